@@ -1,0 +1,176 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+const (
+	near     = 8 // neighbours that give the context
+	unknowns = neighbours - 1
+)
+
+// solve finds the weights of eight points at once. See kriging.solveGo for the method.
+func solve() {
+	TEXT("solveAVX2", 0, "func(out *byte, offsets *byte, smoothness, nugget float32)")
+	out, offsets := Mem{Base: Load(Param("out"), GP64())}, Mem{Base: Load(Param("offsets"), GP64())}
+	parameter := func(name string) reg.VecVirtual {
+		lanes := YMM()
+		VBROADCASTSS(Load(Param(name), XMM()), lanes)
+		return lanes
+	}
+	at := func(k, axis int) Mem { return offsets.Offset((3*k + axis) * vector) }
+	fromPoint := func(k int) reg.VecVirtual {
+		return squaredLength(func(axis int) reg.VecVirtual { return load(at(k, axis)) })
+	}
+	between := func(j, k int) reg.VecVirtual {
+		return squaredLength(func(axis int) reg.VecVirtual { return sub(at(j, axis), at(k, axis)) })
+	}
+	spacing := constant(1)
+	for k := range 4 {
+		spacing = add(spacing, fromPoint(k))
+	}
+	smoothness := parameter("smoothness")
+	unit, core, shift := div(constant(4), spacing), mul(smoothness, smoothness), sub(parameter("nugget"), smoothness)
+	variogram := func(squared reg.VecVirtual) reg.VecVirtual {
+		root := add(mul(squared, unit), core)
+		VSQRTPS(root, root)
+		return add(root, shift)
+	}
+	spill := func(lanes reg.VecVirtual) Mem {
+		slot := AllocLocal(vector)
+		VMOVUPS(lanes, slot)
+		return slot
+	}
+
+	var toFirst, inverse [unknowns + 1]Mem
+	var scaled [unknowns + 1][unknowns]Mem
+	ridge, one := constant(0x1p-14), constant(1)
+	for a := range unknowns + 1 {
+		distance := fromPoint
+		if a < unknowns {
+			distance = func(k int) reg.VecVirtual { return between(a+1, k) }
+		}
+		toFirst[a] = spill(variogram(distance(0)))
+		var plain [unknowns]Mem
+		eliminate := func(entry reg.VecVirtual, b int) reg.VecVirtual {
+			for c := range b {
+				entry = sub(entry, mul(plain[c], scaled[b][c]))
+			}
+			return entry
+		}
+		for b := range a {
+			entry := eliminate(sub(add(toFirst[a], toFirst[b]), variogram(distance(b+1))), b)
+			plain[b], scaled[a][b] = spill(entry), spill(mul(entry, inverse[b]))
+		}
+		if a < unknowns {
+			diagonal := add(toFirst[a], toFirst[a])
+			floor := mul(add(diagonal, one), ridge)
+			inverse[a] = spill(div(one, apply(VMAXPS, eliminate(add(diagonal, floor), a), floor)))
+		}
+	}
+
+	weight := func(k int) Mem { return out.Offset(k * vector) }
+	magnitude := splat(0x7fffffff)
+	first, total := load(one), constant(0)
+	for a := unknowns - 1; a >= 0; a-- {
+		w := load(scaled[unknowns][a])
+		for b := unknowns - 1; b > a; b-- {
+			w = sub(w, mul(scaled[b][a], weight(b+1)))
+		}
+		VMOVUPS(w, weight(a+1))
+		first, total = sub(first, w), add(total, apply(VANDPS, w, magnitude))
+	}
+	sound := YMM()
+	VCMPPS(U8(0x11), constant(16), total, sound) // ordered less-than
+	VBLENDVPS(sound, first, one, first)
+	VMOVUPS(first, weight(0))
+	for k := 1; k < neighbours; k++ {
+		VMOVUPS(apply(VANDPS, sound, weight(k)), weight(k))
+	}
+
+	base, total := constant(0.0625), constant(0)
+	for k := range near {
+		share := add(apply(VANDPS, magnitude, weight(k)), base)
+		VMOVUPS(share, weight(neighbours+k))
+		total = add(total, share)
+	}
+	normal := div(one, total)
+	for k := range near {
+		VMOVUPS(mul(normal, weight(neighbours+k)), weight(neighbours+k))
+	}
+	VZEROUPPER()
+	RET()
+}
+
+// gather predicts a vector of layers of a point at a time. See kriging.gatherGo, and kriging.rows for the layout.
+func gather(name string, lanes int) {
+	const state, activity, scale, layers, lo, hi, spread, calm = 0, 24, 48, 72, 80, 84, 88, 92
+	TEXT("gather"+name, NOSPLIT, "func(r *byte, row int, neighbours *byte, sharp, smooth *float32)")
+	r := Mem{Base: Load(Param("r"), GP64())}
+	field := func(offset int) reg.GPVirtual {
+		value := GP64()
+		MOVQ(r.Offset(offset), value)
+		return value
+	}
+	states, activities, scales, remaining := field(state), field(activity), field(scale), field(layers)
+	list := Mem{Base: Load(Param("neighbours"), GP64())}
+	sharp, smooth := Mem{Base: Load(Param("sharp"), GP64())}, Mem{Base: Load(Param("smooth"), GP64())}
+	own := Load(Param("row"), GP64())
+	IMULQ(remaining, own)
+	magnitude, least, faintest := splat(0x7fffffff), AllocLocal(4*lanes), constant(0x1p-24)
+	VMOVUPS(constant(0x1p-6), least)
+	var starts [neighbours]Mem
+	for k := range starts {
+		row := GP64()
+		MOVWQZX(list.Offset(2*k), row)
+		IMULQ(remaining, row)
+		starts[k] = AllocLocal(8)
+		MOVQ(row, starts[k])
+	}
+
+	Label("layers")
+	var values [near]reg.VecVirtual
+	var sharpSum, smoothSum reg.VecVirtual
+	busy := faintest
+	accumulate := func(sum reg.VecVirtual, weight Mem, value Op) reg.VecVirtual {
+		var term reg.VecVirtual
+		if lanes == 16 && !IsMem(value) {
+			term = apply(VMULPS_BCST, value, weight)
+		} else {
+			term = mul(broadcast(weight), value)
+		}
+		if sum == nil {
+			return term
+		}
+		return add(sum, term)
+	}
+	for k := neighbours - 1; k >= 0; k-- {
+		row := pointerAt(starts[k])
+		value := load(Mem{Base: states, Index: row, Scale: 4})
+		sharpSum, smoothSum = accumulate(sharpSum, sharp.Offset(k*vector), value), accumulate(smoothSum, smooth.Offset(k*vector), value)
+		if k < near {
+			values[k] = value
+			busy = accumulate(busy, sharp.Offset((neighbours+k)*vector), Mem{Base: activities, Index: row, Scale: 4})
+		}
+	}
+	centre := add(smoothSum, mul(sub(sharpSum, smoothSum), div(busy, add(busy, broadcast(r.Offset(calm))))))
+	centre = apply(VMINPS, apply(VMAXPS, centre, broadcast(r.Offset(lo))), broadcast(r.Offset(hi)))
+	var scatter reg.VecVirtual
+	for k, value := range values {
+		scatter = accumulate(scatter, sharp.Offset((neighbours+k)*vector), apply(VANDPS, sub(value, centre), magnitude))
+	}
+	VMOVUPS(centre, Mem{Base: states, Index: own, Scale: 4})
+	VMOVUPS(busy, Mem{Base: activities, Index: own, Scale: 4})
+	mean := mul(add(busy, least), add(scatter, least))
+	VSQRTPS(mean, mean)
+	VMOVUPS(add(busy, mul(mean, broadcast(r.Offset(spread)))), Mem{Base: scales})
+	for _, pointer := range []reg.GPVirtual{states, activities, scales} {
+		ADDQ(U8(4*lanes), pointer)
+	}
+	SUBQ(U8(lanes), remaining)
+	JG(LabelRef("layers"))
+	VZEROUPPER()
+	RET()
+}

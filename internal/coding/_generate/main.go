@@ -1,0 +1,100 @@
+// Command generate writes the vector kernels. Each has a twin in Go that does the same operations in the
+// same order, and none fuses a multiply with an add. Run it with `go generate ./internal/coding/kriging`.
+package main
+
+import (
+	"flag"
+	"math"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+const (
+	neighbours = 12
+	vector     = 32 // bytes
+)
+
+// newVector allocates a register of the width in use.
+var newVector = YMM
+
+func main() {
+	kernels := flag.String("kernels", "", "spatial, kriging or quantize")
+	flag.Parse()
+	ConstraintExpr("!purego")
+	switch *kernels {
+	case "spatial":
+		search()
+	case "kriging":
+		solve()
+		gather("AVX2", 8)
+		encodeRun()
+		decodeRun()
+		newVector = ZMM
+		gather("AVX512", 16)
+	case "quantize":
+		for _, width := range []int{4, 8} {
+			conversions(width)
+		}
+		prefetch()
+	}
+	Generate()
+}
+
+// splat returns a register with the same bits in every lane.
+func splat(bits uint32) reg.VecVirtual {
+	word, lanes := GP32(), newVector()
+	MOVL(U32(bits), word)
+	VMOVD(word, lanes.AsX())
+	VPBROADCASTD(lanes.AsX(), lanes)
+	return lanes
+}
+
+func constant(x float32) reg.VecVirtual { return splat(math.Float32bits(x)) }
+
+// apply returns a new register holding a op b.
+func apply[F func(...Op) | func(Op, Op, Op)](op F, a, b Op) reg.VecVirtual {
+	if IsMem(a) {
+		a = load(a)
+	}
+	result := newVector()
+	switch op := any(op).(type) {
+	case func(...Op):
+		op(b, a, result)
+	case func(Op, Op, Op):
+		op(b, a, result)
+	}
+	return result
+}
+
+func load(from Op) reg.VecVirtual {
+	lanes := newVector()
+	VMOVUPS(from, lanes)
+	return lanes
+}
+
+func broadcast(from Mem) reg.VecVirtual {
+	lanes := newVector()
+	VBROADCASTSS(from, lanes)
+	return lanes
+}
+
+func add(a, b Op) reg.VecVirtual { return apply(VADDPS, a, b) }
+func sub(a, b Op) reg.VecVirtual { return apply(VSUBPS, a, b) }
+func mul(a, b Op) reg.VecVirtual { return apply(VMULPS, a, b) }
+func div(a, b Op) reg.VecVirtual { return apply(VDIVPS, a, b) }
+
+// squaredLength sums the squares of three components, in order.
+func squaredLength(component func(axis int) reg.VecVirtual) reg.VecVirtual {
+	var sum reg.VecVirtual
+	for axis := range 3 {
+		c := component(axis)
+		VMULPS(c, c, c)
+		if axis > 0 {
+			VADDPS(c, sum, c)
+		}
+		sum = c
+	}
+	return sum
+}

@@ -1,0 +1,152 @@
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// Offsets in quantize.linear.
+const linearOrigin, linearStep, linearInverse, linearMin, linearMax, linearBound, linearFills = 0, 8, 16, 24, 32, 40, 48
+
+const lessThan, notEqual, atMost = 0x11, 0x0c, 0x12 // ordered comparisons
+
+// quads is a loop over groups of four values, as float64. It stops at the first group that is not routine,
+// and returns how many values it has done. The last group overlaps the one before.
+type quads struct {
+	width  int
+	linear Mem
+	i, n   reg.GPVirtual
+}
+
+func newQuads(name string, width int, arguments string) *quads {
+	TEXT(fmt.Sprintf("%s%dAVX2", name, 8*width), NOSPLIT, fmt.Sprintf("func(l *byte, n int, %s *byte) int", arguments))
+	q := &quads{width: width, linear: Mem{Base: Load(Param("l"), GP64())}, i: GP64(), n: GP64()}
+	Load(Param("n"), q.n)
+	XORQ(q.i, q.i)
+	return q
+}
+
+func (q *quads) parameter(offset int) reg.VecVirtual {
+	lanes := YMM()
+	VBROADCASTSD(q.linear.Offset(offset), lanes)
+	return lanes
+}
+
+func (q *quads) array(name string, width int) Mem {
+	return Mem{Base: Load(Param(name), GP64()), Index: q.i, Scale: uint8(width)}
+}
+
+func (q *quads) read(from Mem) reg.VecVirtual {
+	if q.width == 8 {
+		return load(from)
+	}
+	lanes := YMM()
+	VCVTPS2PD(from, lanes)
+	return lanes
+}
+
+func (q *quads) write(lanes reg.VecVirtual, to Mem) {
+	if q.width == 4 {
+		narrow := XMM()
+		VCVTPD2PSY(lanes, narrow)
+		lanes = narrow
+	}
+	VMOVUPS(lanes, to)
+}
+
+func holds(predicate uint8, a, b reg.VecVirtual) reg.VecVirtual {
+	result := YMM()
+	VCMPPD(U8(predicate), b, a, result)
+	return result
+}
+
+func (q *quads) loop(body func() (conditions []reg.VecVirtual)) {
+	last, routine := GP64(), GP32()
+	LEAQ(Mem{Base: q.n, Disp: -4}, last)
+	Label("group")
+	conditions := body()
+	for _, condition := range conditions[1:] {
+		VANDPD(condition, conditions[0], conditions[0])
+	}
+	VMOVMSKPD(conditions[0], routine)
+	CMPL(routine, U8(15))
+	JNE(LabelRef("done"))
+	ADDQ(U8(4), q.i)
+	CMPQ(q.i, last)
+	JLE(LabelRef("group"))
+	CMPQ(q.i, q.n)
+	JE(LabelRef("done"))
+	MOVQ(last, q.i)
+	JMP(LabelRef("group"))
+	Label("done")
+	Store(q.i, ReturnIndex(0))
+	VZEROUPPER()
+	RET()
+}
+
+// conversions writes the kernels behind quantize.Columns for values of one width.
+func conversions(width int) {
+	var zero, fill0, fill1 reg.VecVirtual
+	prepare := func(q *quads) (lo, hi reg.VecVirtual) {
+		zero, fill0, fill1 = constant(0), q.parameter(linearFills), q.parameter(linearFills+8)
+		return q.parameter(linearMin), q.parameter(linearMax)
+	}
+	notFill := func(x reg.VecVirtual) []reg.VecVirtual {
+		return []reg.VecVirtual{holds(notEqual, x, zero), holds(notEqual, x, fill0), holds(notEqual, x, fill1)}
+	}
+
+	q := newQuads("toSteps", width, "values, steps")
+	lo, hi := prepare(q)
+	values, steps, origin, inverse := q.array("values", width), q.array("steps", 8), q.parameter(linearOrigin), q.parameter(linearInverse)
+	q.loop(func() []reg.VecVirtual {
+		x := q.read(values)
+		VMOVUPS(apply(VMULPD, apply(VSUBPD, x, origin), inverse), steps)
+		return append(notFill(x), holds(atMost, lo, x), holds(atMost, x, hi))
+	})
+
+	q = newQuads("toValues", width, "values, steps")
+	lo, hi = prepare(q)
+	values, steps, origin, step := q.array("values", width), q.array("steps", 8), q.parameter(linearOrigin), q.parameter(linearStep)
+	q.loop(func() []reg.VecVirtual {
+		x := apply(VADDPD, origin, apply(VMULPD, step, steps))
+		q.write(apply(VMINPD, apply(VMAXPD, x, lo), hi), values)
+		return []reg.VecVirtual{holds(notEqual, x, zero)}
+	})
+
+	q = newQuads("accept", width, "values, restored")
+	prepare(q)
+	values, restored, bound := q.array("values", width), q.array("restored", width), q.parameter(linearBound)
+	q.loop(func() []reg.VecVirtual {
+		x, r := q.read(values), q.read(restored)
+		return append(notFill(r), holds(lessThan, apply(VSUBPD, x, r), bound), holds(lessThan, apply(VSUBPD, r, x), bound))
+	})
+
+	// inside stops at a group with an ordinary value outside the range so far.
+	q = newQuads("inside", width, "values")
+	lo, hi = prepare(q)
+	values, huge, minusHuge := q.array("values", width), q.parameter(linearBound), YMM()
+	VSUBPD(huge, zero, minusHuge)
+	ones := splat(0xffffffff)
+	q.loop(func() []reg.VecVirtual {
+		x := q.read(values)
+		news := apply(VORPD, holds(lessThan, x, lo), holds(lessThan, hi, x))
+		for _, condition := range append(notFill(x), holds(lessThan, x, huge), holds(lessThan, minusHuge, x)) {
+			VANDPD(condition, news, news)
+		}
+		return []reg.VecVirtual{apply(VXORPD, news, ones)}
+	})
+}
+
+func prefetch() {
+	TEXT("prefetch", NOSPLIT, "func(memory []byte)")
+	start, offset := Load(Param("memory").Base(), GP64()), Load(Param("memory").Len(), GP64())
+	Label("line")
+	PREFETCHT0(Mem{Base: start, Index: offset, Scale: 1, Disp: -1})
+	SUBQ(U8(64), offset)
+	JG(LabelRef("line"))
+	PREFETCHT0(Mem{Base: start})
+	RET()
+}

@@ -1,0 +1,132 @@
+// Package entropy turns small integers into bits: a range coder with built-in distributions for
+// kriging, and the Huffman code of the traversal method.
+package entropy
+
+import "encoding/binary"
+
+const (
+	// precision is the number of bits in a probability.
+	precision = 16
+	certain   = 1 << precision
+)
+
+// Encoder is a range coder with a 64-bit state that emits 32 bits at a time.
+type Encoder struct {
+	low, width uint64
+	out        []byte
+}
+
+// NewEncoder starts a stream.
+func NewEncoder() *Encoder { return &Encoder{width: 1<<64 - 1} }
+
+// narrow keeps the part of the interval from one cumulative probability to another.
+func (e *Encoder) narrow(from, to uint32) {
+	unit := e.width >> precision
+	e.width = unit * uint64(to-from)
+	e.advance(unit * uint64(from))
+	if e.width < 1<<32 {
+		e.emit()
+	}
+}
+
+func (e *Encoder) advance(by uint64) {
+	e.low += by
+	if e.low < by {
+		e.carry()
+	}
+}
+
+func (e *Encoder) carry() {
+	for i := len(e.out) - 1; i >= 0; i-- {
+		if e.out[i]++; e.out[i] != 0 {
+			return
+		}
+	}
+}
+
+func (e *Encoder) emit() {
+	e.out = binary.BigEndian.AppendUint32(e.out, uint32(e.low>>32))
+	e.low <<= 32
+	e.width <<= 32
+}
+
+// Symbols codes each symbol with the table of its context.
+func (e *Encoder) Symbols(symbols, contexts []uint8, tables *Tables) {
+	low, width := e.low, e.width
+	for i, context := range contexts[:len(symbols)] {
+		table, symbol := &tables[context%Contexts], symbols[i]%tableSize
+		from, unit := table[symbol], width>>precision
+		by := unit * uint64(from)
+		low, width = low+by, unit*uint64(table[(symbol+1)%tableSize]-from)
+		if low < by {
+			e.carry()
+		}
+		if width < 1<<32 {
+			e.low, e.width = low, width
+			e.emit()
+			low, width = e.low, e.width
+		}
+	}
+	e.low, e.width = low, width
+}
+
+// Finish ends the stream in as few bytes as a decoder that reads zeros past the end needs.
+func (e *Encoder) Finish() []byte {
+	for shift := 63; shift >= 0; shift-- {
+		if gap := -e.low & (1<<shift - 1); gap < e.width {
+			e.advance(gap)
+			break
+		}
+	}
+	out := binary.BigEndian.AppendUint64(e.out, e.low)
+	for len(out) > 0 && out[len(out)-1] == 0 {
+		out = out[:len(out)-1]
+	}
+	return out
+}
+
+// Decoder reads what an Encoder wrote. Any bytes decode to something, so the caller checks a checksum.
+// The assembly in kriging depends on this layout.
+type Decoder struct {
+	code, width uint64
+	in          []byte
+}
+
+// NewDecoder reads from data.
+func NewDecoder(data []byte) *Decoder {
+	d := &Decoder{in: data}
+	d.refill()
+	d.refill()
+	d.width = 1<<64 - 1
+	return d
+}
+
+func (d *Decoder) refill() {
+	var word [4]byte
+	d.in = d.in[copy(word[:], d.in):]
+	d.code = d.code<<32 | uint64(binary.BigEndian.Uint32(word[:]))
+	d.width <<= 32
+}
+
+func (d *Decoder) narrow(from, to uint32) {
+	unit := d.width >> precision
+	d.code -= unit * uint64(from)
+	d.width = unit * uint64(to-from)
+	if d.width < 1<<32 {
+		d.refill()
+	}
+}
+
+// Unread returns the number of bytes left.
+func (d *Decoder) Unread() int { return len(d.in) }
+
+// Symbol reads one symbol.
+func (d *Decoder) Symbol(table *Table) uint8 {
+	unit := d.width >> precision
+	symbol := 0
+	for table[symbol+1] < certain && d.code >= unit*uint64(table[symbol+1]) {
+		symbol++
+	}
+	d.narrow(table[symbol], table[symbol+1])
+	return uint8(symbol)
+}

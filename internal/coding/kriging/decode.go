@@ -1,0 +1,69 @@
+package kriging
+
+import (
+	"slices"
+
+	"meshz/internal/coding/entropy"
+	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/wire"
+	"meshz/internal/memory"
+	"meshz/internal/parallel"
+)
+
+// Decode fills a field from what Encode wrote, and returns the checksum of its values.
+func Decode[T wire.Float](in *wire.Reader, plan *Plan, field *quantize.Field[T], threads int) (uint32, error) {
+	head, cycle := entropy.NewDecoder(in.Block()), 0
+	if field.Layers() > 3 {
+		cycle = 3 + new(entropy.Integers).Count(head, 0)
+	}
+	f := frameOf(field, cycle)
+	m := &model{layerTerms: make([][terms]int8, f.layers)}
+	if !m.transmit(head) {
+		return 0, wire.ErrCorrupt
+	}
+	tiles := make([]tileStream[T], len(plan.tiles))
+	for i := range tiles {
+		tiles[i].columns = quantize.NewColumns(field)
+		tiles[i].columns.ReadExceptions(in)
+		tiles[i].floor, tiles[i].coded, tiles[i].raw = in.Block(), in.Block(), in.Block()
+	}
+	if in.Err() != nil {
+		return 0, in.Err()
+	}
+	sums := make([]uint32, len(tiles))
+	err := parallel.Try(len(tiles), threads, func(i int) error {
+		err := tiles[i].decode(plan.tiles[i].routes[m.order](), field, f, m)
+		sums[i] = tiles[i].columns.Checksum()
+		return err
+	})
+	return wire.Checksum(0, wire.Bytes(sums)), err
+}
+
+type tileStream[T wire.Float] struct {
+	columns           *quantize.Columns[T]
+	floor, coded, raw []byte
+}
+
+func (t *tileStream[T]) decode(r *route, field *quantize.Field[T], f frame, m *model) error {
+	w := walkers.Get().(*walker)
+	defer w.release()
+	w.start(r, f, m)
+	w.classes = memory.Resize(w.classes, len(r.points)*f.layers)
+	clear(w.classes)
+	zeros := make([]byte, 16+slack(f.layers))
+	coder, raw := entropy.NewDecoder(slices.Concat(t.coded, zeros)), entropy.NewBitReader(slices.Concat(t.raw, zeros))
+	newMask(r, f, w.classes).decode(coder, t.floor)
+	if !new(entropy.Code).Transmit(coder, &w.tables) {
+		return wire.ErrCorrupt
+	}
+	for place, point := range r.points {
+		classes := w.classes[place*f.layers : (place+1)*f.layers]
+		field.Prefetch(r.points[min(place+lookAhead, len(r.points)-1)])
+		w.decodeColumn(place, classes, coder, raw)
+		t.columns.Store(int(point), w.column.steps, classes)
+	}
+	return nil
+}
+
+// slack is the most input that decoding some layers can touch.
+func slack(layers int) int { return 8*layers + 8 }

@@ -1,0 +1,72 @@
+package kriging
+
+import (
+	"slices"
+
+	"meshz/internal/coding/entropy"
+	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/wire"
+	"meshz/internal/memory"
+	"meshz/internal/parallel"
+)
+
+// MaxLayers is the most layers in a field.
+const MaxLayers = 1<<16 - 1
+
+// lookAhead is how many points early a walk asks for the memory of a point's values.
+const lookAhead = 4
+
+// Encode appends the stream of a field, and returns the checksum of what it decodes to.
+// Cycle is the number of layers after which they repeat in kind, such as levels within time steps, or zero.
+func Encode[T wire.Float](out []byte, plan *Plan, field *quantize.Field[T], cycle, threads int) ([]byte, uint32) {
+	f := frameOf(field, cycle)
+	m := tune(plan, field, f)
+	head := entropy.NewEncoder()
+	if f.layers > 3 {
+		new(entropy.Integers).Count(head, f.lag-3)
+	}
+	m.transmit(head)
+	out = wire.AppendBlock(out, head.Finish())
+
+	streams, sums := make([][]byte, len(plan.tiles)), make([]uint32, len(plan.tiles))
+	parallel.Each(len(plan.tiles), threads, func(i int) {
+		streams[i], sums[i] = encodeTile(plan.tiles[i].routes[m.order](), field, f, m)
+	})
+	return append(out, slices.Concat(streams...)...), wire.Checksum(0, wire.Bytes(sums))
+}
+
+func encodeTile[T wire.Float](r *route, field *quantize.Field[T], f frame, m *model) ([]byte, uint32) {
+	w := walkers.Get().(*walker)
+	defer w.release()
+	w.start(r, f, m)
+	w.startSymbols()
+	w.classes = memory.Resize(w.classes, len(r.points)*f.layers)
+	columns := quantize.NewColumns(field)
+	var raw entropy.BitWriter
+	for place, point := range r.points {
+		classes := w.classes[place*f.layers : (place+1)*f.layers]
+		field.Prefetch(r.points[min(place+lookAhead, len(r.points)-1)])
+		columns.Load(int(point), w.column.steps, classes)
+		w.encodeColumn(place, classes, &raw)
+		columns.Check(w.column.steps, classes)
+	}
+
+	coder := entropy.NewEncoder()
+	floor := newMask(r, f, w.classes).encode(coder)
+	code, _ := w.fitCode()
+	code.Transmit(coder, &w.tables)
+	coder.Symbols(w.symbols, w.contexts, &w.tables)
+	out := wire.AppendBlock(columns.AppendExceptions(nil), floor)
+	return wire.AppendBlock(wire.AppendBlock(out, coder.Finish()), raw.Finish()), columns.Checksum()
+}
+
+func (w *walker) startSymbols() {
+	size := len(w.route.points) * w.layers
+	w.symbols, w.contexts = memory.Resize(w.symbols, size)[:0], memory.Resize(w.contexts, size)[:0]
+}
+
+func (w *walker) fitCode() (entropy.Code, float64) {
+	clear(w.histogram[:])
+	w.histogram.Add(w.symbols, w.contexts)
+	return entropy.Fit(&w.histogram)
+}

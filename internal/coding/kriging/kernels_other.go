@@ -1,0 +1,15 @@
+//go:build !amd64 || purego
+
+package kriging
+
+import "meshz/internal/coding/entropy"
+
+func solve(out *weights, in *offsets, v variogram) { solveGo(out, in, v.smoothness(), v.nugget()) }
+
+func gather(r *rows, row int, from *[neighbours]uint16, sharp, smooth *weights) {
+	gatherGo(r, row, from, sharp, smooth)
+}
+
+func encodeRun(*column, int, []uint8, []miss) (coded, missed int) { return 0, 0 }
+
+func decodeRun(*column, int, *entropy.Tables, *entropy.Decoder, *entropy.BitReader) int { return 0 }

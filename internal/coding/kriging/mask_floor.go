@@ -1,0 +1,104 @@
+package kriging
+
+import (
+	"bytes"
+	"math/bits"
+	"slices"
+
+	"meshz/internal/coding/entropy"
+)
+
+// floorModel holds the odds that a column is deeper than a level, for the first question, going down and going up.
+type floorModel [3]struct {
+	mixer     entropy.Mixer
+	byWeights [17][2]entropy.Odds
+	byCounts  [neighbours + 1][4]entropy.Odds
+	byLevel   [128]entropy.Odds
+}
+
+// floor codes each depth as steps down or up from what its neighbours suggest.
+func (m *mask) floor(coder entropy.Coder) {
+	var model floorModel
+	for place, actual := range m.depths {
+		var around [neighbours]int
+		for k, other := range &m.route.neighbours[place] {
+			if around[k] = m.layers; place > 0 {
+				around[k] = int(m.depths[other])
+			}
+		}
+		start := max(min(around[0], around[1]), min(max(around[0], around[1]), around[2]))
+		// deeperThan asks about a level; stop is the depth that would end the questions.
+		deeperThan := func(phase, level, stop int) bool {
+			var deeper, equal uint
+			for k, depth := range &around {
+				deeper |= uint(level-depth) >> 63 << k
+				equal |= (uint(depth^stop) - 1) >> 63 << k
+			}
+			odds := &model[phase]
+			return odds.mixer.Bit(coder, [...]*entropy.Odds{
+				&odds.byWeights[m.sixteenths(place, deeper)][min(equal&7, 1)],
+				&odds.byCounts[bits.OnesCount(deeper)][min(bits.OnesCount(equal), 3)],
+				&odds.byLevel[min(level, len(odds.byLevel)-1)],
+			}, int(actual) > level)
+		}
+		depth := start
+		if depth < m.layers && deeperThan(0, depth, depth) {
+			for depth++; depth < m.layers && deeperThan(1, depth, depth); {
+				depth++
+			}
+		} else {
+			for depth > 0 && !deeperThan(2, depth-1, depth) {
+				depth--
+			}
+		}
+		m.depths[place] = uint16(depth)
+	}
+}
+
+// codedFloor is a floor with its stream. Most fields on a mesh share one, so a route remembers the last few.
+type codedFloor struct {
+	layers  int
+	depths  []uint16
+	stream  []byte
+	encoded bool // here, so that the stream is known to be the one an encoder writes
+}
+
+const floorsRemembered = 4
+
+func (m *mask) recall(matches func(codedFloor) bool) (codedFloor, bool) {
+	m.route.mutex.Lock()
+	defer m.route.mutex.Unlock()
+	for _, floor := range m.route.floors {
+		if floor.layers == m.layers && matches(floor) {
+			return floor, true
+		}
+	}
+	return codedFloor{}, false
+}
+
+func (m *mask) remember(stream []byte, encoded bool) {
+	m.route.mutex.Lock()
+	defer m.route.mutex.Unlock()
+	older := m.route.floors[:min(len(m.route.floors), floorsRemembered-1)]
+	m.route.floors = append([]codedFloor{{m.layers, m.depths, stream, encoded}}, older...)
+}
+
+func (m *mask) encodeFloor() []byte {
+	if known, ok := m.recall(func(f codedFloor) bool { return f.encoded && slices.Equal(f.depths, m.depths) }); ok {
+		return known.stream
+	}
+	coder := entropy.NewEncoder()
+	m.floor(coder)
+	stream := coder.Finish()
+	m.remember(stream, true)
+	return stream
+}
+
+func (m *mask) decodeFloor(stream []byte) {
+	if known, ok := m.recall(func(f codedFloor) bool { return bytes.Equal(f.stream, stream) }); ok {
+		m.depths = known.depths
+		return
+	}
+	m.floor(entropy.NewDecoder(stream))
+	m.remember(bytes.Clone(stream), false)
+}

@@ -1,0 +1,82 @@
+package kriging
+
+import (
+	"cmp"
+	"math/bits"
+
+	"meshz/internal/coding/entropy"
+	"meshz/internal/coding/quantize"
+)
+
+// scatterModel holds the odds that a value is marked, which means not Plain. History is what the layers before say.
+type scatterModel struct {
+	busy      [neighbours + 1]entropy.Odds
+	agreed    [histories][2]entropy.Odds
+	mixer     entropy.Mixer
+	byWeights [histories][17]entropy.Odds
+	byCounts  [histories][neighbours + 1][3]entropy.Odds
+	byNearest [histories][64]entropy.Odds
+	sameClass [2]entropy.Odds
+	classes   entropy.Integers
+	recent    quantize.Class
+}
+
+const histories = 6
+
+// scatter codes the classes above the floor. A column with nothing marked costs one decision.
+func (m *mask) scatter(coder entropy.Coder) {
+	model := &scatterModel{recent: quantize.Zero}
+	busy := make([]uint8, len(m.depths))
+	for place, depth := range m.depths {
+		column := m.column(place)[:depth]
+		if m.layers > 2 && depth > 0 {
+			count := uint8(0)
+			for _, other := range &m.route.neighbours[place] {
+				count += busy[other]
+			}
+			if !coder.Bit(&model.busy[count], plain(column) < len(column)) {
+				continue
+			}
+			busy[place] = 1
+		}
+		m.scatterColumn(coder, model, place, column)
+	}
+}
+
+func (m *mask) scatterColumn(coder entropy.Coder, model *scatterModel, place int, column []quantize.Class) {
+	around, before := &m.route.neighbours[place], 0
+	for l, class := range column {
+		var pattern uint
+		for k := 0; k < neighbours && place > 0; k++ {
+			pattern |= uint(min(m.classes[int(around[k])*m.layers+l], 1)) << k
+		}
+		history, count := 0, bits.OnesCount(pattern)
+		if l > 0 {
+			history = 1 + int(min(column[l-1], 1))
+		}
+		if l >= m.lag {
+			history += 3 * int(min(column[l-m.lag], 1))
+		}
+		marked := class != quantize.Plain
+		if pattern == 0 || pattern == unanimous {
+			marked = coder.Bit(&model.agreed[history][pattern&1], marked)
+		} else {
+			marked = model.mixer.Bit(coder, [...]*entropy.Odds{
+				&model.byWeights[history][m.sixteenths(place, pattern)],
+				&model.byCounts[history][count][1+cmp.Compare(count, before)],
+				&model.byNearest[history][pattern%64],
+			}, marked)
+		}
+		if before = count; !marked {
+			continue
+		}
+		likely := model.recent
+		if pattern != 0 {
+			likely = m.classes[int(around[bits.TrailingZeros(pattern)])*m.layers+l]
+		}
+		if !coder.Bit(&model.sameClass[min(pattern, 1)], class == likely) {
+			likely = quantize.Class(model.classes.Count(coder, int(class)) % quantize.Classes)
+		}
+		column[l], model.recent = likely, likely
+	}
+}

@@ -1,0 +1,164 @@
+package kriging
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"meshz/internal/coding/entropy"
+	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/wire"
+	"meshz/internal/memory"
+)
+
+// frame is what a walk needs to know of a field.
+type frame struct {
+	layers       int
+	lag          int // how far back the third layer term looks
+	lo, hi, zero float32
+}
+
+func frameOf[T wire.Float](f *quantize.Field[T], cycle int) frame {
+	lo, hi := f.Scale.Span()
+	if cycle < 3 || cycle >= f.Layers() {
+		cycle = 3
+	}
+	return frame{f.Layers(), cycle, float32(lo), float32(hi), float32(f.Scale.Zero())}
+}
+
+// walker goes along a route, and holds all that the encoder and the decoder must do alike.
+type walker struct {
+	frame
+	rows          rows
+	route         *route
+	model         *model
+	sharp, smooth weightSource
+	column        column
+	misses        []miss
+
+	// Scratch space for a tile.
+	classes           []quantize.Class
+	symbols, contexts []uint8
+	histogram         entropy.Histogram
+	tables            entropy.Tables
+}
+
+var walkers = sync.Pool{New: func() any { return new(walker) }}
+
+func (w *walker) release() {
+	w.route, w.sharp, w.smooth = nil, weightSource{}, weightSource{}
+	walkers.Put(w)
+}
+
+// start prepares a walk.
+func (w *walker) start(r *route, f frame, m *model) {
+	w.frame, w.route, w.model = f, r, m
+	size := len(r.points)*f.layers + widestVector
+	w.rows = rows{
+		state: memory.Resize(w.rows.state, size), activity: memory.Resize(w.rows.activity, size),
+		scale: memory.Resize(w.rows.scale, f.layers+widestVector), layers: f.layers,
+		lo: f.lo, hi: f.hi, spread: spreads[m.spread], calm: calms[m.calm],
+	}
+	// With layer terms, the state is what those leave unexplained, which has a wider range.
+	if slices.ContainsFunc(m.layerTerms, func(t [terms]int8) bool { return t != [terms]int8{} }) {
+		reach := 4 * max(-f.lo, f.hi)
+		w.rows.lo, w.rows.hi = -reach, reach
+	}
+	for l := range f.layers {
+		w.rows.state[l], w.rows.activity[l] = 0, 16 // the first point is its own neighbour
+	}
+	w.column.start(f, m, w.rows.scale)
+	w.misses = memory.Resize(w.misses, f.layers)
+	w.sharp.start(r, m.sharp)
+	w.smooth.start(r, m.smooth)
+}
+
+// enter fills the rows of the point at a place on the route with its neighbours' predictions, and returns its column.
+func (w *walker) enter(place int) *column {
+	gather(&w.rows, place, &w.route.neighbours[place], w.sharp.at(place), w.smooth.at(place))
+	c, from, to := &w.column, place*w.layers, (place+1)*w.layers
+	c.state, c.activity = w.rows.state[from:to], w.rows.activity[from:to]
+	c.size1, c.size2 = c.activity[0], c.activity[0]
+	return c
+}
+
+// extent returns how many layers of a column are Plain from the start, and how many there are to its last value.
+func (w *walker) extent(classes []quantize.Class) (plain, depth int) {
+	plain, depth = quantize.PlainRun(classes), len(classes)
+	for depth > plain && classes[depth-1] >= quantize.Verbatim && !w.standsAsZero(classes[depth-1]) {
+		depth--
+	}
+	return plain, depth
+}
+
+func (w *walker) standsAsZero(class quantize.Class) bool {
+	return class == quantize.Zero && w.model.zeroIsValue == 1
+}
+
+// pass goes over a hole, which stands in as zero or as its own prediction.
+func (w *walker) pass(l int, class quantize.Class) {
+	c := &w.column
+	x := c.predict(l)
+	if w.standsAsZero(class) {
+		c.state[l], x = c.state[l]+(w.zero-x), w.zero
+	} else if !(x > w.lo) {
+		x = w.lo
+	}
+	c.values[l] = min(x, w.hi)
+}
+
+// miss is a code other than zero. The assembly depends on this layout.
+type miss struct{ index, code int64 }
+
+// encodeColumn codes the point at a place, and replaces the positions in its column with the decoded ones.
+func (w *walker) encodeColumn(place int, classes []quantize.Class, raw *entropy.BitWriter) {
+	c := w.enter(place)
+	plain, depth := w.extent(classes)
+	n := len(w.symbols)
+	symbols, contexts := w.symbols[n:n+depth], w.contexts[n:n+depth]
+	coded, missed := encodeRun(c, plain, contexts, w.misses)
+	for l := coded; l < depth; l++ {
+		if classes[l] >= quantize.Verbatim {
+			w.pass(l, classes[l])
+			continue
+		}
+		x, context := c.predict(l), c.context(l)
+		code := int64(math.RoundToEven(c.steps[l] - float64(x)))
+		if code != 0 {
+			w.misses[missed] = miss{int64(coded), code}
+			missed++
+		}
+		c.settle(l, x, context, code)
+		contexts[coded] = uint8(context)
+		coded++
+	}
+	clear(symbols)
+	for _, m := range w.misses[:missed] {
+		magnitude := uint64(max(m.code, -m.code))
+		symbol, extra := entropy.Split(magnitude)
+		symbols[m.index] = symbol
+		raw.Write(magnitude&(1<<(extra&63)-1)<<1|uint64(m.code)>>63, extra+1)
+	}
+	w.symbols, w.contexts = w.symbols[:n+coded], w.contexts[:n+coded]
+}
+
+// decodeColumn mirrors encodeColumn.
+func (w *walker) decodeColumn(place int, classes []quantize.Class, in *entropy.Decoder, raw *entropy.BitReader) {
+	c := w.enter(place)
+	plain, depth := w.extent(classes)
+	for l := decodeRun(c, plain, &w.tables, in, raw); l < depth; l++ {
+		if classes[l] >= quantize.Verbatim {
+			w.pass(l, classes[l])
+			continue
+		}
+		x, context, code := c.predict(l), c.context(l), int64(0)
+		if symbol := in.Symbol(&w.tables[context]); symbol > 0 {
+			least, extra := entropy.Join(symbol)
+			bits := raw.Read(extra + 1)
+			if code = int64(least + bits>>1); bits&1 == 1 {
+				code = -code
+			}
+		}
+		c.settle(l, x, context, code)
+	}
+}

@@ -1,0 +1,107 @@
+package kriging
+
+import (
+	"math"
+
+	"meshz/internal/coding/spatial"
+)
+
+const (
+	neighbours = spatial.Neighbours
+	near       = 8 // the neighbours that give the context
+	lanes      = 8 // points solved at once
+)
+
+// weights holds, for a batch of points, each neighbour's weight in the prediction and then its share of the context.
+type weights [neighbours + near][lanes]float32
+
+// offsets holds, for a batch of points, where each neighbour is from its point.
+type offsets [neighbours][3][lanes]float32
+
+// variogram is sqrt(r² + s²) - s + nugget, with r in units of the local spacing. A greater smoothness s
+// suits a smoother field, and a greater nugget a noisier one.
+type variogram struct{ smooth, noisy uint8 }
+
+var (
+	smoothnesses = [...]float32{0, 0.25, 0.5, 1, 2, 4}
+	nuggets      = [...]float32{0, 1.0 / 256, 1.0 / 64, 1.0 / 16, 0.25, 1, 4}
+)
+
+func (v variogram) smoothness() float32 { return smoothnesses[v.smooth] }
+func (v variogram) nugget() float32     { return nuggets[v.noisy] }
+
+func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
+
+// solveGo is the twin of the assembly solver: ordinary kriging, one point to a lane.
+//
+// Taking differences from the nearest neighbour removes the constraint that weights sum to one, and leaves
+// a positive definite system. The point itself is eliminated as one more row of its LDLᵀ factorization.
+func solveGo(out *weights, in *offsets, smoothness, nugget float32) {
+	const unknowns = neighbours - 1
+	for lane := range lanes {
+		var at [neighbours + 1][3]float32 // the point is last, at the origin
+		for k := range in {
+			at[k] = [3]float32{in[k][0][lane], in[k][1][lane], in[k][2][lane]}
+		}
+		squared := func(j, k int) float32 {
+			x, y, z := at[j][0]-at[k][0], at[j][1]-at[k][1], at[j][2]-at[k][2]
+			return float32(x*x) + float32(y*y) + float32(z*z)
+		}
+		spacing := float32(1)
+		for k := range 4 {
+			spacing += squared(neighbours, k)
+		}
+		unit, core, shift := 4/spacing, float32(smoothness*smoothness), nugget-smoothness
+		gamma := func(j, k int) float32 {
+			return float32(math.Sqrt(float64(float32(squared(j, k)*unit)+core))) + shift
+		}
+
+		var toFirst, inverse, plain [unknowns + 1]float32
+		var scaled [unknowns + 1][unknowns]float32
+		eliminate := func(entry float32, b int) float32 {
+			for c := range b {
+				entry -= float32(plain[c] * scaled[b][c])
+			}
+			return entry
+		}
+		for a := range unknowns + 1 {
+			toFirst[a] = gamma(a+1, 0)
+			for b := range a {
+				plain[b] = eliminate(toFirst[a]+toFirst[b]-gamma(a+1, b+1), b)
+				scaled[a][b] = plain[b] * inverse[b]
+			}
+			if a < unknowns {
+				diagonal := toFirst[a] + toFirst[a]
+				floor := float32((diagonal + 1) * 0x1p-14)
+				pivot := eliminate(diagonal+floor, a)
+				if !(pivot > floor) {
+					pivot = floor
+				}
+				inverse[a] = 1 / pivot
+			}
+		}
+
+		w, total := [neighbours]float32{1}, float32(0)
+		for a := unknowns - 1; a >= 0; a-- {
+			w[a+1] = scaled[unknowns][a]
+			for b := unknowns - 1; b > a; b-- {
+				w[a+1] -= float32(scaled[b][a] * w[b+1])
+			}
+			w[0] -= w[a+1]
+			total += abs(w[a+1])
+		}
+		if !(total < 16) {
+			w = [neighbours]float32{1} // degenerate neighbours: trust the nearest alone
+		}
+		total = 0
+		for k := range near {
+			total += abs(w[k]) + 0.0625
+		}
+		for k, weight := range w {
+			out[k][lane] = weight
+			if k < near {
+				out[neighbours+k][lane] = 1 / total * (abs(weight) + 0.0625)
+			}
+		}
+	}
+}

@@ -1,0 +1,171 @@
+package quantize
+
+import "meshz/internal/coding/wire"
+
+// Class says what kind of value a place holds.
+type Class = uint8
+
+// Classes from Verbatim up are holes, which take no part in prediction.
+const (
+	Plain        Class = iota
+	Negative           // on a logarithmic scale
+	Verbatim           // stored as a patch
+	Zero               // +0
+	firstPalette       // this and later classes are the special values met in a tile
+
+	// Classes is the number of classes.
+	Classes = 16
+)
+
+// patch overrides the value at a place, counted in the order of visiting.
+type patch[T wire.Float] struct {
+	place int
+	value T
+}
+
+// Columns visits the points of a tile, one column of layers at a time. It keeps what a predictor
+// cannot reproduce: the special values, and patches for values that would miss the bound.
+type Columns[T wire.Float] struct {
+	field    *Field[T]
+	linear   linear
+	palette  [Classes]T
+	classes  Class // in use
+	patches  []patch[T]
+	place    int
+	original []T
+	scratch  []T
+	restored []T
+	checksum uint32
+}
+
+// NewColumns starts a visit.
+func NewColumns[T wire.Float](field *Field[T]) *Columns[T] {
+	layers := field.Layers()
+	return &Columns[T]{field: field, linear: field.Scale.linear(), classes: firstPalette, scratch: make([]T, layers), restored: make([]T, layers)}
+}
+
+// Checksum covers the restored values of the columns visited so far.
+func (c *Columns[T]) Checksum() uint32 { return c.checksum }
+
+// Load gives an encoder the class and position of each layer of a point.
+func (c *Columns[T]) Load(point int, steps []float64, classes []Class) {
+	c.original = c.field.column(point, c.scratch)
+	original, scale := c.original, c.field.Scale
+	steps, classes = steps[:len(original)], classes[:len(original)]
+	done := toSteps(&c.linear, original, steps)
+	clear(classes[:done])
+	for l := done; l < len(original); l++ {
+		x := original[l]
+		if !scale.fills.Ordinary(x) {
+			class := c.classOf(x)
+			for classes[l] = class; l+1 < len(original) && wire.Bits(original[l+1]) == wire.Bits(x); l++ {
+				classes[l+1] = class
+			}
+			continue
+		}
+		y, class := (float64(x)-c.linear.origin)*c.linear.inverse, Plain
+		if scale.logarithmic {
+			if y = scale.Steps(x); x < 0 {
+				class = Negative
+			}
+		}
+		if !(y < Reach && y > -Reach) {
+			class = Verbatim
+		}
+		steps[l], classes[l] = y, class
+	}
+}
+
+func (c *Columns[T]) classOf(special T) Class {
+	for class := Zero; class < c.classes; class++ {
+		if wire.Bits(c.palette[class]) == wire.Bits(special) {
+			return class
+		}
+	}
+	if c.classes == Classes {
+		return Verbatim
+	}
+	c.palette[c.classes] = special
+	c.classes++
+	return c.classes - 1
+}
+
+// restore turns positions and classes into values, before patches. It returns the number of leading Plain values.
+func (c *Columns[T]) restore(steps []float64, classes []Class) (plain int) {
+	restored := c.restored
+	steps, classes = steps[:len(restored)], classes[:len(restored)]
+	plain = PlainRun(classes)
+	for l := toValues(&c.linear, restored[:plain], steps); l < len(restored); l++ {
+		if class := classes[l]; class < Verbatim {
+			restored[l] = c.field.Scale.Value(steps[l], class == Negative)
+			continue
+		}
+		for special := c.palette[classes[l]%Classes]; ; l++ {
+			if restored[l] = special; l+1 == len(restored) || classes[l+1] != classes[l] {
+				break
+			}
+		}
+	}
+	return plain
+}
+
+// Check takes the decoded positions of the column last loaded, and patches the values that miss the bound.
+func (c *Columns[T]) Check(steps []float64, classes []Class) {
+	plain := c.restore(steps, classes)
+	end := len(c.restored)
+	for end > plain && classes[end-1] > Verbatim {
+		end--
+	}
+	for l := accept(&c.linear, c.original[:plain], c.restored); l < end; l++ {
+		if x, class := c.original[l], classes[l]; class == Verbatim || class < Verbatim && !c.field.Scale.Accepts(x, c.restored[l]) {
+			c.restored[l] = x
+			c.patches = append(c.patches, patch[T]{c.place + l, x})
+		}
+	}
+	c.advance()
+}
+
+// Store takes the decoded positions of a point, and writes its values to the field.
+func (c *Columns[T]) Store(point int, steps []float64, classes []Class) {
+	c.restore(steps, classes)
+	for len(c.patches) > 0 && c.patches[0].place < c.place+len(c.restored) {
+		c.restored[c.patches[0].place-c.place] = c.patches[0].value
+		c.patches = c.patches[1:]
+	}
+	c.field.setColumn(point, c.restored)
+	c.advance()
+}
+
+func (c *Columns[T]) advance() {
+	c.checksum = wire.Checksum(c.checksum, wire.Bytes(c.restored))
+	c.place += len(c.restored)
+}
+
+// AppendExceptions writes the palette and the patches, after the visit.
+func (c *Columns[T]) AppendExceptions(out []byte) []byte {
+	out = wire.AppendCount(out, len(c.patches)*Classes+int(c.classes-firstPalette))
+	out = wire.Append(out, c.palette[firstPalette:c.classes]...)
+	previous := 0
+	for _, p := range c.patches {
+		out = wire.Append(wire.AppendCount(out, p.place-previous), p.value)
+		previous = p.place
+	}
+	return out
+}
+
+// ReadExceptions reads what AppendExceptions wrote, before the visit.
+func (c *Columns[T]) ReadExceptions(r *wire.Reader) {
+	counts := r.Count(r.Len() * Classes)
+	if counts%Classes > Classes-int(firstPalette) {
+		r.Fail()
+		return
+	}
+	for i := range counts % Classes {
+		c.palette[int(firstPalette)+i] = wire.Read[T](r)
+	}
+	place := 0
+	for i := 0; i < counts/Classes && r.Err() == nil; i++ {
+		place += r.Count(len(c.field.Values) - place)
+		c.patches = append(c.patches, patch[T]{place, wire.Read[T](r)})
+	}
+}

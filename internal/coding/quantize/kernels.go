@@ -1,0 +1,46 @@
+package quantize
+
+import (
+	"encoding/binary"
+	"math/bits"
+)
+
+// linear is a linear scale as the vector kernels see it. The assembly depends on this layout.
+//
+// Each kernel takes the routine values at the start of a slice and returns how many those were.
+// The Go loop that follows it gives the same results for any value, so it is the kernel's twin too.
+type linear struct {
+	origin, step, inverse float64
+	min, max, bound       float64
+	fills                 [2]float64
+	usable                bool
+}
+
+func (f Fills[T]) linear() linear {
+	l := linear{usable: len(f) <= 2}
+	for i, fill := range f[:min(len(f), 2)] {
+		l.fills[i] = float64(fill)
+	}
+	return l
+}
+
+func (s *Scale[T]) linear() linear {
+	l := s.fills.linear()
+	l.origin, l.step, l.inverse, l.min, l.max, l.bound = s.origin, s.step, 1/s.step, s.min, s.max, s.bound
+	l.usable = l.usable && !s.logarithmic && (s.max-s.min)*l.inverse < Reach/2
+	return l
+}
+
+// PlainRun returns how many classes at the start are Plain.
+func PlainRun(classes []Class) int {
+	n := 0
+	for ; n+8 <= len(classes); n += 8 {
+		if word := binary.LittleEndian.Uint64(classes[n:]); word != 0 {
+			return n + bits.TrailingZeros64(word)/8
+		}
+	}
+	for n < len(classes) && classes[n] == Plain {
+		n++
+	}
+	return n
+}

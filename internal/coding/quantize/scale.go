@@ -1,0 +1,176 @@
+package quantize
+
+import (
+	"math"
+	"slices"
+
+	"meshz/internal/coding/ieee"
+	"meshz/internal/coding/wire"
+)
+
+// Reach is the farthest from the origin, in steps, that a value can be coded.
+const Reach = 1 << 50
+
+// Scale relates the values of one stream to steps, the unit in which predictors work.
+type Scale[T wire.Float] struct {
+	min, max     float64 // of the ordinary values
+	origin, step float64
+	logarithmic  bool // steps measure log2|x|, which makes the bound a fraction of each value
+
+	// Only an encoder has these.
+	fills Fills[T]
+	bound float64
+}
+
+// NewScale chooses the scale for values with the given extent. A pointwise bound is a fraction of each value.
+// It returns nil where the bound is too fine to be of use.
+func NewScale[T wire.Float](values []T, fills Fills[T], extent Extent, bound float64, pointwise bool) *Scale[T] {
+	s := &Scale[T]{min: extent.Min, max: extent.Max, origin: extent.Min, logarithmic: pointwise, fills: fills, bound: bound}
+	if extent.Min > extent.Max {
+		s.min, s.max, s.origin, s.step, s.logarithmic = 1, 1, 1, 1, false
+		return s
+	}
+	epsilon := 0x1p-24
+	if wire.Size[T]() == 8 {
+		epsilon = 0x1p-51 // leaves room for the rounding in Value too
+	}
+	sample := s.sample(values)
+	median := sample[len(sample)/2]
+	if pointwise {
+		s.step = 2 * ieee.Log2(1+max(min(bound, 1)-float64(2*epsilon)-0x1p-42, bound/2))
+		s.origin = ieee.Log2(math.Abs(median))
+	} else {
+		// Rounding to the stored type adds error. Half the bound is safe at any magnitude.
+		typical := max(-sample[len(sample)/64], sample[len(sample)-1-len(sample)/64])
+		s.step = 2 * min(max(bound-float64(typical*epsilon), bound/2), 2*Huge)
+		if median-s.min > s.step*0x1p16 {
+			s.origin = median // predictions are float32, so keep most values near the origin
+		}
+	}
+	s.step = math.Float64frombits(math.Float64bits(s.step) >> 32 << 32)
+	if s.step < 0x1p-1000 {
+		return nil
+	}
+	return s
+}
+
+// sample returns up to a few hundred of the ordinary values, sorted.
+func (s *Scale[T]) sample(values []T) []float64 {
+	var sample []float64
+	for i := range uint64(min(len(values), 512)) {
+		if x := values[i*2654435761%uint64(len(values))]; s.fills.Ordinary(x) {
+			sample = append(sample, float64(x))
+		}
+	}
+	if len(sample) == 0 {
+		return []float64{s.min}
+	}
+	slices.Sort(sample)
+	return sample
+}
+
+// Steps returns the position of an ordinary value on the scale.
+func (s *Scale[T]) Steps(x T) float64 {
+	if s.logarithmic {
+		return (ieee.Log2(math.Abs(float64(x))) - s.origin) / s.step
+	}
+	return (float64(x) - s.origin) / s.step
+}
+
+// Span returns the least and greatest position that a prediction needs.
+func (s *Scale[T]) Span() (lo, hi float64) {
+	if s.logarithmic {
+		return -Reach, min(s.Steps(T(max(-s.min, s.max))), Reach)
+	}
+	return max(s.Steps(T(s.min)), -Reach), min(s.Steps(T(s.max)), Reach)
+}
+
+// Zero returns the position of the value zero, held within the span.
+func (s *Scale[T]) Zero() float64 {
+	if s.logarithmic {
+		return 0
+	}
+	lo, hi := s.Span()
+	return min(max(s.Steps(0), lo), hi)
+}
+
+// Flat reports whether all ordinary values are the same.
+func (s *Scale[T]) Flat() bool { return s.min == s.max }
+
+// Signed reports whether signs must be coded apart from positions.
+func (s *Scale[T]) Signed() bool { return s.logarithmic && s.min < 0 }
+
+// Value returns the value at a position. It is never zero, and never outside the original's range.
+func (s *Scale[T]) Value(steps float64, negative bool) T {
+	x := s.origin + float64(steps*s.step)
+	if s.logarithmic {
+		if x = ieee.Exp2(x); negative {
+			x = -x
+		}
+	}
+	if x == 0 {
+		x = s.step * 0x1p-20
+	}
+	if x > s.max {
+		return T(s.max)
+	}
+	if x >= s.min {
+		return T(x)
+	}
+	return T(s.min)
+}
+
+// Ordinary reports whether a value may be approximated.
+func (s *Scale[T]) Ordinary(x T) bool { return s.fills.Ordinary(x) }
+
+// Accepts reports whether restored may stand for the ordinary value x.
+func (s *Scale[T]) Accepts(x, restored T) bool {
+	bound := s.bound
+	if s.logarithmic {
+		bound = float64(bound*math.Abs(float64(x))) * (1 - 0x1p-50)
+		if bound < 0x1p-1000 {
+			bound = 0 // too small to have been rounded faithfully
+		}
+	}
+	return Within(float64(x), float64(restored), bound) && s.fills.Ordinary(restored)
+}
+
+const (
+	flagLogarithmic = 1 << iota
+	flagOrigin
+)
+
+// Append writes what a decoder needs of the scale.
+func (s *Scale[T]) Append(out []byte) []byte {
+	var flags uint8
+	if s.logarithmic {
+		flags |= flagLogarithmic
+	}
+	if s.origin != s.min {
+		flags |= flagOrigin
+	}
+	out = wire.Append(append(out, flags), T(s.min), T(s.max))
+	out = wire.Append(out, uint32(math.Float64bits(s.step)>>32))
+	if flags&flagOrigin != 0 {
+		out = wire.Append(out, s.origin)
+	}
+	return out
+}
+
+// ReadScale reads what Append wrote.
+func ReadScale[T wire.Float](r *wire.Reader) *Scale[T] {
+	flags := r.Count(flagLogarithmic | flagOrigin)
+	s := &Scale[T]{logarithmic: flags&flagLogarithmic != 0}
+	s.min, s.max = float64(wire.Read[T](r)), float64(wire.Read[T](r))
+	s.step, s.origin = math.Float64frombits(uint64(wire.Read[uint32](r))<<32), s.min
+	if flags&flagOrigin != 0 {
+		s.origin = wire.Read[float64](r)
+	}
+	if !(s.min <= s.max && s.step > 0) {
+		r.Fail()
+	}
+	return s
+}
+
+// Covers reports whether a value lies within the range of the ordinary ones.
+func (s *Scale[T]) Covers(x T) bool { return float64(x) >= s.min && float64(x) <= s.max }

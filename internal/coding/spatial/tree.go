@@ -1,0 +1,185 @@
+package spatial
+
+import (
+	"math"
+	"math/bits"
+	"sort"
+)
+
+const (
+	// Neighbours is the most that a search returns.
+	Neighbours = 12
+	// Lanes is the number of points searched for at once.
+	Lanes = 8
+	// MaxSites is the most sites in a tree: ranks are 16 bits, and the highest means none.
+	MaxSites = 1<<16 - 1
+
+	leafSites = 16
+)
+
+// Site is a point with a rank. A search for earlier sites sees only lower ranks.
+type Site struct {
+	At   [3]float32
+	Rank int32
+}
+
+// node is a box around sites[from:to]. Its children follow it, and skip is the first node after them.
+// The assembly depends on this layout.
+type node struct {
+	lo, hi   [3]float32
+	earliest int32
+	skip     int32
+	from, to int32
+}
+
+// Tree finds nearest neighbours among sites.
+//
+// Nearness is a 32-bit key: the top 16 bits of the float32 squared distance, then the rank inverted.
+// That is a total order, so the result does not depend on how the tree is built or searched.
+type Tree struct {
+	sites []Site
+	nodes []node
+}
+
+// query holds Lanes searches side by side. The assembly depends on this layout.
+type query struct {
+	at     [3][Lanes]float32
+	before [Lanes]int32
+	keys   [Neighbours][Lanes]uint32
+}
+
+// Build indexes sites that are in the order of their Morton keys.
+func (t *Tree) Build(sites []Site, keys []uint64) {
+	t.sites, t.nodes = sites, t.nodes[:0]
+	t.split(keys, 0, len(sites))
+}
+
+func (t *Tree) split(keys []uint64, from, to int) node {
+	self := len(t.nodes)
+	t.nodes = append(t.nodes, node{})
+	var n node
+	if to-from <= leafSites {
+		n = t.sites[from].box()
+		for _, site := range t.sites[from+1 : to] {
+			n.include(&site.At, &site.At, site.Rank)
+		}
+	} else {
+		middle := (from + to) / 2
+		if differing := keys[from] ^ keys[to-1]; differing != 0 {
+			bit := uint64(1) << (bits.Len64(differing) - 1)
+			middle = from + sort.Search(to-from, func(i int) bool { return keys[from+i]&bit != 0 })
+		}
+		n = t.split(keys, from, middle)
+		right := t.split(keys, middle, to)
+		n.include(&right.lo, &right.hi, right.earliest)
+	}
+	n.from, n.to, n.skip = int32(from), int32(to), int32(len(t.nodes))
+	t.nodes[self] = n
+	return n
+}
+
+func (s Site) box() node { return node{lo: s.At, hi: s.At, earliest: s.Rank} }
+
+func (n *node) include(lo, hi *[3]float32, rank int32) {
+	// Lattice coordinates are never negative, so their bits sort as they do, and integers need no branch.
+	for axis := range 3 {
+		n.lo[axis] = math.Float32frombits(min(math.Float32bits(n.lo[axis]), math.Float32bits(lo[axis])))
+		n.hi[axis] = math.Float32frombits(max(math.Float32bits(n.hi[axis]), math.Float32bits(hi[axis])))
+	}
+	n.earliest = min(n.earliest, rank)
+}
+
+// Nearest finds the count nearest sites to each of the sites listed, nearest first, and passes their ranks
+// to found. With earlier it sees only sites of lower rank, else all, the site itself too.
+func (t *Tree) Nearest(listed []int32, count int, earlier bool, found func(site int32, ranks []uint16)) {
+	var q query
+	var ranks [Neighbours]uint16
+	var route []int32
+	for len(listed) > 0 {
+		batch := listed[:min(Lanes, len(listed))]
+		listed = listed[len(batch):]
+		for lane := range Lanes {
+			site := &t.sites[batch[min(lane, len(batch)-1)]]
+			q.at[0][lane], q.at[1][lane], q.at[2][lane], q.before[lane] = site.At[0], site.At[1], site.At[2], MaxSites
+			if earlier {
+				q.before[lane] = site.Rank
+			}
+		}
+		// Slots that are not wanted hold the least key, so that the last slot is always the one to beat.
+		for k := range q.keys {
+			q.keys[k] = [Lanes]uint32{}
+			if k >= Neighbours-count {
+				q.keys[k] = vacant
+			}
+		}
+		route = t.route(route[:0], batch[len(batch)/2])
+		search(&q, t.nodes, t.sites, route)
+		for lane, site := range batch {
+			n := 0
+			for k := Neighbours - count; k < Neighbours && q.keys[k][lane] != math.MaxUint32; k++ {
+				ranks[n] = ^uint16(q.keys[k][lane])
+				n++
+			}
+			found(site, ranks[:n])
+		}
+	}
+}
+
+var vacant = [Lanes]uint32{1<<32 - 1, 1<<32 - 1, 1<<32 - 1, 1<<32 - 1, 1<<32 - 1, 1<<32 - 1, 1<<32 - 1, 1<<32 - 1}
+
+// route lists subtrees that cover the tree, ending with the leaf of a site. Searching them from the
+// last to the first meets near sites early, which prunes the rest.
+func (t *Tree) route(route []int32, site int32) []int32 {
+	at := int32(0)
+	for t.nodes[at].skip != at+1 {
+		own, other := at+1, t.nodes[at+1].skip
+		if site >= t.nodes[own].to {
+			own, other = other, own
+		}
+		route, at = append(route, other), own
+	}
+	return append(route, at)
+}
+
+// searchGo is the twin of the assembly search.
+func searchGo(q *query, nodes []node, sites []Site, route []int32) {
+	const last = Neighbours - 1
+	for lane := range Lanes {
+		at := [3]float32{q.at[0][lane], q.at[1][lane], q.at[2][lane]}
+		for r := len(route) - 1; r >= 0; r-- {
+			for i, end := route[r], nodes[route[r]].skip; i < end; {
+				n := &nodes[i]
+				if n.earliest >= q.before[lane] || distanceKey(at, n.closest(at)) >= q.keys[last][lane] {
+					i = n.skip
+					continue
+				}
+				if i++; n.skip != i {
+					continue
+				}
+				for _, site := range sites[n.from:n.to] {
+					key := distanceKey(at, site.At) | uint32(^uint16(site.Rank))
+					if site.Rank >= q.before[lane] || key >= q.keys[last][lane] {
+						continue
+					}
+					k := last
+					for ; k > 0 && q.keys[k-1][lane] > key; k-- {
+						q.keys[k][lane] = q.keys[k-1][lane]
+					}
+					q.keys[k][lane] = key
+				}
+			}
+		}
+	}
+}
+
+func (n *node) closest(at [3]float32) [3]float32 {
+	for axis, x := range at {
+		at[axis] = math.Float32frombits(min(max(math.Float32bits(x), math.Float32bits(n.lo[axis])), math.Float32bits(n.hi[axis])))
+	}
+	return at
+}
+
+func distanceKey(a, b [3]float32) uint32 {
+	x, y, z := a[0]-b[0], a[1]-b[1], a[2]-b[2]
+	return math.Float32bits(float32(x*x)+float32(y*y)+float32(z*z)) &^ 0xffff
+}

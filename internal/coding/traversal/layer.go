@@ -1,0 +1,136 @@
+package traversal
+
+import (
+	"math"
+
+	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/wire"
+)
+
+// The 16-bit codes. Those from firstResidual up are a residual in steps, plus CodeZero.
+const (
+	codeEnd       = 0 // the node is unpredictable, and the sequence ends
+	codeSpecial   = 1 // the next exact value, which is special and so ends nothing
+	codeRepeat    = 2 // the same special value as last time
+	codeFlip      = 3 // on a logarithmic scale: the sign changes, and the node's code follows
+	firstResidual = 4
+
+	// CodeZero is the code of a perfect prediction.
+	CodeZero = 1 << 15
+)
+
+// Layer is one layer of a field as a walk sees it, and the codes and exact values that stand for it.
+type Layer[T wire.Float] struct {
+	Codes []uint16
+	Exact []T
+
+	walk     *Walk
+	scale    *quantize.Scale[T]
+	restored []T
+	special  T
+	negative bool
+	latest   float64
+}
+
+// settle records a node's restored value and the position that later predictions use.
+func (l *Layer[T]) settle(node int32, value T, steps float64) {
+	l.restored[node], l.walk.Values[node], l.latest = value, steps, steps
+}
+
+// seed settles a node at an exact value. One outside the scale stands in as the node before it.
+func (l *Layer[T]) seed(node int32, value T) {
+	steps := l.latest
+	if quantize.Fills[T](nil).Ordinary(value) && l.scale.Covers(value) {
+		steps = l.scale.Steps(value)
+	}
+	l.settle(node, value, steps)
+}
+
+// standIn keeps a prediction that stands for a special value within the field's range.
+func (l *Layer[T]) standIn(prediction float64) float64 {
+	lo, hi := l.scale.Span()
+	if !(prediction > lo) {
+		return lo
+	}
+	return min(prediction, hi)
+}
+
+// Encoder is the Visitor that compresses.
+type Encoder[T wire.Float] struct {
+	Layer[T]
+	original []T
+}
+
+// NewEncoder returns a visitor for a walk over the given values.
+func NewEncoder[T wire.Float](w *Walk, values []T, scale *quantize.Scale[T]) *Encoder[T] {
+	return &Encoder[T]{Layer[T]{walk: w, scale: scale, restored: make([]T, len(values))}, values}
+}
+
+// Seed stores a node exactly.
+func (e *Encoder[T]) Seed(node int32) {
+	e.Exact = append(e.Exact, e.original[node])
+	e.seed(node, e.original[node])
+}
+
+// Predicted quantizes a node's residual.
+func (e *Encoder[T]) Predicted(node int32, prediction float64) bool {
+	x := e.original[node]
+	if !e.scale.Ordinary(x) {
+		if wire.Bits(x) == wire.Bits(e.special) {
+			e.Codes = append(e.Codes, codeRepeat)
+		} else {
+			e.Codes, e.Exact, e.special = append(e.Codes, codeSpecial), append(e.Exact, x), x
+		}
+		e.settle(node, x, e.standIn(prediction))
+		return true
+	}
+	residual, negative := math.RoundToEven(e.scale.Steps(x)-prediction), e.scale.Signed() && x < 0
+	restored := e.scale.Value(prediction+residual, negative)
+	if !(math.Abs(residual) <= CodeZero-firstResidual) || !e.scale.Accepts(x, restored) {
+		e.Codes = append(e.Codes, codeEnd)
+		return false
+	}
+	if negative != e.negative {
+		e.Codes, e.negative = append(e.Codes, codeFlip), negative
+	}
+	e.Codes = append(e.Codes, uint16(CodeZero+int(residual)))
+	e.settle(node, restored, prediction+residual)
+	return true
+}
+
+// decoder is the Visitor that restores. It consumes the codes and exact values.
+type decoder[T wire.Float] struct {
+	Layer[T]
+	short bool
+}
+
+func take[E any](from *[]E, short *bool) (first E) {
+	if len(*from) == 0 {
+		*short = true
+		return first
+	}
+	first, *from = (*from)[0], (*from)[1:]
+	return first
+}
+
+func (d *decoder[T]) Seed(node int32) { d.seed(node, take(&d.Exact, &d.short)) }
+
+func (d *decoder[T]) Predicted(node int32, prediction float64) bool {
+	code := take(&d.Codes, &d.short)
+	if code == codeFlip {
+		code, d.negative = take(&d.Codes, &d.short), !d.negative
+	}
+	switch code {
+	case codeEnd:
+		return false
+	case codeSpecial:
+		d.special = take(&d.Exact, &d.short)
+		fallthrough
+	case codeRepeat:
+		d.settle(node, d.special, d.standIn(prediction))
+	default:
+		steps := prediction + float64(int(code)-CodeZero)
+		d.settle(node, d.scale.Value(steps, d.negative), steps)
+	}
+	return true
+}
