@@ -1,0 +1,194 @@
+package hdf5
+
+// #include "binding.h"
+import "C"
+
+import (
+	"bytes"
+	"unsafe"
+
+	"meshz/internal/coding/wire"
+	"meshz/internal/file/tree"
+)
+
+// shape says where the pointers and references are in the memory of one value.
+type shape struct {
+	kind   shapeKind
+	size   int
+	offset int      // within a compound
+	parts  []*shape // a compound's members, or the one element of an array or a sequence
+}
+
+type shapeKind uint8
+
+const (
+	flat shapeKind = iota
+	compound
+	array
+	sequence
+	text
+	objectReference
+	regionReference
+)
+
+// nullText packs a string that is a null pointer. No C string has a zero in it.
+const nullText = "\x00"
+
+func shapeOf(handle id, depth int) *shape {
+	if depth > tree.MaxDepth {
+		fail("a type is nested more than %d deep", tree.MaxDepth)
+	}
+	result := &shape{size: int(C.H5Tget_size(handle))}
+	within(func(s *scope) {
+		switch class := C.H5Tget_class(handle); class {
+		case C.H5T_COMPOUND:
+			for member := range C.uint(must(C.H5Tget_nmembers(handle))) {
+				part := shapeOf(s.own(C.H5Tget_member_type(handle, member)), depth+1)
+				part.offset = int(C.H5Tget_member_offset(handle, member))
+				if result.parts = append(result.parts, part); part.kind != flat {
+					result.kind = compound
+				}
+			}
+		case C.H5T_ARRAY, C.H5T_VLEN:
+			result.parts = []*shape{shapeOf(s.own(C.H5Tget_super(handle)), depth+1)}
+			if class == C.H5T_VLEN {
+				result.kind = sequence
+			} else if result.parts[0].kind != flat {
+				result.kind = array
+			}
+		case C.H5T_STRING:
+			if C.H5Tis_variable_str(handle) > 0 {
+				result.kind = text
+			}
+		case C.H5T_REFERENCE:
+			switch result.size {
+			case C.sizeof_hobj_ref_t:
+				result.kind = objectReference
+			case C.sizeof_hdset_reg_ref_t:
+				result.kind = regionReference
+			default:
+				fail("it has references of the kind added in HDF5 1.12, which meshz cannot copy")
+			}
+		}
+	})
+	return result
+}
+
+// receive has the library put count values in memory, and returns them packed.
+func (f *File) receive(s *scope, kind id, count int64, read func(memory unsafe.Pointer) C.herr_t) []byte {
+	shape := shapeOf(kind, 0)
+	if size := tree.Product([]int64{count, int64(shape.size)}); size > max(4*f.size, 1<<26) {
+		fail("it declares %d bytes of values, more than the file can hold", size)
+	}
+	memory := s.allocate(int(count) * shape.size)
+	if count == 0 {
+		return nil
+	}
+	must(read(memory))
+	defer C.H5Dvlen_reclaim(kind, s.space(tree.Fixed(count)), C.H5P_DEFAULT, memory)
+	return f.pack(nil, shape, memory, int(count))
+}
+
+func (f *File) pack(out []byte, s *shape, memory unsafe.Pointer, count int) []byte {
+	if s.kind == flat {
+		return append(out, bytesAt(memory, count*s.size)...)
+	}
+	for i := range count {
+		value := unsafe.Add(memory, i*s.size)
+		switch s.kind {
+		case compound:
+			for _, part := range s.parts {
+				out = f.pack(out, part, unsafe.Add(value, part.offset), 1)
+			}
+		case array:
+			out = f.pack(out, s.parts[0], value, s.size/s.parts[0].size)
+		case sequence:
+			list := load[C.hvl_t](value)
+			out = f.pack(wire.AppendCount(out, int(list.len)), s.parts[0], list.p, int(list.len))
+		case text:
+			contents := nullText
+			if pointer := load[*C.char](value); pointer != nil {
+				contents = C.GoString(pointer)
+			}
+			out = wire.AppendBlock(out, []byte(contents))
+		case objectReference:
+			out = wire.AppendBlock(out, []byte(f.paths[load[uint64](value)]))
+		default:
+			out = f.packRegion(out, value)
+		}
+	}
+	return out
+}
+
+func (f *File) packRegion(out []byte, reference unsafe.Pointer) []byte {
+	if bytes.Count(bytesAt(reference, C.sizeof_hdset_reg_ref_t), []byte{0}) == C.sizeof_hdset_reg_ref_t {
+		return wire.AppendBlock(wire.AppendBlock(out, nil), nil)
+	}
+	within(func(s *scope) {
+		out = wire.AppendBlock(out, []byte(f.paths[addressOf(s.own(C.dereference(f.id, C.H5R_DATASET_REGION, reference)))]))
+		region := s.own(C.H5Rget_region(f.id, C.H5R_DATASET_REGION, reference))
+		out = wire.AppendBlock(out, encoded(func(out unsafe.Pointer, size *C.size_t) C.herr_t { return C.encode_space(region, out, size) }))
+	})
+	return out
+}
+
+// load and store copy bytes, since members of a packed compound are not aligned.
+func load[T any](from unsafe.Pointer) (value T) {
+	size := int(unsafe.Sizeof(value))
+	copy(bytesAt(unsafe.Pointer(&value), size), bytesAt(from, size))
+	return value
+}
+
+func store[T any](to unsafe.Pointer, value T) {
+	size := int(unsafe.Sizeof(value))
+	copy(bytesAt(to, size), bytesAt(unsafe.Pointer(&value), size))
+}
+
+// send lays packed values out in memory for the library. A reference to something that the file lacks becomes null.
+func (f *File) send(s *scope, kind id, count int64, packed []byte) unsafe.Pointer {
+	shape, in := shapeOf(kind, 0), wire.NewReader(packed)
+	if count > int64(len(packed)) {
+		fail("%d bytes cannot hold %d values", len(packed), count)
+	}
+	memory := s.allocate(int(count) * shape.size)
+	if f.unpack(s, in, shape, memory, int(count)); in.Err() != nil {
+		fail("values do not match their type")
+	}
+	return memory
+}
+
+func (f *File) unpack(sc *scope, in *wire.Reader, s *shape, memory unsafe.Pointer, count int) {
+	if s.kind == flat {
+		copy(bytesAt(memory, count*s.size), in.Take(count*s.size))
+		return
+	}
+	for i := range count {
+		value := unsafe.Add(memory, i*s.size)
+		switch s.kind {
+		case compound:
+			for _, part := range s.parts {
+				f.unpack(sc, in, part, unsafe.Add(value, part.offset), 1)
+			}
+		case array:
+			f.unpack(sc, in, s.parts[0], value, s.size/s.parts[0].size)
+		case sequence:
+			if n := in.Count(in.Len()); n > 0 {
+				list := sc.allocate(n * s.parts[0].size)
+				f.unpack(sc, in, s.parts[0], list, n)
+				store(value, C.hvl_t{len: C.size_t(n), p: list})
+			}
+		case text:
+			if contents := string(in.Block()); contents != nullText {
+				store(value, sc.text(contents))
+			}
+		case objectReference:
+			if target := string(in.Block()); f.exists[target] {
+				must(C.H5Rcreate(value, f.id, sc.text(target), C.H5R_OBJECT, -1))
+			}
+		default:
+			if target, region := string(in.Block()), in.Block(); f.exists[target] && len(region) > 0 {
+				must(C.H5Rcreate(value, f.id, sc.text(target), C.H5R_DATASET_REGION, sc.own(C.H5Sdecode(address(region)))))
+			}
+		}
+	}
+}

@@ -1,0 +1,118 @@
+package netcdf
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"meshz/internal/coding/wire"
+	"meshz/internal/file/tree"
+)
+
+// reserved lists the attributes that mean something in NetCDF-4. A classic file's own get the prefix escaped.
+var reserved = []string{
+	"CLASS", "NAME", tree.DimensionListName, tree.ReferenceListName, tree.DimensionID, tree.DimensionIDs, "_NCProperties",
+	"_nc3_strict", "_IsNetcdf4", "_SuperblockVersion", "_Format", "_Codecs", "_ARRAY_DIMENSIONS",
+}
+
+const (
+	escaped = "meshz_classic_"
+	ordered = 3 // creation order is tracked and indexed
+)
+
+// isCoordinate reports whether NetCDF-4 would make a variable the scale of its first dimension.
+func (h *Header) isCoordinate(v *Variable) bool {
+	return len(v.Dimensions) > 0 && h.Dimensions[v.Dimensions[0]].Name == v.Name
+}
+
+func (h *Header) pathOf(v *Variable) string {
+	if !h.isCoordinate(v) && slices.ContainsFunc(h.Dimensions, func(d Dimension) bool { return d.Name == v.Name }) {
+		return "/" + tree.NotCoordinate + v.Name
+	}
+	return "/" + v.Name
+}
+
+// Tree returns the header as NetCDF-4 would store it.
+func (h *Header) Tree() *tree.Object {
+	root := &tree.Object{Path: "/", AttributeOrder: ordered, LinkOrder: ordered, Attributes: attributesToTree(h.Attributes)}
+	for d, dimension := range h.Dimensions {
+		if slices.ContainsFunc(h.Variables, func(v Variable) bool { return h.isCoordinate(&v) && v.Dimensions[0] == d }) {
+			continue
+		}
+		scale := h.dataset("/"+dimension.Name, &tree.Type{Class: tree.Float, Size: 4, BigEndian: true}, []int{d})
+		markScale(scale, d, fmt.Sprintf("%s%10d", tree.BareDimension, dimension.Length))
+		root.Children = append(root.Children, scale)
+	}
+	for i := range h.Variables {
+		root.Children = append(root.Children, h.variableToTree(&h.Variables[i]))
+	}
+	tree.Relink(root)
+	return root
+}
+
+func (h *Header) dataset(path string, kind *tree.Type, dimensions []int) *tree.Object {
+	o := &tree.Object{Kind: tree.Dataset, Path: path, UTF8: true, Type: kind, AttributeOrder: ordered}
+	o.Storage = tree.Storage{Layout: tree.Contiguous, FillTime: tree.FillIfSet}
+	for _, d := range dimensions {
+		length, most := h.Dimensions[d].Length, h.Dimensions[d].Length
+		if length == 0 {
+			length, most = h.Records, tree.Unlimited
+		}
+		o.Space.Dims, o.Space.MaxDims = append(o.Space.Dims, length), append(o.Space.MaxDims, most)
+	}
+	if slices.Contains(o.Space.MaxDims, tree.Unlimited) {
+		o.Storage.Layout, o.Storage.Chunk = tree.Chunked, tree.Blocks(o.Space.Dims, nil, 1<<18)
+	}
+	return o
+}
+
+func markScale(o *tree.Object, dimension int, name string) {
+	o.Set(tree.TextAttribute("CLASS", "DIMENSION_SCALE\x00"))
+	o.Set(tree.TextAttribute("NAME", name+"\x00"))
+	o.Set(tree.Attribute{Name: tree.DimensionID, Type: Int.toTree(), Data: wire.Append(nil, int32(dimension))})
+}
+
+func (t Type) toTree() *tree.Type { return &tree.Type{Class: types[t].class, Size: t.size()} }
+
+func (h *Header) variableToTree(v *Variable) *tree.Object {
+	o := h.dataset(h.pathOf(v), v.Type.toTree(), v.Dimensions)
+	o.Stored, o.Storage.Fill = o.Bytes(), []byte(types[v.Type].fill)
+	for _, a := range v.Attributes {
+		if a.Name == "_FillValue" && a.Type == v.Type && len(a.Data) == a.Type.size() {
+			o.Storage.Fill = a.Data
+		}
+	}
+	var ids []byte
+	var scales []string
+	for _, d := range v.Dimensions {
+		ids, scales = wire.Append(ids, int32(d)), append(scales, "/"+h.Dimensions[d].Name)
+	}
+	if len(scales) > 0 {
+		o.Set(tree.Attribute{Name: tree.DimensionIDs, Type: Int.toTree(), Dims: []int64{int64(len(scales))}, Data: ids})
+	}
+	o.Attributes = append(o.Attributes, attributesToTree(v.Attributes)...)
+	if h.isCoordinate(v) {
+		markScale(o, v.Dimensions[0], v.Name)
+	} else if len(scales) > 0 {
+		o.Attach(scales)
+	}
+	return o
+}
+
+func attributesToTree(all []Attribute) (converted []tree.Attribute) {
+	for _, a := range all {
+		name := a.Name
+		if slices.Contains(reserved, name) || strings.HasPrefix(name, escaped) {
+			name = escaped + name
+		}
+		switch count := int64(len(a.Data) / a.Type.size()); {
+		case a.Type == Char:
+			converted = append(converted, tree.TextAttribute(name, string(a.Data)))
+		case count == 0:
+			converted = append(converted, tree.Attribute{Name: name, Type: a.Type.toTree(), Null: true})
+		default:
+			converted = append(converted, tree.Attribute{Name: name, Type: a.Type.toTree(), Dims: []int64{count}, Data: a.Data})
+		}
+	}
+	return converted
+}

@@ -1,0 +1,112 @@
+package tree
+
+import (
+	"bytes"
+	"slices"
+	"strconv"
+	"strings"
+
+	"meshz/internal/coding/wire"
+)
+
+// Attribute is a small named array. It is part of the manifest, so its JSON form is fixed.
+type Attribute struct {
+	Name string  `json:"name"`
+	UTF8 bool    `json:"utf8,omitempty"`
+	Type *Type   `json:"type"`
+	Dims []int64 `json:"dims,omitempty"`
+	Null bool    `json:"null,omitempty"`
+	Data []byte  `json:"data,omitempty"` // packed
+}
+
+// TextAttribute returns text as netCDF stores it.
+func TextAttribute(name, text string) Attribute {
+	return Attribute{Name: name, Type: &Type{Class: Text, Size: max(len(text), 1)}, Null: text == "", Data: []byte(text)}
+}
+
+// FloatAttribute returns a list of doubles.
+func FloatAttribute(name string, values ...float64) Attribute {
+	return Attribute{Name: name, Type: &Type{Class: Float, Size: 8}, Dims: []int64{int64(len(values))}, Data: wire.Append(nil, values...)}
+}
+
+// Attribute returns the attribute with a name, or nil. A nil object has none.
+func (o *Object) Attribute(name string) *Attribute {
+	if o != nil {
+		for i := range o.Attributes {
+			if o.Attributes[i].Name == name {
+				return &o.Attributes[i]
+			}
+		}
+	}
+	return nil
+}
+
+// Set replaces an attribute in its place, or adds it last.
+func (o *Object) Set(attribute Attribute) {
+	if existing := o.Attribute(attribute.Name); existing != nil {
+		*existing = attribute
+	} else {
+		o.Attributes = append(o.Attributes, attribute)
+	}
+}
+
+// Remove deletes attributes.
+func (o *Object) Remove(names ...string) {
+	o.Attributes = slices.DeleteFunc(o.Attributes, func(a Attribute) bool { return slices.Contains(names, a.Name) })
+}
+
+// Text returns a text attribute without its padding, or "".
+func (o *Object) Text(name string) string {
+	a := o.Attribute(name)
+	if a == nil || a.Type.Class != Text {
+		return ""
+	}
+	if !a.Type.Indirect {
+		return Trim(a.Data)
+	}
+	var parts []string
+	for r := wire.NewReader(a.Data); r.Len() > 0; {
+		parts = append(parts, Trim(r.Block()))
+	}
+	return strings.Join(parts, " ")
+}
+
+// Trim returns fixed-length text without its padding.
+func Trim(text []byte) string {
+	text, _, _ = bytes.Cut(text, []byte{0})
+	return strings.TrimSpace(string(text))
+}
+
+// Floats returns the values of a numeric attribute, or nil.
+func (o *Object) Floats(name string) []float64 {
+	a := o.Attribute(name)
+	if a == nil || !a.Type.Numeric() {
+		return nil
+	}
+	values := make([]float64, len(a.Data)/a.Type.Size)
+	Numbers(a.Type, bytes.Clone(a.Data), values)
+	return values
+}
+
+// Float returns the first value of a numeric attribute, or a default.
+func (o *Object) Float(name string, otherwise float64) float64 {
+	if values := o.Floats(name); len(values) > 0 {
+		return values[0]
+	}
+	return otherwise
+}
+
+// Fills returns every value that a Float dataset declares as missing.
+func (o *Object) Fills() []float64 {
+	fills := append(o.Floats("_FillValue"), o.Floats("missing_value")...)
+	for _, name := range []string{"_FillValue", "missing_value"} {
+		if value, err := strconv.ParseFloat(o.Text(name), 64); err == nil {
+			fills = append(fills, value)
+		}
+	}
+	if len(o.Storage.Fill) == o.Type.Size {
+		fills = append(fills, 0)
+		Numbers(o.Type, bytes.Clone(o.Storage.Fill), fills[len(fills)-1:])
+	}
+	return fills
+}
