@@ -1,0 +1,53 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+)
+
+const exitHelp = "Exit status: 0 for success, 1 for a failure, 2 for wrong usage.\n"
+
+func overview() string {
+	var text strings.Builder
+	text.WriteString("meshz compresses simulation output on unstructured meshes to within an error bound.\n\nUsage: meshz COMMAND [flags] PATH...\n\nCommands:\n")
+	for _, cmd := range commands() {
+		fmt.Fprintf(&text, "  %-11s %s\n", cmd.name, cmd.summary)
+	}
+	text.WriteString(`
+Examples:
+  meshz sample -o ocean.nc
+  meshz compress --rel 1e-3 -o small.nc ocean.nc
+  meshz verify ocean.nc small.nc
+  meshz restore -o restored.nc small.nc
+
+More: meshz COMMAND --help, meshz help config, meshz --version
+`)
+	return text.String() + exitHelp
+}
+
+const configHelp = `A config file, given as --config, is YAML or JSON:
+
+  default: {rel: 1e-4}            # or: lossless
+  variables:                      # an exact name wins, then the first pattern that matches
+    temperature: {abs: 0.01}
+    "*elocity*": {rel: 1e-3}
+    zeta: {abs: 0.001, rel: 1e-3, fill: -99999}   # with several bounds, the tightest holds
+    layerThickness: lossless
+  meshes:                         # only for a file that follows no convention
+    tank:
+      coordinates: /grid/xyz      # or a list of datasets, one for each axis
+      connectivity: /grid/cells
+      cell: tetrahedron
+      start_index: 1
+      variables: ["/fields/*"]
+      cell_variables: [/quality]
+
+Bounds:
+  abs     the greatest error, in the variable's units
+  rel     a fraction of the variable's range in that file
+  pwrel   a fraction of each value
+  psnr    a floor in decibels, met by searching for an absolute bound
+  cpsnr   the same, with errors weighted by area or volume
+
+To start from a config that fits a file: meshz suggest FILE > bounds.yaml
+`

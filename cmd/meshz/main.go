@@ -1,0 +1,137 @@
+// Command meshz compresses simulation output on unstructured meshes to within an error bound.
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/pflag"
+
+	"meshz/internal/archive"
+	"meshz/internal/config"
+	"meshz/internal/file/hdf5"
+	"meshz/internal/file/netcdf"
+	"meshz/internal/file/safe"
+)
+
+const version = "1.0.0"
+
+// The exit statuses.
+const (
+	exitSuccess = 0
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+// command is one of meshz's commands. Define declares its flags, and returns the function that runs it.
+type command struct {
+	name, arguments, summary, help string
+	define                         func(flags *pflag.FlagSet, c *console) func(args []string) error
+}
+
+func commands() []command {
+	return []command{compressCommand, restoreCommand, verifyCommand, infoCommand, suggestCommand, reportCommand, sampleCommand, pluginCommand, completionCommand()}
+}
+
+// usageError is a mistake on the command line.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// errReported is a failure that has already been described.
+var errReported = errors.New("failed")
+
+func main() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(40) // the heap is mostly large buffers, which cost nothing to scan and much to double
+	}
+	cleanUpOnSignals()
+	os.Exit(run(os.Args[1:]))
+}
+
+func cleanUpOnSignals() {
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) {
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	go func() {
+		received := <-signals
+		stopping.Lock()
+		safe.Abandon()
+		fmt.Fprintf(os.Stderr, "\nmeshz: stopped by a signal (%v); every file is whole, and running again goes on from here\n", received)
+		os.Exit(exitFailure)
+	}()
+}
+
+func run(args []string) int {
+	c := newConsole()
+	if len(args) == 0 {
+		fmt.Fprint(os.Stderr, overview())
+		return exitUsage
+	}
+	switch name := args[0]; {
+	case name == "--version" || name == "version" || name == "-V":
+		c.json = slices.Contains(args, "--json")
+		info := map[string]any{"version": version, "format_version": archive.Version, "hdf5": hdf5.Version(), "netcdf": netcdf.Version()}
+		c.result(info, fmt.Sprintf("meshz %s (file format %d, HDF5 %s, netCDF %s)\n", version, archive.Version, hdf5.Version(), netcdf.Version()))
+		return exitSuccess
+	case name == "help" && len(args) > 1 && args[1] == "config":
+		fmt.Print(configHelp)
+		return exitSuccess
+	case name == "help" && len(args) > 1:
+		return run([]string{args[1], "--help"})
+	case name == "help" || name == "--help" || name == "-h":
+		fmt.Print(overview())
+		return exitSuccess
+	}
+	var names []string
+	for _, cmd := range commands() {
+		if names = append(names, cmd.name); cmd.name == args[0] {
+			return cmd.execute(c, args[1:])
+		}
+	}
+	c.problem("there is no command %q; %s\nRun `meshz --help` for the list.", args[0], config.Suggest(args[0], names))
+	return exitUsage
+}
+
+func (cmd command) flags(c *console) (*pflag.FlagSet, func([]string) error) {
+	flags := pflag.NewFlagSet(cmd.name, pflag.ContinueOnError)
+	flags.SortFlags, flags.Usage = false, func() {}
+	run := cmd.define(flags, c)
+	flags.BoolVar(&c.json, "json", false, "print results as JSON, one line for each file")
+	return flags, run
+}
+
+func (cmd command) execute(c *console, args []string) int {
+	flags, run := cmd.flags(c)
+	err := flags.Parse(args)
+	switch {
+	case errors.Is(err, pflag.ErrHelp):
+		fmt.Printf("Usage: meshz %s %s\n\n%s\n\nFlags:\n%s\n%s", cmd.name, cmd.arguments, strings.TrimSpace(cmd.help), flags.FlagUsagesWrapped(110), exitHelp)
+		return exitSuccess
+	case err != nil:
+		err = usageError{err}
+	default:
+		err = cmp.Or(run(flags.Args()), c.failure)
+	}
+	switch {
+	case err == nil:
+		return exitSuccess
+	case errors.As(err, new(usageError)):
+		c.problem("%v\nRun `meshz %s --help` for usage.", err, cmd.name)
+		return exitUsage
+	case !errors.Is(err, errReported):
+		if c.problem("%v", err); c.json {
+			c.result(map[string]string{"status": "failed", "error": err.Error()}, "")
+		}
+	}
+	return exitFailure
+}

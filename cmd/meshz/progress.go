@@ -1,0 +1,69 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/term"
+)
+
+// progress shows files, bytes and time left: as a bar on a terminal, and otherwise as a line a minute for a job's log.
+type progress struct {
+	files, bytes         int64
+	filesDone, bytesDone atomic.Int64
+	started              time.Time
+}
+
+// show starts showing the progress, and returns the function that ends it.
+func (p *progress) show(c *console) (stop func()) {
+	p.started = time.Now()
+	ticker := time.NewTicker(map[bool]time.Duration{true: 100 * time.Millisecond, false: time.Minute}[c.terminal])
+	done := make(chan struct{})
+	draw := func() {
+		columns, _, err := term.GetSize(int(os.Stderr.Fd()))
+		if err != nil || columns < 20 {
+			columns = 80
+		}
+		line := p.line(time.Since(p.started), min(columns-60, 30))
+		c.setStatus(line[:min(len(line), columns-1)])
+	}
+	if c.terminal {
+		draw()
+	}
+	go func() {
+		for {
+			select {
+			case <-done:
+				return
+			case <-ticker.C:
+				if c.terminal {
+					draw()
+				} else {
+					c.problem("%s", p.line(time.Since(p.started), 0))
+				}
+			}
+		}
+	}()
+	return func() {
+		done <- struct{}{}
+		if ticker.Stop(); c.terminal {
+			c.setStatus("")
+		}
+	}
+}
+
+func (p *progress) line(elapsed time.Duration, bar int) string {
+	bytes := p.bytesDone.Load()
+	done := min(max(float64(bytes)/float64(max(p.bytes, 1)), 0), 1)
+	line := fmt.Sprintf("%3.0f%%  %d/%d files  %s of %s", 100*done, p.filesDone.Load(), p.files, size(bytes), size(p.bytes))
+	if bar > 0 {
+		line = fmt.Sprintf("[%-*s] %s", bar, strings.Repeat("=", int(done*float64(bar))), line)
+	}
+	if done > 0 {
+		line += fmt.Sprintf("  %v left", time.Duration(float64(elapsed)*(1-done)/done).Round(time.Second))
+	}
+	return line
+}

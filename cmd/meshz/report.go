@@ -1,0 +1,91 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"os"
+
+	"github.com/spf13/pflag"
+
+	"meshz/internal/config"
+	"meshz/internal/convert"
+	"meshz/internal/report"
+)
+
+var reportCommand = command{
+	name: "report", arguments: "ORIGINAL FILE -o OUT.html",
+	summary: "draw what compression did, as one HTML page",
+	help: `
+The page has every variable's metrics and, for each lossy one, maps of the original, the restored values
+and the error, a histogram, and the error by level and by step. The maps show the slice with the greatest
+RMS error unless --level or --step picks one. If a bound is broken, the page says so and the exit status is 1.
+
+Examples:
+  meshz report ocean.nc small.nc -o report.html
+  meshz report --mesh mesh.nc --variables temperature --level 0 history.nc small.nc -o surface.html`,
+	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
+		o := new(reportOptions)
+		flags.StringVarP(&o.output, "output", "o", "", "write the page to `OUT`")
+		flags.BoolVarP(&o.Overwrite, "force", "f", false, "overwrite an existing OUT")
+		flags.StringSliceVar(&o.page.Variables, "variables", nil, "draw only `A,B`")
+		flags.IntVar(&o.level, "level", 0, "map level `N`, counted from 0")
+		flags.IntVar(&o.step, "step", 0, "map time step `N`, counted from 0")
+		o.bounds = defineBounds(flags, config.Measures, "take the bounds to check from `FILE`")
+		defineSession(flags, &o.Options)
+		return func(paths []string) error { return o.run(c, paths) }
+	},
+}
+
+type reportOptions struct {
+	convert.Options
+	page        report.Options
+	bounds      boundFlags
+	output      string
+	level, step int
+}
+
+func (o *reportOptions) run(c *console, paths []string) (err error) {
+	if len(paths) != 2 || o.output == "" {
+		return usagef("give ORIGINAL, FILE and -o OUT.html")
+	}
+	if o.level < 0 || o.step < 0 {
+		return usagef("levels and steps are counted from 0")
+	}
+	if o.bounds.flags.Changed("level") {
+		o.page.Level = &o.level
+	}
+	if o.bounds.flags.Changed("step") {
+		o.page.Step = &o.step
+	}
+	if o.Config, err = o.bounds.load(); err != nil {
+		return err
+	}
+	session, paths, err := openSession(o.Options, paths...)
+	if err != nil {
+		return err
+	}
+	defer session.Close()
+	pair, err := session.OpenPair(context.Background(), paths[0], convert.Job{Input: paths[1]})
+	if err != nil {
+		return inFile(paths[1], err)
+	}
+	defer pair.Close()
+	err = createWhole(o.output, o.Overwrite, append(paths, o.Mesh), func(file *os.File) error {
+		out := bufio.NewWriter(file)
+		if err := report.Write(context.Background(), out, pair, o.page); err != nil {
+			return inFile(paths[1], err)
+		}
+		return out.Flush()
+	})
+	if err != nil {
+		return err
+	}
+	result := pair.Result()
+	result.Output = o.output
+	c.warn(result.File, result.Warnings)
+	if c.result(result, "wrote "+o.output+"\n"); result.Error != "" {
+		c.problem("%s: %s", result.File, result.Error)
+		return errReported
+	}
+	return nil
+}

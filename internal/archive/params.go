@@ -1,0 +1,126 @@
+package archive
+
+import (
+	"encoding/binary"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"math"
+
+	"meshz/codec"
+	"meshz/codec/metrics"
+	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/wire"
+	"meshz/internal/file/tree"
+)
+
+// Params is all that a filter is told about a chunk. Its methods take values as little-endian bytes.
+type Params struct {
+	codec.Shape
+	Size      int // of a value
+	BigEndian bool
+	// Hash is that of the mesh, or empty for the mesh-free predictor.
+	Hash string
+}
+
+// NewParams returns the parameters for the chunks of a dataset.
+func NewParams(kind *tree.Type, c Chunking, hash string) Params {
+	return Params{c.Shape(), kind.Size, kind.BigEndian, hash}
+}
+
+// Bytes returns the size of a decoded chunk.
+func (p Params) Bytes() int { return p.Len() * p.Size }
+
+// values returns the filter's parameter list.
+func (p Params) values() []uint32 {
+	values := []uint32{Version, uint32(p.Size), 0, uint32(p.Outer), uint32(p.Points), uint32(p.Inner)}
+	if p.BigEndian {
+		values[2] = 1
+	}
+	for hash, _ := hex.DecodeString(p.Hash); len(hash) >= 4; hash = hash[4:] {
+		values = append(values, binary.BigEndian.Uint32(hash))
+	}
+	return values
+}
+
+var errParams = errors.New("its filter parameters are damaged")
+
+// ParseParams reads a filter's parameter list.
+func ParseParams(values []uint32) (p Params, err error) {
+	if len(values) > 0 && values[0] > Version {
+		return p, codec.ErrUnsupported
+	}
+	if len(values) != 6 && len(values) != 10 {
+		return p, errParams
+	}
+	p = Params{Shape: codec.Shape{Outer: int(values[3]), Points: int(values[4]), Inner: int(values[5])}, Size: int(values[1]), BigEndian: values[2] == 1}
+	for _, word := range values[6:] {
+		p.Hash += fmt.Sprintf("%08x", word)
+	}
+	if !p.Allowed() {
+		return p, errParams
+	}
+	return p, nil
+}
+
+// Encode compresses a chunk.
+func (p Params) Encode(data []byte, plan *codec.Plan, options codec.Options) ([]byte, error) {
+	if p.Size == 4 {
+		return codec.Encode(wire.View[float32](data), p.Shape, plan, options)
+	}
+	return codec.Encode(wire.View[float64](data), p.Shape, plan, options)
+}
+
+// Decode is the inverse of Encode.
+func (p Params) Decode(data []byte, plan *codec.Plan, stream []byte, threads int) error {
+	if p.Size == 4 {
+		return codec.Decode(wire.View[float32](data), p.Shape, plan, stream, threads)
+	}
+	return codec.Decode(wire.View[float64](data), p.Shape, plan, stream, threads)
+}
+
+// Extent returns the range of a chunk's ordinary values.
+func (p Params) Extent(data []byte, fills []float64) quantize.Extent {
+	if p.Size == 4 {
+		return quantize.NewFills[float32](fills).Extent(wire.View[float32](data))
+	}
+	return quantize.NewFills[float64](fills).Extent(wire.View[float64](data))
+}
+
+// Measure compares two chunks.
+func (p Params) Measure(original, restored []byte, fills []float64, domain *metrics.Domain) metrics.Errors {
+	if p.Size == 4 {
+		return metrics.Measure(wire.View[float32](original), wire.View[float32](restored), p.Shape, fills, domain)
+	}
+	return metrics.Measure(wire.View[float64](original), wire.View[float64](restored), p.Shape, fills, domain)
+}
+
+// Swap converts a chunk between little-endian and its order in the file.
+func (p Params) Swap(data []byte) { (&tree.Type{Size: p.Size, BigEndian: p.BigEndian}).Swap(data) }
+
+// Other tools write chunks through the plugin when they copy or append, in shapes of their own.
+// Such a chunk starts with a zero, which no codec stream does, and holds its bytes exactly.
+const passThroughTag = 0
+
+// PassThrough returns the stored form of a chunk that another tool wrote.
+func PassThrough(data []byte) []byte {
+	stored := wire.Pack(wire.AppendCount([]byte{passThroughTag}, len(data)), data)
+	return wire.Append(stored, wire.Checksum(0, stored))
+}
+
+// IsPassThrough reports whether a stored chunk came from PassThrough.
+func IsPassThrough(stored []byte) bool { return len(stored) > 0 && stored[0] == passThroughTag }
+
+// OpenPassThrough is the inverse of PassThrough, for a chunk of at most limit bytes.
+func OpenPassThrough(stored []byte, limit int) ([]byte, error) {
+	end := len(stored) - 4
+	if end < 1 || wire.Checksum(0, stored[:end]) != binary.LittleEndian.Uint32(stored[end:]) {
+		return nil, fmt.Errorf("%w: its checksum is wrong", codec.ErrCorrupt)
+	}
+	r := wire.NewReader(stored[1:end])
+	size := r.Count(min(limit, math.MaxUint32))
+	if r.Err() != nil {
+		return nil, r.Err()
+	}
+	return wire.Unpack(r.Rest(), size)
+}

@@ -1,0 +1,193 @@
+package archive
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"meshz/codec"
+	"meshz/codec/mesh"
+	"meshz/internal/file/store"
+	"meshz/internal/file/tree"
+	"meshz/internal/memory"
+)
+
+// packed is a compressed variable.
+type packed struct {
+	Params
+	stored tree.Object // as it is in the file
+	entry  *Variable
+	chunk  []int64
+	grid   tree.Grid
+	opaque bool
+}
+
+// holdsLossyChunks is false where another tool has copied the variable into chunks of its own.
+func (p *packed) holdsLossyChunks() bool { return tree.Product(p.chunk) == int64(p.Len()) }
+
+type planOnce func() (*codec.Plan, error)
+
+// decoded is the chunk that was last read in part.
+type decoded struct {
+	sync.Mutex
+	of     *packed
+	number int
+	data   []byte
+}
+
+// MeshError is a failure to find a variable's mesh, as opposed to damage in one chunk.
+type MeshError struct{ error }
+
+// Plan returns the plan for a chunk's parameters.
+func (f *File) Plan(p Params) (*codec.Plan, error) {
+	if p.Hash == "" {
+		return f.options.Plans.MeshFree(p.Points)
+	}
+	f.mutex.Lock()
+	plan := f.plans[p.Hash]
+	if plan == nil {
+		plan = sync.OnceValues(func() (*codec.Plan, error) {
+			m := f.MeshWith(p.Hash)
+			if m == nil {
+				return nil, errors.New("its mesh is not in this file, which is probably a partial copy; go back to the file that meshz wrote")
+			}
+			return f.options.Plans.Get(p.Hash, p.Points, func() (*mesh.Mesh, error) { return f.LoadMesh(m) })
+		})
+		f.plans[p.Hash] = plan
+	}
+	f.mutex.Unlock()
+	built, err := plan()
+	if err != nil {
+		return nil, MeshError{err}
+	}
+	return built, nil
+}
+
+// Blocks returns the extents in which a dataset is best read.
+func (f *File) Blocks(o *tree.Object) []int64 {
+	if p := f.packed[o.Path]; p != nil {
+		return p.chunk
+	}
+	if o.Type.Indirect {
+		return tree.Blocks(o.Space.Dims, nil, max(1<<20/int64(o.Type.Size), 1))
+	}
+	return tree.Blocks(o.Space.Dims, o.Storage.Chunk, max(4<<20/int64(o.Type.Size), 1))
+}
+
+// Ready fails if a dataset's mesh cannot be had. Calling it first keeps a damaged file from costing memory.
+func (f *File) Ready(o *tree.Object) error {
+	if p := f.packed[o.Path]; p != nil && p.needsPlan(f) {
+		_, err := f.Plan(p.Params)
+		return err
+	}
+	return nil
+}
+
+func (p *packed) needsPlan(f *File) bool {
+	if p.grid.Len() == 0 || !p.holdsLossyChunks() {
+		return false
+	}
+	first, err := f.stream(p, 0)
+	return err != nil || !IsPassThrough(first) || int64(p.Bytes()) > 4*store.Plausible(f.Size)
+}
+
+// Read reads a box of a dataset with a flat type, in the file's byte order.
+func (f *File) Read(o *tree.Object, box tree.Box, data []byte) error {
+	p := f.packed[o.Path]
+	if p == nil {
+		return f.File.Read(f.At(o.Path), box, data)
+	}
+	touched := tree.NewGrid(box, p.chunk)
+	for i := range touched.Len() {
+		cell := touched.Cell(i)
+		if slices.Equal(cell.Start, box.Start) && slices.Equal(cell.Count, box.Count) {
+			return f.decode(p, cell, data)
+		}
+		if err := f.readPart(p, cell, box, data); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ReadAny is Read for a dataset of any type, into packed values of its own.
+func (f *File) ReadAny(o *tree.Object, box tree.Box) ([]byte, error) {
+	if !f.IsPacked(o) {
+		return f.ReadPacked(f.At(o.Path), box)
+	}
+	data := memory.Make[byte](int(box.Len()) * o.Type.Size)
+	return data, f.Read(o, box, data)
+}
+
+func (f *File) readPart(p *packed, cell, box tree.Box, data []byte) error {
+	last := &f.last
+	last.Lock()
+	defer last.Unlock()
+	if number := p.grid.Number(cell.Start); last.of != p || last.number != number {
+		last.of, last.number, last.data = nil, number, memory.Resize(last.data, int(cell.Len())*p.Size)
+		if err := f.decode(p, cell, last.data); err != nil {
+			return err
+		}
+		last.of = p
+	}
+	tree.Copy(data, box, last.data, cell, p.Size)
+	return nil
+}
+
+func (f *File) decode(p *packed, cell tree.Box, data []byte) error {
+	stream, err := f.stream(p, p.grid.Number(cell.Start))
+	switch {
+	case err != nil:
+		return err
+	case stream == nil && !p.opaque && (p.entry == nil || p.entry.beyond(cell)):
+		tree.Repeat(data, p.stored.Storage.Fill) // another tool has extended the dataset
+		return nil
+	case IsPassThrough(stream):
+		values, err := OpenPassThrough(stream, len(data))
+		if err == nil && copy(data, values) != len(data) {
+			err = codec.ErrCorrupt
+		}
+		return err
+	case !p.holdsLossyChunks():
+		return codec.ErrCorrupt
+	}
+	plan, err := f.Plan(p.Params)
+	if err == nil {
+		err = p.Decode(data, plan, stream, f.options.Threads)
+	}
+	p.Swap(data)
+	return err
+}
+
+// beyond reports whether a chunk lies outside the shape that the variable was compressed with.
+func (v *Variable) beyond(cell tree.Box) bool {
+	return len(v.Dims) != len(cell.Start) || cell.Intersect(tree.Whole(v.Dims)).Len() == 0
+}
+
+// stream returns a chunk as it is stored. An opaque dataset starts with where each chunk ends.
+func (f *File) stream(p *packed, number int) ([]byte, error) {
+	if !p.opaque {
+		chunk, err := f.ReadChunk(&p.stored, p.grid.Cell(number).Start)
+		if err != nil || chunk.Skipped != 0 {
+			return nil, fmt.Errorf("%w: the index of its chunks is wrong", codec.ErrCorrupt)
+		}
+		return chunk.Data, nil
+	}
+	read := func(from, to int64) ([]byte, error) {
+		if from < 0 || from > to || to > min(p.stored.Space.Dims[0], f.Size) {
+			return nil, fmt.Errorf("%w: the index of its chunks is wrong", codec.ErrCorrupt)
+		}
+		return f.ReadPacked(&p.stored, tree.Box{Start: []int64{from}, Count: []int64{to - from}})
+	}
+	ends, err := read(8*int64(max(number-1, 0)), 8*int64(number+1))
+	if err != nil {
+		return nil, err
+	}
+	from := 8 * int64(p.grid.Len())
+	if number > 0 {
+		from = int64(binary.LittleEndian.Uint64(ends))
+	}
+	return read(from, int64(binary.LittleEndian.Uint64(ends[len(ends)-8:])))
+}

@@ -1,0 +1,162 @@
+package convert
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"syscall"
+
+	"meshz/internal/archive"
+	"meshz/internal/file/hdf5"
+	"meshz/internal/file/store"
+	"meshz/internal/file/tree"
+	"meshz/internal/parallel"
+	"meshz/internal/survey"
+	"meshz/internal/verify"
+)
+
+// copier moves values from one file to another. Blocks are read, decoded and deflated in parallel, and written in order.
+type copier struct {
+	from *archive.File
+	to   *store.File
+	verify.Work
+	// salvage replaces what cannot be read with fill, and lists it in damage.
+	salvage bool
+	damage  []string
+
+	copies []dataCopy
+	blocks int
+}
+
+// dataCopy is one dataset, or the part of it that starts at origin.
+type dataCopy struct {
+	source, target *tree.Object
+	origin         []int64
+	grid           tree.Grid
+	first          int // the number of its first block among all
+}
+
+func (c *copier) add(source, target *tree.Object, origin []int64) {
+	if !verify.HasValues(source) && !c.from.IsPacked(source) && !c.to.NeedsAllValues() || target.Space.Len() == 0 {
+		return
+	}
+	if origin == nil {
+		origin = make([]int64, len(source.Space.Dims))
+	}
+	blocks := c.from.Blocks(source)
+	switch {
+	case c.salvage && !c.from.IsPacked(source) && source.Storage.Chunk != nil:
+		blocks = source.Storage.Chunk
+	case !c.from.IsPacked(source) && target.Storage.Chunk != nil && !source.Type.Indirect && !c.to.NeedsAllValues():
+		blocks = tree.Blocks(target.Space.Dims, target.Storage.Chunk, max(2<<20/int64(source.Type.Size), 1))
+	}
+	entry := dataCopy{source, target, origin, tree.NewGrid(tree.Box{Start: origin, Count: target.Space.Dims}, blocks), c.blocks}
+	if store.Sealed(source) != "" {
+		entry.grid = tree.NewGrid(tree.Whole(nil), nil)
+	}
+	c.copies, c.blocks = append(c.copies, entry), c.blocks+entry.grid.Len()
+}
+
+// block is one box on its way.
+type block struct {
+	write  func() error
+	buffer []byte
+	damage string
+}
+
+func (c *copier) run(ctx context.Context) error {
+	largest := int64(1)
+	for _, entry := range c.copies {
+		if err := c.from.Ready(entry.source); err != nil && (!c.salvage || c.from.MeshIsElsewhere(entry.source)) {
+			return err
+		}
+		if entry.grid.Len() > 0 {
+			largest = max(largest, entry.grid.Cell(0).Len()*int64(entry.source.Type.Size))
+		}
+	}
+	slots := c.Slots(largest)
+	if slots > 1 && int64(slots+1)*largest <= c.Memory {
+		slots++ // one is being written while the others are decoded
+	}
+	return parallel.Ordered(c.blocks, slots, func(i int) (block, error) {
+		if ctx.Err() != nil {
+			return block{}, ctx.Err()
+		}
+		at, _ := slices.BinarySearchFunc(c.copies, i+1, func(d dataCopy, n int) int { return cmp.Compare(d.first, n) })
+		return c.prepare(c.copies[at-1], i-c.copies[at-1].first)
+	}, func(_ int, b block) error {
+		if b.damage != "" && !slices.Contains(c.damage[max(len(c.damage)-1, 0):], b.damage) {
+			c.damage = append(c.damage, b.damage)
+		}
+		err := b.write()
+		if c.Advance(int64(len(b.buffer))); b.buffer != nil {
+			c.Buffers.Put(b.buffer)
+		}
+		return err
+	})
+}
+
+func (c *copier) prepare(d dataCopy, number int) (b block, err error) {
+	if store.Sealed(d.source) != "" {
+		return block{write: func() error { return c.copyChunks(d) }}, nil
+	}
+	box := d.grid.Cell(number).Intersect(tree.Box{Start: d.origin, Count: d.target.Space.Dims})
+	var data []byte
+	if d.source.Type.Indirect {
+		data, err = c.from.ReadAny(d.source, box)
+	} else {
+		b.buffer = c.Buffers.Get(int(box.Len()) * d.source.Type.Size)
+		data, err = b.buffer, c.from.Read(d.source, box, b.buffer)
+	}
+	if err != nil && !c.salvage {
+		if c.from.Compressed && !errors.As(err, new(syscall.Errno)) {
+			return b, fmt.Errorf("%s: %w; get another copy, or recover the rest with `meshz restore --salvage -o OUT`", survey.Place(d.source, box), err)
+		}
+		return b, errUnreadable(d.source, box, err)
+	}
+	if err != nil {
+		if b.damage = fmt.Sprintf("%s: %v", survey.Place(d.source, box), err); d.source.Type.Indirect {
+			b.write = func() error { return nil }
+			return b, nil
+		}
+		tree.Repeat(data, lostValue(d.source))
+	}
+	for axis := range box.Start {
+		box.Start[axis] -= d.origin[axis]
+	}
+	b.write = c.to.Prepare(d.target, box, data)
+	return b, nil
+}
+
+func (c *copier) copyChunks(d dataCopy) error {
+	if !slices.Equal(d.source.Space.Dims, d.target.Space.Dims) {
+		return fmt.Errorf("%s cannot be cut, since %s; leave it out with --variables", d.source.Variable(), store.Sealed(d.source))
+	}
+	return c.from.EachChunk(d.source, func(start []int64, chunk hdf5.Chunk) error { return c.to.WriteChunk(d.target, start, chunk) })
+}
+
+// lostValue returns what stands for a value that is lost: the declared fill, or else NaN, which no reader takes for data.
+func lostValue(o *tree.Object) []byte {
+	if o.Type.Class != tree.Float {
+		return o.Storage.Fill
+	}
+	return o.Type.PackFloat(o.Float("_FillValue", o.Float("missing_value", math.NaN())))
+}
+
+// errUnreadable hides a system error, so that it is not taken for a failure to write.
+func errUnreadable(o *tree.Object, box tree.Box, err error) error {
+	return fmt.Errorf("cannot read %s (%s); the file or its disk is damaged, so get it again from its source", survey.Place(o, box), err.Error())
+}
+
+// some lists a few names for a message.
+func some(names []string) string {
+	const most = 3
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}

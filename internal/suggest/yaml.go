@@ -1,0 +1,49 @@
+package suggest
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+var plainKey = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]{5,}$`) // too long to be one of YAML's own words
+
+// comment keeps any text on one printable line.
+func comment(text string) string {
+	quoted := strconv.Quote(text)
+	return strings.NewReplacer(`\"`, `"`, `\\`, `\`).Replace(quoted[1 : len(quoted)-1])
+}
+
+func (s *Suggestion) yaml() string {
+	var out strings.Builder
+	fmt.Fprintf(&out, "# Bounds suggested by meshz for %s, aiming at %s.\n", comment(s.File), s.Aim)
+	out.WriteString("# They come from a sample, and know nothing of your science: read them, and edit what needs it.\n")
+	fmt.Fprintf(&out, "# Estimated payload: %d bytes. Estimated file: %d bytes, a ratio of %.3g.\n", s.PayloadBytes, s.FileBytes, s.Ratio)
+	out.WriteString("\n# Variables not listed, such as integers and text, stay exact.\ndefault: lossless\n\nvariables:\n")
+	for _, v := range s.Variables {
+		key, rule, notes := v.Name, "lossless", []string{v.alias, v.Units}
+		if !plainKey.MatchString(key) {
+			key = strconv.QuoteToASCII(key)
+		}
+		switch {
+		case v.Reason != "":
+			notes = append(notes, "exact: "+v.Reason)
+		case v.Abs == 0:
+			rule, notes = "{rel: 1e-6}", append(notes, "constant in the sample", fmt.Sprintf("%d bytes", v.Bytes))
+		default:
+			rule = fmt.Sprintf("{abs: %g}", v.Abs)
+			if v.Min != nil {
+				notes = append(notes, fmt.Sprintf("range %.4g to %.4g", *v.Min, *v.Max))
+			}
+			notes = append(notes, fmt.Sprintf("ratio %.1f", v.Ratio), fmt.Sprintf("%d bytes", v.Bytes))
+		}
+		if v.Warning != "" {
+			fmt.Fprintf(&out, "  # Warning: %s.\n", v.Warning)
+		}
+		notes = slices.DeleteFunc(notes, func(note string) bool { return note == "" })
+		fmt.Fprintf(&out, "  %-48s # %s\n", key+": "+rule, comment(strings.Join(notes, "; ")))
+	}
+	return out.String()
+}

@@ -1,0 +1,121 @@
+package survey
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"meshz/codec/metrics"
+	"meshz/internal/archive"
+	"meshz/internal/convention"
+	"meshz/internal/file/tree"
+	"meshz/internal/memory"
+)
+
+// Chunks is a field cut up for the codec.
+type Chunks struct {
+	*Field
+	archive.Chunking
+	Params archive.Params
+	tree.Grid
+}
+
+// Cut cuts a field along some axes.
+func (f *Field) Cut(axes archive.Axes) *Chunks { return f.CutAs(archive.NewChunking(f.Object, axes)) }
+
+// CutAs cuts a field in a given way.
+func (f *Field) CutAs(c archive.Chunking) *Chunks {
+	return &Chunks{f, c, archive.NewParams(f.Type, c, ""), tree.NewGrid(tree.Whole(f.Space.Dims), c.Chunk)}
+}
+
+// PartOf returns which part a chunk belongs to.
+func (c *Chunks) PartOf(chunk int) int {
+	if c.Field.Axes.Part < 0 {
+		return 0
+	}
+	return int(c.Cell(chunk).Start[c.Field.Axes.Part])
+}
+
+// OfPart lists the chunks of a part.
+func (c *Chunks) OfPart(part int) (chunks []int) {
+	for chunk := range c.Len() {
+		if c.PartOf(chunk) == part {
+			chunks = append(chunks, chunk)
+		}
+	}
+	return chunks
+}
+
+// Load reads a chunk of the field, or of a dataset like it, as little-endian values. Beyond the edge it has the field's fill.
+func (c *Chunks) Load(file *archive.File, o *tree.Object, chunk int, data []byte) error {
+	cell := c.Cell(chunk)
+	inside, values := cell.Intersect(tree.Whole(o.Space.Dims)), data
+	if inside.Len() < cell.Len() {
+		values = memory.Make[byte](int(inside.Len()) * o.Type.Size)
+	}
+	if err := file.Read(o, inside, values); err != nil {
+		return err
+	}
+	if o.Type.Swap(values); len(values) < len(data) {
+		fill := slices.Clone(c.Storage.Fill)
+		c.Type.Swap(fill)
+		tree.Repeat(data, fill)
+		tree.Copy(data, cell, values, inside, o.Type.Size)
+	}
+	return nil
+}
+
+// Unit returns what one stored unit is to a reader who applies scale_factor.
+func (f *Field) Unit() float64 {
+	if unit := math.Abs(f.Float("scale_factor", 1)); unit > 0 && !math.IsInf(unit, 0) {
+		return unit
+	}
+	return 1
+}
+
+// Place names the steps or indices of a box, for a message.
+func Place(o *tree.Object, box tree.Box) (place string) {
+	box = box.Intersect(tree.Whole(o.Space.Dims))
+	for axis, name := range o.AxisNames() {
+		if convention.IsTime(o, axis) {
+			name = "step"
+		} else if box.Count[axis] == o.Space.Dims[axis] {
+			continue
+		} else if name == "" {
+			name = fmt.Sprintf("axis %d index", axis)
+		}
+		if place += fmt.Sprintf(", %s %d", name, box.Start[axis]); box.Count[axis] > 1 {
+			place += fmt.Sprintf(" to %d", box.Start[axis]+box.Count[axis]-1)
+		}
+	}
+	return o.Variable() + place
+}
+
+// Domains builds the domains of continuous metrics, and keeps the last. It is not safe for concurrent use.
+type Domains struct {
+	Mesh   *MeshFile
+	site   *convention.Site
+	domain *metrics.Domain
+}
+
+// Of returns a site's domain, or nil where it has no cells with an area or a volume.
+func (d *Domains) Of(site *convention.Site) *metrics.Domain {
+	if site == nil || len(site.Cells) == 0 {
+		return nil
+	}
+	if site != d.site {
+		d.site = site
+		// Cells that cannot be read only make the continuous metrics unavailable.
+		d.domain, _ = Once(d.Mesh, site, "domain", func() (*metrics.Domain, error) {
+			domain, err := site.Domain(site.File)
+			switch {
+			case err != nil || domain.Len() == 0:
+				return nil, err
+			case site.OnCells:
+				return metrics.OnCells(domain.Sizes(site.Size)), nil
+			}
+			return metrics.OnNodes(domain.Mesh), nil
+		})
+	}
+	return d.domain
+}
