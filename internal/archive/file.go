@@ -169,7 +169,7 @@ func (f *File) Restored(provenance bool) (*tree.Object, store.Format) {
 		if o.Attribute(MeshAttribute) != nil && !provenance {
 			o.Remove(BoundAttribute)
 		}
-		o.Remove(MeshAttribute, hashAttribute, locationAttribute, predictorAttribute, PointwiseAttribute)
+		o.Remove(descriptions...)
 	}
 	return root, store.Format{Container: f.Manifest.Container, Superblock: f.Manifest.Superblock, UserBlock: f.UserBlock}
 }

@@ -36,6 +36,14 @@ const (
 	BoundAttribute = "meshz_error_bound"
 )
 
+// descriptions lists the attributes that restoring removes from a variable.
+var descriptions = []string{MeshAttribute, hashAttribute, locationAttribute, predictorAttribute, PointwiseAttribute}
+
+// IsOwnAttribute reports whether meshz sets or removes attributes with a name.
+func IsOwnAttribute(name string) bool {
+	return name == noticeAttribute || name == BoundAttribute || slices.Contains(descriptions, name)
+}
+
 // Layout is how a compressed variable is stored.
 type Layout string
 

@@ -49,6 +49,7 @@ func Create(path string, source *store.File, layout Layout, variables map[string
 	root.Set(tree.TextAttribute(noticeAttribute, fmt.Sprintf(notice, notices[layout])))
 	for _, o := range root.Datasets() {
 		original := o.Storage
+		o.Remove(descriptions...) // from an earlier compression, in another tool's copy
 		if p := variables[o.Path]; p != nil {
 			m.pack(o, p, layout)
 		} else if !deflate(o) {

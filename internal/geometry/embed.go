@@ -18,7 +18,7 @@ const densest = 100
 // prediction must use what Unembed makes of it, never the original.
 func Embed(m *mesh.Mesh) []byte {
 	lattice := spatial.NewLattice(m.Points)
-	fineness := 32.0
+	fineness := 12.0
 	if m.Len() > 0 {
 		fineness = 256 // extrapolation is more sensitive than interpolation
 	}

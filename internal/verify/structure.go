@@ -9,7 +9,7 @@ import (
 	"meshz/internal/file/tree"
 )
 
-// Structure fails unless two trees have the same objects, types, shapes and attributes, recorded bounds aside.
+// Structure fails unless two trees have the same objects, types, shapes and attributes, meshz's own aside.
 func Structure(want, got *tree.Object) error {
 	if what := difference(want, got); what != "" {
 		return fmt.Errorf("%s has other %s", want.Path, what)
@@ -40,7 +40,7 @@ func difference(a, b *tree.Object) string {
 		}
 		for _, attribute := range pair[0].Attributes {
 			// A scale's list of its users follows from their lists of scales.
-			if attribute.Name == archive.BoundAttribute || attribute.Type.Class == tree.ReferenceList {
+			if archive.IsOwnAttribute(attribute.Name) || attribute.Type.Class == tree.ReferenceList {
 				continue
 			}
 			if other, ok := others[attribute.Name]; !ok || !sameType(attribute.Type, other.Type) ||

@@ -1,24 +1,23 @@
 package main
 
 import (
+	"math"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
 // Offsets in kriging.column.
-const (
-	columnState, columnActivity, columnScale, columnValues, columnLagged, columnFactors, columnSteps = 0, 24, 48, 72, 96, 120, 144
-	columnSize1, columnSize2, columnMemory, columnPulls                                              = 168, 172, 176, 180
-)
+const columnState, columnActivity, columnScale, columnValues, columnLagged, columnFactors, columnSteps, columnPulls = 0, 24, 48, 72, 96, 120, 144, 168
 
 // serial holds what the loops over the layers of one point have in common.
+// The loops are for codes of zero, and anything else is out of line.
 type serial struct {
-	column                                 Mem
-	l                                      reg.GPVirtual
-	state, factors                         Mem
-	x1, x2, size1, size2                   reg.VecVirtual
-	tiny, quarter, eighth, sign, magnitude reg.VecVirtual
+	l                                            reg.GPVirtual
+	state, scale, values, lagged, factors, steps Mem
+	x1, x2                                       reg.VecVirtual
+	count                                        Mem
 }
 
 func scalar(op func(...Op), a, b Op) reg.VecVirtual {
@@ -46,70 +45,68 @@ func pointerAt(from Mem) reg.GPVirtual {
 	return pointer
 }
 
+func column() Mem { return Mem{Base: Load(Param("c"), GP64())} }
+
 func newSerial() *serial {
-	s := &serial{column: Mem{Base: Load(Param("c"), GP64())}, l: GP64(), x1: XMM(), x2: XMM()}
-	s.factors = Mem{Base: pointerAt(s.column.Offset(columnFactors))}
-	s.state = s.slice(columnState, 4)
-	s.size1, s.size2 = loadScalar(s.column.Offset(columnSize1)), loadScalar(s.column.Offset(columnSize2))
-	s.tiny, s.quarter, s.eighth = scalarBits(0x3b800000), scalarBits(0x3e800000), scalarBits(0x3e000000)
-	s.sign, s.magnitude = scalarBits(1<<31), scalarBits(1<<31-1)
+	s := &serial{l: GP64(), x1: XMM(), x2: XMM(), count: AllocLocal(8)}
+	MOVQ(Load(Param("n"), GP64()), s.count)
+	c := column()
+	s.factors = Mem{Base: pointerAt(c.Offset(columnFactors))}
+	s.state, s.scale, s.steps = s.slice(c, columnState, 4), s.slice(c, columnScale, 4), s.slice(c, columnSteps, 8)
+	s.values, s.lagged = s.slice(c, columnValues, 4), s.slice(c, columnLagged, 4)
 	XORQ(s.l, s.l)
 	VXORPS(s.x1, s.x1, s.x1)
 	VXORPS(s.x2, s.x2, s.x2)
 	return s
 }
 
-// slice addresses the current layer of one of the column's slices. Registers are too few to keep them all.
-func (s *serial) slice(offset int, width uint8) Mem {
-	return Mem{Base: pointerAt(s.column.Offset(offset)), Index: s.l, Scale: width}
+// slice addresses the current layer of one of the column's slices.
+func (s *serial) slice(c Mem, offset int, width uint8) Mem {
+	return Mem{Base: pointerAt(c.Offset(offset)), Index: s.l, Scale: width}
 }
 
-// predict returns the current layer's prediction and context, and shifts the sizes along for a code of zero.
-func (s *serial) predict() (x reg.VecVirtual, context reg.GPVirtual) {
-	carried := scalar(VMULSS, loadScalar(s.slice(columnLagged, 4)), s.factors.Offset(8))
-	carried = scalar(VADDSS, carried, scalar(VMULSS, s.x2, s.factors.Offset(4)))
-	x = scalar(VADDSS, scalar(VADDSS, carried, s.state), scalar(VMULSS, s.x1, s.factors))
+func (s *serial) predict() reg.VecVirtual {
+	x := scalar(VADDSS, scalar(VMULSS, loadScalar(s.lagged), s.factors.Offset(8)), s.state)
+	x = scalar(VADDSS, x, scalar(VMULSS, s.x2, s.factors.Offset(4)))
+	return scalar(VADDSS, x, scalar(VMULSS, s.x1, s.factors))
+}
 
-	size := scalar(VADDSS, scalar(VADDSS, s.tiny, s.slice(columnScale, 4)), scalar(VMULSS, s.size2, s.eighth))
-	context, highest := GP64(), GP32()
-	VMOVD(scalar(VADDSS, size, scalar(VMULSS, s.size1, s.quarter)), context.As32())
-	SHRL(U8(22), context.As32())
-	SUBL(U32((127-8)*2), context.As32())
-	MOVL(U32(63), highest)
-	CMPL(context.As32(), highest)
-	CMOVLCC(highest, context.As32())
-	VMOVAPS(s.size1, s.size2)
-	VXORPS(s.size1, s.size1, s.size1)
-	return x, context
+// context returns the current layer's context, shifted left.
+func (s *serial) context(shift uint8) reg.GPVirtual {
+	context := GP64()
+	MOVL(s.scale, context.As32())
+	SHRL(U8(22-shift), context.As32())
+	ANDL(U32(63<<shift), context.As32())
+	return context
 }
 
 // correct applies a code that is not zero.
-func (s *serial) correct(x, code reg.VecVirtual, context reg.GPVirtual) {
-	pull := XMM()
-	VANDPS(s.magnitude, code, s.size1)
-	VANDPS(s.sign, code, pull)
-	VORPS(loadScalar(Mem{Base: s.column.Base, Index: context, Scale: 4, Disp: columnPulls}), pull, pull)
+func (s *serial) correct(x, code reg.VecVirtual) {
+	c, size, pull := column(), XMM(), XMM()
+	VANDPS(scalarBits(1<<31-1), code, size)
+	VXORPS(size, code, pull)
+	VORPS(loadScalar(Mem{Base: c.Base, Index: s.context(0), Scale: 4, Disp: columnPulls}), pull, pull)
 	change := scalar(VSUBSS, code, pull)
 	VMOVSS(scalar(VADDSS, change, s.state), s.state)
 	VADDSS(change, x, x)
+	VMOVSS(size, s.slice(c, columnActivity, 4))
+	for i, share := range []float32{512 / 4, 512 / 8} {
+		later := s.scale.Offset(4 * (i + 1))
+		VMOVSS(scalar(VADDSS, scalar(VMULSS, size, scalarBits(math.Float32bits(share))), later), later)
+	}
 }
 
 // settle stores the layer and loops.
-func (s *serial) settle(x, position reg.VecVirtual, count Op) {
+func (s *serial) settle(x, position reg.VecVirtual) {
 	Label("settle")
-	VMOVSD(position, s.slice(columnSteps, 8))
-	VMOVSS(x, s.slice(columnValues, 4))
-	activity := s.slice(columnActivity, 4)
-	kept := scalar(VMULSS, scalar(VSUBSS, loadScalar(activity), s.size1), s.column.Offset(columnMemory))
-	VMOVSS(scalar(VADDSS, s.size1, kept), activity)
+	VMOVSD(position, s.steps)
+	VMOVSS(x, s.values)
 	VMOVAPS(s.x1, s.x2)
 	VMOVAPS(x, s.x1)
 	ADDQ(U8(12), s.factors.Base)
 	INCQ(s.l)
-	CMPQ(s.l, count)
+	CMPQ(s.l, s.count)
 	JB(LabelRef("layer"))
-	VMOVSS(s.size1, s.column.Offset(columnSize1))
-	VMOVSS(s.size2, s.column.Offset(columnSize2))
 }
 
 func widen(x reg.VecVirtual) reg.VecVirtual {
@@ -120,21 +117,21 @@ func widen(x reg.VecVirtual) reg.VecVirtual {
 
 // encodeRun quantizes the first n layers of a column, none of which is a hole. See kriging.(*walker).encodeColumn.
 func encodeRun() {
-	TEXT("encodeRunAVX2", NOSPLIT, "func(c *byte, n int, contexts *uint8, misses *byte) int")
+	TEXT("encodeRunAVX2", NOSPLIT, "func(c *byte, n int, tokens *uint16, misses *byte) int")
 	s := newSerial()
-	count, contexts, misses, missed := Load(Param("n"), GP64()), Load(Param("contexts"), GP64()), Load(Param("misses"), GP64()), GP64()
+	tokens, misses, missed := Load(Param("tokens"), GP64()), Load(Param("misses"), GP64()), GP64()
 	XORQ(missed, missed)
 
 	Label("layer")
-	x, context := s.predict()
-	MOVB(context.As8(), Mem{Base: contexts, Index: s.l, Scale: 1})
+	x := s.predict()
+	MOVW(s.context(7).As16(), Mem{Base: tokens, Index: s.l, Scale: 2})
 	position, code, whole := widen(x), XMM(), GP64()
-	VMOVSD(s.slice(columnSteps, 8), code)
+	VMOVSD(s.steps, code)
 	VSUBSD(position, code, code)
 	VCVTSD2SIQ(code, whole)
 	TESTQ(whole, whole)
 	JNZ(LabelRef("miss"))
-	s.settle(x, position, count)
+	s.settle(x, position)
 	Store(missed, ReturnIndex(0))
 	RET()
 
@@ -146,7 +143,7 @@ func encodeRun() {
 	VROUNDSD(U8(8), code, code, code)
 	VADDSD(code, position, position)
 	VCVTSD2SS(code, code, code)
-	s.correct(x, code, context)
+	s.correct(x, code)
 	JMP(LabelRef("settle"))
 }
 
@@ -155,40 +152,50 @@ func decodeRun() {
 	const decoderCode, decoderWidth, decoderIn, decoderLen, decoderCap, readerPosition = 0, 8, 16, 24, 32, 24
 	TEXT("decodeRunAVX2", NOSPLIT, "func(c *byte, n int, tables *byte, in *byte, raw *byte)")
 	s := newSerial()
-	count := AllocLocal(8)
-	MOVQ(Load(Param("n"), GP64()), count)
-	decoder := Mem{Base: Load(Param("in"), GP64())}
-	code, width := pointerAt(decoder.Offset(decoderCode)), pointerAt(decoder.Offset(decoderWidth))
+	decoder := func() Mem { return Mem{Base: Load(Param("in"), GP64())} }
+	code, width := pointerAt(decoder().Offset(decoderCode)), pointerAt(decoder().Offset(decoderWidth))
+	narrowest := AllocLocal(8)
+	MOVL(U32(0), narrowest)
+	MOVL(U32(1), narrowest.Offset(4))
+	refill := func() {
+		in := decoder()
+		word := pointerAt(in.Offset(decoderIn))
+		MOVL(Mem{Base: word}, word.As32())
+		BSWAPL(word.As32())
+		SHLQ(U8(32), code)
+		SHLQ(U8(32), width)
+		ORQ(word, code)
+		ADDQ(U8(4), in.Offset(decoderIn))
+		SUBQ(U8(4), in.Offset(decoderLen))
+		SUBQ(U8(4), in.Offset(decoderCap))
+	}
 
 	Label("layer")
-	x, context := s.predict()
-	position, table, unit, symbol := widen(x), GP64(), GP64(), GP64()
-	MOVQ(context, table)
-	SHLQ(U8(9), table)
-	ADDQ(Load(Param("tables"), GP64()), table)
+	x, table, unit, symbol := s.predict(), s.context(9), GP64(), GP64()
+	position := widen(x)
+	tables, _ := Param("tables").Resolve()
+	ADDQ(tables.Addr, table)
 	MOVQ(width, unit)
 	SHRQ(U8(16), unit)
-	XORL(symbol.As32(), symbol.As32())
 	MOVL(Mem{Base: table, Disp: 4}, width.As32())
 	IMULQ(unit, width)
 	CMPQ(code, width)
 	JAE(LabelRef("search"))
-	Label("narrowed")
-	high := GP64()
-	MOVQ(width, high)
-	SHRQ(U8(32), high)
-	JZ(LabelRef("refill"))
-	Label("filled")
-	TESTL(symbol.As32(), symbol.As32())
-	JNZ(LabelRef("miss"))
-	s.settle(x, position, count)
-	MOVQ(code, decoder.Offset(decoderCode))
-	MOVQ(width, decoder.Offset(decoderWidth))
+	CMPQ(width, narrowest)
+	JB(LabelRef("refill"))
+	s.settle(x, position)
+	MOVQ(code, decoder().Offset(decoderCode))
+	MOVQ(width, decoder().Offset(decoderWidth))
 	RET()
+
+	Label("refill")
+	refill()
+	JMP(LabelRef("settle"))
 
 	Label("search")
 	from := GP64()
 	XORL(from.As32(), from.As32())
+	XORL(symbol.As32(), symbol.As32())
 	Label("further")
 	CMPL(Mem{Base: table, Index: symbol, Scale: 4, Disp: 4}, U32(1<<16))
 	JAE(LabelRef("found"))
@@ -201,21 +208,13 @@ func decodeRun() {
 	Label("found")
 	SUBQ(from, code)
 	SUBQ(from, width)
-	JMP(LabelRef("narrowed"))
+	CMPQ(width, narrowest)
+	JAE(LabelRef("filled"))
+	refill()
+	Label("filled")
+	TESTL(symbol.As32(), symbol.As32())
+	JZ(LabelRef("settle"))
 
-	Label("refill")
-	word := pointerAt(decoder.Offset(decoderIn))
-	MOVL(Mem{Base: word}, word.As32())
-	BSWAPL(word.As32())
-	SHLQ(U8(32), code)
-	SHLQ(U8(32), width)
-	ORQ(word, code)
-	ADDQ(U8(4), decoder.Offset(decoderIn))
-	SUBQ(U8(4), decoder.Offset(decoderLen))
-	SUBQ(U8(4), decoder.Offset(decoderCap))
-	JMP(LabelRef("filled"))
-
-	Label("miss")
 	extra := GP64()
 	XORL(extra.As32(), extra.As32())
 	CMPL(symbol.As32(), U8(8))
@@ -243,9 +242,9 @@ func decodeRun() {
 	XORQ(extra, symbol)
 	SUBQ(extra, symbol)
 	converted := XMM()
-	VCVTSI2SDQ(symbol, s.tiny, converted)
+	VCVTSI2SDQ(symbol, s.x2, converted)
 	VADDSD(converted, position, position)
-	VCVTSI2SSQ(symbol, s.tiny, converted)
-	s.correct(x, converted, context)
+	VCVTSI2SSQ(symbol, s.x2, converted)
+	s.correct(x, converted)
 	JMP(LabelRef("settle"))
 }

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -105,9 +107,9 @@ func solve() {
 }
 
 // gather predicts a vector of layers of a point at a time. See kriging.gatherGo, and kriging.rows for the layout.
-func gather(name string, lanes int) {
-	const state, activity, scale, layers, lo, hi, spread, calm = 0, 24, 48, 72, 80, 84, 88, 92
-	TEXT("gather"+name, NOSPLIT, "func(r *byte, row int, neighbours *byte, sharp, smooth *float32)")
+func gather() {
+	const state, activity, scale, layers, stride, lo, hi, spread, calm = 0, 24, 48, 72, 80, 88, 92, 96, 100
+	TEXT("gatherAVX2", NOSPLIT, "func(r *byte, row int, neighbours *byte, sharp, smooth *float32)")
 	r := Mem{Base: Load(Param("r"), GP64())}
 	field := func(offset int) reg.GPVirtual {
 		value := GP64()
@@ -118,29 +120,30 @@ func gather(name string, lanes int) {
 	list := Mem{Base: Load(Param("neighbours"), GP64())}
 	sharp, smooth := Mem{Base: Load(Param("sharp"), GP64())}, Mem{Base: Load(Param("smooth"), GP64())}
 	own := Load(Param("row"), GP64())
-	IMULQ(remaining, own)
-	magnitude, least, faintest := splat(0x7fffffff), AllocLocal(4*lanes), constant(0x1p-24)
-	VMOVUPS(constant(0x1p-6), least)
+	IMULQ(r.Offset(stride), own)
+	magnitude := splat(0x7fffffff)
+
 	var starts [neighbours]Mem
 	for k := range starts {
 		row := GP64()
 		MOVWQZX(list.Offset(2*k), row)
-		IMULQ(remaining, row)
+		IMULQ(r.Offset(stride), row)
 		starts[k] = AllocLocal(8)
 		MOVQ(row, starts[k])
 	}
 
+	numbers := GLOBL("numbers", RODATA|NOPTR)
+	for i, x := range []float32{0x1p-6, 0x1p-24, 512, 2} {
+		DATA(4*i, U32(math.Float32bits(x)))
+	}
+	least, faintest, unit, two := numbers, numbers.Offset(4), numbers.Offset(8), numbers.Offset(12)
+
 	Label("layers")
 	var values [near]reg.VecVirtual
-	var sharpSum, smoothSum reg.VecVirtual
-	busy := faintest
+	var sharpSums, smoothSums, scatters [2]reg.VecVirtual
+	busy := broadcast(faintest)
 	accumulate := func(sum reg.VecVirtual, weight Mem, value Op) reg.VecVirtual {
-		var term reg.VecVirtual
-		if lanes == 16 && !IsMem(value) {
-			term = apply(VMULPS_BCST, value, weight)
-		} else {
-			term = mul(broadcast(weight), value)
-		}
+		term := mul(broadcast(weight), value)
 		if sum == nil {
 			return term
 		}
@@ -149,27 +152,31 @@ func gather(name string, lanes int) {
 	for k := neighbours - 1; k >= 0; k-- {
 		row := pointerAt(starts[k])
 		value := load(Mem{Base: states, Index: row, Scale: 4})
-		sharpSum, smoothSum = accumulate(sharpSum, sharp.Offset(k*vector), value), accumulate(smoothSum, smooth.Offset(k*vector), value)
+		sharpSums[k%2] = accumulate(sharpSums[k%2], sharp.Offset(k*vector), value)
+		smoothSums[k%2] = accumulate(smoothSums[k%2], smooth.Offset(k*vector), value)
 		if k < near {
 			values[k] = value
 			busy = accumulate(busy, sharp.Offset((neighbours+k)*vector), Mem{Base: activities, Index: row, Scale: 4})
 		}
 	}
+	sharpSum, smoothSum := add(sharpSums[0], sharpSums[1]), add(smoothSums[0], smoothSums[1])
 	centre := add(smoothSum, mul(sub(sharpSum, smoothSum), div(busy, add(busy, broadcast(r.Offset(calm))))))
 	centre = apply(VMINPS, apply(VMAXPS, centre, broadcast(r.Offset(lo))), broadcast(r.Offset(hi)))
-	var scatter reg.VecVirtual
 	for k, value := range values {
-		scatter = accumulate(scatter, sharp.Offset((neighbours+k)*vector), apply(VANDPS, sub(value, centre), magnitude))
+		scatters[k%2] = accumulate(scatters[k%2], sharp.Offset((neighbours+k)*vector), apply(VANDPS, sub(value, centre), magnitude))
 	}
+	const ahead = 1024 // bytes: the rows to come are new to the cache
+	PREFETCHT0(Mem{Base: states, Index: own, Scale: 4, Disp: ahead})
+	PREFETCHT0(Mem{Base: activities, Index: own, Scale: 4, Disp: ahead})
 	VMOVUPS(centre, Mem{Base: states, Index: own, Scale: 4})
 	VMOVUPS(busy, Mem{Base: activities, Index: own, Scale: 4})
-	mean := mul(add(busy, least), add(scatter, least))
+	mean := mul(add(busy, broadcast(least)), add(add(scatters[0], scatters[1]), broadcast(least)))
 	VSQRTPS(mean, mean)
-	VMOVUPS(add(busy, mul(mean, broadcast(r.Offset(spread)))), Mem{Base: scales})
+	VMOVUPS(add(add(mul(busy, broadcast(unit)), broadcast(two)), mul(mean, broadcast(r.Offset(spread)))), Mem{Base: scales})
 	for _, pointer := range []reg.GPVirtual{states, activities, scales} {
-		ADDQ(U8(4*lanes), pointer)
+		ADDQ(U8(vector), pointer)
 	}
-	SUBQ(U8(lanes), remaining)
+	SUBQ(U8(8), remaining)
 	JG(LabelRef("layers"))
 	VZEROUPPER()
 	RET()

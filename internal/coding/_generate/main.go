@@ -1,4 +1,4 @@
-// Command generate writes the vector kernels. Each has a twin in Go that does the same operations in the
+// Command generate writes the AVX2 kernels. Each has a twin in Go that does the same operations in the
 // same order, and none fuses a multiply with an add. Run it with `go generate ./internal/coding/kriging`.
 package main
 
@@ -16,9 +16,6 @@ const (
 	vector     = 32 // bytes
 )
 
-// newVector allocates a register of the width in use.
-var newVector = YMM
-
 func main() {
 	kernels := flag.String("kernels", "", "spatial, kriging or quantize")
 	flag.Parse()
@@ -28,11 +25,9 @@ func main() {
 		search()
 	case "kriging":
 		solve()
-		gather("AVX2", 8)
+		gather()
 		encodeRun()
 		decodeRun()
-		newVector = ZMM
-		gather("AVX512", 16)
 	case "quantize":
 		for _, width := range []int{4, 8} {
 			conversions(width)
@@ -44,7 +39,7 @@ func main() {
 
 // splat returns a register with the same bits in every lane.
 func splat(bits uint32) reg.VecVirtual {
-	word, lanes := GP32(), newVector()
+	word, lanes := GP32(), YMM()
 	MOVL(U32(bits), word)
 	VMOVD(word, lanes.AsX())
 	VPBROADCASTD(lanes.AsX(), lanes)
@@ -58,7 +53,7 @@ func apply[F func(...Op) | func(Op, Op, Op)](op F, a, b Op) reg.VecVirtual {
 	if IsMem(a) {
 		a = load(a)
 	}
-	result := newVector()
+	result := YMM()
 	switch op := any(op).(type) {
 	case func(...Op):
 		op(b, a, result)
@@ -69,13 +64,13 @@ func apply[F func(...Op) | func(Op, Op, Op)](op F, a, b Op) reg.VecVirtual {
 }
 
 func load(from Op) reg.VecVirtual {
-	lanes := newVector()
+	lanes := YMM()
 	VMOVUPS(from, lanes)
 	return lanes
 }
 
 func broadcast(from Mem) reg.VecVirtual {
-	lanes := newVector()
+	lanes := YMM()
 	VBROADCASTSS(from, lanes)
 	return lanes
 }

@@ -124,20 +124,49 @@ func conversions(width int) {
 		return append(notFill(r), holds(lessThan, apply(VSUBPD, x, r), bound), holds(lessThan, apply(VSUBPD, r, x), bound))
 	})
 
-	// inside stops at a group with an ordinary value outside the range so far.
-	q = newQuads("inside", width, "values")
-	lo, hi = prepare(q)
-	values, huge, minusHuge := q.array("values", width), q.parameter(linearBound), YMM()
-	VSUBPD(huge, zero, minusHuge)
-	ones := splat(0xffffffff)
-	q.loop(func() []reg.VecVirtual {
-		x := q.read(values)
-		news := apply(VORPD, holds(lessThan, x, lo), holds(lessThan, hi, x))
-		for _, condition := range append(notFill(x), holds(lessThan, x, huge), holds(lessThan, minusHuge, x)) {
-			VANDPD(condition, news, news)
+	inside(width)
+}
+
+// inside stops at a vector with an ordinary value outside the range so far. It works at the values' own width.
+func inside(width int) {
+	q := newQuads("inside", width, "values")
+	compare, lanes := VCMPPD, vector/width
+	parameter := q.parameter
+	if width == 4 {
+		compare, parameter = VCMPPS, func(offset int) reg.VecVirtual {
+			narrow, all := XMM(), YMM()
+			VCVTPD2PSY(q.parameter(offset), narrow)
+			VBROADCASTSS(narrow, all)
+			return all
 		}
-		return []reg.VecVirtual{apply(VXORPD, news, ones)}
-	})
+	}
+	test := func(predicate uint8, a, b reg.VecVirtual) reg.VecVirtual {
+		result := YMM()
+		compare(U8(predicate), b, a, result)
+		return result
+	}
+	lo, hi, huge, zero := parameter(linearMin), parameter(linearMax), parameter(linearBound), constant(0)
+	fill0, fill1, minusHuge := parameter(linearFills), parameter(linearFills+8), YMM()
+	if width == 4 {
+		VSUBPS(huge, zero, minusHuge)
+	} else {
+		VSUBPD(huge, zero, minusHuge)
+	}
+	values := q.array("values", width)
+	SUBQ(U8(lanes), q.n)
+	JL(LabelRef("done"))
+	Label("group")
+	x := load(values)
+	below, above := apply(VANDPS, test(lessThan, x, lo), test(lessThan, minusHuge, x)), apply(VANDPS, test(lessThan, hi, x), test(lessThan, x, huge))
+	VPTEST(apply(VORPS, below, above), apply(VANDPS, test(notEqual, x, zero), apply(VANDPS, test(notEqual, x, fill0), test(notEqual, x, fill1))))
+	JNZ(LabelRef("done"))
+	ADDQ(U8(lanes), q.i)
+	CMPQ(q.i, q.n)
+	JLE(LabelRef("group"))
+	Label("done")
+	Store(q.i, ReturnIndex(0))
+	VZEROUPPER()
+	RET()
 }
 
 func prefetch() {

@@ -2,7 +2,11 @@
 // kriging, and the Huffman code of the traversal method.
 package entropy
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"math/bits"
+	"unsafe"
+)
 
 const (
 	// precision is the number of bits in a probability.
@@ -50,24 +54,25 @@ func (e *Encoder) emit() {
 	e.width <<= 32
 }
 
-// Symbols codes each symbol with the table of its context.
-func (e *Encoder) Symbols(symbols, contexts []uint8, tables *Tables) {
-	low, width := e.low, e.width
-	for i, context := range contexts[:len(symbols)] {
-		table, symbol := &tables[context%Contexts], symbols[i]%tableSize
-		from, unit := table[symbol], width>>precision
-		by := unit * uint64(from)
-		low, width = low+by, unit*uint64(table[(symbol+1)%tableSize]-from)
-		if low < by {
+// Tokens codes each symbol with the table of its context.
+func (e *Encoder) Tokens(tokens []Token, tables *Tables) {
+	flat := (*[Contexts * tableSize]uint32)(unsafe.Pointer(tables))
+	for len(tokens) > 0 {
+		// The inner loop makes no calls, so that its state stays in registers.
+		low, width, carry, i := e.low, e.width, uint64(0), 0
+		for ; i < len(tokens) && width >= 1<<32; i++ {
+			token, unit := uint(tokens[i])%(Contexts*tableSize), width>>precision
+			var over uint64
+			low, over = bits.Add64(low, unit*uint64(flat[token]), 0)
+			width, carry = unit*uint64(flat[(token+1)%(Contexts*tableSize)]-flat[token]), carry+over
+		}
+		if e.low, e.width, tokens = low, width, tokens[i:]; carry > 0 {
 			e.carry()
 		}
 		if width < 1<<32 {
-			e.low, e.width = low, width
 			e.emit()
-			low, width = e.low, e.width
 		}
 	}
-	e.low, e.width = low, width
 }
 
 // Finish ends the stream in as few bytes as a decoder that reads zeros past the end needs.

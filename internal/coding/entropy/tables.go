@@ -48,15 +48,34 @@ type Table [tableSize]uint32
 // Tables has one table for each context.
 type Tables [Contexts]Table
 
-// Histogram counts the symbols of each context.
-type Histogram [Contexts][tableSize]uint32
+// Token is a symbol in a context. The assembly in kriging depends on this layout.
+type Token uint16
 
-// Add counts symbols.
-func (h *Histogram) Add(symbols, contexts []uint8) {
-	for i, context := range contexts[:len(symbols)] {
-		h[context%Contexts][symbols[i]%tableSize]++
+// NewToken returns the token of symbol 0 in a context. Adding a symbol to it gives that symbol's.
+func NewToken(context uint32) Token { return Token(context * tableSize) }
+
+// Histogram counts the symbols of each context.
+type Histogram struct {
+	// Neighbouring tokens are often equal, and counting them in turns keeps one from waiting for the other.
+	counts [2][Contexts * tableSize]uint32
+}
+
+// Count counts tokens, and forgets any before.
+func (h *Histogram) Count(tokens []Token) {
+	clear(h.counts[:])
+	for ; len(tokens) >= 2; tokens = tokens[2:] {
+		h.counts[0][tokens[0]%(Contexts*tableSize)]++
+		h.counts[1][tokens[1]%(Contexts*tableSize)]++
+	}
+	for _, token := range tokens {
+		h.counts[0][token]++
+	}
+	for token, count := range &h.counts[1] {
+		h.counts[0][token] += count
 	}
 }
+
+func (h *Histogram) of(context int) []uint32 { return h.counts[0][context*tableSize:][:Alphabet] }
 
 // family names one built-in distribution. Payloads are often a kilobyte, too small to carry tables of their own.
 type family struct{ shape, scale int }
@@ -163,8 +182,8 @@ func (f family) next() family { return family{f.shape, min(f.scale+2, scales-1)}
 // Fit chooses a code for the counts, and estimates the bits of the code and its symbols.
 func Fit(h *Histogram) (code Code, size float64) {
 	code.from, code.size = Contexts, 1
-	for context := range h {
-		for symbol, count := range h[context][:Alphabet] {
+	for context := range Contexts {
+		for symbol, count := range h.of(context) {
 			if count > 0 {
 				code.from, code.to, code.size = min(code.from, context), context+1, max(code.size, symbol+1)
 			}
@@ -173,7 +192,7 @@ func Fit(h *Histogram) (code Code, size float64) {
 	code.from = min(code.from, code.to)
 	expected := code.first()
 	for context := code.from; context < code.to; context++ {
-		best, cost := descend(h[context][:code.size], expected)
+		best, cost := descend(h.of(context)[:code.size], expected)
 		code.families[context], expected = best, best.next()
 		size += cost
 	}

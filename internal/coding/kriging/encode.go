@@ -39,7 +39,7 @@ func encodeTile[T wire.Float](r *route, field *quantize.Field[T], f frame, m *mo
 	w := walkers.Get().(*walker)
 	defer w.release()
 	w.start(r, f, m)
-	w.startSymbols()
+	w.startTokens()
 	w.classes = memory.Resize(w.classes, len(r.points)*f.layers)
 	columns := quantize.NewColumns(field)
 	var raw entropy.BitWriter
@@ -55,18 +55,14 @@ func encodeTile[T wire.Float](r *route, field *quantize.Field[T], f frame, m *mo
 	floor := newMask(r, f, w.classes).encode(coder)
 	code, _ := w.fitCode()
 	code.Transmit(coder, &w.tables)
-	coder.Symbols(w.symbols, w.contexts, &w.tables)
+	coder.Tokens(w.tokens, &w.tables)
 	out := wire.AppendBlock(columns.AppendExceptions(nil), floor)
 	return wire.AppendBlock(wire.AppendBlock(out, coder.Finish()), raw.Finish()), columns.Checksum()
 }
 
-func (w *walker) startSymbols() {
-	size := len(w.route.points) * w.layers
-	w.symbols, w.contexts = memory.Resize(w.symbols, size)[:0], memory.Resize(w.contexts, size)[:0]
-}
+func (w *walker) startTokens() { w.tokens = memory.Resize(w.tokens, len(w.route.points)*w.layers)[:0] }
 
 func (w *walker) fitCode() (entropy.Code, float64) {
-	clear(w.histogram[:])
-	w.histogram.Add(w.symbols, w.contexts)
+	w.histogram.Count(w.tokens)
 	return entropy.Fit(&w.histogram)
 }

@@ -8,13 +8,7 @@ import (
 	"meshz/internal/coding/entropy"
 )
 
-var (
-	vectorized = cpu.X86.HasAVX2 && cpu.X86.HasBMI2
-	wide       = vectorized && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ
-)
-
-//go:noescape
-func gatherAVX512(r *rows, row int, neighbours *[neighbours]uint16, sharp, smooth *float32)
+var vectorized = cpu.X86.HasAVX2 && cpu.X86.HasBMI2
 
 //go:noescape
 func solveAVX2(out *weights, offsets *offsets, smoothness, nugget float32)
@@ -23,7 +17,7 @@ func solveAVX2(out *weights, offsets *offsets, smoothness, nugget float32)
 func gatherAVX2(r *rows, row int, neighbours *[neighbours]uint16, sharp, smooth *float32)
 
 //go:noescape
-func encodeRunAVX2(c *column, n int, contexts *uint8, misses *miss) int
+func encodeRunAVX2(c *column, n int, tokens *entropy.Token, misses *miss) int
 
 //go:noescape
 func decodeRunAVX2(c *column, n int, tables *entropy.Tables, in *entropy.Decoder, raw *entropy.BitReader)
@@ -37,22 +31,20 @@ func solve(out *weights, in *offsets, v variogram) {
 }
 
 func gather(r *rows, row int, from *[neighbours]uint16, sharp, smooth *weights) {
-	switch {
-	case wide && r.layers > 16:
-		gatherAVX512(r, row, from, &sharp[0][row%lanes], &smooth[0][row%lanes])
-	case vectorized:
+	if vectorized {
 		gatherAVX2(r, row, from, &sharp[0][row%lanes], &smooth[0][row%lanes])
-	default:
+	} else {
 		gatherGo(r, row, from, sharp, smooth)
 	}
 }
 
 // encodeRun codes the first n layers, which are Plain, or else none. It returns how many, and the misses among them.
-func encodeRun(c *column, n int, contexts []uint8, misses []miss) (coded, missed int) {
+func encodeRun(c *column, n int, tokens []entropy.Token, misses []miss) (coded, missed int) {
 	if n == 0 || !vectorized {
 		return 0, 0
 	}
-	return n, encodeRunAVX2(c, n, &contexts[0], &misses[0])
+	clear(c.activity[:n])
+	return n, encodeRunAVX2(c, n, &tokens[0], &misses[0])
 }
 
 // decodeRun mirrors encodeRun. The assembly does not look for the end of its input.
@@ -60,6 +52,7 @@ func decodeRun(c *column, n int, tables *entropy.Tables, in *entropy.Decoder, ra
 	if n == 0 || !vectorized || min(in.Unread(), raw.Unread()) < slack(n) {
 		return 0
 	}
+	clear(c.activity[:n])
 	decodeRunAVX2(c, n, tables, in, raw)
 	return n
 }

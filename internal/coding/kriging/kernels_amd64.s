@@ -2833,8 +2833,8 @@ TEXT ·solveAVX2(SB), $4960-24
 	RET
 
 // func gatherAVX2(r *byte, row int, neighbours *byte, sharp *float32, smooth *float32)
-// Requires: AVX, AVX2
-TEXT ·gatherAVX2(SB), NOSPLIT, $128-40
+// Requires: AVX, AVX2, MMX+
+TEXT ·gatherAVX2(SB), NOSPLIT, $96-40
 	MOVQ         r+0(FP), AX
 	MOVQ         (AX), CX
 	MOVQ         24(AX), DX
@@ -2844,232 +2844,234 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $128-40
 	MOVQ         sharp+24(FP), R8
 	MOVQ         smooth+32(FP), R9
 	MOVQ         row+8(FP), R10
-	IMULQ        SI, R10
+	IMULQ        80(AX), R10
 	MOVL         $0x7fffffff, R11
 	VMOVD        R11, X0
 	VPBROADCASTD X0, Y0
-	MOVL         $0x33800000, R11
-	VMOVD        R11, X1
-	VPBROADCASTD X1, Y1
-	MOVL         $0x3c800000, R11
-	VMOVD        R11, X2
-	VPBROADCASTD X2, Y2
-	VMOVUPS      Y2, (SP)
 	MOVWQZX      (DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 32(SP)
+	IMULQ        80(AX), R11
+	MOVQ         R11, (SP)
 	MOVWQZX      2(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 40(SP)
+	IMULQ        80(AX), R11
+	MOVQ         R11, 8(SP)
 	MOVWQZX      4(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 48(SP)
+	IMULQ        80(AX), R11
+	MOVQ         R11, 16(SP)
 	MOVWQZX      6(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 56(SP)
+	IMULQ        80(AX), R11
+	MOVQ         R11, 24(SP)
 	MOVWQZX      8(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 64(SP)
+	IMULQ        80(AX), R11
+	MOVQ         R11, 32(SP)
 	MOVWQZX      10(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 72(SP)
+	IMULQ        80(AX), R11
+	MOVQ         R11, 40(SP)
 	MOVWQZX      12(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 80(SP)
+	IMULQ        80(AX), R11
+	MOVQ         R11, 48(SP)
 	MOVWQZX      14(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 88(SP)
+	IMULQ        80(AX), R11
+	MOVQ         R11, 56(SP)
 	MOVWQZX      16(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 96(SP)
+	IMULQ        80(AX), R11
+	MOVQ         R11, 64(SP)
 	MOVWQZX      18(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 104(SP)
+	IMULQ        80(AX), R11
+	MOVQ         R11, 72(SP)
 	MOVWQZX      20(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 112(SP)
+	IMULQ        80(AX), R11
+	MOVQ         R11, 80(SP)
 	MOVWQZX      22(DI), DI
-	IMULQ        SI, DI
-	MOVQ         DI, 120(SP)
+	IMULQ        80(AX), DI
+	MOVQ         DI, 88(SP)
 
 layers:
-	MOVQ         120(SP), DI
+	VBROADCASTSS numbers<>+4(SB), Y1
+	MOVQ         88(SP), DI
 	VMOVUPS      (CX)(DI*4), Y2
 	VBROADCASTSS 352(R8), Y3
 	VMULPS       Y2, Y3, Y3
 	VBROADCASTSS 352(R9), Y4
 	VMULPS       Y2, Y4, Y2
-	MOVQ         112(SP), DI
+	MOVQ         80(SP), DI
 	VMOVUPS      (CX)(DI*4), Y4
 	VBROADCASTSS 320(R8), Y5
 	VMULPS       Y4, Y5, Y5
-	VADDPS       Y5, Y3, Y3
-	VBROADCASTSS 320(R9), Y5
-	VMULPS       Y4, Y5, Y4
-	VADDPS       Y4, Y2, Y2
-	MOVQ         104(SP), DI
-	VMOVUPS      (CX)(DI*4), Y4
-	VBROADCASTSS 288(R8), Y5
-	VMULPS       Y4, Y5, Y5
-	VADDPS       Y5, Y3, Y3
-	VBROADCASTSS 288(R9), Y5
-	VMULPS       Y4, Y5, Y4
-	VADDPS       Y4, Y2, Y2
-	MOVQ         96(SP), DI
-	VMOVUPS      (CX)(DI*4), Y4
-	VBROADCASTSS 256(R8), Y5
-	VMULPS       Y4, Y5, Y5
-	VADDPS       Y5, Y3, Y3
-	VBROADCASTSS 256(R9), Y5
-	VMULPS       Y4, Y5, Y4
-	VADDPS       Y4, Y2, Y2
-	MOVQ         88(SP), DI
-	VMOVUPS      (CX)(DI*4), Y4
-	VBROADCASTSS 224(R8), Y5
-	VMULPS       Y4, Y5, Y5
-	VADDPS       Y5, Y3, Y3
-	VBROADCASTSS 224(R9), Y5
-	VMULPS       Y4, Y5, Y5
-	VADDPS       Y5, Y2, Y2
-	VBROADCASTSS 608(R8), Y5
-	VMULPS       (DX)(DI*4), Y5, Y5
-	VADDPS       Y5, Y1, Y5
-	MOVQ         80(SP), DI
+	VBROADCASTSS 320(R9), Y6
+	VMULPS       Y4, Y6, Y4
+	MOVQ         72(SP), DI
 	VMOVUPS      (CX)(DI*4), Y6
-	VBROADCASTSS 192(R8), Y7
+	VBROADCASTSS 288(R8), Y7
 	VMULPS       Y6, Y7, Y7
 	VADDPS       Y7, Y3, Y3
-	VBROADCASTSS 192(R9), Y7
+	VBROADCASTSS 288(R9), Y7
+	VMULPS       Y6, Y7, Y6
+	VADDPS       Y6, Y2, Y2
+	MOVQ         64(SP), DI
+	VMOVUPS      (CX)(DI*4), Y6
+	VBROADCASTSS 256(R8), Y7
+	VMULPS       Y6, Y7, Y7
+	VADDPS       Y7, Y5, Y5
+	VBROADCASTSS 256(R9), Y7
+	VMULPS       Y6, Y7, Y6
+	VADDPS       Y6, Y4, Y4
+	MOVQ         56(SP), DI
+	VMOVUPS      (CX)(DI*4), Y6
+	VBROADCASTSS 224(R8), Y7
+	VMULPS       Y6, Y7, Y7
+	VADDPS       Y7, Y3, Y3
+	VBROADCASTSS 224(R9), Y7
 	VMULPS       Y6, Y7, Y7
 	VADDPS       Y7, Y2, Y2
-	VBROADCASTSS 576(R8), Y7
+	VBROADCASTSS 608(R8), Y7
 	VMULPS       (DX)(DI*4), Y7, Y7
-	VADDPS       Y7, Y5, Y5
-	MOVQ         72(SP), DI
+	VADDPS       Y7, Y1, Y1
+	MOVQ         48(SP), DI
 	VMOVUPS      (CX)(DI*4), Y7
-	VBROADCASTSS 160(R8), Y8
+	VBROADCASTSS 192(R8), Y8
 	VMULPS       Y7, Y8, Y8
-	VADDPS       Y8, Y3, Y3
-	VBROADCASTSS 160(R9), Y8
-	VMULPS       Y7, Y8, Y8
-	VADDPS       Y8, Y2, Y2
-	VBROADCASTSS 544(R8), Y8
-	VMULPS       (DX)(DI*4), Y8, Y8
 	VADDPS       Y8, Y5, Y5
-	MOVQ         64(SP), DI
+	VBROADCASTSS 192(R9), Y8
+	VMULPS       Y7, Y8, Y8
+	VADDPS       Y8, Y4, Y4
+	VBROADCASTSS 576(R8), Y8
+	VMULPS       (DX)(DI*4), Y8, Y8
+	VADDPS       Y8, Y1, Y1
+	MOVQ         40(SP), DI
 	VMOVUPS      (CX)(DI*4), Y8
-	VBROADCASTSS 128(R8), Y9
+	VBROADCASTSS 160(R8), Y9
 	VMULPS       Y8, Y9, Y9
 	VADDPS       Y9, Y3, Y3
-	VBROADCASTSS 128(R9), Y9
+	VBROADCASTSS 160(R9), Y9
 	VMULPS       Y8, Y9, Y9
 	VADDPS       Y9, Y2, Y2
-	VBROADCASTSS 512(R8), Y9
+	VBROADCASTSS 544(R8), Y9
 	VMULPS       (DX)(DI*4), Y9, Y9
-	VADDPS       Y9, Y5, Y5
-	MOVQ         56(SP), DI
+	VADDPS       Y9, Y1, Y1
+	MOVQ         32(SP), DI
 	VMOVUPS      (CX)(DI*4), Y9
-	VBROADCASTSS 96(R8), Y10
+	VBROADCASTSS 128(R8), Y10
 	VMULPS       Y9, Y10, Y10
-	VADDPS       Y10, Y3, Y3
-	VBROADCASTSS 96(R9), Y10
-	VMULPS       Y9, Y10, Y10
-	VADDPS       Y10, Y2, Y2
-	VBROADCASTSS 480(R8), Y10
-	VMULPS       (DX)(DI*4), Y10, Y10
 	VADDPS       Y10, Y5, Y5
-	MOVQ         48(SP), DI
+	VBROADCASTSS 128(R9), Y10
+	VMULPS       Y9, Y10, Y10
+	VADDPS       Y10, Y4, Y4
+	VBROADCASTSS 512(R8), Y10
+	VMULPS       (DX)(DI*4), Y10, Y10
+	VADDPS       Y10, Y1, Y1
+	MOVQ         24(SP), DI
 	VMOVUPS      (CX)(DI*4), Y10
-	VBROADCASTSS 64(R8), Y11
+	VBROADCASTSS 96(R8), Y11
 	VMULPS       Y10, Y11, Y11
 	VADDPS       Y11, Y3, Y3
-	VBROADCASTSS 64(R9), Y11
+	VBROADCASTSS 96(R9), Y11
 	VMULPS       Y10, Y11, Y11
 	VADDPS       Y11, Y2, Y2
-	VBROADCASTSS 448(R8), Y11
+	VBROADCASTSS 480(R8), Y11
 	VMULPS       (DX)(DI*4), Y11, Y11
-	VADDPS       Y11, Y5, Y5
-	MOVQ         40(SP), DI
+	VADDPS       Y11, Y1, Y1
+	MOVQ         16(SP), DI
 	VMOVUPS      (CX)(DI*4), Y11
-	VBROADCASTSS 32(R8), Y12
+	VBROADCASTSS 64(R8), Y12
 	VMULPS       Y11, Y12, Y12
-	VADDPS       Y12, Y3, Y3
-	VBROADCASTSS 32(R9), Y12
-	VMULPS       Y11, Y12, Y12
-	VADDPS       Y12, Y2, Y2
-	VBROADCASTSS 416(R8), Y12
-	VMULPS       (DX)(DI*4), Y12, Y12
 	VADDPS       Y12, Y5, Y5
-	MOVQ         32(SP), DI
+	VBROADCASTSS 64(R9), Y12
+	VMULPS       Y11, Y12, Y12
+	VADDPS       Y12, Y4, Y4
+	VBROADCASTSS 448(R8), Y12
+	VMULPS       (DX)(DI*4), Y12, Y12
+	VADDPS       Y12, Y1, Y1
+	MOVQ         8(SP), DI
 	VMOVUPS      (CX)(DI*4), Y12
-	VBROADCASTSS (R8), Y13
+	VBROADCASTSS 32(R8), Y13
 	VMULPS       Y12, Y13, Y13
 	VADDPS       Y13, Y3, Y3
-	VBROADCASTSS (R9), Y13
+	VBROADCASTSS 32(R9), Y13
 	VMULPS       Y12, Y13, Y13
 	VADDPS       Y13, Y2, Y2
-	VBROADCASTSS 384(R8), Y13
+	VBROADCASTSS 416(R8), Y13
 	VMULPS       (DX)(DI*4), Y13, Y13
-	VADDPS       Y13, Y5, Y5
+	VADDPS       Y13, Y1, Y1
+	MOVQ         (SP), DI
+	VMOVUPS      (CX)(DI*4), Y13
+	VBROADCASTSS (R8), Y14
+	VMULPS       Y13, Y14, Y14
+	VADDPS       Y14, Y5, Y5
+	VBROADCASTSS (R9), Y14
+	VMULPS       Y13, Y14, Y14
+	VADDPS       Y14, Y4, Y4
+	VBROADCASTSS 384(R8), Y14
+	VMULPS       (DX)(DI*4), Y14, Y14
+	VADDPS       Y14, Y1, Y1
+	VADDPS       Y3, Y5, Y3
+	VADDPS       Y2, Y4, Y2
 	VSUBPS       Y2, Y3, Y3
-	VBROADCASTSS 92(AX), Y13
-	VADDPS       Y13, Y5, Y13
-	VDIVPS       Y13, Y5, Y13
-	VMULPS       Y13, Y3, Y3
+	VBROADCASTSS 100(AX), Y4
+	VADDPS       Y4, Y1, Y4
+	VDIVPS       Y4, Y1, Y4
+	VMULPS       Y4, Y3, Y3
 	VADDPS       Y3, Y2, Y2
-	VBROADCASTSS 80(AX), Y3
+	VBROADCASTSS 88(AX), Y3
 	VMAXPS       Y3, Y2, Y2
-	VBROADCASTSS 84(AX), Y3
+	VBROADCASTSS 92(AX), Y3
 	VMINPS       Y3, Y2, Y2
-	VSUBPS       Y2, Y12, Y3
+	VSUBPS       Y2, Y13, Y3
 	VANDPS       Y0, Y3, Y3
-	VBROADCASTSS 384(R8), Y12
-	VMULPS       Y3, Y12, Y3
-	VSUBPS       Y2, Y11, Y11
-	VANDPS       Y0, Y11, Y11
-	VBROADCASTSS 416(R8), Y12
-	VMULPS       Y11, Y12, Y11
-	VADDPS       Y11, Y3, Y3
-	VSUBPS       Y2, Y10, Y10
-	VANDPS       Y0, Y10, Y10
-	VBROADCASTSS 448(R8), Y11
-	VMULPS       Y10, Y11, Y10
-	VADDPS       Y10, Y3, Y3
-	VSUBPS       Y2, Y9, Y9
-	VANDPS       Y0, Y9, Y9
-	VBROADCASTSS 480(R8), Y10
-	VMULPS       Y9, Y10, Y9
-	VADDPS       Y9, Y3, Y3
-	VSUBPS       Y2, Y8, Y8
-	VANDPS       Y0, Y8, Y8
-	VBROADCASTSS 512(R8), Y9
-	VMULPS       Y8, Y9, Y8
-	VADDPS       Y8, Y3, Y3
-	VSUBPS       Y2, Y7, Y7
-	VANDPS       Y0, Y7, Y7
-	VBROADCASTSS 544(R8), Y8
-	VMULPS       Y7, Y8, Y7
-	VADDPS       Y7, Y3, Y3
-	VSUBPS       Y2, Y6, Y6
-	VANDPS       Y0, Y6, Y6
-	VBROADCASTSS 576(R8), Y7
-	VMULPS       Y6, Y7, Y6
-	VADDPS       Y6, Y3, Y3
-	VSUBPS       Y2, Y4, Y4
+	VBROADCASTSS 384(R8), Y4
+	VMULPS       Y3, Y4, Y3
+	VSUBPS       Y2, Y12, Y4
 	VANDPS       Y0, Y4, Y4
+	VBROADCASTSS 416(R8), Y5
+	VMULPS       Y4, Y5, Y4
+	VSUBPS       Y2, Y11, Y5
+	VANDPS       Y0, Y5, Y5
+	VBROADCASTSS 448(R8), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y3, Y3
+	VSUBPS       Y2, Y10, Y5
+	VANDPS       Y0, Y5, Y5
+	VBROADCASTSS 480(R8), Y10
+	VMULPS       Y5, Y10, Y5
+	VADDPS       Y5, Y4, Y4
+	VSUBPS       Y2, Y9, Y5
+	VANDPS       Y0, Y5, Y5
+	VBROADCASTSS 512(R8), Y9
+	VMULPS       Y5, Y9, Y5
+	VADDPS       Y5, Y3, Y3
+	VSUBPS       Y2, Y8, Y5
+	VANDPS       Y0, Y5, Y5
+	VBROADCASTSS 544(R8), Y8
+	VMULPS       Y5, Y8, Y5
+	VADDPS       Y5, Y4, Y4
+	VSUBPS       Y2, Y7, Y5
+	VANDPS       Y0, Y5, Y5
+	VBROADCASTSS 576(R8), Y7
+	VMULPS       Y5, Y7, Y5
+	VADDPS       Y5, Y3, Y3
+	VSUBPS       Y2, Y6, Y5
+	VANDPS       Y0, Y5, Y5
 	VBROADCASTSS 608(R8), Y6
-	VMULPS       Y4, Y6, Y4
-	VADDPS       Y4, Y3, Y3
+	VMULPS       Y5, Y6, Y5
+	VADDPS       Y5, Y4, Y4
+	PREFETCHT0   1024(CX)(R10*4)
+	PREFETCHT0   1024(DX)(R10*4)
 	VMOVUPS      Y2, (CX)(R10*4)
-	VMOVUPS      Y5, (DX)(R10*4)
-	VADDPS       (SP), Y5, Y2
-	VADDPS       (SP), Y3, Y3
+	VMOVUPS      Y1, (DX)(R10*4)
+	VBROADCASTSS numbers<>+0(SB), Y2
+	VADDPS       Y2, Y1, Y2
+	VADDPS       Y4, Y3, Y3
+	VBROADCASTSS numbers<>+0(SB), Y4
+	VADDPS       Y4, Y3, Y3
 	VMULPS       Y3, Y2, Y2
 	VSQRTPS      Y2, Y2
-	VBROADCASTSS 88(AX), Y3
+	VBROADCASTSS numbers<>+8(SB), Y3
+	VMULPS       Y3, Y1, Y1
+	VBROADCASTSS numbers<>+12(SB), Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 96(AX), Y3
 	VMULPS       Y3, Y2, Y2
-	VADDPS       Y2, Y5, Y2
-	VMOVUPS      Y2, (BX)
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y1, (BX)
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, DX
 	ADDQ         $0x20, BX
@@ -3078,479 +3080,256 @@ layers:
 	VZEROUPPER
 	RET
 
-// func encodeRunAVX2(c *byte, n int, contexts *uint8, misses *byte) int
-// Requires: AVX, CMOV
-TEXT ·encodeRunAVX2(SB), NOSPLIT, $0-40
+DATA numbers<>+0(SB)/4, $0x3c800000
+DATA numbers<>+4(SB)/4, $0x33800000
+DATA numbers<>+8(SB)/4, $0x44000000
+DATA numbers<>+12(SB)/4, $0x40000000
+GLOBL numbers<>(SB), RODATA|NOPTR, $16
+
+// func encodeRunAVX2(c *byte, n int, tokens *uint16, misses *byte) int
+// Requires: AVX
+TEXT ·encodeRunAVX2(SB), NOSPLIT, $8-40
+	MOVQ   n+8(FP), AX
+	MOVQ   AX, (SP)
 	MOVQ   c+0(FP), AX
-	MOVQ   120(AX), DX
-	MOVQ   (AX), BX
-	VMOVSS 168(AX), X2
-	VMOVSS 172(AX), X3
-	MOVL   $0x3b800000, CX
-	VMOVD  CX, X4
-	MOVL   $0x3e800000, CX
-	VMOVD  CX, X5
-	MOVL   $0x3e000000, CX
-	VMOVD  CX, X6
-	MOVL   $0x80000000, CX
-	VMOVD  CX, X7
-	MOVL   $0x7fffffff, CX
-	VMOVD  CX, X8
-	XORQ   CX, CX
+	MOVQ   120(AX), CX
+	MOVQ   (AX), DX
+	MOVQ   48(AX), BX
+	MOVQ   144(AX), SI
+	MOVQ   72(AX), DI
+	MOVQ   96(AX), R8
+	XORQ   AX, AX
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
-	MOVQ   n+8(FP), SI
-	MOVQ   contexts+16(FP), DI
-	MOVQ   misses+24(FP), R8
-	XORQ   R9, R9
+	MOVQ   tokens+16(FP), R9
+	MOVQ   misses+24(FP), R10
+	XORQ   R11, R11
 
 layer:
-	MOVQ       96(AX), R10
-	VMOVSS     (R10)(CX*4), X9
-	VMULSS     8(DX), X9, X9
-	VMULSS     4(DX), X1, X1
-	VADDSS     X1, X9, X1
-	VADDSS     (BX)(CX*4), X1, X1
-	VMULSS     (DX), X0, X9
-	VADDSS     X9, X1, X9
-	MOVQ       48(AX), R10
-	VADDSS     (R10)(CX*4), X4, X1
-	VMULSS     X6, X3, X3
-	VADDSS     X3, X1, X1
-	VMULSS     X5, X2, X3
-	VADDSS     X3, X1, X1
-	VMOVD      X1, R10
-	SHRL       $0x16, R10
-	SUBL       $0x000000ee, R10
-	MOVL       $0x0000003f, R11
-	CMPL       R10, R11
-	CMOVLCC    R11, R10
-	VMOVAPS    X2, X3
-	VXORPS     X2, X2, X2
-	MOVB       R10, (DI)(CX*1)
-	VCVTSS2SD  X9, X9, X1
-	MOVQ       144(AX), R11
-	VMOVSD     (R11)(CX*8), X10
-	VSUBSD     X1, X10, X10
-	VCVTSD2SIQ X10, R11
-	TESTQ      R11, R11
+	VMOVSS     (R8)(AX*4), X2
+	VMULSS     8(CX), X2, X2
+	VADDSS     (DX)(AX*4), X2, X2
+	VMULSS     4(CX), X1, X1
+	VADDSS     X1, X2, X1
+	VMULSS     (CX), X0, X2
+	VADDSS     X2, X1, X2
+	MOVL       (BX)(AX*4), R12
+	SHRL       $0x0f, R12
+	ANDL       $0x00001f80, R12
+	MOVW       R12, (R9)(AX*2)
+	VCVTSS2SD  X2, X2, X1
+	VMOVSD     (SI)(AX*8), X3
+	VSUBSD     X1, X3, X3
+	VCVTSD2SIQ X3, R12
+	TESTQ      R12, R12
 	JNZ        miss
 
 settle:
-	MOVQ    144(AX), R10
-	VMOVSD  X1, (R10)(CX*8)
-	MOVQ    72(AX), R10
-	VMOVSS  X9, (R10)(CX*4)
-	MOVQ    24(AX), R10
-	VMOVSS  (R10)(CX*4), X1
-	VSUBSS  X2, X1, X1
-	VMULSS  176(AX), X1, X1
-	VADDSS  X1, X2, X1
-	VMOVSS  X1, (R10)(CX*4)
+	VMOVSD  X1, (SI)(AX*8)
+	VMOVSS  X2, (DI)(AX*4)
 	VMOVAPS X0, X1
-	VMOVAPS X9, X0
-	ADDQ    $0x0c, DX
-	INCQ    CX
-	CMPQ    CX, SI
+	VMOVAPS X2, X0
+	ADDQ    $0x0c, CX
+	INCQ    AX
+	CMPQ    AX, (SP)
 	JB      layer
-	VMOVSS  X2, 168(AX)
-	VMOVSS  X3, 172(AX)
-	MOVQ    R9, ret+32(FP)
+	MOVQ    R11, ret+32(FP)
 	RET
 
 miss:
-	MOVQ      CX, (R8)
-	MOVQ      R11, 8(R8)
-	ADDQ      $0x10, R8
-	INCQ      R9
-	VROUNDSD  $0x08, X10, X10, X10
-	VADDSD    X10, X1, X1
-	VCVTSD2SS X10, X10, X10
-	VANDPS    X8, X10, X2
-	VANDPS    X7, X10, X11
-	VMOVSS    180(AX)(R10*4), X12
-	VORPS     X12, X11, X11
-	VSUBSS    X11, X10, X10
-	VADDSS    (BX)(CX*4), X10, X11
-	VMOVSS    X11, (BX)(CX*4)
-	VADDSS    X10, X9, X9
+	MOVQ      AX, (R10)
+	MOVQ      R12, 8(R10)
+	ADDQ      $0x10, R10
+	INCQ      R11
+	VROUNDSD  $0x08, X3, X3, X3
+	VADDSD    X3, X1, X1
+	VCVTSD2SS X3, X3, X3
+	MOVQ      c+0(FP), R12
+	MOVL      $0x7fffffff, R13
+	VMOVD     R13, X4
+	VANDPS    X4, X3, X4
+	VXORPS    X4, X3, X5
+	MOVL      (BX)(AX*4), R13
+	SHRL      $0x16, R13
+	ANDL      $0x0000003f, R13
+	VMOVSS    168(R12)(R13*4), X6
+	VORPS     X6, X5, X5
+	VSUBSS    X5, X3, X3
+	VADDSS    (DX)(AX*4), X3, X5
+	VMOVSS    X5, (DX)(AX*4)
+	VADDSS    X3, X2, X2
+	MOVQ      24(R12), R12
+	VMOVSS    X4, (R12)(AX*4)
+	MOVL      $0x43000000, R12
+	VMOVD     R12, X3
+	VMULSS    X3, X4, X3
+	VADDSS    4(BX)(AX*4), X3, X3
+	VMOVSS    X3, 4(BX)(AX*4)
+	MOVL      $0x42800000, R12
+	VMOVD     R12, X3
+	VMULSS    X3, X4, X3
+	VADDSS    8(BX)(AX*4), X3, X3
+	VMOVSS    X3, 8(BX)(AX*4)
 	JMP       settle
 
 // func decodeRunAVX2(c *byte, n int, tables *byte, in *byte, raw *byte)
-// Requires: AVX, BMI2, CMOV
-TEXT ·decodeRunAVX2(SB), NOSPLIT, $8-40
+// Requires: AVX, BMI2
+TEXT ·decodeRunAVX2(SB), NOSPLIT, $16-40
+	MOVQ   n+8(FP), AX
+	MOVQ   AX, (SP)
 	MOVQ   c+0(FP), AX
-	MOVQ   120(AX), DX
-	MOVQ   (AX), BX
-	VMOVSS 168(AX), X2
-	VMOVSS 172(AX), X3
-	MOVL   $0x3b800000, CX
-	VMOVD  CX, X4
-	MOVL   $0x3e800000, CX
-	VMOVD  CX, X5
-	MOVL   $0x3e000000, CX
-	VMOVD  CX, X6
-	MOVL   $0x80000000, CX
-	VMOVD  CX, X7
-	MOVL   $0x7fffffff, CX
-	VMOVD  CX, X8
-	XORQ   CX, CX
+	MOVQ   120(AX), CX
+	MOVQ   (AX), DX
+	MOVQ   48(AX), BX
+	MOVQ   144(AX), SI
+	MOVQ   72(AX), DI
+	MOVQ   96(AX), R8
+	XORQ   AX, AX
 	VXORPS X0, X0, X0
 	VXORPS X1, X1, X1
-	MOVQ   n+8(FP), SI
-	MOVQ   SI, (SP)
-	MOVQ   in+24(FP), SI
-	MOVQ   (SI), DI
-	MOVQ   8(SI), R8
+	MOVQ   in+24(FP), R9
+	MOVQ   (R9), R9
+	MOVQ   in+24(FP), R10
+	MOVQ   8(R10), R10
+	MOVL   $0x00000000, 8(SP)
+	MOVL   $0x00000001, 12(SP)
 
 layer:
-	MOVQ      96(AX), R9
-	VMOVSS    (R9)(CX*4), X9
-	VMULSS    8(DX), X9, X9
-	VMULSS    4(DX), X1, X1
-	VADDSS    X1, X9, X1
-	VADDSS    (BX)(CX*4), X1, X1
-	VMULSS    (DX), X0, X9
-	VADDSS    X9, X1, X9
-	MOVQ      48(AX), R9
-	VADDSS    (R9)(CX*4), X4, X1
-	VMULSS    X6, X3, X3
-	VADDSS    X3, X1, X1
-	VMULSS    X5, X2, X3
-	VADDSS    X3, X1, X1
-	VMOVD     X1, R9
-	SHRL      $0x16, R9
-	SUBL      $0x000000ee, R9
-	MOVL      $0x0000003f, R10
-	CMPL      R9, R10
-	CMOVLCC   R10, R9
-	VMOVAPS   X2, X3
-	VXORPS    X2, X2, X2
-	VCVTSS2SD X9, X9, X1
-	MOVQ      R9, R10
-	SHLQ      $0x09, R10
-	MOVQ      tables+16(FP), R11
-	ADDQ      R11, R10
-	MOVQ      R8, R11
-	SHRQ      $0x10, R11
-	XORL      R12, R12
-	MOVL      4(R10), R8
-	IMULQ     R11, R8
-	CMPQ      DI, R8
+	VMOVSS    (R8)(AX*4), X2
+	VMULSS    8(CX), X2, X2
+	VADDSS    (DX)(AX*4), X2, X2
+	VMULSS    4(CX), X1, X3
+	VADDSS    X3, X2, X2
+	VMULSS    (CX), X0, X3
+	VADDSS    X3, X2, X2
+	MOVL      (BX)(AX*4), R11
+	SHRL      $0x0d, R11
+	ANDL      $0x00007e00, R11
+	VCVTSS2SD X2, X2, X3
+	ADDQ      tables+16(FP), R11
+	MOVQ      R10, R12
+	SHRQ      $0x10, R12
+	MOVL      4(R11), R10
+	IMULQ     R12, R10
+	CMPQ      R9, R10
 	JAE       search
-
-narrowed:
-	MOVQ R8, R10
-	SHRQ $0x20, R10
-	JZ   refill
-
-filled:
-	TESTL R12, R12
-	JNZ   miss
+	CMPQ      R10, 8(SP)
+	JB        refill
 
 settle:
-	MOVQ    144(AX), R9
-	VMOVSD  X1, (R9)(CX*8)
-	MOVQ    72(AX), R9
-	VMOVSS  X9, (R9)(CX*4)
-	MOVQ    24(AX), R9
-	VMOVSS  (R9)(CX*4), X1
-	VSUBSS  X2, X1, X1
-	VMULSS  176(AX), X1, X1
-	VADDSS  X1, X2, X1
-	VMOVSS  X1, (R9)(CX*4)
+	VMOVSD  X3, (SI)(AX*8)
+	VMOVSS  X2, (DI)(AX*4)
 	VMOVAPS X0, X1
-	VMOVAPS X9, X0
-	ADDQ    $0x0c, DX
-	INCQ    CX
-	CMPQ    CX, (SP)
+	VMOVAPS X2, X0
+	ADDQ    $0x0c, CX
+	INCQ    AX
+	CMPQ    AX, (SP)
 	JB      layer
-	VMOVSS  X2, 168(AX)
-	VMOVSS  X3, 172(AX)
-	MOVQ    DI, (SI)
-	MOVQ    R8, 8(SI)
+	MOVQ    in+24(FP), AX
+	MOVQ    R9, (AX)
+	MOVQ    in+24(FP), AX
+	MOVQ    R10, 8(AX)
 	RET
 
+refill:
+	MOVQ   in+24(FP), R11
+	MOVQ   16(R11), R12
+	MOVL   (R12), R12
+	BSWAPL R12
+	SHLQ   $0x20, R9
+	SHLQ   $0x20, R10
+	ORQ    R12, R9
+	ADDQ   $0x04, 16(R11)
+	SUBQ   $0x04, 24(R11)
+	SUBQ   $0x04, 32(R11)
+	JMP    settle
+
 search:
+	XORL R14, R14
 	XORL R13, R13
 
 further:
-	CMPL  4(R10)(R12*4), $0x00010000
+	CMPL  4(R11)(R13*4), $0x00010000
 	JAE   found
-	MOVQ  R8, R13
-	INCL  R12
-	MOVL  4(R10)(R12*4), R8
-	IMULQ R11, R8
-	CMPQ  DI, R8
+	MOVQ  R10, R14
+	INCL  R13
+	MOVL  4(R11)(R13*4), R10
+	IMULQ R12, R10
+	CMPQ  R9, R10
 	JAE   further
 
 found:
-	SUBQ R13, DI
-	SUBQ R13, R8
-	JMP  narrowed
+	SUBQ   R14, R9
+	SUBQ   R14, R10
+	CMPQ   R10, 8(SP)
+	JAE    filled
+	MOVQ   in+24(FP), R11
+	MOVQ   16(R11), R12
+	MOVL   (R12), R12
+	BSWAPL R12
+	SHLQ   $0x20, R9
+	SHLQ   $0x20, R10
+	ORQ    R12, R9
+	ADDQ   $0x04, 16(R11)
+	SUBQ   $0x04, 24(R11)
+	SUBQ   $0x04, 32(R11)
 
-refill:
-	MOVQ   16(SI), R10
-	MOVL   (R10), R10
-	BSWAPL R10
-	SHLQ   $0x20, DI
-	SHLQ   $0x20, R8
-	ORQ    R10, DI
-	ADDQ   $0x04, 16(SI)
-	SUBQ   $0x04, 24(SI)
-	SUBQ   $0x04, 32(SI)
-	JMP    filled
-
-miss:
-	XORL  R10, R10
-	CMPL  R12, $0x08
+filled:
+	TESTL R13, R13
+	JZ    settle
+	XORL  R11, R11
+	CMPL  R13, $0x08
 	JB    direct
-	MOVL  R12, R10
-	SHRL  $0x01, R10
-	SUBL  $0x02, R10
-	ANDL  $0x01, R12
-	ADDL  $0x02, R12
-	SHLXQ R10, R12, R12
+	MOVL  R13, R11
+	SHRL  $0x01, R11
+	SUBL  $0x02, R11
+	ANDL  $0x01, R13
+	ADDL  $0x02, R13
+	SHLXQ R11, R13, R13
 
 direct:
-	INCL       R10
-	MOVQ       raw+32(FP), R11
-	MOVQ       24(R11), R13
-	ADDQ       R10, 24(R11)
-	MOVQ       R13, R14
-	SHRQ       $0x03, R14
-	ADDQ       (R11), R14
-	ANDL       $0x07, R13
-	SHRXQ      R13, (R14), R14
-	BZHIQ      R10, R14, R14
-	SHRQ       $0x01, R14
-	SBBQ       R10, R10
-	ADDQ       R14, R12
-	XORQ       R10, R12
-	SUBQ       R10, R12
-	VCVTSI2SDQ R12, X4, X10
-	VADDSD     X10, X1, X1
-	VCVTSI2SSQ R12, X4, X10
-	VANDPS     X8, X10, X2
-	VANDPS     X7, X10, X11
-	VMOVSS     180(AX)(R9*4), X12
-	VORPS      X12, X11, X11
-	VSUBSS     X11, X10, X10
-	VADDSS     (BX)(CX*4), X10, X11
-	VMOVSS     X11, (BX)(CX*4)
-	VADDSS     X10, X9, X9
+	INCL       R11
+	MOVQ       raw+32(FP), R12
+	MOVQ       24(R12), R14
+	ADDQ       R11, 24(R12)
+	MOVQ       R14, R15
+	SHRQ       $0x03, R15
+	ADDQ       (R12), R15
+	ANDL       $0x07, R14
+	SHRXQ      R14, (R15), R15
+	BZHIQ      R11, R15, R15
+	SHRQ       $0x01, R15
+	SBBQ       R11, R11
+	ADDQ       R15, R13
+	XORQ       R11, R13
+	SUBQ       R11, R13
+	VCVTSI2SDQ R13, X1, X4
+	VADDSD     X4, X3, X3
+	VCVTSI2SSQ R13, X1, X4
+	MOVQ       c+0(FP), R11
+	MOVL       $0x7fffffff, R12
+	VMOVD      R12, X1
+	VANDPS     X1, X4, X1
+	VXORPS     X1, X4, X5
+	MOVL       (BX)(AX*4), R12
+	SHRL       $0x16, R12
+	ANDL       $0x0000003f, R12
+	VMOVSS     168(R11)(R12*4), X6
+	VORPS      X6, X5, X5
+	VSUBSS     X5, X4, X4
+	VADDSS     (DX)(AX*4), X4, X5
+	VMOVSS     X5, (DX)(AX*4)
+	VADDSS     X4, X2, X2
+	MOVQ       24(R11), R11
+	VMOVSS     X1, (R11)(AX*4)
+	MOVL       $0x43000000, R11
+	VMOVD      R11, X4
+	VMULSS     X4, X1, X4
+	VADDSS     4(BX)(AX*4), X4, X4
+	VMOVSS     X4, 4(BX)(AX*4)
+	MOVL       $0x42800000, R11
+	VMOVD      R11, X4
+	VMULSS     X4, X1, X1
+	VADDSS     8(BX)(AX*4), X1, X1
+	VMOVSS     X1, 8(BX)(AX*4)
 	JMP        settle
-
-// func gatherAVX512(r *byte, row int, neighbours *byte, sharp *float32, smooth *float32)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·gatherAVX512(SB), NOSPLIT, $160-40
-	MOVQ         r+0(FP), AX
-	MOVQ         (AX), CX
-	MOVQ         24(AX), DX
-	MOVQ         48(AX), BX
-	MOVQ         72(AX), SI
-	MOVQ         neighbours+16(FP), DI
-	MOVQ         sharp+24(FP), R8
-	MOVQ         smooth+32(FP), R9
-	MOVQ         row+8(FP), R10
-	IMULQ        SI, R10
-	MOVL         $0x7fffffff, R11
-	VMOVD        R11, X0
-	VPBROADCASTD X0, Z0
-	MOVL         $0x33800000, R11
-	VMOVD        R11, X1
-	VPBROADCASTD X1, Z1
-	MOVL         $0x3c800000, R11
-	VMOVD        R11, X2
-	VPBROADCASTD X2, Z2
-	VMOVUPS      Z2, (SP)
-	MOVWQZX      (DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 64(SP)
-	MOVWQZX      2(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 72(SP)
-	MOVWQZX      4(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 80(SP)
-	MOVWQZX      6(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 88(SP)
-	MOVWQZX      8(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 96(SP)
-	MOVWQZX      10(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 104(SP)
-	MOVWQZX      12(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 112(SP)
-	MOVWQZX      14(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 120(SP)
-	MOVWQZX      16(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 128(SP)
-	MOVWQZX      18(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 136(SP)
-	MOVWQZX      20(DI), R11
-	IMULQ        SI, R11
-	MOVQ         R11, 144(SP)
-	MOVWQZX      22(DI), DI
-	IMULQ        SI, DI
-	MOVQ         DI, 152(SP)
-
-layers:
-	MOVQ         152(SP), DI
-	VMOVUPS      (CX)(DI*4), Z2
-	VMULPS.BCST  352(R8), Z2, Z3
-	VMULPS.BCST  352(R9), Z2, Z2
-	MOVQ         144(SP), DI
-	VMOVUPS      (CX)(DI*4), Z4
-	VMULPS.BCST  320(R8), Z4, Z5
-	VADDPS       Z5, Z3, Z3
-	VMULPS.BCST  320(R9), Z4, Z4
-	VADDPS       Z4, Z2, Z2
-	MOVQ         136(SP), DI
-	VMOVUPS      (CX)(DI*4), Z4
-	VMULPS.BCST  288(R8), Z4, Z5
-	VADDPS       Z5, Z3, Z3
-	VMULPS.BCST  288(R9), Z4, Z4
-	VADDPS       Z4, Z2, Z2
-	MOVQ         128(SP), DI
-	VMOVUPS      (CX)(DI*4), Z4
-	VMULPS.BCST  256(R8), Z4, Z5
-	VADDPS       Z5, Z3, Z3
-	VMULPS.BCST  256(R9), Z4, Z4
-	VADDPS       Z4, Z2, Z2
-	MOVQ         120(SP), DI
-	VMOVUPS      (CX)(DI*4), Z4
-	VMULPS.BCST  224(R8), Z4, Z5
-	VADDPS       Z5, Z3, Z3
-	VMULPS.BCST  224(R9), Z4, Z5
-	VADDPS       Z5, Z2, Z2
-	VBROADCASTSS 608(R8), Z5
-	VMULPS       (DX)(DI*4), Z5, Z5
-	VADDPS       Z5, Z1, Z5
-	MOVQ         112(SP), DI
-	VMOVUPS      (CX)(DI*4), Z6
-	VMULPS.BCST  192(R8), Z6, Z7
-	VADDPS       Z7, Z3, Z3
-	VMULPS.BCST  192(R9), Z6, Z7
-	VADDPS       Z7, Z2, Z2
-	VBROADCASTSS 576(R8), Z7
-	VMULPS       (DX)(DI*4), Z7, Z7
-	VADDPS       Z7, Z5, Z5
-	MOVQ         104(SP), DI
-	VMOVUPS      (CX)(DI*4), Z7
-	VMULPS.BCST  160(R8), Z7, Z8
-	VADDPS       Z8, Z3, Z3
-	VMULPS.BCST  160(R9), Z7, Z8
-	VADDPS       Z8, Z2, Z2
-	VBROADCASTSS 544(R8), Z8
-	VMULPS       (DX)(DI*4), Z8, Z8
-	VADDPS       Z8, Z5, Z5
-	MOVQ         96(SP), DI
-	VMOVUPS      (CX)(DI*4), Z8
-	VMULPS.BCST  128(R8), Z8, Z9
-	VADDPS       Z9, Z3, Z3
-	VMULPS.BCST  128(R9), Z8, Z9
-	VADDPS       Z9, Z2, Z2
-	VBROADCASTSS 512(R8), Z9
-	VMULPS       (DX)(DI*4), Z9, Z9
-	VADDPS       Z9, Z5, Z5
-	MOVQ         88(SP), DI
-	VMOVUPS      (CX)(DI*4), Z9
-	VMULPS.BCST  96(R8), Z9, Z10
-	VADDPS       Z10, Z3, Z3
-	VMULPS.BCST  96(R9), Z9, Z10
-	VADDPS       Z10, Z2, Z2
-	VBROADCASTSS 480(R8), Z10
-	VMULPS       (DX)(DI*4), Z10, Z10
-	VADDPS       Z10, Z5, Z5
-	MOVQ         80(SP), DI
-	VMOVUPS      (CX)(DI*4), Z10
-	VMULPS.BCST  64(R8), Z10, Z11
-	VADDPS       Z11, Z3, Z3
-	VMULPS.BCST  64(R9), Z10, Z11
-	VADDPS       Z11, Z2, Z2
-	VBROADCASTSS 448(R8), Z11
-	VMULPS       (DX)(DI*4), Z11, Z11
-	VADDPS       Z11, Z5, Z5
-	MOVQ         72(SP), DI
-	VMOVUPS      (CX)(DI*4), Z11
-	VMULPS.BCST  32(R8), Z11, Z12
-	VADDPS       Z12, Z3, Z3
-	VMULPS.BCST  32(R9), Z11, Z12
-	VADDPS       Z12, Z2, Z2
-	VBROADCASTSS 416(R8), Z12
-	VMULPS       (DX)(DI*4), Z12, Z12
-	VADDPS       Z12, Z5, Z5
-	MOVQ         64(SP), DI
-	VMOVUPS      (CX)(DI*4), Z12
-	VMULPS.BCST  (R8), Z12, Z13
-	VADDPS       Z13, Z3, Z3
-	VMULPS.BCST  (R9), Z12, Z13
-	VADDPS       Z13, Z2, Z2
-	VBROADCASTSS 384(R8), Z13
-	VMULPS       (DX)(DI*4), Z13, Z13
-	VADDPS       Z13, Z5, Z5
-	VSUBPS       Z2, Z3, Z3
-	VBROADCASTSS 92(AX), Z13
-	VADDPS       Z13, Z5, Z13
-	VDIVPS       Z13, Z5, Z13
-	VMULPS       Z13, Z3, Z3
-	VADDPS       Z3, Z2, Z2
-	VBROADCASTSS 80(AX), Z3
-	VMAXPS       Z3, Z2, Z2
-	VBROADCASTSS 84(AX), Z3
-	VMINPS       Z3, Z2, Z2
-	VSUBPS       Z2, Z12, Z3
-	VANDPS       Z0, Z3, Z3
-	VMULPS.BCST  384(R8), Z3, Z3
-	VSUBPS       Z2, Z11, Z11
-	VANDPS       Z0, Z11, Z11
-	VMULPS.BCST  416(R8), Z11, Z11
-	VADDPS       Z11, Z3, Z3
-	VSUBPS       Z2, Z10, Z10
-	VANDPS       Z0, Z10, Z10
-	VMULPS.BCST  448(R8), Z10, Z10
-	VADDPS       Z10, Z3, Z3
-	VSUBPS       Z2, Z9, Z9
-	VANDPS       Z0, Z9, Z9
-	VMULPS.BCST  480(R8), Z9, Z9
-	VADDPS       Z9, Z3, Z3
-	VSUBPS       Z2, Z8, Z8
-	VANDPS       Z0, Z8, Z8
-	VMULPS.BCST  512(R8), Z8, Z8
-	VADDPS       Z8, Z3, Z3
-	VSUBPS       Z2, Z7, Z7
-	VANDPS       Z0, Z7, Z7
-	VMULPS.BCST  544(R8), Z7, Z7
-	VADDPS       Z7, Z3, Z3
-	VSUBPS       Z2, Z6, Z6
-	VANDPS       Z0, Z6, Z6
-	VMULPS.BCST  576(R8), Z6, Z6
-	VADDPS       Z6, Z3, Z3
-	VSUBPS       Z2, Z4, Z4
-	VANDPS       Z0, Z4, Z4
-	VMULPS.BCST  608(R8), Z4, Z4
-	VADDPS       Z4, Z3, Z3
-	VMOVUPS      Z2, (CX)(R10*4)
-	VMOVUPS      Z5, (DX)(R10*4)
-	VADDPS       (SP), Z5, Z2
-	VADDPS       (SP), Z3, Z3
-	VMULPS       Z3, Z2, Z2
-	VSQRTPS      Z2, Z2
-	VBROADCASTSS 88(AX), Z3
-	VMULPS       Z3, Z2, Z2
-	VADDPS       Z2, Z5, Z2
-	VMOVUPS      Z2, (BX)
-	ADDQ         $0x40, CX
-	ADDQ         $0x40, DX
-	ADDQ         $0x40, BX
-	SUBQ         $0x10, SI
-	JG           layers
-	VZEROUPPER
-	RET

@@ -10,6 +10,6 @@ func gather(r *rows, row int, from *[neighbours]uint16, sharp, smooth *weights) 
 	gatherGo(r, row, from, sharp, smooth)
 }
 
-func encodeRun(*column, int, []uint8, []miss) (coded, missed int) { return 0, 0 }
+func encodeRun(*column, int, []entropy.Token, []miss) (coded, missed int) { return 0, 0 }
 
 func decodeRun(*column, int, *entropy.Tables, *entropy.Decoder, *entropy.BitReader) int { return 0 }

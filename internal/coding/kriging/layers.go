@@ -53,9 +53,8 @@ func (m *moments) add(x [terms + 1]float64) {
 	size := math.Abs(x[0]) + math.Abs(x[1]) + math.Abs(x[terms]) + 1.5
 	weight := 1 / size
 	for i := range x {
-		for j := i; j <= terms; j++ {
-			m.products[i][j] += float64(weight * x[i] * x[j])
-		}
+		row, scaled := &m.products[i], weight*x[i]
+		row[0], row[1], row[2], row[3] = row[0]+float64(scaled*x[0]), row[1]+float64(scaled*x[1]), row[2]+float64(scaled*x[2]), row[3]+float64(scaled*x[3])
 	}
 	m.weight += weight
 	m.count++
@@ -116,7 +115,7 @@ func (m *moments) misfit(units [terms]int8, ridge float64) float64 {
 	}
 	for i := range x {
 		for j := range x {
-			sum += float64(m.products[min(i, j)][max(i, j)] * x[i] * x[j])
+			sum += float64(m.products[i][j] * x[i] * x[j])
 		}
 	}
 	return sum

@@ -20,6 +20,7 @@ type mask struct {
 	classes []quantize.Class
 	depths  []uint16
 	weights weightSource
+	batch   batch
 }
 
 // maskVariogram gives the weights with which the neighbours' classes are interpolated.
@@ -27,9 +28,9 @@ var maskVariogram = variogram{smooth: 1, noisy: 3}
 
 // sixteenths interpolates a yes or no from a point's neighbours, given as one bit for each, to a number from 0 to 16.
 func (m *mask) sixteenths(place int, pattern uint) int {
-	batch, sum := m.weights.at(place), float32(0)
+	solved, sum := m.weights.at(place, &m.batch), float32(0)
 	for ; pattern != 0; pattern &= pattern - 1 {
-		sum += batch[bits.TrailingZeros(pattern)][place%lanes]
+		sum += solved[bits.TrailingZeros(pattern)][place%lanes]
 	}
 	return min(max(int(float32(sum*14)+1.5), 0), 16)
 }
@@ -98,8 +99,8 @@ func (m *mask) survey() (tail quantize.Class, scattered bool) {
 	inTails := 0
 	for place := range m.depths {
 		column, depth := m.column(place), m.layers
-		for tail != quantize.Plain && depth > 0 && column[depth-1] == tail {
-			depth--
+		if tail != quantize.Plain && column[depth-1] == tail {
+			depth = quantize.LastRun(column)
 		}
 		m.depths[place] = uint16(depth)
 		inTails += m.layers - depth

@@ -14,16 +14,14 @@ type model struct {
 	calm          uint8
 	spread        uint8
 	pull          uint8
-	memory        uint8
 	zeroIsValue   uint8         // 1 where zeros continue the field, 0 where they mark its absence
 	layerTerms    [][terms]int8 // for each layer, the share of earlier layers' residuals to add
 }
 
 var (
-	calms    = [...]float32{0x1p-60, 1.0 / 16, 0.25, 1, 4}
-	spreads  = [...]float32{0, 0.125, 0.5, 2, 8}
-	pulls    = [...]float32{0, 0.125, 0.25, 0.375, 0.5}
-	memories = [...]float32{0, 0.25, 0.5, 0.75}
+	calms   = [...]float32{0x1p-60, 1.0 / 16, 0.25, 1, 4}
+	spreads = [...]float32{0, 0.125, 0.5, 2, 8}
+	pulls   = [...]float32{0, 0.125, 0.25, 0.375, 0.5}
 )
 
 // knob is a setting of the model with the number of values that it can take.
@@ -37,7 +35,7 @@ func (m *model) knobs() []knob {
 		{(*uint8)(&m.order), int(orders)}, {&m.zeroIsValue, 2},
 		{&m.sharp.smooth, len(smoothnesses)}, {&m.sharp.noisy, len(nuggets)},
 		{&m.smooth.smooth, len(smoothnesses)}, {&m.smooth.noisy, len(nuggets)},
-		{&m.calm, len(calms)}, {&m.pull, len(pulls)}, {&m.spread, len(spreads)}, {&m.memory, len(memories)},
+		{&m.calm, len(calms)}, {&m.pull, len(pulls)}, {&m.spread, len(spreads)},
 	}
 }
 

@@ -2,7 +2,6 @@ package kriging
 
 import (
 	"sync"
-	"unsafe"
 
 	"meshz/internal/coding/spatial"
 )
@@ -25,6 +24,7 @@ type route struct {
 
 	mutex  sync.Mutex
 	solved map[variogram]func() []weights
+	wanted map[variogram]int
 	floors []codedFloor
 }
 
@@ -39,7 +39,7 @@ func newRoute(plan *Plan, members []int32, o order) *route {
 	}
 	r := &route{
 		plan: plan, points: make([]int32, n), at: make([][3]float32, n),
-		neighbours: make([][neighbours]uint16, n), solved: map[variogram]func() []weights{},
+		neighbours: make([][neighbours]uint16, n), solved: map[variogram]func() []weights{}, wanted: map[variogram]int{},
 	}
 	for i, site := range sites {
 		r.points[site.Rank], r.at[site.Rank] = members[i], site.At
@@ -169,78 +169,4 @@ func rankCoarseToFine(sites []spatial.Site, keys []uint64) [][]int32 {
 		}
 	}
 	return rounds
-}
-
-// offsets fills in where the neighbours of the batch that starts at a place are.
-func (r *route) offsets(out *offsets, start int) {
-	for lane := range min(lanes, len(r.at)-start) {
-		own := r.at[start+lane]
-		for k, other := range &r.neighbours[start+lane] {
-			at := &r.at[other]
-			out[k][0][lane], out[k][1][lane], out[k][2][lane] = at[0]-own[0], at[1]-own[1], at[2]-own[2]
-		}
-	}
-}
-
-// weights returns the weights of every batch, or nil where the plan has no room to keep them.
-func (r *route) weights(v variogram) []weights {
-	batches := (len(r.points) + lanes - 1) / lanes
-	size := int64(batches) * int64(unsafe.Sizeof(weights{}))
-	r.mutex.Lock()
-	solved := r.solved[v]
-	if solved == nil && r.plan.kept.Load()+size <= keptWeightBytes {
-		r.plan.kept.Add(size)
-		solved = sync.OnceValue(func() []weights {
-			all := make([]weights, batches)
-			var in offsets
-			for batch := range all {
-				r.offsets(&in, batch*lanes)
-				solve(&all[batch], &in, v)
-			}
-			return all
-		})
-		r.solved[v] = solved
-	}
-	r.mutex.Unlock()
-	if solved == nil {
-		return nil
-	}
-	return solved()
-}
-
-// weightSource gives a walk the weights of one variogram: those that the plan keeps, or else solved as it goes.
-type weightSource struct {
-	route     *route
-	variogram variogram
-	looked    bool
-	kept      []weights
-	batch     int
-	solved    weights
-	offsets   offsets
-}
-
-func (s *weightSource) start(r *route, v variogram) {
-	s.route, s.variogram, s.looked, s.kept, s.batch = r, v, false, nil, -1
-}
-
-// at returns the weights of the batch that holds a place.
-func (s *weightSource) at(place int) *weights {
-	if s.kept != nil {
-		return &s.kept[place/lanes]
-	}
-	return s.find(place / lanes)
-}
-
-func (s *weightSource) find(batch int) *weights {
-	if !s.looked {
-		if s.looked, s.kept = true, s.route.weights(s.variogram); s.kept != nil {
-			return &s.kept[batch]
-		}
-	}
-	if batch != s.batch {
-		s.batch = batch
-		s.route.offsets(&s.offsets, batch*lanes)
-		solve(&s.solved, &s.offsets, s.variogram)
-	}
-	return &s.solved
 }

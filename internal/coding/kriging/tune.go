@@ -41,6 +41,9 @@ type tuner struct {
 	frame   frame
 	samples [orders]*sample
 	fits    [orders][2]func() *layerFit
+	// inertia is the least gain worth a change. On a small share of a field less is noise, and
+	// fields that keep to the same settings share solved weights.
+	inertia float64
 	best    trial
 	bits    float64
 }
@@ -65,6 +68,7 @@ func tune[T wire.Float](plan *Plan, field *quantize.Field[T], f frame) *model {
 	t := tuner{walker: walkers.Get().(*walker), frame: f, bits: math.Inf(1)}
 	defer t.walker.release()
 	size := probeSize(field.Points, f.layers)
+	t.inertia = 0.03 * max(1-32*float64(size)/float64(field.Points), 0)
 	for o := range orders {
 		t.samples[o] = newSample(plan.probe(size).routes[o](), field, f)
 		for zero := range t.fits[o] {
@@ -127,14 +131,14 @@ func (t *tuner) try(candidate trial) bool {
 	w, s, layers := t.walker, t.samples[candidate.order], t.frame.layers
 	candidate.layerTerms = t.fits[candidate.order][candidate.zeroIsValue]().terms(candidate.damping)
 	w.start(s.route, t.frame, &candidate.model)
-	w.startSymbols()
+	w.startTokens()
 	var raw entropy.BitWriter
 	for place := range s.route.points {
 		copy(w.column.steps, s.steps[place*layers:])
 		w.encodeColumn(place, s.classes[place*layers:(place+1)*layers], &raw)
 	}
 	_, size := w.fitCode()
-	if size += s.maskBits() + float64(8*len(raw.Finish())); size >= t.bits {
+	if size += s.maskBits() + float64(8*len(raw.Finish())); size >= t.bits*(1-t.inertia) {
 		return false
 	}
 	t.best, t.bits = candidate, size

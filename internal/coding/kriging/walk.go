@@ -33,14 +33,15 @@ type walker struct {
 	route         *route
 	model         *model
 	sharp, smooth weightSource
+	batch         batch
 	column        column
 	misses        []miss
 
 	// Scratch space for a tile.
-	classes           []quantize.Class
-	symbols, contexts []uint8
-	histogram         entropy.Histogram
-	tables            entropy.Tables
+	classes   []quantize.Class
+	tokens    []entropy.Token
+	histogram entropy.Histogram
+	tables    entropy.Tables
 }
 
 var walkers = sync.Pool{New: func() any { return new(walker) }}
@@ -53,11 +54,15 @@ func (w *walker) release() {
 // start prepares a walk.
 func (w *walker) start(r *route, f frame, m *model) {
 	w.frame, w.route, w.model = f, r, m
-	size := len(r.points)*f.layers + widestVector
+	stride := f.layers
+	if stride > 2*lanes {
+		stride = (stride + lanes - 1) &^ (lanes - 1) // so that no load straddles two cache lines
+	}
+	size := len(r.points)*stride + lanes
 	w.rows = rows{
 		state: memory.Resize(w.rows.state, size), activity: memory.Resize(w.rows.activity, size),
-		scale: memory.Resize(w.rows.scale, f.layers+widestVector), layers: f.layers,
-		lo: f.lo, hi: f.hi, spread: spreads[m.spread], calm: calms[m.calm],
+		scale: memory.Resize(w.rows.scale, f.layers+lanes), layers: f.layers, stride: stride,
+		lo: f.lo, hi: f.hi, spread: spreads[m.spread] * scaleUnit, calm: calms[m.calm],
 	}
 	// With layer terms, the state is what those leave unexplained, which has a wider range.
 	if slices.ContainsFunc(m.layerTerms, func(t [terms]int8) bool { return t != [terms]int8{} }) {
@@ -69,16 +74,16 @@ func (w *walker) start(r *route, f frame, m *model) {
 	}
 	w.column.start(f, m, w.rows.scale)
 	w.misses = memory.Resize(w.misses, f.layers)
+	w.batch = batch{}
 	w.sharp.start(r, m.sharp)
 	w.smooth.start(r, m.smooth)
 }
 
 // enter fills the rows of the point at a place on the route with its neighbours' predictions, and returns its column.
 func (w *walker) enter(place int) *column {
-	gather(&w.rows, place, &w.route.neighbours[place], w.sharp.at(place), w.smooth.at(place))
-	c, from, to := &w.column, place*w.layers, (place+1)*w.layers
+	gather(&w.rows, place, &w.route.neighbours[place], w.sharp.at(place, &w.batch), w.smooth.at(place, &w.batch))
+	c, from, to := &w.column, place*w.rows.stride, place*w.rows.stride+w.layers
 	c.state, c.activity = w.rows.state[from:to], w.rows.activity[from:to]
-	c.size1, c.size2 = c.activity[0], c.activity[0]
 	return c
 }
 
@@ -86,7 +91,7 @@ func (w *walker) enter(place int) *column {
 func (w *walker) extent(classes []quantize.Class) (plain, depth int) {
 	plain, depth = quantize.PlainRun(classes), len(classes)
 	for depth > plain && classes[depth-1] >= quantize.Verbatim && !w.standsAsZero(classes[depth-1]) {
-		depth--
+		depth = quantize.LastRun(classes[:depth])
 	}
 	return plain, depth
 }
@@ -114,9 +119,9 @@ type miss struct{ index, code int64 }
 func (w *walker) encodeColumn(place int, classes []quantize.Class, raw *entropy.BitWriter) {
 	c := w.enter(place)
 	plain, depth := w.extent(classes)
-	n := len(w.symbols)
-	symbols, contexts := w.symbols[n:n+depth], w.contexts[n:n+depth]
-	coded, missed := encodeRun(c, plain, contexts, w.misses)
+	n := len(w.tokens)
+	tokens := w.tokens[n : n+depth]
+	coded, missed := encodeRun(c, plain, tokens, w.misses)
 	for l := coded; l < depth; l++ {
 		if classes[l] >= quantize.Verbatim {
 			w.pass(l, classes[l])
@@ -129,17 +134,16 @@ func (w *walker) encodeColumn(place int, classes []quantize.Class, raw *entropy.
 			missed++
 		}
 		c.settle(l, x, context, code)
-		contexts[coded] = uint8(context)
+		tokens[coded] = entropy.NewToken(context)
 		coded++
 	}
-	clear(symbols)
 	for _, m := range w.misses[:missed] {
 		magnitude := uint64(max(m.code, -m.code))
 		symbol, extra := entropy.Split(magnitude)
-		symbols[m.index] = symbol
+		tokens[m.index] += entropy.Token(symbol)
 		raw.Write(magnitude&(1<<(extra&63)-1)<<1|uint64(m.code)>>63, extra+1)
 	}
-	w.symbols, w.contexts = w.symbols[:n+coded], w.contexts[:n+coded]
+	w.tokens = w.tokens[:n+coded]
 }
 
 // decodeColumn mirrors encodeColumn.

@@ -1,6 +1,11 @@
 package quantize
 
-import "meshz/internal/coding/wire"
+import (
+	"bytes"
+	"slices"
+
+	"meshz/internal/coding/wire"
+)
 
 // Class says what kind of value a place holds.
 type Class = uint8
@@ -29,6 +34,7 @@ type Columns[T wire.Float] struct {
 	field    *Field[T]
 	linear   linear
 	palette  [Classes]T
+	runs     [Classes]run[T]
 	classes  Class // in use
 	patches  []patch[T]
 	place    int
@@ -57,9 +63,10 @@ func (c *Columns[T]) Load(point int, steps []float64, classes []Class) {
 	for l := done; l < len(original); l++ {
 		x := original[l]
 		if !scale.fills.Ordinary(x) {
-			class := c.classOf(x)
-			for classes[l] = class; l+1 < len(original) && wire.Bits(original[l+1]) == wire.Bits(x); l++ {
-				classes[l+1] = class
+			classes[l] = c.classOf(x)
+			if rest := original[l:]; len(rest) > 4 && classes[l] > Verbatim && bytes.Equal(wire.Bytes(rest[1:]), wire.Bytes(rest[:len(rest)-1])) {
+				copy(classes[l:], c.runOf(classes[l]).classes)
+				return
 			}
 			continue
 		}
@@ -95,18 +102,33 @@ func (c *Columns[T]) restore(steps []float64, classes []Class) (plain int) {
 	restored := c.restored
 	steps, classes = steps[:len(restored)], classes[:len(restored)]
 	plain = PlainRun(classes)
-	for l := toValues(&c.linear, restored[:plain], steps); l < len(restored); l++ {
+	end := len(restored)
+	if last := classes[end-1]; last >= Verbatim && end > 4 {
+		end = LastRun(classes)
+		copy(restored[end:], c.runOf(last).values)
+	}
+	for l := toValues(&c.linear, restored[:plain], steps); l < end; l++ {
 		if class := classes[l]; class < Verbatim {
 			restored[l] = c.field.Scale.Value(steps[l], class == Negative)
-			continue
-		}
-		for special := c.palette[classes[l]%Classes]; ; l++ {
-			if restored[l] = special; l+1 == len(restored) || classes[l+1] != classes[l] {
-				break
-			}
+		} else {
+			restored[l] = c.palette[class%Classes]
 		}
 	}
 	return plain
+}
+
+// run is a whole column of one class, to copy from.
+type run[T wire.Float] struct {
+	values  []T
+	classes []Class
+}
+
+func (c *Columns[T]) runOf(class Class) *run[T] {
+	r := &c.runs[class%Classes]
+	if r.values == nil {
+		r.values, r.classes = slices.Repeat([]T{c.palette[class%Classes]}, len(c.restored)), bytes.Repeat([]byte{class}, len(c.restored))
+	}
+	return r
 }
 
 // Check takes the decoded positions of the column last loaded, and patches the values that miss the bound.
@@ -114,7 +136,7 @@ func (c *Columns[T]) Check(steps []float64, classes []Class) {
 	plain := c.restore(steps, classes)
 	end := len(c.restored)
 	for end > plain && classes[end-1] > Verbatim {
-		end--
+		end = LastRun(classes[:end])
 	}
 	for l := accept(&c.linear, c.original[:plain], c.restored); l < end; l++ {
 		if x, class := c.original[l], classes[l]; class == Verbatim || class < Verbatim && !c.field.Scale.Accepts(x, c.restored[l]) {

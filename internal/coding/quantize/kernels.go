@@ -44,3 +44,17 @@ func PlainRun(classes []Class) int {
 	}
 	return n
 }
+
+// LastRun returns where the run of one class that ends some classes starts.
+func LastRun(classes []Class) int {
+	n, last := len(classes), classes[len(classes)-1]
+	for ; n >= 8; n -= 8 {
+		if word := binary.LittleEndian.Uint64(classes[n-8:]) ^ uint64(last)*0x0101010101010101; word != 0 {
+			return n - bits.LeadingZeros64(word)/8
+		}
+	}
+	for n > 0 && classes[n-1] == last {
+		n--
+	}
+	return n
+}

@@ -150,47 +150,48 @@ TEXT ·inside32AVX2(SB), NOSPLIT, $0-32
 	MOVQ         l+0(FP), AX
 	MOVQ         n+8(FP), DX
 	XORQ         CX, CX
+	VBROADCASTSD 24(AX), Y0
+	VCVTPD2PSY   Y0, X0
+	VBROADCASTSS X0, Y0
+	VBROADCASTSD 32(AX), Y1
+	VCVTPD2PSY   Y1, X1
+	VBROADCASTSS X1, Y1
+	VBROADCASTSD 40(AX), Y2
+	VCVTPD2PSY   Y2, X2
+	VBROADCASTSS X2, Y2
 	MOVL         $0x00000000, BX
-	VMOVD        BX, X0
-	VPBROADCASTD X0, Y0
-	VBROADCASTSD 48(AX), Y1
-	VBROADCASTSD 56(AX), Y2
-	VBROADCASTSD 24(AX), Y3
-	VBROADCASTSD 32(AX), Y4
-	MOVQ         values+16(FP), BX
-	VBROADCASTSD 40(AX), Y5
-	VSUBPD       Y5, Y0, Y6
-	MOVL         $0xffffffff, AX
-	VMOVD        AX, X7
-	VPBROADCASTD X7, Y7
-	LEAQ         -4(DX), AX
+	VMOVD        BX, X3
+	VPBROADCASTD X3, Y3
+	VBROADCASTSD 48(AX), Y4
+	VCVTPD2PSY   Y4, X4
+	VBROADCASTSS X4, Y4
+	VBROADCASTSD 56(AX), Y5
+	VCVTPD2PSY   Y5, X5
+	VBROADCASTSS X5, Y5
+	VSUBPS       Y2, Y3, Y6
+	MOVQ         values+16(FP), AX
+	SUBQ         $0x08, DX
+	JL           done
 
 group:
-	VCVTPS2PD (BX)(CX*4), Y8
-	VCMPPD    $0x11, Y3, Y8, Y9
-	VCMPPD    $0x11, Y8, Y4, Y10
-	VORPD     Y10, Y9, Y9
-	VCMPPD    $0x0c, Y0, Y8, Y10
-	VCMPPD    $0x0c, Y1, Y8, Y11
-	VCMPPD    $0x0c, Y2, Y8, Y12
-	VCMPPD    $0x11, Y5, Y8, Y13
-	VCMPPD    $0x11, Y8, Y6, Y8
-	VANDPD    Y10, Y9, Y9
-	VANDPD    Y11, Y9, Y9
-	VANDPD    Y12, Y9, Y9
-	VANDPD    Y13, Y9, Y9
-	VANDPD    Y8, Y9, Y9
-	VXORPD    Y7, Y9, Y8
-	VMOVMSKPD Y8, SI
-	CMPL      SI, $0x0f
-	JNE       done
-	ADDQ      $0x04, CX
-	CMPQ      CX, AX
-	JLE       group
-	CMPQ      CX, DX
-	JE        done
-	MOVQ      AX, CX
-	JMP       group
+	VMOVUPS (AX)(CX*4), Y7
+	VCMPPS  $0x11, Y0, Y7, Y8
+	VCMPPS  $0x11, Y7, Y6, Y9
+	VANDPS  Y9, Y8, Y8
+	VCMPPS  $0x11, Y7, Y1, Y9
+	VCMPPS  $0x11, Y2, Y7, Y10
+	VANDPS  Y10, Y9, Y9
+	VORPS   Y9, Y8, Y8
+	VCMPPS  $0x0c, Y3, Y7, Y9
+	VCMPPS  $0x0c, Y4, Y7, Y10
+	VCMPPS  $0x0c, Y5, Y7, Y7
+	VANDPS  Y7, Y10, Y7
+	VANDPS  Y7, Y9, Y7
+	VPTEST  Y8, Y7
+	JNZ     done
+	ADDQ    $0x08, CX
+	CMPQ    CX, DX
+	JLE     group
 
 done:
 	MOVQ CX, ret+24(FP)
@@ -342,47 +343,38 @@ TEXT ·inside64AVX2(SB), NOSPLIT, $0-32
 	MOVQ         l+0(FP), AX
 	MOVQ         n+8(FP), DX
 	XORQ         CX, CX
+	VBROADCASTSD 24(AX), Y0
+	VBROADCASTSD 32(AX), Y1
+	VBROADCASTSD 40(AX), Y2
 	MOVL         $0x00000000, BX
-	VMOVD        BX, X0
-	VPBROADCASTD X0, Y0
-	VBROADCASTSD 48(AX), Y1
-	VBROADCASTSD 56(AX), Y2
-	VBROADCASTSD 24(AX), Y3
-	VBROADCASTSD 32(AX), Y4
-	MOVQ         values+16(FP), BX
-	VBROADCASTSD 40(AX), Y5
-	VSUBPD       Y5, Y0, Y6
-	MOVL         $0xffffffff, AX
-	VMOVD        AX, X7
-	VPBROADCASTD X7, Y7
-	LEAQ         -4(DX), AX
+	VMOVD        BX, X3
+	VPBROADCASTD X3, Y3
+	VBROADCASTSD 48(AX), Y4
+	VBROADCASTSD 56(AX), Y5
+	VSUBPD       Y2, Y3, Y6
+	MOVQ         values+16(FP), AX
+	SUBQ         $0x04, DX
+	JL           done
 
 group:
-	VMOVUPS   (BX)(CX*8), Y8
-	VCMPPD    $0x11, Y3, Y8, Y9
-	VCMPPD    $0x11, Y8, Y4, Y10
-	VORPD     Y10, Y9, Y9
-	VCMPPD    $0x0c, Y0, Y8, Y10
-	VCMPPD    $0x0c, Y1, Y8, Y11
-	VCMPPD    $0x0c, Y2, Y8, Y12
-	VCMPPD    $0x11, Y5, Y8, Y13
-	VCMPPD    $0x11, Y8, Y6, Y8
-	VANDPD    Y10, Y9, Y9
-	VANDPD    Y11, Y9, Y9
-	VANDPD    Y12, Y9, Y9
-	VANDPD    Y13, Y9, Y9
-	VANDPD    Y8, Y9, Y9
-	VXORPD    Y7, Y9, Y8
-	VMOVMSKPD Y8, SI
-	CMPL      SI, $0x0f
-	JNE       done
-	ADDQ      $0x04, CX
-	CMPQ      CX, AX
-	JLE       group
-	CMPQ      CX, DX
-	JE        done
-	MOVQ      AX, CX
-	JMP       group
+	VMOVUPS (AX)(CX*8), Y7
+	VCMPPD  $0x11, Y0, Y7, Y8
+	VCMPPD  $0x11, Y7, Y6, Y9
+	VANDPS  Y9, Y8, Y8
+	VCMPPD  $0x11, Y7, Y1, Y9
+	VCMPPD  $0x11, Y2, Y7, Y10
+	VANDPS  Y10, Y9, Y9
+	VORPS   Y9, Y8, Y8
+	VCMPPD  $0x0c, Y3, Y7, Y9
+	VCMPPD  $0x0c, Y4, Y7, Y10
+	VCMPPD  $0x0c, Y5, Y7, Y7
+	VANDPS  Y7, Y10, Y7
+	VANDPS  Y7, Y9, Y7
+	VPTEST  Y8, Y7
+	JNZ     done
+	ADDQ    $0x04, CX
+	CMPQ    CX, DX
+	JLE     group
 
 done:
 	MOVQ CX, ret+24(FP)

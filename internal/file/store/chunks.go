@@ -185,7 +185,7 @@ func deflate(out, data []byte, level, planes int) []byte {
 
 // ExactFilters returns the pipeline for values of some size that stay exact.
 func ExactFilters(size int) []tree.Filter {
-	const level = 4
+	const level = 7 // the lowest at which this deflate never does much worse than zlib's fastest
 	return []tree.Filter{{ID: tree.Shuffle, Optional: true, Values: []uint32{uint32(size)}}, {ID: tree.Deflate, Optional: true, Values: []uint32{level}}}
 }
 

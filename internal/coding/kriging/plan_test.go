@@ -1,0 +1,64 @@
+package kriging
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"meshz/internal/coding/ieee"
+	"meshz/internal/parallel"
+)
+
+// globe returns evenly spread points on a sphere, in random order.
+func globe(n int) []ieee.Vec {
+	points := make([]ieee.Vec, n)
+	for i, place := range rand.New(rand.NewPCG(1, 1)).Perm(n) {
+		z := 1 - (2*float64(i)+1)/float64(n)
+		sin, cos := math.Sincos(float64(i) * math.Pi * (3 - math.Sqrt(5)))
+		points[place] = ieee.Vec{cos * math.Sqrt(1-z*z), sin * math.Sqrt(1-z*z), z}
+	}
+	return points
+}
+
+func TestWeightsSumToOneAndMatchTheirTwin(t *testing.T) {
+	points := globe(2000)
+	clear(points[:100])
+	for o := range orders {
+		r := NewPlan(points, 0).tiles[0].routes[o]()
+		for v := range uint8(len(smoothnesses) * len(nuggets)) {
+			gamma := variogram{v / uint8(len(nuggets)), v % uint8(len(nuggets))}
+			for batch, got := range r.weights(gamma) {
+				var in offsets
+				var twin weights
+				r.offsets(&in, batch*lanes)
+				solveGo(&twin, &in, gamma.smoothness(), gamma.nugget())
+				sum := float32(0)
+				for k := range neighbours {
+					sum += got[k][0]
+				}
+				if twin != got || !(abs(sum-1) < 1e-5) {
+					t.Fatalf("order %d, variogram %v, batch %d: the weights sum to %v, or differ from the twin's", o, gamma, batch, sum)
+				}
+			}
+		}
+	}
+}
+
+// BenchmarkPlan builds all that a field needs: the tiles, one order with its neighbours, and both sets of weights.
+// Run it with -cpu 1,2 to see how it scales.
+func BenchmarkPlan(b *testing.B) {
+	points := globe(235000)
+	for o, name := range []string{"coarse-to-fine", "sweep"} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				plan := NewPlan(points, 0)
+				parallel.Each(len(plan.tiles), 0, func(i int) {
+					r := plan.tiles[i].routes[o]()
+					r.weights(firstGuess.sharp)
+					r.weights(firstGuess.smooth)
+				})
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(points)), "ns/point")
+		})
+	}
+}

@@ -1,0 +1,53 @@
+package spatial
+
+import (
+	"cmp"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"meshz/internal/coding/ieee"
+)
+
+func TestNearestAgreesWithLookingAtEverySite(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	points := make([]ieee.Vec, 1500)
+	for i := range points {
+		points[i] = ieee.Vec{float64(random.IntN(30)), random.ExpFloat64(), float64(random.IntN(3))}
+	}
+	lattice, ranks := NewLattice(points), random.Perm(len(points))
+	var sites []Site
+	var keys []uint64
+	var all []int32
+	for i, point := range lattice.Order(points, 0) {
+		at := lattice.Snap(points[point])
+		sites, keys, all = append(sites, Site{[3]float32{float32(at[0]), float32(at[1]), float32(at[2])}, int32(ranks[i])}), append(keys, Key(at)), append(all, int32(i))
+	}
+	var tree Tree
+	tree.Build(sites, keys)
+	for count, earlier := range map[int]bool{Neighbours: true, 4: false} {
+		tree.Nearest(all, count, earlier, func(i int32, got []uint16) {
+			var seen []uint32
+			for _, other := range sites {
+				if !earlier || other.Rank < sites[i].Rank {
+					seen = append(seen, distanceKey(sites[i].At, other.At)|uint32(^uint16(other.Rank)))
+				}
+			}
+			slices.Sort(seen)
+			if !slices.EqualFunc(seen[:min(count, len(seen))], got, func(key uint32, rank uint16) bool { return ^uint16(key) == rank }) {
+				t.Fatalf("site %d has the wrong neighbours: %v", i, got)
+			}
+		})
+	}
+}
+
+func TestSortIsStable(t *testing.T) {
+	random, items := rand.New(rand.NewPCG(2, 2)), make([]Keyed, 50000)
+	for i := range items {
+		items[i] = Keyed{random.Uint64() >> random.IntN(64), int32(i)}
+	}
+	want := slices.SortedStableFunc(slices.Values(items), func(a, b Keyed) int { return cmp.Compare(a.Key, b.Key) })
+	if Sort(items, 4); !slices.Equal(items, want) {
+		t.Error("the order differs from a stable sort's")
+	}
+}

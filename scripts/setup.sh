@@ -1,0 +1,57 @@
+# shellcheck shell=bash
+# Sourced by the other scripts. It goes to the project's root, and defines how they install what is missing.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+# apt_install PACKAGE... installs Debian packages, or fails where there is no apt.
+apt_install() {
+  command -v apt-get >/dev/null || return 1
+  local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
+  if [[ $EUID != 0 ]]; then apt=(sudo "${apt[@]}"); fi
+  echo "Installing $*" >&2
+  "${apt[@]}" update >&2 || echo "The package lists could not be updated; trying those that are here." >&2
+  "${apt[@]}" install -y --no-install-recommends "$@" >/dev/null
+}
+
+# need_libraries makes sure that pkg-config finds HDF5 and netCDF. It leaves alone whichever it finds already.
+need_libraries() {
+  local missing=()
+  command -v pkg-config >/dev/null || missing+=(pkg-config)
+  pkg-config --exists hdf5 2>/dev/null || missing+=(libhdf5-dev)
+  pkg-config --exists netcdf 2>/dev/null || missing+=(libnetcdf-dev)
+  if ((${#missing[@]})) && ! apt_install "${missing[@]}"; then
+    cat >&2 <<'END'
+meshz needs pkg-config, HDF5 (1.10.7 or later) and netCDF. Install them, then run this again:
+  apt:   sudo apt-get install pkg-config libhdf5-dev libnetcdf-dev
+  dnf:   sudo dnf install pkgconf hdf5-devel netcdf-devel
+  brew:  brew install pkgconf hdf5 netcdf
+  conda: conda install -c conda-forge pkg-config hdf5 libnetcdf
+If they are installed, put the folder of hdf5.pc and netcdf.pc on PKG_CONFIG_PATH.
+END
+    exit 1
+  fi
+}
+
+# need WHAT:PACKAGE... installs the package of each missing program, of each missing file that starts with /,
+# and of each module that Debian's Python lacks, written as module.py.
+need() {
+  local entry what missing=()
+  for entry in "$@"; do
+    what=${entry%%:*}
+    case $what in
+      *.py) /usr/bin/python3 -c "import importlib.util as u, sys; sys.exit(not u.find_spec('${what%.py}'))" 2>/dev/null ;;
+      /*) [[ -e $what ]] ;;
+      *) PATH=$PATH:/usr/sbin command -v "$what" >/dev/null ;;
+    esac || missing+=("${entry#*:}")
+  done
+  if ((${#missing[@]})) && ! apt_install "${missing[@]}"; then
+    echo "Install your system's equivalents of these Debian packages, then run this again: ${missing[*]}" >&2
+    exit 1
+  fi
+}
+
+# scratch_folder sets $scratch to a new folder that is removed when the script ends.
+scratch_folder() {
+  scratch=$(mktemp -d "${1:-${TMPDIR:-/tmp}}/meshz.XXXXXX")
+  trap 'rm -rf "$scratch"' EXIT
+}

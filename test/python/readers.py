@@ -1,0 +1,127 @@
+"""readers.py NAME VARIABLE COMPRESSED RESTORED...: fails unless one way of reading through the plugin gives the restored values."""
+
+import concurrent.futures
+import multiprocessing
+import os
+import pathlib
+import shutil
+import signal
+import sys
+import time
+
+import h5py
+import netCDF4
+import numpy as np
+import xarray
+
+
+def with_h5py(name, path):
+    with h5py.File(path, "r") as file:
+        return file[name][...]
+
+
+def with_netcdf(name, path):
+    with netCDF4.Dataset(path) as file:
+        file.set_auto_mask(False)
+        return file[name][...]
+
+
+def same(got, name, restored):
+    assert np.array_equal(got, with_netcdf(name, restored)), "the values differ"
+
+
+def libraries(name, compressed, restored):
+    same(with_h5py(name, compressed), name, restored)
+    same(with_netcdf(name, compressed), name, restored)
+    with xarray.open_dataset(compressed, decode_times=False) as got, xarray.open_dataset(restored, decode_times=False) as want:
+        assert got[name].equals(want[name])
+    dataset = h5py.File(compressed, "r")[name]  # the file's own handle is gone
+    same(dataset[...], name, restored)
+
+
+def months(name, *paths):
+    def series(files):
+        with xarray.open_mfdataset(files, combine="nested", concat_dim="Time", decode_times=False) as opened:
+            return opened[name].values
+
+    got = series(paths[0::2])
+    assert len(got) >= len(paths) // 2 and np.array_equal(got, series(paths[1::2]))
+
+
+def together(name, *paths):
+    """Files with different meshes, open at once, read by threads and then by forked workers."""
+    compressed, restored = paths[0::2], paths[1::2]
+    files = [h5py.File(path, "r") for path in compressed]
+    with concurrent.futures.ThreadPoolExecutor(4) as threads:
+        results = list(threads.map(lambda file: file[name][...], files * 3))
+    with multiprocessing.get_context("fork").Pool(3) as workers:
+        results += workers.starmap(with_h5py, [(name, path) for path in compressed * 3])
+    for got, path in zip(results + [file[name][...] for file in files], restored * 7):
+        same(got, name, path)
+
+
+def moved(name, compressed, restored):
+    os.makedirs("elsewhere/deeper", exist_ok=True)
+    with h5py.File(shutil.copy(compressed, "elsewhere/deeper"), "r+") as file:
+        restored = os.path.abspath(restored)
+        os.chdir("/")
+        same(file[name][...], name, restored)
+
+
+def helper():
+    return int(pathlib.Path(f"/proc/self/task/{os.getpid()}/children").read_text())
+
+
+def killed(name, compressed, restored):
+    """An idle helper that dies is replaced. Prints the last one's id, and ends as a crash would."""
+    with_h5py(name, compressed)
+    os.kill(helper(), signal.SIGKILL)
+    time.sleep(0.2)
+    same(with_h5py(name, compressed), name, restored)
+    print(helper(), flush=True)
+    os._exit(0)
+
+
+def stopped(name, compressed):
+    with_h5py(name, compressed)
+    os.kill(helper(), signal.SIGSTOP)
+    failing(name, compressed)
+
+
+def failing(name, compressed):
+    """Prints the error, which must leave the process able to go on."""
+    try:
+        with_h5py(name, compressed)
+    except OSError as error:
+        print(error)
+    else:
+        sys.exit("the read did not fail")
+
+
+def flip(name, compressed, step="0"):
+    """Damages one chunk, or a dataset that has none."""
+    with h5py.File(compressed, "r") as file:
+        dataset = file[name] if name in file else next(v for k, v in file["meshz_archive"].items() if k.startswith(name))
+        if dataset.chunks:
+            chunk = dataset.id.get_chunk_info_by_coord((int(step),) + (0,) * (dataset.ndim - 1))
+            at = chunk.byte_offset + chunk.size // 2
+        else:
+            at = dataset.id.get_offset() + dataset.size // 3
+    data = bytearray(pathlib.Path(compressed).read_bytes())
+    data[at] ^= 4
+    pathlib.Path(compressed).write_bytes(data)
+
+
+def regions(_, compressed):
+    """Prints where each chunk and embedded mesh is in the file."""
+    with h5py.File(compressed, "r") as file:
+        for dataset in [*file.values(), *file["meshz_archive"].values()]:
+            if isinstance(dataset, h5py.Dataset) and dataset.chunks:
+                for i in range(dataset.id.get_num_chunks()):
+                    print(dataset.id.get_chunk_info(i).byte_offset, dataset.id.get_chunk_info(i).size)
+            elif isinstance(dataset, h5py.Dataset) and dataset.id.get_offset():
+                print(dataset.id.get_offset(), dataset.id.get_storage_size())
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]](*sys.argv[2:])
