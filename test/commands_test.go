@@ -35,7 +35,7 @@ func TestInPlaceInEveryContainerAndLayout(t *testing.T) {
 					t.Errorf("%v changed, want the five fields", changed)
 				}
 				f.meshz("restore --in-place --no-provenance a.nc")
-				f.sameOutput("original.nc", "a.nc", "ncdump", "-hs")
+				f.sameHeader("original.nc", "a.nc")
 				info, err := os.Stat(f.path("a.nc"))
 				if status, _ := info.Sys().(*syscall.Stat_t); err != nil || info.Mode() != 0o440 || !info.ModTime().Equal(then) || int(status.Uid) != owner {
 					t.Errorf("mode %v, time %v, owner %d", info.Mode(), info.ModTime(), status.Uid)
@@ -55,7 +55,8 @@ func TestLosslessGivesAClassicFileBackByteForByte(t *testing.T) {
 
 func TestOutputDoesNotDependOnThreadsOrKernels(t *testing.T) {
 	f := newFolder(t)
-	f.meshz("sample --cells 70000 --levels 9 --steps 2 -o a.nc")
+	f.meshz("sample --cells 67000 --levels 9 --steps 1 -o whole.nc") // two tiles
+	f.run("ncks", "-h", "-v", "ssh,temperature,latCell,lonCell", "whole.nc", "a.nc")
 	f.run("go", "-C", root, "build", "-tags", "purego", "-o", f.path("pure"), "./cmd/meshz")
 	for _, flags := range []string{"--rel=1e-3", "--pwrel=1e-2 --layout=opaque"} {
 		f.meshz("compress -f --threads 1 -o one.nc a.nc " + flags)

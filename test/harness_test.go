@@ -208,6 +208,12 @@ func (f *folder) sameOutput(a, b string, program ...string) {
 	}
 }
 
+// sameHeader compares the kind and header of two netCDF files, with chunking and filters where there are any.
+func (f *folder) sameHeader(a, b string) {
+	f.Helper()
+	f.sameOutput(a, b, "sh", "-ec", `echo; ncdump -k "$0"; ncdump -h$(ncdump -k "$0" | sed -n 's/netCDF-4.*/s/p') "$0" | tail -n +2`)
+}
+
 func (f *folder) noLitter() {
 	f.Helper()
 	if litter := f.run("find", ".", "-name", ".meshz*"); litter != "" {
@@ -218,7 +224,7 @@ func (f *folder) noLitter() {
 // sample writes a small synthetic file.
 func (f *folder) sample(name string, flags ...string) {
 	f.Helper()
-	f.meshz("sample --cells 700 --levels 6 --steps 2 -o "+name, flags...)
+	f.meshz("sample --cells 700 --levels 6 --steps 2", append(flags, "-o", name)...)
 }
 
 // split writes a sample's fields and its mesh to separate files, as E3SM does.

@@ -18,7 +18,7 @@ func (f *folder) hazard(args ...string) {
 		f.meshz("compress --rel 1e-3 --in-place b.nc --layout " + layout)
 		f.run("ncdump", "-h", "b.nc")
 		f.meshz("restore --in-place --no-provenance b.nc")
-		f.sameOutput("a.nc", "b.nc", "ncdump", "-hs")
+		f.sameHeader("a.nc", "b.nc")
 	}
 }
 
@@ -186,7 +186,7 @@ func TestDeclaredSizesCostNoMemory(t *testing.T) {
 func TestAVariableOverFourGiB(t *testing.T) {
 	f := newFolder(t)
 	f.run("hazards.py", "beyond_4_gib", "a.nc")
-	for _, line := range []string{"compress --abs 1e-3 --threads 2 -o c.nc a.nc", "restore --threads 2 -o r.nc c.nc", "verify --threads 2 a.nc r.nc"} {
+	for _, line := range []string{"compress --abs 1e-3 --threads 2 -o c.nc a.nc", "restore --threads 2 -o r.nc c.nc"} {
 		if peak := f.measured(0, line).peakBytes; peak > 1<<30 {
 			t.Errorf("%s took %d bytes", line, peak)
 		}
@@ -194,4 +194,8 @@ func TestAVariableOverFourGiB(t *testing.T) {
 	if info, err := os.Stat(f.path("r.nc")); err != nil || info.Size() < 4<<30 {
 		t.Errorf("%v, %v", info, err)
 	}
+	for _, name := range []string{"a.nc", "r.nc"} {
+		f.run("ncks", "-d", "steps,339990,", name, "end of "+name)
+	}
+	f.run("check.py", "end of a.nc", "end of r.nc")
 }

@@ -29,10 +29,10 @@ func (f *folder) readEveryWay(name, history, mesh string) {
 			`h5dump -m %.17g -A 0 -d $NAME "$0"`,
 			`echo; ncdump -v $NAME "$0" | sed -n "/^ $NAME =/,/;/p"`,
 			`ncks -H -C --trd -v $NAME "$0"`,
-			`ncra -O -h -C -v $NAME "$0" "$0" mean.nc; ncks -H -C --trd -v $NAME mean.nc`,
+			`ncra -O -h -C -v $NAME "$0" "$0" mean.nc >&2; ncks -H -C --trd -v $NAME mean.nc`,
 			`cdo -s outputf,%.17g -selname,$NAME "$0"`,
 			`nccopy "$0" copy.nc; ncks -H -C --trd -v $NAME copy.nc`,
-			`ncks -O "$0" copy.nc; ncks -H -C --trd -v $NAME copy.nc`,
+			`ncks -O "$0" copy.nc >&2; ncks -H -C --trd -v $NAME copy.nc`,
 			`h5repack "$0" copy.nc; ncks -H -C --trd -v $NAME copy.nc`,
 		} {
 			p.sameOutput("r4.nc", "c.nc", "bash", "-eo", "pipefail", "-c", script+` | grep -v -e DATASPACE -e '^$'`)

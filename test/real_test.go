@@ -50,7 +50,7 @@ func TestEveryRealFile(t *testing.T) {
 			f.roundTrip(file, "--abs 0", mesh...)
 			f.run("h5diff", file, "r.nc")
 		} else {
-			f.sameOutput(file, "r.nc", "ncdump", "-hs")
+			f.sameHeader(file, "r.nc")
 			f.run("nccopy", "-d1", "-s", file, "deflated.nc")
 			if peer := int64(len(f.read("deflated.nc"))); result.BytesAfter > peer+max(peer/50, 8000) {
 				f.Errorf("%d bytes, and nccopy makes %d", result.BytesAfter, peer)
@@ -87,7 +87,7 @@ func TestRealMonthlyOutputInPlace(t *testing.T) {
 				f.meshz("compress --in-place --rel 1e-3 a.nc --layout "+layout, "--mesh", mesh)
 				f.meshz("verify", original, "a.nc")
 				f.meshz("restore --in-place --no-provenance a.nc")
-				f.sameOutput(original, "a.nc", "sh", "-c", `echo; ncdump -k "$0"; ncdump -h "$0" | tail -n +2`)
+				f.sameHeader(original, "a.nc")
 			}
 		}
 	}

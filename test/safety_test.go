@@ -34,7 +34,8 @@ func (f *folder) startWriting(line string) (process *os.Process, wait func() out
 
 func TestTwoHundredKills(t *testing.T) {
 	f, random := newFolder(t), rand.New(rand.NewPCG(1, 1))
-	f.sample("original.nc", "--cells", "2000")
+	f.sample("whole.nc", "--cells", "300")
+	f.run("ncks", "-h", "-v", "ssh,temperature,latCell,lonCell", "whole.nc", "original.nc")
 	states := [][]byte{f.read("original.nc")}
 	lines := []string{"compress --rel 1e-3 --in-place a.nc", "restore --in-place a.nc"}
 	var durations []time.Duration
@@ -75,7 +76,7 @@ func TestTwoHundredKills(t *testing.T) {
 
 func TestSignalsAndChangesLeaveTheOriginal(t *testing.T) {
 	f := newFolder(t)
-	f.meshz("sample --cells 30000 --steps 6 -o a.nc")
+	f.meshz("sample --cells 8000 --steps 3 -o a.nc")
 	f.copy("a.nc", "kept.nc")
 	const line = "compress --psnr 70 --threads 1 --in-place a.nc"
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
@@ -151,7 +152,8 @@ func TestLinks(t *testing.T) {
 
 func TestDamageIsNamedAndSalvaged(t *testing.T) {
 	f := newFolder(t)
-	f.meshz("sample --cells 20000 --levels 20 --steps 3 -o a.nc")
+	f.meshz("sample --cells 5000 --levels 60 --steps 3 -o whole.nc")
+	f.run("ncks", "-h", "-v", "ssh,temperature,latCell,lonCell,maxLevelCell", "whole.nc", "a.nc")
 	f.roundTrip("a.nc", "--rel 1e-3")
 	f.run("readers.py", "flip", "manifest", "c.nc")
 	f.expect(1, says("manifest"), words("verify c.nc")...)

@@ -112,6 +112,22 @@ func (f *File) Read(o *tree.Object, box tree.Box, data []byte) error {
 	return nil
 }
 
+// ReadBlock is Read into the start of a buffer, which it returns. Where the box is in one compressed chunk and
+// the buffer can hold all of that, it needs no other memory.
+func (f *File) ReadBlock(o *tree.Object, box tree.Box, buffer []byte) ([]byte, error) {
+	data := buffer[:int(box.Len())*o.Type.Size]
+	if p := f.packed[o.Path]; p != nil {
+		if touched := tree.NewGrid(box, p.chunk); touched.Len() == 1 && int(tree.Product(p.chunk))*p.Size == len(buffer) {
+			err := f.decode(p, touched.Cell(0), buffer)
+			if len(data) < len(buffer) {
+				tree.Copy(data, box, buffer, touched.Cell(0), p.Size) // rows only move towards the start
+			}
+			return data, err
+		}
+	}
+	return data, f.Read(o, box, data)
+}
+
 // ReadAny is Read for a dataset of any type, into packed values of its own.
 func (f *File) ReadAny(o *tree.Object, box tree.Box) ([]byte, error) {
 	if !f.IsPacked(o) {

@@ -109,8 +109,8 @@ func (c *copier) prepare(d dataCopy, number int) (b block, err error) {
 	if d.source.Type.Indirect {
 		data, err = c.from.ReadAny(d.source, box)
 	} else {
-		b.buffer = c.Buffers.Get(int(box.Len()) * d.source.Type.Size)
-		data, err = b.buffer, c.from.Read(d.source, box, b.buffer)
+		b.buffer = c.Buffers.Get(int(d.grid.Cell(number).Len()) * d.source.Type.Size)
+		data, err = c.from.ReadBlock(d.source, box, b.buffer)
 	}
 	if err != nil && !c.salvage {
 		if c.from.Compressed && !errors.As(err, new(syscall.Errno)) {

@@ -28,7 +28,7 @@ func Embed(m *mesh.Mesh) []byte {
 	for axis := range 3 {
 		previous := int32(0)
 		for _, p := range m.Points {
-			at := lattice.Snap(p)[axis]
+			at := lattice.Snap(&p)[axis]
 			plain, previous = binary.AppendVarint(plain, int64(at-previous)), at
 		}
 	}

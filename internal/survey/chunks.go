@@ -9,7 +9,6 @@ import (
 	"meshz/internal/archive"
 	"meshz/internal/convention"
 	"meshz/internal/file/tree"
-	"meshz/internal/memory"
 )
 
 // Chunks is a field cut up for the codec.
@@ -46,23 +45,34 @@ func (c *Chunks) OfPart(part int) (chunks []int) {
 	return chunks
 }
 
-// Load reads a chunk of the field, or of a dataset like it, as little-endian values. Beyond the edge it has the field's fill.
+// Load reads a chunk of the field, or of a dataset like it, as little-endian values. Beyond the edge it has a fill.
 func (c *Chunks) Load(file *archive.File, o *tree.Object, chunk int, data []byte) error {
 	cell := c.Cell(chunk)
-	inside, values := cell.Intersect(tree.Whole(o.Space.Dims)), data
-	if inside.Len() < cell.Len() {
-		values = memory.Make[byte](int(inside.Len()) * o.Type.Size)
-	}
-	if err := file.Read(o, inside, values); err != nil {
+	inside := cell.Intersect(tree.Whole(o.Space.Dims))
+	values, err := file.ReadBlock(o, inside, data)
+	if err != nil {
 		return err
 	}
-	if o.Type.Swap(values); len(values) < len(data) {
-		fill := slices.Clone(c.Storage.Fill)
-		c.Type.Swap(fill)
-		tree.Repeat(data, fill)
-		tree.Copy(data, cell, values, inside, o.Type.Size)
+	fill := slices.Clone(c.Storage.Fill)
+	o.Type.Swap(values)
+	c.Type.Swap(fill)
+	// Going on with the value that ends most columns keeps a sea floor one run. No reader sees it, unless the axis can grow.
+	if last := len(cell.Count) - 1; inside.Count[last] < cell.Count[last] && c.Space.MaxDims[last] != tree.Unlimited {
+		fill = c.floorValue(values, int(inside.Count[last]), fill)
 	}
+	tree.Pad(data, inside.Count, cell.Count, o.Type.Size, fill)
 	return nil
+}
+
+// floorValue returns the first fill that ends one of some rows, or else a default.
+func (c *Chunks) floorValue(values []byte, row int, otherwise []byte) []byte {
+	size, fills := c.Type.Size, c.Fills()
+	for end := row * size; end <= len(values); end += 7 * row * size {
+		if extent := c.Params.Extent(values[end-size:end], fills); extent.Min > extent.Max {
+			return slices.Clone(values[end-size : end])
+		}
+	}
+	return otherwise
 }
 
 // Unit returns what one stored unit is to a reader who applies scale_factor.

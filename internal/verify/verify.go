@@ -62,7 +62,7 @@ func Damage(ctx context.Context, file *archive.File, work Work) (damage []string
 		grid, size := tree.NewGrid(tree.Whole(o.Space.Dims), blocks), tree.Product(blocks)*int64(o.Type.Size)
 		failures := make([]error, grid.Len())
 		err := parallel.Try(grid.Len(), work.Slots(size), func(i int) error {
-			data, failure := read(file, o, grid.Cell(i).Intersect(tree.Whole(o.Space.Dims)), work)
+			data, failure := read(file, o, grid.Cell(i), work)
 			work.Advance(int64(len(data)))
 			work.release(o, data)
 			failures[i] = failure
@@ -80,12 +80,12 @@ func Damage(ctx context.Context, file *archive.File, work Work) (damage []string
 	return damage, nil
 }
 
-func read(file *archive.File, o *tree.Object, box tree.Box, work Work) ([]byte, error) {
+func read(file *archive.File, o *tree.Object, cell tree.Box, work Work) ([]byte, error) {
+	box := cell.Intersect(tree.Whole(o.Space.Dims))
 	if o.Type.Indirect {
 		return file.ReadAny(o, box)
 	}
-	data := work.Buffers.Get(int(box.Len()) * o.Type.Size)
-	return data, file.Read(o, box, data)
+	return file.ReadBlock(o, box, work.Buffers.Get(int(cell.Len())*o.Type.Size))
 }
 
 func (w Work) release(o *tree.Object, data []byte) {
@@ -114,10 +114,9 @@ func Same(ctx context.Context, a, b *archive.File, inA, inB *tree.Object, work W
 	if a.IsPacked(inA) {
 		blocks = a.Blocks(inA)
 	}
-	whole := tree.Whole(inA.Space.Dims)
-	grid := tree.NewGrid(whole, blocks)
+	grid := tree.NewGrid(tree.Whole(inA.Space.Dims), blocks)
 	return parallel.Try(grid.Len(), work.Slots(2*tree.Product(blocks)*int64(inA.Type.Size)), func(i int) error {
-		box := grid.Cell(i).Intersect(whole)
+		box := grid.Cell(i)
 		first, errA := read(a, inA, box, work)
 		defer work.release(inA, first)
 		second, errB := read(b, inB, box, work)

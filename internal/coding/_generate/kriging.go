@@ -8,14 +8,44 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-const (
-	near     = 8 // neighbours that give the context
-	unknowns = neighbours - 1
-)
+const near = 8 // neighbours that have smooth weights, and give the context
+
+// offsets gathers where the neighbours of eight points are from them. See kriging.offsetsGo.
+func offsets() {
+	TEXT("offsetsAVX2", NOSPLIT, "func(out *byte, at *byte, own *byte, lists *byte)")
+	out, at := Mem{Base: Load(Param("out"), GP64())}, Load(Param("at"), GP64())
+	own, lists := Mem{Base: Load(Param("own"), GP64())}, Mem{Base: Load(Param("lists"), GP64())}
+	// axes turns eight points into a vector for each axis.
+	axes := func(point func(lane int) Mem) (result [3]reg.VecVirtual) {
+		var rows [4]reg.VecVirtual
+		for i := range rows {
+			rows[i] = YMM()
+			VBROADCASTF128(point(i), rows[i])
+			VINSERTF128(U8(1), point(i+4), rows[i], rows[i])
+		}
+		first, second := apply(VUNPCKLPS, rows[0], rows[1]), apply(VUNPCKLPS, rows[2], rows[3])
+		third := apply(VUNPCKLPD, apply(VUNPCKHPS, rows[0], rows[1]), apply(VUNPCKHPS, rows[2], rows[3]))
+		return [3]reg.VecVirtual{apply(VUNPCKLPD, first, second), apply(VUNPCKHPD, first, second), third}
+	}
+	origin := axes(func(lane int) Mem { return own.Offset(16 * lane) })
+	for k := range neighbours {
+		for axis, lanes := range axes(func(lane int) Mem {
+			place := GP64()
+			MOVWQZX(lists.Offset(2*(lane*neighbours+k)), place)
+			ADDQ(place, place)
+			return Mem{Base: at, Index: place, Scale: 8}
+		}) {
+			VMOVUPS(sub(lanes, origin[axis]), out.Offset((3*k+axis)*vector))
+		}
+	}
+	VZEROUPPER()
+	RET()
+}
 
 // solve finds the weights of eight points at once. See kriging.solveGo for the method.
-func solve() {
-	TEXT("solveAVX2", 0, "func(out *byte, offsets *byte, smoothness, nugget float32)")
+func solve(name string, count int) {
+	unknowns := count - 1
+	TEXT(name, 0, "func(out *byte, offsets *byte, smoothness, nugget float32)")
 	out, offsets := Mem{Base: Load(Param("out"), GP64())}, Mem{Base: Load(Param("offsets"), GP64())}
 	parameter := func(name string) reg.VecVirtual {
 		lanes := YMM()
@@ -46,8 +76,8 @@ func solve() {
 		return slot
 	}
 
-	var toFirst, inverse [unknowns + 1]Mem
-	var scaled [unknowns + 1][unknowns]Mem
+	var toFirst, inverse [neighbours]Mem
+	var scaled [neighbours][neighbours]Mem
 	ridge, one := constant(0x1p-14), constant(1)
 	for a := range unknowns + 1 {
 		distance := fromPoint
@@ -55,7 +85,7 @@ func solve() {
 			distance = func(k int) reg.VecVirtual { return between(a+1, k) }
 		}
 		toFirst[a] = spill(variogram(distance(0)))
-		var plain [unknowns]Mem
+		var plain [neighbours]Mem
 		eliminate := func(entry reg.VecVirtual, b int) reg.VecVirtual {
 			for c := range b {
 				entry = sub(entry, mul(plain[c], scaled[b][c]))
@@ -88,7 +118,7 @@ func solve() {
 	VCMPPS(U8(0x11), constant(16), total, sound) // ordered less-than
 	VBLENDVPS(sound, first, one, first)
 	VMOVUPS(first, weight(0))
-	for k := 1; k < neighbours; k++ {
+	for k := 1; k < count; k++ {
 		VMOVUPS(apply(VANDPS, sound, weight(k)), weight(k))
 	}
 
@@ -153,8 +183,8 @@ func gather() {
 		row := pointerAt(starts[k])
 		value := load(Mem{Base: states, Index: row, Scale: 4})
 		sharpSums[k%2] = accumulate(sharpSums[k%2], sharp.Offset(k*vector), value)
-		smoothSums[k%2] = accumulate(smoothSums[k%2], smooth.Offset(k*vector), value)
 		if k < near {
+			smoothSums[k%2] = accumulate(smoothSums[k%2], smooth.Offset(k*vector), value)
 			values[k] = value
 			busy = accumulate(busy, sharp.Offset((neighbours+k)*vector), Mem{Base: activities, Index: row, Scale: 4})
 		}

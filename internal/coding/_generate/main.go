@@ -24,7 +24,9 @@ func main() {
 	case "spatial":
 		search()
 	case "kriging":
-		solve()
+		offsets()
+		solve("solveAllAVX2", neighbours)
+		solve("solveNearAVX2", near)
 		gather()
 		encodeRun()
 		decodeRun()

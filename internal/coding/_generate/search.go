@@ -19,23 +19,19 @@ func search() {
 	q := Mem{Base: Load(Param("q"), GP64())}
 	nodes, sites := Load(Param("nodes").Base(), GP64()), Load(Param("sites").Base(), GP64())
 	route, remaining := Load(Param("route").Base(), GP64()), Load(Param("route").Len(), GP64())
-	ones, high := AllocLocal(vector), AllocLocal(vector)
+	ones := AllocLocal(vector)
 	VMOVDQU(splat(0xffffffff), ones)
-	VMOVDQU(splat(0xffff0000), high)
 	var keys [neighbours]reg.VecVirtual
 	for k := range keys {
-		keys[k] = load(q.Offset(queryKeys + k*vector))
+		keys[k] = splat(0x7fffffff)
 	}
-	// hide raises to the greatest key the lanes that may not see a rank, and jumps if no lane gains.
-	hide := func(key reg.VecVirtual, rank Mem, useless string) {
+	// gains jumps unless some lane may see a rank, and would keep the key. It returns the lanes that may.
+	gains := func(key, rank reg.VecVirtual, useless string) reg.VecVirtual {
 		visible := load(q.Offset(queryBefore))
-		VPCMPGTD(broadcast(rank), visible, visible)
-		VPXOR(ones, visible, visible)
-		VPOR(visible, key, key)
-		same := apply(VPMINUD, key, keys[neighbours-1])
-		VPXOR(keys[neighbours-1], same, same)
-		VPTEST(same, same)
+		VPCMPGTD(rank, visible, visible)
+		VTESTPS(visible, apply(VPCMPGTD, keys[neighbours-1], key))
 		JZ(LabelRef(useless))
+		return visible
 	}
 	index, end, address := GP64(), GP64(), GP64()
 	node := Mem{Base: address}
@@ -60,8 +56,9 @@ func search() {
 		VMINPS(broadcast(node.Offset(nodeHi+4*axis)), closest, closest)
 		return sub(closest, q.Offset(axis*vector))
 	})
-	VPAND(high, bound, bound)
-	hide(bound, node.Offset(nodeEarliest), "next")
+	VPSRLD(U8(16), bound, bound)
+	VPSLLD(U8(16), bound, bound)
+	gains(bound, broadcast(node.Offset(nodeEarliest)), "next")
 	CMPQ(child, index)
 	MOVQ(child, index)
 	JNE(LabelRef("node"))
@@ -76,10 +73,11 @@ func search() {
 	key := squaredLength(func(axis int) reg.VecVirtual {
 		return sub(broadcast(Mem{Base: site, Disp: 4 * axis}), q.Offset(axis*vector))
 	})
-	VPAND(high, key, key)
-	rank := Mem{Base: site, Disp: siteRank}
-	VPOR(apply(VPXOR, apply(VPOR, broadcast(rank), high), ones), key, key)
-	hide(key, rank, "far")
+	rank := broadcast(Mem{Base: site, Disp: siteRank})
+	VPBLENDW(U8(0x55), apply(VPXOR, rank, ones), key, key)
+	visible := gains(key, rank, "far")
+	VPXOR(ones, visible, visible)
+	VPOR(visible, key, key)
 	for k := neighbours - 1; k > 0; k-- {
 		VPMINUD(apply(VPMAXUD, keys[k-1], key), keys[k], keys[k])
 	}

@@ -203,6 +203,12 @@ func (c *Code) first() family { return family{shape: 2, scale: 2*c.from + 12} }
 
 // descend walks from the expected distribution to the cheapest near it, counting the bits that name it.
 func descend(counts []uint32, expected family) (family, float64) {
+	for len(counts) > 0 && counts[len(counts)-1] == 0 {
+		counts = counts[:len(counts)-1]
+	}
+	if len(counts) == 0 {
+		return expected, 2
+	}
 	price := func(f family) float64 {
 		away := func(a, b int) int { return 2 * bits.Len(uint(max(a-b, b-a))) }
 		return f.cost(counts) + float64(2+away(f.shape, expected.shape)+away(f.scale, expected.scale))

@@ -33,8 +33,8 @@ func gatherGo(r *rows, row int, from *[neighbours]uint16, sharp, smooth *weights
 			at := int(from[k])*r.stride + l
 			values[k] = r.state[at]
 			sharpSums[k%2] += float32(sharp[k][lane] * values[k])
-			smoothSums[k%2] += float32(smooth[k][lane] * values[k])
 			if k < near {
+				smoothSums[k%2] += float32(smooth[k][lane] * values[k])
 				busy += float32(sharp[neighbours+k][lane] * r.activity[at])
 			}
 		}

@@ -11,7 +11,13 @@ import (
 var vectorized = cpu.X86.HasAVX2 && cpu.X86.HasBMI2
 
 //go:noescape
-func solveAVX2(out *weights, offsets *offsets, smoothness, nugget float32)
+func offsetsAVX2(out *offsets, at, own *[4]float32, lists *[neighbours]uint16)
+
+//go:noescape
+func solveAllAVX2(out *weights, offsets *offsets, smoothness, nugget float32)
+
+//go:noescape
+func solveNearAVX2(out *weights, offsets *offsets, smoothness, nugget float32)
 
 //go:noescape
 func gatherAVX2(r *rows, row int, neighbours *[neighbours]uint16, sharp, smooth *float32)
@@ -22,11 +28,22 @@ func encodeRunAVX2(c *column, n int, tokens *entropy.Token, misses *miss) int
 //go:noescape
 func decodeRunAVX2(c *column, n int, tables *entropy.Tables, in *entropy.Decoder, raw *entropy.BitReader)
 
-func solve(out *weights, in *offsets, v variogram) {
+func solve(out *weights, in *offsets, how weighting) {
+	switch {
+	case !vectorized:
+		solveGo(out, in, how)
+	case how.count == near:
+		solveNearAVX2(out, in, how.smoothness(), how.nugget())
+	default:
+		solveAllAVX2(out, in, how.smoothness(), how.nugget())
+	}
+}
+
+func (r *route) offsets(out *offsets, start int) {
 	if vectorized {
-		solveAVX2(out, in, v.smoothness(), v.nugget())
+		offsetsAVX2(out, &r.at[0], &r.at[start], &r.neighbours[start])
 	} else {
-		solveGo(out, in, v.smoothness(), v.nugget())
+		r.offsetsGo(out, start)
 	}
 }
 

@@ -4,9 +4,478 @@
 
 #include "textflag.h"
 
-// func solveAVX2(out *byte, offsets *byte, smoothness float32, nugget float32)
+// func offsetsAVX2(out *byte, at *byte, own *byte, lists *byte)
+// Requires: AVX
+TEXT ·offsetsAVX2(SB), NOSPLIT, $0-32
+	MOVQ           out+0(FP), AX
+	MOVQ           at+8(FP), CX
+	MOVQ           own+16(FP), DX
+	MOVQ           lists+24(FP), BX
+	VBROADCASTF128 (DX), Y0
+	VINSERTF128    $0x01, 64(DX), Y0, Y0
+	VBROADCASTF128 16(DX), Y1
+	VINSERTF128    $0x01, 80(DX), Y1, Y1
+	VBROADCASTF128 32(DX), Y2
+	VINSERTF128    $0x01, 96(DX), Y2, Y2
+	VBROADCASTF128 48(DX), Y3
+	VINSERTF128    $0x01, 112(DX), Y3, Y3
+	VUNPCKLPS      Y1, Y0, Y4
+	VUNPCKLPS      Y3, Y2, Y5
+	VUNPCKHPS      Y1, Y0, Y0
+	VUNPCKHPS      Y3, Y2, Y1
+	VUNPCKLPD      Y1, Y0, Y0
+	VUNPCKLPD      Y5, Y4, Y1
+	VUNPCKHPD      Y5, Y4, Y2
+	MOVWQZX        (BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y3
+	MOVWQZX        96(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y3, Y3
+	MOVWQZX        24(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y4
+	MOVWQZX        120(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y4, Y4
+	MOVWQZX        48(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y5
+	MOVWQZX        144(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y5, Y5
+	MOVWQZX        72(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y6
+	MOVWQZX        168(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y6, Y6
+	VUNPCKLPS      Y4, Y3, Y7
+	VUNPCKLPS      Y6, Y5, Y8
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKHPS      Y6, Y5, Y4
+	VUNPCKLPD      Y4, Y3, Y3
+	VUNPCKLPD      Y8, Y7, Y4
+	VUNPCKHPD      Y8, Y7, Y5
+	VSUBPS         Y1, Y4, Y4
+	VMOVUPS        Y4, (AX)
+	VSUBPS         Y2, Y5, Y4
+	VMOVUPS        Y4, 32(AX)
+	VSUBPS         Y0, Y3, Y3
+	VMOVUPS        Y3, 64(AX)
+	MOVWQZX        2(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y3
+	MOVWQZX        98(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y3, Y3
+	MOVWQZX        26(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y4
+	MOVWQZX        122(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y4, Y4
+	MOVWQZX        50(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y5
+	MOVWQZX        146(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y5, Y5
+	MOVWQZX        74(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y6
+	MOVWQZX        170(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y6, Y6
+	VUNPCKLPS      Y4, Y3, Y7
+	VUNPCKLPS      Y6, Y5, Y8
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKHPS      Y6, Y5, Y4
+	VUNPCKLPD      Y4, Y3, Y3
+	VUNPCKLPD      Y8, Y7, Y4
+	VUNPCKHPD      Y8, Y7, Y5
+	VSUBPS         Y1, Y4, Y4
+	VMOVUPS        Y4, 96(AX)
+	VSUBPS         Y2, Y5, Y4
+	VMOVUPS        Y4, 128(AX)
+	VSUBPS         Y0, Y3, Y3
+	VMOVUPS        Y3, 160(AX)
+	MOVWQZX        4(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y3
+	MOVWQZX        100(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y3, Y3
+	MOVWQZX        28(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y4
+	MOVWQZX        124(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y4, Y4
+	MOVWQZX        52(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y5
+	MOVWQZX        148(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y5, Y5
+	MOVWQZX        76(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y6
+	MOVWQZX        172(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y6, Y6
+	VUNPCKLPS      Y4, Y3, Y7
+	VUNPCKLPS      Y6, Y5, Y8
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKHPS      Y6, Y5, Y4
+	VUNPCKLPD      Y4, Y3, Y3
+	VUNPCKLPD      Y8, Y7, Y4
+	VUNPCKHPD      Y8, Y7, Y5
+	VSUBPS         Y1, Y4, Y4
+	VMOVUPS        Y4, 192(AX)
+	VSUBPS         Y2, Y5, Y4
+	VMOVUPS        Y4, 224(AX)
+	VSUBPS         Y0, Y3, Y3
+	VMOVUPS        Y3, 256(AX)
+	MOVWQZX        6(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y3
+	MOVWQZX        102(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y3, Y3
+	MOVWQZX        30(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y4
+	MOVWQZX        126(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y4, Y4
+	MOVWQZX        54(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y5
+	MOVWQZX        150(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y5, Y5
+	MOVWQZX        78(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y6
+	MOVWQZX        174(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y6, Y6
+	VUNPCKLPS      Y4, Y3, Y7
+	VUNPCKLPS      Y6, Y5, Y8
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKHPS      Y6, Y5, Y4
+	VUNPCKLPD      Y4, Y3, Y3
+	VUNPCKLPD      Y8, Y7, Y4
+	VUNPCKHPD      Y8, Y7, Y5
+	VSUBPS         Y1, Y4, Y4
+	VMOVUPS        Y4, 288(AX)
+	VSUBPS         Y2, Y5, Y4
+	VMOVUPS        Y4, 320(AX)
+	VSUBPS         Y0, Y3, Y3
+	VMOVUPS        Y3, 352(AX)
+	MOVWQZX        8(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y3
+	MOVWQZX        104(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y3, Y3
+	MOVWQZX        32(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y4
+	MOVWQZX        128(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y4, Y4
+	MOVWQZX        56(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y5
+	MOVWQZX        152(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y5, Y5
+	MOVWQZX        80(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y6
+	MOVWQZX        176(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y6, Y6
+	VUNPCKLPS      Y4, Y3, Y7
+	VUNPCKLPS      Y6, Y5, Y8
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKHPS      Y6, Y5, Y4
+	VUNPCKLPD      Y4, Y3, Y3
+	VUNPCKLPD      Y8, Y7, Y4
+	VUNPCKHPD      Y8, Y7, Y5
+	VSUBPS         Y1, Y4, Y4
+	VMOVUPS        Y4, 384(AX)
+	VSUBPS         Y2, Y5, Y4
+	VMOVUPS        Y4, 416(AX)
+	VSUBPS         Y0, Y3, Y3
+	VMOVUPS        Y3, 448(AX)
+	MOVWQZX        10(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y3
+	MOVWQZX        106(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y3, Y3
+	MOVWQZX        34(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y4
+	MOVWQZX        130(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y4, Y4
+	MOVWQZX        58(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y5
+	MOVWQZX        154(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y5, Y5
+	MOVWQZX        82(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y6
+	MOVWQZX        178(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y6, Y6
+	VUNPCKLPS      Y4, Y3, Y7
+	VUNPCKLPS      Y6, Y5, Y8
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKHPS      Y6, Y5, Y4
+	VUNPCKLPD      Y4, Y3, Y3
+	VUNPCKLPD      Y8, Y7, Y4
+	VUNPCKHPD      Y8, Y7, Y5
+	VSUBPS         Y1, Y4, Y4
+	VMOVUPS        Y4, 480(AX)
+	VSUBPS         Y2, Y5, Y4
+	VMOVUPS        Y4, 512(AX)
+	VSUBPS         Y0, Y3, Y3
+	VMOVUPS        Y3, 544(AX)
+	MOVWQZX        12(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y3
+	MOVWQZX        108(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y3, Y3
+	MOVWQZX        36(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y4
+	MOVWQZX        132(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y4, Y4
+	MOVWQZX        60(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y5
+	MOVWQZX        156(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y5, Y5
+	MOVWQZX        84(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y6
+	MOVWQZX        180(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y6, Y6
+	VUNPCKLPS      Y4, Y3, Y7
+	VUNPCKLPS      Y6, Y5, Y8
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKHPS      Y6, Y5, Y4
+	VUNPCKLPD      Y4, Y3, Y3
+	VUNPCKLPD      Y8, Y7, Y4
+	VUNPCKHPD      Y8, Y7, Y5
+	VSUBPS         Y1, Y4, Y4
+	VMOVUPS        Y4, 576(AX)
+	VSUBPS         Y2, Y5, Y4
+	VMOVUPS        Y4, 608(AX)
+	VSUBPS         Y0, Y3, Y3
+	VMOVUPS        Y3, 640(AX)
+	MOVWQZX        14(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y3
+	MOVWQZX        110(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y3, Y3
+	MOVWQZX        38(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y4
+	MOVWQZX        134(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y4, Y4
+	MOVWQZX        62(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y5
+	MOVWQZX        158(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y5, Y5
+	MOVWQZX        86(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y6
+	MOVWQZX        182(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y6, Y6
+	VUNPCKLPS      Y4, Y3, Y7
+	VUNPCKLPS      Y6, Y5, Y8
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKHPS      Y6, Y5, Y4
+	VUNPCKLPD      Y4, Y3, Y3
+	VUNPCKLPD      Y8, Y7, Y4
+	VUNPCKHPD      Y8, Y7, Y5
+	VSUBPS         Y1, Y4, Y4
+	VMOVUPS        Y4, 672(AX)
+	VSUBPS         Y2, Y5, Y4
+	VMOVUPS        Y4, 704(AX)
+	VSUBPS         Y0, Y3, Y3
+	VMOVUPS        Y3, 736(AX)
+	MOVWQZX        16(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y3
+	MOVWQZX        112(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y3, Y3
+	MOVWQZX        40(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y4
+	MOVWQZX        136(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y4, Y4
+	MOVWQZX        64(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y5
+	MOVWQZX        160(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y5, Y5
+	MOVWQZX        88(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y6
+	MOVWQZX        184(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y6, Y6
+	VUNPCKLPS      Y4, Y3, Y7
+	VUNPCKLPS      Y6, Y5, Y8
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKHPS      Y6, Y5, Y4
+	VUNPCKLPD      Y4, Y3, Y3
+	VUNPCKLPD      Y8, Y7, Y4
+	VUNPCKHPD      Y8, Y7, Y5
+	VSUBPS         Y1, Y4, Y4
+	VMOVUPS        Y4, 768(AX)
+	VSUBPS         Y2, Y5, Y4
+	VMOVUPS        Y4, 800(AX)
+	VSUBPS         Y0, Y3, Y3
+	VMOVUPS        Y3, 832(AX)
+	MOVWQZX        18(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y3
+	MOVWQZX        114(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y3, Y3
+	MOVWQZX        42(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y4
+	MOVWQZX        138(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y4, Y4
+	MOVWQZX        66(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y5
+	MOVWQZX        162(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y5, Y5
+	MOVWQZX        90(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y6
+	MOVWQZX        186(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y6, Y6
+	VUNPCKLPS      Y4, Y3, Y7
+	VUNPCKLPS      Y6, Y5, Y8
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKHPS      Y6, Y5, Y4
+	VUNPCKLPD      Y4, Y3, Y3
+	VUNPCKLPD      Y8, Y7, Y4
+	VUNPCKHPD      Y8, Y7, Y5
+	VSUBPS         Y1, Y4, Y4
+	VMOVUPS        Y4, 864(AX)
+	VSUBPS         Y2, Y5, Y4
+	VMOVUPS        Y4, 896(AX)
+	VSUBPS         Y0, Y3, Y3
+	VMOVUPS        Y3, 928(AX)
+	MOVWQZX        20(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y3
+	MOVWQZX        116(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y3, Y3
+	MOVWQZX        44(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y4
+	MOVWQZX        140(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y4, Y4
+	MOVWQZX        68(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y5
+	MOVWQZX        164(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y5, Y5
+	MOVWQZX        92(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y6
+	MOVWQZX        188(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y6, Y6
+	VUNPCKLPS      Y4, Y3, Y7
+	VUNPCKLPS      Y6, Y5, Y8
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKHPS      Y6, Y5, Y4
+	VUNPCKLPD      Y4, Y3, Y3
+	VUNPCKLPD      Y8, Y7, Y4
+	VUNPCKHPD      Y8, Y7, Y5
+	VSUBPS         Y1, Y4, Y4
+	VMOVUPS        Y4, 960(AX)
+	VSUBPS         Y2, Y5, Y4
+	VMOVUPS        Y4, 992(AX)
+	VSUBPS         Y0, Y3, Y3
+	VMOVUPS        Y3, 1024(AX)
+	MOVWQZX        22(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y3
+	MOVWQZX        118(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y3, Y3
+	MOVWQZX        46(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y4
+	MOVWQZX        142(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y4, Y4
+	MOVWQZX        70(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y5
+	MOVWQZX        166(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y5, Y5
+	MOVWQZX        94(BX), DX
+	ADDQ           DX, DX
+	VBROADCASTF128 (CX)(DX*8), Y6
+	MOVWQZX        190(BX), DX
+	ADDQ           DX, DX
+	VINSERTF128    $0x01, (CX)(DX*8), Y6, Y6
+	VUNPCKLPS      Y4, Y3, Y7
+	VUNPCKLPS      Y6, Y5, Y8
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKHPS      Y6, Y5, Y4
+	VUNPCKLPD      Y4, Y3, Y3
+	VUNPCKLPD      Y8, Y7, Y4
+	VUNPCKHPD      Y8, Y7, Y5
+	VSUBPS         Y1, Y4, Y1
+	VMOVUPS        Y1, 1056(AX)
+	VSUBPS         Y2, Y5, Y1
+	VMOVUPS        Y1, 1088(AX)
+	VSUBPS         Y0, Y3, Y0
+	VMOVUPS        Y0, 1120(AX)
+	VZEROUPPER
+	RET
+
+// func solveAllAVX2(out *byte, offsets *byte, smoothness float32, nugget float32)
 // Requires: AVX, AVX2, SSE
-TEXT ·solveAVX2(SB), $4960-24
+TEXT ·solveAllAVX2(SB), $4960-24
 	MOVQ         out+0(FP), AX
 	MOVQ         offsets+8(FP), CX
 	MOVL         $0x3f800000, DX
@@ -2832,6 +3301,1228 @@ TEXT ·solveAVX2(SB), $4960-24
 	VZEROUPPER
 	RET
 
+// func solveNearAVX2(out *byte, offsets *byte, smoothness float32, nugget float32)
+// Requires: AVX, AVX2, SSE
+TEXT ·solveNearAVX2(SB), $2272-24
+	MOVQ         out+0(FP), AX
+	MOVQ         offsets+8(FP), CX
+	MOVL         $0x3f800000, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	VMOVUPS      (CX), Y1
+	VMULPS       Y1, Y1, Y1
+	VMOVUPS      32(CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VADDPS       Y2, Y1, Y2
+	VMOVUPS      64(CX), Y1
+	VMULPS       Y1, Y1, Y1
+	VADDPS       Y1, Y2, Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      96(CX), Y1
+	VMULPS       Y1, Y1, Y1
+	VMOVUPS      128(CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VADDPS       Y2, Y1, Y2
+	VMOVUPS      160(CX), Y1
+	VMULPS       Y1, Y1, Y1
+	VADDPS       Y1, Y2, Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      192(CX), Y1
+	VMULPS       Y1, Y1, Y1
+	VMOVUPS      224(CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VADDPS       Y2, Y1, Y2
+	VMOVUPS      256(CX), Y1
+	VMULPS       Y1, Y1, Y1
+	VADDPS       Y1, Y2, Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      288(CX), Y1
+	VMULPS       Y1, Y1, Y1
+	VMOVUPS      320(CX), Y2
+	VMULPS       Y2, Y2, Y2
+	VADDPS       Y2, Y1, Y2
+	VMOVUPS      352(CX), Y1
+	VMULPS       Y1, Y1, Y1
+	VADDPS       Y1, Y2, Y1
+	VADDPS       Y1, Y0, Y0
+	MOVSS        smoothness+16(FP), X1
+	VBROADCASTSS X1, Y1
+	MOVL         $0x40800000, DX
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Y2
+	VDIVPS       Y0, Y2, Y0
+	VMULPS       Y1, Y1, Y2
+	MOVSS        nugget+20(FP), X3
+	VBROADCASTSS X3, Y3
+	VSUBPS       Y1, Y3, Y1
+	MOVL         $0x38800000, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x3f800000, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	VMOVUPS      96(CX), Y5
+	VSUBPS       (CX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      128(CX), Y6
+	VSUBPS       32(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y6
+	VMOVUPS      160(CX), Y5
+	VSUBPS       64(CX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VMOVUPS      Y5, (SP)
+	VMOVUPS      (SP), Y5
+	VADDPS       (SP), Y5, Y5
+	VADDPS       Y4, Y5, Y6
+	VMULPS       Y3, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMAXPS       Y6, Y5, Y5
+	VDIVPS       Y5, Y4, Y5
+	VMOVUPS      Y5, 32(SP)
+	VMOVUPS      192(CX), Y5
+	VSUBPS       (CX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      224(CX), Y6
+	VSUBPS       32(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y6
+	VMOVUPS      256(CX), Y5
+	VSUBPS       64(CX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VMOVUPS      Y5, 64(SP)
+	VMOVUPS      64(SP), Y5
+	VADDPS       (SP), Y5, Y5
+	VMOVUPS      192(CX), Y6
+	VSUBPS       96(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      224(CX), Y7
+	VSUBPS       128(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      256(CX), Y6
+	VSUBPS       160(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 96(SP)
+	VMULPS       32(SP), Y5, Y5
+	VMOVUPS      Y5, 128(SP)
+	VMOVUPS      64(SP), Y5
+	VADDPS       64(SP), Y5, Y5
+	VADDPS       Y4, Y5, Y6
+	VMULPS       Y3, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      96(SP), Y7
+	VMULPS       128(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMAXPS       Y6, Y5, Y5
+	VDIVPS       Y5, Y4, Y5
+	VMOVUPS      Y5, 160(SP)
+	VMOVUPS      288(CX), Y5
+	VSUBPS       (CX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      320(CX), Y6
+	VSUBPS       32(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y6
+	VMOVUPS      352(CX), Y5
+	VSUBPS       64(CX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VMOVUPS      Y5, 192(SP)
+	VMOVUPS      192(SP), Y5
+	VADDPS       (SP), Y5, Y5
+	VMOVUPS      288(CX), Y6
+	VSUBPS       96(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      320(CX), Y7
+	VSUBPS       128(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      352(CX), Y6
+	VSUBPS       160(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 224(SP)
+	VMULPS       32(SP), Y5, Y5
+	VMOVUPS      Y5, 256(SP)
+	VMOVUPS      192(SP), Y5
+	VADDPS       64(SP), Y5, Y5
+	VMOVUPS      288(CX), Y6
+	VSUBPS       192(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      320(CX), Y7
+	VSUBPS       224(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      352(CX), Y6
+	VSUBPS       256(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      224(SP), Y6
+	VMULPS       128(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 288(SP)
+	VMULPS       160(SP), Y5, Y5
+	VMOVUPS      Y5, 320(SP)
+	VMOVUPS      192(SP), Y5
+	VADDPS       192(SP), Y5, Y5
+	VADDPS       Y4, Y5, Y6
+	VMULPS       Y3, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      224(SP), Y7
+	VMULPS       256(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMOVUPS      288(SP), Y7
+	VMULPS       320(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMAXPS       Y6, Y5, Y5
+	VDIVPS       Y5, Y4, Y5
+	VMOVUPS      Y5, 352(SP)
+	VMOVUPS      384(CX), Y5
+	VSUBPS       (CX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      416(CX), Y6
+	VSUBPS       32(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y6
+	VMOVUPS      448(CX), Y5
+	VSUBPS       64(CX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VMOVUPS      Y5, 384(SP)
+	VMOVUPS      384(SP), Y5
+	VADDPS       (SP), Y5, Y5
+	VMOVUPS      384(CX), Y6
+	VSUBPS       96(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      416(CX), Y7
+	VSUBPS       128(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      448(CX), Y6
+	VSUBPS       160(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 416(SP)
+	VMULPS       32(SP), Y5, Y5
+	VMOVUPS      Y5, 448(SP)
+	VMOVUPS      384(SP), Y5
+	VADDPS       64(SP), Y5, Y5
+	VMOVUPS      384(CX), Y6
+	VSUBPS       192(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      416(CX), Y7
+	VSUBPS       224(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      448(CX), Y6
+	VSUBPS       256(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      416(SP), Y6
+	VMULPS       128(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 480(SP)
+	VMULPS       160(SP), Y5, Y5
+	VMOVUPS      Y5, 512(SP)
+	VMOVUPS      384(SP), Y5
+	VADDPS       192(SP), Y5, Y5
+	VMOVUPS      384(CX), Y6
+	VSUBPS       288(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      416(CX), Y7
+	VSUBPS       320(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      448(CX), Y6
+	VSUBPS       352(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      416(SP), Y6
+	VMULPS       256(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      480(SP), Y6
+	VMULPS       320(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 544(SP)
+	VMULPS       352(SP), Y5, Y5
+	VMOVUPS      Y5, 576(SP)
+	VMOVUPS      384(SP), Y5
+	VADDPS       384(SP), Y5, Y5
+	VADDPS       Y4, Y5, Y6
+	VMULPS       Y3, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      416(SP), Y7
+	VMULPS       448(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMOVUPS      480(SP), Y7
+	VMULPS       512(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMOVUPS      544(SP), Y7
+	VMULPS       576(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMAXPS       Y6, Y5, Y5
+	VDIVPS       Y5, Y4, Y5
+	VMOVUPS      Y5, 608(SP)
+	VMOVUPS      480(CX), Y5
+	VSUBPS       (CX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      512(CX), Y6
+	VSUBPS       32(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y6
+	VMOVUPS      544(CX), Y5
+	VSUBPS       64(CX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VMOVUPS      Y5, 640(SP)
+	VMOVUPS      640(SP), Y5
+	VADDPS       (SP), Y5, Y5
+	VMOVUPS      480(CX), Y6
+	VSUBPS       96(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      512(CX), Y7
+	VSUBPS       128(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      544(CX), Y6
+	VSUBPS       160(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 672(SP)
+	VMULPS       32(SP), Y5, Y5
+	VMOVUPS      Y5, 704(SP)
+	VMOVUPS      640(SP), Y5
+	VADDPS       64(SP), Y5, Y5
+	VMOVUPS      480(CX), Y6
+	VSUBPS       192(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      512(CX), Y7
+	VSUBPS       224(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      544(CX), Y6
+	VSUBPS       256(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      672(SP), Y6
+	VMULPS       128(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 736(SP)
+	VMULPS       160(SP), Y5, Y5
+	VMOVUPS      Y5, 768(SP)
+	VMOVUPS      640(SP), Y5
+	VADDPS       192(SP), Y5, Y5
+	VMOVUPS      480(CX), Y6
+	VSUBPS       288(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      512(CX), Y7
+	VSUBPS       320(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      544(CX), Y6
+	VSUBPS       352(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      672(SP), Y6
+	VMULPS       256(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      736(SP), Y6
+	VMULPS       320(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 800(SP)
+	VMULPS       352(SP), Y5, Y5
+	VMOVUPS      Y5, 832(SP)
+	VMOVUPS      640(SP), Y5
+	VADDPS       384(SP), Y5, Y5
+	VMOVUPS      480(CX), Y6
+	VSUBPS       384(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      512(CX), Y7
+	VSUBPS       416(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      544(CX), Y6
+	VSUBPS       448(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      672(SP), Y6
+	VMULPS       448(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      736(SP), Y6
+	VMULPS       512(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      800(SP), Y6
+	VMULPS       576(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 864(SP)
+	VMULPS       608(SP), Y5, Y5
+	VMOVUPS      Y5, 896(SP)
+	VMOVUPS      640(SP), Y5
+	VADDPS       640(SP), Y5, Y5
+	VADDPS       Y4, Y5, Y6
+	VMULPS       Y3, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      672(SP), Y7
+	VMULPS       704(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMOVUPS      736(SP), Y7
+	VMULPS       768(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMOVUPS      800(SP), Y7
+	VMULPS       832(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMOVUPS      864(SP), Y7
+	VMULPS       896(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMAXPS       Y6, Y5, Y5
+	VDIVPS       Y5, Y4, Y5
+	VMOVUPS      Y5, 928(SP)
+	VMOVUPS      576(CX), Y5
+	VSUBPS       (CX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      608(CX), Y6
+	VSUBPS       32(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y6
+	VMOVUPS      640(CX), Y5
+	VSUBPS       64(CX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VMOVUPS      Y5, 960(SP)
+	VMOVUPS      960(SP), Y5
+	VADDPS       (SP), Y5, Y5
+	VMOVUPS      576(CX), Y6
+	VSUBPS       96(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      608(CX), Y7
+	VSUBPS       128(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      640(CX), Y6
+	VSUBPS       160(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 992(SP)
+	VMULPS       32(SP), Y5, Y5
+	VMOVUPS      Y5, 1024(SP)
+	VMOVUPS      960(SP), Y5
+	VADDPS       64(SP), Y5, Y5
+	VMOVUPS      576(CX), Y6
+	VSUBPS       192(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      608(CX), Y7
+	VSUBPS       224(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      640(CX), Y6
+	VSUBPS       256(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      992(SP), Y6
+	VMULPS       128(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 1056(SP)
+	VMULPS       160(SP), Y5, Y5
+	VMOVUPS      Y5, 1088(SP)
+	VMOVUPS      960(SP), Y5
+	VADDPS       192(SP), Y5, Y5
+	VMOVUPS      576(CX), Y6
+	VSUBPS       288(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      608(CX), Y7
+	VSUBPS       320(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      640(CX), Y6
+	VSUBPS       352(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      992(SP), Y6
+	VMULPS       256(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1056(SP), Y6
+	VMULPS       320(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 1120(SP)
+	VMULPS       352(SP), Y5, Y5
+	VMOVUPS      Y5, 1152(SP)
+	VMOVUPS      960(SP), Y5
+	VADDPS       384(SP), Y5, Y5
+	VMOVUPS      576(CX), Y6
+	VSUBPS       384(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      608(CX), Y7
+	VSUBPS       416(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      640(CX), Y6
+	VSUBPS       448(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      992(SP), Y6
+	VMULPS       448(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1056(SP), Y6
+	VMULPS       512(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1120(SP), Y6
+	VMULPS       576(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 1184(SP)
+	VMULPS       608(SP), Y5, Y5
+	VMOVUPS      Y5, 1216(SP)
+	VMOVUPS      960(SP), Y5
+	VADDPS       640(SP), Y5, Y5
+	VMOVUPS      576(CX), Y6
+	VSUBPS       480(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      608(CX), Y7
+	VSUBPS       512(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      640(CX), Y6
+	VSUBPS       544(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      992(SP), Y6
+	VMULPS       704(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1056(SP), Y6
+	VMULPS       768(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1120(SP), Y6
+	VMULPS       832(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1184(SP), Y6
+	VMULPS       896(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 1248(SP)
+	VMULPS       928(SP), Y5, Y5
+	VMOVUPS      Y5, 1280(SP)
+	VMOVUPS      960(SP), Y5
+	VADDPS       960(SP), Y5, Y5
+	VADDPS       Y4, Y5, Y6
+	VMULPS       Y3, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      992(SP), Y7
+	VMULPS       1024(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMOVUPS      1056(SP), Y7
+	VMULPS       1088(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMOVUPS      1120(SP), Y7
+	VMULPS       1152(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMOVUPS      1184(SP), Y7
+	VMULPS       1216(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMOVUPS      1248(SP), Y7
+	VMULPS       1280(SP), Y7, Y7
+	VSUBPS       Y7, Y5, Y5
+	VMAXPS       Y6, Y5, Y5
+	VDIVPS       Y5, Y4, Y5
+	VMOVUPS      Y5, 1312(SP)
+	VMOVUPS      672(CX), Y5
+	VSUBPS       (CX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      704(CX), Y6
+	VSUBPS       32(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y6
+	VMOVUPS      736(CX), Y5
+	VSUBPS       64(CX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VMOVUPS      Y5, 1344(SP)
+	VMOVUPS      1344(SP), Y5
+	VADDPS       (SP), Y5, Y5
+	VMOVUPS      672(CX), Y6
+	VSUBPS       96(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      704(CX), Y7
+	VSUBPS       128(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      736(CX), Y6
+	VSUBPS       160(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 1376(SP)
+	VMULPS       32(SP), Y5, Y5
+	VMOVUPS      Y5, 1408(SP)
+	VMOVUPS      1344(SP), Y5
+	VADDPS       64(SP), Y5, Y5
+	VMOVUPS      672(CX), Y6
+	VSUBPS       192(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      704(CX), Y7
+	VSUBPS       224(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      736(CX), Y6
+	VSUBPS       256(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1376(SP), Y6
+	VMULPS       128(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 1440(SP)
+	VMULPS       160(SP), Y5, Y5
+	VMOVUPS      Y5, 1472(SP)
+	VMOVUPS      1344(SP), Y5
+	VADDPS       192(SP), Y5, Y5
+	VMOVUPS      672(CX), Y6
+	VSUBPS       288(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      704(CX), Y7
+	VSUBPS       320(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      736(CX), Y6
+	VSUBPS       352(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1376(SP), Y6
+	VMULPS       256(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1440(SP), Y6
+	VMULPS       320(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 1504(SP)
+	VMULPS       352(SP), Y5, Y5
+	VMOVUPS      Y5, 1536(SP)
+	VMOVUPS      1344(SP), Y5
+	VADDPS       384(SP), Y5, Y5
+	VMOVUPS      672(CX), Y6
+	VSUBPS       384(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      704(CX), Y7
+	VSUBPS       416(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      736(CX), Y6
+	VSUBPS       448(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1376(SP), Y6
+	VMULPS       448(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1440(SP), Y6
+	VMULPS       512(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1504(SP), Y6
+	VMULPS       576(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 1568(SP)
+	VMULPS       608(SP), Y5, Y5
+	VMOVUPS      Y5, 1600(SP)
+	VMOVUPS      1344(SP), Y5
+	VADDPS       640(SP), Y5, Y5
+	VMOVUPS      672(CX), Y6
+	VSUBPS       480(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      704(CX), Y7
+	VSUBPS       512(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      736(CX), Y6
+	VSUBPS       544(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1376(SP), Y6
+	VMULPS       704(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1440(SP), Y6
+	VMULPS       768(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1504(SP), Y6
+	VMULPS       832(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1568(SP), Y6
+	VMULPS       896(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 1632(SP)
+	VMULPS       928(SP), Y5, Y5
+	VMOVUPS      Y5, 1664(SP)
+	VMOVUPS      1344(SP), Y5
+	VADDPS       960(SP), Y5, Y5
+	VMOVUPS      672(CX), Y6
+	VSUBPS       576(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      704(CX), Y7
+	VSUBPS       608(CX), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y7
+	VMOVUPS      736(CX), Y6
+	VSUBPS       640(CX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y7, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y2, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1376(SP), Y6
+	VMULPS       1024(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1440(SP), Y6
+	VMULPS       1088(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1504(SP), Y6
+	VMULPS       1152(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1568(SP), Y6
+	VMULPS       1216(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1632(SP), Y6
+	VMULPS       1280(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      Y5, 1696(SP)
+	VMULPS       1312(SP), Y5, Y5
+	VMOVUPS      Y5, 1728(SP)
+	VMOVUPS      1344(SP), Y5
+	VADDPS       1344(SP), Y5, Y5
+	VADDPS       Y4, Y5, Y6
+	VMULPS       Y3, Y6, Y3
+	VADDPS       Y3, Y5, Y5
+	VMOVUPS      1376(SP), Y6
+	VMULPS       1408(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1440(SP), Y6
+	VMULPS       1472(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1504(SP), Y6
+	VMULPS       1536(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1568(SP), Y6
+	VMULPS       1600(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1632(SP), Y6
+	VMULPS       1664(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      1696(SP), Y6
+	VMULPS       1728(SP), Y6, Y6
+	VSUBPS       Y6, Y5, Y5
+	VMAXPS       Y3, Y5, Y3
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 1760(SP)
+	VMOVUPS      (CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      32(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y3, Y5
+	VMOVUPS      64(CX), Y3
+	VMULPS       Y3, Y3, Y3
+	VADDPS       Y3, Y5, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 1792(SP)
+	VMOVUPS      1792(SP), Y3
+	VADDPS       (SP), Y3, Y3
+	VMOVUPS      96(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      128(CX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y6
+	VMOVUPS      160(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y3, 1824(SP)
+	VMULPS       32(SP), Y3, Y3
+	VMOVUPS      Y3, 1856(SP)
+	VMOVUPS      1792(SP), Y3
+	VADDPS       64(SP), Y3, Y3
+	VMOVUPS      192(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      224(CX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y6
+	VMOVUPS      256(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1824(SP), Y5
+	VMULPS       128(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y3, 1888(SP)
+	VMULPS       160(SP), Y3, Y3
+	VMOVUPS      Y3, 1920(SP)
+	VMOVUPS      1792(SP), Y3
+	VADDPS       192(SP), Y3, Y3
+	VMOVUPS      288(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      320(CX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y6
+	VMOVUPS      352(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1824(SP), Y5
+	VMULPS       256(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1888(SP), Y5
+	VMULPS       320(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y3, 1952(SP)
+	VMULPS       352(SP), Y3, Y3
+	VMOVUPS      Y3, 1984(SP)
+	VMOVUPS      1792(SP), Y3
+	VADDPS       384(SP), Y3, Y3
+	VMOVUPS      384(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      416(CX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y6
+	VMOVUPS      448(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1824(SP), Y5
+	VMULPS       448(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1888(SP), Y5
+	VMULPS       512(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1952(SP), Y5
+	VMULPS       576(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y3, 2016(SP)
+	VMULPS       608(SP), Y3, Y3
+	VMOVUPS      Y3, 2048(SP)
+	VMOVUPS      1792(SP), Y3
+	VADDPS       640(SP), Y3, Y3
+	VMOVUPS      480(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      512(CX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y6
+	VMOVUPS      544(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1824(SP), Y5
+	VMULPS       704(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1888(SP), Y5
+	VMULPS       768(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1952(SP), Y5
+	VMULPS       832(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2016(SP), Y5
+	VMULPS       896(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y3, 2080(SP)
+	VMULPS       928(SP), Y3, Y3
+	VMOVUPS      Y3, 2112(SP)
+	VMOVUPS      1792(SP), Y3
+	VADDPS       960(SP), Y3, Y3
+	VMOVUPS      576(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      608(CX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y6
+	VMOVUPS      640(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1824(SP), Y5
+	VMULPS       1024(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1888(SP), Y5
+	VMULPS       1088(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1952(SP), Y5
+	VMULPS       1152(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2016(SP), Y5
+	VMULPS       1216(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2080(SP), Y5
+	VMULPS       1280(SP), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y3, 2144(SP)
+	VMULPS       1312(SP), Y3, Y3
+	VMOVUPS      Y3, 2176(SP)
+	VMOVUPS      1792(SP), Y3
+	VADDPS       1344(SP), Y3, Y3
+	VMOVUPS      672(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      704(CX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y6
+	VMOVUPS      736(CX), Y5
+	VMULPS       Y5, Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y0, Y5, Y0
+	VADDPS       Y2, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VADDPS       Y1, Y0, Y0
+	VSUBPS       Y0, Y3, Y0
+	VMOVUPS      1824(SP), Y1
+	VMULPS       1408(SP), Y1, Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      1888(SP), Y1
+	VMULPS       1472(SP), Y1, Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      1952(SP), Y1
+	VMULPS       1536(SP), Y1, Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      2016(SP), Y1
+	VMULPS       1600(SP), Y1, Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      2080(SP), Y1
+	VMULPS       1664(SP), Y1, Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      2144(SP), Y1
+	VMULPS       1728(SP), Y1, Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 2208(SP)
+	VMULPS       1760(SP), Y0, Y0
+	VMOVUPS      Y0, 2240(SP)
+	MOVL         $0x7fffffff, CX
+	VMOVD        CX, X0
+	VPBROADCASTD X0, Y0
+	VMOVUPS      Y4, Y1
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVUPS      2240(SP), Y3
+	VMOVUPS      Y3, 224(AX)
+	VSUBPS       Y3, Y1, Y1
+	VANDPS       Y0, Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VMOVUPS      2176(SP), Y3
+	VMOVUPS      1728(SP), Y5
+	VMULPS       224(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y3, 192(AX)
+	VSUBPS       Y3, Y1, Y1
+	VANDPS       Y0, Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VMOVUPS      2112(SP), Y3
+	VMOVUPS      1664(SP), Y5
+	VMULPS       224(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1280(SP), Y5
+	VMULPS       192(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y3, 160(AX)
+	VSUBPS       Y3, Y1, Y1
+	VANDPS       Y0, Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VMOVUPS      2048(SP), Y3
+	VMOVUPS      1600(SP), Y5
+	VMULPS       224(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1216(SP), Y5
+	VMULPS       192(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      896(SP), Y5
+	VMULPS       160(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y3, 128(AX)
+	VSUBPS       Y3, Y1, Y1
+	VANDPS       Y0, Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VMOVUPS      1984(SP), Y3
+	VMOVUPS      1536(SP), Y5
+	VMULPS       224(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1152(SP), Y5
+	VMULPS       192(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      832(SP), Y5
+	VMULPS       160(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      576(SP), Y5
+	VMULPS       128(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y3, 96(AX)
+	VSUBPS       Y3, Y1, Y1
+	VANDPS       Y0, Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VMOVUPS      1920(SP), Y3
+	VMOVUPS      1472(SP), Y5
+	VMULPS       224(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1088(SP), Y5
+	VMULPS       192(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      768(SP), Y5
+	VMULPS       160(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      512(SP), Y5
+	VMULPS       128(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      320(SP), Y5
+	VMULPS       96(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y3, 64(AX)
+	VSUBPS       Y3, Y1, Y1
+	VANDPS       Y0, Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VMOVUPS      1856(SP), Y3
+	VMOVUPS      1408(SP), Y5
+	VMULPS       224(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1024(SP), Y5
+	VMULPS       192(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      704(SP), Y5
+	VMULPS       160(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      448(SP), Y5
+	VMULPS       128(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      256(SP), Y5
+	VMULPS       96(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      128(SP), Y5
+	VMULPS       64(AX), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y3, 32(AX)
+	VSUBPS       Y3, Y1, Y1
+	VANDPS       Y0, Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	MOVL         $0x41800000, CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	VCMPPS       $0x11, Y3, Y2, Y2
+	VBLENDVPS    Y2, Y1, Y4, Y1
+	VMOVUPS      Y1, (AX)
+	VANDPS       32(AX), Y2, Y1
+	VMOVUPS      Y1, 32(AX)
+	VANDPS       64(AX), Y2, Y1
+	VMOVUPS      Y1, 64(AX)
+	VANDPS       96(AX), Y2, Y1
+	VMOVUPS      Y1, 96(AX)
+	VANDPS       128(AX), Y2, Y1
+	VMOVUPS      Y1, 128(AX)
+	VANDPS       160(AX), Y2, Y1
+	VMOVUPS      Y1, 160(AX)
+	VANDPS       192(AX), Y2, Y1
+	VMOVUPS      Y1, 192(AX)
+	VANDPS       224(AX), Y2, Y1
+	VMOVUPS      Y1, 224(AX)
+	MOVL         $0x3d800000, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Y1
+	MOVL         $0x00000000, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VANDPS       (AX), Y0, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 384(AX)
+	VADDPS       Y3, Y2, Y2
+	VANDPS       32(AX), Y0, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 416(AX)
+	VADDPS       Y3, Y2, Y2
+	VANDPS       64(AX), Y0, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 448(AX)
+	VADDPS       Y3, Y2, Y2
+	VANDPS       96(AX), Y0, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 480(AX)
+	VADDPS       Y3, Y2, Y2
+	VANDPS       128(AX), Y0, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 512(AX)
+	VADDPS       Y3, Y2, Y2
+	VANDPS       160(AX), Y0, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 544(AX)
+	VADDPS       Y3, Y2, Y2
+	VANDPS       192(AX), Y0, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 576(AX)
+	VADDPS       Y3, Y2, Y2
+	VANDPS       224(AX), Y0, Y0
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 608(AX)
+	VADDPS       Y0, Y2, Y0
+	VDIVPS       Y0, Y4, Y0
+	VMULPS       384(AX), Y0, Y1
+	VMOVUPS      Y1, 384(AX)
+	VMULPS       416(AX), Y0, Y1
+	VMOVUPS      Y1, 416(AX)
+	VMULPS       448(AX), Y0, Y1
+	VMOVUPS      Y1, 448(AX)
+	VMULPS       480(AX), Y0, Y1
+	VMOVUPS      Y1, 480(AX)
+	VMULPS       512(AX), Y0, Y1
+	VMOVUPS      Y1, 512(AX)
+	VMULPS       544(AX), Y0, Y1
+	VMOVUPS      Y1, 544(AX)
+	VMULPS       576(AX), Y0, Y1
+	VMOVUPS      Y1, 576(AX)
+	VMULPS       608(AX), Y0, Y0
+	VMOVUPS      Y0, 608(AX)
+	VZEROUPPER
+	RET
+
 // func gatherAVX2(r *byte, row int, neighbours *byte, sharp *float32, smooth *float32)
 // Requires: AVX, AVX2, MMX+
 TEXT ·gatherAVX2(SB), NOSPLIT, $96-40
@@ -2890,50 +4581,38 @@ layers:
 	MOVQ         88(SP), DI
 	VMOVUPS      (CX)(DI*4), Y2
 	VBROADCASTSS 352(R8), Y3
-	VMULPS       Y2, Y3, Y3
-	VBROADCASTSS 352(R9), Y4
-	VMULPS       Y2, Y4, Y2
+	VMULPS       Y2, Y3, Y2
 	MOVQ         80(SP), DI
-	VMOVUPS      (CX)(DI*4), Y4
-	VBROADCASTSS 320(R8), Y5
-	VMULPS       Y4, Y5, Y5
-	VBROADCASTSS 320(R9), Y6
-	VMULPS       Y4, Y6, Y4
+	VMOVUPS      (CX)(DI*4), Y3
+	VBROADCASTSS 320(R8), Y4
+	VMULPS       Y3, Y4, Y3
 	MOVQ         72(SP), DI
-	VMOVUPS      (CX)(DI*4), Y6
-	VBROADCASTSS 288(R8), Y7
-	VMULPS       Y6, Y7, Y7
-	VADDPS       Y7, Y3, Y3
-	VBROADCASTSS 288(R9), Y7
-	VMULPS       Y6, Y7, Y6
-	VADDPS       Y6, Y2, Y2
+	VMOVUPS      (CX)(DI*4), Y4
+	VBROADCASTSS 288(R8), Y5
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y2, Y2
 	MOVQ         64(SP), DI
-	VMOVUPS      (CX)(DI*4), Y6
-	VBROADCASTSS 256(R8), Y7
-	VMULPS       Y6, Y7, Y7
-	VADDPS       Y7, Y5, Y5
-	VBROADCASTSS 256(R9), Y7
-	VMULPS       Y6, Y7, Y6
-	VADDPS       Y6, Y4, Y4
+	VMOVUPS      (CX)(DI*4), Y4
+	VBROADCASTSS 256(R8), Y5
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y3, Y3
 	MOVQ         56(SP), DI
+	VMOVUPS      (CX)(DI*4), Y4
+	VBROADCASTSS 224(R8), Y5
+	VMULPS       Y4, Y5, Y5
+	VADDPS       Y5, Y2, Y2
+	VBROADCASTSS 224(R9), Y5
+	VMULPS       Y4, Y5, Y5
+	VBROADCASTSS 608(R8), Y6
+	VMULPS       (DX)(DI*4), Y6, Y6
+	VADDPS       Y6, Y1, Y1
+	MOVQ         48(SP), DI
 	VMOVUPS      (CX)(DI*4), Y6
-	VBROADCASTSS 224(R8), Y7
+	VBROADCASTSS 192(R8), Y7
 	VMULPS       Y6, Y7, Y7
 	VADDPS       Y7, Y3, Y3
-	VBROADCASTSS 224(R9), Y7
+	VBROADCASTSS 192(R9), Y7
 	VMULPS       Y6, Y7, Y7
-	VADDPS       Y7, Y2, Y2
-	VBROADCASTSS 608(R8), Y7
-	VMULPS       (DX)(DI*4), Y7, Y7
-	VADDPS       Y7, Y1, Y1
-	MOVQ         48(SP), DI
-	VMOVUPS      (CX)(DI*4), Y7
-	VBROADCASTSS 192(R8), Y8
-	VMULPS       Y7, Y8, Y8
-	VADDPS       Y8, Y5, Y5
-	VBROADCASTSS 192(R9), Y8
-	VMULPS       Y7, Y8, Y8
-	VADDPS       Y8, Y4, Y4
 	VBROADCASTSS 576(R8), Y8
 	VMULPS       (DX)(DI*4), Y8, Y8
 	VADDPS       Y8, Y1, Y1
@@ -2941,10 +4620,10 @@ layers:
 	VMOVUPS      (CX)(DI*4), Y8
 	VBROADCASTSS 160(R8), Y9
 	VMULPS       Y8, Y9, Y9
-	VADDPS       Y9, Y3, Y3
+	VADDPS       Y9, Y2, Y2
 	VBROADCASTSS 160(R9), Y9
 	VMULPS       Y8, Y9, Y9
-	VADDPS       Y9, Y2, Y2
+	VADDPS       Y9, Y5, Y5
 	VBROADCASTSS 544(R8), Y9
 	VMULPS       (DX)(DI*4), Y9, Y9
 	VADDPS       Y9, Y1, Y1
@@ -2952,10 +4631,10 @@ layers:
 	VMOVUPS      (CX)(DI*4), Y9
 	VBROADCASTSS 128(R8), Y10
 	VMULPS       Y9, Y10, Y10
-	VADDPS       Y10, Y5, Y5
+	VADDPS       Y10, Y3, Y3
 	VBROADCASTSS 128(R9), Y10
 	VMULPS       Y9, Y10, Y10
-	VADDPS       Y10, Y4, Y4
+	VADDPS       Y10, Y7, Y7
 	VBROADCASTSS 512(R8), Y10
 	VMULPS       (DX)(DI*4), Y10, Y10
 	VADDPS       Y10, Y1, Y1
@@ -2963,10 +4642,10 @@ layers:
 	VMOVUPS      (CX)(DI*4), Y10
 	VBROADCASTSS 96(R8), Y11
 	VMULPS       Y10, Y11, Y11
-	VADDPS       Y11, Y3, Y3
+	VADDPS       Y11, Y2, Y2
 	VBROADCASTSS 96(R9), Y11
 	VMULPS       Y10, Y11, Y11
-	VADDPS       Y11, Y2, Y2
+	VADDPS       Y11, Y5, Y5
 	VBROADCASTSS 480(R8), Y11
 	VMULPS       (DX)(DI*4), Y11, Y11
 	VADDPS       Y11, Y1, Y1
@@ -2974,10 +4653,10 @@ layers:
 	VMOVUPS      (CX)(DI*4), Y11
 	VBROADCASTSS 64(R8), Y12
 	VMULPS       Y11, Y12, Y12
-	VADDPS       Y12, Y5, Y5
+	VADDPS       Y12, Y3, Y3
 	VBROADCASTSS 64(R9), Y12
 	VMULPS       Y11, Y12, Y12
-	VADDPS       Y12, Y4, Y4
+	VADDPS       Y12, Y7, Y7
 	VBROADCASTSS 448(R8), Y12
 	VMULPS       (DX)(DI*4), Y12, Y12
 	VADDPS       Y12, Y1, Y1
@@ -2985,10 +4664,10 @@ layers:
 	VMOVUPS      (CX)(DI*4), Y12
 	VBROADCASTSS 32(R8), Y13
 	VMULPS       Y12, Y13, Y13
-	VADDPS       Y13, Y3, Y3
+	VADDPS       Y13, Y2, Y2
 	VBROADCASTSS 32(R9), Y13
 	VMULPS       Y12, Y13, Y13
-	VADDPS       Y13, Y2, Y2
+	VADDPS       Y13, Y5, Y5
 	VBROADCASTSS 416(R8), Y13
 	VMULPS       (DX)(DI*4), Y13, Y13
 	VADDPS       Y13, Y1, Y1
@@ -2996,63 +4675,63 @@ layers:
 	VMOVUPS      (CX)(DI*4), Y13
 	VBROADCASTSS (R8), Y14
 	VMULPS       Y13, Y14, Y14
-	VADDPS       Y14, Y5, Y5
+	VADDPS       Y14, Y3, Y3
 	VBROADCASTSS (R9), Y14
 	VMULPS       Y13, Y14, Y14
-	VADDPS       Y14, Y4, Y4
+	VADDPS       Y14, Y7, Y7
 	VBROADCASTSS 384(R8), Y14
 	VMULPS       (DX)(DI*4), Y14, Y14
 	VADDPS       Y14, Y1, Y1
-	VADDPS       Y3, Y5, Y3
-	VADDPS       Y2, Y4, Y2
-	VSUBPS       Y2, Y3, Y3
-	VBROADCASTSS 100(AX), Y4
-	VADDPS       Y4, Y1, Y4
-	VDIVPS       Y4, Y1, Y4
-	VMULPS       Y4, Y3, Y3
-	VADDPS       Y3, Y2, Y2
+	VADDPS       Y2, Y3, Y2
+	VADDPS       Y5, Y7, Y3
+	VSUBPS       Y3, Y2, Y2
+	VBROADCASTSS 100(AX), Y5
+	VADDPS       Y5, Y1, Y5
+	VDIVPS       Y5, Y1, Y5
+	VMULPS       Y5, Y2, Y2
+	VADDPS       Y2, Y3, Y2
 	VBROADCASTSS 88(AX), Y3
 	VMAXPS       Y3, Y2, Y2
 	VBROADCASTSS 92(AX), Y3
 	VMINPS       Y3, Y2, Y2
 	VSUBPS       Y2, Y13, Y3
 	VANDPS       Y0, Y3, Y3
-	VBROADCASTSS 384(R8), Y4
-	VMULPS       Y3, Y4, Y3
-	VSUBPS       Y2, Y12, Y4
-	VANDPS       Y0, Y4, Y4
-	VBROADCASTSS 416(R8), Y5
-	VMULPS       Y4, Y5, Y4
-	VSUBPS       Y2, Y11, Y5
+	VBROADCASTSS 384(R8), Y5
+	VMULPS       Y3, Y5, Y3
+	VSUBPS       Y2, Y12, Y5
 	VANDPS       Y0, Y5, Y5
-	VBROADCASTSS 448(R8), Y11
-	VMULPS       Y5, Y11, Y5
-	VADDPS       Y5, Y3, Y3
-	VSUBPS       Y2, Y10, Y5
-	VANDPS       Y0, Y5, Y5
-	VBROADCASTSS 480(R8), Y10
-	VMULPS       Y5, Y10, Y5
-	VADDPS       Y5, Y4, Y4
-	VSUBPS       Y2, Y9, Y5
-	VANDPS       Y0, Y5, Y5
-	VBROADCASTSS 512(R8), Y9
-	VMULPS       Y5, Y9, Y5
-	VADDPS       Y5, Y3, Y3
-	VSUBPS       Y2, Y8, Y5
-	VANDPS       Y0, Y5, Y5
-	VBROADCASTSS 544(R8), Y8
-	VMULPS       Y5, Y8, Y5
-	VADDPS       Y5, Y4, Y4
-	VSUBPS       Y2, Y7, Y5
-	VANDPS       Y0, Y5, Y5
-	VBROADCASTSS 576(R8), Y7
+	VBROADCASTSS 416(R8), Y7
 	VMULPS       Y5, Y7, Y5
-	VADDPS       Y5, Y3, Y3
-	VSUBPS       Y2, Y6, Y5
-	VANDPS       Y0, Y5, Y5
+	VSUBPS       Y2, Y11, Y7
+	VANDPS       Y0, Y7, Y7
+	VBROADCASTSS 448(R8), Y11
+	VMULPS       Y7, Y11, Y7
+	VADDPS       Y7, Y3, Y3
+	VSUBPS       Y2, Y10, Y7
+	VANDPS       Y0, Y7, Y7
+	VBROADCASTSS 480(R8), Y10
+	VMULPS       Y7, Y10, Y7
+	VADDPS       Y7, Y5, Y5
+	VSUBPS       Y2, Y9, Y7
+	VANDPS       Y0, Y7, Y7
+	VBROADCASTSS 512(R8), Y9
+	VMULPS       Y7, Y9, Y7
+	VADDPS       Y7, Y3, Y3
+	VSUBPS       Y2, Y8, Y7
+	VANDPS       Y0, Y7, Y7
+	VBROADCASTSS 544(R8), Y8
+	VMULPS       Y7, Y8, Y7
+	VADDPS       Y7, Y5, Y5
+	VSUBPS       Y2, Y6, Y6
+	VANDPS       Y0, Y6, Y6
+	VBROADCASTSS 576(R8), Y7
+	VMULPS       Y6, Y7, Y6
+	VADDPS       Y6, Y3, Y3
+	VSUBPS       Y2, Y4, Y4
+	VANDPS       Y0, Y4, Y4
 	VBROADCASTSS 608(R8), Y6
-	VMULPS       Y5, Y6, Y5
-	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y6, Y4
+	VADDPS       Y4, Y5, Y4
 	PREFETCHT0   1024(CX)(R10*4)
 	PREFETCHT0   1024(DX)(R10*4)
 	VMOVUPS      Y2, (CX)(R10*4)

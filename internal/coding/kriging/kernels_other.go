@@ -4,7 +4,9 @@ package kriging
 
 import "meshz/internal/coding/entropy"
 
-func solve(out *weights, in *offsets, v variogram) { solveGo(out, in, v.smoothness(), v.nugget()) }
+func solve(out *weights, in *offsets, how weighting) { solveGo(out, in, how) }
+
+func (r *route) offsets(out *offsets, start int) { r.offsetsGo(out, start) }
 
 func gather(r *rows, row int, from *[neighbours]uint16, sharp, smooth *weights) {
 	gatherGo(r, row, from, sharp, smooth)

@@ -23,8 +23,8 @@ type mask struct {
 	batch   batch
 }
 
-// maskVariogram gives the weights with which the neighbours' classes are interpolated.
-var maskVariogram = variogram{smooth: 1, noisy: 3}
+// maskWeights gives the weights with which the neighbours' classes are interpolated.
+var maskWeights = weighting{variogram{smooth: 1, noisy: 3}, neighbours}
 
 // sixteenths interpolates a yes or no from a point's neighbours, given as one bit for each, to a number from 0 to 16.
 func (m *mask) sixteenths(place int, pattern uint) int {
@@ -43,7 +43,7 @@ func (m *mask) column(place int) []quantize.Class {
 
 func newMask(r *route, f frame, classes []quantize.Class) *mask {
 	m := &mask{route: r, layers: f.layers, lag: f.lag, classes: classes, depths: make([]uint16, len(r.points))}
-	m.weights.start(r, maskVariogram)
+	m.weights.start(r, maskWeights)
 	return m
 }
 

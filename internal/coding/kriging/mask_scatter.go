@@ -2,6 +2,7 @@ package kriging
 
 import (
 	"cmp"
+	"encoding/binary"
 	"math/bits"
 
 	"meshz/internal/coding/entropy"
@@ -45,11 +46,13 @@ func (m *mask) scatter(coder entropy.Coder) {
 
 func (m *mask) scatterColumn(coder entropy.Coder, model *scatterModel, place int, column []quantize.Class) {
 	around, before := &m.route.neighbours[place], 0
+	var low, high uint64
 	for l, class := range column {
-		var pattern uint
-		for k := 0; k < neighbours && place > 0; k++ {
-			pattern |= uint(min(m.classes[int(around[k])*m.layers+l], 1)) << k
+		if l%8 == 0 && place > 0 {
+			low, high = m.marks(around[:8], l), m.marks(around[8:], l)
 		}
+		pattern := uint(uint8(low)) | uint(uint8(high))<<8
+		low, high = low>>8, high>>8
 		history, count := 0, bits.OnesCount(pattern)
 		if l > 0 {
 			history = 1 + int(min(column[l-1], 1))
@@ -79,4 +82,19 @@ func (m *mask) scatterColumn(coder entropy.Coder, model *scatterModel, place int
 		}
 		column[l], model.recent = likely, likely
 	}
+}
+
+// marks returns a byte for each of eight layers, with a bit for each of some places that is marked there.
+func (m *mask) marks(places []uint16, first int) (marks uint64) {
+	const ones = 0x0101010101010101
+	for k, place := range places {
+		classes := m.classes[int(place)*m.layers+first:]
+		if len(classes) < 8 {
+			var end [8]byte
+			copy(end[:], classes)
+			classes = end[:]
+		}
+		marks |= (binary.LittleEndian.Uint64(classes) + 0x7f*ones) >> 7 & ones << (k % 8)
+	}
+	return marks
 }

@@ -24,6 +24,9 @@ var (
 	pulls   = [...]float32{0, 0.125, 0.25, 0.375, 0.5}
 )
 
+func (m *model) sharpWeights() weighting  { return weighting{m.sharp, neighbours} }
+func (m *model) smoothWeights() weighting { return weighting{m.smooth, near} }
+
 // knob is a setting of the model with the number of values that it can take.
 type knob struct {
 	setting *uint8

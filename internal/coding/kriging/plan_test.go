@@ -26,12 +26,12 @@ func TestWeightsSumToOneAndMatchTheirTwin(t *testing.T) {
 	for o := range orders {
 		r := NewPlan(points, 0).tiles[0].routes[o]()
 		for v := range uint8(len(smoothnesses) * len(nuggets)) {
-			gamma := variogram{v / uint8(len(nuggets)), v % uint8(len(nuggets))}
+			gamma := weighting{variogram{v / uint8(len(nuggets)), v % uint8(len(nuggets))}, []int{near, neighbours}[v%2]}
 			for batch, got := range r.weights(gamma) {
 				var in offsets
 				var twin weights
-				r.offsets(&in, batch*lanes)
-				solveGo(&twin, &in, gamma.smoothness(), gamma.nugget())
+				r.offsetsGo(&in, batch*lanes)
+				solveGo(&twin, &in, gamma)
 				sum := float32(0)
 				for k := range neighbours {
 					sum += got[k][0]
@@ -54,8 +54,8 @@ func BenchmarkPlan(b *testing.B) {
 				plan := NewPlan(points, 0)
 				parallel.Each(len(plan.tiles), 0, func(i int) {
 					r := plan.tiles[i].routes[o]()
-					r.weights(firstGuess.sharp)
-					r.weights(firstGuess.smooth)
+					r.weights(firstGuess.sharpWeights())
+					r.weights(firstGuess.smoothWeights())
 				})
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(points)), "ns/point")

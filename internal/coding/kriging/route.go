@@ -1,8 +1,11 @@
 package kriging
 
 import (
+	"math"
+	"slices"
 	"sync"
 
+	"meshz/internal/coding/ieee"
 	"meshz/internal/coding/spatial"
 )
 
@@ -19,44 +22,44 @@ const (
 type route struct {
 	plan       *Plan
 	points     []int32
-	at         [][3]float32
+	at         [][4]float32         // this and neighbours fill whole batches
 	neighbours [][neighbours]uint16 // places on the route, nearest first
 
 	mutex  sync.Mutex
-	solved map[variogram]func() []weights
-	wanted map[variogram]int
+	solved map[weighting]func() []weights
+	wanted map[weighting]int
 	floors []codedFloor
 }
 
 func newRoute(plan *Plan, members []int32, o order) *route {
 	n := len(members)
 	sites, keys := plan.sites(members)
-	var rounds [][]int32
+	starts := []int32{0}
 	if o == sweep {
-		rounds = rankBySweep(sites)
+		rankBySweep(sites)
 	} else {
-		rounds = rankCoarseToFine(sites, keys)
+		starts = rankCoarseToFine(sites)
 	}
+	whole := (n + lanes - 1) / lanes * lanes
 	r := &route{
-		plan: plan, points: make([]int32, n), at: make([][3]float32, n),
-		neighbours: make([][neighbours]uint16, n), solved: map[variogram]func() []weights{}, wanted: map[variogram]int{},
+		plan: plan, points: make([]int32, n), at: make([][4]float32, whole), neighbours: make([][neighbours]uint16, whole),
+		solved: map[weighting]func() []weights{}, wanted: map[weighting]int{},
 	}
 	for i, site := range sites {
-		r.points[site.Rank], r.at[site.Rank] = members[i], site.At
+		r.points[site.Rank], r.at[site.Rank] = members[i], [4]float32{site.At[0], site.At[1], site.At[2]}
 	}
-	var subset subset
-	for _, round := range rounds {
-		first, last := int32(0), int32(n-1)
-		if o == coarseToFine {
-			first, last = sites[round[0]].Rank, sites[round[len(round)-1]].Rank
-		}
-		subset.index(sites, keys, last)
-		subset.tree.Nearest(subset.ranked(first), neighbours, true, func(site int32, ranks []uint16) {
-			list := &r.neighbours[subset.sites[site].Rank]
-			for k := copy(list[:], ranks); k < neighbours; k++ {
-				list[k] = list[0]
+	// Each round is searched for in a tree without the later rounds.
+	var tree spatial.Tree
+	for _, start := range slices.Backward(starts) {
+		tree.Build(sites, keys)
+		tree.Nearest(start, r.neighbours)
+		kept := 0
+		for i, site := range sites {
+			if site.Rank < start {
+				sites[kept], keys[kept], kept = site, keys[i], kept+1
 			}
-		})
+		}
+		sites, keys = sites[:kept], keys[:kept]
 	}
 	return r
 }
@@ -65,8 +68,12 @@ func newRoute(plan *Plan, members []int32, o order) *route {
 func (p *Plan) sites(members []int32) ([]spatial.Site, []uint64) {
 	sites, keys := make([]spatial.Site, len(members)), make([]uint64, len(members))
 	repeats := int32(0)
+	points := make([]ieee.Vec, len(members))
 	for i, member := range members {
-		at := p.lattice.Snap(p.points[member])
+		points[i] = p.points[member] // in a loop of their own, the cache misses overlap
+	}
+	for i := range points {
+		at := p.lattice.Snap(&points[i])
 		keys[i] = spatial.Key(at)
 		if repeats++; i == 0 || keys[i] != keys[i-1] {
 			repeats = 0
@@ -76,39 +83,8 @@ func (p *Plan) sites(members []int32) ([]spatial.Site, []uint64) {
 	return sites, keys
 }
 
-// subset is a search tree over the sites up to some rank.
-type subset struct {
-	tree   spatial.Tree
-	sites  []spatial.Site
-	keys   []uint64
-	listed []int32
-}
-
-func (s *subset) index(sites []spatial.Site, keys []uint64, last int32) {
-	if s.sites == nil {
-		s.sites, s.keys, s.listed = make([]spatial.Site, 0, len(sites)), make([]uint64, 0, len(sites)), make([]int32, 0, len(sites))
-	}
-	s.sites, s.keys = s.sites[:0], s.keys[:0]
-	for i, site := range sites {
-		if site.Rank <= last {
-			s.sites, s.keys = append(s.sites, site), append(s.keys, keys[i])
-		}
-	}
-	s.tree.Build(s.sites, s.keys)
-}
-
-func (s *subset) ranked(first int32) []int32 {
-	s.listed = s.listed[:0]
-	for i, site := range s.sites {
-		if site.Rank >= first {
-			s.listed = append(s.listed, int32(i))
-		}
-	}
-	return s.listed
-}
-
 // rankBySweep ranks sites along one oblique direction, in a single round.
-func rankBySweep(sites []spatial.Site) [][]int32 {
+func rankBySweep(sites []spatial.Site) {
 	items := make([]spatial.Keyed, len(sites))
 	for i, site := range sites {
 		items[i] = spatial.Keyed{Key: 5*uint64(site.At[0]) + 3*uint64(site.At[1]) + 16*uint64(site.At[2]), Index: int32(i)}
@@ -117,56 +93,62 @@ func rankBySweep(sites []spatial.Site) [][]int32 {
 	for rank, item := range items {
 		sites[item.Index].Rank = int32(rank)
 	}
-	return [][]int32{nil}
 }
 
 // rankCoarseToFine thins the sites again and again: each site that stays sends its nearest three to a later round.
-// It returns the rounds, coarsest first.
-func rankCoarseToFine(sites []spatial.Site, keys []uint64) [][]int32 {
+// Looking only a little way along the curve finds most of those, at a fraction of the cost of a search.
+// It returns the first rank of each round.
+func rankCoarseToFine(sites []spatial.Site) (starts []int32) {
 	const undecided, stays, leaves = 0, 1, 2
-	left, all := make([]int32, len(sites)), make([]int32, len(sites))
+	left, at, fate := make([]int32, len(sites)), make([][3]float32, len(sites)), make([]uint8, len(sites))
 	for i := range left {
-		left[i], all[i] = int32(i), int32(i)
+		left[i], at[i] = int32(i), sites[i].At
 	}
-	var tree spatial.Tree
-	var rounds [][]int32
-	level, levelKeys, fate := make([]spatial.Site, len(sites)), make([]uint64, len(sites)), make([]uint8, len(sites))
-	for thinning := true; thinning && len(left) > 4; {
-		for i, site := range left {
-			level[i], levelKeys[i], fate[i] = spatial.Site{At: sites[site].At, Rank: int32(i)}, keys[site], undecided
-		}
-		tree.Build(level[:len(left)], levelKeys)
-		tree.Nearest(all[:len(left)], 4, false, func(site int32, nearest []uint16) {
-			if fate[site] != undecided {
-				return
+	for len(left) > 4 {
+		clear(fate)
+		kept := 0
+		for i := range left {
+			if fate[i] != undecided {
+				continue
 			}
-			fate[site] = stays
-			for _, other := range nearest {
+			fate[i], kept = stays, kept+1
+			for _, other := range nearestAlong(at[:len(left)], i) {
 				if fate[other] == undecided {
 					fate[other] = leaves
 				}
 			}
-		})
-		kept, round := left[:0], make([]int32, 0, len(left))
+		}
+		if 8*kept > 7*len(left) {
+			break
+		}
+		starts = append(starts, int32(kept))
+		rank, next := int32(kept), 0
 		for i, site := range left {
 			if fate[i] == stays {
-				kept = append(kept, site)
+				left[next], at[next], next = site, at[i], next+1
 			} else {
-				round = append(round, site)
+				sites[site].Rank, rank = rank, rank+1
 			}
 		}
-		if len(round) > 0 {
-			rounds = append([][]int32{round}, rounds...)
-		}
-		thinning, left = len(round) > len(left)/8, kept
+		left = left[:kept]
 	}
-	rounds = append([][]int32{left}, rounds...)
-	rank := int32(0)
-	for _, round := range rounds {
-		for _, site := range round {
-			sites[site].Rank = rank
-			rank++
+	for rank, site := range left {
+		sites[site].Rank = int32(rank)
+	}
+	starts = append(starts, 0)
+	slices.Reverse(starts)
+	return starts
+}
+
+// nearestAlong returns the nearest three to a point among those just before and after it. There are at least five points.
+func nearestAlong(at [][3]float32, i int) [3]uint16 {
+	const reach = 8
+	first, second, third := uint32(math.MaxUint32), uint32(math.MaxUint32), uint32(math.MaxUint32)
+	for j := max(i-reach, 0); j < min(i+reach+1, len(at)); j++ {
+		if j != i {
+			key := spatial.DistanceKey(&at[i], &at[j]) | uint32(j)
+			first, second, third = min(first, key), min(second, max(first, key)), min(third, max(second, key))
 		}
 	}
-	return rounds
+	return [3]uint16{uint16(first), uint16(second), uint16(third)}
 }

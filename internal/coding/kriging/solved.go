@@ -7,9 +7,9 @@ import (
 	"meshz/internal/memory"
 )
 
-// offsets fills in where the neighbours of the batch that starts at a place are.
-func (r *route) offsets(out *offsets, start int) {
-	for lane := range min(lanes, len(r.at)-start) {
+// offsetsGo fills in where the neighbours of the batch that starts at a place are.
+func (r *route) offsetsGo(out *offsets, start int) {
+	for lane := range lanes {
 		own := r.at[start+lane]
 		for k, other := range &r.neighbours[start+lane] {
 			at := &r.at[other]
@@ -19,14 +19,14 @@ func (r *route) offsets(out *offsets, start int) {
 }
 
 // weights returns the weights of every batch, or nil where the plan has no room to keep them.
-func (r *route) weights(v variogram) []weights {
+func (r *route) weights(v weighting) []weights {
 	batches := (len(r.points) + lanes - 1) / lanes
 	size := int64(batches) * int64(unsafe.Sizeof(weights{}))
 	r.mutex.Lock()
 	solved := r.solved[v]
 	// On a large tile, weights that only one field wants are not worth the room.
 	r.wanted[v]++
-	popular := r.wanted[v] > 1 || v == firstGuess.sharp || v == firstGuess.smooth || size < 1<<20
+	popular := r.wanted[v] > 1 || v == firstGuess.sharpWeights() || v == firstGuess.smoothWeights() || size < 1<<20
 	if solved == nil && popular && r.plan.kept.Load()+size <= keptWeightBytes {
 		r.plan.kept.Add(size)
 		solved = sync.OnceValue(func() []weights {
@@ -53,18 +53,18 @@ type batch struct {
 	next    int // one more than their batch's number
 }
 
-// weightSource gives a walk the weights of one variogram: those that the plan keeps, or else solved as it goes.
+// weightSource gives a walk the weights of one weighting: those that the plan keeps, or else solved as it goes.
 type weightSource struct {
 	route     *route
-	variogram variogram
+	weighting weighting
 	looked    bool
 	kept      []weights
 	batch     int
 	solved    weights
 }
 
-func (s *weightSource) start(r *route, v variogram) {
-	s.route, s.variogram, s.looked, s.kept, s.batch = r, v, false, nil, -1
+func (s *weightSource) start(r *route, v weighting) {
+	s.route, s.weighting, s.looked, s.kept, s.batch = r, v, false, nil, -1
 }
 
 // at returns the weights of the batch that holds a place.
@@ -77,7 +77,7 @@ func (s *weightSource) at(place int, shared *batch) *weights {
 
 func (s *weightSource) find(number int, shared *batch) *weights {
 	if !s.looked {
-		if s.looked, s.kept = true, s.route.weights(s.variogram); s.kept != nil {
+		if s.looked, s.kept = true, s.route.weights(s.weighting); s.kept != nil {
 			return &s.kept[number]
 		}
 	}
@@ -86,7 +86,7 @@ func (s *weightSource) find(number int, shared *batch) *weights {
 			s.route.offsets(&shared.offsets, number*lanes)
 		}
 		s.batch, shared.next = number, number+1
-		solve(&s.solved, &shared.offsets, s.variogram)
+		solve(&s.solved, &shared.offsets, s.weighting)
 	}
 	return &s.solved
 }

@@ -82,7 +82,10 @@ func tune[T wire.Float](plan *Plan, field *quantize.Field[T], f frame) *model {
 			})
 		}
 	}
-	t.try(firstGuess)
+	const leastBits = 256 // below which there is nothing to gain
+	if t.try(firstGuess); t.bits < leastBits && size >= field.Points {
+		return &t.best.model
+	}
 
 	var next trial
 	knobs := next.knobs()

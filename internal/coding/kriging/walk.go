@@ -75,8 +75,8 @@ func (w *walker) start(r *route, f frame, m *model) {
 	w.column.start(f, m, w.rows.scale)
 	w.misses = memory.Resize(w.misses, f.layers)
 	w.batch = batch{}
-	w.sharp.start(r, m.sharp)
-	w.smooth.start(r, m.smooth)
+	w.sharp.start(r, m.sharpWeights())
+	w.smooth.start(r, m.smoothWeights())
 }
 
 // enter fills the rows of the point at a place on the route with its neighbours' predictions, and returns its column.

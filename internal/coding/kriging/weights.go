@@ -8,7 +8,7 @@ import (
 
 const (
 	neighbours = spatial.Neighbours
-	near       = 8 // the neighbours that give the context
+	near       = 8 // the neighbours that have smooth weights, and give the context
 	lanes      = 8 // points solved at once
 )
 
@@ -30,17 +30,23 @@ var (
 func (v variogram) smoothness() float32 { return smoothnesses[v.smooth] }
 func (v variogram) nugget() float32     { return nuggets[v.noisy] }
 
+// weighting is a variogram, and how many of the neighbours it is solved for: all, or the near ones.
+type weighting struct {
+	variogram
+	count int
+}
+
 func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
 
 // solveGo is the twin of the assembly solver: ordinary kriging, one point to a lane.
 //
 // Taking differences from the nearest neighbour removes the constraint that weights sum to one, and leaves
 // a positive definite system. The point itself is eliminated as one more row of its LDLᵀ factorization.
-func solveGo(out *weights, in *offsets, smoothness, nugget float32) {
-	const unknowns = neighbours - 1
+func solveGo(out *weights, in *offsets, how weighting) {
+	unknowns, smoothness, nugget := how.count-1, how.smoothness(), how.nugget()
 	for lane := range lanes {
-		var at [neighbours + 1][3]float32 // the point is last, at the origin
-		for k := range in {
+		var at [neighbours + 1][3]float32 // the point follows the neighbours in use, at the origin
+		for k := range how.count {
 			at[k] = [3]float32{in[k][0][lane], in[k][1][lane], in[k][2][lane]}
 		}
 		squared := func(j, k int) float32 {
@@ -56,8 +62,8 @@ func solveGo(out *weights, in *offsets, smoothness, nugget float32) {
 			return float32(math.Sqrt(float64(float32(squared(j, k)*unit)+core))) + shift
 		}
 
-		var toFirst, inverse, plain [unknowns + 1]float32
-		var scaled [unknowns + 1][unknowns]float32
+		var toFirst, inverse, plain [neighbours]float32
+		var scaled [neighbours][neighbours]float32
 		eliminate := func(entry float32, b int) float32 {
 			for c := range b {
 				entry -= float32(plain[c] * scaled[b][c])
@@ -97,7 +103,7 @@ func solveGo(out *weights, in *offsets, smoothness, nugget float32) {
 		for k := range near {
 			total += abs(w[k]) + 0.0625
 		}
-		for k, weight := range w {
+		for k, weight := range w[:how.count] {
 			out[k][lane] = weight
 			if k < near {
 				out[neighbours+k][lane] = 1 / total * (abs(weight) + 0.0625)

@@ -2,8 +2,6 @@
 package spatial
 
 import (
-	"math"
-
 	"meshz/internal/coding/ieee"
 	"meshz/internal/parallel"
 )
@@ -38,11 +36,8 @@ func NewLattice(points []ieee.Vec) Lattice {
 }
 
 // Snap returns the lattice coordinates nearest to a point.
-func (l Lattice) Snap(p ieee.Vec) (at [3]int32) {
-	for axis := range at {
-		at[axis] = int32(math.RoundToEven((p[axis] - l.Origin[axis]) / l.Pitch))
-	}
-	return at
+func (l Lattice) Snap(p *ieee.Vec) [3]int32 {
+	return [3]int32{int32((p[0]-l.Origin[0])/l.Pitch + 0.5), int32((p[1]-l.Origin[1])/l.Pitch + 0.5), int32((p[2]-l.Origin[2])/l.Pitch + 0.5)}
 }
 
 // Key interleaves the top 21 bits of lattice coordinates, x lowest.
@@ -68,7 +63,7 @@ func (l Lattice) Order(points []ieee.Vec, threads int) []int32 {
 	items := make([]Keyed, len(points))
 	parallel.Ranges(len(points), 1<<14, threads, func(from, to int) {
 		for i := from; i < to; i++ {
-			items[i] = Keyed{Key(l.Snap(points[i])), int32(i)}
+			items[i] = Keyed{Key(l.Snap(&points[i])), int32(i)}
 		}
 	})
 	Sort(items, threads)

@@ -6,7 +6,7 @@
 
 // func searchAVX2(q *byte, nodes []byte, sites []byte, route []int32)
 // Requires: AVX, AVX2
-TEXT ·searchAVX2(SB), NOSPLIT, $64-80
+TEXT ·searchAVX2(SB), NOSPLIT, $32-80
 	MOVQ         q+0(FP), AX
 	MOVQ         nodes_base+8(FP), CX
 	MOVQ         sites_base+32(FP), DX
@@ -16,22 +16,42 @@ TEXT ·searchAVX2(SB), NOSPLIT, $64-80
 	VMOVD        DI, X0
 	VPBROADCASTD X0, Y0
 	VMOVDQU      Y0, (SP)
-	MOVL         $0xffff0000, DI
+	MOVL         $0x7fffffff, DI
 	VMOVD        DI, X0
 	VPBROADCASTD X0, Y0
-	VMOVDQU      Y0, 32(SP)
-	VMOVUPS      128(AX), Y0
-	VMOVUPS      160(AX), Y1
-	VMOVUPS      192(AX), Y2
-	VMOVUPS      224(AX), Y3
-	VMOVUPS      256(AX), Y4
-	VMOVUPS      288(AX), Y5
-	VMOVUPS      320(AX), Y6
-	VMOVUPS      352(AX), Y7
-	VMOVUPS      384(AX), Y8
-	VMOVUPS      416(AX), Y9
-	VMOVUPS      448(AX), Y10
-	VMOVUPS      480(AX), Y11
+	MOVL         $0x7fffffff, DI
+	VMOVD        DI, X1
+	VPBROADCASTD X1, Y1
+	MOVL         $0x7fffffff, DI
+	VMOVD        DI, X2
+	VPBROADCASTD X2, Y2
+	MOVL         $0x7fffffff, DI
+	VMOVD        DI, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7fffffff, DI
+	VMOVD        DI, X4
+	VPBROADCASTD X4, Y4
+	MOVL         $0x7fffffff, DI
+	VMOVD        DI, X5
+	VPBROADCASTD X5, Y5
+	MOVL         $0x7fffffff, DI
+	VMOVD        DI, X6
+	VPBROADCASTD X6, Y6
+	MOVL         $0x7fffffff, DI
+	VMOVD        DI, X7
+	VPBROADCASTD X7, Y7
+	MOVL         $0x7fffffff, DI
+	VMOVD        DI, X8
+	VPBROADCASTD X8, Y8
+	MOVL         $0x7fffffff, DI
+	VMOVD        DI, X9
+	VPBROADCASTD X9, Y9
+	MOVL         $0x7fffffff, DI
+	VMOVD        DI, X10
+	VPBROADCASTD X10, Y10
+	MOVL         $0x7fffffff, DI
+	VMOVD        DI, X11
+	VPBROADCASTD X11, Y11
 
 subtree:
 	MOVL   -4(BX)(SI*4), DI
@@ -64,15 +84,13 @@ node:
 	VSUBPS       64(AX), Y12, Y12
 	VMULPS       Y12, Y12, Y12
 	VADDPS       Y12, Y13, Y12
-	VPAND        32(SP), Y12, Y12
-	VMOVUPS      96(AX), Y13
-	VBROADCASTSS 24(R9), Y14
-	VPCMPGTD     Y14, Y13, Y13
-	VPXOR        (SP), Y13, Y13
-	VPOR         Y13, Y12, Y12
-	VPMINUD      Y11, Y12, Y12
-	VPXOR        Y11, Y12, Y12
-	VPTEST       Y12, Y12
+	VPSRLD       $0x10, Y12, Y12
+	VPSLLD       $0x10, Y12, Y12
+	VBROADCASTSS 24(R9), Y13
+	VMOVUPS      96(AX), Y14
+	VPCMPGTD     Y13, Y14, Y14
+	VPCMPGTD     Y12, Y11, Y12
+	VTESTPS      Y14, Y12
 	JZ           next
 	CMPQ         R10, DI
 	MOVQ         R10, DI
@@ -96,20 +114,16 @@ site:
 	VSUBPS       64(AX), Y12, Y12
 	VMULPS       Y12, Y12, Y12
 	VADDPS       Y12, Y13, Y12
-	VPAND        32(SP), Y12, Y12
 	VBROADCASTSS 12(R10), Y13
-	VPOR         32(SP), Y13, Y13
-	VPXOR        (SP), Y13, Y13
-	VPOR         Y13, Y12, Y12
-	VMOVUPS      96(AX), Y13
-	VBROADCASTSS 12(R10), Y14
-	VPCMPGTD     Y14, Y13, Y13
-	VPXOR        (SP), Y13, Y13
-	VPOR         Y13, Y12, Y12
-	VPMINUD      Y11, Y12, Y13
-	VPXOR        Y11, Y13, Y13
-	VPTEST       Y13, Y13
+	VPXOR        (SP), Y13, Y14
+	VPBLENDW     $0x55, Y14, Y12, Y12
+	VMOVUPS      96(AX), Y14
+	VPCMPGTD     Y13, Y14, Y14
+	VPCMPGTD     Y12, Y11, Y13
+	VTESTPS      Y14, Y13
 	JZ           far
+	VPXOR        (SP), Y14, Y14
+	VPOR         Y14, Y12, Y12
 	VPMAXUD      Y12, Y10, Y13
 	VPMINUD      Y13, Y11, Y11
 	VPMAXUD      Y12, Y9, Y13

@@ -37,10 +37,20 @@ func radixSort(items, scratch []Keyed, threads int) {
 		next[digit]++
 	}
 	copy(items, scratch)
-	parallel.Each(256, threads, func(digit int) {
+	if threads != 1 {
+		sortParts(items, scratch, starts, threads)
+		return
+	}
+	for digit := range 256 {
 		if from, to := starts[digit], starts[digit+1]; to-from > 1 {
 			radixSort(items[from:to], scratch[from:to], 1)
 		}
+	}
+}
+
+func sortParts(items, scratch []Keyed, starts [257]int, threads int) {
+	parallel.Each(256, threads, func(digit int) {
+		radixSort(items[starts[digit]:starts[digit+1]], scratch[starts[digit]:starts[digit+1]], 1)
 	})
 }
 

@@ -18,26 +18,26 @@ func TestNearestAgreesWithLookingAtEverySite(t *testing.T) {
 	lattice, ranks := NewLattice(points), random.Perm(len(points))
 	var sites []Site
 	var keys []uint64
-	var all []int32
 	for i, point := range lattice.Order(points, 0) {
-		at := lattice.Snap(points[point])
-		sites, keys, all = append(sites, Site{[3]float32{float32(at[0]), float32(at[1]), float32(at[2])}, int32(ranks[i])}), append(keys, Key(at)), append(all, int32(i))
+		at := lattice.Snap(&points[point])
+		sites, keys = append(sites, Site{[3]float32{float32(at[0]), float32(at[1]), float32(at[2])}, int32(ranks[i])}), append(keys, Key(at))
 	}
 	var tree Tree
 	tree.Build(sites, keys)
-	for count, earlier := range map[int]bool{Neighbours: true, 4: false} {
-		tree.Nearest(all, count, earlier, func(i int32, got []uint16) {
-			var seen []uint32
-			for _, other := range sites {
-				if !earlier || other.Rank < sites[i].Rank {
-					seen = append(seen, distanceKey(sites[i].At, other.At)|uint32(^uint16(other.Rank)))
-				}
+	lists := make([][Neighbours]uint16, len(sites))
+	tree.Nearest(0, lists)
+	for _, site := range sites {
+		var seen []uint32
+		for _, other := range sites {
+			if other.Rank < site.Rank {
+				seen = append(seen, DistanceKey(&site.At, &other.At)|uint32(^uint16(other.Rank)))
 			}
-			slices.Sort(seen)
-			if !slices.EqualFunc(seen[:min(count, len(seen))], got, func(key uint32, rank uint16) bool { return ^uint16(key) == rank }) {
-				t.Fatalf("site %d has the wrong neighbours: %v", i, got)
-			}
-		})
+		}
+		slices.Sort(seen)
+		seen = append(seen, slices.Repeat(append(seen, vacant)[:1], Neighbours)...)
+		if got := lists[site.Rank]; !slices.EqualFunc(seen[:Neighbours], got[:], func(key uint32, rank uint16) bool { return ^uint16(key) == rank }) {
+			t.Fatalf("rank %d has the wrong neighbours: %v", site.Rank, got)
+		}
 	}
 }
 

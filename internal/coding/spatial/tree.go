@@ -3,6 +3,7 @@ package spatial
 import (
 	"math"
 	"math/bits"
+	"slices"
 	"sort"
 )
 
@@ -14,10 +15,10 @@ const (
 	// MaxSites is the most sites in a tree: ranks are 16 bits, and the highest means none.
 	MaxSites = 1<<16 - 1
 
-	leafSites = 16
+	leafSites = 32
 )
 
-// Site is a point with a rank. A search for earlier sites sees only lower ranks.
+// Site is a point with a rank. A search sees only sites of lower rank.
 type Site struct {
 	At   [3]float32
 	Rank int32
@@ -50,7 +51,7 @@ type query struct {
 
 // Build indexes sites that are in the order of their Morton keys.
 func (t *Tree) Build(sites []Site, keys []uint64) {
-	t.sites, t.nodes = sites, t.nodes[:0]
+	t.sites, t.nodes = sites, slices.Grow(t.nodes[:0], len(sites)/4)
 	t.split(keys, 0, len(sites))
 }
 
@@ -89,43 +90,41 @@ func (n *node) include(lo, hi *[3]float32, rank int32) {
 	n.earliest = min(n.earliest, rank)
 }
 
-// Nearest finds the count nearest sites to each of the sites listed, nearest first, and passes their ranks
-// to found. With earlier it sees only sites of lower rank, else all, the site itself too.
-func (t *Tree) Nearest(listed []int32, count int, earlier bool, found func(site int32, ranks []uint16)) {
+// Nearest finds the nearest earlier sites to each site from some rank up, and lists their ranks under its own.
+// A list that is short is filled with its first entry, and an empty one with zero.
+func (t *Tree) Nearest(first int32, lists [][Neighbours]uint16) {
 	var q query
-	var ranks [Neighbours]uint16
+	var ranks [Lanes]int32
 	var route []int32
-	for len(listed) > 0 {
-		batch := listed[:min(Lanes, len(listed))]
-		listed = listed[len(batch):]
-		for lane := range Lanes {
-			site := &t.sites[batch[min(lane, len(batch)-1)]]
-			q.at[0][lane], q.at[1][lane], q.at[2][lane], q.before[lane] = site.At[0], site.At[1], site.At[2], MaxSites
-			if earlier {
-				q.before[lane] = site.Rank
+	lane, middle := 0, 0
+	for i := range t.sites {
+		if site := &t.sites[i]; site.Rank >= first {
+			q.at[0][lane], q.at[1][lane], q.at[2][lane], q.before[lane], ranks[lane] = site.At[0], site.At[1], site.At[2], site.Rank, site.Rank
+			if lane++; lane <= Lanes/2 {
+				middle = i
 			}
 		}
-		// Slots that are not wanted hold the least key, so that the last slot is always the one to beat.
-		for k := range q.keys {
-			q.keys[k] = [Lanes]uint32{}
-			if k >= Neighbours-count {
-				q.keys[k] = vacant
-			}
+		if lane < Lanes && (lane == 0 || i+1 < len(t.sites)) {
+			continue
 		}
-		route = t.route(route[:0], batch[len(batch)/2])
+		clear(q.before[lane:])
+		route = t.route(route[:0], int32(middle))
 		search(&q, t.nodes, t.sites, route)
-		for lane, site := range batch {
-			n := 0
-			for k := Neighbours - count; k < Neighbours && q.keys[k][lane] != math.MaxUint32; k++ {
-				ranks[n] = ^uint16(q.keys[k][lane])
-				n++
+		for lane > 0 {
+			lane--
+			list := &lists[ranks[lane]]
+			for k := range list {
+				list[k] = ^uint16(q.keys[k][lane%Lanes])
 			}
-			found(site, ranks[:n])
+			for k := int(ranks[lane]); k > 0 && k < Neighbours; k++ {
+				list[k] = list[0]
+			}
 		}
 	}
 }
 
-var vacant = [Lanes]uint32{1<<32 - 1, 1<<32 - 1, 1<<32 - 1, 1<<32 - 1, 1<<32 - 1, 1<<32 - 1, 1<<32 - 1, 1<<32 - 1}
+// vacant is beyond any key, and stands for rank zero.
+const vacant = math.MaxInt32
 
 // route lists subtrees that cover the tree, ending with the leaf of a site. Searching them from the
 // last to the first meets near sites early, which prunes the rest.
@@ -145,11 +144,14 @@ func (t *Tree) route(route []int32, site int32) []int32 {
 func searchGo(q *query, nodes []node, sites []Site, route []int32) {
 	const last = Neighbours - 1
 	for lane := range Lanes {
-		at := [3]float32{q.at[0][lane], q.at[1][lane], q.at[2][lane]}
+		at := &[3]float32{q.at[0][lane], q.at[1][lane], q.at[2][lane]}
+		for k := range q.keys {
+			q.keys[k][lane] = vacant
+		}
 		for r := len(route) - 1; r >= 0; r-- {
 			for i, end := route[r], nodes[route[r]].skip; i < end; {
 				n := &nodes[i]
-				if n.earliest >= q.before[lane] || distanceKey(at, n.closest(at)) >= q.keys[last][lane] {
+				if n.earliest >= q.before[lane] || DistanceKey(at, new(n.closest(*at))) >= q.keys[last][lane] {
 					i = n.skip
 					continue
 				}
@@ -157,7 +159,7 @@ func searchGo(q *query, nodes []node, sites []Site, route []int32) {
 					continue
 				}
 				for _, site := range sites[n.from:n.to] {
-					key := distanceKey(at, site.At) | uint32(^uint16(site.Rank))
+					key := DistanceKey(at, &site.At) | uint32(^uint16(site.Rank))
 					if site.Rank >= q.before[lane] || key >= q.keys[last][lane] {
 						continue
 					}
@@ -179,7 +181,8 @@ func (n *node) closest(at [3]float32) [3]float32 {
 	return at
 }
 
-func distanceKey(a, b [3]float32) uint32 {
+// DistanceKey returns the top 16 bits of the squared distance between two points, and 16 zeros.
+func DistanceKey(a, b *[3]float32) uint32 {
 	x, y, z := a[0]-b[0], a[1]-b[1], a[2]-b[2]
 	return math.Float32bits(float32(x*x)+float32(y*y)+float32(z*z)) &^ 0xffff
 }

@@ -126,7 +126,10 @@ func (f *File) packRegion(out []byte, reference unsafe.Pointer) []byte {
 	}
 	within(func(s *scope) {
 		out = wire.AppendBlock(out, []byte(f.paths[addressOf(s.own(C.dereference(f.id, C.H5R_DATASET_REGION, reference)))]))
-		region := s.own(C.H5Rget_region(f.id, C.H5R_DATASET_REGION, reference))
+		// A space of its own keeps the file's format version out of the encoding.
+		stored := s.own(C.H5Rget_region(f.id, C.H5R_DATASET_REGION, reference))
+		region := s.space(tree.Fixed(readSpace(stored).Dims...))
+		must(C.H5Sselect_copy(region, stored))
 		out = wire.AppendBlock(out, encoded(func(out unsafe.Pointer, size *C.size_t) C.herr_t { return C.encode_space(region, out, size) }))
 	})
 	return out

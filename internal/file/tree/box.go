@@ -1,5 +1,7 @@
 package tree
 
+import "slices"
+
 // Box is a rectangular part of a dataset.
 type Box struct{ Start, Count []int64 }
 
@@ -121,4 +123,19 @@ func Repeat(data, value []byte) {
 	for done := copy(data, value); done < len(data); {
 		done += copy(data[done:], data[:done])
 	}
+}
+
+// Pad spreads values with some extents, at the start of data, over all of it with larger extents, and fills the gaps.
+func Pad(data []byte, from, to []int64, size int, fill []byte) {
+	if slices.Equal(from, to) {
+		return
+	}
+	fromRow, toRow := int(Product(from[1:]))*size, int(Product(to[1:]))*size
+	if fromRow != toRow {
+		for i := int(from[0]) - 1; i >= 0; i-- {
+			copy(data[i*toRow:], data[i*fromRow:][:fromRow])
+			Pad(data[i*toRow:][:toRow], from[1:], to[1:], size, fill)
+		}
+	}
+	Repeat(data[int(from[0])*toRow:], fill)
 }
