@@ -145,6 +145,23 @@ func TestHazardousMeshesStillCompress(t *testing.T) {
 	}
 }
 
+func TestWildPredictionsAtTheEdgeOfWhatCanBeCoded(t *testing.T) {
+	m, random := synthetic.Plane(12, 0, nil), rand.New(rand.NewPCG(9, 9))
+	shape := codec.Shape{Outer: 1, Points: len(m.Points), Inner: 8}
+	values := make([]float64, shape.Len())
+	for i := range values {
+		// Layers that double teach the layer terms to amplify, and one column in ten then defies them.
+		if values[i] = random.Float64() - 0.5; i%8 > 0 && i/8%10 > 0 {
+			values[i] = -3.9 * values[i-1]
+		} else if i%8 > 0 {
+			values[i] *= 1e4
+		}
+	}
+	for shift := 28; shift < 46; shift++ {
+		roundTrip(t, m, values, shape, codec.Options{Bound: math.Ldexp(1, -shift)})
+	}
+}
+
 func TestTinyFields(t *testing.T) {
 	for _, n := range []int{0, 1, 2, 17} {
 		m, values := &mesh.Mesh{Points: make([][3]float64, n)}, make([]float64, 40*n)

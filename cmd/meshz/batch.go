@@ -127,7 +127,7 @@ func (b *batchFlags) start(c *console, paths []string) (*batchRun, error) {
 	}
 	r.Jobs = max(min(r.Jobs, len(r.tasks)), 1)
 	b.Threads, b.Memory = (b.Threads+r.Jobs-1)/r.Jobs, min(memory/int64(2*r.Jobs), convert.DefaultMemory)
-	debug.SetMemoryLimit(memory)
+	debug.SetMemoryLimit(memory + int64(len(ballast)))
 	if r.Session, err = convert.NewSession(b.Options); err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -48,9 +49,13 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 // errReported is a failure that has already been described.
 var errReported = errors.New("failed")
 
+// ballast is never touched, so it takes no memory. It keeps a small heap from being collected all the time.
+var ballast = make([]byte, 64<<20)
+
 func main() {
+	defer runtime.KeepAlive(ballast)
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(40) // the heap is mostly large buffers, which cost nothing to scan and much to double
+		debug.SetGCPercent(20) // the heap is mostly large buffers, which cost nothing to scan and much to double
 	}
 	cleanUpOnSignals()
 	os.Exit(run(os.Args[1:]))

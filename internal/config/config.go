@@ -117,7 +117,12 @@ func Unmatched(rules []Rule, names []string) []Rule {
 func Suggest(word string, candidates []string) string {
 	best, least := "", 0
 	for _, candidate := range candidates {
-		if d := distance(strings.ToLower(word), strings.ToLower(candidate)); best == "" || d < least {
+		a, b := strings.ToLower(word), strings.ToLower(candidate)
+		d := distance(a, b)
+		if len(a) > 2 && strings.Contains(b, a) {
+			d = min(d, 2) // models give their names long prefixes, which people leave out
+		}
+		if best == "" || d < least {
 			best, least = candidate, d
 		}
 	}

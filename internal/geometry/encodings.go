@@ -37,6 +37,10 @@ func (c *cells) read(file *store.File, block Block) (err error) {
 			}
 		}
 	}
+	return c.decode(b)
+}
+
+func (c *cells) decode(b *blockData) error {
 	if b.Base == GuessBase {
 		if b.Base = 1; slices.Contains(b.indices, 0) && !slices.Contains(b.indices, int32(c.points)) {
 			b.Base = 0

@@ -52,7 +52,10 @@ func (t *tileStream[T]) decode(r *route, field *quantize.Field[T], f frame, m *m
 	clear(w.classes)
 	zeros := make([]byte, 16+slack(f.layers))
 	coder, raw := entropy.NewDecoder(slices.Concat(t.coded, zeros)), entropy.NewBitReader(slices.Concat(t.raw, zeros))
-	newMask(r, f, w.classes).decode(coder, t.floor)
+	mask := newMask(r, f, w.classes)
+	if mask.decode(coder, t.floor); m.zeroIsValue == 0 {
+		w.rows.layers = max(int(slices.Max(mask.depths)), 1) // nothing needs predictions below the deepest column
+	}
 	if !new(entropy.Code).Transmit(coder, &w.tables) {
 		return wire.ErrCorrupt
 	}

@@ -17,7 +17,7 @@ import (
 )
 
 // keptWeightBytes is how much of its solved weights a plan keeps. Past that they are solved again for each field.
-const keptWeightBytes = 96 << 20
+func keptWeightBytes(points int) int64 { return min(max(112*int64(points), 96<<20), 400<<20) }
 
 // Plan is what all fields on one set of points share. It is built as it is needed, and safe for concurrent use.
 type Plan struct {

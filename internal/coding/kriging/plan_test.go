@@ -3,6 +3,7 @@ package kriging
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"meshz/internal/coding/ieee"
@@ -27,16 +28,17 @@ func TestWeightsSumToOneAndMatchTheirTwin(t *testing.T) {
 		r := NewPlan(points, 0).tiles[0].routes[o]()
 		for v := range uint8(len(smoothnesses) * len(nuggets)) {
 			gamma := weighting{variogram{v / uint8(len(nuggets)), v % uint8(len(nuggets))}, []int{near, neighbours}[v%2]}
-			for batch, got := range r.weights(gamma) {
+			for batch := range len(r.at) / lanes {
+				got := r.weights(gamma).batch(batch, gamma)[:gamma.height()]
 				var in offsets
 				var twin weights
 				r.offsetsGo(&in, batch*lanes)
 				solveGo(&twin, &in, gamma)
 				sum := float32(0)
-				for k := range neighbours {
+				for k := range gamma.count {
 					sum += got[k][0]
 				}
-				if twin != got || !(abs(sum-1) < 1e-5) {
+				if !slices.Equal(twin[:len(got)], got) || !(abs(sum-1) < 1e-5) {
 					t.Fatalf("order %d, variogram %v, batch %d: the weights sum to %v, or differ from the twin's", o, gamma, batch, sum)
 				}
 			}

@@ -26,7 +26,7 @@ type route struct {
 	neighbours [][neighbours]uint16 // places on the route, nearest first
 
 	mutex  sync.Mutex
-	solved map[weighting]func() []weights
+	solved map[weighting]func() table
 	wanted map[weighting]int
 	floors []codedFloor
 }
@@ -43,7 +43,7 @@ func newRoute(plan *Plan, members []int32, o order) *route {
 	whole := (n + lanes - 1) / lanes * lanes
 	r := &route{
 		plan: plan, points: make([]int32, n), at: make([][4]float32, whole), neighbours: make([][neighbours]uint16, whole),
-		solved: map[weighting]func() []weights{}, wanted: map[weighting]int{},
+		solved: map[weighting]func() table{}, wanted: map[weighting]int{},
 	}
 	for i, site := range sites {
 		r.points[site.Rank], r.at[site.Rank] = members[i], [4]float32{site.At[0], site.At[1], site.At[2]}

@@ -2,7 +2,6 @@ package kriging
 
 import (
 	"sync"
-	"unsafe"
 
 	"meshz/internal/memory"
 )
@@ -18,27 +17,40 @@ func (r *route) offsetsGo(out *offsets, start int) {
 	}
 }
 
-// weights returns the weights of every batch, or nil where the plan has no room to keep them.
-func (r *route) weights(v weighting) []weights {
-	batches := (len(r.points) + lanes - 1) / lanes
-	size := int64(batches) * int64(unsafe.Sizeof(weights{}))
+// table holds the weights of every batch of a route, one after another.
+type table [][lanes]float32
+
+// height returns how many rows of a batch's weights are needed: a walk takes the shares from the sharp ones.
+func (w weighting) height() int {
+	if w.count == near {
+		return near
+	}
+	return len(weights{})
+}
+
+func (t table) batch(number int, how weighting) *weights { return (*weights)(t[number*how.height():]) }
+
+// weights returns the weights of every batch, or nil where they are not worth keeping.
+func (r *route) weights(how weighting) table {
+	batches := len(r.at) / lanes
+	size := int64(batches * how.height() * lanes * 4)
 	r.mutex.Lock()
-	solved := r.solved[v]
+	solved := r.solved[how]
 	// On a large tile, weights that only one field wants are not worth the room.
-	r.wanted[v]++
-	popular := r.wanted[v] > 1 || v == firstGuess.sharpWeights() || v == firstGuess.smoothWeights() || size < 1<<20
-	if solved == nil && popular && r.plan.kept.Load()+size <= keptWeightBytes {
+	r.wanted[how]++
+	popular := r.wanted[how] > 1 || how == firstGuess.sharpWeights() || how == firstGuess.smoothWeights() || len(r.at) < 1<<14
+	if solved == nil && popular && r.plan.kept.Load()+size <= keptWeightBytes(len(r.plan.points)) {
 		r.plan.kept.Add(size)
-		solved = sync.OnceValue(func() []weights {
-			all := memory.Make[weights](batches)
+		solved = sync.OnceValue(func() table {
+			all := table(memory.Make[[lanes]float32](batches*how.height() + len(weights{})))
 			var in offsets
-			for batch := range all {
-				r.offsets(&in, batch*lanes)
-				solve(&all[batch], &in, v)
+			for number := range batches {
+				r.offsets(&in, number*lanes)
+				solve(all.batch(number, how), &in, how)
 			}
 			return all
 		})
-		r.solved[v] = solved
+		r.solved[how] = solved
 	}
 	r.mutex.Unlock()
 	if solved == nil {
@@ -58,7 +70,7 @@ type weightSource struct {
 	route     *route
 	weighting weighting
 	looked    bool
-	kept      []weights
+	kept      table
 	batch     int
 	solved    weights
 }
@@ -70,7 +82,7 @@ func (s *weightSource) start(r *route, v weighting) {
 // at returns the weights of the batch that holds a place.
 func (s *weightSource) at(place int, shared *batch) *weights {
 	if s.kept != nil {
-		return &s.kept[place/lanes]
+		return s.kept.batch(place/lanes, s.weighting)
 	}
 	return s.find(place/lanes, shared)
 }
@@ -78,7 +90,7 @@ func (s *weightSource) at(place int, shared *batch) *weights {
 func (s *weightSource) find(number int, shared *batch) *weights {
 	if !s.looked {
 		if s.looked, s.kept = true, s.route.weights(s.weighting); s.kept != nil {
-			return &s.kept[number]
+			return s.kept.batch(number, s.weighting)
 		}
 	}
 	if number != s.batch {

@@ -8,8 +8,9 @@ import (
 	"meshz/internal/coding/wire"
 )
 
-// Reach is the farthest from the origin, in steps, that a value can be coded.
-const Reach = 1 << 50
+// Reach is the farthest from the origin, in steps, that a value can be coded. Kriging's prediction can be
+// 16 times as far, and their difference must be within the 2^52 of the entropy coder.
+const Reach = 1 << 46
 
 // Scale relates the values of one stream to steps, the unit in which predictors work.
 type Scale[T wire.Float] struct {

@@ -1,0 +1,63 @@
+package main
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/plotutil"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+)
+
+// chart has a line for each method, over a logarithmic x axis.
+type chart struct {
+	*plot.Plot
+	lines map[string]plotter.XYs
+}
+
+func newChart(x, y string, logarithmicY bool) *chart {
+	c := &chart{plot.New(), map[string]plotter.XYs{}}
+	c.X.Label.Text, c.Y.Label.Text, c.X.Scale, c.X.Tick.Marker = x, y, plot.LogScale{}, plot.LogTicks{Prec: -1}
+	if logarithmicY {
+		c.Y.Scale, c.Y.Tick.Marker = c.X.Scale, c.X.Tick.Marker
+	}
+	return c
+}
+
+func (c *chart) add(line string, x, y float64) {
+	if x > 0 && y > 0 && !math.IsInf(x+y, 0) {
+		c.lines[line] = append(c.lines[line], plotter.XY{X: x, Y: y})
+	}
+}
+
+// saveCharts draws charts side by side, with one legend.
+func saveCharts(name string, charts ...*chart) {
+	const side, legendWidth = 280, 80
+	charts = slices.DeleteFunc(charts, func(c *chart) bool { return len(c.lines) == 0 })
+	image, legend := vgimg.New(vg.Length(side*len(charts)+legendWidth), side-40), plot.NewLegend()
+	canvas := draw.New(image)
+	for i, c := range charts {
+		for style, m := range methods() {
+			if c.lines[m.name] == nil {
+				continue
+			}
+			line, points, err := plotter.NewLinePoints(c.lines[m.name])
+			check(err)
+			line.Color, points.Color, points.Shape = plotutil.DarkColors[style], plotutil.DarkColors[style], plotutil.Shape(style)
+			if c.Add(line, points); i == 0 {
+				legend.Add(m.name, line, points)
+			}
+		}
+		c.Draw(draw.Crop(canvas, vg.Length(side*i+4), vg.Length(side*(i+1)-8)-canvas.Size().X, 4, -6))
+	}
+	legend.Top, legend.YOffs = true, -8
+	legend.Draw(canvas)
+	file := must(os.Create(filepath.Join(*out, name)))
+	must(vgimg.PngCanvas{Canvas: image}.WriteTo(file))
+	check(file.Close())
+}

@@ -1,0 +1,155 @@
+package main
+
+import (
+	"fmt"
+	"log"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"time"
+
+	"meshz/codec"
+	"meshz/internal/coding/quantize"
+	"meshz/internal/file/netcdf"
+	"meshz/internal/file/store"
+	"meshz/internal/file/tree"
+)
+
+// trial is one round trip of a field.
+type trial struct {
+	bytes             int64
+	restored          []byte
+	compress, restore time.Duration
+}
+
+// method compresses a field within an absolute bound. It returns nil where it does not apply.
+type method struct {
+	name string
+	run  func(f *field, bound float64) *trial
+}
+
+func methods() []method {
+	all := []method{{"kriging", predictor(codec.Kriging)}, {"traversal", predictor(codec.Traversal)}}
+	for _, peer := range arrayPeers() {
+		all = append(all, method{peer.program, peer.best})
+	}
+	return append(all, method{"ncks", bitRound}, method{"nccopy", deflate})
+}
+
+func predictor(p codec.Predictor) func(*field, float64) *trial {
+	return func(f *field, bound float64) *trial {
+		if p == codec.Traversal && f.mesh.Len() == 0 {
+			return nil
+		}
+		t, started := &trial{restored: make([]byte, len(f.data))}, time.Now()
+		stream := must(f.params.Encode(f.data, must(codec.NewPlan(f.mesh)), codec.Options{Bound: bound, Fills: f.fills, Predictor: p}))
+		t.bytes, t.compress = int64(len(stream)), time.Since(started)
+		check(f.params.Decode(t.restored, must(codec.NewPlan(f.mesh)), stream, 0))
+		t.restore = time.Since(started) - t.compress
+		return t
+	}
+}
+
+func execute(args ...string) time.Duration {
+	started := time.Now()
+	if output, err := exec.Command(args[0], args[1:]...).CombinedOutput(); err != nil {
+		log.Fatalf("%v: %v\n%s", args, err, output)
+	}
+	return time.Since(started)
+}
+
+func temporary(name string) string { return filepath.Join(*scratch, name) }
+
+func sizeOf(path string) int64 { return must(os.Stat(path)).Size() }
+
+// arrayPeer is a compressor of raw arrays. Both known ones share their flags but for the bound.
+type arrayPeer struct {
+	program string
+	bound   []string
+}
+
+func arrayPeers() []arrayPeer {
+	peers := []arrayPeer{{"zfp", []string{"-a"}}}
+	if _, err := exec.LookPath("sz3"); err == nil {
+		peers = append(peers, arrayPeer{"sz3", []string{"-M", "ABS"}})
+	}
+	return peers
+}
+
+// commands returns how to compress a raw file with some extents, the fastest first, and how to restore it.
+func (p arrayPeer) commands(raw string, size int, dims []int, bound float64) (compress, restore []string) {
+	shared := []string{p.program, map[int]string{4: "-f", 8: "-d"}[size], "-z", raw + ".packed", "-" + strconv.Itoa(len(dims))}
+	for _, dim := range dims {
+		shared = append(shared, strconv.Itoa(dim))
+	}
+	shared = slices.Concat(shared, p.bound, []string{fmt.Sprint(bound)})
+	return slices.Concat(shared, []string{"-i", raw}), slices.Concat(shared, []string{"-o", raw + ".restored"})
+}
+
+// withoutFills replaces fills by the mean, so that they cost an array peer nothing. Zeros stay.
+func withoutFills(f *field) []byte {
+	values, sum, count := f.values(), 0.0, 0.0
+	narrow, wide := quantize.NewFills[float32](f.fills), quantize.NewFills[float64](f.fills)
+	isFill := func(x float64) bool {
+		return x != 0 && !(wide.Ordinary(x) && (f.params.Size == 8 || narrow.Ordinary(float32(x))))
+	}
+	for _, x := range values {
+		if !isFill(x) {
+			sum, count = sum+x, count+1
+		}
+	}
+	data, mean := slices.Clone(f.data), f.kind().PackFloat(sum/max(count, 1))
+	for i, x := range values {
+		if isFill(x) {
+			copy(data[i*len(mean):], mean)
+		}
+	}
+	return data
+}
+
+// best tries the array flat and in its own shape.
+func (p arrayPeer) best(f *field, bound float64) (best *trial) {
+	raw := temporary("field.raw")
+	check(os.WriteFile(raw, withoutFills(f), 0o644))
+	shaped := slices.DeleteFunc([]int{f.params.Inner, f.params.Points, f.params.Outer}, func(dim int) bool { return dim == 1 })
+	for _, dims := range slices.CompactFunc([][]int{{f.params.Len()}, shaped}, slices.Equal) {
+		compress, restore := p.commands(raw, f.params.Size, dims, bound)
+		t := &trial{compress: execute(compress...), restore: execute(restore...)}
+		if t.bytes, t.restored = sizeOf(raw+".packed"), must(os.ReadFile(raw+".restored")); best == nil || t.bytes < best.bytes {
+			best = t
+		}
+	}
+	return best
+}
+
+// keptBits returns how many bits of mantissa keep rounding within a bound, up to some magnitude.
+func keptBits(largest, bound float64, size int) int {
+	return min(max(int(math.Ceil(math.Floor(math.Log2(largest))-math.Log2(bound)))-1, 1), map[int]int{4: 23, 8: 52}[size])
+}
+
+var bitRoundCommand = []string{"ncks", "-O", "-h", "-4", "-L", "1", "--baa=8"}
+
+func bitRound(f *field, bound float64) *trial {
+	return throughNetCDF(f, append(bitRoundCommand, "--ppc", fmt.Sprint("v=", keptBits(f.extent.Largest(), bound, f.params.Size))))
+}
+
+func deflate(f *field, _ float64) *trial { return throughNetCDF(f, []string{"nccopy", "-d1", "-s"}) }
+
+// throughNetCDF runs a program on a file that has only the field, and counts the bytes of that variable.
+func throughNetCDF(f *field, command []string) *trial {
+	header := &netcdf.Header{
+		Dimensions: []netcdf.Dimension{{Name: "outer", Length: int64(f.params.Outer)}, {Name: "points", Length: int64(f.params.Points)}, {Name: "inner", Length: int64(f.params.Inner)}},
+		Variables:  []netcdf.Variable{{Name: "v", Dimensions: []int{0, 1, 2}, Type: map[int]netcdf.Type{4: netcdf.Float32, 8: netcdf.Float64}[f.params.Size]}},
+	}
+	in := must(store.Create(temporary("in.nc"), header.Tree(), store.Format{Container: store.CDF5}))
+	whole := tree.Whole(in.Find("v").Space.Dims)
+	check(in.Write(in.Find("v"), whole, f.data))
+	check(in.Close())
+	took := execute(slices.Concat(command, []string{in.Path, temporary("out.nc")})...)
+	written := must(store.Open(temporary("out.nc")))
+	defer written.Close()
+	return &trial{bytes: written.Find("v").Stored, restored: must(written.ReadPacked(written.Find("v"), whole)), compress: took}
+}

@@ -1,0 +1,67 @@
+#!/usr/bin/env bash
+# Measures meshz beside zfp, nccopy, ncks, and sz3 if that is on the PATH. docs/performance.md explains the results.
+usage() {
+  cat >&2 <<'END'
+Usage: scripts/bench.sh [--time FILE] [--large] [--out FOLDER] [DATA_FOLDER]
+
+  DATA_FOLDER   files for the ratios, the distortion and the ablation (default: synthetic samples)
+  --time FILE   a netCDF file with its mesh, to time whole programs on (default: a synthetic sample)
+  --large       also round-trip one field on 68 million points, which takes minutes and 12 GB
+  --out FOLDER  for the plots and the full table (default: build/bench)
+END
+  exit 2
+}
+data='' timed='' large='' out=''
+while (($#)); do
+  case $1 in
+    --time) timed=$(realpath -e "${2:-}") && shift || usage ;;
+    --out) out=$(realpath -m "${2:-}") && shift || usage ;;
+    --large) large=yes ;;
+    -*) usage ;;
+    *) data=$(realpath -e "$1") || usage ;;
+  esac
+  shift
+done
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$0")/setup.sh"
+out=${out:-$PWD/build/bench}
+mkdir -p "$out"
+
+need_libraries
+need zfp:zfp nccopy:netcdf-bin ncks:nco /usr/bin/time:time h5py.py:python3-h5py
+if [[ -d /dev/shm ]]; then scratch_folder /dev/shm; else scratch_folder; fi
+programs=$PWD/build/install
+scripts/install.sh "$programs" >/dev/null 2>&1
+meshz=$programs/bin/meshz
+
+if [[ -z $data ]]; then
+  data=$scratch/synthetic
+  mkdir "$data"
+  for seed in 1 2 3; do "$meshz" sample --seed $seed --steps 1 -o "$data/synthetic-$seed.nc" >/dev/null; done
+fi
+if [[ -z $timed ]]; then
+  "$meshz" sample --cells 100000 --levels 60 --steps 2 --format NetCDF-4 -o "$scratch/synthetic.nc" >/dev/null
+  timed=$scratch/synthetic.nc
+else
+  cp "$timed" "$scratch"
+  timed=$scratch/$(basename "$timed")
+fi
+
+echo "$("$meshz" --version), on $(nproc) cores of$(grep -m1 'model name' /proc/cpuinfo | cut -d: -f2)"
+go run ./internal/evaluation --meshz "$meshz" --scratch "$scratch" --out "$out" --time "$timed" "$data"
+
+printf '\n### Reading every field through h5py\n\n'
+"$meshz" compress --rel 1e-3 -o "$scratch/meshz.nc" "$timed" >/dev/null
+nccopy -d1 -s "$timed" "$scratch/deflated.nc"
+HDF5_PLUGIN_PATH=$programs/lib/hdf5/plugin /usr/bin/python3 test/python/time_reads.py "$scratch/meshz.nc" "$scratch/deflated.nc"
+
+printf '\n### Go benchmarks\n\n'
+# The -cpu flag does not reach the first run of a benchmark, so the environment sets the cores.
+for cores in 1 "$(nproc)"; do
+  GOMAXPROCS=$cores go test -run '^$' -bench 'Plan|Prediction|Entropy' -p 1 ./codec ./internal/coding/... | grep ^Benchmark
+done
+if [[ -n $large ]]; then
+  go test -c -o build/codec.test ./codec
+  /usr/bin/time -f 'peak memory: %M KiB' build/codec.test -test.run '^$' -test.bench LargestCase -test.benchtime 1x -test.timeout 0
+fi
+printf '\nThe plots and the full table are in %s.\n' "$out"
