@@ -85,7 +85,7 @@ func table(rows [][]string) string {
 		for i, cell := range row {
 			row[i] = printable(cell, "")
 		}
-		fmt.Fprintln(writer, strings.Join(row, "\t"))
+		_, _ = fmt.Fprintln(writer, strings.Join(row, "\t"))
 	}
 	_ = writer.Flush() // to memory
 	var trimmed strings.Builder

@@ -31,7 +31,7 @@ var (
 
 const (
 	figureWidth = 330
-	barHeight   = 40
+	barHeight   = 44
 	shades      = 128
 )
 
@@ -100,6 +100,7 @@ func (t ticks) Ticks(lo, hi float64) (marks []plot.Tick) {
 func newPlot(xLabel, yLabel string) *plot.Plot {
 	p, face := plot.New(), font.Font{Typeface: "Liberation", Variant: "Sans", Size: 10}
 	p.X.Label.Text, p.Y.Label.Text, p.Legend.TextStyle.Font = xLabel, yLabel, face
+	p.Legend.Padding = 3
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Tick.Marker, axis.Padding = face, face, ticks{}, 0
 	}
@@ -134,6 +135,7 @@ func (r *raster) mapFigure(values []float64, s scale) template.HTML {
 	}
 	bar := newPlot("", "")
 	bar.HideY()
+	bar.X.Width, bar.X.Tick.Length = 0, 3
 	bar.Add(plotter.NewImage(ramp, s.lo, 0, s.hi, 1))
 
 	const axes, inner = 40, figureWidth - 60
@@ -174,7 +176,7 @@ func (s *statistics) histogramFigure(label string, bound float64) template.HTML 
 		}
 		p.Legend.Add("bound", line(red, true))
 	}
-	p.Legend.Top = true
+	p.X.Min, p.X.Max, p.Legend.Top = -1.15*s.reach, 1.15*s.reach, true
 	return figure(chartHeight, p.Draw)
 }
 
@@ -203,6 +205,6 @@ func profileFigure(label string, spreads []spread, bound float64) template.HTML 
 		p.Add(line(red, true, plotter.XY{X: -0.5, Y: bound}, plotter.XY{X: last, Y: bound}))
 		p.Legend.Add("bound", line(red, true))
 	}
-	p.X.Min, p.X.Max, p.X.Tick.Marker, p.Y.Min, p.Y.Max, p.Legend.Top = -0.5, last, ticks{whole: true}, 0, max(1.4*p.Y.Max, 1e-300), true
+	p.X.Min, p.X.Max, p.X.Tick.Marker, p.Y.Min, p.Y.Max, p.Legend.Top = -0.5, last, ticks{whole: true}, 0, max(1.5*p.Y.Max, 1e-300), true
 	return figure(chartHeight, p.Draw)
 }

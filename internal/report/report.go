@@ -144,7 +144,7 @@ func (d *drawer) section(ctx context.Context, r row, outcome verify.Outcome) (*s
 	if outcome.Pointwise > 0 {
 		label, bound, largest = "error as a fraction of the value", outcome.Pointwise, outcome.MaxShare
 	}
-	stats, err := reader.gather(ctx, weights, 1.15*reach(bound, largest), outcome.Pointwise > 0, d.options)
+	stats, err := reader.gather(ctx, weights, reach(bound, largest), outcome.Pointwise > 0, d.options)
 	if err != nil {
 		return nil, err
 	}

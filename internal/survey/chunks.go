@@ -29,10 +29,10 @@ func (f *Field) CutAs(c archive.Chunking) *Chunks {
 
 // PartOf returns which part a chunk belongs to.
 func (c *Chunks) PartOf(chunk int) int {
-	if c.Field.Axes.Part < 0 {
+	if c.Axes.Part < 0 {
 		return 0
 	}
-	return int(c.Cell(chunk).Start[c.Field.Axes.Part])
+	return int(c.Cell(chunk).Start[c.Axes.Part])
 }
 
 // OfPart lists the chunks of a part.

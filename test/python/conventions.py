@@ -3,6 +3,7 @@
 In each, a variable whose name ends in "field" is smooth on its mesh, which is numbered at random.
 """
 
+import os
 import pathlib
 import sys
 
@@ -11,8 +12,10 @@ import meshio
 import numpy as np
 from meshes import create, grid, put, shuffled, smooth, triangles
 
-FLAT, TRIANGLES = shuffled(*triangles(40))
-SOLID, HEXAHEDRA = shuffled(*grid(13, 3))
+# Points along a side. The golden files come from smaller meshes than the tests use.
+SQUARE, CUBE = (6, 4) if "MESHZ_SMALL_FIXTURES" in os.environ else (40, 13)
+FLAT, TRIANGLES = shuffled(*triangles(SQUARE))
+SOLID, HEXAHEDRA = shuffled(*grid(CUBE, 3))
 ON_FLAT, ON_TRIANGLES = smooth(FLAT), smooth(FLAT[TRIANGLES].mean(1))
 ON_SOLID, ON_HEXAHEDRA = smooth(SOLID), smooth(SOLID[HEXAHEDRA].mean(1))
 LON, LAT = (FLAT[:, 0] * 40 + 340) % 360 - 180, FLAT[:, 1] * 40
@@ -23,7 +26,7 @@ def topology(file, name, dimension, **attributes):
 
 
 def ugrid(path):
-    points, quads = shuffled(*grid(40))
+    points, quads = shuffled(*grid(SQUARE))
     centres = points[quads].mean(1)
     quads[::5, 3] = -10
     centres[::5] = points[quads[::5, :3]].mean(1)
@@ -42,7 +45,7 @@ def ugrid(path):
         put(file, "volumes", "volume eight", HEXAHEDRA)
         put(file, "volume_field", "volume", ON_HEXAHEDRA, mesh="solid", location="volume")
         topology(file, "river", 1, node_coordinates="rx ry")
-        along = np.random.default_rng(1).permutation(1000) / 1000
+        along = np.random.default_rng(1).permutation(SQUARE**2) / SQUARE**2
         put(file, "rx", "station", along)
         put(file, "ry", "station", np.sin(along))
         put(file, "river_field", "station", 2 + np.sin(5 * along), mesh="river", location="node")
@@ -99,7 +102,8 @@ def exodus(path):
 
 
 def xdmf(path):
-    mixed = [("hexahedron", HEXAHEDRA[:900]), ("wedge", HEXAHEDRA[900:, [0, 1, 2, 4, 5, 6]])]
+    half = len(HEXAHEDRA) // 2
+    mixed = [("hexahedron", HEXAHEDRA[:half]), ("wedge", HEXAHEDRA[half:, [0, 1, 2, 4, 5, 6]])]
     on_cells = [smooth(SOLID[cells].mean(1)) for _, cells in mixed]
     mesh = meshio.Mesh(SOLID, mixed, {"node_field": ON_SOLID}, {"cell_field": on_cells})
     mesh.write(pathlib.Path(path).with_suffix(".xdmf"))
@@ -166,9 +170,9 @@ def cgns(path):
             section = cgns_node(zone, name, "Elements_t", [kind, 0])
             cgns_node(section, "ElementRange", "IndexRange_t", numbers)
             cgns_node(section, "ElementConnectivity", "DataArray_t", connectivity.ravel())
-        points, cells = grid(13, 3)
-        on_cells = smooth(points[cells].mean(1)).reshape(12, 12, 12)
-        cgns_zone(base, "Structured", [[13] * 3, [12] * 3, [0] * 3], points, smooth(points).reshape(13, 13, 13), on_cells)
+        points, cells = grid(CUBE, 3)
+        sizes = [[CUBE] * 3, [CUBE - 1] * 3, [0] * 3]
+        cgns_zone(base, "Structured", sizes, points, smooth(points).reshape(sizes[0]), smooth(points[cells].mean(1)).reshape(sizes[1]))
 
 
 def bare(path):
