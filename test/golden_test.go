@@ -16,20 +16,25 @@ import (
 // later release. testdata/README.md says how they were made.
 func TestGoldenFiles(t *testing.T) {
 	golden := filepath.Join(root, "testdata/v1/files")
-	for line := range strings.Lines(string(newFolder(t).read(filepath.Join(golden, "values.sha256")))) {
-		want, name, _ := strings.Cut(strings.TrimSpace(line), "  ")
+	hashes := string(newFolder(t).read(filepath.Join(golden, "values.sha256")))
+	paths, _ := filepath.Glob(filepath.Join(golden, "*.nc"))
+	if listed := strings.Count(hashes, "\n"); len(paths) == 0 || len(paths) != listed {
+		t.Errorf("there are %d files and %d hashes", len(paths), listed)
+	}
+	for _, path := range paths {
+		name := filepath.Base(path)
 		t.Run(name, func(t *testing.T) {
 			f := newFolder(t)
-			f.meshz("verify", filepath.Join(golden, name))
-			f.meshz("restore -o r.nc", filepath.Join(golden, name))
+			f.meshz("verify", path)
+			f.meshz("restore -o r.nc", path)
 			original, _, _ := strings.Cut(name, ".")
 			f.run("check.py", filepath.Join(golden, "originals", original), "r.nc")
 			values, hash := readAll(f.path("r.nc")), sha256.New()
 			for _, variable := range slices.Sorted(maps.Keys(values)) {
 				hash.Write(wire.Bytes(values[variable]))
 			}
-			if got := fmt.Sprintf("%x", hash.Sum(nil)); got != want {
-				t.Errorf("the values have the hash %s  %s", got, name)
+			if got := fmt.Sprintf("%x  %s", hash.Sum(nil), name); !strings.Contains(hashes, got) {
+				t.Errorf("the values have the hash %s", got)
 			}
 		})
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -115,7 +116,8 @@ func figure(height vg.Length, paint func(c draw.Canvas)) template.HTML {
 	paint(draw.Crop(draw.New(canvas), 2, -10, 2, -6))
 	var svg bytes.Buffer
 	_, _ = canvas.WriteTo(&svg) // to memory
-	return template.HTML(preamble.ReplaceAllLiteralString(svg.String(), `<svg role="img"`))
+	stretched := strings.ReplaceAll(svg.String(), "<image ", `<image preserveAspectRatio="none" `) // or a picture misses its axes
+	return template.HTML(preamble.ReplaceAllLiteralString(stretched, `<svg role="img"`))
 }
 
 // mapFigure draws one value for each point of a raster, above its colour bar.
