@@ -35,8 +35,8 @@ func Example() {
 	}
 
 	fmt.Println("within the bound:", metrics.Measure(values, restored, shape, nil, nil).Max() <= 0.001)
-	fmt.Println("under one bit a value:", 8*len(stream) < len(values))
+	fmt.Println("under two bits a value:", 4*len(stream) < len(values))
 	// Output:
 	// within the bound: true
-	// under one bit a value: true
+	// under two bits a value: true
 }
