@@ -179,6 +179,9 @@ func TestDeclaredSizesCostNoMemory(t *testing.T) {
 		if peak := f.measured(0, line).peakBytes; peak > 200<<20 {
 			t.Errorf("%s took %d bytes", line, peak)
 		}
+		if info, err := os.Stat(f.path("a.h5")); err != nil || info.Size() > 1<<20 {
+			t.Fatalf("after %s: %v, %v", line, info, err)
+		}
 	}
 	f.expect(0, says("(5000,7000): 1"), "h5dump", "-d", "vast", "-s", "5000,7000", "-c", "1,1", "a.h5")
 }

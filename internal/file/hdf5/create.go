@@ -71,10 +71,15 @@ func (c creator) createFile(s *scope, path string) {
 		must(C.H5Pset_libver_bounds(open, C.H5F_LIBVER_V110, C.H5F_LIBVER_LATEST))
 	}
 	c.id = must(C.create_file(s.text(path), create, open))
-	if c.format.Lean {
+	if c.format.Lean && !slices.ContainsFunc(c.Root.Datasets(), sparse) {
 		// Only now: a 1.10 superblock would shut the plugin's helper out while its host has the file open for writing.
 		must(C.H5Fset_libver_bounds(c.id, C.H5F_LIBVER_V110, C.H5F_LIBVER_LATEST))
 	}
+}
+
+// sparse reports whether few of a dataset's chunks are stored. The indexes of 1.10 would have a slot for every one.
+func sparse(o *tree.Object) bool {
+	return o.Stored > 0 && o.Space.Len()/max(tree.Product(o.Storage.Chunk), 1) > max(o.Stored, 1<<16) && o.Storage.Layout == tree.Chunked
 }
 
 // tracking sets what all kinds of object share. Times are left out, so that equal contents give equal bytes.
