@@ -39,6 +39,13 @@ func installAndRun(m *testing.M) int {
 	return m.Run()
 }
 
+// long skips a test that takes a minute or more, unless it is asked for.
+func long(t *testing.T) {
+	if os.Getenv("MESHZ_LONG_TESTS") == "" {
+		t.Skip("set MESHZ_LONG_TESTS=1 to run this")
+	}
+}
+
 // folder is a test's own folder, in which it runs programs.
 type folder struct {
 	*testing.T

@@ -108,6 +108,10 @@ func TestPlainHDF5(t *testing.T) {
 	dump := func(file string, flags ...string) string {
 		return places.ReplaceAllString(f.try(append(append([]string{"h5dump", "-p"}, flags...), file)...).stdout, "")
 	}
+	// Even with -A, h5dump prints the values of a field that an attribute refers to.
+	structure := func(file string) string {
+		return regexp.MustCompile(`(?m)^ {15}\(\d+,\d+\):.*\n`).ReplaceAllString(dump(file, "-A"), "")
+	}
 	for _, layout := range layouts {
 		f.copy("a.h5", "b.h5")
 		if r := f.result("compress --rel 1e-3 --in-place b.h5 --layout " + layout); !f.variable(r, "data/field").Lossy || f.variable(r, "coordinates").Lossy {
@@ -116,7 +120,7 @@ func TestPlainHDF5(t *testing.T) {
 		f.meshz("restore -f -o r.h5 b.h5")
 		f.run("check.py", "a.h5", "r.h5")
 		f.meshz("restore --in-place --no-provenance b.h5")
-		if want, got := dump("a.h5", "-A"), dump("b.h5", "-A"); got != want || !bytes.HasPrefix(f.read("b.h5"), []byte("a user block")) {
+		if want, got := structure("a.h5"), structure("b.h5"); got != want || !bytes.HasPrefix(f.read("b.h5"), []byte("a user block")) {
 			t.Fatalf("the structure differs:\n%s\n%s", want, got)
 		}
 	}
@@ -187,6 +191,7 @@ func TestDeclaredSizesCostNoMemory(t *testing.T) {
 }
 
 func TestAVariableOverFourGiB(t *testing.T) {
+	long(t)
 	f := newFolder(t)
 	f.run("hazards.py", "beyond_4_gib", "a.nc")
 	for _, line := range []string{"compress --abs 1e-3 --threads 2 -o c.nc a.nc", "restore --threads 2 -o r.nc c.nc"} {

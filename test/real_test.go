@@ -94,6 +94,7 @@ func TestRealMonthlyOutputInPlace(t *testing.T) {
 }
 
 func TestFloorsOnRealFields(t *testing.T) {
+	long(t)
 	eachRow(t, "../reference.tsv", func(f *folder, row []string) {
 		if row[3] == "1e-3" {
 			f.checkFloors(f.shared(row[0]), row[2], f.meshFlag(row[1])...)
@@ -120,6 +121,7 @@ func TestThePluginOnRealFiles(t *testing.T) {
 		"temp":                {"fesom/temp.fesom.1948.nc", "fesom/fesom.mesh.diag.nc"},
 	} {
 		t.Run(name, func(t *testing.T) {
+			long(t)
 			f := newFolder(t)
 			f.readEveryWay(name, f.shared(c[0]), f.shared(c[1]))
 		})

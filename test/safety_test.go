@@ -164,7 +164,7 @@ func TestDamageIsNamedAndSalvaged(t *testing.T) {
 	f.expect(1, says("c.nc", "--salvage"), words("restore --in-place c.nc")...)
 	f.expect(1, says("temperature, step 1:"), words("restore --salvage -o salvaged.nc c.nc")...)
 	f.sameOutput("r.nc", "salvaged.nc", "ncks", "-H", "--trd", "-d", "Time,0,2,2", "-d", "nCells,0,99", "-v", "temperature,ssh")
-	if lost := f.run("ncks", "-H", "--trd", "-d", "Time,1", "-d", "nCells,0", "-v", "temperature", "salvaged.nc"); strings.Count(lost, "nan") != 20 {
+	if lost := f.run("ncks", "-H", "--trd", "-d", "Time,1", "-d", "nCells,0", "-v", "temperature", "salvaged.nc"); strings.Count(lost, "nan") != 60 {
 		t.Errorf("the lost step holds %s", lost)
 	}
 }

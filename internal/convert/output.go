@@ -38,7 +38,9 @@ func (s *Session) convert(job Job, c conversion) (*Result, error) {
 		return nil, fmt.Errorf("%w; check the path", store.Plain(err))
 	}
 	input, err := s.Open(job.Input)
-	if err != nil {
+	if err != nil && out.overtaken() {
+		return nil, safe.ErrBusy
+	} else if err != nil {
 		return nil, err
 	}
 	defer input.Close()
@@ -53,8 +55,8 @@ func (s *Session) convert(job Job, c conversion) (*Result, error) {
 		return nil, out.explain(err)
 	}
 	defer out.claim.Release()
-	if now, err := os.Stat(job.Input); err == nil && !os.SameFile(now, out.original.FileInfo) {
-		return nil, safe.ErrBusy // another run has just finished with it
+	if out.overtaken() {
+		return nil, safe.ErrBusy
 	}
 	if finished, err := s.checkTarget(out); err != nil {
 		return nil, err
@@ -83,6 +85,12 @@ func (s *Session) convert(job Job, c conversion) (*Result, error) {
 	result.File, result.Output = job.Input, job.Output
 	result.sized(input.Size, written.Size())
 	return result, nil
+}
+
+// overtaken reports whether another run has replaced the input since this one first saw it.
+func (o *output) overtaken() bool {
+	now, err := os.Stat(o.job.Input)
+	return err == nil && !os.SameFile(now, o.original.FileInfo)
 }
 
 func (o *output) inPlace() bool { return o.job.Output == "" }
