@@ -115,7 +115,7 @@ func figure(height vg.Length, paint func(c draw.Canvas)) template.HTML {
 	canvas := vgsvg.New(figureWidth, height)
 	paint(draw.Crop(draw.New(canvas), 2, -10, 2, -6))
 	var svg bytes.Buffer
-	_, _ = canvas.WriteTo(&svg) // to memory
+	_, _ = canvas.WriteTo(&svg)                                                                    // to memory
 	stretched := strings.ReplaceAll(svg.String(), "<image ", `<image preserveAspectRatio="none" `) // or a picture misses its axes
 	return template.HTML(preamble.ReplaceAllLiteralString(stretched, `<svg role="img"`))
 }
