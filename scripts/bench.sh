@@ -14,8 +14,8 @@ END
 data='' timed='' large='' out=''
 while (($#)); do
   case $1 in
-    --time) timed=$(realpath -e "${2:-}") && shift || usage ;;
-    --out) out=$(realpath -m "${2:-}") && shift || usage ;;
+    --time) { timed=$(realpath -e "${2:-}") && shift; } || usage ;;
+    --out) { out=$(realpath -m "${2:-}") && shift; } || usage ;;
     --large) large=yes ;;
     -*) usage ;;
     *) data=$(realpath -e "$1") || usage ;;
@@ -29,7 +29,7 @@ mkdir -p "$out"
 
 need_libraries
 need zfp:zfp nccopy:netcdf-bin ncks:nco /usr/bin/time:time h5py.py:python3-h5py
-if [[ -d /dev/shm ]]; then scratch_folder /dev/shm; else scratch_folder; fi
+if [[ -d /dev/shm ]]; then TMPDIR=/dev/shm scratch_folder; else scratch_folder; fi
 programs=$PWD/build/install
 scripts/install.sh "$programs" >/dev/null 2>&1
 meshz=$programs/bin/meshz

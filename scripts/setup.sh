@@ -52,6 +52,6 @@ need() {
 
 # scratch_folder sets $scratch to a new folder that is removed when the script ends.
 scratch_folder() {
-  scratch=$(mktemp -d "${1:-${TMPDIR:-/tmp}}/meshz.XXXXXX")
+  scratch=$(mktemp -d "${TMPDIR:-/tmp}/meshz.XXXXXX")
   trap 'rm -rf "$scratch"' EXIT
 }

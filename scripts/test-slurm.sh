@@ -10,7 +10,7 @@ fi
 
 need_libraries
 need munged:munge slurmctld:slurmctld slurmd:slurmd sbatch:slurm-client
-scratch_folder /tmp
+TMPDIR=/tmp scratch_folder
 daemons=()
 stop() {
   if ((${#daemons[@]})); then
