@@ -6,12 +6,11 @@ import (
 	"testing"
 
 	"meshz/codec"
-	"meshz/internal/sample"
 	"meshz/internal/synthetic"
 )
 
 func BenchmarkPrediction(b *testing.B) {
-	m := sample.Globe(60000)
+	m := synthetic.Globe(60000)
 	shape := codec.Shape{Outer: 1, Points: len(m.Points), Inner: 60}
 	values, plan := synthetic.Ocean[float32](m, shape), newPlan(b, m)
 	for i, name := range []string{"kriging", "traversal"} {

@@ -14,7 +14,6 @@ import (
 	"meshz/codec"
 	"meshz/codec/mesh"
 	"meshz/internal/coding/wire"
-	"meshz/internal/sample"
 	"meshz/internal/synthetic"
 )
 
@@ -56,7 +55,7 @@ func golden[T wire.Float](t *testing.T, name string, m *mesh.Mesh, shape codec.S
 
 func TestGoldenStreams(t *testing.T) {
 	random := rand.New(rand.NewPCG(6, 6))
-	meshes := []*mesh.Mesh{synthetic.Plane(24, 0.5, random), sample.Globe(600), synthetic.Cube(8, 0.5, random)}
+	meshes := []*mesh.Mesh{synthetic.Plane(24, 0.5, random), synthetic.Globe(600), synthetic.Cube(8, 0.5, random)}
 	for i, m := range meshes {
 		for j, predictor := range []string{"kriging", "traversal"} {
 			name, options := fmt.Sprintf("%s-%s-", predictor, []string{"plane", "globe", "cube"}[i]), codec.Options{Predictor: codec.Predictor(j), Bound: 0.02}

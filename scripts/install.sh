@@ -10,7 +10,7 @@ source "$(dirname "$0")/setup.sh"
 
 need_libraries
 scratch_folder
-go build -trimpath -o "$scratch/meshz" ./cmd/meshz
+go build -o "$scratch/meshz" ./cmd/meshz
 read -ra headers <<<"$(pkg-config --cflags hdf5)"
 "${CC:-cc}" -O2 -Wall -Wextra -fPIC -shared -pthread "${headers[@]}" -o "$scratch/libh5meshz.so" h5io/plugin/shim.c -ldl
 

@@ -2,6 +2,9 @@
 # Sourced by the other scripts. It goes to the project's root, and defines how they install what is missing.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
+# The same for every build, so that they all share one cache.
+GOFLAGS="$(go env GOFLAGS) -trimpath"
+export GOFLAGS
 
 # apt_install PACKAGE... installs Debian packages, or fails where there is no apt.
 apt_install() {

@@ -39,9 +39,11 @@ func installAndRun(m *testing.M) int {
 	return m.Run()
 }
 
+var exhaustive = os.Getenv("MESHZ_LONG_TESTS") != ""
+
 // long skips a test that takes a minute or more, unless it is asked for.
 func long(t *testing.T) {
-	if os.Getenv("MESHZ_LONG_TESTS") == "" {
+	if !exhaustive {
 		t.Skip("set MESHZ_LONG_TESTS=1 to run this")
 	}
 }

@@ -28,6 +28,7 @@ func (f *folder) meshFlag(name string) []string {
 }
 
 func TestEveryRealFile(t *testing.T) {
+	long(t)
 	eachRow(t, "SOURCES.tsv", func(f *folder, row []string) {
 		file, mesh, container := f.shared(row[0]), f.meshFlag(row[1]), row[2]
 		switch container {
@@ -79,6 +80,9 @@ func TestRealMonthlyOutputInPlace(t *testing.T) {
 	f := newFolder(t)
 	months, _ := filepath.Glob(f.shared("mpas-ocean/mpaso.hist.*"))
 	mesh := f.shared("mpas-ocean/QU240_mesh.nc")
+	if !exhaustive {
+		months = months[:1]
+	}
 	for _, month := range months {
 		f.run("nccopy", "-k", "nc4", month, "nc4.nc")
 		for _, original := range []string{month, "nc4.nc"} {

@@ -186,7 +186,11 @@ func readAll(path string) map[string][]float64 {
 	return all
 }
 
-func TestTenThousandDamagedFiles(t *testing.T) {
+func TestRandomlyDamagedFiles(t *testing.T) {
+	trials := 400
+	if exhaustive {
+		trials = 2500
+	}
 	for i, flags := range []string{"a.nc", "--layout opaque a.nc", "--predictor kriging --mesh mesh.nc history.nc", "--predictor traversal --mesh mesh.nc history.nc"} {
 		t.Run(flags, func(t *testing.T) {
 			f, random := newFolder(t), rand.New(rand.NewPCG(uint64(i), 2))
@@ -197,7 +201,7 @@ func TestTenThousandDamagedFiles(t *testing.T) {
 			sound, want := f.read("c.nc"), readAll(f.path("c.nc"))
 			regions := strings.Split(strings.TrimSpace(f.run("readers.py", "regions", "", "c.nc")), "\n")
 			noticed := 0
-			for trial := range 2500 {
+			for trial := range trials {
 				var start, size int
 				_, _ = fmt.Sscan(regions[random.IntN(len(regions))], &start, &size)
 				damaged, at := slices.Clone(sound), start+random.IntN(size)
@@ -218,7 +222,7 @@ func TestTenThousandDamagedFiles(t *testing.T) {
 				}
 				noticed += min(len(want)-len(got), 1)
 			}
-			if noticed < 1000 {
+			if noticed < trials*2/5 {
 				t.Errorf("only %d trials gave an error", noticed)
 			}
 		})

@@ -11,6 +11,7 @@ import (
 	"meshz/internal/file/netcdf"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
+	"meshz/internal/synthetic"
 )
 
 // Options sizes a sample.
@@ -92,7 +93,7 @@ func (b *builder) layered(points []ieee.Vec, floor func(point int) int32, mean, 
 		const modes = 3
 		values := make([]float32, len(points)*b.Levels)
 		for mode := range modes {
-			waves := Waves(points, b.random, math.Sqrt(float64(b.Cells))/2)
+			waves := synthetic.Waves(points, b.random, math.Sqrt(float64(b.Cells))/2)
 			for level := range b.Levels {
 				z := float64(level) / float64(b.Levels)
 				_, shape := ieee.Sincos(math.Pi * float64(mode) * z)
@@ -116,7 +117,7 @@ func (b *builder) addFields() {
 		return fmt.Appendf(nil, "%-64s", fmt.Sprintf("%04d-%02d-01_00:00:00", 1+step/12, 1+step%12))
 	})
 	b.add("ssh", "m", netcdf.Float64, []int{dimTime, dimCells}, func(int) []byte {
-		return wire.Bytes(Waves(b.cells, b.random, math.Sqrt(float64(b.Cells))/2))
+		return wire.Bytes(synthetic.Waves(b.cells, b.random, math.Sqrt(float64(b.Cells))/2))
 	})
 	onCell := func(cell int) int32 { return b.floors[cell] }
 	b.add("temperature", "C", netcdf.Float32, []int{dimTime, dimCells, dimLevels}, b.layered(b.cells, onCell, 10, 6, belowFloor))
@@ -129,7 +130,7 @@ func (b *builder) addFields() {
 	}
 	b.add("normalVelocity", "m s^-1", netcdf.Float32, []int{dimTime, dimEdges, dimLevels}, b.layered(b.edges, onEdge, 0, 0.1, 0))
 	b.add("surfaceVorticity", "s^-1", netcdf.Float32, []int{dimTime, dimVertices}, func(int) []byte {
-		return wire.Bytes(each(Waves(b.vertices, b.random, math.Sqrt(float64(b.Cells))), func(x float64) float32 { return float32(1e-6 * x) }))
+		return wire.Bytes(each(synthetic.Waves(b.vertices, b.random, math.Sqrt(float64(b.Cells))), func(x float64) float32 { return float32(1e-6 * x) }))
 	})
 }
 

@@ -11,15 +11,14 @@ import (
 	"meshz/codec/mesh"
 	"meshz/internal/coding/ieee"
 	"meshz/internal/coding/wire"
-	"meshz/internal/sample"
 )
 
 // Ocean returns a smooth field with a sea floor, below which it is -1e34. It has the same bits on every CPU.
 func Ocean[T wire.Float](m *mesh.Mesh, shape codec.Shape) []T {
 	random, values := rand.New(rand.NewPCG(7, 7)), make([]T, 0, shape.Len())
-	floor, upper := sample.Waves(m.Points, random, 20), sample.Waves(m.Points, random, 40)
+	floor, upper := Waves(m.Points, random, 20), Waves(m.Points, random, 40)
 	for range shape.Outer {
-		lower := sample.Waves(m.Points, random, 40)
+		lower := Waves(m.Points, random, 40)
 		for p := range m.Points {
 			for l := range shape.Inner {
 				z := float64(l) / float64(shape.Inner)

@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 
 	"meshz/codec/mesh"
-	"meshz/internal/sample"
 )
 
 // jittered returns place i of n on the unit interval, moved by up to some fraction of the spacing.
@@ -70,7 +69,7 @@ func RandomMesh(random *rand.Rand) *mesh.Mesh {
 	case 1:
 		m = Cube(2+random.IntN(6), random.Float64(), random)
 	case 2:
-		m = sample.Globe(12 + random.IntN(400))
+		m = Globe(12 + random.IntN(400))
 	default:
 		m = Cloud(1+random.IntN(7), 10, random)
 	}

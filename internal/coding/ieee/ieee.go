@@ -18,6 +18,12 @@ func Dot(a, b Vec) float64 { return float64(a[0]*b[0]) + float64(a[1]*b[1]) + fl
 // Length returns the Euclidean norm.
 func Length(a Vec) float64 { return math.Sqrt(Dot(a, a)) }
 
+// Unit returns the direction of a.
+func Unit(a Vec) Vec {
+	length := Length(a)
+	return Vec{a[0] / length, a[1] / length, a[2] / length}
+}
+
 // Cross returns the vector product.
 func Cross(a, b Vec) Vec {
 	return Vec{
