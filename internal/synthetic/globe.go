@@ -68,7 +68,7 @@ func Waves(points []ieee.Vec, random *rand.Rand, finest float64) []float64 {
 	field, power := make([]float64, len(points)), 0.0
 	for i := range count {
 		wavenumber := 1.5 * ieee.Exp2(ieee.Log2(max(finest, 2))*float64(i)/count)
-		direction, phase := ieee.Unit(ieee.Vec{random.Float64() - 0.5, random.Float64() - 0.5, random.Float64() - 0.5}), 7*random.Float64()
+		direction, phase := ieee.Unit(ieee.Vec{random.Float64() - 0.5, random.Float64() - 0.5, random.Float64() - 0.5}), float64(7*random.Float64())
 		for p := range points {
 			wave, _ := ieee.Sincos(float64(wavenumber*ieee.Dot(direction, points[p])) + phase)
 			field[p] += wave / wavenumber
