@@ -14,6 +14,7 @@ func setSlurm(t *testing.T, settings string) {
 			t.Setenv(name, "")
 		}
 	}
+	t.Setenv("ENVIRONMENT", "BATCH")
 	for setting := range strings.FieldsSeq(settings) {
 		name, value, _ := strings.Cut(setting, "=")
 		t.Setenv("SLURM_"+strings.Replace(name, "A_", "ARRAY_TASK_", 1), value)
@@ -28,6 +29,8 @@ func TestSlurmTasksKnowTheirShards(t *testing.T) {
 		"JOB_ID=1 STEP_ID=0 PROCID=3 STEP_NUM_TASKS=8":                          {3, 8},
 		"JOB_ID=1 PROCID=0 NTASKS=8":                                            {0, 1},
 		"A_ID=1 A_MAX=1 A_COUNT=2 JOB_ID=1 STEP_ID=0 PROCID=2 STEP_NUM_TASKS=3": {5, 6},
+		"A_ID=1 A_MAX=1 A_COUNT=2 JOB_ID=1 STEP_ID=0 PROCID=0 STEP_NUM_TASKS=3": {1, 2}, // inherited
+		"JOB_ID=1 STEP_ID=0 PROCID=0 STEP_NUM_TASKS=2 GTIDS=0,1":                {0, 2},
 		"A_ID=5 A_MIN=1 A_MAX=7 A_COUNT=3":                                      {},
 		"":                                                                      {},
 	} {

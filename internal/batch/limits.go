@@ -23,7 +23,11 @@ func Cores() int {
 
 // tasksHere returns how many tasks of an srun step share this node, at most.
 func tasksHere() int {
-	tasks, nodes := environmentNumber("SLURM_STEP_NUM_TASKS", 1), max(environmentNumber("SLURM_STEP_NUM_NODES", 1), 1)
+	if !inStep() {
+		return 1
+	}
+	tasks := environmentNumber("SLURM_STEP_NUM_TASKS", 1)
+	nodes := max(environmentNumber("SLURM_STEP_NUM_NODES", 1), 1)
 	return max((tasks+nodes-1)/nodes, 1)
 }
 
