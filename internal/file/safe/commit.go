@@ -58,7 +58,9 @@ func (c *Claim) Commit(temporary *os.File, original Original, inherit, keepTime 
 		if temporary.Chown(int(status.Uid), int(status.Gid)) != nil {
 			_ = temporary.Chown(-1, int(status.Gid)) // only root may give a file away
 		}
-		copyExtendedAttributes(original.Path, temporary)
+		if err := copyExtendedAttributes(original.Path, temporary); err != nil {
+			return err
+		}
 		if err := temporary.Chmod(original.Mode()); err != nil && !errors.Is(err, errors.ErrUnsupported) {
 			return err
 		}

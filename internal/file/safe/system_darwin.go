@@ -9,4 +9,4 @@ func changeTime(status *syscall.Stat_t) syscall.Timespec { return status.Ctimesp
 
 func hasWriter(string) bool { return false }
 
-func copyExtendedAttributes(string, *os.File) {}
+func copyExtendedAttributes(string, *os.File) error { return nil }

@@ -3,6 +3,7 @@ package safe
 import (
 	"errors"
 	"os"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -31,16 +32,39 @@ func hasWriter(path string) bool {
 	return errors.Is(err, unix.EAGAIN)
 }
 
-// copyExtendedAttributes copies access lists and users' attributes, as far as the file system allows.
-func copyExtendedAttributes(from string, to *os.File) {
-	names, value := make([]byte, 1<<16), make([]byte, 1<<16)
-	size, err := unix.Listxattr(from, names)
-	if err != nil {
-		return
-	}
-	for name := range strings.SplitSeq(string(names[:size]), "\x00") {
-		if n, err := unix.Getxattr(from, name, value); err == nil && (strings.HasPrefix(name, "user.") || strings.HasPrefix(name, "system.")) {
-			_ = unix.Fsetxattr(int(to.Fd()), name, value[:n], 0)
+// copyExtendedAttributes gives a file the access lists and users' attributes of another, and no others.
+// Only a failure to remove one counts, since that could let more people in.
+func copyExtendedAttributes(from string, to *os.File) error {
+	wanted := extendedAttributes(from)
+	for _, name := range extendedAttributes(to.Name()) {
+		// An NFSv4 list cannot be removed, only replaced.
+		if !slices.Contains(wanted, name) && name != "system.nfs4_acl" {
+			if err := unix.Fremovexattr(int(to.Fd()), name); err != nil {
+				return err
+			}
 		}
 	}
+	value := make([]byte, mostAttributeBytes)
+	for _, name := range wanted {
+		if size, err := unix.Getxattr(from, name, value); err == nil {
+			_ = unix.Fsetxattr(int(to.Fd()), name, value[:size], 0)
+		}
+	}
+	return nil
+}
+
+const mostAttributeBytes = 1 << 16
+
+func extendedAttributes(path string) (names []string) {
+	list := make([]byte, mostAttributeBytes)
+	size, err := unix.Listxattr(path, list)
+	if err != nil {
+		return nil
+	}
+	for name := range strings.SplitSeq(string(list[:size]), "\x00") {
+		if strings.HasPrefix(name, "user.") || strings.HasPrefix(name, "system.") {
+			names = append(names, name)
+		}
+	}
+	return names
 }
