@@ -15,13 +15,14 @@ import (
 	"meshz/internal/coding/kriging"
 	"meshz/internal/coding/traversal"
 	"meshz/internal/coding/wire"
+	"meshz/internal/problem"
 )
 
 var (
 	// ErrCorrupt means that a stream is damaged, or was made for another mesh, shape or type.
 	ErrCorrupt = wire.ErrCorrupt
 	// ErrUnsupported means that a stream comes from a later release.
-	ErrUnsupported = errors.New("compressed data is in a later format; upgrade meshz")
+	ErrUnsupported = problem.ErrUnsupported
 	// ErrNoSimplices means that Traversal was asked of a mesh with no triangles or tetrahedra.
 	ErrNoSimplices = errors.New("the traversal predictor needs triangles or tetrahedra")
 )

@@ -28,12 +28,17 @@ func newPlan(t testing.TB, m *mesh.Mesh) *codec.Plan {
 // roundTrip checks every promise of the codec, decoding with a plan of its own, and returns the size of the stream.
 func roundTrip[T wire.Float](t *testing.T, m *mesh.Mesh, values []T, shape codec.Shape, options codec.Options) int {
 	t.Helper()
-	stream, err := codec.Encode(values, shape, newPlan(t, m), options)
+	return roundTripWith(t, newPlan(t, m), newPlan(t, m), values, shape, options)
+}
+
+func roundTripWith[T wire.Float](t *testing.T, there, back *codec.Plan, values []T, shape codec.Shape, options codec.Options) int {
+	t.Helper()
+	stream, err := codec.Encode(values, shape, there, options)
 	if err != nil {
 		t.Fatal(err)
 	}
 	restored := make([]T, len(values))
-	if err := codec.Decode(restored, shape, newPlan(t, m), stream, 0); err != nil {
+	if err := codec.Decode(restored, shape, back, stream, 0); err != nil {
 		t.Fatal(err)
 	}
 	if err := synthetic.Check(values, restored, options); err != nil {

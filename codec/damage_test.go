@@ -73,20 +73,24 @@ func FuzzDecode(f *testing.F) {
 	})
 }
 
+// FuzzEncode keeps its field small and its plan built, so that it gets through many inputs.
 func FuzzEncode(f *testing.F) {
-	f.Add(wire.Bytes(synthetic.Ocean[float64](smallMesh, codec.Shape{Outer: 1, Points: 81, Inner: 2})), 0.01, false, false)
+	m := synthetic.Plane(4, 0, nil)
+	plan := newPlan(f, m)
+	f.Add(wire.Bytes(synthetic.Ocean[float64](m, codec.Shape{Outer: 1, Points: 16, Inner: 4})), 0.01, false, false)
 	f.Add([]byte("any bytes at all are values"), 1e-300, true, true)
 	f.Fuzz(func(t *testing.T, data []byte, bound float64, pointwise, traversal bool) {
 		if !(bound >= 0 && bound < 1e308) {
 			t.Skip()
 		}
-		shape, options := codec.Shape{Outer: 1, Points: 81, Inner: 5}, codec.Options{Bound: bound, Pointwise: pointwise}
+		shape := codec.Shape{Outer: 1, Points: len(m.Points), Inner: min(1+len(data)/128, 5)}
+		options := codec.Options{Bound: bound, Pointwise: pointwise, Threads: 1}
 		if traversal {
 			options.Predictor = codec.Traversal
 		}
 		values := make([]float64, shape.Len())
 		copy(wire.Bytes(values), bytes.Repeat(data, 3))
-		roundTrip(t, smallMesh, values, shape, options)
-		roundTrip(t, smallMesh, wire.View[float32](wire.Bytes(values))[:shape.Len()], shape, options)
+		roundTripWith(t, plan, plan, values, shape, options)
+		roundTripWith(t, plan, plan, wire.View[float32](wire.Bytes(values))[:shape.Len()], shape, options)
 	})
 }

@@ -54,6 +54,8 @@ type CompressOptions struct {
 	// LossyRestarts applies bounds to restart files too.
 	LossyRestarts bool
 	Overwrite     bool
+	// OnlyIfSmaller skips a file that would not get smaller.
+	OnlyIfSmaller bool
 }
 
 // RestoreOptions says how to restore.
@@ -83,6 +85,7 @@ func Compress(ctx context.Context, input, output string, options CompressOptions
 	return run(ctx, input, output, (*convert.Session).Compress, convert.Options{
 		Config: bounds, Mesh: options.Mesh, Threads: options.Threads, Overwrite: options.Overwrite, LinkMesh: options.LinkMesh,
 		Predictor: convert.Predictor(options.Predictor), Layout: archive.Layout(options.Layout), LossyRestarts: options.LossyRestarts,
+		OnlyIfSmaller: options.OnlyIfSmaller,
 	})
 }
 

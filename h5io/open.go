@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"meshz/internal/archive"
-	"meshz/internal/config"
 	"meshz/internal/file/tree"
+	"meshz/internal/spelling"
 )
 
 // File reads values from a file, compressed or not, with no need of the plugin. It is safe for concurrent use.
@@ -38,7 +38,7 @@ func (f *File) find(name string) (*tree.Object, error) {
 	if o := f.file.Find(name); o != nil && o.IsVariable() && o.Type.Numeric() && !o.Space.Null {
 		return o, nil
 	}
-	return nil, fmt.Errorf("%s: it has no numeric variable %q; %s", f.file.Path, name, config.Suggest(name, f.Variables()))
+	return nil, fmt.Errorf("%s: it has no numeric variable %q; %s", f.file.Path, name, spelling.Suggest(name, f.Variables()))
 }
 
 // Shape returns the length of each axis of a variable.

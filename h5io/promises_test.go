@@ -16,7 +16,7 @@ import (
 	"meshz/codec"
 	"meshz/h5io"
 	"meshz/internal/coding/wire"
-	"meshz/internal/file/netcdf"
+	"meshz/internal/file/classic"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/synthetic"
@@ -34,27 +34,27 @@ func randomFile[T wire.Float](t *testing.T, random *rand.Rand, path string) ([]T
 	m := synthetic.RandomMesh(random)
 	shape := codec.Shape{Outer: 1 + random.IntN(4), Points: len(m.Points), Inner: 1 + random.IntN(7)}
 	field, options := synthetic.RandomField[T](random, m, shape)
-	h := &netcdf.Header{Records: int64(shape.Outer), Dimensions: []netcdf.Dimension{{Name: "Time"}, {Name: "nCells", Length: int64(shape.Points)}, {Name: "levels", Length: int64(shape.Inner)}}}
+	h := &classic.Header{Records: int64(shape.Outer), Dimensions: []classic.Dimension{{Name: "Time"}, {Name: "nCells", Length: int64(shape.Points)}, {Name: "levels", Length: int64(shape.Inner)}}}
 	values := map[string][]byte{}
-	add := func(name string, kind netcdf.Type, data []byte, dimensions ...int) {
-		h.Variables, values["/"+name] = append(h.Variables, netcdf.Variable{Name: name, Type: kind, Dimensions: dimensions}), data
+	add := func(name string, kind classic.Type, data []byte, dimensions ...int) {
+		h.Variables, values["/"+name] = append(h.Variables, classic.Variable{Name: name, Type: kind, Dimensions: dimensions}), data
 	}
-	add("field", netcdf.Float32+netcdf.Type(wire.Size[T]()/8), wire.Bytes(field), 0, 1, 2)
-	h.Variables[0].Attributes = []netcdf.Attribute{{Name: "missing_value", Type: netcdf.Float64, Data: wire.Append(nil, -999.0)}}
+	add("field", classic.Float32+classic.Type(wire.Size[T]()/8), wire.Bytes(field), 0, 1, 2)
+	h.Variables[0].Attributes = []classic.Attribute{{Name: "missing_value", Type: classic.Float64, Data: wire.Append(nil, -999.0)}}
 	for axis, name := range []string{"xCell", "yCell", "zCell", "areaCell"} {
 		var data []byte
 		for _, p := range m.Points {
 			data = wire.Append(data, p[axis%3])
 		}
-		add(name, netcdf.Float64, data, 1)
+		add(name, classic.Float64, data, 1)
 	}
 	traversable := m.Corners == 3 && m.Len() > 0
 	if traversable {
-		h.Dimensions = append(h.Dimensions, netcdf.Dimension{Name: "nVertices", Length: int64(m.Len())}, netcdf.Dimension{Name: "vertexDegree", Length: 3})
+		h.Dimensions = append(h.Dimensions, classic.Dimension{Name: "nVertices", Length: int64(m.Len())}, classic.Dimension{Name: "vertexDegree", Length: 3})
 		for i := range m.Simplices {
 			m.Simplices[i]++
 		}
-		add("cellsOnVertex", netcdf.Int, wire.Bytes(m.Simplices), 3, 4)
+		add("cellsOnVertex", classic.Int, wire.Bytes(m.Simplices), 3, 4)
 	}
 	container := []store.Container{store.CDF1, store.CDF2, store.CDF5, store.NetCDF4}[random.IntN(4)]
 	file, err := store.Create(path, h.Tree(), store.Format{Container: container, Superblock: 2})
@@ -112,7 +112,8 @@ func holdPromises[T wire.Float](t *testing.T, random *rand.Rand) {
 
 	// 6: the bytes do not depend on the threads.
 	options.Threads = 1
-	_, errOne := h5io.Compress(ctx, in("a"), in("one"), options)
+	check(t, os.WriteFile(in("one"), original, 0o600))
+	_, errOne := h5io.Compress(ctx, in("one"), in("one"), options)
 	options.Threads = 5
 	errCopy := os.WriteFile(in("b"), original, 0o600)
 	_, errInPlace := h5io.Compress(ctx, in("b"), in("b"), options)

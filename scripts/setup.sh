@@ -16,20 +16,19 @@ apt_install() {
   "${apt[@]}" install -y --no-install-recommends "$@" >/dev/null
 }
 
-# need_libraries makes sure that pkg-config finds HDF5 and netCDF. It leaves alone whichever it finds already.
+# need_libraries makes sure that pkg-config finds HDF5. It leaves alone one that it finds already.
 need_libraries() {
   local missing=()
   command -v pkg-config >/dev/null || missing+=(pkg-config)
   pkg-config --exists hdf5 2>/dev/null || missing+=(libhdf5-dev)
-  pkg-config --exists netcdf 2>/dev/null || missing+=(libnetcdf-dev)
   if ((${#missing[@]})) && ! apt_install "${missing[@]}"; then
     cat >&2 <<'END'
-meshz needs pkg-config, HDF5 (1.10.7 or later) and netCDF. Install them, then run this again:
-  apt:   sudo apt-get install pkg-config libhdf5-dev libnetcdf-dev
-  dnf:   sudo dnf install pkgconf hdf5-devel netcdf-devel
-  brew:  brew install pkgconf hdf5 netcdf
-  conda: conda install -c conda-forge pkg-config hdf5 libnetcdf
-If they are installed, put the folder of hdf5.pc and netcdf.pc on PKG_CONFIG_PATH.
+meshz needs pkg-config and HDF5 1.10.7 or later. Install them, then run this again:
+  apt:   sudo apt-get install pkg-config libhdf5-dev
+  dnf:   sudo dnf install pkgconf hdf5-devel
+  brew:  brew install pkgconf hdf5
+  conda: conda install -c conda-forge pkg-config hdf5
+If they are installed, put the folder of hdf5.pc on PKG_CONFIG_PATH.
 END
     exit 1
   fi

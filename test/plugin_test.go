@@ -135,7 +135,7 @@ func TestInstallsWorkOutsideTheCheckout(t *testing.T) {
 	f.run("mkdir", "tarball")
 	f.run("tar", "-C", "tarball", "--strip-components=1", "-xzf", packages[0])
 	f.run("dpkg-deb", "-x", packages[1], "deb")
-	f.expect(0, says("libhdf5", "libnetcdf"), "dpkg-deb", "-f", packages[1], "Depends")
+	f.expect(0, says("libhdf5"), "dpkg-deb", "-f", packages[1], "Depends")
 	installs := []string{"tarball", "deb/usr"}
 	if _, err := os.Stat(filepath.Join(root, ".git")); err == nil {
 		f.run("git", "clone", "-q", "file://"+root, "clone")

@@ -108,7 +108,7 @@ func TestFailuresOfTheFileSystem(t *testing.T) {
 		"read-only":  {"unshare -rm sh -c 'mount --bind -o ro . .; cd $PWD; exec \"$@\"' -", "writable"},
 		"fsync":      {inject("fsync", "EIO"), "input/output error"},
 		"rename":     {inject("rename,renameat,renameat2", "EIO"), "input/output error"},
-		"write":      {inject("pwrite64", "ENOSPC:when=4+"), "no space"},
+		"write":      {inject("pwrite64", "ENOSPC:when=2+"), "no space"},
 	} {
 		for _, container := range []string{"CDF-2", "NetCDF-4"} {
 			t.Run(name+"/"+container, func(t *testing.T) {
@@ -119,9 +119,6 @@ func TestFailuresOfTheFileSystem(t *testing.T) {
 				}
 				f.sample("a.nc", "--format", container)
 				for _, line := range []string{"compress --rel 1e-3 --in-place a.nc", "restore --in-place a.nc"} {
-					if name == "write" && container == "CDF-2" && line[0] == 'r' {
-						continue // libnetcdf uses the call that also prints the error; the full disk covers it
-					}
 					f.copy("a.nc", "kept.nc")
 					o := f.expect(1, says("a.nc", c.phrase, "unchanged"), "sh", "-c", c.before+" meshz "+line)
 					if strings.Contains(o.stderr, "HDF5") {
@@ -155,7 +152,7 @@ func TestDamageIsNamedAndSalvaged(t *testing.T) {
 	f.meshz("sample --cells 5000 --levels 60 --steps 3 -o whole.nc")
 	f.run("ncks", "-h", "-v", "ssh,temperature,latCell,lonCell,maxLevelCell", "whole.nc", "a.nc")
 	f.roundTrip("a.nc", "--rel 1e-3")
-	f.run("readers.py", "flip", "manifest", "c.nc")
+	f.run("readers.py", "flip", "meshz_annex", "c.nc", "20")
 	f.expect(1, says("manifest"), words("verify c.nc")...)
 	f.expect(0, says("warning", "manifest"), words("restore -f -o again.nc c.nc")...)
 	f.run("readers.py", "flip", "temperature", "c.nc", "1")

@@ -80,7 +80,7 @@ func (b *batchFlags) limits() (shard batch.Shard, memory int64, err error) {
 	}
 	if b.shard != "" {
 		if shard, err = batch.ParseShard(b.shard); err != nil {
-			return shard, 0, usageError{err}
+			return shard, 0, usagef("--shard %s: %w", b.shard, err)
 		}
 	}
 	if memory = batch.Memory(); b.maxMemory != "" {

@@ -31,6 +31,7 @@ Examples:
 		choiceFlag(flags, &o.Layout, "layout", "how to store compressed variables", archive.Filter, archive.Opaque)
 		flags.BoolVar(&o.LinkMesh, "link-mesh", false, "store the path and hash of --mesh, not a copy")
 		flags.BoolVar(&o.LossyRestarts, "lossy-restarts", false, "apply bounds to restart files too")
+		flags.BoolVar(&o.OnlyIfSmaller, "only-if-smaller", false, "skip a file that would not get smaller")
 		o.define(flags)
 		return func(paths []string) error { return o.run(c, paths) }
 	},
@@ -55,6 +56,7 @@ func (o *compressOptions) run(c *console, paths []string) (err error) {
 		return err
 	}
 	o.Tidy = o.inPlace && !o.dryRun
+	o.InPlace = o.inPlace
 	r, err := o.start(c, paths)
 	if err != nil {
 		return err

@@ -16,10 +16,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"meshz/internal/archive"
-	"meshz/internal/config"
 	"meshz/internal/file/hdf5"
-	"meshz/internal/file/netcdf"
 	"meshz/internal/file/safe"
+	"meshz/internal/spelling"
 )
 
 const version = "1.0.0"
@@ -85,8 +84,8 @@ func run(args []string) int {
 	switch name := args[0]; {
 	case name == "--version" || name == "version" || name == "-V":
 		c.json = slices.Contains(args, "--json")
-		info := map[string]any{"version": version, "format_version": archive.Version, "hdf5": hdf5.Version(), "netcdf": netcdf.Version()}
-		c.result(info, fmt.Sprintf("meshz %s (file format %d, HDF5 %s, netCDF %s)\n", version, archive.Version, hdf5.Version(), netcdf.Version()))
+		info := map[string]any{"version": version, "format_version": archive.Version, "hdf5": hdf5.Version(), "netcdf": "built in"}
+		c.result(info, fmt.Sprintf("meshz %s (file format %d, HDF5 %s)\n", version, archive.Version, hdf5.Version()))
 		return exitSuccess
 	case name == "help" && len(args) > 1 && args[1] == "config":
 		fmt.Print(configHelp)
@@ -103,7 +102,7 @@ func run(args []string) int {
 			return cmd.execute(c, args[1:])
 		}
 	}
-	c.problem("there is no command %q; %s\nRun `meshz --help` for the list.", args[0], config.Suggest(args[0], names))
+	c.problem("there is no command %q; %s\nRun `meshz --help` for the list.", args[0], spelling.Suggest(args[0], names))
 	return exitUsage
 }
 

@@ -38,7 +38,7 @@ func TestEveryChunkingIsOneThatAReaderAllows(t *testing.T) {
 
 func TestALaterManifestAsksForAnUpgrade(t *testing.T) {
 	data, _ := (&Manifest{Version: Version + 1}).encode()
-	if _, _, err := decodeManifest(data); err == nil || !strings.Contains(err.Error(), "upgrade") {
+	if _, err := decodeManifest(data); err == nil || !strings.Contains(err.Error(), "upgrade") {
 		t.Error(err)
 	}
 }

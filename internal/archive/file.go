@@ -3,12 +3,14 @@ package archive
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
+	"strings"
 	"sync"
 
-	"meshz/internal/file/hdf5"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
+	"meshz/internal/problem"
 )
 
 // Options says how to read a file.
@@ -55,22 +57,19 @@ func Open(path string, options Options) (*File, error) {
 	return f, nil
 }
 
-func (f *File) unwrap() error {
-	if group := f.At(groupPath); group != nil {
-		o := f.At(manifestPath)
-		if o == nil || o.Kind != tree.Dataset || o.Bytes() > f.Size {
-			return fmt.Errorf("it has a member named %s, which meshz keeps for itself, but no manifest in it; rename that", groupPath)
-		}
-		data, err := f.ReadPacked(o, tree.Whole(o.Space.Dims))
-		if err != nil {
-			return errManifest
-		}
-		var intact bool
-		if f.Manifest, intact, err = decodeManifest(data); err != nil {
-			return err
-		}
-		f.Compressed, f.ManifestDamaged = true, !intact
-		f.Root.Children = slices.DeleteFunc(f.Root.Children, func(o *tree.Object) bool { return o == group || o.Kind == tree.NamedType && o.Path == opaqueTypePath })
+// unwrap reads the manifest in whichever format the file has, and makes the tree the original's.
+func (f *File) unwrap() (err error) {
+	switch {
+	case f.At(groupPath) != nil:
+		err = f.openVersion1()
+	case f.At(annexPath) != nil:
+		err = f.openVersion2()
+	}
+	if err != nil {
+		return err
+	}
+	if named := f.At(opaqueTypePath); f.Compressed && named != nil && named.Kind == tree.NamedType {
+		f.Root.RemoveChild(opaqueTypePath)
 	}
 	for o := range f.Root.All() {
 		if o.Kind == tree.Dataset {
@@ -78,10 +77,10 @@ func (f *File) unwrap() error {
 				return fmt.Errorf("%s: %w", o.Variable(), err)
 			}
 		}
-		for _, hidden := range f.Manifest.Hidden[key(o.Path)] {
-			o.Remove(hidden.Attribute.Name)
-			o.Attributes = slices.Insert(o.Attributes, min(hidden.Index, len(o.Attributes)), hidden.Attribute)
-		}
+		f.Manifest.putBackAttributes(o)
+	}
+	for _, o := range f.Root.Unlinked {
+		f.Manifest.putBackAttributes(o)
 	}
 	if f.Compressed {
 		tree.Relink(f.Root)
@@ -93,7 +92,7 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 	entry := f.Manifest.Variables[key(o.Path)]
 	p := &packed{stored: *o, entry: entry}
 	switch {
-	case store.HasFilter(o, hdf5.MeshzFilter):
+	case o.Storage.HasFilter(store.MeshzFilter):
 		if len(o.Storage.Filters) > 1 {
 			return errors.New("another tool has added filters to its compressed data; copy the file with the plugin and `nccopy -F none`")
 		}
@@ -109,6 +108,9 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 		if !p.Allowed() || len(p.stored.Space.Dims) != 1 || p.stored.Type.Size != 1 || len(original.MaxDims) != len(entry.Dims) || o.Bytes() > tree.MaxBytes {
 			return errManifest
 		}
+	case f.Compressed && o.Type.Named == opaqueTypePath:
+		return problem.Unsupported("it is opaque and has been renamed; give it its old name again, one of %s",
+			strings.Join(f.unmatchedEntries(), ", "))
 	default:
 		return nil
 	}
@@ -135,57 +137,22 @@ func (f *File) Entry(o *tree.Object) *Variable {
 // IsPacked reports whether a dataset is compressed.
 func (f *File) IsPacked(o *tree.Object) bool { return f.packed[o.Path] != nil }
 
-// MeshBytes returns the size of the embedded meshes.
+// MeshBytes returns the size of our own copies of meshes.
 func (f *File) MeshBytes() (bytes int64) {
 	for _, m := range f.Manifest.Meshes {
-		if o := f.At(m.path()); o != nil {
-			bytes += o.Stored
+		if m.Copy != nil {
+			bytes += m.Copy.Size
 		}
 	}
 	return bytes
 }
 
-// Description is what the attributes of a compressed variable say.
-type Description struct {
-	Mesh, Hash, Location, Predictor string
-}
-
-// Describe reads the attributes of a compressed variable.
-func Describe(o *tree.Object) Description {
-	return Description{o.Text(MeshAttribute), o.Text(hashAttribute), o.Text(locationAttribute), o.Text(predictorAttribute)}
-}
-
-// Restored returns the tree and the format of the original.
-func (f *File) Restored(provenance bool) (*tree.Object, store.Format) {
-	root := f.Root.Clone()
-	root.Remove(noticeAttribute)
-	for _, o := range root.Datasets() {
-		if f.IsPacked(o) {
-			o.Storage.Filters = nil
-		}
-		if storage, ok := f.Manifest.Storage[key(o.Path)]; ok && suits(storage, o) {
-			o.Storage = storage
-		}
-		if o.Attribute(MeshAttribute) != nil && !provenance {
-			o.Remove(BoundAttribute)
-		}
-		o.Remove(descriptions...)
-	}
-	return root, store.Format{Container: f.Manifest.Container, Superblock: f.Manifest.Superblock, UserBlock: f.UserBlock}
-}
-
-// suits reports whether a dataset can still have its original storage. Another tool may have reshaped it.
-func suits(storage tree.Storage, o *tree.Object) bool {
-	if storage.Layout != tree.Chunked {
-		return storage.Layout != tree.Elsewhere && slices.Equal(o.Space.Dims, o.Space.MaxDims) && storage.Chunk == nil && storage.Filters == nil
-	}
-	if len(storage.Chunk) != len(o.Space.Dims) || tree.Product(storage.Chunk) > 4<<30/int64(o.Type.Size) {
-		return false
-	}
-	for axis, extent := range storage.Chunk {
-		if most := o.Space.MaxDims[axis]; extent < 1 || most != tree.Unlimited && extent > most {
-			return false
+// unmatchedEntries lists the compressed variables of the manifest that the file lacks.
+func (f *File) unmatchedEntries() (paths []string) {
+	for _, path := range slices.Sorted(maps.Keys(f.Manifest.Variables)) {
+		if f.At(path) == nil {
+			paths = append(paths, path)
 		}
 	}
-	return true
+	return paths
 }

@@ -2,10 +2,9 @@
 package archive
 
 import (
-	"encoding/binary"
+	"bytes"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"unicode/utf8"
@@ -13,36 +12,11 @@ import (
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/geometry"
+	"meshz/internal/problem"
 )
 
 // Version is the format that this release writes.
-const Version = 1
-
-// What a compressed file has beyond the original's objects and attributes.
-const (
-	groupPath      = "/meshz_archive"
-	manifestPath   = groupPath + "/manifest"
-	opaqueTypePath = "/meshz_byte"
-
-	noticeAttribute    = "meshz"
-	MeshAttribute      = "meshz_mesh"
-	hashAttribute      = "meshz_mesh_hash"
-	locationAttribute  = "meshz_location"
-	predictorAttribute = "meshz_predictor"
-	// PointwiseAttribute is the fraction of each value that it may be off by.
-	PointwiseAttribute = "meshz_pwrel"
-	// BoundAttribute is the absolute bound, in the units that a reader sees. It stays on a restored variable.
-	BoundAttribute = "meshz_error_bound"
-)
-
-// descriptions lists the attributes that restoring removes from a variable.
-var descriptions = []string{MeshAttribute, hashAttribute, locationAttribute, predictorAttribute, PointwiseAttribute}
-
-// IsOwnAttribute reports whether meshz sets or removes attributes with a name.
-func IsOwnAttribute(name string) bool {
-	return name == noticeAttribute || name == BoundAttribute || slices.Contains(descriptions, name)
-}
+const Version = 2
 
 // Layout is how a compressed variable is stored.
 type Layout string
@@ -53,15 +27,8 @@ const (
 	Opaque Layout = "opaque"
 )
 
-// Holding is where a file's mesh is.
-type Holding string
-
-// The holdings.
-const (
-	InFile   Holding = "in file"
-	Embedded Holding = "embedded"
-	Linked   Holding = "linked"
-)
+// opaqueTypePath is the named type of the variables in the opaque layout.
+const opaqueTypePath = "/meshz_byte"
 
 // Manifest is what restoring needs to know beyond the file's own tree. Its maps are keyed by key(path).
 type Manifest struct {
@@ -72,22 +39,13 @@ type Manifest struct {
 	Variables  map[string]*Variable    `json:"variables,omitempty"`
 	Storage    map[string]tree.Storage `json:"storage,omitempty"` // the original's
 	Hidden     map[string][]Hidden     `json:"hidden,omitempty"`
-}
+	// Order names the attributes of each object in their order, where HDF5 does not track that.
+	Order   map[string][]string  `json:"order,omitempty"`
+	Classic *store.ClassicLayout `json:"classic,omitempty"`
+	Tail    *Tail                `json:"tail,omitempty"`
 
-// Mesh is what some variables were predicted on.
-type Mesh struct {
-	Hash    string          `json:"hash"`
-	Holding Holding         `json:"holding"`
-	Recipe  geometry.Recipe `json:"recipe"`
-	// Simplices is set where the hash covers the cells too.
-	Simplices bool `json:"simplices,omitempty"`
-	// Links gives the path of a linked mesh: from the compressed file's folder, and absolute.
-	Links []string `json:"links,omitempty"`
-	// Copy is an embedded mesh's bytes, on their way into a file.
-	Copy []byte `json:"-"`
+	size int // as stored
 }
-
-func (m *Mesh) path() string { return groupPath + "/mesh_" + m.Hash }
 
 // Variable describes a compressed variable.
 type Variable struct {
@@ -125,48 +83,83 @@ func key(path string) string {
 	return strconv.Quote(path)
 }
 
-// encode returns two copies of the packed manifest, each with a checksum, since nothing restores without it.
+func (m *Manifest) blobs() (all []*Blob) {
+	if m.Tail != nil {
+		all = append(all, m.Tail.Blob)
+	}
+	for _, mesh := range m.Meshes {
+		all = append(all, mesh.Copy)
+	}
+	return slices.DeleteFunc(all, func(b *Blob) bool { return b == nil })
+}
+
 func (m *Manifest) encode() ([]byte, error) {
 	text, err := json.Marshal(m)
 	if err != nil {
 		return nil, err
 	}
-	data := wire.Pack(wire.AppendCount(nil, len(text)), text)
-	data = wire.Append(data, wire.Checksum(0, data))
-	return slices.Concat(data, data), nil
+	data := wire.Seal(wire.Pack(wire.AppendCount(nil, len(text)), text))
+	if len(text) > mostManifestBytes(len(data)) {
+		return nil, problem.Unsupported("it has too many datasets for meshz to describe; split it")
+	}
+	return data, nil
 }
 
-var errManifest = errors.New("its manifest is damaged; get another copy of the file")
+// mostManifestBytes keeps a small file from asking for much memory.
+func mostManifestBytes(stored int) int { return 1<<24 + 256*stored }
 
-// decodeManifest also reports whether both copies are sound.
-func decodeManifest(data []byte) (m *Manifest, intact bool, err error) {
-	first, second := data[:len(data)/2], data[len(data)/2:]
-	for _, half := range [][]byte{first, second} {
-		end := len(half) - 4
-		if end < 0 || wire.Checksum(0, half[:end]) != binary.LittleEndian.Uint32(half[end:]) {
-			continue
-		}
-		r := wire.NewReader(half[:end])
-		size := r.Count(1<<24 + 256*len(half))
-		text, err := wire.Unpack(r.Rest(), size)
-		var head struct{ Version int }
-		if err != nil || json.Unmarshal(text, &head) != nil {
-			break
-		}
-		if head.Version > Version {
-			return nil, false, fmt.Errorf("it is in format version %d, and this meshz reads up to %d; upgrade meshz", head.Version, Version)
-		}
-		if m = new(Manifest); json.Unmarshal(text, m) != nil || !m.sound() {
-			break
-		}
-		return m, slices.Equal(first, second), nil
+var errManifest = problem.Corrupt("its manifest is damaged; get another copy of the file")
+
+// damagedManifest explains a failure to read the manifest, unless that was the disk's.
+func damagedManifest(err error) error {
+	if errors.Is(err, problem.ErrCorrupt) {
+		return errManifest
 	}
-	return nil, false, errManifest
+	return err
+}
+
+// chooseManifest takes whichever copy is sound. There are two, since nothing restores without it.
+func (f *File) chooseManifest(first, second []byte) error {
+	m, err := decodeManifest(first)
+	if errors.Is(err, problem.ErrCorrupt) {
+		m, err = decodeManifest(second)
+	}
+	if err != nil {
+		return err
+	}
+	f.Manifest = m
+	f.ManifestDamaged = !bytes.Equal(first, second)
+	f.Compressed = true
+	return nil
+}
+
+func decodeManifest(stored []byte) (*Manifest, error) {
+	data, ok := wire.Unseal(stored)
+	if !ok {
+		return nil, errManifest
+	}
+	r := wire.NewReader(data)
+	size := r.Count(mostManifestBytes(len(stored)))
+	text, err := wire.Unpack(r.Rest(), size)
+	var head struct{ Version int }
+	if err != nil || json.Unmarshal(text, &head) != nil {
+		return nil, errManifest
+	}
+	if head.Version > Version {
+		return nil, problem.Unsupported("it is in format version %d, and this meshz reads up to %d; upgrade meshz",
+			head.Version, Version)
+	}
+	m := &Manifest{size: len(stored)}
+	if json.Unmarshal(text, m) != nil || !m.sound() {
+		return nil, errManifest
+	}
+	return m, nil
 }
 
 func (m *Manifest) sound() bool {
+	malformed := func(h Hidden) bool { return h.Attribute.Type == nil || h.Attribute.Type.Size < 0 || h.Index < 0 }
 	for _, list := range m.Hidden {
-		if slices.ContainsFunc(list, func(h Hidden) bool { return h.Attribute.Type == nil || h.Attribute.Type.Size < 0 || h.Index < 0 }) {
+		if slices.ContainsFunc(list, malformed) {
 			return false
 		}
 	}

@@ -1,7 +1,6 @@
 package archive
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -11,22 +10,36 @@ import (
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/geometry"
+	"meshz/internal/problem"
 	"meshz/internal/xdmf"
 )
 
 // MeshPathVariable names the environment variable that lists mesh files, or folders of them, to look in.
 const MeshPathVariable = "MESHZ_MESH_PATH"
 
-// Build reads from a file what a recipe describes.
-func Build(file *store.File, recipe *geometry.Recipe, simplices bool) (*mesh.Mesh, error) {
-	if !simplices {
-		return recipe.Positions(file)
-	}
-	domain, err := recipe.Domain(file)
-	if err != nil {
-		return nil, err
-	}
-	return domain.Mesh, nil
+// Holding is where a file's mesh is.
+type Holding string
+
+// The holdings.
+const (
+	InFile   Holding = "in file"
+	Embedded Holding = "embedded"
+	Linked   Holding = "linked"
+)
+
+// Mesh is what some variables were predicted on.
+type Mesh struct {
+	Hash    string          `json:"hash"`
+	Holding Holding         `json:"holding"`
+	Recipe  geometry.Recipe `json:"recipe"`
+	// Simplices is set where the hash covers the cells too.
+	Simplices bool `json:"simplices,omitempty"`
+	// Pitch, if not zero, is that of the lattice onto which the recipe's points are moved.
+	Pitch float64 `json:"pitch,omitempty"`
+	// Links gives the path of a linked mesh: from the compressed file's folder, and absolute.
+	Links []string `json:"links,omitempty"`
+	// Copy is our own compact copy. An embedded mesh has one, and one in the file may.
+	Copy *Blob `json:"copy,omitempty"`
 }
 
 // MeshWith returns the file's mesh with a hash, or nil.
@@ -37,41 +50,55 @@ func (f *File) MeshWith(hash string) *Mesh {
 	return nil
 }
 
-var errOtherMesh = errors.New("its hash differs")
+var errOtherMesh = problem.Corrupt("its hash differs")
 
-// LoadMesh finds a mesh, and checks it by its hash.
+// LoadMesh finds a mesh by whichever way works, and checks it by its hash.
 func (f *File) LoadMesh(m *Mesh) (*mesh.Mesh, error) {
 	if m.Holding == Linked {
 		return f.linked(m)
 	}
-	built, err := m.checked(f.held(m))
+	built, err := f.held(m)
 	if err == nil {
 		return built, nil
+	}
+	if m.Holding == InFile && m.Copy != nil {
+		if built, other := m.in(f.File); other == nil {
+			return built, nil
+		}
 	}
 	if f.options.Mesh != "" {
 		if built, other := m.from(f.options.Mesh); other == nil {
 			return built, nil
 		}
 	}
-	return nil, fmt.Errorf("its mesh %s is damaged or has been changed (%w); give a file with the original mesh as --mesh", m.Recipe.Mesh, err)
+	return nil, m.explain(err)
+}
+
+// CheckMesh fails unless a mesh that is not linked is sound where the file looks for it first.
+func (f *File) CheckMesh(m *Mesh) error {
+	if _, err := f.held(m); err != nil {
+		return m.explain(err)
+	}
+	return nil
+}
+
+func (m *Mesh) explain(err error) error {
+	return fmt.Errorf("its mesh %s is damaged or has been changed (%w); give a file with the original mesh as --mesh",
+		m.Recipe.Mesh, err)
 }
 
 func (f *File) held(m *Mesh) (*mesh.Mesh, error) {
-	if m.Holding == InFile {
-		return Build(f.File, &m.Recipe, m.Simplices)
+	switch {
+	case m.Copy == nil && m.Holding == InFile:
+		return m.in(f.File)
+	case m.Copy == nil:
+		return nil, problem.Corrupt("the embedded copy is missing")
 	}
-	o := f.At(m.path())
-	if o == nil || o.Kind != tree.Dataset || o.Bytes() > f.Size {
-		return nil, errors.New("the embedded copy is missing")
-	}
-	data, err := f.ReadPacked(o, tree.Whole(o.Space.Dims))
+	data, err := f.readBlob(m.Copy)
 	if err != nil {
 		return nil, err
 	}
-	return geometry.Unembed(data, m.Recipe.Size)
-}
-
-func (m *Mesh) checked(built *mesh.Mesh, err error) (*mesh.Mesh, error) {
+	built, err := geometry.Unembed(data, m.Recipe.Size)
 	if err == nil && built.Hash() != m.Hash {
 		return nil, errOtherMesh
 	}
@@ -85,11 +112,42 @@ func (m *Mesh) from(path string) (*mesh.Mesh, error) {
 		return nil, err
 	}
 	defer file.Close()
-	built, err := Build(file, &m.Recipe, m.Simplices)
-	if err == nil && m.Holding == Embedded {
-		built, err = geometry.Unembed(geometry.Embed(built), len(built.Points))
+	return m.in(file)
+}
+
+// in builds the mesh from the arrays of a file, under whatever names they have now.
+func (m *Mesh) in(file *store.File) (*mesh.Mesh, error) {
+	built, err := m.build(file, &m.Recipe)
+	if err == nil {
+		return built, nil
 	}
-	return m.checked(built, err)
+	needed := m.Recipe
+	if !m.Simplices {
+		needed = needed.ForPositions()
+	}
+	for recipe := range renamings(file, &needed) {
+		if built, other := m.build(file, recipe); other == nil {
+			return built, nil
+		}
+	}
+	return nil, err
+}
+
+func (m *Mesh) build(file *store.File, recipe *geometry.Recipe) (*mesh.Mesh, error) {
+	built, err := recipe.Build(file, m.Simplices)
+	if err != nil {
+		return nil, err
+	}
+	switch {
+	case m.Pitch > 0:
+		built = geometry.Snap(built, m.Pitch).Mesh()
+	case m.Holding == Embedded: // format 1 did not record its pitch
+		built = geometry.Snap(built, geometry.Version1Pitch(built)).Mesh()
+	}
+	if built.Hash() != m.Hash {
+		return nil, errOtherMesh
+	}
+	return built, nil
 }
 
 // Candidates lists where a linked mesh may be, best first.

@@ -23,6 +23,9 @@ type Params struct {
 	Hash string
 }
 
+// paramsVersion is the first parameter of the filter.
+const paramsVersion = 1
+
 // NewParams returns the parameters for the chunks of a dataset.
 func NewParams(kind *tree.Type, c Chunking, hash string) Params {
 	return Params{c.Shape(), kind.Size, kind.BigEndian, hash}
@@ -33,7 +36,7 @@ func (p Params) Bytes() int { return p.Len() * p.Size }
 
 // values returns the filter's parameter list.
 func (p Params) values() []uint32 {
-	values := []uint32{Version, uint32(p.Size), 0, uint32(p.Outer), uint32(p.Points), uint32(p.Inner)}
+	values := []uint32{paramsVersion, uint32(p.Size), 0, uint32(p.Outer), uint32(p.Points), uint32(p.Inner)}
 	if p.BigEndian {
 		values[2] = 1
 	}
@@ -47,7 +50,7 @@ var errParams = errors.New("its filter parameters are damaged")
 
 // ParseParams reads a filter's parameter list.
 func ParseParams(values []uint32) (p Params, err error) {
-	if len(values) > 0 && values[0] > Version {
+	if len(values) > 0 && values[0] > paramsVersion {
 		return p, codec.ErrUnsupported
 	}
 	if len(values) != 6 && len(values) != 10 {

@@ -186,10 +186,10 @@ func (v *Variable) beyond(cell tree.Box) bool {
 func (f *File) stream(p *packed, number int) ([]byte, error) {
 	if !p.opaque {
 		chunk, err := f.ReadChunk(&p.stored, p.grid.Cell(number).Start)
-		if err != nil || chunk.Skipped != 0 {
+		if chunk.Skipped != 0 || err == nil && chunk.Data == nil && p.stored.IndexDamaged {
 			return nil, fmt.Errorf("%w: the index of its chunks is wrong", codec.ErrCorrupt)
 		}
-		return chunk.Data, nil
+		return chunk.Data, err
 	}
 	read := func(from, to int64) ([]byte, error) {
 		if from < 0 || from > to || to > min(p.stored.Space.Dims[0], f.Size) {

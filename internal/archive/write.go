@@ -1,13 +1,14 @@
 package archive
 
 import (
+	"bytes"
 	"cmp"
-	"fmt"
-	"math"
+	"io"
 	"slices"
+	"strings"
 
 	"meshz/internal/coding/wire"
-	"meshz/internal/file/hdf5"
+	"meshz/internal/file/filter"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 )
@@ -29,112 +30,125 @@ func (p *Packed) Bytes() (bytes int64) {
 	return bytes
 }
 
-var notices = map[Layout]string{
-	Filter: fmt.Sprintf("They are stored under HDF5 filter %d, so other programs read them once the meshz plugin is on HDF5_PLUGIN_PATH.", hdf5.MeshzFilter),
-	Opaque: "They are stored as opaque bytes.",
+// Writer is a compressed file that still lacks the values of its exact variables, and then its manifest.
+type Writer struct {
+	*store.File
+	source    *store.File
+	layout    Layout
+	manifest  *Manifest
+	blobs     []io.Reader
+	blobBytes int64
 }
 
-const notice = "This file was compressed by meshz, an error-bounded lossy compressor for unstructured meshes. " +
-	"Variables with a meshz_mesh attribute are compressed to within their meshz_error_bound. %s " +
-	"To get an ordinary file back, install meshz and run: meshz restore -o restored.nc THIS_FILE"
-
-// Create writes a compressed file, all but the values of its exact variables. Variables are keyed by path.
-func Create(path string, source *store.File, layout Layout, variables map[string]*Packed, meshes []*Mesh) (*store.File, error) {
-	root := source.Root.Clone()
-	m := &Manifest{
-		Version: Version, Container: source.Container, Superblock: source.Superblock, Meshes: meshes,
-		Variables: map[string]*Variable{}, Storage: map[string]tree.Storage{}, Hidden: map[string][]Hidden{},
+// Create starts a compressed file, and writes its compressed variables, which are keyed by path.
+func Create(path string, source *store.File, layout Layout, variables map[string]*Packed) (w *Writer, err error) {
+	w = &Writer{source: source, layout: layout}
+	w.manifest = &Manifest{
+		Version:    Version,
+		Container:  source.Container,
+		Superblock: source.Superblock,
+		Variables:  map[string]*Variable{},
+		Storage:    map[string]tree.Storage{},
+		Hidden:     map[string][]Hidden{},
+		Order:      attributeOrder(source.Root),
 	}
-	m.hide(root, "_nc3_strict") // the classic model has no groups
-	root.Set(tree.TextAttribute(noticeAttribute, fmt.Sprintf(notice, notices[layout])))
+	root := w.compressedTree(variables)
+	w.File, err = store.Create(path, root, store.Format{Container: store.HDF5, UserBlock: source.UserBlock, Lean: true})
+	if err != nil {
+		return nil, err
+	}
+	for _, o := range root.Datasets() {
+		if p := variables[o.Path]; p != nil && err == nil {
+			err = w.writeStreams(o, p)
+		}
+	}
+	if err != nil {
+		_ = w.Close()
+		return nil, err
+	}
+	return w, nil
+}
+
+// compressedTree returns the source's tree as the compressed file has it, and notes the changes in the manifest.
+func (w *Writer) compressedTree(variables map[string]*Packed) *tree.Object {
+	root := w.source.Root.Clone()
+	if hasNotice(root) {
+		root.Remove(noticeAttribute) // from an earlier compression, in another tool's copy
+	}
+	if w.layout == Opaque && len(variables) > 0 {
+		w.manifest.hide(root, noticeAttribute, "_nc3_strict") // the classic model has no named types
+		// netCDF's tools silently drop an opaque dataset unless they have met its type, by name, before it.
+		named := &tree.Object{Kind: tree.NamedType, Path: opaqueTypePath, Type: opaqueType}
+		root.Children = slices.Insert(root.Children, 0, named)
+	} else {
+		w.manifest.hide(root, noticeAttribute)
+	}
 	for _, o := range root.Datasets() {
 		original := o.Storage
-		o.Remove(descriptions...) // from an earlier compression, in another tool's copy
+		o.Remove(descriptions...) // as above
+		changed := true
 		if p := variables[o.Path]; p != nil {
-			m.pack(o, p, layout)
-		} else if !deflate(o) {
-			continue
+			w.manifest.pack(o, p, w.layout)
+		} else {
+			changed = storeExactly(o)
 		}
-		if source.Container == store.HDF5 || source.Container == store.NetCDF4 {
-			m.Storage[key(o.Path)] = original
+		if changed && !w.source.Container.IsClassic() {
+			w.manifest.Storage[key(o.Path)] = original
 		}
 	}
 	tree.Relink(root)
-
-	manifest, err := m.encode()
-	if err != nil {
-		return nil, err
-	}
-	group := &tree.Object{Path: groupPath, AttributeOrder: root.AttributeOrder, LinkOrder: root.LinkOrder}
-	if layout == Opaque && len(variables) > 0 {
-		// netCDF's tools silently drop an opaque dataset unless they have met its type, by name, before it.
-		root.Children = slices.Insert(root.Children, 0, &tree.Object{Kind: tree.NamedType, Path: opaqueTypePath, Type: opaqueType})
-	}
-	blobs := map[string][]byte{manifestPath: manifest}
-	group.Children = append(group.Children, blob(manifestPath, len(manifest)))
-	for _, mesh := range meshes {
-		if mesh.Holding == Embedded {
-			blobs[mesh.path()], group.Children = mesh.Copy, append(group.Children, blob(mesh.path(), len(mesh.Copy)))
-		}
-	}
-	root.Children = append(root.Children, group)
-
-	out, err := store.Create(path, root, store.Format{Container: store.HDF5, UserBlock: source.UserBlock, Lean: true})
-	if err != nil {
-		return nil, err
-	}
-	for _, o := range root.Datasets() {
-		if data, ok := blobs[o.Path]; ok {
-			err = out.Write(o, tree.Whole(o.Space.Dims), data)
-		} else if p := variables[o.Path]; p != nil {
-			err = p.write(out, o)
-		}
-		if err != nil {
-			_ = out.Close()
-			return nil, err
-		}
-	}
-	return out, nil
+	return root
 }
 
-var opaqueType = &tree.Type{Class: tree.Opaque, Size: 1, Named: opaqueTypePath}
-
-func blob(path string, size int) *tree.Object {
-	return &tree.Object{
-		Kind: tree.Dataset, Path: path, Type: &tree.Type{Class: tree.Unsigned, Size: 1}, Space: tree.Fixed(int64(size)),
-		Storage: tree.Storage{Layout: tree.Contiguous, FillTime: tree.FillIfSet},
-	}
-}
-
-// deflate gives an exact variable shuffle and deflate, and reports whether it could.
-func deflate(o *tree.Object) bool {
-	if o.Stored == 0 || o.Space.Len() == 0 || len(o.Space.Dims) == 0 || o.Type.Indirect || o.Storage.Layout == tree.Elsewhere || store.Sealed(o) != "" {
+// storeExactly gives an exact variable filters that every reader has, and reports whether its storage changed.
+func storeExactly(o *tree.Object) bool {
+	switch {
+	case !o.HasValues() || len(o.Space.Dims) == 0 || store.Sealed(o) != "":
 		return false
+	case o.Type.Indirect:
+		isPlugin := func(f tree.Filter) bool { return f.ID >= tree.FirstPlugin }
+		hadPlugin := slices.ContainsFunc(o.Storage.Filters, isPlugin)
+		o.Storage.Filters = slices.DeleteFunc(slices.Clone(o.Storage.Filters), isPlugin)
+		return hadPlugin
 	}
-	const blockBytes = 2 << 20
-	values, unit := max(blockBytes/int64(o.Type.Size), 1), slices.Clone(o.Storage.Chunk)
+	rechunk(o, exactChunk(o), filter.Exact(o.Type.Size).Filters)
+	return true
+}
+
+// exactChunk returns extents of a few megabytes, made of whole chunks of the source unless those are far larger.
+func exactChunk(o *tree.Object) []int64 {
+	const chunkBytes, mostExcess = 2 << 20, 16
+	values := max(chunkBytes/int64(o.Type.Size), 1)
+	unit := slices.Clone(o.Storage.Chunk)
 	for axis := range unit {
 		unit[axis] = min(unit[axis], o.Space.Dims[axis])
 	}
-	if tree.Product(unit) > 16*values {
+	if tree.Product(unit) > mostExcess*values {
 		unit = nil
 	}
-	o.Storage.Layout, o.Storage.Chunk, o.Storage.AllocTime = tree.Chunked, tree.Blocks(o.Space.Dims, unit, values), 0
+	chunk := tree.Blocks(o.Space.Dims, unit, values)
 	for axis, length := range o.Space.Dims {
-		o.Storage.Chunk[axis] = min(o.Storage.Chunk[axis], length)
+		chunk[axis] = min(chunk[axis], length)
 	}
-	o.Storage.Filters = store.ExactFilters(o.Type.Size)
-	return true
+	return chunk
+}
+
+// rechunk keeps only what a dataset's storage says of its fill.
+func rechunk(o *tree.Object, chunk []int64, filters []tree.Filter) {
+	old := o.Storage
+	o.Storage = tree.Storage{Layout: tree.Chunked, Chunk: chunk, Filters: filters}
+	o.Storage.Fill, o.Storage.NoFill, o.Storage.FillTime = old.Fill, old.NoFill, old.FillTime
 }
 
 func (m *Manifest) hide(o *tree.Object, names ...string) {
 	for i, a := range o.Attributes {
-		if slices.Contains(names, a.Name) {
-			if a.Type.Numeric() || a.Type.Class == tree.DimensionList {
-				a.Type = portable(a.Type)
-			}
-			m.Hidden[key(o.Path)] = append(m.Hidden[key(o.Path)], Hidden{i, a})
+		if !slices.Contains(names, a.Name) {
+			continue
 		}
+		if a.Type.Numeric() || a.Type.Class == tree.DimensionList {
+			a.Type = portable(a.Type)
+		}
+		m.Hidden[key(o.Path)] = append(m.Hidden[key(o.Path)], Hidden{i, a})
 	}
 	o.Remove(names...)
 }
@@ -152,63 +166,111 @@ func (m *Manifest) pack(o *tree.Object, p *Packed, layout Layout) {
 	if layout == Opaque {
 		entry.Original = &Original{*portable(o.Type), o.Space.MaxDims}
 		m.hide(o, tree.DimensionListName, tree.DimensionID, tree.DimensionIDs, "_FillValue")
-		bytes := blob(o.Path, 8*len(p.Sizes)+int(p.Bytes()))
-		o.Type, o.Space, o.Storage = opaqueType, bytes.Space, bytes.Storage
+		list := byteList(o.Path, offsetBytes*int64(len(p.Sizes))+p.Bytes())
+		o.Type, o.Space, o.Storage = list.Type, list.Space, list.Storage
 	} else {
-		o.Storage.Layout, o.Storage.Chunk, o.Storage.AllocTime = tree.Chunked, p.Chunk, 0
-		o.Storage.Filters = []tree.Filter{{ID: hdf5.MeshzFilter, Values: NewParams(o.Type, p.Chunking, entry.Hash).values()}}
+		params := NewParams(o.Type, p.Chunking, entry.Hash)
+		rechunk(o, p.Chunk, []tree.Filter{{ID: store.MeshzFilter, Values: params.values()}})
 	}
-
-	earlier := o.Floats(BoundAttribute)
-	if total := TotalBounds(p.Bounds, earlier); slices.Max(total) > 0 {
-		o.Set(tree.FloatAttribute(BoundAttribute, total...))
-	}
-	if slices.Max(p.Pointwise) > 0 && earlier == nil {
-		o.Set(tree.FloatAttribute(PointwiseAttribute, p.Pointwise...))
-	}
-	for _, a := range [][2]string{{MeshAttribute, p.Mesh}, {hashAttribute, p.Description.Hash}, {locationAttribute, p.Location}, {predictorAttribute, p.Predictor}} {
-		o.Set(tree.TextAttribute(a[0], cmp.Or(a[1], "none")))
-	}
+	p.label(o)
 }
 
-// TotalBounds adds to each part's bound the one from an earlier compression, if any.
-func TotalBounds(bounds, earlier []float64) []float64 {
-	total := slices.Clone(bounds)
-	for i := 0; i < len(total) && len(earlier) > 0; i++ {
-		if before := earlier[min(i, len(earlier)-1)]; before > 0 && !math.IsInf(before, 0) {
-			total[i] += before
-		}
-	}
-	return total
-}
+// offsetBytes is the size of each of the numbers that start an opaque dataset, which say where its chunks end.
+const offsetBytes = 8
 
-func (p *Packed) write(out *store.File, o *tree.Object) error {
-	opaque, at := o.Type.Class == tree.Opaque, int64(0)
-	add := func(data []byte) error {
-		at += int64(len(data))
-		return out.Write(o, tree.Box{Start: []int64{at - int64(len(data))}, Count: []int64{int64(len(data))}}, data)
+func (w *Writer) writeStreams(o *tree.Object, p *Packed) error {
+	grid := tree.NewGrid(tree.Whole(p.Dims), p.Chunk)
+	put := func(chunk int, stream []byte) error {
+		return w.WriteChunk(o, grid.Cell(chunk).Start, store.Chunk{Data: stream})
 	}
-	if opaque {
-		ends, end := make([]int64, len(p.Sizes)), 8*int64(len(p.Sizes))
-		for i, size := range p.Sizes {
-			end += size
-			ends[i] = end
+	if w.layout == Opaque {
+		list := &listWriter{file: w.File, list: o}
+		put = func(_ int, stream []byte) error {
+			_, err := list.Write(stream)
+			return err
 		}
-		if err := add(wire.Bytes(ends)); err != nil {
+		if _, err := list.Write(wire.Bytes(p.ends())); err != nil {
 			return err
 		}
 	}
-	grid := tree.NewGrid(tree.Whole(p.Dims), p.Chunk)
-	for i := range p.Sizes {
-		stream, err := p.Stream(i)
-		if err == nil && opaque {
-			err = add(stream)
-		} else if err == nil {
-			err = out.WriteChunk(o, grid.Cell(i).Start, hdf5.Chunk{Data: stream})
-		}
+	for chunk := range p.Sizes {
+		stream, err := p.Stream(chunk)
 		if err != nil {
+			return err
+		}
+		if err := put(chunk, stream); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (p *Packed) ends() []int64 {
+	ends := make([]int64, len(p.Sizes))
+	end := offsetBytes * int64(len(p.Sizes))
+	for i, size := range p.Sizes {
+		end += size
+		ends[i] = end
+	}
+	return ends
+}
+
+// HeldMesh is a mesh on its way into a file.
+type HeldMesh struct {
+	Mesh
+	// Compact returns our own copy of it.
+	Compact func() []byte
+}
+
+// Finish writes the manifest, and closes the file. With onlyCopy, the file will have no original to go back to.
+func (w *Writer) Finish(meshes []HeldMesh, onlyCopy bool) (err error) {
+	needed, err := w.holdMeshes(meshes, onlyCopy)
+	if err != nil {
+		return err
+	}
+	if err := w.keepTail(); err != nil {
+		return err
+	}
+	w.manifest.Classic, err = w.source.ReadLayout()
+	if err != nil {
+		return err
+	}
+	if err := w.AddAttribute(w.Root, notice(w.layout, needed)); err != nil {
+		return err
+	}
+	if err := w.writeAnnex(); err != nil {
+		return err
+	}
+	return w.Close()
+}
+
+// mostForCopies is how much a file that has an original may grow so that its coordinates can be edited safely.
+const mostForCopies = 0.03
+
+// holdMeshes decides which meshes get a copy, the smallest first, and returns the variables that the others need.
+func (w *Writer) holdMeshes(meshes []HeldMesh, onlyCopy bool) (needed []string, err error) {
+	written, err := w.Written()
+	if err != nil {
+		return nil, err
+	}
+	room := int64(mostForCopies * float64(written))
+	slices.SortStableFunc(meshes, func(a, b HeldMesh) int { return cmp.Compare(a.Recipe.Size, b.Recipe.Size) })
+	for _, m := range meshes {
+		w.manifest.Meshes = append(w.manifest.Meshes, &m.Mesh)
+		if m.Holding == Linked {
+			continue
+		}
+		compact := m.Compact()
+		size := int64(len(compact))
+		if m.Holding == InFile && !onlyCopy && size >= room {
+			for _, path := range m.Recipe.Paths() {
+				needed = append(needed, strings.TrimPrefix(path, "/"))
+			}
+			continue
+		}
+		room -= size
+		m.Copy = w.addBlob(size, bytes.NewReader(compact))
+	}
+	slices.Sort(needed)
+	return slices.Compact(needed), nil
 }

@@ -14,6 +14,7 @@ import (
 	"meshz/internal/config"
 	"meshz/internal/file/safe"
 	"meshz/internal/file/store"
+	"meshz/internal/problem"
 	"meshz/internal/xdmf"
 )
 
@@ -120,7 +121,7 @@ func IsXDMF(path string) bool {
 func HeavyFiles(path string) ([]string, error) {
 	document, err := xdmf.Read(path)
 	if err != nil {
-		return nil, errors.New(strings.TrimPrefix(store.Plain(err).Error(), path+": "))
+		return nil, errors.New(strings.TrimPrefix(problem.Plain(err).Error(), path+": "))
 	}
 	if files := document.Files(); len(files) > 0 {
 		return files, nil
@@ -144,7 +145,7 @@ func (l *lister) addHeavy(path string) {
 func (l *lister) walk(folder, relative string) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		l.add(Input{Path: folder, Err: fmt.Errorf("cannot list this folder: %w; check its permissions", store.Plain(err))})
+		l.add(Input{Path: folder, Err: fmt.Errorf("cannot list this folder: %w; check its permissions", problem.Plain(err))})
 	}
 	resolved := resolve(folder)
 	for _, entry := range entries {

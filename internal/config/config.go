@@ -2,7 +2,6 @@
 package config
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
@@ -111,43 +110,4 @@ func (c *Config) Choose(names ...string) Choice {
 // Unmatched returns the rules that fit none of some names.
 func Unmatched(rules []Rule, names []string) []Rule {
 	return slices.DeleteFunc(slices.Clone(rules), func(r Rule) bool { return slices.ContainsFunc(names, r.Matches) })
-}
-
-// Suggest returns a question that offers the candidate most like a word, or "" if there is none.
-func Suggest(word string, candidates []string) string {
-	best, least := "", 0
-	for _, candidate := range candidates {
-		a, b := strings.ToLower(word), strings.ToLower(candidate)
-		d := distance(a, b)
-		if len(a) > 2 && strings.Contains(b, a) {
-			d = min(d, 2) // models give their names long prefixes, which people leave out
-		}
-		if best == "" || d < least {
-			best, least = candidate, d
-		}
-	}
-	if best == "" {
-		return ""
-	}
-	return fmt.Sprintf("did you mean %q?", best)
-}
-
-// distance is the number of edits between the starts of two words.
-func distance(a, b string) int {
-	a, b = a[:min(len(a), 256)], b[:min(len(b), 256)]
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0] = i + 1
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }

@@ -9,6 +9,7 @@ import (
 
 	"meshz/internal/convention"
 	"meshz/internal/geometry"
+	"meshz/internal/spelling"
 )
 
 var (
@@ -52,7 +53,7 @@ func (p *parser) mesh(name, node *yaml.Node) convention.Declared {
 func (p *parser) choice(node *yaml.Node, words ...string) string {
 	word := strings.ToLower(strings.TrimSpace(node.Value))
 	if !slices.Contains(words, word) {
-		p.fail(node, "%q is not one of %s; %s", node.Value, strings.Join(words, ", "), Suggest(word, words))
+		p.fail(node, "%q is not one of %s; %s", node.Value, strings.Join(words, ", "), spelling.Suggest(word, words))
 	}
 	return word
 }

@@ -9,9 +9,10 @@ import (
 	"slices"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
+	"meshz/internal/problem"
+	"meshz/internal/spelling"
 
-	"meshz/internal/file/store"
+	"go.yaml.in/yaml/v3"
 )
 
 // Limits on a config file, far above real use.
@@ -25,12 +26,12 @@ const (
 func Load(path string) (*Config, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w; check the path given to --config", path, store.Plain(err))
+		return nil, fmt.Errorf("%s: %w; check the path given to --config", path, problem.Plain(err))
 	}
 	defer file.Close()
 	data, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w; check the path given to --config", path, store.Plain(err))
+		return nil, fmt.Errorf("%s: %w; check the path given to --config", path, problem.Plain(err))
 	}
 	return Parse(path, data)
 }
@@ -168,7 +169,7 @@ func (p *parser) keys(node *yaml.Node, known []string, visit func(key string, va
 		case strings.Contains(word, ":"):
 			p.fail(key, "%q needs a space after its colon", key.Value)
 		default:
-			p.fail(key, "unknown key %q; %s (the keys here are %s)", key.Value, Suggest(word, known), strings.Join(known, ", "))
+			p.fail(key, "unknown key %q; %s (the keys here are %s)", key.Value, spelling.Suggest(word, known), strings.Join(known, ", "))
 		}
 	})
 }

@@ -2,16 +2,15 @@ package convert
 
 import (
 	"context"
-	"errors"
 	"os"
 	"slices"
+	"strings"
 
 	"meshz/internal/archive"
 	"meshz/internal/config"
 	"meshz/internal/convention"
-	"meshz/internal/file/store"
+	"meshz/internal/file/tree"
 	"meshz/internal/survey"
-	"meshz/internal/verify"
 )
 
 // Compress compresses one file.
@@ -32,7 +31,7 @@ func (s *Session) Compress(ctx context.Context, job Job) (*Result, error) {
 					return nil, err
 				}
 			}
-			if err := c.write(ctx, out.file.Name()); err != nil {
+			if err := c.write(ctx, out); err != nil {
 				return nil, err
 			}
 			c.spool.close()
@@ -65,6 +64,9 @@ func (s *Session) surveyToCompress(input *archive.File) (*survey.Survey, error) 
 	for _, f := range surveyed.Fields {
 		if f.IsScale() && s.Layout == archive.Opaque && f.Lossy() {
 			f.Protected, f.Fixed, f.Parts[0].Goal = "a dimension cannot be opaque", true, config.Goal{}
+		}
+		if strings.HasPrefix(f.Type.Named, tree.UnlinkedPrefix) && s.Layout == archive.Opaque && f.Lossy() {
+			f.Protected, f.Fixed, f.Parts[0].Goal = "its type exists only through it, so it cannot be opaque", true, config.Goal{}
 		}
 		if !f.Lossy() {
 			continue
@@ -109,7 +111,7 @@ type compression struct {
 	*packer
 	target string
 	packed map[string]*packedField
-	meshes []*archive.Mesh
+	meshes []archive.HeldMesh
 }
 
 // methodFor prepares the prediction of fields that share a site.
@@ -141,7 +143,7 @@ func (s *Session) methodFor(surveyed *survey.Survey, fields []*survey.Field) (m 
 
 // worthRetrying reports whether an embedded mesh is so large beside its fields that they may do better without it.
 func (s *Session) worthRetrying(m method, payload int64) bool {
-	return s.Predictor == Auto && m.mesh != nil && m.mesh.Holding == archive.Embedded && 8*int64(len(m.mesh.Copy)) > payload
+	return s.Predictor == Auto && 8*m.mesh.embeddedBytes() > payload
 }
 
 func (c *compression) packGroup(ctx context.Context, fields []*survey.Field) error {
@@ -158,7 +160,7 @@ func (c *compression) packGroup(ctx context.Context, fields []*survey.Field) err
 		if err != nil {
 			return err
 		}
-		if totalBytes(free) < totalBytes(packed)+int64(len(m.mesh.Copy)) {
+		if totalBytes(free) < totalBytes(packed)+m.mesh.embeddedBytes() {
 			for _, p := range free {
 				p.Description.Hash = m.mesh.Hash
 			}
@@ -168,7 +170,7 @@ func (c *compression) packGroup(ctx context.Context, fields []*survey.Field) err
 	for i, f := range fields {
 		c.packed[f.Path] = packed[i]
 	}
-	if m.mesh == nil || slices.ContainsFunc(c.meshes, func(other *archive.Mesh) bool { return other.Hash == m.mesh.Hash }) {
+	if m.mesh == nil || slices.ContainsFunc(c.meshes, func(other archive.HeldMesh) bool { return other.Hash == m.mesh.Hash }) {
 		return nil
 	}
 	entry, err := m.mesh.entry(fields[0].Site, c.target)
@@ -183,26 +185,27 @@ func totalBytes(fields []*packedField) (bytes int64) {
 	return bytes
 }
 
-func (c *compression) write(ctx context.Context, path string) error {
+func (c *compression) write(ctx context.Context, out *output) error {
 	variables := map[string]*archive.Packed{}
 	for path, p := range c.packed {
 		variables[path] = &p.Packed
 	}
-	out, err := archive.Create(path, c.surveyed.File.File, c.Layout, variables, c.meshes)
+	source := c.surveyed.File
+	file, err := archive.Create(out.file.Name(), source.File, c.Layout, variables)
 	if err != nil {
 		return err
 	}
-	defer out.Close()
-	copier := &copier{from: c.surveyed.File, to: out, Work: c.work}
-	for _, f := range c.surveyed.Fields {
-		if variables[f.Path] == nil {
-			copier.add(f.Object, out.At(f.Path), nil)
+	defer file.Close()
+	copier := &copier{from: source, to: file.File, Work: c.work}
+	for _, o := range source.Root.Datasets() {
+		if variables[o.Path] == nil {
+			copier.add(o, file.At(o.Path), nil)
 		}
 	}
 	if err := copier.run(ctx); err != nil {
 		return err
 	}
-	return out.Close()
+	return file.Finish(c.meshes, out.inPlace())
 }
 
 // finish opens the new file to describe it. In place, it first checks every value against the original.
@@ -212,8 +215,14 @@ func (c *compression) finish(ctx context.Context, out *output) (*Result, error) 
 		return nil, errReadBack(err)
 	}
 	defer written.Close()
+	if before := c.surveyed.File.Size; written.Size >= before {
+		if c.OnlyIfSmaller {
+			return skipped(out.job, "it would grow from %d to %d bytes", before, written.Size), nil
+		}
+		c.surveyed.Warn("it has grown from %d to %d bytes; --only-if-smaller skips such files", before, written.Size)
+	}
 	if out.inPlace() {
-		if err := c.readBack(ctx, written); err != nil {
+		if err := checkCompressed(ctx, c.surveyed, written, c.work); err != nil {
 			return nil, errReadBack(err)
 		}
 	}
@@ -231,27 +240,4 @@ func (c *compression) finish(ctx context.Context, out *output) (*Result, error) 
 		}
 	}
 	return result, nil
-}
-
-func (c *compression) readBack(ctx context.Context, written *archive.File) error {
-	root, format := written.Restored(true)
-	if err := errors.Join(verify.Structure(c.surveyed.File.Root, root), store.CanHold(format.Container, root)); err != nil {
-		return err
-	}
-	for _, m := range written.Manifest.Meshes {
-		// The plans are already built, so reading values would not touch the new file's own copy.
-		if m.Holding != archive.Linked {
-			if _, err := written.LoadMesh(m); err != nil {
-				return err
-			}
-		}
-	}
-	comparison := &verify.Comparison{Original: c.surveyed, File: written, Work: c.work, Recorded: true}
-	outcomes, err := comparison.Run(ctx)
-	for _, outcome := range outcomes {
-		if outcome.Problem != "" {
-			return errors.New(outcome.Field.Name + ": " + outcome.Problem)
-		}
-	}
-	return err
 }

@@ -44,6 +44,9 @@ type Options struct {
 	Predictor     Predictor
 	Layout        archive.Layout
 	LossyRestarts bool
+	OnlyIfSmaller bool
+	// InPlace tells a dry run which kind of conversion it stands for.
+	InPlace bool
 
 	NoProvenance bool
 	Salvage      bool
@@ -120,7 +123,7 @@ type Job struct {
 func (s *Session) work(job Job, file *archive.File, passes int) verify.Work {
 	var total int64
 	for _, o := range file.Root.Datasets() {
-		if verify.HasValues(o) {
+		if o.HasValues() {
 			total += o.Bytes() * int64(passes)
 		}
 	}
@@ -142,7 +145,7 @@ func (s *Session) Footprint(path string) int64 {
 	defer file.Close()
 	var step, points int64
 	for _, o := range file.Root.Datasets() {
-		if len(o.Space.Dims) > 0 && verify.HasValues(o) {
+		if len(o.Space.Dims) > 0 && o.HasValues() {
 			longest := slices.Max(o.Space.Dims)
 			points, step = max(points, longest), max(step, min(o.Bytes(), max(2*o.Bytes()/o.Space.Dims[0], 16*longest*int64(o.Type.Size)), mostChunk))
 		}

@@ -11,10 +11,10 @@ import (
 	"syscall"
 
 	"meshz/internal/archive"
-	"meshz/internal/file/hdf5"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/parallel"
+	"meshz/internal/problem"
 	"meshz/internal/survey"
 	"meshz/internal/verify"
 )
@@ -41,7 +41,11 @@ type dataCopy struct {
 }
 
 func (c *copier) add(source, target *tree.Object, origin []int64) {
-	if !verify.HasValues(source) && !c.from.IsPacked(source) && !c.to.NeedsAllValues() || target.Space.Len() == 0 {
+	needed := source.HasValues() || c.from.IsPacked(source)
+	if c.to.NeedsAllValues() {
+		needed = source.IsVariable()
+	}
+	if !needed || target.Space.Len() == 0 {
 		return
 	}
 	if origin == nil {
@@ -55,7 +59,7 @@ func (c *copier) add(source, target *tree.Object, origin []int64) {
 		blocks = tree.Blocks(target.Space.Dims, target.Storage.Chunk, max(2<<20/int64(source.Type.Size), 1))
 	}
 	entry := dataCopy{source, target, origin, tree.NewGrid(tree.Box{Start: origin, Count: target.Space.Dims}, blocks), c.blocks}
-	if store.Sealed(source) != "" {
+	if c.goesByChunks(source) {
 		entry.grid = tree.NewGrid(tree.Whole(nil), nil)
 	}
 	c.copies, c.blocks = append(c.copies, entry), c.blocks+entry.grid.Len()
@@ -82,7 +86,7 @@ func (c *copier) run(ctx context.Context) error {
 	if slots > 1 && int64(slots+1)*largest <= c.Memory {
 		slots++ // one is being written while the others are decoded
 	}
-	return parallel.Ordered(c.blocks, slots, func(i int) (block, error) {
+	err := parallel.Ordered(c.blocks, slots, func(i int) (block, error) {
 		if ctx.Err() != nil {
 			return block{}, ctx.Err()
 		}
@@ -98,10 +102,19 @@ func (c *copier) run(ctx context.Context) error {
 		}
 		return err
 	})
+	if err != nil {
+		return err
+	}
+	return c.from.Uncopyable()
+}
+
+// goesByChunks reports whether only the stored chunks of a dataset are copied, and not its whole extent.
+func (c *copier) goesByChunks(o *tree.Object) bool {
+	return !c.from.IsPacked(o) && !c.to.NeedsAllValues() && (store.Sealed(o) != "" || store.IsSparse(o))
 }
 
 func (c *copier) prepare(d dataCopy, number int) (b block, err error) {
-	if store.Sealed(d.source) != "" {
+	if c.goesByChunks(d.source) {
 		return block{write: func() error { return c.copyChunks(d) }}, nil
 	}
 	box := d.grid.Cell(number).Intersect(tree.Box{Start: d.origin, Count: d.target.Space.Dims})
@@ -111,6 +124,9 @@ func (c *copier) prepare(d dataCopy, number int) (b block, err error) {
 	} else {
 		b.buffer = c.Buffers.Get(int(d.grid.Cell(number).Len()) * d.source.Type.Size)
 		data, err = c.from.ReadBlock(d.source, box, b.buffer)
+	}
+	if errors.Is(err, problem.ErrUnsupported) {
+		return b, fmt.Errorf("cannot read %s: %w", d.source.Variable(), err)
 	}
 	if err != nil && !c.salvage {
 		if c.from.Compressed && !errors.As(err, new(syscall.Errno)) {
@@ -134,9 +150,29 @@ func (c *copier) prepare(d dataCopy, number int) (b block, err error) {
 
 func (c *copier) copyChunks(d dataCopy) error {
 	if !slices.Equal(d.source.Space.Dims, d.target.Space.Dims) {
-		return fmt.Errorf("%s cannot be cut, since %s; leave it out with --variables", d.source.Variable(), store.Sealed(d.source))
+		return fmt.Errorf("%s cannot be cut, since its chunks are copied as they are; leave it out with --variables",
+			d.source.Variable())
 	}
-	return c.from.EachChunk(d.source, func(start []int64, chunk hdf5.Chunk) error { return c.to.WriteChunk(d.target, start, chunk) })
+	raw := store.Sealed(d.source) != ""
+	err := c.from.EachChunk(d.source, func(start []int64, chunk store.Chunk) error {
+		if raw {
+			return c.to.WriteChunk(d.target, start, chunk)
+		}
+		box := tree.Box{Start: start, Count: d.source.Storage.Chunk}.Intersect(tree.Whole(d.source.Space.Dims))
+		values, err := c.from.ReadAny(d.source, box)
+		if err != nil {
+			return err
+		}
+		return c.to.Write(d.target, box, values)
+	})
+	switch {
+	case !errors.Is(err, problem.ErrCorrupt):
+		return err
+	case c.salvage:
+		c.damage = append(c.damage, fmt.Sprintf("%s: %v", d.source.Variable(), err))
+		return nil
+	}
+	return errUnreadable(d.source, tree.Whole(d.source.Space.Dims), err)
 }
 
 // lostValue returns what stands for a value that is lost: the declared fill, or else NaN, which no reader takes for data.

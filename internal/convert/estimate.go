@@ -6,11 +6,11 @@ import (
 	"sync"
 
 	"meshz/internal/archive"
+	"meshz/internal/file/filter"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/parallel"
 	"meshz/internal/survey"
-	"meshz/internal/verify"
 )
 
 // Estimate is the expected outcome for one sample.
@@ -69,7 +69,7 @@ func (s *Session) NewEstimator(ctx context.Context, file *archive.File) (*Estima
 
 // exactBytes deflates the middle of a dataset.
 func exactBytes(file *archive.File, o *tree.Object) int64 {
-	if !verify.HasValues(o) || o.Type.Indirect || len(o.Space.Dims) == 0 || store.Sealed(o) != "" {
+	if !o.HasValues() || o.Type.Indirect || len(o.Space.Dims) == 0 || store.Sealed(o) != "" {
 		return o.Stored
 	}
 	whole := tree.Whole(o.Space.Dims)
@@ -78,7 +78,7 @@ func exactBytes(file *archive.File, o *tree.Object) int64 {
 	if err != nil {
 		return o.Stored
 	}
-	return int64(float64(o.Bytes()) * float64(store.DeflatedSize(data, o.Type.Size)) / float64(len(data)))
+	return int64(float64(o.Bytes()) * float64(filter.Exact(o.Type.Size).Size(data)) / float64(len(data)))
 }
 
 // Run estimates each lossy part at the bound that choose gives it, and returns the size of the embedded meshes too.
@@ -102,10 +102,7 @@ func (e *Estimator) Run(choose func(*Sample) (survey.Bound, error)) (estimates [
 		if err != nil {
 			return nil, 0, err
 		}
-		embedded := int64(0)
-		if group.method.mesh != nil {
-			embedded = int64(len(group.method.mesh.Copy))
-		}
+		embedded := group.method.mesh.embeddedBytes()
 		if e.session.worthRetrying(group.method, payload) {
 			samples, err := group.meshFree()
 			if err != nil {
@@ -146,6 +143,10 @@ func (s *Session) Plan(ctx context.Context, job Job) (*Result, error) {
 	if reason := alreadyCompressed(file); reason != "" {
 		return skipped(job, "%s", reason), nil
 	}
+	warnings, err := admit(file, s.InPlace)
+	if err != nil {
+		return nil, err
+	}
 	estimator, err := s.NewEstimator(ctx, file)
 	if err != nil {
 		return nil, err
@@ -155,7 +156,7 @@ func (s *Session) Plan(ctx context.Context, job Job) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	result, total := &Result{File: job.Input, Output: job.Output, Status: Planned, MeshBytes: meshBytes, Warnings: estimator.Warnings}, meshBytes+estimator.Overhead()
+	result, total := &Result{File: job.Input, Output: job.Output, Status: Planned, MeshBytes: meshBytes, Warnings: append(warnings, estimator.Warnings...)}, meshBytes+estimator.Overhead()
 	for _, f := range estimator.Fields {
 		for part := range f.Parts {
 			v := decided(estimator.Survey, f, part)
@@ -167,6 +168,9 @@ func (s *Session) Plan(ctx context.Context, job Job) (*Result, error) {
 			}
 			result.Variables = append(result.Variables, v)
 		}
+	}
+	if s.OnlyIfSmaller && total >= file.Size {
+		return skipped(job, "it would grow from %d to about %d bytes", file.Size, total), nil
 	}
 	result.sized(file.Size, total)
 	return result, nil

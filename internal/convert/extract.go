@@ -13,6 +13,7 @@ import (
 	"meshz/internal/config"
 	"meshz/internal/convention"
 	"meshz/internal/file/tree"
+	"meshz/internal/spelling"
 )
 
 // keepVariables drops from a tree all variables but those asked for, their dimensions, and what their attributes refer to.
@@ -51,7 +52,7 @@ func (s *Session) keepVariables(input *archive.File, root *tree.Object) error {
 			}
 		}
 		if !found {
-			return fmt.Errorf("it has no variable %q; %s", name, config.Suggest(name, surveyed.Names()))
+			return fmt.Errorf("it has no variable %q; %s", name, spelling.Suggest(name, surveyed.Names()))
 		}
 	}
 	for group := range root.All() {

@@ -3,6 +3,7 @@ package convert
 import (
 	"fmt"
 	"path/filepath"
+	"sync"
 
 	"meshz/codec"
 	"meshz/codec/mesh"
@@ -14,53 +15,69 @@ import (
 
 // preparedMesh is a site ready for prediction.
 type preparedMesh struct {
-	archive.Mesh
+	archive.HeldMesh
 	points *mesh.Mesh
 	plan   *codec.Plan
 }
 
+// embeddedBytes returns the size of a copy that the file cannot do without, or zero.
+func (p *preparedMesh) embeddedBytes() int64 {
+	if p == nil || p.Holding != archive.Embedded {
+		return 0
+	}
+	return int64(len(p.Compact()))
+}
+
 // prepare builds a site's mesh as the decoder of a file will.
 func (s *Session) prepare(surveyed *survey.Survey, site *convention.Site) (*preparedMesh, error) {
-	m := archive.Mesh{Holding: archive.InFile, Recipe: site.Recipe, Simplices: s.Predictor == Traversal}
-	if site.File != surveyed.File.File {
-		m.Holding = map[bool]archive.Holding{true: archive.Linked, false: archive.Embedded}[s.LinkMesh]
+	m := archive.Mesh{Recipe: site.Recipe, Simplices: s.Predictor == Traversal}
+	switch {
+	case site.File == surveyed.File.File:
+		m.Holding = archive.InFile
+	case s.LinkMesh:
+		m.Holding = archive.Linked
+	default:
+		m.Holding = archive.Embedded
 	}
-	if !m.Simplices && (!site.OnCells || site.Centres != nil) {
-		m.Recipe.Cells = nil // not needed, and long for a mesh of many blocks
+	if !m.Simplices {
+		m.Recipe = m.Recipe.ForPositions()
 	}
 	return survey.Once(s.mesh, site, "prediction", func() (*preparedMesh, error) {
-		built, err := archive.Build(site.File, &m.Recipe, m.Simplices)
+		built, err := m.Recipe.Build(site.File, m.Simplices)
 		if err == nil {
 			err = built.Validate()
-		}
-		if err == nil && m.Holding == archive.Embedded {
-			m.Copy = geometry.Embed(built)
-			built, err = geometry.Unembed(m.Copy, site.Size)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("mesh %s in %s cannot be used: %w", site.Mesh, site.File.Path, err)
 		}
-		m.Hash = built.Hash()
-		plan, err := s.plans.Get(m.Hash, site.Size, func() (*mesh.Mesh, error) { return built, nil })
-		return &preparedMesh{m, built, plan}, err
+		p := &preparedMesh{HeldMesh: archive.HeldMesh{Mesh: m}, points: built}
+		if m.Holding != archive.Linked {
+			p.Pitch = geometry.Pitch(built)
+			snapped := geometry.Snap(built, p.Pitch)
+			p.points = snapped.Mesh()
+			p.Compact = sync.OnceValue(snapped.Embed)
+		}
+		p.Hash = p.points.Hash()
+		p.plan, err = s.plans.Get(p.Hash, site.Size, func() (*mesh.Mesh, error) { return p.points, nil })
+		return p, err
 	})
 }
 
 // entry returns the mesh as the manifest of a file at some path records it.
-func (p *preparedMesh) entry(site *convention.Site, target string) (*archive.Mesh, error) {
-	m := p.Mesh
+func (p *preparedMesh) entry(site *convention.Site, target string) (archive.HeldMesh, error) {
+	m := p.HeldMesh
 	if m.Holding == archive.Linked {
 		absolute, err := filepath.Abs(site.File.Path)
 		if err != nil {
-			return nil, err
+			return m, err
 		}
 		relative, err := filepath.Rel(filepath.Dir(target), absolute)
 		if err != nil {
-			return nil, err
+			return m, err
 		}
 		m.Links = []string{relative, absolute}
 	}
-	return &m, nil
+	return m, nil
 }
 
 func errNoSimplices(f *survey.Field) error {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"meshz/internal/config"
+	"meshz/internal/spelling"
 )
 
 // CheckNames returns a warning for each rule of the config that fits no variable of any of some files.
@@ -23,7 +24,7 @@ func (s *Session) CheckNames(paths []string, inPlace bool) (warnings []string, e
 	}
 	const mostWarnings = 200
 	for i := 0; i < min(len(unmatched), mostWarnings) && len(names) > 0; i++ {
-		warnings = append(warnings, fmt.Sprintf("%s: %q matches no variable in any input; %s", s.Config.Path, unmatched[i].Name, config.Suggest(unmatched[i].Name, names)))
+		warnings = append(warnings, fmt.Sprintf("%s: %q matches no variable in any input; %s", s.Config.Path, unmatched[i].Name, spelling.Suggest(unmatched[i].Name, names)))
 	}
 	if warnings != nil && inPlace && s.Config.Default.Lossy() {
 		return nil, fmt.Errorf("%s\nNothing was written, since a misspelt name would get the lossy default; correct it or remove it", strings.Join(warnings, "\n"))

@@ -1,6 +1,7 @@
 package convert
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -11,6 +12,7 @@ import (
 	"meshz/internal/archive"
 	"meshz/internal/file/safe"
 	"meshz/internal/file/store"
+	"meshz/internal/problem"
 )
 
 // output is a file being written under a temporary name.
@@ -35,7 +37,7 @@ func (s *Session) convert(job Job, c conversion) (*Result, error) {
 	out := &output{job: job}
 	var err error
 	if out.original, err = safe.Observe(job.Input); err != nil {
-		return nil, fmt.Errorf("%w; check the path", store.Plain(err))
+		return nil, fmt.Errorf("%w; check the path", problem.Plain(err))
 	}
 	input, err := s.Open(job.Input)
 	if err != nil && out.overtaken() {
@@ -63,6 +65,10 @@ func (s *Session) convert(job Job, c conversion) (*Result, error) {
 	} else if finished {
 		return skipped(job, "%s is already there", job.Output), nil
 	}
+	warnings, err := admit(input, out.inPlace())
+	if err != nil {
+		return nil, cmp.Or(out.original.Unchanged(), err)
+	}
 	if out.file, err = out.claim.Temporary(".tmp", out.original.Mode().Perm()&0o666|0o600); err != nil {
 		return nil, out.explain(err)
 	}
@@ -75,6 +81,10 @@ func (s *Session) convert(job Job, c conversion) (*Result, error) {
 		}
 		return nil, out.explain(err)
 	}
+	if result.Status == Skipped {
+		return result, nil
+	}
+	result.Warnings = append(warnings, result.Warnings...)
 	written, err := out.file.Stat()
 	if err == nil {
 		err = out.claim.Commit(out.file, out.original, out.inPlace(), out.inPlace() || job.Mirror && result.Status != Salvaged)
@@ -85,6 +95,18 @@ func (s *Session) convert(job Job, c conversion) (*Result, error) {
 	result.File, result.Output = job.Input, job.Output
 	result.sized(input.Size, written.Size())
 	return result, nil
+}
+
+// admit refuses a file of which a conversion would lose or bury something.
+func admit(input *archive.File, inPlace bool) (warnings []string, err error) {
+	if err := input.Uncopyable(); err != nil {
+		return nil, err
+	}
+	err = input.CheckTail()
+	if errors.Is(err, store.ErrHiddenData) && !inPlace {
+		return []string{err.Error() + " (the output keeps those bytes as they are)"}, nil
+	}
+	return nil, err
 }
 
 // overtaken reports whether another run has replaced the input since this one first saw it.
@@ -103,7 +125,7 @@ func targetOf(job Job) (string, error) {
 	}
 	if job.Mirror {
 		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-			return "", fmt.Errorf("cannot create the folder for %s: %w", path, store.Plain(err))
+			return "", fmt.Errorf("cannot create the folder for %s: %w", path, problem.Plain(err))
 		}
 	}
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
@@ -111,7 +133,7 @@ func targetOf(job Job) (string, error) {
 	}
 	folder, err := filepath.EvalSymlinks(filepath.Dir(path))
 	if err != nil {
-		return "", fmt.Errorf("cannot write %s: %w; create its folder first", path, store.Plain(err))
+		return "", fmt.Errorf("cannot write %s: %w; create its folder first", path, problem.Plain(err))
 	}
 	return filepath.Abs(filepath.Join(folder, filepath.Base(path)))
 }

@@ -127,8 +127,24 @@ func (p *Pair) Result() *Result {
 	if unbounded != nil {
 		result.Warnings = []string{"no bound is recorded for " + some(unbounded) + ", so errors are measured but not checked; give one with --abs, --rel or --config"}
 	}
+	if err := p.lostTail(); err != nil {
+		broken = append(broken, err.Error())
+	}
 	if broken != nil {
 		result.Status, result.Error = Failed, fmt.Sprintf("it does not match %s: %s; keep the original", p.Original.File.Path, some(broken))
 	}
 	return result
+}
+
+// lostTail fails if the original has more than padding past its end, and the other file does not hold that too.
+func (p *Pair) lostTail() error {
+	original := p.Original.File
+	kept := p.File.Tail().Size()
+	if tail := p.File.Manifest.Tail; tail != nil {
+		kept += tail.Size
+	}
+	if size := original.Tail().Size(); kept < size && original.CheckTail() != nil {
+		return fmt.Errorf("it lacks the %d bytes past the original's declared end", size)
+	}
+	return nil
 }

@@ -104,7 +104,7 @@ func fieldsOf(path, meshPath string) (fields []*field) {
 			chunks, site := candidate.Cut(candidate.Axes), candidate.Site
 			f := &field{file: path, name: candidate.PartName(0), params: chunks.Params, data: make([]byte, chunks.Params.Bytes()), fills: candidate.FillsOf(0)}
 			check(chunks.Load(s.File, candidate.Object, 0, f.data))
-			f.mesh, f.domain = must(archive.Build(site.File, &site.Recipe, site.HasSimplices())), new(survey.Domains).Of(site)
+			f.mesh, f.domain = must(site.Build(site.File, site.HasSimplices())), new(survey.Domains).Of(site)
 			if f.extent = f.params.Extent(f.data, f.fills); f.extent.Width() > 0 {
 				fields = append(fields, f)
 			}

@@ -13,7 +13,7 @@ import (
 
 	"meshz/codec"
 	"meshz/internal/coding/quantize"
-	"meshz/internal/file/netcdf"
+	"meshz/internal/file/classic"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 )
@@ -140,9 +140,9 @@ func deflate(f *field, _ float64) *trial { return throughNetCDF(f, []string{"ncc
 
 // throughNetCDF runs a program on a file that has only the field, and counts the bytes of that variable.
 func throughNetCDF(f *field, command []string) *trial {
-	header := &netcdf.Header{
-		Dimensions: []netcdf.Dimension{{Name: "outer", Length: int64(f.params.Outer)}, {Name: "points", Length: int64(f.params.Points)}, {Name: "inner", Length: int64(f.params.Inner)}},
-		Variables:  []netcdf.Variable{{Name: "v", Dimensions: []int{0, 1, 2}, Type: map[int]netcdf.Type{4: netcdf.Float32, 8: netcdf.Float64}[f.params.Size]}},
+	header := &classic.Header{
+		Dimensions: []classic.Dimension{{Name: "outer", Length: int64(f.params.Outer)}, {Name: "points", Length: int64(f.params.Points)}, {Name: "inner", Length: int64(f.params.Inner)}},
+		Variables:  []classic.Variable{{Name: "v", Dimensions: []int{0, 1, 2}, Type: map[int]classic.Type{4: classic.Float32, 8: classic.Float64}[f.params.Size]}},
 	}
 	in := must(store.Create(temporary("in.nc"), header.Tree(), store.Format{Container: store.CDF5}))
 	whole := tree.Whole(in.Find("v").Space.Dims)

@@ -12,6 +12,18 @@ import (
 	"meshz/internal/parallel"
 )
 
+// Build returns the positions of the values, or with simplices the nodes and what joins them.
+func (r *Recipe) Build(file *store.File, simplices bool) (*mesh.Mesh, error) {
+	if !simplices {
+		return r.Positions(file)
+	}
+	domain, err := r.Domain(file)
+	if err != nil {
+		return nil, err
+	}
+	return domain.Mesh, nil
+}
+
 // Positions returns the points at which the values are, and nothing more.
 func (r *Recipe) Positions(file *store.File) (*mesh.Mesh, error) {
 	source := &r.Nodes

@@ -9,40 +9,82 @@ import (
 	"meshz/internal/coding/ieee"
 	"meshz/internal/coding/spatial"
 	"meshz/internal/coding/wire"
+	"meshz/internal/memory"
 )
 
 // densest limits how far an embedded mesh can expand, so that a small file cannot ask for much memory.
 const densest = 100
 
-// Embed returns a compact copy of a mesh. Its points are moved by a small part of their spacing, so
-// prediction must use what Unembed makes of it, never the original.
-func Embed(m *mesh.Mesh) []byte {
+// Snapped is a mesh with its points moved onto a lattice, by a small part of their spacing, so that a copy is small.
+// Prediction must then use Mesh, never the original.
+type Snapped struct {
+	original *mesh.Mesh
+	lattice  spatial.Lattice
+}
+
+// Snap moves a mesh onto the lattice with some pitch that starts at its least coordinates.
+func Snap(m *mesh.Mesh, pitch float64) Snapped {
 	lattice := spatial.NewLattice(m.Points)
-	fineness := 12.0
+	lattice.Pitch = max(lattice.Pitch, pitch)
+	return Snapped{m, lattice}
+}
+
+// Pitch chooses the pitch for a mesh. On real fields a finer one gains under 1%.
+func Pitch(m *mesh.Mesh) float64 { return pitchOf(m, 24) }
+
+// Version1Pitch is the pitch that format 1 implies.
+func Version1Pitch(m *mesh.Mesh) float64 { return pitchOf(m, 12) }
+
+func pitchOf(m *mesh.Mesh, fineness float64) float64 {
 	if m.Len() > 0 {
 		fineness = 256 // extrapolation is more sensitive than interpolation
 	}
-	lattice.Pitch = max(lattice.Pitch, closeSpacing(m.Points, lattice)/fineness)
+	lattice := spatial.NewLattice(m.Points)
+	return max(lattice.Pitch, closeSpacing(m.Points, lattice)/fineness)
+}
 
+func onLattice(origin, pitch float64, steps int32) float64 {
+	return origin + float64(float64(steps)*pitch)
+}
+
+// Mesh returns the mesh that Unembed makes of the copy.
+func (s Snapped) Mesh() *mesh.Mesh {
+	m := *s.original
+	m.Points = memory.Make[ieee.Vec](len(m.Points))
+	for i := range m.Points {
+		for axis, steps := range s.lattice.Snap(&s.original.Points[i]) {
+			m.Points[i][axis] = onLattice(s.lattice.Origin[axis], s.lattice.Pitch, steps)
+		}
+	}
+	return &m
+}
+
+// Embed returns the compact copy.
+func (s Snapped) Embed() []byte {
+	m := s.original
 	var plain []byte
 	for axis := range 3 {
 		previous := int32(0)
-		for _, p := range m.Points {
-			at := lattice.Snap(&p)[axis]
-			plain, previous = binary.AppendVarint(plain, int64(at-previous)), at
+		for i := range m.Points {
+			at := s.lattice.Snap(&m.Points[i])[axis]
+			plain = binary.AppendVarint(plain, int64(at-previous))
+			previous = at
 		}
 	}
 	previous := int32(0)
 	for _, node := range m.Simplices {
-		plain, previous = binary.AppendVarint(plain, int64(node-previous)), node
+		plain = binary.AppendVarint(plain, int64(node-previous))
+		previous = node
 	}
-	out := wire.Append(wire.Append(wire.Append(nil, lattice.Origin[:]...), lattice.Pitch), m.Period[:]...)
+	out := wire.Append(nil, s.lattice.Origin[:]...)
+	out = wire.Append(out, s.lattice.Pitch)
+	out = wire.Append(out, m.Period[:]...)
 	for _, count := range []int{len(m.Points), m.Corners, len(m.Simplices), len(plain)} {
 		out = wire.AppendCount(out, count)
 	}
 	out = wire.AppendBlock(out, wire.Pack(nil, plain))
-	out = append(out, make([]byte, max(len(plain)/densest-len(out), 0))...)
-	return wire.Append(out, wire.Checksum(0, out))
+	padding := max(len(plain)/densest-len(out), 0)
+	return wire.Seal(append(out, make([]byte, padding)...))
 }
 
 // closeSpacing returns a distance that a tenth of the points have a neighbour within.
@@ -63,11 +105,11 @@ func closeSpacing(points []ieee.Vec, lattice spatial.Lattice) float64 {
 
 // Unembed reads what Embed wrote of a mesh with the given number of points.
 func Unembed(data []byte, points int) (*mesh.Mesh, error) {
-	end := len(data) - 4
-	if end < 0 || wire.Checksum(0, data[:end]) != binary.LittleEndian.Uint32(data[end:]) {
+	contents, ok := wire.Unseal(data)
+	if !ok {
 		return nil, wire.ErrCorrupt
 	}
-	r := wire.NewReader(data[:end])
+	r := wire.NewReader(contents)
 	var header [7]float64
 	for i := range header {
 		header[i] = wire.Read[float64](r)
@@ -88,7 +130,7 @@ func Unembed(data []byte, points int) (*mesh.Mesh, error) {
 		at := int32(0)
 		for i := range m.Points {
 			at += next()
-			m.Points[i][axis] = header[axis] + float64(float64(at)*header[3])
+			m.Points[i][axis] = onLattice(header[axis], header[3], at)
 		}
 	}
 	node := int32(0)

@@ -75,7 +75,7 @@ func TestNeighboursCutTheirSharedFaceAlike(t *testing.T) {
 
 func TestAnEmbeddedMeshIsCloseAndSmall(t *testing.T) {
 	m := synthetic.Plane(50, 0, nil)
-	data := Embed(m)
+	data := Snap(m, Pitch(m)).Embed()
 	got, err := Unembed(data, len(m.Points))
 	if err != nil || !slices.Equal(got.Simplices, m.Simplices) || len(data) > 4*len(m.Points) {
 		t.Fatalf("%d bytes, %v", len(data), err)
@@ -88,7 +88,7 @@ func TestAnEmbeddedMeshIsCloseAndSmall(t *testing.T) {
 }
 
 func FuzzUnembed(f *testing.F) {
-	data := Embed(synthetic.Plane(4, 0, nil))
+	data := Snap(synthetic.Plane(4, 0, nil), 0.01).Embed()
 	f.Add(data[:len(data)-4])
 	f.Fuzz(func(t *testing.T, data []byte) {
 		m, err := Unembed(wire.Append(slices.Clone(data), wire.Checksum(0, data)), 16)

@@ -114,22 +114,3 @@ func (r *Recipe) HasSimplices() bool {
 	}
 	return false
 }
-
-// CoordinatePaths lists the datasets that give positions.
-func (r *Recipe) CoordinatePaths() (paths []string) {
-	for _, coordinates := range []*Coordinates{&r.Nodes, r.Centres} {
-		for i := 0; coordinates != nil && i < len(coordinates.Axes); i++ {
-			paths = append(paths, coordinates.Axes[i].Path)
-		}
-	}
-	return paths
-}
-
-// Paths lists every dataset that the recipe reads.
-func (r *Recipe) Paths() []string {
-	paths := r.CoordinatePaths()
-	for _, block := range r.Cells {
-		paths = append(paths, block.Path, block.Counts, block.Offsets, block.Types)
-	}
-	return paths
-}

@@ -18,6 +18,7 @@ import (
 	"meshz/internal/convention"
 	"meshz/internal/convert"
 	"meshz/internal/file/tree"
+	"meshz/internal/spelling"
 	"meshz/internal/verify"
 )
 
@@ -99,7 +100,7 @@ func (o Options) pick(pair *convert.Pair) (drawn []int, err error) {
 		rules = append(rules, config.NewRule(name, config.Goal{}))
 	}
 	if missing := config.Unmatched(rules, pair.Original.Names()); len(missing) > 0 {
-		return nil, fmt.Errorf("it has no variable %q; %s", missing[0].Name, config.Suggest(missing[0].Name, pair.Original.Names()))
+		return nil, fmt.Errorf("it has no variable %q; %s", missing[0].Name, spelling.Suggest(missing[0].Name, pair.Original.Names()))
 	}
 	steps, levels := 0, 0
 	for i, outcome := range pair.Outcomes {

@@ -56,6 +56,8 @@ type Comparison struct {
 
 // Run returns an outcome for every part of every variable.
 func (c *Comparison) Run(ctx context.Context) (outcomes []Outcome, err error) {
+	c.Original.File.UseLibraryOnly()
+	c.File.UseLibraryOnly()
 	c.ours = c.File.Compressed || slices.ContainsFunc(c.File.Root.Datasets(), func(o *tree.Object) bool {
 		return !slices.Equal(o.Floats(archive.BoundAttribute), c.Original.File.At(o.Path).Floats(archive.BoundAttribute))
 	})
@@ -106,7 +108,7 @@ func (c *Comparison) field(ctx context.Context, field *survey.Field, parts []Out
 	if slices.Equal(recorded, field.Floats(archive.BoundAttribute)) {
 		recorded = nil // from before the original was made
 	}
-	measurable := field.Type.Class == tree.Float && HasValues(field.Object) && len(field.Space.Dims) > 0 && store.Sealed(field.Object) == ""
+	measurable := field.Type.Class == tree.Float && field.Object.HasValues() && len(field.Space.Dims) > 0 && store.Sealed(field.Object) == ""
 	if !measurable || recorded == nil && (c.Recorded || !field.Lossy()) && (c.ours || field.Fixed && field.Protected != survey.ReasonRestart) {
 		return Same(ctx, c.Original.File, c.File, field.Object, other, c.Work)
 	}

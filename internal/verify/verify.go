@@ -2,14 +2,11 @@
 package verify
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
-	"slices"
+	"io"
 
 	"meshz/internal/archive"
-	"meshz/internal/file/hdf5"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/memory"
@@ -32,52 +29,82 @@ func (w Work) Slots(bytes int64) int {
 	return int(min(max(w.Memory/max(bytes, 1), 1), int64(parallel.Workers(w.Threads))))
 }
 
-// HasValues reports whether there is anything to read in a dataset.
-func HasValues(o *tree.Object) bool {
-	return o.Stored > 0 && o.Space.Len() > 0 && o.Storage.Layout != tree.Elsewhere
-}
-
 // Damage reads all of a file, and returns a message for each part that fails its checksum or cannot be decoded.
 func Damage(ctx context.Context, file *archive.File, work Work) (damage []string, err error) {
 	if file.ManifestDamaged {
 		damage = append(damage, "one of the two copies of the manifest is damaged")
 	}
+	if _, err := io.Copy(io.Discard, file.OriginalTail()); err != nil {
+		damage = append(damage, err.Error())
+	}
 	for _, m := range file.Manifest.Meshes {
 		// A plan from an earlier file would hide this file's own copy.
 		if m.Holding != archive.Linked && file.Uses(m) {
-			if _, err := file.LoadMesh(m); err != nil {
+			if err := file.CheckMesh(m); err != nil {
 				damage = append(damage, err.Error())
 			}
 		}
 	}
 	for _, o := range file.Root.Datasets() {
-		if !HasValues(o) && !file.IsPacked(o) || store.Sealed(o) != "" {
-			continue
-		}
-		if err := file.Ready(o); err != nil {
-			damage = append(damage, fmt.Sprintf("%s: %v", o.Variable(), err))
-			continue
-		}
-		blocks := file.Blocks(o)
-		grid, size := tree.NewGrid(tree.Whole(o.Space.Dims), blocks), tree.Product(blocks)*int64(o.Type.Size)
-		failures := make([]error, grid.Len())
-		err := parallel.Try(grid.Len(), work.Slots(size), func(i int) error {
-			data, failure := read(file, o, grid.Cell(i), work)
-			work.Advance(int64(len(data)))
-			work.release(o, data)
-			failures[i] = failure
-			return ctx.Err()
-		})
+		found, err := damageIn(ctx, file, o, work)
 		if err != nil {
 			return nil, err
 		}
-		for i, failure := range failures {
-			if failure != nil {
-				damage = append(damage, fmt.Sprintf("%s: %v", survey.Place(o, grid.Cell(i)), failure))
-			}
-		}
+		damage = append(damage, found...)
 	}
 	return damage, nil
+}
+
+func damageIn(ctx context.Context, file *archive.File, o *tree.Object, work Work) (damage []string, err error) {
+	if !o.HasValues() && !file.IsPacked(o) {
+		return nil, nil
+	}
+	if o.IndexDamaged {
+		damage = append(damage, o.Variable()+": the index of its chunks is damaged")
+	}
+	failure := file.Ready(o)
+	if !file.IsPacked(o) && (store.Sealed(o) != "" || store.IsSparse(o)) {
+		failure = readStored(ctx, file, o, work)
+	} else if failure == nil {
+		found, err := damagedBlocks(ctx, file, o, work)
+		return append(damage, found...), err
+	}
+	if failure != nil {
+		damage = append(damage, fmt.Sprintf("%s: %v", o.Variable(), failure))
+	}
+	return damage, ctx.Err()
+}
+
+// readStored finds every stored chunk of a dataset, and reads its values if the filters are there.
+func readStored(ctx context.Context, file *archive.File, o *tree.Object, work Work) error {
+	readable := store.MissingFilter(o.Storage) == 0
+	return file.EachChunk(o, func(start []int64, _ store.Chunk) error {
+		if !readable || ctx.Err() != nil {
+			return ctx.Err()
+		}
+		data, err := read(file, o, tree.Box{Start: start, Count: o.Storage.Chunk}, work)
+		work.release(o, data)
+		return err
+	})
+}
+
+func damagedBlocks(ctx context.Context, file *archive.File, o *tree.Object, work Work) (damage []string, err error) {
+	blocks := file.Blocks(o)
+	grid := tree.NewGrid(tree.Whole(o.Space.Dims), blocks)
+	failures := make([]error, grid.Len())
+	err = parallel.Try(grid.Len(), work.Slots(tree.Product(blocks)*int64(o.Type.Size)), func(i int) error {
+		data, failure := read(file, o, grid.Cell(i), work)
+		work.Advance(int64(len(data)))
+		work.release(o, data)
+		failures[i] = failure
+		return ctx.Err()
+	})
+	for i, failure := range failures {
+		if failure != nil {
+			damage = append(damage, fmt.Sprintf("%s: %v", survey.Place(o, grid.Cell(i)), failure))
+		}
+	}
+	return damage, err
 }
 
 func read(file *archive.File, o *tree.Object, cell tree.Box, work Work) ([]byte, error) {
@@ -92,45 +119,4 @@ func (w Work) release(o *tree.Object, data []byte) {
 	if !o.Type.Indirect {
 		w.Buffers.Put(data)
 	}
-}
-
-var errDiffers = errors.New("its values differ")
-
-// Same fails unless two datasets of one type and shape hold the same bits.
-func Same(ctx context.Context, a, b *archive.File, inA, inB *tree.Object, work Work) error {
-	if !HasValues(inA) && (!HasValues(inB) || !inA.IsVariable()) {
-		return nil
-	}
-	if store.Sealed(inA) != "" && slices.Equal(inA.Storage.Chunk, inB.Storage.Chunk) {
-		return a.EachChunk(inA, func(start []int64, chunk hdf5.Chunk) error {
-			other, err := b.ReadChunk(inB, start)
-			if err == nil && (!bytes.Equal(chunk.Data, other.Data) || chunk.Skipped != other.Skipped) {
-				return errDiffers
-			}
-			return err
-		})
-	}
-	blocks := b.Blocks(inB)
-	if a.IsPacked(inA) {
-		blocks = a.Blocks(inA)
-	}
-	grid := tree.NewGrid(tree.Whole(inA.Space.Dims), blocks)
-	return parallel.Try(grid.Len(), work.Slots(2*tree.Product(blocks)*int64(inA.Type.Size)), func(i int) error {
-		box := grid.Cell(i)
-		first, errA := read(a, inA, box, work)
-		defer work.release(inA, first)
-		second, errB := read(b, inB, box, work)
-		defer work.release(inB, second)
-		if err := errors.Join(errA, errB, ctx.Err()); err != nil {
-			return err
-		}
-		if inA.Type.BigEndian != inB.Type.BigEndian {
-			inA.Type.Swap(first)
-			inB.Type.Swap(second)
-		}
-		if work.Advance(int64(len(first))); !bytes.Equal(first, second) {
-			return errDiffers
-		}
-		return nil
-	})
 }

@@ -22,7 +22,7 @@ def arrays(path):
     with h5py.File(path, "r") as file:
 
         def note(name, item):
-            if isinstance(item, h5py.Dataset) and item.shape is not None and not name.startswith("meshz_archive"):
+            if isinstance(item, h5py.Dataset) and item.shape is not None and not name.startswith("meshz_a"):
                 attributes = {key: item.attrs[key] for key in wanted if key in item.attrs}
                 if "not a netCDF variable" not in str(attributes.get("NAME")):
                     found[name] = (np.asarray(item[()]), attributes)

@@ -1,11 +1,15 @@
 """hazards.py NAME PATH: writes a synthetic file of a kind that has broken other tools."""
 
+import ctypes
+import os
+import pathlib
 import sys
 
 import h5py
 import netCDF4
 import numpy as np
 from meshes import create, grid, put, shuffled, smooth, triangles
+from random_hdf5 import library
 from scipy.io import netcdf_file
 
 POINTS, CELLS = shuffled(*triangles(40))
@@ -166,6 +170,103 @@ def beyond_4_gib(path):
         file.set_fill_off()
         file.createDimension("steps", 340000)
         file.createVariable("field", "f8", ("steps", "nCells"))[-1] = FIELD
+
+
+def hdf5_call(name, *arguments):
+    assert getattr(library("libhdf5"), name)(*arguments) >= 0, name
+
+
+def with_field(path, **options):
+    file = h5py.File(path, "w", **options)
+    file["field"] = np.tile(FIELD, (2, 2))
+    return file
+
+
+def killed_writer(path):
+    """Leaves 19 records that the header does not count."""
+    file = mpas(path, "NETCDF3_64BIT_OFFSET")
+    series = put(file, "series", "Time nCells", [FIELD])
+    file.sync()
+    for step in range(1, 21):
+        series[step] = FIELD + step
+    os._exit(0)
+
+
+def strings_under_lzf(path):
+    with with_field(path) as file:
+        file.create_dataset("names", data=[f"station {i}" for i in range(500)], dtype=h5py.string_dtype(), compression="lzf")
+
+
+def damaged_index(path):
+    with with_field(path) as file:
+        file.create_dataset("ids", data=np.arange(1, 40001, dtype="i4"), chunks=(100,))
+    data = bytearray(pathlib.Path(path).read_bytes())
+    data[data.rindex(b"TREE\x01\x00")] ^= 1
+    pathlib.Path(path).write_bytes(data)
+
+
+def rewritten_parameters(path):
+    """Needs the filter in test/filters/rewriting.c."""
+    with with_field(path) as file:
+        options = {"compression": 32008, "compression_opts": (5,)}
+        file.create_dataset("vast", (4000, 20000), "i4", chunks=(1, 20000), **options)[7] = np.arange(20000)
+        file.create_dataset("ids", data=np.arange(20000), **options)
+
+
+def sparse_along_last_axis(path):
+    with with_field(path, libver="latest") as file:
+        counts = file.create_dataset("counts", (40, 1000000), "i4", maxshape=(40, None), chunks=(1, 1000), compression="gzip")
+        counts[3, 5000:6000] = counts[17, :1000] = np.arange(1000)
+
+
+def raw_edges(path):
+    with with_field(path, libver="latest") as file:
+        properties = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+        properties.set_chunk((1024,))
+        properties.set_shuffle()
+        hdf5_call("H5Pset_chunk_opts", ctypes.c_int64(properties.id), 2)
+        ids = h5py.h5d.create(file.id, b"ids", h5py.h5t.STD_I32LE, h5py.h5s.create_simple((2500,)), properties)
+        h5py.Dataset(ids)[:] = 7 * np.arange(2500)
+
+
+def newer_type(path):
+    """Gives an enum a version of its description that no library has yet."""
+    with with_field(path) as file:
+        file["flags"] = np.array([True, False])
+    data = bytearray(pathlib.Path(path).read_bytes())
+    data[data.index(b"\x18\x02\x00\x00\x01\x00\x00\x00")] = 0x78
+    pathlib.Path(path).write_bytes(data)
+
+
+def user_defined_link(path):
+    """Gives an external link a class of its own. A header of the old kind has no checksum to mend."""
+    with with_field(path) as file:
+        file["strange"] = h5py.ExternalLink("other.h5", "/x")
+    pathlib.Path(path).write_bytes(pathlib.Path(path).read_bytes().replace(b"\x40\x07strange", b"\x51\x07strange"))
+
+
+def unlinked_target(path):
+    with with_field(path) as file:
+        hidden = file.create_dataset(None, data=[1, 2, 3])
+        hdf5_call("H5Oincr_refcount", ctypes.c_int64(hidden.id.id))
+        file["pointers"] = np.array([hidden.ref], h5py.ref_dtype)
+
+
+def external_strings(path):
+    pathlib.Path("names.raw").write_bytes(bytes(64))
+    with with_field(path) as file:
+        file.create_dataset("names", data=["a", "b"], dtype=h5py.string_dtype(), external=[("names.raw", 0, 64)])
+
+
+def add_attributes(path):
+    with netCDF4.Dataset(path, "a") as file:
+        file.member = 7
+        file["ssh"].seconds = 1 << 40
+
+
+def add_group(path):
+    with netCDF4.Dataset(path, "a") as file:
+        put(file.createGroup("notes"), "added", "few", [1.5, 2.5])
 
 
 def append(path):

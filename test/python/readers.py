@@ -99,23 +99,33 @@ def failing(name, compressed):
 
 
 def flip(name, compressed, step="0"):
-    """Damages one chunk, or a dataset that has none."""
+    """Damages one chunk, or in a dataset that has none the byte with that number."""
     with h5py.File(compressed, "r") as file:
-        dataset = file[name] if name in file else next(v for k, v in file["meshz_archive"].items() if k.startswith(name))
+        dataset = file[name]
         if dataset.chunks:
             chunk = dataset.id.get_chunk_info_by_coord((int(step),) + (0,) * (dataset.ndim - 1))
             at = chunk.byte_offset + chunk.size // 2
         else:
-            at = dataset.id.get_offset() + dataset.size // 3
+            at = dataset.id.get_offset() + int(step)
     data = bytearray(pathlib.Path(compressed).read_bytes())
     data[at] ^= 4
     pathlib.Path(compressed).write_bytes(data)
 
 
+def scramble(name, compressed):
+    with h5py.File(compressed, "r+") as file:
+        file[name][:] = file[name][:][::-1]
+
+
+def rename(name, compressed, new_name):
+    with h5py.File(compressed, "r+") as file:
+        file.move(name, new_name)
+
+
 def regions(_, compressed):
     """Prints where each chunk and embedded mesh is in the file."""
     with h5py.File(compressed, "r") as file:
-        for dataset in [*file.values(), *file["meshz_archive"].values()]:
+        for dataset in file.values():
             if isinstance(dataset, h5py.Dataset) and dataset.chunks:
                 for i in range(dataset.id.get_num_chunks()):
                     print(dataset.id.get_chunk_info(i).byte_offset, dataset.id.get_chunk_info(i).size)

@@ -3,13 +3,16 @@ package wire
 
 import (
 	"encoding/binary"
-	"errors"
 	"hash/crc32"
+	"math/bits"
+	"slices"
 	"unsafe"
+
+	"meshz/internal/problem"
 )
 
 // ErrCorrupt reports bytes that no encoder wrote.
-var ErrCorrupt = errors.New("compressed data is damaged")
+var ErrCorrupt = problem.ErrCorrupt
 
 // Float is a type that the codec compresses.
 type Float interface{ float32 | float64 }
@@ -43,10 +46,41 @@ func Bits[T Float](value T) uint64 {
 	return *(*uint64)(unsafe.Pointer(&value))
 }
 
+// SwapBytes reverses the bytes of each value of some width, in place.
+func SwapBytes(data []byte, width int) {
+	switch width {
+	case 1:
+	case 4:
+		for words := View[uint32](data); len(words) > 0; words = words[1:] {
+			words[0] = bits.ReverseBytes32(words[0])
+		}
+	case 8:
+		for words := View[uint64](data); len(words) > 0; words = words[1:] {
+			words[0] = bits.ReverseBytes64(words[0])
+		}
+	default:
+		for ; len(data) >= width; data = data[width:] {
+			slices.Reverse(data[:width])
+		}
+	}
+}
+
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // Checksum continues a CRC-32C, which starts at zero.
 func Checksum(sum uint32, data []byte) uint32 { return crc32.Update(sum, castagnoli, data) }
+
+// Seal appends the checksum of some bytes to them.
+func Seal(data []byte) []byte { return Append(data, Checksum(0, data)) }
+
+// Unseal returns what Seal was given, or reports that the checksum is wrong.
+func Unseal(sealed []byte) (data []byte, ok bool) {
+	end := len(sealed) - crc32.Size
+	if end < 0 || Checksum(0, sealed[:end]) != binary.LittleEndian.Uint32(sealed[end:]) {
+		return nil, false
+	}
+	return sealed[:end], true
+}
 
 // Append appends numbers at their full width.
 func Append[T Number](out []byte, values ...T) []byte { return append(out, Bytes(values)...) }

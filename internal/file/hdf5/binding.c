@@ -15,7 +15,8 @@ typedef struct {
 /* Keeps the innermost description, or one that has the system's error in it. */
 static herr_t keep_cause(unsigned depth, const H5E_error2_t *entry, void *data) {
   message *m = data;
-  if (entry->desc && (depth == 0 || strstr(entry->desc, "error message = "))) snprintf(m->out, m->size, "%s", entry->desc);
+  if (!entry->desc) return 0;
+  if (depth == 0 || strstr(entry->desc, "error message = ")) snprintf(m->out, m->size, "%s", entry->desc);
   return 0;
 }
 
@@ -40,6 +41,11 @@ herr_t get_object_info(hid_t object, object_info *out) {
   herr_t status = H5Oget_info2(object, &info, H5O_INFO_BASIC);
   if (status >= 0) *out = (object_info){info.type, info.addr};
   return status;
+}
+
+int header_pieces(hid_t object) {
+  H5O_info_t info;
+  return H5Oget_info2(object, &info, H5O_INFO_HDR) < 0 ? -1 : (int)info.hdr.nchunks;
 }
 
 herr_t get_link_info(hid_t group, const char *name, link_info *out) {
@@ -81,16 +87,6 @@ herr_t list_attributes(hid_t object, int by_creation, name_list *out) {
   return H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, add_attribute, out);
 }
 
-static size_t refuse(unsigned flags, size_t count, const unsigned values[], size_t bytes, size_t *capacity, void **buffer) {
-  (void)flags, (void)count, (void)values, (void)bytes, (void)capacity, (void)buffer;
-  return 0;
-}
-
-herr_t register_stub(H5Z_filter_t id) {
-  H5Z_class2_t stub = {H5Z_CLASS_T_VERS, id, 1, 1, id == MESHZ_FILTER ? "meshz" : "", NULL, NULL, refuse};
-  return H5Zregister(&stub);
-}
-
 int superblock_version(hid_t file) {
   H5F_info2_t info;
   return H5Fget_info2(file, &info) < 0 ? -1 : (int)info.super.version;
@@ -101,22 +97,19 @@ hid_t standard_type(H5T_class_t kind, size_t size, int is_signed, int big_endian
   hid_t type;
   if (kind == H5T_OPAQUE) {
     type = H5Tcreate(H5T_OPAQUE, size);
-    H5Tset_tag(type, "meshz");
-    return type;
+    return H5Tset_tag(type, "meshz") < 0 ? -1 : type;
   }
   if (kind == H5T_STRING) {
     type = H5Tcopy(H5T_C_S1);
-    H5Tset_size(type, size);
-    return type;
+    return H5Tset_size(type, size) < 0 ? -1 : type;
   }
   if (kind == H5T_FLOAT) {
     type = H5Tcopy(size == 4 ? H5T_IEEE_F32LE : H5T_IEEE_F64LE);
   } else {
     type = H5Tcopy(integers[(size > 1) + (size > 2) + (size > 4)]);
-    H5Tset_sign(type, is_signed ? H5T_SGN_2 : H5T_SGN_NONE);
+    if (H5Tset_sign(type, is_signed ? H5T_SGN_2 : H5T_SGN_NONE) < 0) return -1;
   }
-  H5Tset_order(type, big_endian ? H5T_ORDER_BE : H5T_ORDER_LE);
-  return type;
+  return H5Tset_order(type, big_endian ? H5T_ORDER_BE : H5T_ORDER_LE) < 0 ? -1 : type;
 }
 
 hid_t object_reference_type(void) { return H5T_STD_REF_OBJ; }

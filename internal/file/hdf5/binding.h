@@ -6,6 +6,7 @@
 #include <string.h>
 
 #define MESHZ_FILTER 50266 /* in the range for private use */
+#define MOST_PARAMETERS 256 /* of one filter */
 
 /* What cgo cannot reach on its own: macros, unions and callbacks. */
 
@@ -26,7 +27,16 @@ typedef struct {
   size_t size, capacity;
 } name_list;
 
-enum property_class { FILE_CREATE, FILE_ACCESS, GROUP_CREATE, DATASET_CREATE, DATASET_ACCESS, LINK_CREATE, ATTRIBUTE_CREATE, TYPE_CREATE };
+enum property_class {
+  FILE_CREATE,
+  FILE_ACCESS,
+  GROUP_CREATE,
+  DATASET_CREATE,
+  DATASET_ACCESS,
+  LINK_CREATE,
+  ATTRIBUTE_CREATE,
+  TYPE_CREATE
+};
 
 void start_library(void);
 void last_error(char *out, size_t size);
@@ -34,10 +44,14 @@ hid_t new_properties(enum property_class which);
 hid_t open_file(const char *path, hid_t access);
 hid_t create_file(const char *path, hid_t create, hid_t access);
 herr_t get_object_info(hid_t object, object_info *out);
+int header_pieces(hid_t object);
 herr_t get_link_info(hid_t group, const char *name, link_info *out);
 herr_t list_links(hid_t group, int by_creation, name_list *out);
 herr_t list_attributes(hid_t object, int by_creation, name_list *out);
 herr_t register_stub(H5Z_filter_t id);
+herr_t register_zstandard(H5Z_filter_t id);
+herr_t register_array_conversion(void);
+hid_t with_guard(hid_t list);
 int superblock_version(hid_t file);
 hid_t standard_type(H5T_class_t kind, size_t size, int is_signed, int big_endian);
 hid_t object_reference_type(void);

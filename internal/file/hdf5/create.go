@@ -20,33 +20,12 @@ type Format struct {
 
 // Create writes a tree, and leaves the file open for the values of its datasets.
 func Create(path string, root *tree.Object, format Format) (*File, error) {
-	f := &File{Root: root, size: tree.MaxBytes, exists: map[string]bool{"/": true}, named: map[string]id{}}
-	c := creator{f, format}
+	f := &File{Root: root, size: tree.MaxBytes, made: map[string]*tree.Object{"/": root}, named: map[string]id{}}
+	f.creator = &creator{File: f, format: format}
 	err := call(func(s *scope) {
-		c.createFile(s, path)
-		// A dataset may use a named type that is linked after it.
-		for object := range root.All() {
-			if object.Kind == tree.NamedType {
-				unnamed := *object.Type
-				unnamed.Named = ""
-				f.named[object.Path] = must(C.H5Tcopy(f.build(s, &unnamed)))
-				must(C.H5Tcommit_anon(f.id, f.named[object.Path], c.tracking(s.properties(C.TYPE_CREATE), object), C.H5P_DEFAULT))
-			}
-		}
-		// Attributes come straight after their object, which keeps headers in one piece, unless they may point ahead.
-		waiting := map[*tree.Object][]tree.Attribute{}
-		for object := range root.All() {
-			ready := slices.IndexFunc(object.Attributes, func(a tree.Attribute) bool { return a.Type.Indirect && a.Type.Class != tree.Text })
-			if ready < 0 {
-				ready = len(object.Attributes)
-			}
-			waiting[object] = object.Attributes[ready:]
-			within(func(s *scope) { c.createObject(s, object) })
-			within(func(s *scope) { c.writeAttributes(s, object, object.Attributes[:ready]) })
-		}
-		for object := range root.All() {
-			within(func(s *scope) { c.writeAttributes(s, object, waiting[object]) })
-		}
+		f.creator.whole = s
+		f.creator.createFile(s, path)
+		f.creator.createTree(s)
 	})
 	if err != nil {
 		_ = f.Close()
@@ -58,40 +37,121 @@ func Create(path string, root *tree.Object, format Format) (*File, error) {
 type creator struct {
 	*File
 	format Format
+	oldest C.H5F_libver_t // the oldest library whose structures are written
+	whole  *scope         // lasts until the whole tree is written
 }
 
-func (c creator) createFile(s *scope, path string) {
-	create, open := c.tracking(s.properties(C.FILE_CREATE), c.Root), access(s)
-	must(C.H5Pset_link_creation_order(create, C.uint(c.Root.LinkOrder)))
+func (c *creator) createFile(s *scope, path string) {
+	create := c.groupProperties(s, C.FILE_CREATE, c.Root)
 	must(C.H5Pset_userblock(create, C.hsize_t(c.format.UserBlock)))
 	switch {
-	case c.format.Lean || c.format.Superblock == 2:
-		must(C.H5Pset_libver_bounds(open, C.H5F_LIBVER_V18, C.H5F_LIBVER_LATEST))
+	case c.format.Lean || c.format.Superblock == 2 || needsDenseAttributes(c.Root):
+		c.oldest = C.H5F_LIBVER_V18
 	case c.format.Superblock > 2:
-		must(C.H5Pset_libver_bounds(open, C.H5F_LIBVER_V110, C.H5F_LIBVER_LATEST))
+		c.oldest = C.H5F_LIBVER_V110
+	default:
+		c.oldest = C.H5F_LIBVER_EARLIEST
+	}
+	open := access(s)
+	must(C.H5Pset_libver_bounds(open, c.oldest, C.H5F_LIBVER_LATEST))
+	if !c.format.Lean {
+		must(C.H5Pset_meta_block_size(open, C.hsize_t(headerRoom(c.Root))))
 	}
 	c.id = must(C.create_file(s.text(path), create, open))
 	if c.format.Lean && !slices.ContainsFunc(c.Root.Datasets(), sparse) {
 		// Only now: a 1.10 superblock would shut the plugin's helper out while its host has the file open for writing.
-		must(C.H5Fset_libver_bounds(c.id, C.H5F_LIBVER_V110, C.H5F_LIBVER_LATEST))
+		c.oldest = C.H5F_LIBVER_V110
+		must(C.H5Fset_libver_bounds(c.id, c.oldest, C.H5F_LIBVER_LATEST))
 	}
 }
 
 // sparse reports whether few of a dataset's chunks are stored. The indexes of 1.10 would have a slot for every one.
 func sparse(o *tree.Object) bool {
-	return o.Stored > 0 && o.Space.Len()/max(tree.Product(o.Storage.Chunk), 1) > max(o.Stored, 1<<16) && o.Storage.Layout == tree.Chunked
+	const fewChunks = 1 << 16
+	if o.Storage.Layout != tree.Chunked || o.Stored == 0 {
+		return false
+	}
+	return o.Space.Len()/max(tree.Product(o.Storage.Chunk), 1) > max(o.Stored, fewChunks)
 }
 
-// tracking sets what all kinds of object share. Times are left out, so that equal contents give equal bytes.
-func (c creator) tracking(list id, object *tree.Object) id {
-	order := C.uint(object.AttributeOrder)
-	if slices.ContainsFunc(object.Attributes, func(a tree.Attribute) bool { return len(a.Data) > 1<<14 || tree.Product(a.Dims) > 1<<11 }) {
-		order |= C.H5P_CRT_ORDER_TRACKED // selects the header that can hold a large attribute
+func (c *creator) createTree(s *scope) {
+	objects := slices.AppendSeq(slices.Clone(c.Root.Unlinked), c.Root.All())
+	about(c.Root.Path, func(s *scope) { c.createWithAttributes(s, c.Root) })
+	// A dataset may use a named type that is linked after it.
+	for _, object := range objects {
+		if object.Kind == tree.NamedType {
+			c.withHeaderFor(object, func(s *scope) {
+				kind := c.createWithAttributes(s, object)
+				must(C.H5Iinc_ref(kind))
+				c.named[object.Path] = kind
+			})
+		}
 	}
+	for object := range c.Root.All() {
+		if object != c.Root {
+			c.withHeaderFor(object, func(s *scope) { c.createObject(s, object) })
+		}
+	}
+	for _, object := range objects {
+		if _, later := splitAttributes(object); len(later) > 0 {
+			about(object.Path, func(s *scope) { c.writeAttributes(c.open(s, object), later) })
+		}
+	}
+}
+
+// splitAttributes separates the attributes that can be written with their object from those that may point ahead.
+func splitAttributes(object *tree.Object) (now, later []tree.Attribute) {
+	if i := slices.IndexFunc(object.Attributes, func(a tree.Attribute) bool { return mayPoint(object, a) }); i >= 0 {
+		return object.Attributes[:i], object.Attributes[i:]
+	}
+	return object.Attributes, nil
+}
+
+// mayPoint reports whether an attribute may need an object that is made after its owner.
+func mayPoint(owner *tree.Object, a tree.Attribute) bool {
+	madeBeforeTypes := owner.Kind == tree.NamedType || owner.Path == "/"
+	attachesScales := a.Type.Class == tree.DimensionList || a.Type.Class == tree.ReferenceList
+	return attachesScales || a.Type.References || a.Type.Named != "" && madeBeforeTypes
+}
+
+// needsDenseAttributes reports whether an object has an attribute too large for the header of HDF5 1.6.
+// Tracking the order of attributes selects a later header anyway.
+func needsDenseAttributes(object *tree.Object) bool {
+	tooLarge := func(a tree.Attribute) bool { return attributeBytes(a) >= 1<<16 }
+	return object.AttributeOrder == 0 && slices.ContainsFunc(object.Attributes, tooLarge)
+}
+
+// withHeaderFor runs the creation of an object under a format whose header can hold its attributes.
+func (c *creator) withHeaderFor(object *tree.Object, create func(s *scope)) {
+	raise := c.oldest == C.H5F_LIBVER_EARLIEST && needsDenseAttributes(object)
+	if raise {
+		must(C.H5Fset_libver_bounds(c.id, C.H5F_LIBVER_V18, C.H5F_LIBVER_LATEST))
+	}
+	about(object.Path, create)
+	if raise {
+		must(C.H5Fset_libver_bounds(c.id, c.oldest, C.H5F_LIBVER_LATEST))
+	}
+}
+
+// objectProperties sets what all kinds of object share. Times are left out, so that equal contents give equal bytes.
+func (c *creator) objectProperties(list id, object *tree.Object) id {
+	const usual, lean, most = 8, 64, 4096 // attributes in a header
 	must(C.H5Pset_obj_track_times(list, false))
-	must(C.H5Pset_attr_creation_order(list, order))
-	if c.format.Lean {
-		must(C.H5Pset_attr_phase_change(list, 64, 48))
+	must(C.H5Pset_attr_creation_order(list, C.uint(object.AttributeOrder)))
+	switch {
+	case object.OrderedByPlace() && len(object.Attributes) > usual:
+		must(C.H5Pset_attr_phase_change(list, most, most))
+	case c.format.Lean:
+		must(C.H5Pset_attr_phase_change(list, lean, lean*3/4))
+	}
+	return list
+}
+
+func (c *creator) groupProperties(s *scope, class uint32, group *tree.Object) id {
+	list := c.objectProperties(s.properties(class), group)
+	must(C.H5Pset_link_creation_order(list, C.uint(group.LinkOrder)))
+	if group.OrderedByPlace() {
+		must(C.H5Pset_est_link_info(list, 0, 0))
 	}
 	return list
 }
@@ -104,48 +164,95 @@ func (s *scope) naming(class uint32, utf8 bool) id {
 	return list
 }
 
-func (c creator) createObject(s *scope, object *tree.Object) {
-	defer about(object.Path)
-	path, link := s.text(object.Path), s.naming(C.LINK_CREATE, object.UTF8)
+func (c *creator) createObject(s *scope, object *tree.Object) {
+	path := s.text(object.Path)
+	link := s.naming(C.LINK_CREATE, object.UTF8)
 	switch object.Kind {
-	case tree.Group:
-		if object != c.Root {
-			list := c.tracking(s.properties(C.GROUP_CREATE), object)
-			must(C.H5Pset_link_creation_order(list, C.uint(object.LinkOrder)))
-			s.own(C.H5Gcreate2(c.id, path, link, list, C.H5P_DEFAULT))
-		}
-	case tree.Dataset:
-		kind := c.build(s, object.Type)
-		list := c.tracking(c.storageProperties(s, object.Storage, kind), object)
-		// Closing can write fill values, so its failure counts.
-		must(C.H5Dclose(must(C.H5Dcreate2(c.id, path, kind, s.space(object.Space), link, list, C.H5P_DEFAULT))))
-	case tree.NamedType:
-		must(C.H5Olink(c.named[object.Path], c.id, path, link, C.H5P_DEFAULT))
 	case tree.HardLink:
 		must(C.H5Lcreate_hard(c.id, s.text(object.Target), c.id, path, link, C.H5P_DEFAULT))
 	case tree.SoftLink:
 		must(C.H5Lcreate_soft(s.text(object.Target), c.id, path, link, C.H5P_DEFAULT))
 	case tree.ExternalLink:
 		must(C.H5Lcreate_external(s.text(object.TargetFile), s.text(object.Target), c.id, path, link, C.H5P_DEFAULT))
+	case tree.NamedType:
+		must(C.H5Olink(c.named[object.Path], c.id, path, link, C.H5P_DEFAULT))
+	default:
+		// The attributes come before the link, so that the header can grow in one piece.
+		handle := c.createWithAttributes(s, object)
+		must(C.H5Olink(handle, c.id, path, link, C.H5P_DEFAULT))
+		s.closeNow(handle) // closing can write fill values, so its failure counts
 	}
-	if c.exists[object.Path] = true; object.Comment != "" {
-		must(C.H5Oset_comment_by_name(c.id, path, s.text(object.Comment), C.H5P_DEFAULT))
-	}
+	c.made[object.Path] = object
 }
 
-func (c creator) writeAttributes(s *scope, object *tree.Object, attributes []tree.Attribute) {
-	if len(attributes) == 0 {
-		return
+func (c *creator) createWithAttributes(s *scope, object *tree.Object) id {
+	now, _ := splitAttributes(object)
+	handle := c.createInOrder(s, object, now)
+	if object.Comment != "" {
+		must(C.H5Oset_comment(handle, s.text(object.Comment)))
 	}
-	defer about(object.Path)
-	owner := s.own(C.H5Oopen(c.id, s.text(object.Path), C.H5P_DEFAULT))
+	return handle
+}
+
+func (c *creator) createUnlinked(s *scope, object *tree.Object) id {
+	switch {
+	case object == c.Root:
+		return c.open(s, object)
+	case object.Kind == tree.Group:
+		return s.own(C.H5Gcreate_anon(c.id, c.groupProperties(s, C.GROUP_CREATE, object), C.H5P_DEFAULT))
+	case object.Kind == tree.NamedType:
+		unnamed := *object.Type
+		unnamed.Named = ""
+		kind := s.own(C.H5Tcopy(c.build(s, &unnamed)))
+		must(C.H5Tcommit_anon(c.id, kind, c.objectProperties(s.properties(C.TYPE_CREATE), object), C.H5P_DEFAULT))
+		return kind
+	}
+	kind := c.build(s, object.Type)
+	list := c.objectProperties(c.storageProperties(s, object.Storage, kind), object)
+	if object.OrderedByPlace() {
+		must(C.H5Pset_dset_no_attrs_hint(list, true))
+	}
+	list = s.guardParameters(list, kind, object.Storage.Filters)
+	return s.own(C.H5Dcreate_anon(c.id, kind, s.space(object.Space), list, C.H5P_DEFAULT))
+}
+
+func (c *creator) open(s *scope, object *tree.Object) id {
+	if kind, isType := c.named[object.Path]; isType {
+		return kind
+	}
+	return s.own(C.H5Oopen(c.id, s.text(object.Path), C.H5P_DEFAULT))
+}
+
+func (c *creator) writeAttributes(owner id, attributes []tree.Attribute) {
 	for _, a := range attributes {
 		within(func(s *scope) {
-			kind, space := c.build(s, a.Type), tree.Space{Dims: a.Dims, Null: a.Null}
-			handle := s.own(C.H5Acreate2(owner, s.text(a.Name), kind, s.space(space), s.naming(C.ATTRIBUTE_CREATE, a.UTF8), C.H5P_DEFAULT))
+			kind := c.build(s, a.Type)
+			space := tree.Space{Dims: a.Dims, Null: a.Null}
+			naming := s.naming(C.ATTRIBUTE_CREATE, a.UTF8)
+			handle := s.own(C.H5Acreate2(owner, s.text(a.Name), kind, s.space(space), naming, C.H5P_DEFAULT))
 			if space.Len() > 0 {
 				must(C.H5Awrite(handle, kind, c.send(s, kind, space.Len(), a.Data)))
 			}
 		})
 	}
+}
+
+// Add creates one more dataset in a file being written. None of its attributes may be a reference.
+func (f *File) Add(object *tree.Object) error {
+	return call(func(s *scope) { f.creator.createObject(s, object) })
+}
+
+// AddAttribute gives an object in a file being written one more attribute.
+func (f *File) AddAttribute(object *tree.Object, attribute tree.Attribute) error {
+	return call(func(s *scope) { f.creator.writeAttributes(f.creator.open(s, object), []tree.Attribute{attribute}) })
+}
+
+// Written returns the size that a file being written has reached.
+func (f *File) Written() (size int64, err error) {
+	err = call(func(*scope) {
+		var end C.haddr_t
+		must(C.H5Fget_eoa(f.id, &end))
+		size = int64(end)
+	})
+	return size, err
 }

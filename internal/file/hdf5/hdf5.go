@@ -7,93 +7,72 @@ package hdf5
 import "C"
 
 import (
-	"errors"
 	"fmt"
-	"regexp"
-	"strconv"
-	"strings"
+	"runtime"
+	"slices"
 	"sync"
 	"syscall"
 	"unsafe"
 
-	"meshz/internal/file/clib"
+	"meshz/internal/file/tree"
 )
-
-// MeshzFilter is the id under which compressed chunks are stored.
-const MeshzFilter = C.MESHZ_FILTER
 
 type id = C.hid_t
 
-// failure unwinds to call. It spares each of the hundreds of library calls its own error return.
-type failure struct{ error }
-
 // scope owns the handles and C memory of one call.
-type scope struct{ cleanups []func() }
+type scope struct {
+	handles []id
+	blocks  []unsafe.Pointer
+}
 
-var start = sync.OnceFunc(func() { C.start_library() })
+// calls is the queue of the one thread that enters the library, which may not be thread-safe,
+// and which silences its error stack thread by thread.
+var calls = sync.OnceValue(func() chan<- func() {
+	queue := make(chan func())
+	go func() {
+		runtime.LockOSThread()
+		C.start_library()
+		// These fail only with no memory left, which the first call then reports.
+		C.register_zstandard(tree.Zstandard)
+		C.register_array_conversion()
+		for call := range queue {
+			call()
+		}
+	}()
+	return queue
+})
 
-// call runs work on the libraries' thread, and turns its failure into an error.
+// call runs work on the library's thread, and turns its failure into an error. The work must not use call.
 func call(work func(s *scope)) error {
-	return clib.Do(func() (err error) {
-		start()
-		defer func() {
-			switch cause := recover().(type) {
-			case nil:
-			case failure:
-				err = cause.error
-			default:
-				panic(cause)
-			}
-		}()
-		within(work)
-		return nil
-	})
+	done := make(chan error, 1)
+	calls() <- func() { done <- attempt(work) }
+	return <-done
 }
 
 // within runs work in a scope of its own.
 func within(work func(s *scope)) {
 	var s scope
 	defer func() {
-		for i := len(s.cleanups) - 1; i >= 0; i-- {
-			s.cleanups[i]()
+		for _, handle := range slices.Backward(s.handles) {
+			C.H5Idec_ref(handle)
+		}
+		for _, block := range s.blocks {
+			C.free(block)
 		}
 	}()
 	work(&s)
 }
 
-func fail(format string, args ...any) { panic(failure{fmt.Errorf(format, args...)}) }
-
-var errnoText = regexp.MustCompile(`errno = (\d+)`)
-
-// lastError reduces the library's error stack to its cause.
-func lastError() error {
-	var buffer [1024]C.char
-	C.last_error(&buffer[0], C.size_t(len(buffer)))
-	text := C.GoString(&buffer[0])
-	if match := errnoText.FindStringSubmatch(text); match != nil {
-		if number, _ := strconv.Atoi(match[1]); number != 0 {
-			return syscall.Errno(number)
-		}
-	}
-	if text == "" {
-		text = "the HDF5 library failed"
-	}
-	return errors.New(strings.Join(strings.Fields(text), " "))
-}
-
-// must fails on the library's negative status.
-func must[S ~int32 | ~int64 | ~int](status S) S {
-	if status < 0 {
-		panic(failure{lastError()})
-	}
-	return status
-}
-
 // own closes a handle when the scope ends.
 func (s *scope) own(handle id) id {
-	must(handle)
-	s.cleanups = append(s.cleanups, func() { C.H5Idec_ref(handle) })
+	s.handles = append(s.handles, must(handle))
 	return handle
+}
+
+// closeNow closes an owned handle early, and unlike the end of the scope reports a failure.
+func (s *scope) closeNow(handle id) {
+	s.handles = slices.DeleteFunc(s.handles, func(other id) bool { return other == handle })
+	must(C.H5Idec_ref(handle))
 }
 
 func (s *scope) properties(class uint32) id { return s.own(C.new_properties(class)) }
@@ -102,9 +81,9 @@ func (s *scope) properties(class uint32) id { return s.own(C.new_properties(clas
 func (s *scope) allocate(size int) unsafe.Pointer {
 	block := C.calloc(C.size_t(size+1), 1)
 	if block == nil {
-		fail("out of memory")
+		panic(failure{syscall.ENOMEM})
 	}
-	s.cleanups = append(s.cleanups, func() { C.free(block) })
+	s.blocks = append(s.blocks, block)
 	return block
 }
 
@@ -137,31 +116,14 @@ func flag(set bool) C.int {
 	return 0
 }
 
-// stubs lists the filters that are registered only so that their chunks can be written as they are.
-var stubs = map[int]bool{}
-
-func available(filter int) bool {
-	return filter != MeshzFilter && !stubs[filter] && C.H5Zfilter_avail(C.H5Z_filter_t(filter)) > 0
-}
-
-// FilterAvailable reports whether the library can run a filter.
-func FilterAvailable(filter int) (ok bool) {
-	_ = call(func(*scope) { ok = available(filter) })
-	return ok
-}
-
-// LoadsPlugin reports whether the library finds the meshz filter in a plugin folder, in a process that has not yet written one.
-func LoadsPlugin(folder string) (ok bool) {
-	_ = call(func(s *scope) {
-		must(C.H5PLprepend(s.text(folder)))
-		ok = !stubs[MeshzFilter] && C.H5Zfilter_avail(MeshzFilter) > 0
-	})
-	return ok
-}
-
 // Version returns the version of the library in use.
-func Version() string {
+func Version() (text string) {
+	_ = call(func(*scope) { text = version() })
+	return text
+}
+
+func version() string {
 	var major, minor, release C.uint
-	_ = call(func(*scope) { C.H5get_libversion(&major, &minor, &release) })
+	C.H5get_libversion(&major, &minor, &release)
 	return fmt.Sprintf("%d.%d.%d", major, minor, release)
 }

@@ -8,7 +8,9 @@ import (
 	"strings"
 	"unsafe"
 
+	"meshz/internal/file/fault"
 	"meshz/internal/file/tree"
+	"meshz/internal/problem"
 )
 
 // File is an open HDF5 file. Its methods are safe for concurrent use.
@@ -17,13 +19,18 @@ type File struct {
 	// Superblock is the version of the file's superblock, and UserBlock the bytes before it.
 	Superblock int
 	UserBlock  int64
+	// End is the end of the file as its superblock declares it.
+	End int64
+	// Uncopyable says what the file has that its tree lacks, if anything.
+	Uncopyable error
 
-	id     id
-	size   int64
-	paths  map[uint64]string // by address, in a file being read
-	exists map[string]bool   // by path, in a file being written
-	named  map[string]id
-	recent []dataset
+	id      id
+	size    int64
+	paths   map[uint64]string       // by address, in a file being read
+	made    map[string]*tree.Object // by path, in a file being written
+	named   map[string]id
+	recent  []dataset
+	creator *creator
 }
 
 // Open reads the tree of a file of the given size.
@@ -31,9 +38,7 @@ func Open(path string, size int64) (*File, error) {
 	f := &File{Root: &tree.Object{Path: "/"}, size: size, paths: map[uint64]string{}}
 	err := call(func(s *scope) {
 		f.id = must(C.open_file(s.text(path), access(s)))
-		var block C.hsize_t
-		must(C.H5Pget_userblock(s.own(C.H5Fget_create_plist(f.id)), &block))
-		f.Superblock, f.UserBlock = int(must(C.superblock_version(f.id))), int64(block)
+		f.readSuperblock(s)
 
 		root := s.own(C.H5Gopen2(f.id, s.text("/"), C.H5P_DEFAULT))
 		f.paths[addressOf(root)] = "/"
@@ -41,7 +46,9 @@ func Open(path string, size int64) (*File, error) {
 		// References and named types can point anywhere, so the details wait until every path is known.
 		for object := range f.Root.All() {
 			if object.Kind <= tree.NamedType {
-				within(func(s *scope) { f.readDetails(s, object) })
+				about(object.Path, func(s *scope) {
+					f.readDetails(s, s.own(C.H5Oopen(f.id, s.text(object.Path), C.H5P_DEFAULT)), object)
+				})
 			}
 		}
 	})
@@ -59,6 +66,23 @@ func access(s *scope) id {
 	return list
 }
 
+func (f *File) readSuperblock(s *scope) {
+	var block C.hsize_t
+	var end C.haddr_t
+	must(C.H5Pget_userblock(s.own(C.H5Fget_create_plist(f.id)), &block))
+	must(C.H5Fget_eoa(f.id, &end))
+	f.Superblock = int(must(C.superblock_version(f.id)))
+	f.UserBlock = int64(block)
+	f.End = int64(end)
+}
+
+// cannotCopy notes something that a copy of the tree would lose. The file can still be read.
+func (f *File) cannotCopy(format string, args ...any) {
+	if f.Uncopyable == nil {
+		f.Uncopyable = problem.Unsupported(format, args...)
+	}
+}
+
 func names(list func(out *C.name_list) C.herr_t) []string {
 	var out C.name_list
 	status := list(&out)
@@ -70,44 +94,57 @@ func names(list func(out *C.name_list) C.herr_t) []string {
 
 func (f *File) readGroup(handle id, group *tree.Object, depth int) {
 	if depth > tree.MaxDepth {
-		fail("its groups are nested more than %d deep, which is meshz's limit", tree.MaxDepth)
+		refuse("its groups are nested more than %d deep, which is meshz's limit", tree.MaxDepth)
 	}
-	within(func(s *scope) {
-		var order C.uint
-		must(C.H5Pget_link_creation_order(s.own(C.H5Gget_create_plist(handle)), &order))
-		group.LinkOrder = uint(order)
-	})
-	for _, name := range names(func(out *C.name_list) C.herr_t { return C.list_links(handle, flag(group.LinkOrder != 0), out) }) {
+	var order C.uint
+	within(func(s *scope) { must(C.H5Pget_link_creation_order(s.own(C.H5Gget_create_plist(handle)), &order)) })
+	group.LinkOrder = uint(order)
+	members := names(func(out *C.name_list) C.herr_t { return C.list_links(handle, flag(order != 0), out) })
+	for _, name := range members {
 		if len(f.paths) > tree.MaxObjects {
-			fail("it has more than %d objects, which is meshz's limit", tree.MaxObjects)
+			refuse("it has more than %d objects, which is meshz's limit", tree.MaxObjects)
 		}
-		child := &tree.Object{Path: tree.Join(group.Path, name)}
-		group.Children = append(group.Children, child)
-		within(func(s *scope) { f.readLink(s, handle, s.text(name), child, depth) })
+		within(func(s *scope) { f.readMember(s, handle, group, name, depth) })
 	}
 }
 
-func (f *File) readLink(s *scope, group id, name *C.char, child *tree.Object, depth int) {
+func (f *File) readMember(s *scope, handle id, group *tree.Object, name string, depth int) {
 	var link C.link_info
-	must(C.get_link_info(group, name, &link))
-	child.UTF8 = link.cset == C.H5T_CSET_UTF8
-	if link._type != C.H5L_TYPE_HARD {
+	must(C.get_link_info(handle, s.text(name), &link))
+	child := &tree.Object{Path: tree.Join(group.Path, name), UTF8: link.cset == C.H5T_CSET_UTF8}
+	switch link._type {
+	case C.H5L_TYPE_HARD:
+		f.readObject(s.own(C.H5Oopen(handle, s.text(name), C.H5P_DEFAULT)), child, depth)
+	case C.H5L_TYPE_SOFT, C.H5L_TYPE_EXTERNAL:
 		value := s.allocate(int(link.value_size))
-		must(C.H5Lget_val(group, name, value, link.value_size, C.H5P_DEFAULT))
-		if link._type == C.H5L_TYPE_SOFT {
-			child.Kind, child.Target = tree.SoftLink, C.GoString((*C.char)(value))
-			return
-		}
-		var file, target *C.char
-		must(C.H5Lunpack_elink_val(value, link.value_size, nil, &file, &target))
-		child.Kind, child.TargetFile, child.Target = tree.ExternalLink, C.GoString(file), C.GoString(target)
+		must(C.H5Lget_val(handle, s.text(name), value, link.value_size, C.H5P_DEFAULT))
+		readLink(link, value, child)
+	default:
+		f.cannotCopy("%s is a user-defined link, which meshz cannot copy; remove it, or leave the file as it is", child.Path)
 		return
 	}
-	handle := s.own(C.H5Oopen(group, name, C.H5P_DEFAULT))
+	group.Children = append(group.Children, child)
+}
+
+func readLink(link C.link_info, value unsafe.Pointer, child *tree.Object) {
+	if link._type == C.H5L_TYPE_SOFT {
+		child.Kind = tree.SoftLink
+		child.Target = C.GoString((*C.char)(value))
+		return
+	}
+	var file, target *C.char
+	must(C.H5Lunpack_elink_val(value, link.value_size, nil, &file, &target))
+	child.Kind = tree.ExternalLink
+	child.TargetFile = C.GoString(file)
+	child.Target = C.GoString(target)
+}
+
+func (f *File) readObject(handle id, child *tree.Object, depth int) {
 	var info C.object_info
 	must(C.get_object_info(handle, &info))
 	if first, met := f.paths[uint64(info.address)]; met {
-		child.Kind, child.Target = tree.HardLink, first
+		child.Kind = tree.HardLink
+		child.Target = first
 		return
 	}
 	f.paths[uint64(info.address)] = child.Path
@@ -116,58 +153,82 @@ func (f *File) readLink(s *scope, group id, name *C.char, child *tree.Object, de
 		f.readGroup(handle, child, depth+1)
 	case C.H5O_TYPE_DATASET:
 		child.Kind = tree.Dataset
-	default:
+	case C.H5O_TYPE_NAMED_DATATYPE:
 		child.Kind = tree.NamedType
-	}
-}
-
-// about adds a path to any failure of the function that defers it.
-func about(path string) {
-	switch cause := recover().(type) {
-	case nil:
-	case failure:
-		panic(failure{fmt.Errorf("%s: %w", path, cause.error)})
 	default:
-		panic(cause)
+		refuse("%s is a kind of object that meshz does not know", child.Path)
 	}
 }
 
-func (f *File) readDetails(s *scope, object *tree.Object) {
-	defer about(object.Path)
-	handle := s.own(C.H5Oopen(f.id, s.text(object.Path), C.H5P_DEFAULT))
+// nameOf returns the path of a named type. One that is in no group joins the root's unlinked types.
+func (f *File) nameOf(kind id) string {
+	at := addressOf(kind)
+	if _, met := f.paths[at]; !met {
+		unlinked := &tree.Object{Kind: tree.NamedType, Path: fmt.Sprint(tree.UnlinkedPrefix, len(f.Root.Unlinked))}
+		f.paths[at] = unlinked.Path
+		f.Root.Unlinked = append(f.Root.Unlinked, unlinked)
+		within(func(s *scope) { f.readDetails(s, kind, unlinked) })
+	}
+	return f.paths[at]
+}
+
+func (f *File) readDetails(s *scope, handle id, object *tree.Object) {
 	var list id
 	switch object.Kind {
 	case tree.Group:
 		list = s.own(C.H5Gget_create_plist(handle))
 	case tree.NamedType:
-		list, object.Type = s.own(C.H5Tget_create_plist(handle)), f.describe(handle)
+		list = s.own(C.H5Tget_create_plist(handle))
+		object.Type = f.describe(handle)
 	default:
-		kind := s.own(C.H5Dget_type(handle))
-		list, object.Type, object.Space = s.own(C.H5Dget_create_plist(handle)), f.describe(kind), readSpace(s.own(C.H5Dget_space(handle)))
-		object.Storage, object.Stored = f.readStorage(s, list, kind, len(object.Space.Dims)), int64(C.H5Dget_storage_size(handle))
+		list = s.own(C.H5Dget_create_plist(handle))
+		f.readDataset(s, handle, list, object)
 	}
 	var order C.uint
 	must(C.H5Pget_attr_creation_order(list, &order))
 	object.AttributeOrder = uint(order)
-	if size := C.H5Oget_comment(handle, nil, 0); size > 0 {
+	if size := must(C.H5Oget_comment(handle, nil, 0)); size > 0 {
 		comment := (*C.char)(s.allocate(int(size)))
 		must(C.H5Oget_comment(handle, comment, C.size_t(size+1)))
 		object.Comment = C.GoString(comment)
 	}
-	for _, name := range names(func(out *C.name_list) C.herr_t { return C.list_attributes(handle, flag(order != 0), out) }) {
+	attributes := names(func(out *C.name_list) C.herr_t { return C.list_attributes(handle, flag(order != 0), out) })
+	for _, name := range attributes {
 		within(func(s *scope) { object.Attributes = append(object.Attributes, f.readAttribute(s, handle, name)) })
+	}
+}
+
+func (f *File) readDataset(s *scope, handle, list id, object *tree.Object) {
+	kind := s.own(C.H5Dget_type(handle))
+	object.Type = f.describe(kind)
+	object.Space = readSpace(s.own(C.H5Dget_space(handle)))
+	object.Storage = f.readStorage(s, list, kind, len(object.Space.Dims))
+	if object.Type.Indirect && must(C.H5Pget_external_count(list)) > 0 {
+		f.cannotCopy("%s keeps addresses within this file in an external one, so the file cannot be rebuilt; "+
+			"bring it inside with h5repack -l CONTI", object.Path)
+	}
+
+	stored := C.H5Dget_storage_size(handle)
+	object.Stored = int64(stored)
+	if failed(stored) && !fault.Injected(fault.DamageIsEmpty) {
+		found(-1) // a failure of the disk is no damage
+		object.Stored = f.size
+		object.IndexDamaged = true
 	}
 }
 
 func (f *File) readAttribute(s *scope, object id, name string) tree.Attribute {
 	handle := s.own(C.H5Aopen(object, s.text(name), C.H5P_DEFAULT))
-	kind, space := s.own(C.H5Aget_type(handle)), readSpace(s.own(C.H5Aget_space(handle)))
+	kind := s.own(C.H5Aget_type(handle))
+	space := readSpace(s.own(C.H5Aget_space(handle)))
 	var info C.H5A_info_t
 	must(C.H5Aget_info(handle, &info))
-	return tree.Attribute{
-		Name: name, UTF8: info.cset == C.H5T_CSET_UTF8, Type: f.describe(kind), Dims: space.Dims, Null: space.Null,
-		Data: f.receive(s, kind, space.Len(), func(memory unsafe.Pointer) C.herr_t { return C.H5Aread(handle, kind, memory) }),
-	}
+	a := tree.Attribute{Name: name, UTF8: info.cset == C.H5T_CSET_UTF8, Dims: space.Dims, Null: space.Null}
+	a.Type = f.describe(kind)
+	read := func(memory unsafe.Pointer) C.herr_t { return C.H5Aread(handle, kind, memory) }
+	// A scale's list of its users often names ones that were deleted, and says nothing that they do not.
+	a.Data = f.receive(s, kind, space.Len(), a.Type.Class == tree.ReferenceList, read)
+	return a
 }
 
 // Close finishes the file. For one being written, its error means that the file is incomplete.
@@ -188,7 +249,8 @@ func (f *File) Close() error {
 		if f.id > 0 {
 			note(C.H5Fclose(f.id))
 		}
-		if f.id, f.recent, f.named = 0, nil, nil; first != nil {
+		f.id, f.recent, f.named = 0, nil, nil
+		if first != nil {
 			panic(failure{first})
 		}
 	})

@@ -5,6 +5,8 @@ import "C"
 
 import (
 	"bytes"
+	"slices"
+	"strings"
 	"unsafe"
 
 	"meshz/internal/coding/wire"
@@ -31,20 +33,27 @@ const (
 	regionReference
 )
 
+func (s *shape) hasReferences() bool {
+	return s.kind == objectReference || s.kind == regionReference || slices.ContainsFunc(s.parts, (*shape).hasReferences)
+}
+
 // nullText packs a string that is a null pointer. No C string has a zero in it.
 const nullText = "\x00"
 
+// nullRegion packs a region reference to nothing, as two empty blocks.
+const nullRegion = "\x00\x00"
+
 func shapeOf(handle id, depth int) *shape {
 	if depth > tree.MaxDepth {
-		fail("a type is nested more than %d deep", tree.MaxDepth)
+		refuse("a type is nested more than %d deep", tree.MaxDepth)
 	}
-	result := &shape{size: int(C.H5Tget_size(handle))}
+	result := &shape{size: mustCount(C.H5Tget_size(handle))}
 	within(func(s *scope) {
-		switch class := C.H5Tget_class(handle); class {
+		switch class := must(C.H5Tget_class(handle)); class {
 		case C.H5T_COMPOUND:
 			for member := range C.uint(must(C.H5Tget_nmembers(handle))) {
 				part := shapeOf(s.own(C.H5Tget_member_type(handle, member)), depth+1)
-				part.offset = int(C.H5Tget_member_offset(handle, member))
+				part.offset = mustCount(C.H5Tget_member_offset(handle, member))
 				if result.parts = append(result.parts, part); part.kind != flat {
 					result.kind = compound
 				}
@@ -57,7 +66,7 @@ func shapeOf(handle id, depth int) *shape {
 				result.kind = array
 			}
 		case C.H5T_STRING:
-			if C.H5Tis_variable_str(handle) > 0 {
+			if must(C.H5Tis_variable_str(handle)) > 0 {
 				result.kind = text
 			}
 		case C.H5T_REFERENCE:
@@ -67,7 +76,7 @@ func shapeOf(handle id, depth int) *shape {
 			case C.sizeof_hdset_reg_ref_t:
 				result.kind = regionReference
 			default:
-				fail("it has references of the kind added in HDF5 1.12, which meshz cannot copy")
+				refuse("it has references of the kind added in HDF5 1.12, which meshz cannot copy")
 			}
 		}
 	})
@@ -75,7 +84,8 @@ func shapeOf(handle id, depth int) *shape {
 }
 
 // receive has the library put count values in memory, and returns them packed.
-func (f *File) receive(s *scope, kind id, count int64, read func(memory unsafe.Pointer) C.herr_t) []byte {
+// With stale, references to what is in no group are taken for leftovers, and become null.
+func (f *File) receive(s *scope, kind id, count int64, stale bool, read func(memory unsafe.Pointer) C.herr_t) []byte {
 	shape := shapeOf(kind, 0)
 	if size := tree.Product([]int64{count, int64(shape.size)}); size > max(4*f.size, 1<<26) {
 		fail("it declares %d bytes of values, more than the file can hold", size)
@@ -86,10 +96,35 @@ func (f *File) receive(s *scope, kind id, count int64, read func(memory unsafe.P
 	}
 	must(read(memory))
 	defer C.H5Dvlen_reclaim(kind, s.space(tree.Fixed(count)), C.H5P_DEFAULT, memory)
-	return f.pack(nil, shape, memory, int(count))
+	return packer{f, stale}.pack(nil, shape, memory, int(count))
 }
 
-func (f *File) pack(out []byte, s *shape, memory unsafe.Pointer, count int) []byte {
+type packer struct {
+	*File
+	stale bool
+}
+
+// targetOf returns the path of what a reference points at, or "" if that is nothing.
+func (f packer) targetOf(reference unsafe.Pointer) string {
+	at := load[uint64](reference)
+	if path, met := f.paths[at]; met && !strings.HasPrefix(path, tree.UnlinkedPrefix) {
+		return path
+	}
+	if at == 0 || f.stale {
+		return ""
+	}
+	target := C.dereference(f.id, C.H5R_OBJECT, reference)
+	if found(C.herr_t(min(target, 0))) {
+		C.H5Idec_ref(target)
+		f.cannotCopy(unlinkedTarget)
+	}
+	return ""
+}
+
+const unlinkedTarget = "it has a reference to an object that is in no group, which meshz cannot copy; " +
+	"link that object into a group, or clear the reference"
+
+func (f packer) pack(out []byte, s *shape, memory unsafe.Pointer, count int) []byte {
 	if s.kind == flat {
 		return append(out, bytesAt(memory, count*s.size)...)
 	}
@@ -112,7 +147,7 @@ func (f *File) pack(out []byte, s *shape, memory unsafe.Pointer, count int) []by
 			}
 			out = wire.AppendBlock(out, []byte(contents))
 		case objectReference:
-			out = wire.AppendBlock(out, []byte(f.paths[load[uint64](value)]))
+			out = wire.AppendBlock(out, []byte(f.targetOf(value)))
 		default:
 			out = f.packRegion(out, value)
 		}
@@ -120,12 +155,21 @@ func (f *File) pack(out []byte, s *shape, memory unsafe.Pointer, count int) []by
 	return out
 }
 
-func (f *File) packRegion(out []byte, reference unsafe.Pointer) []byte {
+func (f packer) packRegion(out []byte, reference unsafe.Pointer) []byte {
 	if bytes.Count(bytesAt(reference, C.sizeof_hdset_reg_ref_t), []byte{0}) == C.sizeof_hdset_reg_ref_t {
-		return wire.AppendBlock(wire.AppendBlock(out, nil), nil)
+		return append(out, nullRegion...)
 	}
 	within(func(s *scope) {
-		out = wire.AppendBlock(out, []byte(f.paths[addressOf(s.own(C.dereference(f.id, C.H5R_DATASET_REGION, reference)))]))
+		dataset := C.dereference(f.id, C.H5R_DATASET_REGION, reference)
+		if !found(C.herr_t(min(dataset, 0))) { // it has been deleted
+			out = append(out, nullRegion...)
+			return
+		}
+		target, met := f.paths[addressOf(s.own(dataset))]
+		if !met {
+			f.cannotCopy(unlinkedTarget)
+		}
+		out = wire.AppendBlock(out, []byte(target))
 		// A space of its own keeps the file's format version out of the encoding.
 		stored := s.own(C.H5Rget_region(f.id, C.H5R_DATASET_REGION, reference))
 		region := s.space(tree.Fixed(readSpace(stored).Dims...))
@@ -185,13 +229,24 @@ func (f *File) unpack(sc *scope, in *wire.Reader, s *shape, memory unsafe.Pointe
 				store(value, sc.text(contents))
 			}
 		case objectReference:
-			if target := string(in.Block()); f.exists[target] {
+			if target := string(in.Block()); f.made[target] != nil {
 				must(C.H5Rcreate(value, f.id, sc.text(target), C.H5R_OBJECT, -1))
 			}
 		default:
-			if target, region := string(in.Block()), in.Block(); f.exists[target] && len(region) > 0 {
-				must(C.H5Rcreate(value, f.id, sc.text(target), C.H5R_DATASET_REGION, sc.own(C.H5Sdecode(address(region)))))
-			}
+			f.unpackRegion(sc, in, value)
 		}
 	}
+}
+
+func (f *File) unpackRegion(s *scope, in *wire.Reader, reference unsafe.Pointer) {
+	target := f.made[string(in.Block())]
+	encoded := in.Block()
+	if target == nil || target.Kind != tree.Dataset || len(encoded) == 0 {
+		return
+	}
+	region := s.own(C.H5Sdecode(address(encoded)))
+	if target.Type.Class == tree.Opaque && !slices.Equal(readSpace(region).Dims, target.Space.Dims) {
+		refuse("a region reference points into %s, so that cannot be opaque; use the filter layout", target.Path)
+	}
+	must(C.H5Rcreate(reference, f.id, s.text(target.Path), C.H5R_DATASET_REGION, region))
 }

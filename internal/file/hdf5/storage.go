@@ -4,9 +4,10 @@ package hdf5
 import "C"
 
 import (
-	"slices"
+	"fmt"
 	"unsafe"
 
+	"meshz/internal/file/fault"
 	"meshz/internal/file/tree"
 )
 
@@ -14,28 +15,23 @@ import (
 func (f *File) readStorage(s *scope, list, kind id, rank int) tree.Storage {
 	var storage tree.Storage
 	switch layout := must(C.H5Pget_layout(list)); {
-	case layout == C.H5D_VIRTUAL || C.H5Pget_external_count(list) > 0:
+	case layout == C.H5D_VIRTUAL || must(C.H5Pget_external_count(list)) > 0:
 		storage.Layout = tree.Elsewhere
 		storage.Properties = encoded(func(out unsafe.Pointer, size *C.size_t) C.herr_t { return C.encode_properties(list, out, size) })
+		storage.Sources = readSources(s, list, layout)
 		return storage
 	case layout == C.H5D_CHUNKED:
 		storage.Layout, storage.Chunk = tree.Chunked, make([]int64, rank)
 		must(C.H5Pget_chunk(list, C.int(rank), sizes(storage.Chunk)))
+		var options C.uint
+		must(C.H5Pget_chunk_opts(list, &options))
+		storage.RawEdges = options&C.H5D_CHUNK_DONT_FILTER_PARTIAL_CHUNKS != 0 && !fault.Injected(fault.FilterEdges)
 	case layout == C.H5D_COMPACT:
 		storage.Layout = tree.Compact
 	default:
 		storage.Layout = tree.Contiguous
 	}
-	for i := range C.uint(must(C.H5Pget_nfilters(list))) {
-		var flags C.uint
-		values := make([]uint32, 256)
-		count := C.size_t(len(values))
-		filter := must(C.H5Pget_filter2(list, i, &flags, &count, (*C.uint)(&values[0]), 0, nil, nil))
-		if int(count) > len(values) {
-			fail("filter %d has %d parameters, more than meshz can copy", filter, count)
-		}
-		storage.Filters = append(storage.Filters, tree.Filter{ID: int(filter), Optional: flags&C.H5Z_FLAG_OPTIONAL != 0, Values: slices.Clone(values[:count])})
-	}
+	storage.Filters = readFilters(list)
 
 	var defined C.H5D_fill_value_t
 	var fillTime C.H5D_fill_time_t
@@ -45,9 +41,31 @@ func (f *File) readStorage(s *scope, list, kind id, rank int) tree.Storage {
 	must(C.H5Pget_alloc_time(list, &allocTime))
 	storage.NoFill, storage.FillTime, storage.AllocTime = defined == C.H5D_FILL_VALUE_UNDEFINED, int(fillTime), int(allocTime)
 	if defined == C.H5D_FILL_VALUE_USER_DEFINED {
-		storage.Fill = f.receive(s, kind, 1, func(memory unsafe.Pointer) C.herr_t { return C.H5Pget_fill_value(list, kind, memory) })
+		read := func(memory unsafe.Pointer) C.herr_t { return C.H5Pget_fill_value(list, kind, memory) }
+		storage.Fill = f.receive(s, kind, 1, false, read)
 	}
 	return storage
+}
+
+// readSources names where the values of a virtual or external dataset are.
+func readSources(s *scope, list id, layout C.H5D_layout_t) (sources []string) {
+	const longest = 4096
+	file, dataset := (*C.char)(s.allocate(longest)), (*C.char)(s.allocate(longest))
+	for i := range C.uint(must(C.H5Pget_external_count(list))) {
+		var size C.hsize_t
+		must(C.H5Pget_external(list, i, longest, file, nil, &size))
+		sources = append(sources, fmt.Sprint(C.GoString(file), ":", size))
+	}
+	var mappings C.size_t
+	if layout == C.H5D_VIRTUAL {
+		must(C.H5Pget_virtual_count(list, &mappings))
+	}
+	for i := range mappings {
+		must(C.H5Pget_virtual_filename(list, i, file, longest))
+		must(C.H5Pget_virtual_dsetname(list, i, dataset, longest))
+		sources = append(sources, C.GoString(file)+":"+C.GoString(dataset))
+	}
+	return sources
 }
 
 // storageProperties is the inverse of readStorage.
@@ -62,17 +80,13 @@ func (f *File) storageProperties(s *scope, storage tree.Storage, kind id) id {
 	switch storage.Layout {
 	case tree.Chunked:
 		must(C.H5Pset_chunk(list, C.int(len(storage.Chunk)), sizes(storage.Chunk)))
+		if storage.RawEdges {
+			must(C.H5Pset_chunk_opts(list, C.H5D_CHUNK_DONT_FILTER_PARTIAL_CHUNKS))
+		}
 	case tree.Compact:
 		must(C.H5Pset_layout(list, C.H5D_COMPACT))
 	}
-	for _, filter := range storage.Filters {
-		if !available(filter.ID) && !stubs[filter.ID] {
-			must(C.register_stub(C.H5Z_filter_t(filter.ID)))
-			stubs[filter.ID] = true
-		}
-		flags := C.uint(flag(filter.Optional)) * C.H5Z_FLAG_OPTIONAL
-		must(C.H5Pset_filter(list, C.H5Z_filter_t(filter.ID), flags, C.size_t(len(filter.Values)), (*C.uint)(unsafe.SliceData(filter.Values))))
-	}
+	setFilters(list, storage.Filters)
 	if storage.NoFill {
 		must(C.H5Pset_fill_value(list, kind, nil))
 	} else if storage.Fill != nil {

@@ -11,7 +11,7 @@ import (
 
 // describe turns a type of this file into its description.
 func (f *File) describe(handle id) *tree.Type {
-	t := &tree.Type{Class: tree.Other, Size: int(C.H5Tget_size(handle))}
+	t := &tree.Type{Class: tree.Other, Size: mustCount(C.H5Tget_size(handle))}
 	if t.Size == 0 {
 		fail("a type has no size")
 	}
@@ -20,39 +20,55 @@ func (f *File) describe(handle id) *tree.Type {
 		t.Encoded = encoded(func(out unsafe.Pointer, size *C.size_t) C.herr_t { return C.H5Tencode(plain, out, size) })
 		shape := shapeOf(plain, 0)
 		t.Indirect = shape.kind != flat
+		t.References = shape.hasReferences()
 		t.Class, t.BigEndian = classify(s, plain, shape)
 	})
-	if C.H5Tcommitted(handle) > 0 {
-		t.Named = f.paths[addressOf(handle)]
+	if must(C.H5Tcommitted(handle)) > 0 {
+		t.Named = f.nameOf(handle)
 	}
 	return t
 }
 
 func classify(s *scope, handle id, shape *shape) (class tree.Class, bigEndian bool) {
-	switch kind := C.H5Tget_class(handle); {
+	pointsFirst := len(shape.parts) > 0 && shape.parts[0].kind == objectReference
+	switch kind := must(C.H5Tget_class(handle)); {
 	case kind == C.H5T_FLOAT || kind == C.H5T_INTEGER:
-		bigEndian = shape.size > 1 && C.H5Tget_order(handle) == C.H5T_ORDER_BE
-		signed := kind == C.H5T_INTEGER && C.H5Tget_sign(handle) == C.H5T_SGN_2
-		standard := s.own(C.standard_type(kind, C.size_t(shape.size), flag(signed), flag(C.H5Tget_order(handle) == C.H5T_ORDER_BE)))
-		switch {
-		case C.H5Tequal(standard, handle) <= 0:
-			return tree.Other, false
-		case kind == C.H5T_FLOAT:
-			return tree.Float, bigEndian
-		case signed:
-			return tree.Signed, bigEndian
-		}
-		return tree.Unsigned, bigEndian
+		return classifyNumber(s, handle, kind, shape.size)
 	case kind == C.H5T_STRING:
 		return tree.Text, false
 	case kind == C.H5T_OPAQUE:
 		return tree.Opaque, false
-	case shape.kind == sequence && shape.parts[0].kind == objectReference:
+	case kind == C.H5T_VLEN && pointsFirst:
 		return tree.DimensionList, false
-	case kind == C.H5T_COMPOUND && len(shape.parts) == 2 && shape.parts[0].kind == objectReference && shape.parts[1].size == 4:
+	case kind == C.H5T_COMPOUND && pointsFirst && len(shape.parts) == 2 && shape.parts[1].size == 4:
 		return tree.ReferenceList, false
 	}
 	return tree.Other, false
+}
+
+func classifyNumber(s *scope, handle id, kind C.H5T_class_t, size int) (class tree.Class, bigEndian bool) {
+	bigEndian = must(C.H5Tget_order(handle)) == C.H5T_ORDER_BE
+	signed := kind == C.H5T_INTEGER && must(C.H5Tget_sign(handle)) == C.H5T_SGN_2
+	standard := s.own(C.standard_type(kind, C.size_t(size), flag(signed), flag(bigEndian)))
+	switch {
+	case must(C.H5Tequal(standard, handle)) == 0:
+		return tree.Other, false
+	case kind == C.H5T_FLOAT:
+		class = tree.Float
+	case signed:
+		class = tree.Signed
+	default:
+		class = tree.Unsigned
+	}
+	return class, bigEndian && size > 1
+}
+
+// SameType reports whether the library takes two encoded types for one. Their bytes differ between file formats.
+func SameType(a, b []byte) (same bool) {
+	_ = call(func(s *scope) { // types that cannot be compared are not the same
+		same = must(C.H5Tequal(s.own(C.H5Tdecode(address(a))), s.own(C.H5Tdecode(address(b))))) > 0
+	})
+	return same
 }
 
 // build is the inverse of describe.
@@ -86,7 +102,8 @@ func (f *File) build(s *scope, t *tree.Type) id {
 
 func readSpace(handle id) tree.Space {
 	rank := must(C.H5Sget_simple_extent_ndims(handle))
-	space := tree.Space{Dims: make([]int64, rank), MaxDims: make([]int64, rank), Null: C.H5Sget_simple_extent_type(handle) == C.H5S_NULL}
+	space := tree.Space{Dims: make([]int64, rank), MaxDims: make([]int64, rank)}
+	space.Null = must(C.H5Sget_simple_extent_type(handle)) == C.H5S_NULL
 	must(C.H5Sget_simple_extent_dims(handle, sizes(space.Dims), sizes(space.MaxDims)))
 	return space
 }

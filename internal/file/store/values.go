@@ -1,35 +1,56 @@
 package store
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 
 	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
 	"meshz/internal/memory"
+	"meshz/internal/problem"
 )
 
 // Read reads a box of a dataset with a flat type, in the file's byte order.
 func (f *File) Read(o *tree.Object, box tree.Box, data []byte) error {
-	if len(data) == 0 {
+	switch {
+	case len(data) == 0:
 		return nil
-	}
-	if f.hdf5 != nil && worthReadingDirectly(o, box) {
+	case f.worthReadingDirectly(o, box):
 		return f.readChunks(o, box, data)
 	}
-	if o.Stored == 0 || o.Storage.FillTime != tree.FillIfSet && o.Storage.Layout == tree.Chunked {
-		tree.Repeat(data, o.Storage.Fill) // the library may leave what was never written untouched
+	return f.readThroughLibrary(o, box, data)
+}
+
+func (f *File) readThroughLibrary(o *tree.Object, box tree.Box, data []byte) error {
+	mayStayUntouched := o.Storage.FillTime == tree.FillNever || o.Storage.NoFill
+	if o.Stored == 0 || mayStayUntouched && o.Storage.Layout == tree.Chunked {
+		clear(data) // which is what other readers give for values that were never written and have no fill
 	}
-	return f.values.Read(o, box, data)
+	return explainRead(o, f.values.Read(o, box, data))
+}
+
+// explainRead keeps a missing filter from being taken for damage.
+func explainRead(o *tree.Object, err error) error {
+	if !errors.Is(err, problem.ErrCorrupt) {
+		return err
+	}
+	if id := MissingFilter(o.Storage); id != 0 {
+		return problem.Unsupported("its filter %d is not installed; put that plugin on HDF5_PLUGIN_PATH, "+
+			"or rewrite the file without it", id)
+	}
+	return err
 }
 
 // ReadPacked reads a box of a dataset with any type.
 func (f *File) ReadPacked(o *tree.Object, box tree.Box) ([]byte, error) {
 	if o.Type.Indirect {
-		return f.hdf5.ReadPacked(o, box)
+		data, err := f.hdf5.ReadPacked(o, box)
+		return data, explainRead(o, err)
 	}
 	size := tree.Product([]int64{box.Len(), int64(o.Type.Size)})
-	if size > 4*Plausible(f.Size) {
-		return nil, fmt.Errorf("%s declares %d bytes, more than the file can hold", o.Variable(), size)
+	if size > f.Roomy() {
+		return nil, problem.Unsupported("%s declares %d bytes, more than the file can hold", o.Variable(), size)
 	}
 	data := memory.Make[byte](int(size+7) &^ 7)[:size]
 	return data, f.Read(o, box, data)
@@ -58,7 +79,7 @@ func (f *File) Prepare(o *tree.Object, box tree.Box, data []byte) (write func() 
 	switch {
 	case box.Len() == 0:
 		return func() error { return nil }
-	case f.hdf5 != nil && isDirect(o) && isAligned(o, box):
+	case f.hasShortcut(o) && isAligned(o, box):
 		return f.prepareChunks(o, box, data)
 	}
 	return func() error { return f.values.Write(o, box, data) }
@@ -69,36 +90,14 @@ func (f *File) Write(o *tree.Object, box tree.Box, data []byte) error {
 	return f.Prepare(o, box, data)()
 }
 
-// ReadChunk returns a chunk as it is stored. It has no data if it was never written.
-func (f *File) ReadChunk(o *tree.Object, start []int64) (hdf5.Chunk, error) {
-	return f.hdf5.ReadChunk(o, start, memory.Make[byte])
-}
-
-// WriteChunk stores a chunk as it is.
-func (f *File) WriteChunk(o *tree.Object, start []int64, chunk hdf5.Chunk) error {
-	return f.hdf5.WriteChunk(o, start, chunk)
-}
-
-// EachChunk calls visit for every stored chunk of a dataset.
-func (f *File) EachChunk(o *tree.Object, visit func(start []int64, chunk hdf5.Chunk) error) error {
-	grid := tree.NewGrid(tree.Whole(o.Space.Dims), o.Storage.Chunk)
-	count, start := grid.Len(), func(i int) []int64 { return grid.Cell(i).Start }
-	if int64(count) > o.Stored {
-		// Listing takes quadratic time, so it is only for a grid that is nearly empty.
-		starts, err := f.hdf5.WrittenChunks(o)
-		if err != nil {
-			return err
-		}
-		count, start = len(starts), func(i int) []int64 { return starts[i] }
+// SameType reports whether two types are the same in every detail that both describe.
+func SameType(a, b *tree.Type) bool {
+	alike := a.Class == b.Class && a.Indirect == b.Indirect && a.BigEndian == b.BigEndian
+	if !alike || a.Size != b.Size && !a.Indirect {
+		return false
 	}
-	for i := range count {
-		chunk, err := f.ReadChunk(o, start(i))
-		if err == nil && chunk.Data != nil {
-			err = visit(start(i), chunk)
-		}
-		if err != nil {
-			return err
-		}
+	if a.Encoded == nil || b.Encoded == nil || bytes.Equal(a.Encoded, b.Encoded) {
+		return true
 	}
-	return nil
+	return hdf5.SameType(a.Encoded, b.Encoded)
 }

@@ -110,3 +110,6 @@ func (o *Object) Fills() []float64 {
 	}
 	return fills
 }
+
+// OrderedByPlace reports whether nothing but their places in its header gives an object's attributes an order.
+func (o *Object) OrderedByPlace() bool { return o.AttributeOrder == 0 && len(o.Attributes) > 1 }

@@ -41,14 +41,22 @@ type Object struct {
 	Comment                   string
 
 	Children []*Object
+	// Unlinked, in the root, holds the named types that are in use but in no group. Each has a path of its own
+	// that starts with UnlinkedPrefix.
+	Unlinked []*Object
 
 	Type    *Type
 	Space   Space
 	Storage Storage
 	Stored  int64 // bytes that the values take in the file
+	// IndexDamaged is set where the library cannot go through a dataset's chunks. Stored is then only an upper limit.
+	IndexDamaged bool
 
 	Target, TargetFile string // of a link
 }
+
+// UnlinkedPrefix starts the path of a named type that is in no group.
+const UnlinkedPrefix = "#"
 
 // Unlimited is the greatest extent of an axis that can grow.
 const Unlimited = -1
@@ -105,12 +113,21 @@ type Storage struct {
 	NoFill    bool     `json:"no_fill,omitempty"`
 	FillTime  int      `json:"fill_time"`
 	AllocTime int      `json:"alloc_time"`
-	// Properties is the encoded property list of a dataset whose values are elsewhere.
-	Properties []byte `json:"-"`
+	// RawEdges is set where chunks that reach past the dataset's edge are stored unfiltered.
+	RawEdges bool `json:"raw_edges,omitempty"`
+	// Properties is the encoded property list of a dataset whose values are elsewhere, and Sources names those places.
+	Properties []byte   `json:"-"`
+	Sources    []string `json:"-"`
 }
 
-// FillIfSet is HDF5's default FillTime.
-const FillIfSet = 2
+// AllocateByDefault is the AllocTime that leaves the choice to the library.
+const AllocateByDefault = 0
+
+// Values of FillTime, of which FillIfSet is the default.
+const (
+	FillNever = 1
+	FillIfSet = 2
+)
 
 // Filter is one stage of a chunked dataset's pipeline.
 type Filter struct {
@@ -119,11 +136,31 @@ type Filter struct {
 	Values   []uint32 `json:"values,omitempty"`
 }
 
-// HDF5's own filters that meshz applies itself.
+// The filters that meshz has on every machine.
 const (
-	Deflate = 1
-	Shuffle = 2
+	Deflate    = 1
+	Shuffle    = 2
+	Fletcher32 = 3
+	Zstandard  = 32015
 )
+
+// FirstPlugin is the lowest id of a filter that is not part of the library.
+const FirstPlugin = 256
+
+// HasFilter reports whether a filter is in the pipeline.
+func (s Storage) HasFilter(id int) bool {
+	return slices.ContainsFunc(s.Filters, func(f Filter) bool { return f.ID == id })
+}
+
+// Equal reports whether two filters are the same, with the same parameters.
+func (f Filter) Equal(other Filter) bool {
+	return f.ID == other.ID && f.Optional == other.Optional && slices.Equal(f.Values, other.Values)
+}
+
+// HasValues reports whether there is anything to read in a dataset.
+func (o *Object) HasValues() bool {
+	return o.Stored > 0 && o.Space.Len() > 0 && o.Storage.Layout != Elsewhere
+}
 
 // Name returns the last part of the path.
 func (o *Object) Name() string { return o.Path[strings.LastIndexByte(o.Path, '/')+1:] }
@@ -147,6 +184,11 @@ func (o *Object) Child(name string) *Object {
 		}
 	}
 	return nil
+}
+
+// RemoveChild takes the member with a path out of a group.
+func (o *Object) RemoveChild(path string) {
+	o.Children = slices.DeleteFunc(o.Children, func(child *Object) bool { return child.Path == path })
 }
 
 // All yields the object and everything below it, parents first.

@@ -3,7 +3,6 @@ package tree
 import (
 	"encoding/binary"
 	"math"
-	"slices"
 	"strconv"
 
 	"meshz/internal/coding/wire"
@@ -35,9 +34,11 @@ type Type struct {
 	BigEndian bool  `json:"big_endian,omitempty"`
 	// Indirect is set for a type that is not flat.
 	Indirect bool `json:"indirect,omitempty"`
+	// References is set for an indirect type that has any.
+	References bool `json:"-"`
 	// Encoded is HDF5's own description. Without it, the type is the usual one of its class and size.
 	Encoded []byte `json:"encoded,omitempty"`
-	// Named is the path of the named type that this is, if any.
+	// Named is the path of the named type that this is, if any. See Object.Unlinked too.
 	Named string `json:"named,omitempty"`
 }
 
@@ -47,9 +48,7 @@ func (t *Type) Numeric() bool { return t.Class == Float || t.Class == Signed || 
 // Swap converts values between their byte order in the file and little-endian, in place.
 func (t *Type) Swap(data []byte) {
 	if t.BigEndian {
-		for i := 0; i+t.Size <= len(data); i += t.Size {
-			slices.Reverse(data[i : i+t.Size])
-		}
+		wire.SwapBytes(data, t.Size)
 	}
 }
 

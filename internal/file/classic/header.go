@@ -1,10 +1,11 @@
-// Package netcdf reads and writes classic netCDF files: CDF-1, CDF-2 and CDF-5.
+// Package classic reads and writes classic netCDF files: CDF-1, CDF-2 and CDF-5.
 //
-// Values go through libnetcdf. The header is handled here, because the library does not tell where data
-// should end (it pads a truncated file with zeros), and will not write some attributes that real files have.
-package netcdf
+// It does without libnetcdf, which pads a truncated file with zeros, will not write some attributes that real
+// files have, and hides the bytes between and after the variables.
+package classic
 
 import (
+	"meshz/internal/coding/wire"
 	"meshz/internal/file/tree"
 )
 
@@ -55,17 +56,24 @@ var types = [...]struct {
 	size  int
 	fill  string // the default fill value, little-endian
 }{
-	1: {tree.Signed, 1, "\x81"}, 2: {tree.Text, 1, "\x00"}, 3: {tree.Signed, 2, "\x01\x80"}, 4: {tree.Signed, 4, "\x01\x00\x00\x80"},
-	5: {tree.Float, 4, "\x00\x00\xf0\x7c"}, 6: {tree.Float, 8, "\x00\x00\x00\x00\x00\x00\x9e\x47"},
-	7: {tree.Unsigned, 1, "\xff"}, 8: {tree.Unsigned, 2, "\xff\xff"}, 9: {tree.Unsigned, 4, "\xff\xff\xff\xff"},
-	10: {tree.Signed, 8, "\x02\x00\x00\x00\x00\x00\x00\x80"}, 11: {tree.Unsigned, 8, "\xfe\xff\xff\xff\xff\xff\xff\xff"},
+	1:  {tree.Signed, 1, "\x81"},
+	2:  {tree.Text, 1, "\x00"},
+	3:  {tree.Signed, 2, "\x01\x80"},
+	4:  {tree.Signed, 4, "\x01\x00\x00\x80"},
+	5:  {tree.Float, 4, "\x00\x00\xf0\x7c"},
+	6:  {tree.Float, 8, "\x00\x00\x00\x00\x00\x00\x9e\x47"},
+	7:  {tree.Unsigned, 1, "\xff"},
+	8:  {tree.Unsigned, 2, "\xff\xff"},
+	9:  {tree.Unsigned, 4, "\xff\xff\xff\xff"},
+	10: {tree.Signed, 8, "\x02\x00\x00\x00\x00\x00\x00\x80"},
+	11: {tree.Unsigned, 8, "\xfe\xff\xff\xff\xff\xff\xff\xff"},
 }
 
 func (t Type) size() int { return types[t].size }
 
 // swap converts values between the file's byte order and little-endian, in place.
 func (t Type) swap(data []byte) []byte {
-	(&tree.Type{Size: t.size(), BigEndian: true}).Swap(data)
+	wire.SwapBytes(data, t.size())
 	return data
 }
 
@@ -113,8 +121,8 @@ func (h *Header) slab(v *Variable) int64 {
 	return tree.Product(dims)
 }
 
-// recordSize returns the distance between records. A lone record variable is not padded.
-func (h *Header) recordSize() int64 {
+// RecordSize returns the distance between records. A lone record variable is not padded.
+func (h *Header) RecordSize() int64 {
 	var size, last int64
 	for i := range h.Variables {
 		if v := &h.Variables[i]; h.isRecord(v) {
@@ -126,17 +134,4 @@ func (h *Header) recordSize() int64 {
 		return last
 	}
 	return size
-}
-
-// end returns the offset after the last value.
-func (h *Header) end() (end int64) {
-	stride := h.recordSize()
-	for i := range h.Variables {
-		if v := &h.Variables[i]; !h.isRecord(v) {
-			end = max(end, v.begin+h.slab(v))
-		} else if h.Records > 0 {
-			end = max(end, v.begin+tree.Product([]int64{h.Records - 1, stride})+h.slab(v))
-		}
-	}
-	return end
 }

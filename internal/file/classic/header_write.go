@@ -1,30 +1,12 @@
-package netcdf
+package classic
 
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"math"
 )
 
-// layOut places the variables after the header. It returns the header's bytes and the size of the file.
-func (h *Header) layOut() (header []byte, size int64, err error) {
-	size = int64(len(h.encode()))
-	var records int64
-	for _, record := range []bool{false, true} {
-		records = size
-		for i := range h.Variables {
-			if v := &h.Variables[i]; h.isRecord(v) == record {
-				if v.begin = size; h.Version == 1 && size > math.MaxInt32 {
-					return nil, 0, errors.New("the added attributes take it past the 2 GiB that CDF-1 can address; use --no-provenance")
-				}
-				size += padded(h.slab(v))
-			}
-		}
-	}
-	return h.encode(), records + h.Records*h.recordSize(), nil
-}
-
+// builder appends the parts of a header.
 type builder struct {
 	*Header
 	out []byte

@@ -1,4 +1,4 @@
-package netcdf
+package classic
 
 import (
 	"fmt"

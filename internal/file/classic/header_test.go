@@ -1,4 +1,4 @@
-package netcdf
+package classic
 
 import (
 	"bytes"
@@ -23,7 +23,8 @@ func TestAHeaderSurvivesBytesAndTrees(t *testing.T) {
 		if got, err := FromTree(want.Tree(), version); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("through a tree: %+v, %v", got, err)
 		}
-		data, size, _ := want.layOut()
+		want.placeTightly()
+		data, size := want.encode(), want.End()
 		if got, err := ReadHeader(bytes.NewReader(data), size); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("through bytes: %+v, %v", got, err)
 		}
@@ -33,21 +34,35 @@ func TestAHeaderSurvivesBytesAndTrees(t *testing.T) {
 	}
 }
 
-func FuzzReadHeader(f *testing.F) {
+// FuzzOpen takes any file that opens apart, and puts it together again.
+func FuzzOpen(f *testing.F) {
 	for _, version := range []int{1, 2, 5} {
-		data, _, _ := example(version).layOut()
-		f.Add(data)
+		h := example(version)
+		h.placeTightly()
+		f.Add(append(h.encode(), bytes.Repeat([]byte{7}, 100)...))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		const size = 1 << 16
-		h, err := ReadHeader(bytes.NewReader(data), size)
+		file, err := Open(inMemory(data), int64(len(data)))
 		if err != nil {
 			return
 		}
-		for _, o := range h.Tree().Datasets() {
-			if o.IsVariable() && o.Bytes() > size {
-				t.Fatalf("%s has more bytes than the file", o.Path)
-			}
+		layout, err := file.Layout()
+		if err != nil {
+			t.Fatal(err)
+		}
+		h, err := FromTree(file.Tree(), file.Version)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if size, err := file.Rebuilds(h, layout); err != nil || size != min(file.End(), int64(len(data))) {
+			t.Fatalf("%d bytes are accounted for: %v", size, err)
 		}
 	})
 }
+
+type inMemory []byte
+
+func (m inMemory) ReadAt(data []byte, at int64) (int, error) {
+	return bytes.NewReader(m).ReadAt(data, at)
+}
+func (m inMemory) WriteAt(data []byte, at int64) (int, error) { return copy(m[at:], data), nil }

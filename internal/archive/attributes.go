@@ -1,0 +1,128 @@
+package archive
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"meshz/internal/file/store"
+	"meshz/internal/file/tree"
+)
+
+// The attributes that compression adds. They are for people: decoding needs none of them.
+const (
+	noticeAttribute    = "meshz"
+	meshAttribute      = "meshz_mesh"
+	hashAttribute      = "meshz_mesh_hash"
+	locationAttribute  = "meshz_location"
+	predictorAttribute = "meshz_predictor"
+	// PointwiseAttribute is the fraction of each value that it may be off by.
+	PointwiseAttribute = "meshz_pwrel"
+	// BoundAttribute is the absolute bound, in the units that a reader sees. It stays on a restored variable.
+	BoundAttribute = "meshz_error_bound"
+)
+
+// descriptions lists the attributes that restoring removes from a variable.
+var descriptions = []string{meshAttribute, hashAttribute, locationAttribute, predictorAttribute, PointwiseAttribute}
+
+// IsOwnAttribute reports whether meshz sets or removes an attribute of an object.
+func IsOwnAttribute(o *tree.Object, name string) bool {
+	if name == noticeAttribute {
+		return hasNotice(o)
+	}
+	return o.Kind == tree.Dataset && (name == BoundAttribute || slices.Contains(descriptions, name))
+}
+
+// Description is what the attributes of a compressed variable say.
+type Description struct {
+	Mesh, Hash, Location, Predictor string
+}
+
+// Describe reads the attributes of a compressed variable.
+func Describe(o *tree.Object) Description {
+	return Description{
+		Mesh:      o.Text(meshAttribute),
+		Hash:      o.Text(hashAttribute),
+		Location:  o.Text(locationAttribute),
+		Predictor: o.Text(predictorAttribute),
+	}
+}
+
+// label gives a compressed variable its attributes.
+func (p *Packed) label(o *tree.Object) {
+	earlier := o.Floats(BoundAttribute)
+	if total := TotalBounds(p.Bounds, earlier); slices.Max(total) > 0 {
+		o.Set(tree.FloatAttribute(BoundAttribute, total...))
+	}
+	if slices.Max(p.Pointwise) > 0 && earlier == nil {
+		o.Set(tree.FloatAttribute(PointwiseAttribute, p.Pointwise...))
+	}
+	set := func(name, text string) { o.Set(tree.TextAttribute(name, cmp.Or(text, "none"))) }
+	set(meshAttribute, p.Mesh)
+	set(hashAttribute, p.Description.Hash)
+	set(locationAttribute, p.Location)
+	set(predictorAttribute, p.Predictor)
+}
+
+// TotalBounds adds to each part's bound the one from an earlier compression, if any.
+func TotalBounds(bounds, earlier []float64) []float64 {
+	total := slices.Clone(bounds)
+	for i := 0; i < len(total) && len(earlier) > 0; i++ {
+		if before := earlier[min(i, len(earlier)-1)]; before > 0 && !math.IsInf(before, 0) {
+			total[i] += before
+		}
+	}
+	return total
+}
+
+const noticeStart = "This file was compressed by meshz"
+
+func hasNotice(o *tree.Object) bool {
+	return o.Path == "/" && strings.HasPrefix(o.Text(noticeAttribute), noticeStart)
+}
+
+// notice tells whoever finds the file what it is, and which variables its fields cannot do without.
+func notice(layout Layout, needed []string) tree.Attribute {
+	text := noticeStart + ", an error-bounded lossy compressor for unstructured meshes. " +
+		"Variables with a meshz_mesh attribute are compressed to within their meshz_error_bound. "
+	if layout == Opaque {
+		text += "They are stored as opaque bytes. "
+	} else {
+		text += fmt.Sprintf("They are stored under HDF5 filter %d, so other programs read them "+
+			"once the meshz plugin is on HDF5_PLUGIN_PATH. ", store.MeshzFilter)
+	}
+	if len(needed) > 0 {
+		text += "The coordinates must not be edited or removed, since those variables cannot be read without them: " +
+			strings.Join(needed, ", ") + ". "
+	}
+	text += "To get an ordinary file back, install meshz and run: meshz restore -o restored.nc THIS_FILE"
+	return tree.TextAttribute(noticeAttribute, text)
+}
+
+func attributeOrder(root *tree.Object) map[string][]string {
+	order := map[string][]string{}
+	for _, o := range slices.AppendSeq(slices.Clone(root.Unlinked), root.All()) {
+		for i := 0; i < len(o.Attributes) && o.OrderedByPlace(); i++ {
+			order[key(o.Path)] = append(order[key(o.Path)], key(o.Attributes[i].Name))
+		}
+	}
+	return order
+}
+
+// putBackAttributes undoes the hiding of an object's attributes, and any change of their order. New ones come last.
+func (m *Manifest) putBackAttributes(o *tree.Object) {
+	for _, hidden := range m.Hidden[key(o.Path)] {
+		o.Remove(hidden.Attribute.Name)
+		o.Attributes = slices.Insert(o.Attributes, min(hidden.Index, len(o.Attributes)), hidden.Attribute)
+	}
+	order := m.Order[key(o.Path)]
+	places := map[string]int{}
+	for i, name := range order {
+		places[name] = i - len(order)
+	}
+	slices.SortStableFunc(o.Attributes, func(a, b tree.Attribute) int {
+		return cmp.Compare(places[key(a.Name)], places[key(b.Name)])
+	})
+}

@@ -1,0 +1,65 @@
+package archive
+
+import (
+	"io"
+	"math"
+	"slices"
+
+	"meshz/internal/file/store"
+	"meshz/internal/file/tree"
+)
+
+// Restored returns the tree and the format of the original.
+func (f *File) Restored(provenance bool) (*tree.Object, store.Format) {
+	root := f.Root.Clone()
+	if hasNotice(root) {
+		root.Remove(noticeAttribute)
+	}
+	for _, o := range root.Datasets() {
+		if f.IsPacked(o) {
+			o.Storage.Filters = nil
+		}
+		if storage, ok := f.Manifest.Storage[key(o.Path)]; ok && suits(storage, o) {
+			o.Storage = storage
+		}
+		if o.Attribute(meshAttribute) != nil && !provenance {
+			o.Remove(BoundAttribute)
+		}
+		o.Remove(descriptions...)
+	}
+	return root, store.Format{
+		Container:  f.Manifest.Container,
+		Superblock: f.Manifest.Superblock,
+		UserBlock:  f.UserBlock,
+		Layout:     f.Manifest.Classic,
+		Append:     io.MultiReader(f.OriginalTail(), f.Tail()),
+	}
+}
+
+// suits reports whether a dataset can still have its original storage. Another tool may have changed it.
+func suits(storage tree.Storage, o *tree.Object) bool {
+	const mostCompactBytes = 64 << 10
+	if store.Sealed(o) != "" || storage.Fill != nil && !o.Type.Indirect && len(storage.Fill) != o.Type.Size {
+		return false
+	}
+	switch storage.Layout {
+	case tree.Chunked:
+		return chunkSuits(storage.Chunk, o)
+	case tree.Contiguous, tree.Compact:
+		fits := storage.Layout == tree.Contiguous || o.Bytes() < mostCompactBytes
+		return fits && slices.Equal(o.Space.Dims, o.Space.MaxDims) && storage.Chunk == nil && storage.Filters == nil
+	}
+	return false
+}
+
+func chunkSuits(chunk []int64, o *tree.Object) bool {
+	if len(chunk) != len(o.Space.Dims) || tree.Product(chunk) > math.MaxUint32/int64(o.Type.Size) {
+		return false
+	}
+	for axis, extent := range chunk {
+		if most := o.Space.MaxDims[axis]; extent < 1 || most != tree.Unlimited && extent > most {
+			return false
+		}
+	}
+	return true
+}

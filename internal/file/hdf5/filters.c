@@ -1,0 +1,58 @@
+/* The filters that meshz registers with the library. */
+#include "binding.h"
+
+#include "_cgo_export.h"
+
+/* A stub lets a dataset be created, and so filled at once if it asks for that, under a filter that is missing.
+ * Its chunks are then all written as they were stored. */
+static size_t run_stub(unsigned flags, size_t count, const unsigned values[], size_t bytes, size_t *capacity,
+                       void **buffer) {
+  (void)count, (void)values, (void)capacity, (void)buffer;
+  return flags & H5Z_FLAG_REVERSE ? 0 : bytes;
+}
+
+herr_t register_stub(H5Z_filter_t id) {
+  H5Z_class2_t stub = {H5Z_CLASS_T_VERS, id, 1, 1, id == MESHZ_FILTER ? "meshz" : "", NULL, NULL, run_stub};
+  return H5Zregister(&stub);
+}
+
+static size_t run_zstandard(unsigned flags, size_t count, const unsigned values[], size_t bytes, size_t *capacity,
+                            void **buffer) {
+  void *result = NULL;
+  size_t size = zstandardChunk((flags & H5Z_FLAG_REVERSE) != 0, count ? (int)values[0] : 0, *buffer, bytes, &result);
+  if (size == 0) return 0;
+  H5free_memory(*buffer);
+  *buffer = result;
+  *capacity = size;
+  return size;
+}
+
+herr_t register_zstandard(H5Z_filter_t id) {
+  H5Z_class2_t zstandard = {H5Z_CLASS_T_VERS, id, 1, 1, "Zstandard", NULL, NULL, run_zstandard};
+  return H5Zregister(&zstandard);
+}
+
+/* When a dataset is created, each filter may rewrite its parameters, even ones that it has rewritten before.
+ * The guard comes last in the pipeline. It puts back the parameters in `guarded`, and takes itself out. */
+#define GUARD_FILTER (MESHZ_FILTER + 1)
+
+static hid_t guarded;
+
+static herr_t put_back(hid_t list, hid_t type, hid_t space) {
+  (void)type, (void)space;
+  for (int i = 0; i < H5Pget_nfilters(guarded); i++) {
+    unsigned flags, values[MOST_PARAMETERS];
+    size_t count = MOST_PARAMETERS;
+    H5Z_filter_t id = H5Pget_filter2(guarded, (unsigned)i, &flags, &count, values, 0, NULL, NULL);
+    if (id < 0 || count > MOST_PARAMETERS || H5Pmodify_filter(list, id, flags, count, values) < 0) return -1;
+  }
+  return H5Premove_filter(list, GUARD_FILTER);
+}
+
+hid_t with_guard(hid_t list) {
+  H5Z_class2_t guard = {H5Z_CLASS_T_VERS, GUARD_FILTER, 1, 1, "", NULL, put_back, run_stub};
+  if (H5Zregister(&guard) < 0) return -1;
+  guarded = list;
+  hid_t copy = H5Pcopy(list);
+  return copy < 0 || H5Pset_filter(copy, GUARD_FILTER, H5Z_FLAG_OPTIONAL, 0, NULL) < 0 ? -1 : copy;
+}

@@ -1,0 +1,109 @@
+package hdf5
+
+// #include "binding.h"
+import "C"
+
+import (
+	"slices"
+	"unsafe"
+
+	"meshz/internal/file/fault"
+	"meshz/internal/file/filter"
+	"meshz/internal/file/tree"
+)
+
+// MeshzFilter is the id under which compressed chunks are stored.
+const MeshzFilter = C.MESHZ_FILTER
+
+// stubs lists the filters that are registered only so that their chunks can be written as they are.
+var stubs = map[int]bool{}
+
+func available(id int) bool {
+	return id != MeshzFilter && !stubs[id] && must(C.H5Zfilter_avail(C.H5Z_filter_t(id))) > 0
+}
+
+// FilterAvailable reports whether the library can run a filter. One that fails to load cannot be run.
+func FilterAvailable(id int) (ok bool) {
+	_ = call(func(*scope) { ok = available(id) })
+	return ok
+}
+
+// FilterEncodes reports whether the library can also write under a filter.
+func FilterEncodes(id int) (ok bool) {
+	_ = call(func(*scope) {
+		var abilities C.uint
+		if available(id) {
+			must(C.H5Zget_filter_info(C.H5Z_filter_t(id), &abilities))
+		}
+		ok = abilities&C.H5Z_FILTER_CONFIG_ENCODE_ENABLED != 0
+	})
+	return ok
+}
+
+// LoadsPlugin reports whether the library finds the meshz filter in a plugin folder.
+// It works only in a process that has not yet written under that filter.
+func LoadsPlugin(folder string) (ok bool) {
+	_ = call(func(s *scope) {
+		must(C.H5PLprepend(s.text(folder)))
+		ok = !stubs[MeshzFilter] && C.H5Zfilter_avail(MeshzFilter) > 0
+	})
+	return ok
+}
+
+func readFilters(list id) (filters []tree.Filter) {
+	for i := range C.uint(must(C.H5Pget_nfilters(list))) {
+		var flags C.uint
+		values := make([]uint32, C.MOST_PARAMETERS)
+		count := C.size_t(len(values))
+		number := must(C.H5Pget_filter2(list, i, &flags, &count, (*C.uint)(&values[0]), 0, nil, nil))
+		if int(count) > len(values) {
+			refuse("filter %d has %d parameters, more than meshz can copy", number, count)
+		}
+		optional := flags&C.H5Z_FLAG_OPTIONAL != 0
+		filters = append(filters, tree.Filter{ID: int(number), Optional: optional, Values: slices.Clone(values[:count])})
+	}
+	return filters
+}
+
+func setFilters(list id, filters []tree.Filter) {
+	for _, f := range filters {
+		if !available(f.ID) && !stubs[f.ID] {
+			must(C.register_stub(C.H5Z_filter_t(f.ID)))
+			stubs[f.ID] = true
+		}
+		flags := C.uint(flag(f.Optional)) * C.H5Z_FLAG_OPTIONAL
+		values := (*C.uint)(unsafe.SliceData(f.Values))
+		must(C.H5Pset_filter(list, C.H5Z_filter_t(f.ID), flags, C.size_t(len(f.Values)), values))
+	}
+}
+
+// guardParameters returns creation properties under which each filter keeps the parameters that it has in a list.
+func (s *scope) guardParameters(list, kind id, filters []tree.Filter) id {
+	mayRewrite := slices.ContainsFunc(filters, func(f tree.Filter) bool { return !filter.IsOwn(f.ID) && !stubs[f.ID] })
+	// The library asks no filter for its parameters where the values are lists or strings, and so not the guard.
+	neverAsked := must(C.H5Tget_class(kind)) == C.H5T_VLEN || must(C.H5Tis_variable_str(kind)) > 0
+	if !mayRewrite || neverAsked || fault.Injected(fault.RewriteParameters) {
+		return list
+	}
+	return s.own(C.with_guard(list))
+}
+
+// zstandardChunk runs the Zstandard filter for the library. It returns the size of the result, or zero.
+//
+//export zstandardChunk
+func zstandardChunk(reverse, level C.int, chunk unsafe.Pointer, size C.size_t, result *unsafe.Pointer) C.size_t {
+	var out []byte
+	if reverse != 0 {
+		out, _ = filter.Unzstd(nil, bytesAt(chunk, int(size))) // a failure leaves nothing
+	} else {
+		out = filter.Zstd(nil, bytesAt(chunk, int(size)), int(level))
+	}
+	if len(out) == 0 {
+		return 0
+	}
+	*result = C.H5allocate_memory(C.size_t(len(out)), false)
+	if *result == nil {
+		return 0
+	}
+	return C.size_t(copy(bytesAt(*result, len(out)), out))
+}

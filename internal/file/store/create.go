@@ -1,0 +1,115 @@
+package store
+
+import (
+	"errors"
+	"io"
+	"os"
+	"sync"
+
+	"meshz/internal/file/classic"
+	"meshz/internal/file/hdf5"
+	"meshz/internal/file/tree"
+	"meshz/internal/problem"
+)
+
+// Format is all that it takes to create a file like another.
+type Format struct {
+	Container  Container
+	Superblock int
+	UserBlock  []byte
+	Lean       bool // see hdf5.Format
+	// Layout, if not nil, places the variables of a classic file.
+	Layout *ClassicLayout
+	// Append, if not nil, has bytes to put after the file's end.
+	Append io.Reader
+}
+
+// Create writes a tree over a file, and leaves it open for its values.
+func Create(path string, root *tree.Object, format Format) (*File, error) {
+	disk, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_TRUNC, 0o666)
+	if err != nil {
+		return nil, problem.Plain(err)
+	}
+	f := &File{Path: path, Format: format, Root: root, index: root.Index(), disk: disk}
+	if format.Container.IsClassic() {
+		err = f.createClassic()
+	} else {
+		err = f.createHDF5()
+	}
+	if err != nil {
+		_ = disk.Close()
+		return nil, problem.Plain(err)
+	}
+	f.closed = sync.OnceValue(func() error { return errors.Join(f.finish(), disk.Close()) })
+	return f, nil
+}
+
+func (f *File) createClassic() error {
+	header, err := classic.FromTree(f.Root, classicVersions[f.Container])
+	if err != nil {
+		return err
+	}
+	f.classic, err = classic.Create(f.disk, header, f.Layout)
+	f.values = f.classic
+	return err
+}
+
+func (f *File) createHDF5() (err error) {
+	format := hdf5.Format{Superblock: f.Superblock, UserBlock: int64(len(f.UserBlock)), Lean: f.Lean}
+	f.hdf5, err = hdf5.Create(f.Path, f.Root, format)
+	f.values = f.hdf5
+	return err
+}
+
+// finish writes the bytes before and after the container's own.
+func (f *File) finish() error {
+	if f.hdf5 != nil {
+		if err := f.hdf5.Close(); err != nil {
+			return err
+		}
+		if _, err := f.disk.WriteAt(f.UserBlock, 0); err != nil {
+			return problem.Plain(err)
+		}
+	}
+	if f.Append == nil {
+		return nil
+	}
+	if _, err := f.disk.Seek(0, io.SeekEnd); err != nil {
+		return problem.Plain(err)
+	}
+	_, err := io.Copy(f.disk, f.Append)
+	return problem.Plain(err)
+}
+
+// CanHold fails if a format has no place for something in a tree.
+func (f Format) CanHold(root *tree.Object) error {
+	if !f.Container.IsClassic() {
+		return nil
+	}
+	header, err := classic.FromTree(root, classicVersions[f.Container])
+	if err != nil {
+		return err
+	}
+	return header.Fits(f.Layout)
+}
+
+// NeedsAllValues reports whether values that are never written would not read as fill.
+func (f *File) NeedsAllValues() bool { return f.classic != nil }
+
+// Add creates one more dataset in an HDF5 file being written.
+func (f *File) Add(o *tree.Object) error { return f.hdf5.Add(o) }
+
+// AddAttribute gives an object in an HDF5 file being written one more attribute.
+func (f *File) AddAttribute(o *tree.Object, a tree.Attribute) error { return f.hdf5.AddAttribute(o, a) }
+
+// Written returns the size that an HDF5 file being written has reached.
+func (f *File) Written() (int64, error) { return f.hdf5.Written() }
+
+// AsRead returns a tree as it is read back from a file of this format, which must be able to hold it.
+func (f Format) AsRead(root *tree.Object) *tree.Object {
+	if !f.Container.IsClassic() {
+		return root
+	}
+	header, _ := classic.FromTree(root, classicVersions[f.Container])
+	return header.Tree()
+}

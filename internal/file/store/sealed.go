@@ -1,0 +1,137 @@
+package store
+
+import (
+	"fmt"
+	"slices"
+
+	"meshz/internal/file/fault"
+	"meshz/internal/file/hdf5"
+	"meshz/internal/file/tree"
+	"meshz/internal/memory"
+	"meshz/internal/problem"
+)
+
+// Chunk is a chunk as it is stored.
+type Chunk = hdf5.Chunk
+
+// MeshzFilter is the id under which compressed chunks are stored.
+const MeshzFilter = hdf5.MeshzFilter
+
+// lossless lists the registered filters that give back what they were given:
+// deflate, shuffle, Fletcher32, szip, bzip2, LZF, Blosc, LZ4, bitshuffle and Zstandard.
+var lossless = []int{1, 2, 3, 4, 307, 32000, 32001, 32004, 32008, 32015}
+
+// Sealed says why the chunks of a dataset can only be copied as they are, or returns "".
+// That is never so of variable-length values or references, whose chunks hold addresses in their own file.
+func Sealed(o *tree.Object) string {
+	if o.Storage.Layout != tree.Chunked || o.Stored == 0 || o.Storage.HasFilter(MeshzFilter) {
+		return ""
+	}
+	if o.Type.Indirect && !fault.Injected(fault.RawPointers) {
+		return ""
+	}
+	if id := MissingFilter(o.Storage); id != 0 {
+		return fmt.Sprintf("its filter %d is not installed", id)
+	}
+	for _, filter := range o.Storage.Filters {
+		if !slices.Contains(lossless, filter.ID) {
+			return fmt.Sprintf("its filter %d may change values if it is applied again", filter.ID)
+		}
+	}
+	if IsSparse(o) {
+		return "most of it was never written"
+	}
+	return ""
+}
+
+// IsSparse reports whether a dataset declares far more values than its chunks could hold.
+func IsSparse(o *tree.Object) bool {
+	return o.Storage.Layout == tree.Chunked && o.Bytes() > Plausible(o.Stored) && !o.Storage.HasFilter(MeshzFilter)
+}
+
+// MissingFilter returns a filter of a pipeline that the library cannot run, or zero.
+func MissingFilter(storage tree.Storage) int { return firstFilterNot(storage, hdf5.FilterAvailable) }
+
+// UnwritableFilter returns a filter of a pipeline that the library cannot write under, or zero.
+func UnwritableFilter(storage tree.Storage) int { return firstFilterNot(storage, hdf5.FilterEncodes) }
+
+func firstFilterNot(storage tree.Storage, usable func(id int) bool) int {
+	for _, filter := range storage.Filters {
+		if !usable(filter.ID) {
+			return filter.ID
+		}
+	}
+	return 0
+}
+
+// ReadChunk returns a chunk as it is stored. It has no data if it was never written, or if the index has lost it.
+func (f *File) ReadChunk(o *tree.Object, start []int64) (Chunk, error) {
+	return f.hdf5.ReadChunk(o, start, memory.Make[byte])
+}
+
+// WriteChunk stores a chunk as it is.
+func (f *File) WriteChunk(o *tree.Object, start []int64, chunk Chunk) error {
+	return f.hdf5.WriteChunk(o, start, chunk)
+}
+
+// CountChunks asks the library how many chunks of a dataset are stored, by a call that can report a failure.
+// A dataset in one piece has one, or none.
+func (f *File) CountChunks(o *tree.Object) (int, error) {
+	if f.hdf5 == nil {
+		return int(min(o.Stored, 1)), nil
+	}
+	return f.hdf5.CountChunks(o)
+}
+
+// EachChunk calls visit for every stored chunk of a dataset. It fails unless it finds as many as the index has.
+func (f *File) EachChunk(o *tree.Object, visit func(start []int64, chunk Chunk) error) error {
+	stored, err := f.CountChunks(o)
+	if err != nil {
+		return err
+	}
+	grid := tree.NewGrid(tree.Whole(o.Space.Dims), o.Storage.Chunk)
+	places := grid.Len()
+	place := func(i int) []int64 { return grid.Cell(i).Start }
+	// Listing takes quadratic time, but a step of it costs about a hundredth of looking for a chunk that is not there.
+	if stored*stored/100 < places-stored {
+		starts, err := f.listChunks(o, stored)
+		if err != nil {
+			return err
+		}
+		places = len(starts)
+		place = func(i int) []int64 { return starts[i] }
+	}
+	found := 0
+	for i := range places {
+		chunk, err := f.ReadChunk(o, place(i))
+		if err == nil && chunk.Data != nil {
+			found++
+			err = visit(place(i), chunk)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if found != stored && !fault.Injected(fault.TrustChunkList) {
+		return problem.Corrupt("only %d of the %d chunks in its index can be found", found, stored)
+	}
+	return nil
+}
+
+// listChunks returns the places that the library lists if every one has a chunk, and otherwise the corrected ones.
+func (f *File) listChunks(o *tree.Object, count int) ([][]int64, error) {
+	starts, err := f.hdf5.ListChunks(o, count)
+	if err != nil || fault.Injected(fault.TrustChunkList) {
+		return starts, err
+	}
+	isEmpty := func(start []int64) bool {
+		chunk, _ := f.ReadChunk(o, start) // EachChunk meets a failure again
+		return chunk.Data == nil
+	}
+	if slices.Index(o.Space.MaxDims, tree.Unlimited) > 0 && slices.ContainsFunc(starts, isEmpty) {
+		for i, listed := range starts {
+			starts[i] = hdf5.Unswizzle(o, listed)
+		}
+	}
+	return starts, nil
+}
