@@ -6,5 +6,5 @@ source "$(dirname "$0")/setup.sh"
 need_libraries
 grep -ro --include='*_test.go' '^func Fuzz\w*' . | while IFS=': ' read -r file _ name; do
   echo "$name in $(dirname "$file")"
-  go test -run '^$' -fuzz "^$name\$" -fuzztime "${1:-30s}" -fuzzminimizetime 2s "$(dirname "$file")" | tail -n 25
+  go test -run '^$' -fuzz "^$name\$" -fuzztime "${1:-30s}" -fuzzminimizetime 10x "$(dirname "$file")" | tail -n 25
 done

@@ -24,6 +24,8 @@ type Dimension struct {
 	Length int64
 }
 
+func (d Dimension) isRecord() bool { return d.Length == 0 }
+
 // Attribute holds its values little-endian.
 type Attribute struct {
 	Name string

@@ -35,8 +35,8 @@ func ReadHeader(in io.Reader, size int64) (*Header, error) {
 	if err := p.checkNames(); err != nil {
 		return nil, err
 	}
-	if streaming {
-		p.Records = p.recordsIn(size)
+	if streaming || !slices.ContainsFunc(p.Dimensions, Dimension.isRecord) {
+		p.Records = p.recordsIn(size) // the layout keeps whatever the header says
 	}
 	if p.overlaps() {
 		return nil, errDamaged
@@ -68,8 +68,7 @@ func (p *parser) recordCount() (streaming bool) {
 
 func (p *parser) dimension() {
 	d := Dimension{Name: p.name(), Length: p.number(p.countSize())}
-	isRecord := func(d Dimension) bool { return d.Length == 0 }
-	p.require(!isRecord(d) || !slices.ContainsFunc(p.Dimensions, isRecord))
+	p.require(!d.isRecord() || !slices.ContainsFunc(p.Dimensions, Dimension.isRecord))
 	p.Dimensions = append(p.Dimensions, d)
 }
 
