@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"meshz/codec"
-	"meshz/internal/synthetic"
+	"meshz/internal/bench/synthetic"
 )
 
 func BenchmarkPrediction(b *testing.B) {

@@ -15,7 +15,7 @@ import (
 	"meshz/internal/coding/kriging"
 	"meshz/internal/coding/traversal"
 	"meshz/internal/coding/wire"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 var (

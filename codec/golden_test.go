@@ -13,8 +13,8 @@ import (
 
 	"meshz/codec"
 	"meshz/codec/mesh"
+	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/wire"
-	"meshz/internal/synthetic"
 )
 
 var create = flag.Bool("create", false, "write the golden streams that do not exist yet")

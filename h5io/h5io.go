@@ -11,8 +11,8 @@ import (
 	"math"
 
 	"meshz/internal/archive"
-	"meshz/internal/config"
 	"meshz/internal/convert"
+	"meshz/internal/decide/config"
 )
 
 // Options is what every operation may be told. The zero value is usable.

@@ -6,7 +6,7 @@ import (
 
 	"meshz/internal/archive"
 	"meshz/internal/file/tree"
-	"meshz/internal/spelling"
+	"meshz/internal/support/spelling"
 )
 
 // File reads values from a file, compressed or not, with no need of the plugin. It is safe for concurrent use.

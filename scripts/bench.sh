@@ -48,7 +48,7 @@ else
 fi
 
 echo "$("$meshz" --version), on $(nproc) cores of$(grep -m1 'model name' /proc/cpuinfo | cut -d: -f2)"
-go run ./internal/evaluation --meshz "$meshz" --scratch "$scratch" --out "$out" --time "$timed" "$data"
+go run ./internal/bench/evaluation --meshz "$meshz" --scratch "$scratch" --out "$out" --time "$timed" "$data"
 
 printf '\n### Reading every field through h5py\n\n'
 "$meshz" compress --rel 1e-3 -o "$scratch/meshz.nc" "$timed" >/dev/null

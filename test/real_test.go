@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"meshz/internal/command/suggest"
 	"meshz/internal/convert"
-	"meshz/internal/suggest"
 )
 
 // eachRow runs a subtest for each row of a table beside the real data.

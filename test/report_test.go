@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"meshz/internal/suggest"
+	"meshz/internal/command/suggest"
 )
 
 // probe runs in the page. It writes down any errors, whether sorting works, and what the page is made of.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"meshz/internal/batch"
+	"meshz/internal/command/batch"
 	"meshz/internal/convert"
-	"meshz/internal/file/safe"
+	"meshz/internal/file/atomicfile"
 )
 
 // batchFlags is what the commands that take many files share.
@@ -149,7 +149,7 @@ func (r *batchRun) run(work func(convert.Job, batch.Input) (*convert.Result, err
 	var before, after int64
 	r.Work, r.Progress = work, func(bytes int64) { p.bytesDone.Add(bytes) }
 	r.Waiting = func(files int, first string) {
-		c.problem("waiting for another run that holds %s (%d in all); a dead run's lock is cleared within %v", first, files, safe.StaleAfter)
+		c.problem("waiting for another run that holds %s (%d in all); a dead run's lock is cleared within %v", first, files, atomicfile.StaleAfter)
 	}
 	r.Report = func(result *convert.Result) {
 		p.filesDone.Add(1)

@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"meshz/internal/batch"
-	"meshz/internal/config"
+	"meshz/internal/command/batch"
 	"meshz/internal/convert"
-	"meshz/internal/file/safe"
+	"meshz/internal/decide/config"
+	"meshz/internal/file/atomicfile"
 )
 
 var measureHelp = map[string]string{
@@ -157,7 +157,7 @@ func createWhole(path string, overwrite bool, inputs []string, write func(file *
 			return inFile(path, errors.New("it exists; add --force to overwrite it"))
 		}
 	}
-	if err := safe.Create(path, write); err != nil {
+	if err := atomicfile.Create(path, write); err != nil {
 		return inFile(path, err)
 	}
 	return nil

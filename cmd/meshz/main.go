@@ -16,9 +16,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"meshz/internal/archive"
+	"meshz/internal/file/atomicfile"
 	"meshz/internal/file/hdf5"
-	"meshz/internal/file/safe"
-	"meshz/internal/spelling"
+	"meshz/internal/support/spelling"
 )
 
 const version = "1.0.0"
@@ -69,7 +69,7 @@ func cleanUpOnSignals() {
 	go func() {
 		received := <-signals
 		stopping.Lock()
-		safe.Abandon()
+		atomicfile.Abandon()
 		fmt.Fprintf(os.Stderr, "\nmeshz: stopped by a signal (%v); every file is whole, and running again goes on from here\n", received)
 		os.Exit(exitFailure)
 	}()

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"meshz/internal/batch"
+	"meshz/internal/command/batch"
+	"meshz/internal/command/pluginserver"
 	"meshz/internal/file/hdf5"
-	"meshz/internal/helper"
 )
 
 const pluginName = "libh5meshz.so"
@@ -35,7 +35,7 @@ Examples:
 				return usagef("it takes no paths")
 			}
 			if *serve {
-				return helper.Serve(os.Stdin, os.Stdout, batch.Cores())
+				return pluginserver.Serve(os.Stdin, os.Stdout, batch.Cores())
 			}
 			folder, err := findPlugin()
 			if err != nil {

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"meshz/internal/config"
+	"meshz/internal/command/report"
 	"meshz/internal/convert"
-	"meshz/internal/report"
+	"meshz/internal/decide/config"
 )
 
 var reportCommand = command{

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"meshz/internal/batch"
+	"meshz/internal/command/batch"
 	"meshz/internal/convert"
 )
 

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"meshz/internal/command/sample"
 	"meshz/internal/file/store"
-	"meshz/internal/sample"
 )
 
 var sampleCommand = command{

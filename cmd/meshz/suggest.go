@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"meshz/internal/config"
+	"meshz/internal/command/suggest"
 	"meshz/internal/convert"
-	"meshz/internal/suggest"
+	"meshz/internal/decide/config"
 )
 
 var suggestCommand = command{

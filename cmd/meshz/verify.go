@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"meshz/internal/archive"
-	"meshz/internal/batch"
-	"meshz/internal/config"
+	"meshz/internal/command/batch"
 	"meshz/internal/convert"
+	"meshz/internal/decide/config"
 )
 
 var verifyCommand = command{

@@ -8,7 +8,7 @@ import (
 
 	"meshz/codec"
 	"meshz/codec/mesh"
-	"meshz/internal/synthetic"
+	"meshz/internal/bench/synthetic"
 )
 
 func near(t *testing.T, name string, got, want, tolerance float64) {

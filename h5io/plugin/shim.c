@@ -1,5 +1,5 @@
 /* The HDF5 filter plugin. It decodes nothing: it passes each chunk to a `meshz plugin --serve` process.
- * internal/helper describes the protocol. It links no libhdf5, so it suits whichever one loads it. */
+ * internal/command/pluginserver describes the protocol. It links no libhdf5, so it suits whichever one loads it. */
 #define _GNU_SOURCE
 #include <H5PLextern.h>
 #include <dirent.h>

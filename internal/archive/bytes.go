@@ -5,7 +5,7 @@ import (
 
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // Blob is where some bytes are that the manifest is too small for.

@@ -10,7 +10,7 @@ import (
 
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // Options says how to read a file.

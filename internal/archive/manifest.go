@@ -12,7 +12,7 @@ import (
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // Version is the format that this release writes.

@@ -9,9 +9,9 @@ import (
 	"meshz/codec/mesh"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/geometry"
-	"meshz/internal/problem"
-	"meshz/internal/xdmf"
+	"meshz/internal/mesh/geometry"
+	"meshz/internal/mesh/xdmf"
+	"meshz/internal/support/problem"
 )
 
 // MeshPathVariable names the environment variable that lists mesh files, or folders of them, to look in.

@@ -11,7 +11,7 @@ import (
 	"meshz/codec/mesh"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/memory"
+	"meshz/internal/support/memory"
 )
 
 // packed is a compressed variable.

@@ -8,8 +8,8 @@ import (
 
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/geometry"
-	"meshz/internal/spelling"
+	"meshz/internal/mesh/geometry"
+	"meshz/internal/support/spelling"
 )
 
 // mostGuesses limits the search for arrays that were deleted and not renamed.

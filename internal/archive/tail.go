@@ -6,7 +6,7 @@ import (
 	"io"
 
 	"meshz/internal/coding/wire"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // Tail is the bytes that followed the original's declared end.

@@ -2,7 +2,7 @@ package archive
 
 import (
 	"meshz/internal/file/tree"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // Format 1 keeps its bookkeeping in a group. It is only read. See docs/format.md, "Format 1".

@@ -7,7 +7,7 @@ import (
 
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/tree"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // Format 2 keeps its bookkeeping in one list of bytes, the annex: the manifest, the blobs, and the manifest again.

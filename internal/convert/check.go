@@ -5,15 +5,15 @@ import (
 	"fmt"
 
 	"meshz/internal/archive"
+	"meshz/internal/check"
+	"meshz/internal/decide/survey"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/survey"
-	"meshz/internal/verify"
 )
 
 // The checks that come before a file is replaced. They take none of the shortcuts that the copy took.
 
-func checkCompressed(ctx context.Context, original *survey.Survey, written *archive.File, work verify.Work) error {
+func checkCompressed(ctx context.Context, original *survey.Survey, written *archive.File, work check.Work) error {
 	source := original.File
 	source.UseLibraryOnly()
 	written.UseLibraryOnly()
@@ -21,7 +21,7 @@ func checkCompressed(ctx context.Context, original *survey.Survey, written *arch
 	if err := checkTree(source.Root, root, source.Container); err != nil {
 		return err
 	}
-	if err := verify.Bytes(source.File, written); err != nil {
+	if err := check.Bytes(source.File, written); err != nil {
 		return err
 	}
 	for _, m := range written.Manifest.Meshes {
@@ -34,12 +34,12 @@ func checkCompressed(ctx context.Context, original *survey.Survey, written *arch
 	}
 	for _, o := range source.Root.Datasets() {
 		if !o.IsVariable() {
-			if err := verify.Same(ctx, source, written, o, written.At(o.Path), work); err != nil {
+			if err := check.Same(ctx, source, written, o, written.At(o.Path), work); err != nil {
 				return fmt.Errorf("%s: %w", o.Variable(), err)
 			}
 		}
 	}
-	comparison := &verify.Comparison{Original: original, File: written, Work: work, Recorded: true}
+	comparison := &check.Comparison{Original: original, File: written, Work: work, Recorded: true}
 	outcomes, err := comparison.Run(ctx)
 	for _, outcome := range outcomes {
 		if outcome.Problem != "" {
@@ -50,14 +50,14 @@ func checkCompressed(ctx context.Context, original *survey.Survey, written *arch
 }
 
 func checkTree(want, got *tree.Object, container store.Container) error {
-	if err := verify.Structure(want, got); err != nil || container.IsClassic() {
+	if err := check.Structure(want, got); err != nil || container.IsClassic() {
 		return err
 	}
-	return verify.Properties(want, got)
+	return check.Properties(want, got)
 }
 
 // checkRestored checks the file at a path against the compressed one, and against the tree that it should have.
-func (s *Session) checkRestored(ctx context.Context, input *archive.File, path string, work verify.Work) error {
+func (s *Session) checkRestored(ctx context.Context, input *archive.File, path string, work check.Work) error {
 	written, err := s.Open(path)
 	if err != nil {
 		return err
@@ -77,7 +77,7 @@ func (s *Session) checkRestored(ctx context.Context, input *archive.File, path s
 	}
 	for _, o := range input.Root.Datasets() {
 		if o.IsVariable() || !written.Container.IsClassic() {
-			if err := verify.Same(ctx, input, written, o, written.Find(o.Path), work); err != nil {
+			if err := check.Same(ctx, input, written, o, written.Find(o.Path), work); err != nil {
 				return fmt.Errorf("%s: %w", o.Variable(), err)
 			}
 		}

@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	"meshz/internal/archive"
-	"meshz/internal/config"
-	"meshz/internal/convention"
+	"meshz/internal/decide/config"
+	"meshz/internal/decide/survey"
 	"meshz/internal/file/tree"
-	"meshz/internal/survey"
+	"meshz/internal/mesh/convention"
 )
 
 // Compress compresses one file.

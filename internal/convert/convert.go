@@ -10,12 +10,12 @@ import (
 	"sync/atomic"
 
 	"meshz/internal/archive"
-	"meshz/internal/config"
-	"meshz/internal/memory"
-	"meshz/internal/parallel"
-	"meshz/internal/survey"
-	"meshz/internal/verify"
-	"meshz/internal/xdmf"
+	"meshz/internal/check"
+	"meshz/internal/decide/config"
+	"meshz/internal/decide/survey"
+	"meshz/internal/mesh/xdmf"
+	"meshz/internal/support/memory"
+	"meshz/internal/support/parallel"
 )
 
 // Predictor is the user's choice of predictor.
@@ -120,7 +120,7 @@ type Job struct {
 }
 
 // work returns the means for passes over a file's values.
-func (s *Session) work(job Job, file *archive.File, passes int) verify.Work {
+func (s *Session) work(job Job, file *archive.File, passes int) check.Work {
 	var total int64
 	for _, o := range file.Root.Datasets() {
 		if o.HasValues() {
@@ -128,7 +128,7 @@ func (s *Session) work(job Job, file *archive.File, passes int) verify.Work {
 		}
 	}
 	var done atomic.Int64
-	return verify.Work{Threads: s.Threads, Memory: s.Memory, Buffers: &s.buffers, Advance: func(bytes int64) {
+	return check.Work{Threads: s.Threads, Memory: s.Memory, Buffers: &s.buffers, Advance: func(bytes int64) {
 		if job.Progress != nil {
 			job.Progress(min(float64(done.Add(bytes))/float64(max(total, 1)), 1))
 		}

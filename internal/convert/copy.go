@@ -11,19 +11,19 @@ import (
 	"syscall"
 
 	"meshz/internal/archive"
+	"meshz/internal/check"
+	"meshz/internal/decide/survey"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/parallel"
-	"meshz/internal/problem"
-	"meshz/internal/survey"
-	"meshz/internal/verify"
+	"meshz/internal/support/parallel"
+	"meshz/internal/support/problem"
 )
 
 // copier moves values from one file to another. Blocks are read, decoded and deflated in parallel, and written in order.
 type copier struct {
 	from *archive.File
 	to   *store.File
-	verify.Work
+	check.Work
 	// salvage replaces what cannot be read with fill, and lists it in damage.
 	salvage bool
 	damage  []string

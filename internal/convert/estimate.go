@@ -6,11 +6,11 @@ import (
 	"sync"
 
 	"meshz/internal/archive"
+	"meshz/internal/decide/survey"
 	"meshz/internal/file/filter"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/parallel"
-	"meshz/internal/survey"
+	"meshz/internal/support/parallel"
 )
 
 // Estimate is the expected outcome for one sample.

@@ -10,10 +10,10 @@ import (
 	"strings"
 
 	"meshz/internal/archive"
-	"meshz/internal/config"
-	"meshz/internal/convention"
+	"meshz/internal/decide/config"
 	"meshz/internal/file/tree"
-	"meshz/internal/spelling"
+	"meshz/internal/mesh/convention"
+	"meshz/internal/support/spelling"
 )
 
 // keepVariables drops from a tree all variables but those asked for, their dimensions, and what their attributes refer to.

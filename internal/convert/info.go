@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"meshz/internal/archive"
-	"meshz/internal/convention"
+	"meshz/internal/mesh/convention"
 )
 
 // Info describes a file. Its JSON form is part of the command line's promise.

@@ -8,9 +8,9 @@ import (
 	"meshz/codec"
 	"meshz/codec/mesh"
 	"meshz/internal/archive"
-	"meshz/internal/convention"
-	"meshz/internal/geometry"
-	"meshz/internal/survey"
+	"meshz/internal/decide/survey"
+	"meshz/internal/mesh/convention"
+	"meshz/internal/mesh/geometry"
 )
 
 // preparedMesh is a site ready for prediction.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"meshz/internal/config"
-	"meshz/internal/spelling"
+	"meshz/internal/decide/config"
+	"meshz/internal/support/spelling"
 )
 
 // CheckNames returns a warning for each rule of the config that fits no variable of any of some files.

@@ -10,17 +10,17 @@ import (
 	"syscall"
 
 	"meshz/internal/archive"
-	"meshz/internal/file/safe"
+	"meshz/internal/file/atomicfile"
 	"meshz/internal/file/store"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // output is a file being written under a temporary name.
 type output struct {
 	job      Job
 	target   string
-	original safe.Original
-	claim    *safe.Claim
+	original atomicfile.Original
+	claim    *atomicfile.Claim
 	file     *os.File
 }
 
@@ -36,12 +36,12 @@ type conversion struct {
 func (s *Session) convert(job Job, c conversion) (*Result, error) {
 	out := &output{job: job}
 	var err error
-	if out.original, err = safe.Observe(job.Input); err != nil {
+	if out.original, err = atomicfile.Observe(job.Input); err != nil {
 		return nil, fmt.Errorf("%w; check the path", problem.Plain(err))
 	}
 	input, err := s.Open(job.Input)
 	if err != nil && out.overtaken() {
-		return nil, safe.ErrBusy
+		return nil, atomicfile.ErrBusy
 	} else if err != nil {
 		return nil, err
 	}
@@ -50,15 +50,15 @@ func (s *Session) convert(job Job, c conversion) (*Result, error) {
 		return nil, err
 	}
 	if reason := c.done(input); reason != "" {
-		safe.Tidy(out.target)
+		atomicfile.Tidy(out.target)
 		return skipped(job, "%s", reason), nil
 	}
-	if out.claim, err = safe.Acquire(out.target); err != nil {
+	if out.claim, err = atomicfile.Acquire(out.target); err != nil {
 		return nil, out.explain(err)
 	}
 	defer out.claim.Release()
 	if out.overtaken() {
-		return nil, safe.ErrBusy
+		return nil, atomicfile.ErrBusy
 	}
 	if finished, err := s.checkTarget(out); err != nil {
 		return nil, err
@@ -186,7 +186,7 @@ func (s *Session) converted(o *output) bool {
 // explain adds the remedy to a failure of the file system.
 func (o *output) explain(err error) error {
 	var errno syscall.Errno
-	if !errors.As(err, &errno) || errors.Is(err, safe.ErrUnsynced) {
+	if !errors.As(err, &errno) || errors.Is(err, atomicfile.ErrUnsynced) {
 		return err
 	}
 	remedy := "check the file system"

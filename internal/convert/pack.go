@@ -10,11 +10,11 @@ import (
 	"meshz/codec"
 	"meshz/codec/metrics"
 	"meshz/internal/archive"
+	"meshz/internal/check"
 	"meshz/internal/coding/quantize"
-	"meshz/internal/memory"
-	"meshz/internal/parallel"
-	"meshz/internal/survey"
-	"meshz/internal/verify"
+	"meshz/internal/decide/survey"
+	"meshz/internal/support/memory"
+	"meshz/internal/support/parallel"
 )
 
 // packer compresses the fields of one file into a spool.
@@ -22,7 +22,7 @@ type packer struct {
 	*Session
 	surveyed *survey.Survey
 	spool    *spool
-	work     verify.Work
+	work     check.Work
 }
 
 // method is how some fields are predicted.

@@ -12,8 +12,8 @@ import (
 	"meshz/internal/archive"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/spatial"
-	"meshz/internal/config"
-	"meshz/internal/survey"
+	"meshz/internal/decide/config"
+	"meshz/internal/decide/survey"
 )
 
 // Limits on a sample.

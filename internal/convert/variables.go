@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"meshz/internal/archive"
-	"meshz/internal/survey"
-	"meshz/internal/verify"
+	"meshz/internal/check"
+	"meshz/internal/decide/survey"
 )
 
 // Variable describes one physical variable. Its JSON form is part of the command line's promise.
@@ -94,7 +94,7 @@ func (v *Variable) recorded(f *survey.Field, part int) {
 }
 
 // Measured describes the outcome of a comparison.
-func Measured(s *survey.Survey, o verify.Outcome) Variable {
+func Measured(s *survey.Survey, o check.Outcome) Variable {
 	v, e, unit := describe(s, o.Field, o.Part), o.Errors, o.Field.Unit()
 	v.stored(o.StoredBytes)
 	values := float64(o.Field.Space.Len()) / float64(len(o.Field.Parts))

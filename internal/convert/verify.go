@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"meshz/internal/archive"
+	"meshz/internal/check"
+	"meshz/internal/decide/survey"
 	"meshz/internal/file/tree"
-	"meshz/internal/survey"
-	"meshz/internal/verify"
 )
 
 // Check reads all of one file. Damage makes a failed result, not an error.
@@ -19,7 +19,7 @@ func (s *Session) Check(ctx context.Context, job Job) (*Result, error) {
 	}
 	defer file.Close()
 	result := &Result{File: job.Input, Status: Verified}
-	if result.Damage, err = verify.Damage(ctx, file, s.work(job, file, 1)); err != nil {
+	if result.Damage, err = check.Damage(ctx, file, s.work(job, file, 1)); err != nil {
 		return nil, err
 	}
 	if !file.Compressed {
@@ -39,8 +39,8 @@ func (s *Session) Check(ctx context.Context, job Job) (*Result, error) {
 
 // Pair is an original and a file that stands for it, both open, with the outcome for each variable.
 type Pair struct {
-	verify.Comparison
-	Outcomes []verify.Outcome
+	check.Comparison
+	Outcomes []check.Outcome
 	closers  []func()
 }
 

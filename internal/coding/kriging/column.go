@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"meshz/internal/coding/entropy"
-	"meshz/internal/memory"
+	"meshz/internal/support/memory"
 )
 
 // column is the layers of the point being coded. Its methods are the twin of the assembly loops,

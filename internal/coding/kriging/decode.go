@@ -6,8 +6,8 @@ import (
 	"meshz/internal/coding/entropy"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/wire"
-	"meshz/internal/memory"
-	"meshz/internal/parallel"
+	"meshz/internal/support/memory"
+	"meshz/internal/support/parallel"
 )
 
 // Decode fills a field from what Encode wrote, and returns the checksum of its values.

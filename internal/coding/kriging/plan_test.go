@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"meshz/internal/coding/ieee"
-	"meshz/internal/parallel"
+	"meshz/internal/support/parallel"
 )
 
 // globe returns evenly spread points on a sphere, in random order.

@@ -3,7 +3,7 @@ package kriging
 import (
 	"sync"
 
-	"meshz/internal/memory"
+	"meshz/internal/support/memory"
 )
 
 // offsetsGo fills in where the neighbours of the batch that starts at a place are.

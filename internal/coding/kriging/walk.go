@@ -8,7 +8,7 @@ import (
 	"meshz/internal/coding/entropy"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/wire"
-	"meshz/internal/memory"
+	"meshz/internal/support/memory"
 )
 
 // frame is what a walk needs to know of a field.

@@ -3,7 +3,7 @@ package spatial
 
 import (
 	"meshz/internal/coding/ieee"
-	"meshz/internal/parallel"
+	"meshz/internal/support/parallel"
 )
 
 // Lattice is a cubic grid over the bounding box of some points.

@@ -3,7 +3,7 @@ package spatial
 import (
 	"math/bits"
 
-	"meshz/internal/parallel"
+	"meshz/internal/support/parallel"
 )
 
 // Sort orders items by key, and keeps the order of equal keys.

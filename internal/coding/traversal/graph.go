@@ -7,7 +7,7 @@ import (
 
 	"meshz/codec/mesh"
 	"meshz/internal/coding/ieee"
-	"meshz/internal/parallel"
+	"meshz/internal/support/parallel"
 )
 
 // Graph is a mesh with its dual graph.

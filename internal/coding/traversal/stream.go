@@ -4,7 +4,7 @@ import (
 	"meshz/internal/coding/entropy"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/wire"
-	"meshz/internal/parallel"
+	"meshz/internal/support/parallel"
 )
 
 // layersPerGroup is how many layers share a Huffman code. Groups are coded in parallel.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // ErrCorrupt reports bytes that no encoder wrote.

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"meshz/internal/file/tree"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // parser reads a header. After an error it returns zeros.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"meshz/internal/coding/wire"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // Layout is all that it takes, beside a header's contents and the values, to give a file back byte for byte.

@@ -5,7 +5,7 @@ import (
 	"io"
 	"iter"
 
-	"meshz/internal/memory"
+	"meshz/internal/support/memory"
 )
 
 // Spans that lie close together share one system call, with the bytes between them.

@@ -5,8 +5,8 @@ package filter
 import (
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/tree"
-	"meshz/internal/memory"
-	"meshz/internal/problem"
+	"meshz/internal/support/memory"
+	"meshz/internal/support/problem"
 )
 
 // IsOwn reports whether meshz can run a filter on every machine, here or in the library.

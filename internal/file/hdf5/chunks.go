@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"meshz/internal/file/tree"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // Chunk is a chunk as it is stored.

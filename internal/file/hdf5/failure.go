@@ -10,7 +10,7 @@ import (
 	"strings"
 	"syscall"
 
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // failure unwinds to call. It spares each of the hundreds of library calls its own error return.

@@ -10,7 +10,7 @@ import (
 
 	"meshz/internal/file/fault"
 	"meshz/internal/file/tree"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // File is an open HDF5 file. Its methods are safe for concurrent use.

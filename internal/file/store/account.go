@@ -9,7 +9,7 @@ import (
 	"meshz/internal/file/classic"
 	"meshz/internal/file/fault"
 	"meshz/internal/file/tree"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // ClassicLayout is what a classic file has beside its tree and its values.

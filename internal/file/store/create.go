@@ -9,7 +9,7 @@ import (
 	"meshz/internal/file/classic"
 	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // Format is all that it takes to create a file like another.

@@ -2,7 +2,7 @@ package store
 
 import (
 	"meshz/internal/file/tree"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // Plausible returns the most bytes that a file could hold: a little more than deflate can pack into it.

@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"meshz/internal/file/fault"
-	"meshz/internal/problem"
+	"meshz/internal/support/problem"
 )
 
 // Container is a file format. The names are part of the manifest.

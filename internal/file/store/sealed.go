@@ -7,8 +7,8 @@ import (
 	"meshz/internal/file/fault"
 	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
-	"meshz/internal/memory"
-	"meshz/internal/problem"
+	"meshz/internal/support/memory"
+	"meshz/internal/support/problem"
 )
 
 // Chunk is a chunk as it is stored.

@@ -12,8 +12,8 @@ import (
 	"meshz/internal/file/classic"
 	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
-	"meshz/internal/memory"
-	"meshz/internal/problem"
+	"meshz/internal/support/memory"
+	"meshz/internal/support/problem"
 )
 
 type values interface {

@@ -7,8 +7,8 @@ import (
 
 	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
-	"meshz/internal/memory"
-	"meshz/internal/problem"
+	"meshz/internal/support/memory"
+	"meshz/internal/support/problem"
 )
 
 // Read reads a box of a dataset with a flat type, in the file's byte order.

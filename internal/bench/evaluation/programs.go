@@ -1,0 +1,119 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"log"
+	"math"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"time"
+
+	"meshz/internal/archive"
+	"meshz/internal/decide/survey"
+	"meshz/internal/file/tree"
+)
+
+// contender is a program that compresses a whole file in some steps, and restores it in others.
+type contender struct {
+	name              string
+	compress, restore [][]string
+	outputs           []string // of compressing, and last of restoring
+	packed            int      // how many of the outputs are compressed
+	runs              [2][]usage
+}
+
+const timedBound = 1e-3
+
+// contenders writes the raw fields that the array peers need, and returns everything to time, zfp first.
+func contenders(path string) (all []*contender) {
+	for _, peer := range arrayPeers() {
+		all = append(all, &contender{name: peer.program})
+	}
+	rounding := slices.Clone(bitRoundCommand)
+	withSurvey(path, "", func(s *survey.Survey) {
+		for i, variable := range slices.DeleteFunc(s.Fields, func(f *survey.Field) bool { return !f.Lossy() }) {
+			f := &field{params: archive.Params{Size: variable.Type.Size}, fills: variable.Fills()}
+			f.data, f.params.Outer, f.params.Points, f.params.Inner = must(s.File.ReadAny(variable.Object, tree.Whole(variable.Space.Dims))), 1, int(variable.Space.Len()), 1
+			extent, raw := f.params.Extent(f.data, f.fills), temporary(fmt.Sprint(i, ".raw"))
+			check(os.WriteFile(raw, withoutFills(f), 0o644))
+			last := int(variable.Space.Dims[len(variable.Space.Dims)-1])
+			for j, peer := range arrayPeers() {
+				compress, restore := peer.commands(raw, f.params.Size, []int{last, f.params.Points / last}, timedBound*extent.Width())
+				c := all[j]
+				c.compress, c.restore, c.packed = append(c.compress, compress), append(c.restore, restore), c.packed+1
+				c.outputs = append(slices.Insert(c.outputs, 0, raw+".packed"), raw+".restored")
+			}
+			rounding = append(rounding, "--ppc", fmt.Sprint(variable.Variable(), "=", keptBits(extent.Largest(), timedBound*extent.Width(), f.params.Size)))
+		}
+	})
+	if all[0].packed == 0 {
+		log.Fatalf("%s has no fields to time", path)
+	}
+	packed, restored := temporary("packed.nc"), temporary("restored.nc")
+	add := func(name string, compress, restore []string) {
+		all = append(all, &contender{name: name, compress: [][]string{compress}, restore: [][]string{restore}, outputs: []string{packed, restored}, packed: 1})
+	}
+	for _, n := range slices.Compact([]int{1, runtime.GOMAXPROCS(0)}) {
+		threads := fmt.Sprint("--threads=", n)
+		add("meshz "+threads, []string{*program, "compress", threads, fmt.Sprint("--rel=", timedBound), "-o", packed, path}, []string{*program, "restore", threads, "-o", restored, packed})
+	}
+	inflate := []string{"nccopy", "-d0", packed, restored}
+	add("nccopy -d1 -s", []string{"nccopy", "-d1", "-s", path, packed}, inflate)
+	add("ncks bit rounding", append(rounding, path, packed), inflate)
+	return all
+}
+
+// run times both directions once, and returns the compressed size.
+func (c *contender) run() (bytes int64) {
+	for direction, commands := range [][][]string{c.compress, c.restore} {
+		var total usage
+		for _, command := range commands {
+			u := execute(append([]string{"/usr/bin/time", "-f", "%M", "-o", temporary("peak")}, command...)...)
+			must(fmt.Sscan(string(must(os.ReadFile(temporary("peak")))), &total.peakKilobytes))
+			total.Duration += u
+		}
+		c.runs[direction] = append(c.runs[direction], total)
+	}
+	for i, output := range c.outputs {
+		if i < c.packed {
+			bytes += sizeOf(output)
+		}
+		check(os.Remove(output))
+	}
+	return bytes
+}
+
+// usage is what one run of a program took.
+type usage struct {
+	time.Duration
+	peakKilobytes int64
+}
+
+func median(runs []usage) usage {
+	return slices.SortedFunc(slices.Values(runs), func(a, b usage) int { return cmp.Compare(a.Duration, b.Duration) })[len(runs)/2]
+}
+
+// timePrograms times whole processes, in turns, so that a machine whose speed drifts treats them alike.
+func timePrograms(path string) {
+	all := contenders(path)
+	runtime.GC()
+	sizes := make([]int64, len(all))
+	for range *repeats {
+		for i, c := range all {
+			sizes[i] = c.run()
+		}
+	}
+	rows := table{{"program", "ratio", "compress (s)", "times zfp", "restore (s)", "times zfp", "peak memory (MB)"}}
+	for i, c := range all {
+		row, peak := []any{c.name, float64(sizeOf(path)) / float64(sizes[i])}, 0.0
+		for direction, runs := range c.runs {
+			took := median(runs)
+			row, peak = append(row, took.Seconds(), took.Seconds()/median(all[0].runs[direction]).Seconds()), math.Max(peak, float64(took.peakKilobytes)*1024/1e6)
+		}
+		rows.add(append(row, peak)...)
+	}
+	rows.print(fmt.Sprintf("Whole programs on %s (%d MB) at a bound of %g", filepath.Base(path), sizeOf(path)/1e6, timedBound))
+}

@@ -1,0 +1,71 @@
+package check
+
+import (
+	"math"
+
+	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/wire"
+)
+
+// limits is what one part of a variable must keep to, in stored units.
+type limits struct {
+	absolute, pointwise float64
+	fills               []float64
+	// strict holds a file to all that meshz promises. Another compressor need only keep its bound and the fills.
+	strict bool
+}
+
+// tally counts the values that break a promise.
+type tally struct {
+	beyond       int64 // the bound
+	specials     int64 // other than zeros, that changed
+	zeros        int64 // that changed
+	becameFill   int64
+	largest      float64 // error, zeros included
+	largestShare float64 // of a value
+	before       quantize.Extent
+	after        quantize.Extent
+}
+
+func newTally() tally { return tally{before: quantize.Nothing(), after: quantize.Nothing()} }
+
+func (t *tally) add(other tally) {
+	t.beyond, t.specials, t.zeros, t.becameFill = t.beyond+other.beyond, t.specials+other.specials, t.zeros+other.zeros, t.becameFill+other.becameFill
+	t.largest, t.largestShare = max(t.largest, other.largest), max(t.largestShare, other.largestShare)
+	t.before, t.after = t.before.Union(other.before), t.after.Union(other.after)
+}
+
+func count[T wire.Float](original, restored []T, l limits) tally {
+	fills, t := quantize.NewFills[T](l.fills), newTally()
+	t.before, t.after = fills.Extent(original), fills.Extent(restored)
+	for i, x := range original {
+		r := restored[i]
+		if wire.Bits(x) == wire.Bits(r) {
+			continue
+		}
+		a, b := float64(x), float64(r)
+		switch {
+		case x == 0:
+			t.zeros++
+		case !fills.Ordinary(x):
+			if !math.IsNaN(a) || !math.IsNaN(b) || l.strict {
+				t.specials++
+			}
+			continue
+		case !fills.Ordinary(r) && (r != 0 || l.strict):
+			t.becameFill++
+			continue
+		}
+		size, bound := math.Abs(a-b), l.absolute
+		if size > t.largest {
+			t.largest = size
+		}
+		if l.pointwise > 0 && x != 0 {
+			bound, t.largestShare = l.pointwise*math.Abs(a), max(t.largestShare, size/math.Abs(a))
+		}
+		if !(size < bound) && !quantize.Within(a, b, bound) {
+			t.beyond++
+		}
+	}
+	return t
+}

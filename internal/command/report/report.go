@@ -1,0 +1,202 @@
+// Package report shows what compression did to a file, as one HTML page that needs no network.
+package report
+
+import (
+	"cmp"
+	"context"
+	_ "embed"
+	"fmt"
+	"html/template"
+	"io"
+	"math"
+	"path/filepath"
+	"slices"
+	"strconv"
+
+	"meshz/internal/archive"
+	"meshz/internal/check"
+	"meshz/internal/convert"
+	"meshz/internal/decide/config"
+	"meshz/internal/file/tree"
+	"meshz/internal/mesh/convention"
+	"meshz/internal/support/spelling"
+)
+
+// Options picks what to draw. A level or step beyond a variable's last means its last.
+type Options struct {
+	// Variables holds names and patterns. Without any, every lossy variable is drawn.
+	Variables   []string
+	Level, Step *int
+}
+
+//go:embed page.html
+var pageSource string
+
+type page struct {
+	Original, File string
+	Result         *convert.Result
+	Rows           []row
+	Sections       []*section
+}
+
+type row struct {
+	convert.Variable
+	Anchor string
+}
+
+type section struct {
+	row
+	Units, Slice, NoMaps string
+	Maps, Charts         []caption
+	Weighted             bool
+	Mean, Shift          float64
+}
+
+type caption struct {
+	Title  string
+	Figure template.HTML
+}
+
+// Write writes the page for a comparison.
+func Write(ctx context.Context, out io.Writer, pair *convert.Pair, options Options) error {
+	p := page{Original: filepath.Base(pair.Original.File.Path), File: filepath.Base(pair.File.Path), Result: pair.Result()}
+	drawn, err := options.pick(pair)
+	if err != nil {
+		return err
+	}
+	// Maps shrink as variables multiply, so that the page stays one that a browser can open.
+	d := drawer{pair, options, min(max(int(2000/math.Sqrt(float64(len(drawn)+1))), 360), 900), map[*convention.Site]*raster{}}
+	for i, v := range p.Result.Variables {
+		r := row{Variable: v}
+		if slices.Contains(drawn, i) {
+			r.Anchor = "v" + strconv.Itoa(i)
+			s, err := d.section(ctx, r, pair.Outcomes[i])
+			if err != nil {
+				return fmt.Errorf("%s: %w", v.Name, err)
+			}
+			p.Sections = append(p.Sections, s)
+		}
+		p.Rows = append(p.Rows, r)
+	}
+	slices.SortStableFunc(p.Rows, func(a, b row) int { return cmp.Compare(min(len(b.Anchor), 1), min(len(a.Anchor), 1)) })
+	return template.Must(template.New("page").Funcs(template.FuncMap{"number": number}).Parse(pageSource)).Execute(out, p)
+}
+
+// number formats a float64 or a pointer to one, which may be nil.
+func number(value any) string {
+	if pointer, ok := value.(*float64); ok && pointer != nil {
+		value = *pointer
+	}
+	if x, ok := value.(float64); ok && !math.IsNaN(x) {
+		return strconv.FormatFloat(x, 'g', 4, 64)
+	}
+	return "–"
+}
+
+// pick returns the indices of the outcomes to draw.
+func (o Options) pick(pair *convert.Pair) (drawn []int, err error) {
+	var rules []config.Rule
+	for _, name := range o.Variables {
+		rules = append(rules, config.NewRule(name, config.Goal{}))
+	}
+	if missing := config.Unmatched(rules, pair.Original.Names()); len(missing) > 0 {
+		return nil, fmt.Errorf("it has no variable %q; %s", missing[0].Name, spelling.Suggest(missing[0].Name, pair.Original.Names()))
+	}
+	steps, levels := 0, 0
+	for i, outcome := range pair.Outcomes {
+		named := len(config.Unmatched(rules, outcome.Field.Parts[outcome.Part].Names)) < len(rules)
+		if outcome.Measured && (named || rules == nil && (outcome.Bound > 0 || outcome.MaxError > 0)) {
+			l := newLayout(outcome.Field, outcome.Part)
+			drawn, steps, levels = append(drawn, i), max(steps, l.steps), max(levels, l.levels)
+		}
+	}
+	switch {
+	case drawn != nil && o.Step != nil && *o.Step >= steps:
+		return nil, fmt.Errorf("there is no step %d; choose one from 0 to %d", *o.Step, steps-1)
+	case drawn != nil && o.Level != nil && *o.Level >= levels:
+		return nil, fmt.Errorf("there is no level %d; choose one from 0 to %d", *o.Level, levels-1)
+	}
+	return drawn, nil
+}
+
+type drawer struct {
+	pair    *convert.Pair
+	options Options
+	width   int
+	rasters map[*convention.Site]*raster
+}
+
+func (d *drawer) section(ctx context.Context, r row, outcome check.Outcome) (*section, error) {
+	field := outcome.Field
+	s := &section{row: r, Units: field.Text("units")}
+	reader := &reader{
+		layout: newLayout(field, outcome.Part), fills: outcome.Fills,
+		files: [2]*archive.File{d.pair.Original.File, d.pair.File}, objects: [2]*tree.Object{field.Object, d.pair.Counterpart(field)},
+	}
+	var weights []float64
+	picture, err := d.raster(field.Site)
+	if picture != nil {
+		weights = picture.weights
+	} else if s.NoMaps = "No mesh was found for this variable, so there are no maps. Give the mesh with --mesh."; err != nil {
+		s.NoMaps = "There are no maps, since " + err.Error() + "."
+	}
+
+	label, bound, largest := "error", outcome.Bound, outcome.MaxError
+	if outcome.Pointwise > 0 {
+		label, bound, largest = "error as a fraction of the value", outcome.Pointwise, outcome.MaxShare
+	}
+	stats, err := reader.gather(ctx, weights, reach(bound, largest), outcome.Pointwise > 0, d.options)
+	if err != nil {
+		return nil, err
+	}
+	s.Weighted, s.Mean, s.Shift = weights != nil, stats.mean/stats.weight, stats.shift/stats.weight
+	s.Charts = []caption{
+		{"Error histogram", stats.histogramFigure(label, bound)},
+		{"Error by level", profileFigure("level", stats.byLevels, outcome.Bound)},
+		{"Error by step", profileFigure("step", stats.bySteps, outcome.Bound)},
+	}
+	if picture == nil {
+		return s, nil
+	}
+	if s.Slice = fmt.Sprintf("step %d of 0–%d, level %d of 0–%d", stats.step, reader.steps-1, stats.level, reader.levels-1); picture.note != "" {
+		s.Slice += ", " + picture.note
+	}
+	return s, reader.visit(reader.slice(stats.step, stats.level), func(_ int, original, restored []float64) {
+		s.Maps = picture.maps(original, restored, reach(outcome.Bound, outcome.MaxError))
+	})
+}
+
+// reach returns how far an axis of errors must go.
+func reach(bound, largest float64) float64 {
+	if bound > largest {
+		largest = bound
+	}
+	return min(cmp.Or(largest, 1), 1e300)
+}
+
+func (d *drawer) raster(site *convention.Site) (r *raster, err error) {
+	if r = d.rasters[site]; r == nil && site != nil {
+		r, err = newRaster(site, d.width)
+		d.rasters[site] = r
+	}
+	return r, err
+}
+
+// maps draws a slice. The colours span the values that can be seen.
+func (r *raster) maps(original, restored []float64, reach float64) []caption {
+	lo, hi, errors := math.Inf(1), math.Inf(-1), make([]float64, len(original))
+	for i, x := range original {
+		errors[i] = restored[i] - x
+	}
+	for _, i := range r.values {
+		if i >= 0 && !math.IsNaN(original[i]) {
+			lo, hi = min(lo, original[i]), max(hi, original[i])
+		}
+	}
+	values := newScale(sequential(), lo, hi)
+	return []caption{
+		{"Original", r.mapFigure(original, values)},
+		{"Restored", r.mapFigure(restored, values)},
+		{"Error, restored less original", r.mapFigure(errors, newScale(diverging(), -reach, reach))},
+	}
+}

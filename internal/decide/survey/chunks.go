@@ -1,0 +1,131 @@
+package survey
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"meshz/codec/metrics"
+	"meshz/internal/archive"
+	"meshz/internal/file/tree"
+	"meshz/internal/mesh/convention"
+)
+
+// Chunks is a field cut up for the codec.
+type Chunks struct {
+	*Field
+	archive.Chunking
+	Params archive.Params
+	tree.Grid
+}
+
+// Cut cuts a field along some axes.
+func (f *Field) Cut(axes archive.Axes) *Chunks { return f.CutAs(archive.NewChunking(f.Object, axes)) }
+
+// CutAs cuts a field in a given way.
+func (f *Field) CutAs(c archive.Chunking) *Chunks {
+	return &Chunks{f, c, archive.NewParams(f.Type, c, ""), tree.NewGrid(tree.Whole(f.Space.Dims), c.Chunk)}
+}
+
+// PartOf returns which part a chunk belongs to.
+func (c *Chunks) PartOf(chunk int) int {
+	if c.Axes.Part < 0 {
+		return 0
+	}
+	return int(c.Cell(chunk).Start[c.Axes.Part])
+}
+
+// OfPart lists the chunks of a part.
+func (c *Chunks) OfPart(part int) (chunks []int) {
+	for chunk := range c.Len() {
+		if c.PartOf(chunk) == part {
+			chunks = append(chunks, chunk)
+		}
+	}
+	return chunks
+}
+
+// Load reads a chunk of the field, or of a dataset like it, as little-endian values. Beyond the edge it has a fill.
+func (c *Chunks) Load(file *archive.File, o *tree.Object, chunk int, data []byte) error {
+	cell := c.Cell(chunk)
+	inside := cell.Intersect(tree.Whole(o.Space.Dims))
+	values, err := file.ReadBlock(o, inside, data)
+	if err != nil {
+		return err
+	}
+	fill := slices.Clone(c.Storage.Fill)
+	o.Type.Swap(values)
+	c.Type.Swap(fill)
+	// Going on with the value that ends most columns keeps a sea floor one run. No reader sees it, unless the axis can grow.
+	if last := len(cell.Count) - 1; inside.Count[last] < cell.Count[last] && c.Space.MaxDims[last] != tree.Unlimited {
+		fill = c.floorValue(values, int(inside.Count[last]), fill)
+	}
+	tree.Pad(data, inside.Count, cell.Count, o.Type.Size, fill)
+	return nil
+}
+
+// floorValue returns the first fill that ends one of some rows, or else a default.
+func (c *Chunks) floorValue(values []byte, row int, otherwise []byte) []byte {
+	size, fills := c.Type.Size, c.Fills()
+	for end := row * size; end <= len(values); end += 7 * row * size {
+		if extent := c.Params.Extent(values[end-size:end], fills); extent.Min > extent.Max {
+			return slices.Clone(values[end-size : end])
+		}
+	}
+	return otherwise
+}
+
+// Unit returns what one stored unit is to a reader who applies scale_factor.
+func (f *Field) Unit() float64 {
+	if unit := math.Abs(f.Float("scale_factor", 1)); unit > 0 && !math.IsInf(unit, 0) {
+		return unit
+	}
+	return 1
+}
+
+// Place names the steps or indices of a box, for a message.
+func Place(o *tree.Object, box tree.Box) (place string) {
+	box = box.Intersect(tree.Whole(o.Space.Dims))
+	for axis, name := range o.AxisNames() {
+		if convention.IsTime(o, axis) {
+			name = "step"
+		} else if box.Count[axis] == o.Space.Dims[axis] {
+			continue
+		} else if name == "" {
+			name = fmt.Sprintf("axis %d index", axis)
+		}
+		if place += fmt.Sprintf(", %s %d", name, box.Start[axis]); box.Count[axis] > 1 {
+			place += fmt.Sprintf(" to %d", box.Start[axis]+box.Count[axis]-1)
+		}
+	}
+	return o.Variable() + place
+}
+
+// Domains builds the domains of continuous metrics, and keeps the last. It is not safe for concurrent use.
+type Domains struct {
+	Mesh   *MeshFile
+	site   *convention.Site
+	domain *metrics.Domain
+}
+
+// Of returns a site's domain, or nil where it has no cells with an area or a volume.
+func (d *Domains) Of(site *convention.Site) *metrics.Domain {
+	if site == nil || len(site.Cells) == 0 {
+		return nil
+	}
+	if site != d.site {
+		d.site = site
+		// Cells that cannot be read only make the continuous metrics unavailable.
+		d.domain, _ = Once(d.Mesh, site, "domain", func() (*metrics.Domain, error) {
+			domain, err := site.Domain(site.File)
+			switch {
+			case err != nil || domain.Len() == 0:
+				return nil, err
+			case site.OnCells:
+				return metrics.OnCells(domain.Sizes(site.Size)), nil
+			}
+			return metrics.OnNodes(domain.Mesh), nil
+		})
+	}
+	return d.domain
+}

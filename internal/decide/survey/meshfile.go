@@ -1,0 +1,75 @@
+package survey
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+
+	"meshz/internal/archive"
+	"meshz/internal/file/tree"
+	"meshz/internal/mesh/convention"
+	"meshz/internal/mesh/xdmf"
+)
+
+// MeshFile is the file given as --mesh. It is opened once for a whole batch, and so stays
+// readable when the batch replaces it. A nil MeshFile has no meshes.
+type MeshFile struct {
+	file     *archive.File
+	findings *convention.Findings
+	built    sync.Map
+}
+
+// OpenMesh reads a mesh file, or returns nil for an empty path or an XDMF file. Its errors name the file.
+func OpenMesh(path string, declared []convention.Declared) (*MeshFile, error) {
+	if path == "" {
+		return nil, nil
+	}
+	m := new(MeshFile)
+	if xdmf.Is(path) {
+		_, err := xdmf.Read(path)
+		return nil, err
+	}
+	var err error
+	if m.file, err = archive.Open(path, archive.Options{}); err != nil {
+		return nil, fmt.Errorf("%s, given as the mesh: %w", path, err)
+	}
+	if m.findings, err = convention.Find(m.file.File, convention.Hints{Meshes: declared}); err == nil && len(m.findings.Sites) == 0 {
+		err = errors.New("no mesh was found in it; give the run's mesh, initial or restart file, or describe the mesh under `meshes:` in a config")
+	}
+	if err != nil {
+		m.Close()
+		return nil, fmt.Errorf("%s, given as the mesh: %w", path, err)
+	}
+	return m, nil
+}
+
+// Close closes the file.
+func (m *MeshFile) Close() {
+	if m != nil && m.findings != nil {
+		m.findings.Close()
+	}
+	if m != nil {
+		_ = m.file.Close() // only read
+	}
+}
+
+func (m *MeshFile) bind(o *tree.Object) (convention.Binding, bool, error) {
+	if m == nil {
+		return convention.Binding{}, false, nil
+	}
+	return m.findings.BindForeign(o)
+}
+
+// Once returns what build makes of a site. For a site in the mesh file, it is made once for each purpose.
+func Once[T any](m *MeshFile, site *convention.Site, purpose string, build func() (T, error)) (T, error) {
+	if m == nil || site.File != m.file.File {
+		return build()
+	}
+	type key struct {
+		site    *convention.Site
+		purpose string
+	}
+	once, _ := m.built.LoadOrStore(key{site, purpose}, sync.OnceValues(build))
+	get, _ := once.(func() (T, error))
+	return get()
+}

@@ -1,0 +1,113 @@
+package convention
+
+import (
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"meshz/internal/file/tree"
+	"meshz/internal/mesh/geometry"
+)
+
+// cf reads the CF conventions: positions from coordinates, cells from their bounds, and what must stay exact.
+type cf struct{}
+
+func init() { register(rankCoordinates, cf{}) }
+
+// References lists the attributes by which CF and UGRID name the variables that describe another.
+var References = []string{"coordinates", "bounds", "climatology", "formula_terms", "cell_measures", "grid_mapping"}
+
+var (
+	cfCoordinate = regexp.MustCompile(`^((grid_)?(latitude|longitude)|projection_[xy]_coordinate|cell_area)$`)
+	cfBed        = regexp.MustCompile(`^(sea_floor_depth.*|(surface_|bedrock_)?altitude|bathymetry)$`)
+	// geometryName matches the usual names of geometry that has no standard name.
+	geometryName = regexp.MustCompile(`(?i)^(x|y|z|xc|yc|depth|bathymetry|h|art[12]|area|area_.*|.*_area|(dual_)?edge_length|` +
+		`grid_(center|corner)_.*|hy[ab][im]|gw|siglay.*|siglev.*|.*_(bnds|bounds|vertices))$`)
+)
+
+func (c cf) Find(s *Search) error {
+	for _, o := range s.Variables {
+		c.keep(s, o)
+	}
+	// A pair that some variable names is better than one that is only recognized.
+	for _, o := range s.Variables {
+		var named []*tree.Object
+		for name := range strings.FieldsSeq(o.Text("coordinates")) {
+			if coordinate := s.near(o.Parent(), name); coordinate != nil {
+				named = append(named, coordinate)
+			}
+		}
+		c.sites(s, named)
+	}
+	c.sites(s, s.Variables)
+	return nil
+}
+
+func (cf) keep(s *Search, o *tree.Object) {
+	for _, attribute := range References {
+		for name := range strings.FieldsSeq(o.Text(attribute)) {
+			// What ends in a colon is a term, not a variable.
+			s.keep(s.near(o.Parent(), name[strings.IndexByte(name, ':')+1:]), "named in "+attribute)
+		}
+	}
+	standard := o.Text("standard_name")
+	switch {
+	case strings.Contains(o.Text("units"), " since ") && len(o.Space.Dims) < 2 || standard == "time":
+		s.keep(o, reasonTime)
+	case o.IsScale() || o.Attribute("axis") != nil || isLongitude(o) || isLatitude(o) || cfCoordinate.MatchString(standard):
+		s.keep(o, reasonCoordinate)
+	case isStatic(o) && (cfBed.MatchString(standard) || geometryName.MatchString(o.Name())):
+		s.keep(o, reasonGeometry)
+	}
+}
+
+func isProjected(axis string) func(*tree.Object) bool {
+	return func(o *tree.Object) bool {
+		name := strings.ToLower(o.Name())
+		return o.Text("standard_name") == "projection_"+axis+"_coordinate" || strings.EqualFold(o.Text("axis"), axis) ||
+			name == axis || strings.HasSuffix(name, "node_"+axis)
+	}
+}
+
+// sites adds a site for each pair of coordinates that share their dimensions.
+func (c cf) sites(s *Search, candidates []*tree.Object) {
+	for _, kinds := range [][]func(*tree.Object) bool{{isLongitude, isLatitude}, {isProjected("x"), isProjected("y"), isProjected("z")}} {
+		for _, first := range candidates {
+			if !kinds[0](first) || !first.Type.Numeric() || first.Space.Len() < 2 || len(first.Space.Dims) > 2 || s.Exact[first.Path] == "named in bounds" {
+				continue
+			}
+			axes := first.Axes()
+			if slices.ContainsFunc(axes, func(axis string) bool {
+				return axis == "" || timeName.MatchString(path.Base(axis)) || s.siteAlong(axis) != nil
+			}) {
+				continue
+			}
+			found := []*tree.Object{first}
+			for _, kind := range kinds[1:] {
+				if i := slices.IndexFunc(candidates, func(o *tree.Object) bool { return o.Type.Numeric() && slices.Equal(o.Axes(), axes) && kind(o) }); i >= 0 {
+					found = append(found, candidates[i])
+				}
+			}
+			if len(found) > 1 && s.siteAlong(axes...) == nil && s.usable(found) {
+				s.add("CF", c.recipe(s, found), axes...)
+			}
+		}
+	}
+}
+
+func (cf) recipe(s *Search, found []*tree.Object) geometry.Recipe {
+	first := found[0]
+	recipe := geometry.Recipe{Mesh: strings.Join(first.AxisNames(), ","), Location: "point", Size: int(first.Space.Len()), Nodes: s.positions(found)}
+	corners := s.alike(first.Parent(), first.Text("bounds"), found[1].Text("bounds"))
+	switch rank := len(first.Space.Dims); {
+	case len(found) == 2 && corners != nil && len(corners[0].Space.Dims) == rank+1 && slices.Equal(corners[0].Space.Dims[:rank], first.Space.Dims):
+		centres := recipe.Nodes
+		recipe.Location, recipe.OnCells, recipe.Centres, recipe.Nodes = "cell", true, &centres, cartesian(corners...)
+		recipe.Nodes.Angles = centres.Angles
+		recipe.Cells = []geometry.Block{{Encoding: geometry.Sequence, Shape: geometry.Polygon, Width: int(corners[0].Space.Dims[rank])}}
+	case rank == 2:
+		recipe.Cells = []geometry.Block{{Encoding: geometry.Grid, Dims: first.Space.Dims}}
+	}
+	return recipe
+}

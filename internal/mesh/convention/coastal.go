@@ -1,0 +1,64 @@
+package convention
+
+import (
+	"meshz/internal/mesh/geometry"
+)
+
+// coastal reads models that name their coordinates and their one connectivity table alike in every file,
+// so that they are found also where the attributes that say so have been stripped.
+type coastal struct {
+	model        string
+	connectivity string
+	// Each lists pairs of names, of which the first usable one counts.
+	nodes, centres [][2]string
+}
+
+func init() {
+	for _, c := range []coastal{
+		{"FVCOM", "nv", [][2]string{{"lon", "lat"}, {"x", "y"}}, [][2]string{{"lonc", "latc"}, {"xc", "yc"}}},
+		{"ADCIRC", "element", [][2]string{{"x", "y"}, {"longitude", "latitude"}, {"lon", "lat"}}, nil},
+		{"SCHISM", "SCHISM_hgrid_face_nodes", [][2]string{{"SCHISM_hgrid_node_x", "SCHISM_hgrid_node_y"}}, nil},
+		{"WAVEWATCH III", "tri", [][2]string{{"longitude", "latitude"}, {"x", "y"}}, nil},
+		{"ICON", "vertex_of_cell", [][2]string{{"vlon", "vlat"}}, [][2]string{{"clon", "clat"}}},
+	} {
+		register(rankModel, c)
+	}
+}
+
+func (c coastal) Find(s *Search) error {
+	first := func(pairs [][2]string) (coordinates geometry.Coordinates, axis string, size int) {
+		for _, pair := range pairs {
+			if found := s.alike("/", pair[:]...); s.usable(found) && len(found[0].Space.Dims) == 1 {
+				if size == 0 {
+					coordinates, axis, size = s.positions(found), found[0].Axes()[0], int(found[0].Space.Len())
+				}
+				s.keep(found[0], reasonGeometry)
+				s.keep(found[1], reasonGeometry)
+			}
+		}
+		return coordinates, axis, size
+	}
+	connectivity := s.matrix("/", c.connectivity)
+	if connectivity == nil {
+		return nil
+	}
+	nodes, nodeAxis, nodeCount := first(c.nodes)
+	if nodeCount == 0 {
+		return nil
+	}
+	block, faceAxis, faceCount := table(connectivity, geometry.Polygon, "")
+	recipe := geometry.Recipe{Mesh: c.model, Location: "node", Size: nodeCount, Nodes: nodes, Cells: []geometry.Block{block}}
+	s.add(c.model, recipe, nodeAxis)
+
+	recipe.Location, recipe.Size, recipe.OnCells = "face", faceCount, true
+	if centres, _, count := first(c.centres); count == faceCount {
+		recipe.Centres = &centres
+	}
+	s.add(c.model, recipe, faceAxis)
+
+	if edges := s.matrix("/", "SCHISM_hgrid_edge_nodes"); edges != nil {
+		block, axis, count := table(edges, geometry.Line, "")
+		s.add(c.model, geometry.Recipe{Mesh: c.model, Location: "edge", Size: count, Nodes: nodes, Cells: []geometry.Block{block}, OnCells: true}, axis)
+	}
+	return nil
+}

@@ -1,0 +1,93 @@
+package convention
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"meshz/internal/file/tree"
+	"meshz/internal/mesh/geometry"
+)
+
+// Declared is a mesh that the user describes.
+type Declared struct {
+	Name string
+	// Coordinates is one dataset with a row for each node, or one dataset for each axis.
+	Coordinates  []string
+	Angles       geometry.Angles
+	Connectivity string
+	Shape        geometry.Shape
+	Base         int
+	// OnNodes and OnCells pick variables by name.
+	OnNodes, OnCells func(name string) bool
+}
+
+// declared applies the user's descriptions to every file that has their coordinates.
+type declared struct{}
+
+func init() { register(rankUser, declared{}) }
+
+func (d declared) Find(s *Search) error {
+	for _, m := range s.Meshes {
+		if !slices.ContainsFunc(m.Coordinates, func(name string) bool { return s.near("/", name) != nil }) {
+			continue
+		}
+		if err := d.mesh(s, m); err != nil {
+			return fmt.Errorf("mesh %q in the config: %w; correct the config", m.Name, err)
+		}
+	}
+	return nil
+}
+
+func (d declared) mesh(s *Search, m Declared) error {
+	arrays := s.alike("/", m.Coordinates...)
+	if arrays == nil {
+		return fmt.Errorf("%s are not all numeric datasets of one shape", strings.Join(m.Coordinates, ", "))
+	}
+	nodal, axes := geometry.Recipe{Mesh: m.Name, Location: "node", Nodes: cartesian(arrays...), Size: int(arrays[0].Space.Len())}, arrays[0].Axes()
+	if dims := arrays[0].Space.Dims; len(arrays) == 1 && len(dims) == 2 {
+		short := map[bool]int{true: 0, false: 1}[dims[0] < dims[1]]
+		nodal.Nodes.Axes, nodal.Size, axes = geometry.Columns(arrays[0].Path, int(dims[short])), int(dims[1-short]), axes[1-short:2-short]
+		for i := range nodal.Nodes.Axes {
+			nodal.Nodes.Axes[i].Rows = short == 0
+		}
+	}
+	nodal.Nodes.Angles = m.Angles
+	onCells, cellAxis := nodal, ""
+	onCells.Location, onCells.Size, onCells.OnCells = "cell", 0, true
+	if m.Connectivity != "" {
+		connectivity := s.matrix("/", m.Connectivity)
+		if connectivity == nil {
+			return fmt.Errorf("%s is not a two-dimensional dataset", m.Connectivity)
+		}
+		var block geometry.Block
+		block, cellAxis, onCells.Size = table(connectivity, m.Shape, "")
+		if block.Base = m.Base; m.Shape == "" {
+			solid := len(nodal.Nodes.Axes) == 3 && block.Width > 3
+			block.Shape = map[bool]geometry.Shape{true: geometry.Solid, false: geometry.Polygon}[solid]
+		}
+		nodal.Cells, onCells.Cells = []geometry.Block{block}, []geometry.Block{block}
+	}
+	if err := d.bind(s, s.add("config", nodal, axes...), m.OnNodes); err != nil {
+		return err
+	}
+	return d.bind(s, s.add("config", onCells, cellAxis), m.OnCells)
+}
+
+func (declared) bind(s *Search, site *Site, picks func(string) bool) error {
+	for _, o := range s.Variables {
+		if o.Type.Class != tree.Float || !picks(o.Variable()) || slices.Contains(site.Paths(), o.Path) || o.Space.Len() == 0 {
+			continue
+		}
+		if _, named := site.along(o.Axes(), site.Axes); named {
+			continue
+		}
+		if first := slices.Index(o.Space.Dims, int64(site.Size)); first >= 0 && slices.Contains(o.Space.Dims[first+1:], int64(site.Size)) {
+			return fmt.Errorf("two axes of %s have the length of its %ss", o.Variable(), site.Location)
+		}
+		if !s.place(o, site) {
+			return fmt.Errorf("%s has shape %v, and the mesh has %d %ss", o.Variable(), o.Space.Dims, site.Size, site.Location)
+		}
+	}
+	return nil
+}

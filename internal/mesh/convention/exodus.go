@@ -1,0 +1,108 @@
+package convention
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"meshz/internal/file/tree"
+	"meshz/internal/mesh/geometry"
+)
+
+// exodus reads Exodus II: nodal variables, also in the packed form, and element variables block by block.
+type exodus struct{}
+
+func init() { register(rankDeclared, exodus{}) }
+
+var (
+	exodusValues = regexp.MustCompile(`^vals_(nod|elem|edge|face|nset|sset)_var(\d+)`)
+	exodusShapes = []struct {
+		prefix string
+		shape  geometry.Shape
+	}{
+		{"HEX", geometry.Hexahedron}, {"TET", geometry.Tetrahedron}, {"WEDGE", geometry.Wedge}, {"PYR", geometry.Pyramid},
+		{"TRI", geometry.Triangle}, {"QUAD", geometry.Quadrilateral}, {"SHELL", geometry.Quadrilateral},
+		{"SPHERE", geometry.Point}, {"CIRCLE", geometry.Point}, {"", geometry.Line},
+	}
+)
+
+func (e exodus) Find(s *Search) error {
+	if s.File.At("/num_nodes") == nil || s.File.At("/num_dim") == nil {
+		return nil
+	}
+	e.variables(s)
+	nodal := geometry.Recipe{Mesh: "exodus", Location: "node"}
+	if packed := s.matrix("/", "coord"); packed != nil {
+		nodal.Nodes.Axes, nodal.Size = geometry.Columns(packed.Path, int(packed.Space.Dims[0])), int(packed.Space.Dims[1])
+		for i := range nodal.Nodes.Axes {
+			nodal.Nodes.Axes[i].Rows = true
+		}
+	}
+	for n := 1; n <= 3; n++ {
+		if found := s.alike("/", []string{"coordx", "coordy", "coordz"}[:n]...); found != nil {
+			nodal.Nodes, nodal.Size = cartesian(found...), int(found[0].Space.Len())
+		}
+	}
+	if nodal.Size == 0 {
+		return nil
+	}
+	nodes := s.add("Exodus II", nodal, "/num_nodes")
+	for _, o := range s.Variables {
+		number, err := strconv.Atoi(strings.TrimPrefix(o.Name(), "connect"))
+		axis := s.File.At(fmt.Sprintf("/num_el_in_blk%d", number))
+		if err != nil || axis == nil || len(axis.Space.Dims) != 1 || o.Space.Len() == 0 {
+			continue
+		}
+		block := e.block(o, number)
+		nodes.Cells = append(nodes.Cells, block)
+		s.add("Exodus II", geometry.Recipe{
+			Mesh: "exodus", Location: fmt.Sprintf("element (block %d)", number), Size: int(axis.Space.Dims[0]),
+			Nodes: nodal.Nodes, Cells: []geometry.Block{block}, OnCells: true,
+		}, axis.Path)
+	}
+	return nil
+}
+
+func (exodus) block(o *tree.Object, number int) geometry.Block {
+	if len(o.Space.Dims) != 2 {
+		return geometry.Block{Encoding: geometry.Ragged, Shape: geometry.Polygon, Path: o.Path, Base: 1, Counts: fmt.Sprintf("/ebepecnt%d", number)}
+	}
+	block := geometry.Block{Encoding: geometry.Table, Path: o.Path, Base: 1, Width: int(o.Space.Dims[1])}
+	for _, known := range exodusShapes {
+		if block.Shape = known.shape; strings.HasPrefix(strings.ToUpper(o.Text("elem_type")), known.prefix) {
+			break
+		}
+	}
+	if block.Shape == geometry.Quadrilateral && (block.Width == 3 || block.Width == 6) {
+		block.Shape = geometry.Triangle // a shell may be either
+	}
+	return block
+}
+
+// variables gives results their Exodus names. Everything else in the file describes the model.
+func (exodus) variables(s *Search) {
+	names := map[string][]string{}
+	for _, kind := range []string{"nod", "elem", "edge", "face", "nset", "sset"} {
+		names[kind] = s.texts(s.File.Find("/name_" + kind + "_var"))
+	}
+	for _, o := range s.Variables {
+		match := exodusValues.FindStringSubmatch(o.Name())
+		switch {
+		case match != nil:
+			if number, _ := strconv.Atoi(match[2]); number >= 1 && number <= len(names[match[1]]) {
+				s.Names[o.Path] = []string{names[match[1]][number-1]}
+			}
+		case o.Name() == "vals_nod_var" && len(o.Space.Dims) == 3 && o.Space.Dims[1] <= 1<<16:
+			parts := Parts{Axis: 1, Names: make([]string, o.Space.Dims[1])}
+			for i := copy(parts.Names, names["nod"]); i < len(parts.Names); i++ {
+				parts.Names[i] = fmt.Sprintf("vals_nod_var%d", i+1)
+			}
+			s.Parts[o.Path] = parts
+		case o.Name() == "time_whole":
+			s.keep(o, reasonTime)
+		default:
+			s.keep(o, reasonMetadata)
+		}
+	}
+}

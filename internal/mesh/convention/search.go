@@ -1,0 +1,238 @@
+package convention
+
+import (
+	"math"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"meshz/internal/file/store"
+	"meshz/internal/file/tree"
+	"meshz/internal/mesh/geometry"
+)
+
+// Reasons for staying exact.
+const (
+	reasonGeometry   = "mesh geometry"
+	reasonCoordinate = "coordinate"
+	reasonTime       = "time"
+	reasonMetadata   = "not a field"
+)
+
+// keep marks a dataset, which may be nil, as exact.
+func (s *Search) keep(o *tree.Object, reason string) {
+	if o != nil && s.Exact[o.Path] == "" {
+		s.Exact[o.Path] = reason
+	}
+}
+
+// keepMatching marks the variables whose names match.
+func (s *Search) keepMatching(names *regexp.Regexp, reason string) {
+	for _, o := range s.Variables {
+		if names.MatchString(o.Name()) {
+			s.keep(o, reason)
+		}
+	}
+}
+
+// add records a site along some dimensions, and returns it. If they have a site already, it returns that one.
+func (s *Search) add(convention string, recipe geometry.Recipe, axes ...string) *Site {
+	if slices.Contains(axes, "") {
+		axes = nil
+	}
+	if site := s.siteAlong(axes...); site != nil {
+		return site
+	}
+	site := &Site{Recipe: recipe, Convention: convention, File: s.File, Axes: axes}
+	if recipe.Size > 0 {
+		s.Sites = append(s.Sites, site)
+	}
+	return site
+}
+
+func (s *Search) siteAlong(axes ...string) *Site {
+	for _, site := range s.Sites {
+		if len(axes) > 0 && slices.Equal(site.Axes, axes) {
+			return site
+		}
+	}
+	return nil
+}
+
+// numeric returns the numeric dataset at a path, or nil.
+func (s *Search) numeric(path string) *tree.Object {
+	if o := s.File.Find(path); o != nil && o.IsVariable() && o.Type.Numeric() && o.Space.Len() > 0 {
+		return o
+	}
+	return nil
+}
+
+// near looks a name up as CF does: in a group, and then in those above it.
+func (s *Search) near(group, name string) *tree.Object {
+	if name == "" || strings.HasPrefix(name, "/") {
+		return s.numeric(name)
+	}
+	for {
+		if o := s.numeric(path.Join(group, name)); o != nil || group == "/" {
+			return o
+		}
+		group = path.Dir(group)
+	}
+}
+
+// alike returns the variables with the given names in a group if all exist with one shape, or else nil.
+func (s *Search) alike(group string, names ...string) (found []*tree.Object) {
+	for _, name := range names {
+		o := s.near(group, name)
+		if o == nil || len(o.Space.Dims) == 0 || len(found) > 0 && !slices.Equal(o.Space.Dims, found[0].Space.Dims) {
+			return nil
+		}
+		found = append(found, o)
+	}
+	return found
+}
+
+// groups lists the paths of the groups that hold variables.
+func (s *Search) groups() (paths []string) {
+	for _, o := range s.Variables {
+		paths = append(paths, o.Parent())
+	}
+	slices.Sort(paths)
+	return slices.Compact(paths)
+}
+
+// integers reads a small dataset, which may be nil.
+func (s *Search) integers(o *tree.Object) []int64 {
+	if o == nil || o.Kind != tree.Dataset || o.Space.Len() > 1<<22 {
+		return nil
+	}
+	values, _ := store.Numbers[int64](s.File, o, tree.Whole(o.Space.Dims)) // what cannot be read describes no mesh
+	return values
+}
+
+// texts reads the rows of a small character dataset, which may be nil.
+func (s *Search) texts(o *tree.Object) (rows []string) {
+	if o == nil || o.Kind != tree.Dataset || o.Type.Indirect || len(o.Space.Dims) == 0 || o.Bytes() == 0 || o.Bytes() > 1<<24 {
+		return nil
+	}
+	data, _ := s.File.ReadPacked(o, tree.Whole(o.Space.Dims)) // as above
+	for row := range slices.Chunk(data, int(o.Space.Dims[len(o.Space.Dims)-1])*o.Type.Size) {
+		rows = append(rows, tree.Trim(row))
+	}
+	return rows
+}
+
+// spread returns the greatest magnitude among some values from each end of a coordinate, and whether they differ.
+func (s *Search) spread(o *tree.Object) (largest float64, varies bool) {
+	whole := tree.Whole(o.Space.Dims)
+	grid := tree.NewGrid(whole, tree.Blocks(o.Space.Dims, nil, 1<<14))
+	first := math.NaN()
+	for _, cell := range []int{0, grid.Len() - 1} {
+		values, _ := store.Numbers[float64](s.File, o, grid.Cell(cell).Intersect(whole)) // as above
+		for _, x := range values {
+			if x = x*o.Float("scale_factor", 1) + o.Float("add_offset", 0); math.Abs(x) < 1e30 && x != o.Float("_FillValue", math.NaN()) {
+				if math.IsNaN(first) {
+					first = x
+				}
+				largest, varies = max(largest, math.Abs(x)), varies || x != first
+			}
+		}
+	}
+	return largest, varies
+}
+
+// usable reports whether coordinates tell points apart. Models fill the kind that they do not use with zeros.
+func (s *Search) usable(coordinates []*tree.Object) bool {
+	return slices.ContainsFunc(coordinates, func(o *tree.Object) bool {
+		_, varies := s.spread(o)
+		return varies || o.Space.Len() == 1
+	})
+}
+
+func cartesian(coordinates ...*tree.Object) (c geometry.Coordinates) {
+	for _, o := range coordinates[:min(len(coordinates), 3)] {
+		axis := geometry.Axis{Path: o.Path}
+		if scale, offset := o.Float("scale_factor", 1), o.Float("add_offset", 0); (scale != 1 || offset != 0) && math.Abs(scale+offset) < 1e30 {
+			axis.Scale, axis.Offset = scale, offset
+		}
+		c.Axes = append(c.Axes, axis)
+	}
+	return c
+}
+
+// spherical reads longitude and latitude. Their values overrule their units, which are often missing or wrong.
+func (s *Search) spherical(lon, lat *tree.Object) geometry.Coordinates {
+	c, units := cartesian(lon, lat), strings.ToLower(lat.Text("units"))
+	switch largest, _ := s.spread(lat); {
+	case largest > 360: // projected
+	case largest > 1.6 || strings.HasPrefix(units, "deg"):
+		c.Angles = geometry.Degrees
+	default:
+		c.Angles = geometry.Radians
+	}
+	return c
+}
+
+// positions reads coordinates as longitude and latitude if they include both, and otherwise as Cartesian.
+func (s *Search) positions(coordinates []*tree.Object) geometry.Coordinates {
+	lon, lat := slices.IndexFunc(coordinates, isLongitude), slices.IndexFunc(coordinates, isLatitude)
+	if lon >= 0 && lat >= 0 && s.usable([]*tree.Object{coordinates[lon], coordinates[lat]}) {
+		return s.spherical(coordinates[lon], coordinates[lat])
+	}
+	return cartesian(coordinates...)
+}
+
+var (
+	longitudeName = regexp.MustCompile(`(?i)^([cev]|nav_|grid_center_|x)?lon(g|gitude)?(c|_[a-z]+)?$`)
+	latitudeName  = regexp.MustCompile(`(?i)^([cev]|nav_|grid_center_|x)?lat(itude)?(c|_[a-z]+)?$`)
+	eastUnits     = regexp.MustCompile(`(?i)^degrees?_?e(ast)?$`)
+	northUnits    = regexp.MustCompile(`(?i)^degrees?_?n(orth)?$`)
+	timeName      = regexp.MustCompile(`(?i)^(t|(.*_)?times?(_.*)?)$`)
+)
+
+func isAngle(o *tree.Object, standard string, units, name *regexp.Regexp) bool {
+	stated := strings.ToLower(o.Text("units"))
+	angular := stated == "" || strings.HasPrefix(stated, "deg") || strings.HasPrefix(stated, "rad")
+	return strings.HasSuffix(o.Text("standard_name"), standard) || units.MatchString(stated) || angular && name.MatchString(o.Name())
+}
+
+func isLongitude(o *tree.Object) bool { return isAngle(o, "longitude", eastUnits, longitudeName) }
+func isLatitude(o *tree.Object) bool  { return isAngle(o, "latitude", northUnits, latitudeName) }
+
+// IsTime reports whether an axis counts time steps: by its name, or else by being first and able to grow.
+func IsTime(o *tree.Object, axis int) bool {
+	return timeName.MatchString(o.AxisNames()[axis]) || axis == 0 && o.Space.MaxDims[0] == tree.Unlimited
+}
+
+// isStatic reports whether a variable has no time axis.
+func isStatic(o *tree.Object) bool {
+	for axis := range o.Space.Dims {
+		if IsTime(o, axis) {
+			return false
+		}
+	}
+	return true
+}
+
+// table describes a two-dimensional connectivity variable. It returns the dimension that counts its cells, and their number.
+// That is the dimension named, or else the first, unless the first is too short to be anything but corners.
+func table(o *tree.Object, shape geometry.Shape, cellDimension string) (block geometry.Block, axis string, cells int) {
+	dims, cellAxis := o.Space.Dims, slices.Index(o.AxisNames(), cellDimension)
+	if cellDimension == "" || cellAxis < 0 {
+		if cellAxis = 0; dims[0] <= 8 && dims[1] > 8 {
+			cellAxis = 1
+		}
+	}
+	base := int(o.Float("start_index", geometry.GuessBase))
+	block = geometry.Block{Encoding: geometry.Table, Shape: shape, Path: o.Path, Base: base, Width: int(dims[1-cellAxis]), Transposed: cellAxis == 1}
+	return block, o.Axes()[cellAxis], int(dims[cellAxis])
+}
+
+// matrix returns the two-dimensional numeric variable with a name near a group, or nil.
+func (s *Search) matrix(group, name string) *tree.Object {
+	if o := s.near(group, name); o != nil && len(o.Space.Dims) == 2 {
+		return o
+	}
+	return nil
+}

@@ -1,0 +1,150 @@
+package geometry
+
+import (
+	"fmt"
+	"math"
+
+	"meshz/codec/mesh"
+	"meshz/internal/coding/ieee"
+	"meshz/internal/file/store"
+	"meshz/internal/file/tree"
+	"meshz/internal/support/memory"
+	"meshz/internal/support/parallel"
+)
+
+// Build returns the positions of the values, or with simplices the nodes and what joins them.
+func (r *Recipe) Build(file *store.File, simplices bool) (*mesh.Mesh, error) {
+	if !simplices {
+		return r.Positions(file)
+	}
+	domain, err := r.Domain(file)
+	if err != nil {
+		return nil, err
+	}
+	return domain.Mesh, nil
+}
+
+// Positions returns the points at which the values are, and nothing more.
+func (r *Recipe) Positions(file *store.File) (*mesh.Mesh, error) {
+	source := &r.Nodes
+	if r.OnCells && r.Centres != nil {
+		source = r.Centres
+	}
+	points, err := source.read(file)
+	if err == nil && r.OnCells && r.Centres == nil {
+		var c *cells
+		if c, err = r.readCells(file, len(points)); err == nil {
+			points = c.centroids(points)
+		}
+	}
+	if err == nil && len(points) != r.Size {
+		err = fmt.Errorf("mesh %s has %d %s positions where %d are needed", r.Mesh, len(points), r.Location, r.Size)
+	}
+	return &mesh.Mesh{Points: points, Period: r.Period}, err
+}
+
+// Domain is the region that the cells of a mesh cover.
+type Domain struct {
+	// Mesh has the nodes, and the simplices that the cells split into.
+	*mesh.Mesh
+	// Owners gives the cell of each simplex where the values are on cells, and is nil where they are on nodes.
+	Owners []int32
+}
+
+// Domain reads the cells too.
+func (r *Recipe) Domain(file *store.File) (*Domain, error) {
+	nodes, err := r.Nodes.read(file)
+	if err != nil {
+		return nil, err
+	}
+	c, err := r.readCells(file, len(nodes))
+	if err != nil {
+		return nil, err
+	}
+	if size := map[bool]int{false: len(nodes), true: c.len()}[r.OnCells]; size != r.Size {
+		return nil, fmt.Errorf("mesh %s has %d %ss where %d are needed", r.Mesh, size, r.Location, r.Size)
+	}
+	d := &Domain{Mesh: &mesh.Mesh{Points: nodes, Period: r.Period}}
+	if owners := c.split(d.Mesh); r.OnCells {
+		d.Owners = append(owners, 0)[:len(owners)]
+	}
+	return d, nil
+}
+
+// Sizes returns the area or volume of each of n cells.
+func (d *Domain) Sizes(n int) []float64 {
+	sizes := make([]float64, n)
+	for simplex, cell := range d.Owners {
+		sizes[cell] += d.Size(simplex)
+	}
+	return sizes
+}
+
+func numbers[N float64 | int32](file *store.File, path string) ([]N, error) {
+	o := file.Find(path)
+	if o == nil || o.Kind != tree.Dataset {
+		return nil, fmt.Errorf("it has no variable %s", path)
+	}
+	if o.Space.Len() > math.MaxInt32 {
+		return nil, fmt.Errorf("%s has more than 2^31 values, which is meshz's limit for a mesh", path)
+	}
+	return store.Numbers[N](file, o, tree.Whole(o.Space.Dims))
+}
+
+func (c *Coordinates) read(file *store.File) (points []ieee.Vec, err error) {
+	if len(c.Axes) == 0 || len(c.Axes) > 3 {
+		return nil, fmt.Errorf("a mesh cannot have %d coordinates", len(c.Axes))
+	}
+	var values []float64
+	for i, axis := range c.Axes {
+		if i == 0 || axis.Path != c.Axes[i-1].Path {
+			if values, err = numbers[float64](file, axis.Path); err != nil {
+				return nil, err
+			}
+		}
+		of := max(axis.Of, 1)
+		n, first, stride := len(values)/of, axis.Index, of
+		if axis.Rows {
+			first, stride = axis.Index*n, 1
+		}
+		if c.Limit > 0 {
+			n = min(n, c.Limit)
+		}
+		if i == 0 {
+			points = memory.Make[ieee.Vec](n)
+		}
+		if n != len(points) || axis.Index < 0 || axis.Index >= of {
+			return nil, fmt.Errorf("%s and %s differ in length", c.Axes[0].Path, axis.Path)
+		}
+		previous := 0.0
+		for p := range points {
+			x := values[first+p*stride]
+			if axis.Scale != 0 {
+				x = float64(x*axis.Scale) + axis.Offset
+			}
+			// A missing coordinate repeats the one before, which is how a padded polygon ends.
+			if math.Abs(x) < 1e30 && (c.Angles == "" || math.Abs(x) < 900) {
+				previous = x
+			}
+			points[p][i] = previous
+		}
+	}
+	if c.Angles != "" {
+		c.ontoSphere(points)
+	}
+	return points, nil
+}
+
+func (c *Coordinates) ontoSphere(points []ieee.Vec) {
+	unit := 1.0
+	if c.Angles == Degrees {
+		unit = math.Pi / 180
+	}
+	parallel.Ranges(len(points), 1<<14, 0, func(from, to int) {
+		for p := from; p < to; p++ {
+			sinLon, cosLon := ieee.Sincos(float64(points[p][0] * unit))
+			sinLat, cosLat := ieee.Sincos(float64(points[p][1] * unit))
+			points[p] = ieee.Vec{cosLat * cosLon, cosLat * sinLon, sinLat}
+		}
+	})
+}

@@ -1,0 +1,142 @@
+package geometry
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"meshz/codec/mesh"
+	"meshz/internal/coding/ieee"
+	"meshz/internal/coding/spatial"
+	"meshz/internal/coding/wire"
+	"meshz/internal/support/memory"
+)
+
+// densest limits how far an embedded mesh can expand, so that a small file cannot ask for much memory.
+const densest = 100
+
+// Snapped is a mesh with its points moved onto a lattice, by a small part of their spacing, so that a copy is small.
+// Prediction must then use Mesh, never the original.
+type Snapped struct {
+	original *mesh.Mesh
+	lattice  spatial.Lattice
+}
+
+// Snap moves a mesh onto the lattice with some pitch that starts at its least coordinates.
+func Snap(m *mesh.Mesh, pitch float64) Snapped {
+	lattice := spatial.NewLattice(m.Points)
+	lattice.Pitch = max(lattice.Pitch, pitch)
+	return Snapped{m, lattice}
+}
+
+// Pitch chooses the pitch for a mesh. On real fields a finer one gains under 1%.
+func Pitch(m *mesh.Mesh) float64 { return pitchOf(m, 24) }
+
+// Version1Pitch is the pitch that format 1 implies.
+func Version1Pitch(m *mesh.Mesh) float64 { return pitchOf(m, 12) }
+
+func pitchOf(m *mesh.Mesh, fineness float64) float64 {
+	if m.Len() > 0 {
+		fineness = 256 // extrapolation is more sensitive than interpolation
+	}
+	lattice := spatial.NewLattice(m.Points)
+	return max(lattice.Pitch, closeSpacing(m.Points, lattice)/fineness)
+}
+
+func onLattice(origin, pitch float64, steps int32) float64 {
+	return origin + float64(float64(steps)*pitch)
+}
+
+// Mesh returns the mesh that Unembed makes of the copy.
+func (s Snapped) Mesh() *mesh.Mesh {
+	m := *s.original
+	m.Points = memory.Make[ieee.Vec](len(m.Points))
+	for i := range m.Points {
+		for axis, steps := range s.lattice.Snap(&s.original.Points[i]) {
+			m.Points[i][axis] = onLattice(s.lattice.Origin[axis], s.lattice.Pitch, steps)
+		}
+	}
+	return &m
+}
+
+// Embed returns the compact copy.
+func (s Snapped) Embed() []byte {
+	m := s.original
+	var plain []byte
+	for axis := range 3 {
+		previous := int32(0)
+		for i := range m.Points {
+			at := s.lattice.Snap(&m.Points[i])[axis]
+			plain = binary.AppendVarint(plain, int64(at-previous))
+			previous = at
+		}
+	}
+	previous := int32(0)
+	for _, node := range m.Simplices {
+		plain = binary.AppendVarint(plain, int64(node-previous))
+		previous = node
+	}
+	out := wire.Append(nil, s.lattice.Origin[:]...)
+	out = wire.Append(out, s.lattice.Pitch)
+	out = wire.Append(out, m.Period[:]...)
+	for _, count := range []int{len(m.Points), m.Corners, len(m.Simplices), len(plain)} {
+		out = wire.AppendCount(out, count)
+	}
+	out = wire.AppendBlock(out, wire.Pack(nil, plain))
+	padding := max(len(plain)/densest-len(out), 0)
+	return wire.Seal(append(out, make([]byte, padding)...))
+}
+
+// closeSpacing returns a distance that a tenth of the points have a neighbour within.
+func closeSpacing(points []ieee.Vec, lattice spatial.Lattice) float64 {
+	order := lattice.Order(points, 0)
+	var gaps []float64
+	for i := 1; i < len(order); i += 1 + len(order)/4096 {
+		if gap := ieee.Length(ieee.Sub(points[order[i]], points[order[i-1]])); gap > 0 {
+			gaps = append(gaps, gap)
+		}
+	}
+	if len(gaps) == 0 {
+		return 0
+	}
+	slices.Sort(gaps)
+	return gaps[len(gaps)/10]
+}
+
+// Unembed reads what Embed wrote of a mesh with the given number of points.
+func Unembed(data []byte, points int) (*mesh.Mesh, error) {
+	contents, ok := wire.Unseal(data)
+	if !ok {
+		return nil, wire.ErrCorrupt
+	}
+	r := wire.NewReader(contents)
+	var header [7]float64
+	for i := range header {
+		header[i] = wire.Read[float64](r)
+	}
+	count, corners, indices := r.Count(points), r.Count(4), r.Count(math.MaxInt32)
+	size := r.Count(densest * len(data))
+	plain, err := wire.Unpack(r.Block(), size)
+	if err != nil || r.Err() != nil || count != points || 3*count+indices > len(plain) {
+		return nil, wire.ErrCorrupt
+	}
+	next := func() int32 {
+		step, size := binary.Varint(plain)
+		plain = plain[max(size, 0):]
+		return int32(step)
+	}
+	m := &mesh.Mesh{Points: make([]ieee.Vec, count), Period: [3]float64(header[4:]), Corners: corners, Simplices: make([]int32, indices)}
+	for axis := range 3 {
+		at := int32(0)
+		for i := range m.Points {
+			at += next()
+			m.Points[i][axis] = onLattice(header[axis], header[3], at)
+		}
+	}
+	node := int32(0)
+	for i := range m.Simplices {
+		node += next()
+		m.Simplices[i] = node
+	}
+	return m, m.Validate()
+}
