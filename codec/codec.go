@@ -6,25 +6,20 @@
 package codec
 
 import (
-	"errors"
 	"fmt"
-	"math"
-	"sync"
 
 	"meshz/codec/mesh"
-	"meshz/internal/coding/kriging"
-	"meshz/internal/coding/traversal"
-	"meshz/internal/coding/wire"
+	"meshz/internal/coding/stream"
 	"meshz/internal/support/problem"
 )
 
 var (
 	// ErrCorrupt means that a stream is damaged, or was made for another mesh, shape or type.
-	ErrCorrupt = wire.ErrCorrupt
+	ErrCorrupt = problem.ErrCorrupt
 	// ErrUnsupported means that a stream comes from a later release.
 	ErrUnsupported = problem.ErrUnsupported
 	// ErrNoSimplices means that Traversal was asked of a mesh with no triangles or tetrahedra.
-	ErrNoSimplices = errors.New("the traversal predictor needs triangles or tetrahedra")
+	ErrNoSimplices = stream.ErrNoSimplices
 )
 
 // Predictor is a way to predict a value from those already decoded.
@@ -37,12 +32,14 @@ const (
 	Traversal
 )
 
+var methods = map[Predictor]stream.Method{Kriging: stream.Kriging, Traversal: stream.Traversal}
+
 // Shape lays out an array as [Outer][Points][Inner], the last fastest.
 // Outer x Inner, the number of layers, is at most MaxLayers.
 type Shape struct{ Outer, Points, Inner int }
 
 // MaxLayers is the most values that one stream holds for each point.
-const MaxLayers = kriging.MaxLayers
+const MaxLayers = stream.MaxLayers
 
 // Len returns the number of values.
 func (s Shape) Len() int { return s.Outer * s.Points * s.Inner }
@@ -63,44 +60,42 @@ type Options struct {
 }
 
 // Plan holds the work that all fields on a mesh share. It is safe for concurrent use.
-type Plan struct {
-	points    int
-	simplices int
-	kriging   func() *kriging.Plan
-	graph     func() *traversal.Graph
-}
+type Plan struct{ shared *stream.Plan }
 
 // NewPlan returns the plan for a mesh, which must not change afterwards. The work is done when a field first needs it.
 func NewPlan(m *mesh.Mesh) (*Plan, error) {
-	if err := m.Validate(); err != nil {
+	shared, err := stream.NewPlan(m)
+	if err != nil {
 		return nil, err
 	}
-	return &Plan{
-		points: len(m.Points), simplices: m.Len(),
-		kriging: sync.OnceValue(func() *kriging.Plan { return kriging.NewPlan(m.Points, 0) }),
-		graph:   sync.OnceValue(func() *traversal.Graph { return traversal.NewGraph(m, 0) }),
-	}, nil
+	return &Plan{shared}, nil
 }
 
-func (p *Plan) check(shape Shape, values int) error {
-	switch {
-	case shape.Outer < 0 || shape.Inner < 0 || shape.Outer > MaxLayers || shape.Inner > MaxLayers || shape.Outer*shape.Inner > MaxLayers:
-		return fmt.Errorf("shape %v has more than %d layers", shape, MaxLayers)
-	case shape.Points < 0 || shape.Points > math.MaxInt32 || shape.Len() != values:
-		return fmt.Errorf("shape %v does not hold %d values", shape, values)
-	case p != nil && p.points != shape.Points:
-		return fmt.Errorf("shape %v is not on a mesh of %d points", shape, p.points)
+func (p *Plan) inner() *stream.Plan {
+	if p == nil {
+		return nil
 	}
-	return nil
+	return p.shared
 }
 
-// The first byte of a stream is version<<4 | method<<1 | (1 for float64). The last four are its checksum.
-const (
-	version = 1
+// Encode compresses values. The plan may be nil where the bound is zero.
+func Encode[T float32 | float64](values []T, shape Shape, plan *Plan, options Options) ([]byte, error) {
+	method, known := methods[options.Predictor]
+	if !known && options.Bound > 0 {
+		return nil, fmt.Errorf("there is no predictor %d", options.Predictor)
+	}
+	return stream.Encode(values, stream.Shape(shape), plan.inner(), stream.Options{
+		Bound:     options.Bound,
+		Pointwise: options.Pointwise,
+		Fills:     options.Fills,
+		Method:    method,
+		Cycle:     options.Cycle,
+		Threads:   options.Threads,
+	})
+}
 
-	methodExact     = 0
-	methodKriging   = 1
-	methodTraversal = 2
-)
-
-func tag[T wire.Float](method byte) byte { return version<<4 | method<<1 | byte(wire.Size[T]()/8) }
+// Decode fills values from a stream that Encode made with the same type, shape and mesh. It uses at most the given
+// number of goroutines, or every core for zero. After an error the values are unspecified.
+func Decode[T float32 | float64](values []T, shape Shape, plan *Plan, compressed []byte, threads int) error {
+	return stream.Decode(values, stream.Shape(shape), plan.inner(), compressed, threads)
+}

@@ -5,8 +5,9 @@ import (
 	"slices"
 
 	"meshz/internal/archive"
+	"meshz/internal/decide/survey"
 	"meshz/internal/file/tree"
-	"meshz/internal/support/spelling"
+	"meshz/internal/support/words"
 )
 
 // File reads values from a file, compressed or not, with no need of the plugin. It is safe for concurrent use.
@@ -16,7 +17,7 @@ type File struct{ file *archive.File }
 func Open(path string, options Options) (*File, error) {
 	file, err := archive.Open(path, archive.Options{Mesh: options.Mesh, Threads: options.Threads})
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, inFile(path, err)
 	}
 	return &File{file}, nil
 }
@@ -38,7 +39,7 @@ func (f *File) find(name string) (*tree.Object, error) {
 	if o := f.file.Find(name); o != nil && o.IsVariable() && o.Type.Numeric() && !o.Space.Null {
 		return o, nil
 	}
-	return nil, fmt.Errorf("%s: it has no numeric variable %q; %s", f.file.Path, name, spelling.Suggest(name, f.Variables()))
+	return nil, inFile(f.file.Path, fmt.Errorf("it has no numeric variable %q; %s", name, words.Suggest(name, f.Variables())))
 }
 
 // Shape returns the length of each axis of a variable.
@@ -67,7 +68,7 @@ func (f *File) Read(name string, start, count []int64) ([]float64, error) {
 	box := tree.Box{Start: start, Count: count}
 	data, err := f.file.ReadAny(o, box)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %s: %w", f.file.Path, name, err)
+		return nil, inFile(f.file.Path, survey.Unreadable(f.file, o, box, err))
 	}
 	values := make([]float64, box.Len())
 	tree.Numbers(o.Type, data, values)

@@ -2,15 +2,12 @@ package h5io
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"meshz/codec/metrics"
-	"meshz/internal/convert"
+	"meshz/internal/command/session"
+	"meshz/internal/command/verify"
 )
-
-// ErrFailed is wrapped by the error for a file that is damaged, or that breaks a bound.
-var ErrFailed = errors.New("verification failed")
 
 // Measurement is the comparison of one lossy variable with its original.
 type Measurement struct {
@@ -24,35 +21,36 @@ type Measurement struct {
 // Verify checks a file. With an empty original it checks the checksums and decodes every value. Otherwise it
 // compares the two, and returns a measurement for each lossy variable, also when it fails with ErrFailed.
 func Verify(ctx context.Context, original, file string, options Options) ([]Measurement, error) {
-	session, err := convert.NewSession(convert.Options{Mesh: options.Mesh, Threads: options.Threads})
+	s, err := options.start(nil)
 	if err != nil {
 		return nil, err
 	}
-	defer session.Close()
+	defer s.Close()
+	job := session.Job{Input: file}
 	if original == "" {
-		result, err := session.Check(ctx, convert.Job{Input: file})
-		return nil, verdict(file, result, err)
+		result, err := verify.Alone(ctx, s, job)
+		if err != nil {
+			return nil, inFile(file, err)
+		}
+		return nil, verdict(result)
 	}
-	pair, err := session.OpenPair(ctx, original, convert.Job{Input: file})
+	pair, err := verify.OpenPair(ctx, s, original, job)
 	if err != nil {
-		return nil, verdict(file, nil, err)
+		return nil, inFile(file, err)
 	}
 	defer pair.Close()
 	var measurements []Measurement
 	for _, o := range pair.Outcomes {
-		if o.Measured && (o.Bound > 0 || o.MaxError > 0) {
+		if o.Measured && o.Lossy() {
 			measurements = append(measurements, Measurement{o.Field.PartName(o.Part), o.Bound, o.Errors})
 		}
 	}
-	return measurements, verdict(file, pair.Result(), nil)
+	return measurements, verdict(pair.Result())
 }
 
-func verdict(file string, result *convert.Result, err error) error {
-	if err != nil {
-		return fmt.Errorf("%s: %w", file, err)
-	}
-	if result.Error != "" {
-		return fmt.Errorf("%s: %w: %s", file, ErrFailed, result.Error)
+func verdict(result *session.Result) error {
+	if result.Failure != nil {
+		return fmt.Errorf("%s: %w: %w", result.File, ErrFailed, result.Failure)
 	}
 	return nil
 }

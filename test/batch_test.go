@@ -9,7 +9,7 @@ import (
 	"sync"
 	"testing"
 
-	"meshz/internal/convert"
+	"meshz/internal/command/session"
 )
 
 // archive fills a folder with copies of a tiny history file, whose mesh is mesh.nc.
@@ -23,9 +23,9 @@ func (f *folder) archive(name string, files int) {
 	}
 }
 
-func (f *folder) byStatus(output string) map[convert.Status][]string {
-	files := map[convert.Status][]string{}
-	for _, result := range decodeLines[convert.Result](f, output) {
+func (f *folder) byStatus(output string) map[session.Status][]string {
+	files := map[session.Status][]string{}
+	for _, result := range decodeLines[session.Result](f, output) {
 		files[result.Status] = append(files[result.Status], result.File)
 	}
 	return files
@@ -44,13 +44,13 @@ func TestAThousandFilesWithSomeBad(t *testing.T) {
 	f.write("many/notes.txt", []byte("not data"))
 	few, many := f.measured(0, compressArchive+"few"), f.measured(1, compressArchive+"many")
 	files := f.byStatus(many.stdout)
-	if slices.Sort(files[convert.Failed]); len(files[convert.Compressed]) != 1000 || !slices.Equal(files[convert.Failed], bad) || !strings.Contains(many.stderr, "1003 files, 1000 compressed, 3 failed") {
-		t.Errorf("%d compressed, and %v failed: %s", len(files[convert.Compressed]), files[convert.Failed], many.stderr)
+	if slices.Sort(files[session.Failed]); len(files[session.Compressed]) != 1000 || !slices.Equal(files[session.Failed], bad) || !strings.Contains(many.stderr, "1003 files, 1000 compressed, 3 failed") {
+		t.Errorf("%d compressed, and %v failed: %s", len(files[session.Compressed]), files[session.Failed], many.stderr)
 	}
 	if many.peakBytes > few.peakBytes+24<<20 {
 		t.Errorf("memory grew from %d to %d bytes", few.peakBytes, many.peakBytes)
 	}
-	if again := f.byStatus(f.meshz(compressArchive + "--exclude=[cet]*.nc many")); len(again[convert.Skipped]) != 1000 || len(again) != 1 {
+	if again := f.byStatus(f.meshz(compressArchive + "--exclude=[cet]*.nc many")); len(again[session.Skipped]) != 1000 || len(again) != 1 {
 		t.Errorf("running again gave %v", slices.Collect(maps.Keys(again)))
 	}
 	f.expect(0, says("100 ok"), words("verify -r few")...)
@@ -66,7 +66,7 @@ func TestTwoRunsAtOnceConvertEachFileOnce(t *testing.T) {
 		runs.Go(func() { outcomes[i] = f.try(words(compressArchive + "many")...) })
 	}
 	runs.Wait()
-	first, second := f.byStatus(outcomes[0].stdout)[convert.Compressed], f.byStatus(outcomes[1].stdout)[convert.Compressed]
+	first, second := f.byStatus(outcomes[0].stdout)[session.Compressed], f.byStatus(outcomes[1].stdout)[session.Compressed]
 	all := slices.Sorted(slices.Values(slices.Concat(first, second)))
 	if len(all) != 1000 || len(slices.Compact(all)) != 1000 || len(first) == 0 || len(second) == 0 || outcomes[0].status+outcomes[1].status != 0 {
 		t.Errorf("the runs converted %d and %d: %s%s", len(first), len(second), outcomes[0].stderr, outcomes[1].stderr)
@@ -84,8 +84,8 @@ func TestShardsSplitABatchWhateverHasBeenDone(t *testing.T) {
 	for task := 1; task <= 3; task++ {
 		done := f.byStatus(f.meshz(fmt.Sprint(line, task, "/3")))
 		again := f.byStatus(array.with(fmt.Sprint("SLURM_ARRAY_TASK_ID=", task)).meshz(line + "slurm"))
-		slices.Sort(done[convert.Compressed])
-		if total += len(done[convert.Compressed]); len(done) != 1 || !slices.Equal(done[convert.Compressed], slices.Sorted(slices.Values(again[convert.Skipped]))) {
+		slices.Sort(done[session.Compressed])
+		if total += len(done[session.Compressed]); len(done) != 1 || !slices.Equal(done[session.Compressed], slices.Sorted(slices.Values(again[session.Skipped]))) {
 			t.Errorf("task %d had %v, and then %v", task, done, again)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"meshz/internal/convert"
+	"meshz/internal/command/info"
 )
 
 func TestInPlaceInEveryContainerAndLayout(t *testing.T) {
@@ -191,8 +191,8 @@ func TestUsage(t *testing.T) {
 	f.expect(1, says("taken.nc", "--force"), words("compress --rel 1e-3 -o taken.nc a.nc")...)
 	f.expect(1, says("--in-place"), words("compress --rel 1e-3 -f -o a.nc a.nc")...)
 	f.sameBytes("a.nc", "taken.nc")
-	if info := decodeLines[convert.Info](f, f.meshz("info --json a.nc"))[0]; len(info.Meshes) != 3 || info.Variables[0].Reason != "mesh geometry" {
-		t.Errorf("%+v", info)
+	if got := decodeLines[info.Info](f, f.meshz("info --json a.nc"))[0]; len(got.Meshes) != 3 || got.Variables[0].Reason != "mesh geometry" {
+		t.Errorf("%+v", got)
 	}
 	f.expect(0, says("--link-mesh"), "bash", "-c", fmt.Sprintf(`source %s; COMP_WORDS=(meshz compress --li); COMP_CWORD=2; _meshz; echo $COMPREPLY`,
 		filepath.Join(prefix, "share/bash-completion/completions/meshz")))

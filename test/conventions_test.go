@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"meshz/internal/convert"
+	"meshz/internal/command/session"
 )
 
 func TestConventions(t *testing.T) {
@@ -63,7 +63,7 @@ meshes:
 }
 
 // locates reports whether a field's name, which says where it is, agrees with a location.
-func locates(v convert.Variable, location string) bool {
+func locates(v session.Variable, location string) bool {
 	return strings.Contains(v.Name, location+"_field") || location == "node" && (strings.HasPrefix(v.Name, "river") || strings.Contains(v.Name, "vals_nod"))
 }
 

@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"meshz/internal/convert"
+	"meshz/internal/command/session"
 )
 
 // root is the project's folder, and prefix is where it is installed for the tests.
@@ -162,12 +162,12 @@ func decodeLines[T any](f *folder, text string) (all []T) {
 }
 
 // result runs meshz with --json on one file.
-func (f *folder) result(line string, more ...string) convert.Result {
+func (f *folder) result(line string, more ...string) session.Result {
 	f.Helper()
-	return decodeLines[convert.Result](f, f.meshz(line+" --json", more...))[0]
+	return decodeLines[session.Result](f, f.meshz(line+" --json", more...))[0]
 }
 
-func (f *folder) variable(result convert.Result, name string) convert.Variable {
+func (f *folder) variable(result session.Result, name string) session.Variable {
 	f.Helper()
 	for _, v := range result.Variables {
 		if v.Name == name || strings.HasPrefix(v.Name, name+" (") {
@@ -175,7 +175,7 @@ func (f *folder) variable(result convert.Result, name string) convert.Variable {
 		}
 	}
 	f.Fatalf("there is no variable %s in %+v", name, result)
-	return convert.Variable{}
+	return session.Variable{}
 }
 
 func (f *folder) must(err error) {
@@ -243,7 +243,7 @@ func (f *folder) split(sample, history, mesh string) {
 }
 
 // roundTrip makes c.nc and r.nc from a file, and checks them with meshz and then with other readers.
-func (f *folder) roundTrip(file, flags string, mesh ...string) convert.Result {
+func (f *folder) roundTrip(file, flags string, mesh ...string) session.Result {
 	f.Helper()
 	result := f.result("compress -f -o c.nc "+flags, append(mesh, file)...)
 	f.meshz("verify c.nc")

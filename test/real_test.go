@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"meshz/internal/command/session"
 	"meshz/internal/command/suggest"
-	"meshz/internal/convert"
 )
 
 // eachRow runs a subtest for each row of a table beside the real data.
@@ -67,7 +67,7 @@ func TestEveryRealFile(t *testing.T) {
 	})
 }
 
-func payload(result convert.Result) (bytes int64) {
+func payload(result session.Result) (bytes int64) {
 	for _, v := range result.Variables {
 		if v.Lossy {
 			bytes += v.BytesAfter

@@ -35,17 +35,33 @@ type shell struct{ first, each, last, flag string }
 
 var shells = map[string]shell{
 	"bash": {
-		first: "_meshz() {\n  local words=\n  [[ $COMP_CWORD == 1 ]] && words='%s'\n  [[ ${COMP_WORDS[COMP_CWORD]} == -* ]] && case ${COMP_WORDS[1]} in\n",
-		each:  "    %s) words='%s' ;;\n", flag: "--",
-		last: "  esac\n  mapfile -t COMPREPLY < <(compgen -W \"$words\" -- \"${COMP_WORDS[COMP_CWORD]}\")\n}\ncomplete -o default -F _meshz meshz\n",
+		first: `_meshz() {
+  local words=
+  [[ $COMP_CWORD == 1 ]] && words='%s'
+  [[ ${COMP_WORDS[COMP_CWORD]} == -* ]] && case ${COMP_WORDS[1]} in
+`,
+		each: "    %s) words='%s' ;;\n",
+		last: `  esac
+  mapfile -t COMPREPLY < <(compgen -W "$words" -- "${COMP_WORDS[COMP_CWORD]}")
+}
+complete -o default -F _meshz meshz
+`,
+		flag: "--",
 	},
 	"zsh": {
-		first: "#compdef meshz\nif (( CURRENT == 2 )); then compadd %s; return; fi\nif [[ $PREFIX != -* ]]; then _files; return; fi\ncase $words[2] in\n",
-		each:  "  %s) compadd -- %s ;;\n", flag: "--", last: "esac\n",
+		first: `#compdef meshz
+if (( CURRENT == 2 )); then compadd %s; return; fi
+if [[ $PREFIX != -* ]]; then _files; return; fi
+case $words[2] in
+`,
+		each: "  %s) compadd -- %s ;;\n",
+		last: "esac\n",
+		flag: "--",
 	},
 	"fish": {
 		first: "complete -c meshz -n __fish_use_subcommand -f -a '%s'\n",
-		each:  "complete -c meshz -n '__fish_seen_subcommand_from %s' %s\n", flag: "-l ",
+		each:  "complete -c meshz -n '__fish_seen_subcommand_from %s' %s\n",
+		flag:  "-l ",
 	},
 }
 

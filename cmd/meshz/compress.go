@@ -1,20 +1,21 @@
 package main
 
 import (
-	"cmp"
-	"context"
+	"strings"
 
 	"github.com/spf13/pflag"
 
 	"meshz/internal/archive"
 	"meshz/internal/command/batch"
-	"meshz/internal/convert"
-	"meshz/internal/decide/config"
+	"meshz/internal/command/compress"
+	"meshz/internal/command/session"
+	"meshz/internal/decide/bound"
 )
 
 var compressCommand = command{
-	name: "compress", arguments: "(--abs X | --rel X | --pwrel X | --psnr DB | --cpsnr DB | --config FILE) (-o OUT | --in-place) PATH...",
-	summary: "compress files to within an error bound",
+	name:      "compress",
+	arguments: "(--abs X | --rel X | --pwrel X | --psnr DB | --cpsnr DB | --config FILE) (-o OUT | --in-place) PATH...",
+	summary:   "compress files to within an error bound",
 	help: `
 Compresses the fields of netCDF and HDF5 files. Coordinates, geometry, time, integers and text stay exact,
 as do fills, NaNs and zeros. Files that are already compressed are skipped.
@@ -24,61 +25,85 @@ Examples:
   meshz compress --config bounds.yaml --mesh mesh.nc --dry-run history.nc
   meshz compress --config bounds.yaml --mesh mesh.nc --in-place --recursive archive/`,
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
-		o := &compressOptions{bounds: defineBounds(flags, config.Measures, "take bounds for each variable from `FILE`; see meshz help config")}
+		o := new(compressFlags)
+		o.bounds = defineBounds(flags, bound.Kinds, "take bounds for each variable from `FILE`; see meshz help config")
 		o.defineOutput(flags)
 		flags.BoolVarP(&o.dryRun, "dry-run", "n", false, "show each variable's rule and estimated size, and write nothing")
-		choiceFlag(flags, &o.Predictor, "predictor", "how to predict values", convert.Auto, convert.Kriging, convert.Traversal)
-		choiceFlag(flags, &o.Layout, "layout", "how to store compressed variables", archive.Filter, archive.Opaque)
-		flags.BoolVar(&o.LinkMesh, "link-mesh", false, "store the path and hash of --mesh, not a copy")
-		flags.BoolVar(&o.LossyRestarts, "lossy-restarts", false, "apply bounds to restart files too")
-		flags.BoolVar(&o.OnlyIfSmaller, "only-if-smaller", false, "skip a file that would not get smaller")
+		how := &o.how
+		choiceFlag(flags, &how.Predictor, "predictor", "how to predict values", compress.PredictorNames()...)
+		choiceFlag(flags, &how.Layout, "layout", "how to store compressed variables", archive.Filter, archive.Opaque)
+		flags.BoolVar(&how.LinkMesh, "link-mesh", false, "store the path and hash of --mesh, not a copy")
+		flags.BoolVar(&how.LossyRestarts, "lossy-restarts", false, "apply bounds to restart files too")
+		flags.BoolVar(&how.OnlyIfSmaller, "only-if-smaller", false, "skip a file that would not get smaller")
 		o.define(flags)
 		return func(paths []string) error { return o.run(c, paths) }
 	},
 }
 
-type compressOptions struct {
+type compressFlags struct {
 	batchFlags
 	bounds boundFlags
+	how    compress.Options
 	dryRun bool
 }
 
-func (o *compressOptions) run(c *console, paths []string) (err error) {
-	switch misplaced := o.checkOutput(); {
-	case len(o.bounds.given()) == 0:
-		return usagef("give a bound: --abs, --rel, --pwrel, --psnr, --cpsnr or --config")
-	case misplaced != nil && (!o.dryRun || o.inPlace):
-		return misplaced
-	case o.LinkMesh && o.Mesh == "":
+func (o *compressFlags) checkUsage() error {
+	needsOutput := !o.dryRun || o.inPlace
+	switch {
+	case !o.bounds.given():
+		return usagef("give a bound: --%s or --config", strings.Join(bound.Names(), ", --"))
+	case o.how.LinkMesh && o.Mesh == "":
 		return usagef("--link-mesh needs --mesh")
+	case needsOutput:
+		return o.checkOutput()
 	}
-	if o.Config, err = o.bounds.load(); err != nil {
+	return nil
+}
+
+func (o *compressFlags) run(c *console, paths []string) (err error) {
+	if err := o.checkUsage(); err != nil {
 		return err
 	}
-	o.Tidy = o.inPlace && !o.dryRun
-	o.InPlace = o.inPlace
+	o.Config, err = o.bounds.load()
+	if err != nil {
+		return err
+	}
+	replaces := o.inPlace && !o.dryRun
+	o.Tidy = replaces
 	r, err := o.start(c, paths)
 	if err != nil {
 		return err
 	}
 	defer r.Session.Close()
-
-	var everyShard []string
-	for _, input := range r.all {
-		everyShard = append(everyShard, input.Path)
+	if err := checkNames(r, replaces); err != nil {
+		return err
 	}
-	unmatched, err := r.Session.CheckNames(everyShard, o.inPlace && !o.dryRun)
+	compressor, err := compress.New(r.Session, o.how)
 	if err != nil {
 		return err
 	}
-	for _, message := range unmatched {
-		c.problem("warning: %s", message)
-	}
-	work := map[bool]func(context.Context, convert.Job) (*convert.Result, error){false: r.Session.Compress, true: r.Session.Plan}[o.dryRun]
-	return r.run(func(job convert.Job, _ batch.Input) (*convert.Result, error) { return work(context.Background(), job) }, compressTable)
+	return r.run(func(task batch.Task) (*session.Result, error) {
+		if o.dryRun {
+			return compressor.DryRun(c.ctx, task.Job, o.inPlace)
+		}
+		return compressor.Run(c.ctx, task.Job)
+	}, compressTable)
 }
 
-func boundText(v convert.Variable) string {
+// checkNames looks in the files of every shard, so that all shards come to the same verdict.
+func checkNames(r *batchRun, inPlace bool) error {
+	var paths []string
+	for _, input := range r.everyShard {
+		paths = append(paths, input.Path)
+	}
+	warnings, err := r.Session.CheckNames(paths, inPlace)
+	for _, warning := range warnings {
+		r.console.problem("warning: %s", warning)
+	}
+	return err
+}
+
+func boundText(v session.Variable) string {
 	switch {
 	case !v.Lossy:
 		return "exact"
@@ -88,17 +113,25 @@ func boundText(v convert.Variable) string {
 	return number(v.Bound)
 }
 
-func compressTable(result *convert.Result) string {
+func compressTable(result *session.Result) string {
+	planned := result.Status == session.Planned
 	rows := [][]string{{"variable", "bound", "predictor", "bytes before", "bytes after", "ratio"}}
-	if result.Status == convert.Planned {
+	if planned {
 		rows[0] = []string{"variable", "bound", "predictor", "bytes before", "estimated bytes", "ratio", "rule"}
 	}
 	for _, v := range result.Variables {
-		rule := "exact: " + v.Reason
-		if v.Rule != "" {
-			rule = v.Rule + ": " + v.Goal
+		row := []string{v.Name, boundText(v), orDash(v.Predictor), count(v.BytesBefore), count(v.BytesAfter), ratio(v.Ratio)}
+		if planned {
+			row = append(row, ruleText(v))
 		}
-		rows = append(rows, []string{v.Name, boundText(v), cmp.Or(v.Predictor, "-"), count(v.BytesBefore), count(v.BytesAfter), ratio(v.Ratio), rule}[:len(rows[0])])
+		rows = append(rows, row)
 	}
 	return table(rows)
+}
+
+func ruleText(v session.Variable) string {
+	if v.Rule == "" {
+		return "exact: " + v.Reason
+	}
+	return v.Rule + ": " + v.Goal
 }

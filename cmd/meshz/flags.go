@@ -1,10 +1,7 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"runtime"
 	"slices"
 	"strings"
@@ -12,57 +9,69 @@ import (
 	"github.com/spf13/pflag"
 
 	"meshz/internal/command/batch"
-	"meshz/internal/convert"
+	"meshz/internal/command/session"
+	"meshz/internal/decide/bound"
 	"meshz/internal/decide/config"
-	"meshz/internal/file/atomicfile"
 )
-
-var measureHelp = map[string]string{
-	"abs":   "greatest error `X`, in each variable's units",
-	"rel":   "greatest error as a fraction `X` of each variable's range",
-	"pwrel": "greatest error as a fraction `X` of each value",
-	"psnr":  "least peak signal-to-noise ratio, in `DB`",
-	"cpsnr": "least PSNR with errors weighted by area or volume, in `DB`",
-}
 
 // boundFlags is the ways to give a bound, of which one may be used.
 type boundFlags struct {
 	flags *pflag.FlagSet
-	names []string
+	kinds []bound.Kind
 }
 
-func defineBounds(flags *pflag.FlagSet, measures []string, configHelp string) boundFlags {
-	for _, name := range measures {
-		flags.String(name, "", measureHelp[name])
+// defineBounds declares a flag for each of some kinds of bound, and one for a config.
+func defineBounds(flags *pflag.FlagSet, kinds []bound.Kind, configHelp string) boundFlags {
+	for _, kind := range kinds {
+		flags.String(kind.Name, "", kind.Help)
 	}
 	flags.StringP("config", "c", "", configHelp)
-	return boundFlags{flags, append(slices.Clone(measures), "config")}
+	return boundFlags{flags, kinds}
 }
 
-func (b boundFlags) given() []string {
-	return slices.DeleteFunc(slices.Clone(b.names), func(name string) bool { return !b.flags.Changed(name) })
+func (b boundFlags) givenKinds() []bound.Kind {
+	return slices.DeleteFunc(slices.Clone(b.kinds), func(kind bound.Kind) bool { return !b.flags.Changed(kind.Name) })
 }
+
+func (b boundFlags) hasConfig() bool { return b.flags.Changed("config") }
+
+func (b boundFlags) given() bool { return b.hasConfig() || len(b.givenKinds()) > 0 }
+
+func (b boundFlags) text(name string) string { return b.flags.Lookup(name).Value.String() }
 
 // load returns the config that the flags stand for, which is lossless if none was given.
 func (b boundFlags) load() (*config.Config, error) {
-	given := b.given()
-	if len(given) > 1 {
-		return nil, usagef("--%s and --%s cannot be used together; a config file can combine bounds", given[0], given[1])
+	if !b.hasConfig() {
+		goal, err := b.goal()
+		return &config.Config{Default: goal}, err
 	}
-	if len(given) == 0 {
-		return new(config.Config), nil
+	if kinds := b.givenKinds(); len(kinds) > 0 {
+		return nil, errTogether(kinds[0].Name, "config")
 	}
-	value := b.flags.Lookup(given[0]).Value.String()
-	if given[0] == "config" {
-		return config.Load(value)
+	return config.Load(b.text("config"))
+}
+
+// goal returns what the flags other than the config stand for.
+func (b boundFlags) goal() (goal bound.Goal, err error) {
+	kinds := b.givenKinds()
+	if len(kinds) > 1 {
+		return goal, errTogether(kinds[0].Name, kinds[1].Name)
 	}
-	bound, err := config.ParseBound(given[0], value)
-	if err != nil {
-		return nil, usagef("--%s: %w", given[0], err)
+	for _, kind := range kinds {
+		*kind.In(&goal), err = config.ParseBound(kind, b.text(kind.Name))
+		if err != nil {
+			return goal, usagef("--%s: %w", kind.Name, err)
+		}
 	}
-	c := new(config.Config)
-	*c.Default.Measure(given[0]) = bound
-	return c, nil
+	return goal, nil
+}
+
+func errTogether(first, second string) error {
+	return usagef("--%s and --%s cannot be used together; a config file can combine bounds", first, second)
+}
+
+func defineForce(flags *pflag.FlagSet, overwrite *bool) {
+	flags.BoolVarP(overwrite, "force", "f", false, "overwrite an existing OUT")
 }
 
 // choice is a flag that takes one of a few words.
@@ -90,7 +99,7 @@ func (c choice[T]) Set(word string) error {
 	return nil
 }
 
-func defineSession(flags *pflag.FlagSet, options *convert.Options) {
+func defineSession(flags *pflag.FlagSet, options *session.Options) {
 	flags.StringVar(&options.Mesh, "mesh", "", "`FILE` that has the mesh, where the inputs do not")
 	flags.IntVar(&options.Threads, "threads", 0, "use at most `N` cores (default: all that the job is allowed)")
 }
@@ -103,62 +112,8 @@ func useCores(threads int) (int, error) {
 	if threads == 0 {
 		threads = batch.Cores()
 	}
-	threads = min(threads, 1024)
+	const mostThreads = 1024
+	threads = min(threads, mostThreads)
 	runtime.GOMAXPROCS(threads)
 	return threads, nil
-}
-
-// openSession starts work on single files, and returns their paths, with each XDMF file replaced by its HDF5 file.
-func openSession(options convert.Options, paths ...string) (session *convert.Session, data []string, err error) {
-	if options.Threads, err = useCores(options.Threads); err != nil {
-		return nil, nil, err
-	}
-	if session, err = convert.NewSession(options); err != nil {
-		return nil, nil, err
-	}
-	for _, path := range paths {
-		if path, err = dataFile(session, path); err != nil {
-			session.Close()
-			return nil, nil, err
-		}
-		data = append(data, path)
-	}
-	return session, data, nil
-}
-
-func dataFile(session *convert.Session, path string) (string, error) {
-	if !batch.IsXDMF(path) {
-		return path, nil
-	}
-	files, err := batch.HeavyFiles(path)
-	if err == nil && len(files) > 1 {
-		err = fmt.Errorf("it describes %d HDF5 files; name one of them, such as %s", len(files), files[0])
-	}
-	if err != nil {
-		return "", inFile(path, err)
-	}
-	session.Described(files[0], path)
-	return files[0], nil
-}
-
-func inFile(path string, err error) error { return fmt.Errorf("%s: %w", path, err) }
-
-// createWhole writes a new file under a temporary name first. It never replaces one of the inputs.
-func createWhole(path string, overwrite bool, inputs []string, write func(file *os.File) error) error {
-	if existing, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
-		isInput := slices.ContainsFunc(inputs, func(input string) bool {
-			info, err := os.Stat(input)
-			return err == nil && os.SameFile(info, existing)
-		})
-		if err != nil || isInput || !existing.Mode().IsRegular() {
-			return inFile(path, errors.New("it is an input, or not a regular file; choose another name"))
-		}
-		if !overwrite {
-			return inFile(path, errors.New("it exists; add --force to overwrite it"))
-		}
-	}
-	if err := atomicfile.Create(path, write); err != nil {
-		return inFile(path, err)
-	}
-	return nil
 }

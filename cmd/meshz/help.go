@@ -3,13 +3,22 @@ package main
 import (
 	"fmt"
 	"strings"
+
+	"github.com/spf13/pflag"
 )
 
 const exitHelp = "Exit status: 0 for success, 1 for a failure, 2 for wrong usage.\n"
 
+func (cmd command) usage(flags *pflag.FlagSet) string {
+	const columns = 110
+	return fmt.Sprintf("Usage: meshz %s %s\n\n%s\n\nFlags:\n%s\n%s",
+		cmd.name, cmd.arguments, strings.TrimSpace(cmd.help), flags.FlagUsagesWrapped(columns), exitHelp)
+}
+
 func overview() string {
 	var text strings.Builder
-	text.WriteString("meshz compresses simulation output on unstructured meshes to within an error bound.\n\nUsage: meshz COMMAND [flags] PATH...\n\nCommands:\n")
+	text.WriteString("meshz compresses simulation output on unstructured meshes to within an error bound.\n\n")
+	text.WriteString("Usage: meshz COMMAND [flags] PATH...\n\nCommands:\n")
 	for _, cmd := range commands() {
 		fmt.Fprintf(&text, "  %-11s %s\n", cmd.name, cmd.summary)
 	}

@@ -1,13 +1,13 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 
-	"github.com/spf13/pflag"
+	"meshz/internal/command/info"
+	"meshz/internal/command/session"
 
-	"meshz/internal/convert"
+	"github.com/spf13/pflag"
 )
 
 var infoCommand = command{
@@ -21,7 +21,7 @@ Examples:
   meshz info small.nc
   meshz info --mesh mesh.nc history.nc`,
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
-		var options convert.Options
+		var options session.Options
 		bounds := defineBounds(flags, nil, "take the meshes that `FILE` describes")
 		defineSession(flags, &options)
 		return func(paths []string) (err error) {
@@ -31,46 +31,60 @@ Examples:
 			if options.Config, err = bounds.load(); err != nil {
 				return err
 			}
-			session, paths, err := openSession(options, paths...)
+			s, paths, err := openSession(options, paths...)
 			if err != nil {
 				return err
 			}
-			defer session.Close()
-			info, err := session.Describe(paths[0])
+			defer s.Close()
+			described, err := info.Describe(s, paths[0])
 			if err != nil {
 				return inFile(paths[0], err)
 			}
-			c.warn(info.File, info.Warnings)
-			c.result(info, infoText(info))
+			c.warn(described.File, described.Warnings)
+			c.result(described, headline(described)+"\n"+meshTable(described.Meshes)+"\n"+variableTable(described.Variables))
 			return nil
 		}
 	},
 }
 
-func infoText(info *convert.Info) string {
-	text := fmt.Sprintf("%s: %s, %s, not compressed\n\n", printable(info.File, ""), info.Container, size(info.Bytes))
-	if info.Compressed {
-		text = fmt.Sprintf("%s: %s, compressed from %s by meshz (format %d)\n\n", printable(info.File, ""), size(info.Bytes), info.OriginalContainer, info.FormatVersion)
+func headline(file *info.Info) string {
+	name := printable(file.File, "")
+	if !file.Compressed {
+		return fmt.Sprintf("%s: %s, %s, not compressed\n", name, file.Container, size(file.Bytes))
+	}
+	return fmt.Sprintf("%s: %s, compressed from %s by meshz (format %d)\n",
+		name, size(file.Bytes), file.OriginalContainer, file.FormatVersion)
+}
+
+func meshTable(meshes []info.Mesh) string {
+	if len(meshes) == 0 {
+		return "No mesh was found in it. One from another file can be given with --mesh.\n"
 	}
 	rows := [][]string{{"mesh", "location", "points", "convention", "source", "hash"}}
-	for _, m := range info.Meshes {
-		rows = append(rows, []string{m.Name, m.Location, count(int64(m.Points)), cmp.Or(m.Convention, "-"), m.Source, cmp.Or(m.Hash, "-")})
+	for _, m := range meshes {
+		points := count(int64(m.Points))
+		rows = append(rows, []string{m.Name, m.Location, points, orDash(m.Convention), m.Source, orDash(m.Hash)})
 	}
-	if len(rows) > 1 {
-		text += table(rows)
-	} else {
-		text += "No mesh was found in it. One from another file can be given with --mesh.\n"
-	}
-	rows = [][]string{{"variable", "type", "shape", "mesh", "location", "bound", "predictor", "bytes", "ratio", "why exact"}}
-	for _, v := range info.Variables {
+	return table(rows)
+}
+
+func variableTable(variables []session.Variable) string {
+	rows := [][]string{{
+		"variable", "type", "shape", "mesh", "location", "bound", "predictor", "bytes", "ratio", "why exact",
+	}}
+	for _, v := range variables {
 		bound := boundText(v)
 		if !v.Lossy && v.Reason == "" {
-			bound = "-"
+			bound = "-" // a default would reach it
 		}
-		shape := cmp.Or(strings.ReplaceAll(strings.Trim(fmt.Sprint(v.Shape), "[]"), " ", "x"), "-")
+		var lengths []string
+		for _, length := range v.Shape {
+			lengths = append(lengths, count(length))
+		}
 		rows = append(rows, []string{
-			v.Name, v.Type, shape, cmp.Or(v.Mesh, "-"), cmp.Or(v.Location, "-"), bound, cmp.Or(v.Predictor, "-"), count(v.BytesAfter), ratio(v.Ratio), v.Reason,
+			v.Name, v.Type, orDash(strings.Join(lengths, "x")), orDash(v.Mesh), orDash(v.Location),
+			bound, orDash(v.Predictor), count(v.BytesAfter), ratio(v.Ratio), v.Reason,
 		})
 	}
-	return text + "\n" + table(rows)
+	return table(rows)
 }

@@ -2,7 +2,7 @@
 package main
 
 import (
-	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -10,15 +10,14 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
-	"strings"
 	"syscall"
 
 	"github.com/spf13/pflag"
 
 	"meshz/internal/archive"
 	"meshz/internal/file/atomicfile"
-	"meshz/internal/file/hdf5"
-	"meshz/internal/support/spelling"
+	"meshz/internal/file/store"
+	"meshz/internal/support/words"
 )
 
 const version = "1.0.0"
@@ -37,7 +36,10 @@ type command struct {
 }
 
 func commands() []command {
-	return []command{compressCommand, restoreCommand, verifyCommand, infoCommand, suggestCommand, reportCommand, sampleCommand, pluginCommand, completionCommand()}
+	return []command{
+		compressCommand, restoreCommand, verifyCommand, infoCommand, suggestCommand,
+		reportCommand, sampleCommand, pluginCommand, completionCommand(),
+	}
 }
 
 // usageError is a mistake on the command line.
@@ -57,7 +59,7 @@ func main() {
 		debug.SetGCPercent(20) // the heap is mostly large buffers, which cost nothing to scan and much to double
 	}
 	cleanUpOnSignals()
-	os.Exit(run(os.Args[1:]))
+	os.Exit(run(newConsole(context.Background()), os.Args[1:]))
 }
 
 func cleanUpOnSignals() {
@@ -70,13 +72,13 @@ func cleanUpOnSignals() {
 		received := <-signals
 		stopping.Lock()
 		atomicfile.Abandon()
-		fmt.Fprintf(os.Stderr, "\nmeshz: stopped by a signal (%v); every file is whole, and running again goes on from here\n", received)
+		fmt.Fprintf(os.Stderr, "\nmeshz: stopped by a signal (%v); "+
+			"every file is whole, and running again goes on from here\n", received)
 		os.Exit(exitFailure)
 	}()
 }
 
-func run(args []string) int {
-	c := newConsole()
+func run(c *console, args []string) int {
 	if len(args) == 0 {
 		fmt.Fprint(os.Stderr, overview())
 		return exitUsage
@@ -84,14 +86,13 @@ func run(args []string) int {
 	switch name := args[0]; {
 	case name == "--version" || name == "version" || name == "-V":
 		c.json = slices.Contains(args, "--json")
-		info := map[string]any{"version": version, "format_version": archive.Version, "hdf5": hdf5.Version(), "netcdf": "built in"}
-		c.result(info, fmt.Sprintf("meshz %s (file format %d, HDF5 %s)\n", version, archive.Version, hdf5.Version()))
+		printVersion(c)
 		return exitSuccess
 	case name == "help" && len(args) > 1 && args[1] == "config":
 		fmt.Print(configHelp)
 		return exitSuccess
 	case name == "help" && len(args) > 1:
-		return run([]string{args[1], "--help"})
+		return run(c, []string{args[1], "--help"})
 	case name == "help" || name == "--help" || name == "-h":
 		fmt.Print(overview())
 		return exitSuccess
@@ -102,8 +103,14 @@ func run(args []string) int {
 			return cmd.execute(c, args[1:])
 		}
 	}
-	c.problem("there is no command %q; %s\nRun `meshz --help` for the list.", args[0], spelling.Suggest(args[0], names))
+	c.problem("there is no command %q; %s\nRun `meshz --help` for the list.", args[0], words.Suggest(args[0], names))
 	return exitUsage
+}
+
+func printVersion(c *console) {
+	library := store.LibraryVersion()
+	versions := map[string]any{"version": version, "format_version": archive.Version, "hdf5": library, "netcdf": "built in"}
+	c.result(versions, fmt.Sprintf("meshz %s (file format %d, HDF5 %s)\n", version, archive.Version, library))
 }
 
 func (cmd command) flags(c *console) (*pflag.FlagSet, func([]string) error) {
@@ -119,12 +126,15 @@ func (cmd command) execute(c *console, args []string) int {
 	err := flags.Parse(args)
 	switch {
 	case errors.Is(err, pflag.ErrHelp):
-		fmt.Printf("Usage: meshz %s %s\n\n%s\n\nFlags:\n%s\n%s", cmd.name, cmd.arguments, strings.TrimSpace(cmd.help), flags.FlagUsagesWrapped(110), exitHelp)
+		fmt.Print(cmd.usage(flags))
 		return exitSuccess
 	case err != nil:
 		err = usageError{err}
 	default:
-		err = cmp.Or(run(flags.Args()), c.failure)
+		err = run(flags.Args())
+	}
+	if err == nil {
+		err = c.failure
 	}
 	switch {
 	case err == nil:
@@ -133,9 +143,9 @@ func (cmd command) execute(c *console, args []string) int {
 		c.problem("%v\nRun `meshz %s --help` for usage.", err, cmd.name)
 		return exitUsage
 	case !errors.Is(err, errReported):
-		if c.problem("%v", err); c.json {
-			c.result(map[string]string{"status": "failed", "error": err.Error()}, "")
-		}
+		err = advice.Explain(err)
+		c.problem("%v", err)
+		c.result(map[string]string{"status": "failed", "error": err.Error()}, "")
 	}
 	return exitFailure
 }

@@ -12,7 +12,7 @@ import (
 
 	"meshz/internal/command/batch"
 	"meshz/internal/command/pluginserver"
-	"meshz/internal/file/hdf5"
+	"meshz/internal/file/store"
 )
 
 const pluginName = "libh5meshz.so"
@@ -35,16 +35,18 @@ Examples:
 				return usagef("it takes no paths")
 			}
 			if *serve {
-				return pluginserver.Serve(os.Stdin, os.Stdout, batch.Cores())
+				return pluginserver.Serve(os.Stdin, os.Stdout, batch.Cores(), advice)
 			}
 			folder, err := findPlugin()
 			if err != nil {
 				return err
 			}
-			if !hdf5.LoadsPlugin(folder) {
-				return inFile(filepath.Join(folder, pluginName), errors.New("HDF5 cannot load it; build it again with scripts/install.sh"))
+			if !store.LoadsPlugin(folder) {
+				err := errors.New("HDF5 cannot load it; build it again with scripts/install.sh")
+				return inFile(filepath.Join(folder, pluginName), err)
 			}
-			c.result(map[string]any{"hdf5_plugin_path": folder, "filter_id": hdf5.MeshzFilter, "loads": true}, "export HDF5_PLUGIN_PATH="+shellWord(folder)+"\n")
+			result := map[string]any{"hdf5_plugin_path": folder, "filter_id": store.MeshzFilter, "loads": true}
+			c.result(result, "export HDF5_PLUGIN_PATH="+shellWord(folder)+"\n")
 			c.print(os.Stderr, "The plugin loads.\n")
 			return nil
 		}

@@ -20,14 +20,19 @@ type progress struct {
 // show starts showing the progress, and returns the function that ends it.
 func (p *progress) show(c *console) (stop func()) {
 	p.started = time.Now()
-	ticker := time.NewTicker(map[bool]time.Duration{true: 100 * time.Millisecond, false: time.Minute}[c.terminal])
+	interval := time.Minute
+	if c.terminal {
+		interval = 100 * time.Millisecond
+	}
+	ticker := time.NewTicker(interval)
 	done := make(chan struct{})
 	draw := func() {
+		const narrowest, usual, textWidth, widestBar = 20, 80, 60, 30
 		columns, _, err := term.GetSize(int(os.Stderr.Fd()))
-		if err != nil || columns < 20 {
-			columns = 80
+		if err != nil || columns < narrowest {
+			columns = usual
 		}
-		line := p.line(time.Since(p.started), min(columns-60, 30))
+		line := p.line(time.Since(p.started), min(columns-textWidth, widestBar))
 		c.setStatus(line[:min(len(line), columns-1)])
 	}
 	if c.terminal {

@@ -2,14 +2,14 @@ package main
 
 import (
 	"bufio"
-	"context"
 	"os"
 
 	"github.com/spf13/pflag"
 
 	"meshz/internal/command/report"
-	"meshz/internal/convert"
-	"meshz/internal/decide/config"
+	"meshz/internal/command/session"
+	"meshz/internal/command/verify"
+	"meshz/internal/decide/bound"
 )
 
 var reportCommand = command{
@@ -24,27 +24,28 @@ Examples:
   meshz report ocean.nc small.nc -o report.html
   meshz report --mesh mesh.nc --variables temperature --level 0 history.nc small.nc -o surface.html`,
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
-		o := new(reportOptions)
+		o := new(reportFlags)
 		flags.StringVarP(&o.output, "output", "o", "", "write the page to `OUT`")
-		flags.BoolVarP(&o.Overwrite, "force", "f", false, "overwrite an existing OUT")
+		defineForce(flags, &o.overwrite)
 		flags.StringSliceVar(&o.page.Variables, "variables", nil, "draw only `A,B`")
 		flags.IntVar(&o.level, "level", 0, "map level `N`, counted from 0")
 		flags.IntVar(&o.step, "step", 0, "map time step `N`, counted from 0")
-		o.bounds = defineBounds(flags, config.Measures, "take the bounds to check from `FILE`")
+		o.bounds = defineBounds(flags, bound.Kinds, "take the bounds to check from `FILE`")
 		defineSession(flags, &o.Options)
 		return func(paths []string) error { return o.run(c, paths) }
 	},
 }
 
-type reportOptions struct {
-	convert.Options
+type reportFlags struct {
+	session.Options
 	page        report.Options
 	bounds      boundFlags
 	output      string
+	overwrite   bool
 	level, step int
 }
 
-func (o *reportOptions) run(c *console, paths []string) (err error) {
+func (o *reportFlags) run(c *console, paths []string) (err error) {
 	if len(paths) != 2 || o.output == "" {
 		return usagef("give ORIGINAL, FILE and -o OUT.html")
 	}
@@ -60,19 +61,19 @@ func (o *reportOptions) run(c *console, paths []string) (err error) {
 	if o.Config, err = o.bounds.load(); err != nil {
 		return err
 	}
-	session, paths, err := openSession(o.Options, paths...)
+	s, paths, err := openSession(o.Options, paths...)
 	if err != nil {
 		return err
 	}
-	defer session.Close()
-	pair, err := session.OpenPair(context.Background(), paths[0], convert.Job{Input: paths[1]})
+	defer s.Close()
+	pair, err := verify.OpenPair(c.ctx, s, paths[0], session.Job{Input: paths[1]})
 	if err != nil {
 		return inFile(paths[1], err)
 	}
 	defer pair.Close()
-	err = createWhole(o.output, o.Overwrite, append(paths, o.Mesh), func(file *os.File) error {
+	err = createWhole(o.output, o.overwrite, append(paths, o.Mesh), func(file *os.File) error {
 		out := bufio.NewWriter(file)
-		if err := report.Write(context.Background(), out, pair, o.page); err != nil {
+		if err := report.Write(c.ctx, out, pair, o.page); err != nil {
 			return inFile(paths[1], err)
 		}
 		return out.Flush()

@@ -1,12 +1,11 @@
 package main
 
 import (
-	"context"
-
 	"github.com/spf13/pflag"
 
 	"meshz/internal/command/batch"
-	"meshz/internal/convert"
+	"meshz/internal/command/restore"
+	"meshz/internal/command/session"
 )
 
 var restoreCommand = command{
@@ -21,32 +20,34 @@ Examples:
   meshz restore --variables temperature,ssh --time 0:12 -o year1.nc small.nc
   meshz restore --in-place --recursive archive/`,
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
-		o := new(restoreOptions)
+		o := new(restoreFlags)
 		o.defineOutput(flags)
-		flags.StringSliceVar(&o.Variables, "variables", nil, "restore only `A,B`, with their coordinates")
+		flags.StringSliceVar(&o.how.Variables, "variables", nil, "restore only `A,B`, with their coordinates")
 		flags.StringVar(&o.steps, "time", "", "restore only step N, or the steps `FROM:TO`, counted from 0 and without TO")
-		flags.BoolVar(&o.NoProvenance, "no-provenance", false, "leave out the meshz_error_bound attributes")
-		flags.BoolVar(&o.Salvage, "salvage", false, "write fill for whatever is damaged, and exit with 1")
+		flags.BoolVar(&o.how.NoProvenance, "no-provenance", false, "leave out the meshz_error_bound attributes")
+		flags.BoolVar(&o.how.Salvage, "salvage", false, "write fill for whatever is damaged, and exit with 1")
 		o.define(flags)
 		return func(paths []string) error { return o.run(c, paths) }
 	},
 }
 
-type restoreOptions struct {
+type restoreFlags struct {
 	batchFlags
+	how   restore.Options
 	steps string
 }
 
-func (o *restoreOptions) run(c *console, paths []string) (err error) {
+func (o *restoreFlags) run(c *console, paths []string) (err error) {
 	if err := o.checkOutput(); err != nil {
 		return err
 	}
 	if o.steps != "" {
-		if o.Steps, err = convert.ParseSteps(o.steps); err != nil {
+		o.how.Steps, err = restore.ParseSteps(o.steps)
+		if err != nil {
 			return usagef("--time: %w", err)
 		}
 	}
-	if o.inPlace && (o.Salvage || o.Variables != nil || o.Steps != nil) {
+	if o.inPlace && o.how.Partial() {
 		return usagef("--variables, --time and --salvage would lose data with --in-place; use -o")
 	}
 	o.Tidy = o.inPlace
@@ -55,7 +56,7 @@ func (o *restoreOptions) run(c *console, paths []string) (err error) {
 		return err
 	}
 	defer r.Session.Close()
-	return r.run(func(job convert.Job, _ batch.Input) (*convert.Result, error) {
-		return r.Session.Restore(context.Background(), job)
+	return r.run(func(task batch.Task) (*session.Result, error) {
+		return restore.Run(c.ctx, r.Session, o.how, task.Job)
 	}, nil)
 }

@@ -21,7 +21,8 @@ Examples:
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
 		var o sample.Options
 		output := flags.StringP("output", "o", "", "write to `OUT`")
-		overwrite := flags.BoolP("force", "f", false, "overwrite an existing OUT")
+		var overwrite bool
+		defineForce(flags, &overwrite)
 		flags.IntVar(&o.Cells, "cells", 10000, "`N` ocean cells")
 		flags.IntVar(&o.Levels, "levels", 20, "`N` vertical levels")
 		flags.IntVar(&o.Steps, "steps", 3, "`N` time steps")
@@ -31,13 +32,15 @@ Examples:
 			if len(args) > 0 || *output == "" {
 				return usagef("give -o OUT, and no other path")
 			}
-			if o.Cells < 16 || o.Levels < 1 || o.Steps < 0 || float64(o.Cells)*float64(max(o.Levels, 32)) > 3.3e8 {
-				return usagef("a sample needs at least 16 cells and one level, and at most 10 million cells and 330 million values in a step")
+			if err := o.Check(); err != nil {
+				return usageError{err}
 			}
-			if err := createWhole(*output, *overwrite, nil, func(file *os.File) error { return sample.Write(file.Name(), o) }); err != nil {
+			write := func(file *os.File) error { return sample.Write(file.Name(), o) }
+			if err := createWhole(*output, overwrite, nil, write); err != nil {
 				return err
 			}
-			c.result(map[string]string{"file": *output, "status": "written"}, "wrote "+*output+", a synthetic MPAS-Ocean file\n")
+			result := map[string]string{"file": *output, "status": "written"}
+			c.result(result, "wrote "+*output+", a synthetic MPAS-Ocean file\n")
 			return nil
 		}
 	},

@@ -1,14 +1,12 @@
 package main
 
 import (
-	"context"
 	"math"
-	"slices"
 
 	"github.com/spf13/pflag"
 
+	"meshz/internal/command/session"
 	"meshz/internal/command/suggest"
-	"meshz/internal/convert"
 	"meshz/internal/decide/config"
 )
 
@@ -24,48 +22,57 @@ Examples:
   meshz suggest --cpsnr 70 --mesh mesh.nc history.nc > bounds.yaml
   meshz suggest --ratio 10 ocean.nc > bounds.yaml`,
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
-		o := &suggestOptions{bounds: defineBounds(flags, []string{"rel", "psnr", "cpsnr"}, "take the meshes that `FILE` describes, and repeat them in the result")}
-		o.bounds.names = slices.DeleteFunc(o.bounds.names, func(name string) bool { return name == "config" })
-		flags.Float64Var(&o.ratio, "ratio", 0, "make the whole file about `R` times smaller")
-		flags.BoolVar(&o.LinkMesh, "link-mesh", false, "estimate for a mesh that is linked, not embedded")
+		o := new(suggestFlags)
+		const configHelp = "take the meshes that `FILE` describes, and repeat them in the result"
+		o.bounds = defineBounds(flags, suggest.Aims(), configHelp)
+		flags.Float64Var(&o.how.Ratio, "ratio", 0, "make the whole file about `R` times smaller")
+		flags.BoolVar(&o.how.LinkMesh, "link-mesh", false, "estimate for a mesh that is linked, not embedded")
 		defineSession(flags, &o.Options)
 		return func(paths []string) error { return o.run(c, paths) }
 	},
 }
 
-type suggestOptions struct {
-	convert.Options
+type suggestFlags struct {
+	session.Options
 	bounds boundFlags
-	ratio  float64
+	how    suggest.Options
 }
 
-func (o *suggestOptions) run(c *console, paths []string) (err error) {
-	flags := o.bounds.flags
-	switch {
-	case len(paths) != 1:
+// config returns the aim as its default, and the meshes of the config that was given.
+func (o *suggestFlags) config() (*config.Config, error) {
+	hasAim := len(o.bounds.givenKinds()) > 0
+	usableRatio := o.how.Ratio >= 1 && !math.IsInf(o.how.Ratio, 0)
+	if o.bounds.flags.Changed("ratio") && (hasAim || !usableRatio) {
+		return nil, usagef("--ratio takes a number from 1 up, and no other aim beside it")
+	}
+	aim, err := o.bounds.goal()
+	if !hasAim {
+		aim.Rel = 1e-3
+	}
+	if err != nil || !o.bounds.hasConfig() {
+		return &config.Config{Default: aim}, err
+	}
+	described, err := config.Load(o.bounds.text("config"))
+	if err != nil {
+		return nil, err
+	}
+	return &config.Config{Default: aim, Meshes: described.Meshes, MeshesText: described.MeshesText}, nil
+}
+
+func (o *suggestFlags) run(c *console, paths []string) (err error) {
+	if len(paths) != 1 {
 		return usagef("give one file")
-	case flags.Changed("ratio") && (len(o.bounds.given()) > 0 || !(o.ratio >= 1) || math.IsInf(o.ratio, 0)):
-		return usagef("--ratio takes a number from 1 up, and no other aim beside it")
 	}
-	if o.Config, err = o.bounds.load(); err != nil {
-		return err
-	}
-	if len(o.bounds.given()) == 0 {
-		o.Config.Default.Rel = 1e-3
-	}
-	if flags.Changed("config") {
-		described, err := config.Load(flags.Lookup("config").Value.String())
-		if err != nil {
-			return err
-		}
-		o.Config.Meshes, o.Config.MeshesText = described.Meshes, described.MeshesText
-	}
-	session, paths, err := openSession(o.Options, paths...)
+	o.Config, err = o.config()
 	if err != nil {
 		return err
 	}
-	defer session.Close()
-	suggestion, err := suggest.For(context.Background(), session, paths[0], o.ratio)
+	s, paths, err := openSession(o.Options, paths...)
+	if err != nil {
+		return err
+	}
+	defer s.Close()
+	suggestion, err := suggest.For(c.ctx, s, paths[0], o.how)
 	if err != nil {
 		return inFile(paths[0], err)
 	}

@@ -1,16 +1,16 @@
 package main
 
 import (
-	"context"
-	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/pflag"
 
 	"meshz/internal/archive"
 	"meshz/internal/command/batch"
-	"meshz/internal/convert"
-	"meshz/internal/decide/config"
+	"meshz/internal/command/session"
+	"meshz/internal/command/verify"
+	"meshz/internal/decide/bound"
 )
 
 var verifyCommand = command{
@@ -27,22 +27,17 @@ Examples:
   meshz verify --abs 0.01 ocean.nc ocean.sz3.nc
   meshz verify --recursive --original raw/ compressed/`,
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
-		o := &verifyOptions{bounds: defineBounds(flags, config.Measures, "take the bounds to check from `FILE`")}
+		o := &verifyFlags{bounds: defineBounds(flags, bound.Kinds, "take the bounds to check from `FILE`")}
 		flags.StringVar(&o.original, "original", "", "compare with `PATH`, or with the files of the same names in that folder")
 		o.define(flags)
 		return func(paths []string) error { return o.run(c, paths) }
 	},
 }
 
-type verifyOptions struct {
+type verifyFlags struct {
 	batchFlags
 	bounds   boundFlags
 	original string
-}
-
-func isFolder(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.IsDir()
 }
 
 func isCompressed(path string) bool {
@@ -54,54 +49,77 @@ func isCompressed(path string) bool {
 	return file.Compressed
 }
 
-func (o *verifyOptions) run(c *console, paths []string) (err error) {
-	if len(paths) == 2 && o.original == "" && o.filesFrom == "" && !isFolder(paths[0]) && !isFolder(paths[1]) && (!isCompressed(paths[0]) || !isCompressed(paths[1])) {
+// isPair reports whether some paths are an original and a file that stands for it.
+func (o *verifyFlags) isPair(paths []string) bool {
+	if len(paths) != 2 || o.original != "" || o.filesFrom != "" || slices.ContainsFunc(paths, isFolder) {
+		return false
+	}
+	return !isCompressed(paths[0]) || !isCompressed(paths[1])
+}
+
+func (o *verifyFlags) run(c *console, paths []string) (err error) {
+	if o.isPair(paths) {
 		o.original, paths = paths[0], paths[1:]
 	}
-	if o.Config, err = o.bounds.load(); err != nil {
+	o.Config, err = o.bounds.load()
+	if err != nil {
 		return err
 	}
-	if o.original == "" && len(o.bounds.given()) > 0 {
+	if o.original == "" && o.bounds.given() {
 		return usagef("a bound can only be checked against an original; give ORIGINAL FILE")
 	}
-	o.LossyRestarts = len(o.bounds.given()) > 0
 	r, err := o.start(c, paths)
 	if err != nil {
 		return err
 	}
 	defer r.Session.Close()
-	if o.original, err = dataFile(r.Session, o.original); err != nil {
+	o.original, err = dataFile(r.Session, o.original)
+	if err != nil {
 		return err
 	}
-	return r.run(func(job convert.Job, input batch.Input) (*convert.Result, error) {
+	return r.run(func(task batch.Task) (*session.Result, error) {
 		switch {
 		case o.original == "":
-			return r.Session.Check(context.Background(), job)
+			return verify.Alone(c.ctx, r.Session, task.Job)
 		case isFolder(o.original):
-			return r.Session.Compare(context.Background(), filepath.Join(o.original, input.Relative), job)
+			return verify.Against(c.ctx, r.Session, filepath.Join(o.original, task.Relative), task.Job)
 		}
-		return r.Session.Compare(context.Background(), o.original, job)
+		return verify.Against(c.ctx, r.Session, o.original, task.Job)
 	}, metricsTable)
 }
 
-func metricsTable(result *convert.Result) string {
-	rows := [][]string{{"variable", "check", "bound", "max error", "ratio", "bit rate", "MSE", "RMSE", "NRMSE", "PSNR", "CMSE", "CRMSE", "CNRMSE", "CPSNR"}}
-	exact, notes := int64(0), ""
+func metricsTable(result *session.Result) string {
+	rows := [][]string{{
+		"variable", "check", "bound", "max error", "ratio", "bit rate",
+		"MSE", "RMSE", "NRMSE", "PSNR", "CMSE", "CRMSE", "CNRMSE", "CPSNR",
+	}}
+	exact, lacksCells := int64(0), false
 	for _, v := range result.Variables {
 		if v.OK && !v.Lossy {
 			exact++
 			continue
 		}
-		row := []string{v.Name, map[bool]string{true: "ok", false: "BROKEN"}[v.OK], boundText(v), number(v.MaxError), ratio(v.Ratio)}
-		for _, metric := range []*float64{v.BitRate, v.MSE, v.RMSE, v.NRMSE, v.PSNR, v.CMSE, v.CRMSE, v.CNRMSE, v.CPSNR} {
-			row = append(row, number(metric))
-		}
-		if rows = append(rows, row); v.MSE != nil && v.CMSE == nil {
-			notes = "Continuous metrics shown as - are unavailable: they need a mesh with cells, in the file or from --mesh.\n"
-		}
+		rows = append(rows, metricsRow(v))
+		lacksCells = lacksCells || v.MSE != nil && v.CMSE == nil
 	}
-	if notes += "Variables that are the same bit for bit: " + count(exact) + "\n"; len(rows) == 1 {
-		return notes
+	text := ""
+	if len(rows) > 1 {
+		text = table(rows)
 	}
-	return table(rows) + notes
+	if lacksCells {
+		text += "Continuous metrics shown as - are unavailable: they need a mesh with cells, in the file or from --mesh.\n"
+	}
+	return text + "Variables that are the same bit for bit: " + count(exact) + "\n"
+}
+
+func metricsRow(v session.Variable) []string {
+	verdict := "ok"
+	if !v.OK {
+		verdict = "BROKEN"
+	}
+	row := []string{v.Name, verdict, boundText(v), number(v.MaxError), ratio(v.Ratio)}
+	for _, metric := range []*float64{v.BitRate, v.MSE, v.RMSE, v.NRMSE, v.PSNR, v.CMSE, v.CRMSE, v.CNRMSE, v.CPSNR} {
+		row = append(row, number(metric))
+	}
+	return row
 }

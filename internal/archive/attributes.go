@@ -66,11 +66,14 @@ func (p *Packed) label(o *tree.Object) {
 	set(predictorAttribute, p.Predictor)
 }
 
+// OfPart picks from the numbers of an attribute, which has one for each part or one for all.
+func OfPart(values []float64, part int) float64 { return values[min(part, len(values)-1)] }
+
 // TotalBounds adds to each part's bound the one from an earlier compression, if any.
 func TotalBounds(bounds, earlier []float64) []float64 {
 	total := slices.Clone(bounds)
 	for i := 0; i < len(total) && len(earlier) > 0; i++ {
-		if before := earlier[min(i, len(earlier)-1)]; before > 0 && !math.IsInf(before, 0) {
+		if before := OfPart(earlier, i); before > 0 && !math.IsInf(before, 0) {
 			total[i] += before
 		}
 	}

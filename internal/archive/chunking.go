@@ -3,13 +3,13 @@ package archive
 import (
 	"slices"
 
-	"meshz/codec"
+	"meshz/internal/coding/stream"
 	"meshz/internal/file/tree"
 )
 
 // Limits on a chunk. A reader refuses chunks beyond them, so a small file cannot ask for much memory.
 const (
-	mostChunkBytes  = 640 << 20 // unless it is a single layer
+	MostChunkBytes  = 640 << 20 // unless it is a single layer
 	mostLayers      = 4096
 	MostFreePoints  = 1 << 20 // with no mesh
 	mostFreeValues  = 1 << 24 // with no mesh, or with more than layersOnAnyMesh layers
@@ -29,8 +29,8 @@ type Chunking struct {
 }
 
 // Shape returns the codec's view of a chunk.
-func (c Chunking) Shape() codec.Shape {
-	return codec.Shape{Outer: c.Outer, Points: c.Points, Inner: c.Inner}
+func (c Chunking) Shape() stream.Shape {
+	return stream.Shape{Outer: c.Outer, Points: c.Points, Inner: c.Inner}
 }
 
 // Axes says what the axes of a dataset mean. Those that it lacks are -1.
@@ -46,7 +46,7 @@ type Axes struct {
 func NewChunking(o *tree.Object, axes Axes) Chunking {
 	size, points := int64(o.Type.Size), int64(axes.Points)
 	layers := slices.Clone(o.Space.Dims)
-	mostValues := max(min(layersOnAnyMesh*points, mostChunkBytes/size), mostFreeValues)
+	mostValues := max(min(layersOnAnyMesh*points, MostChunkBytes/size), mostFreeValues)
 	if points == 0 {
 		points, mostValues = tree.Blocks(layers[axes.Point:axes.Point+1], nil, MostFreePoints)[0], mostFreeValues
 	}
@@ -118,5 +118,5 @@ func (p Params) Allowed() bool {
 	if p.Hash == "" {
 		return p.Points <= MostFreePoints && values <= mostFreeValues
 	}
-	return values <= mostFreeValues || layers <= layersOnAnyMesh && values*int64(p.Size) <= mostChunkBytes || layers == 1 && values*int64(p.Size) <= MostLayerBytes
+	return values <= mostFreeValues || layers <= layersOnAnyMesh && values*int64(p.Size) <= MostChunkBytes || layers == 1 && values*int64(p.Size) <= MostLayerBytes
 }

@@ -1,7 +1,6 @@
 package archive
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -94,7 +93,7 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 	switch {
 	case o.Storage.HasFilter(store.MeshzFilter):
 		if len(o.Storage.Filters) > 1 {
-			return errors.New("another tool has added filters to its compressed data; copy the file with the plugin and `nccopy -F none`")
+			return problem.Unsupported("another tool has added filters to its compressed data; copy the file with the plugin and `nccopy -F none`")
 		}
 		if p.Params, err = ParseParams(o.Storage.Filters[0].Values); err != nil {
 			return err
@@ -115,12 +114,12 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 		return nil
 	}
 	if o.Type.Class != tree.Float || o.Type.Size != p.Size || len(p.chunk) != len(o.Space.Dims) || slices.Min(append(p.chunk, 1)) < 1 ||
-		!p.holdsLossyChunks() && tree.Product(p.chunk)*int64(p.Size) > 4*store.Plausible(f.Size) {
+		!p.holdsLossyChunks() && tree.Product(p.chunk)*int64(p.Size) > f.Roomy() {
 		return errParams
 	}
 	p.grid = tree.NewGrid(tree.Whole(o.Space.Dims), p.chunk)
 	if int64(p.grid.Len()) > f.Size {
-		return errors.New("it declares more chunks than the file can hold")
+		return problem.Corrupt("it declares more chunks than the file can hold")
 	}
 	f.packed[o.Path], f.Compressed = p, true
 	return nil

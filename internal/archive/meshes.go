@@ -1,21 +1,14 @@
 package archive
 
 import (
-	"fmt"
-	"os"
-	"path/filepath"
+	"errors"
 	"slices"
 
 	"meshz/codec/mesh"
 	"meshz/internal/file/store"
-	"meshz/internal/file/tree"
 	"meshz/internal/mesh/geometry"
-	"meshz/internal/mesh/xdmf"
 	"meshz/internal/support/problem"
 )
-
-// MeshPathVariable names the environment variable that lists mesh files, or folders of them, to look in.
-const MeshPathVariable = "MESHZ_MESH_PATH"
 
 // Holding is where a file's mesh is.
 type Holding string
@@ -50,7 +43,15 @@ func (f *File) MeshWith(hash string) *Mesh {
 	return nil
 }
 
-var errOtherMesh = problem.Corrupt("its hash differs")
+// LinkedPath returns where a linked mesh was at compression, or "".
+func (m *Mesh) LinkedPath() string {
+	if len(m.Links) == 0 {
+		return ""
+	}
+	return m.Links[len(m.Links)-1]
+}
+
+var errOtherMesh = errors.New("its hash differs")
 
 // LoadMesh finds a mesh by whichever way works, and checks it by its hash.
 func (f *File) LoadMesh(m *Mesh) (*mesh.Mesh, error) {
@@ -62,12 +63,12 @@ func (f *File) LoadMesh(m *Mesh) (*mesh.Mesh, error) {
 		return built, nil
 	}
 	if m.Holding == InFile && m.Copy != nil {
-		if built, other := m.in(f.File); other == nil {
+		if built, other := f.meshIn(f.File, m); other == nil {
 			return built, nil
 		}
 	}
 	if f.options.Mesh != "" {
-		if built, other := m.from(f.options.Mesh); other == nil {
+		if built, other := f.meshFrom(f.options.Mesh, m); other == nil {
 			return built, nil
 		}
 	}
@@ -82,17 +83,21 @@ func (f *File) CheckMesh(m *Mesh) error {
 	return nil
 }
 
+// explain describes the failure to find a mesh in the file itself, which is damage unless the disk failed.
 func (m *Mesh) explain(err error) error {
-	return fmt.Errorf("its mesh %s is damaged or has been changed (%w); give a file with the original mesh as --mesh",
-		m.Recipe.Mesh, err)
+	if err := problem.Reading(err); problem.IsReading(err) {
+		return err
+	}
+	err = problem.Corrupt("its mesh %s is damaged or has been changed (%w)", m.Recipe.Mesh, err)
+	return problem.With(problem.GiveOriginalMesh, problem.MeshMissing("%w", err))
 }
 
 func (f *File) held(m *Mesh) (*mesh.Mesh, error) {
 	switch {
 	case m.Copy == nil && m.Holding == InFile:
-		return m.in(f.File)
+		return f.meshIn(f.File, m)
 	case m.Copy == nil:
-		return nil, problem.Corrupt("the embedded copy is missing")
+		return nil, errors.New("the embedded copy is missing")
 	}
 	data, err := f.readBlob(m.Copy)
 	if err != nil {
@@ -105,19 +110,20 @@ func (f *File) held(m *Mesh) (*mesh.Mesh, error) {
 	return built, err
 }
 
-// from builds the mesh from another file, which is only ever read as a mesh.
-func (m *Mesh) from(path string) (*mesh.Mesh, error) {
+// meshFrom builds a mesh from another file, which is only ever read as a mesh.
+func (f *File) meshFrom(path string, m *Mesh) (*mesh.Mesh, error) {
 	file, err := store.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	return m.in(file)
+	return f.meshIn(file, m)
 }
 
-// in builds the mesh from the arrays of a file, under whatever names they have now.
-func (m *Mesh) in(file *store.File) (*mesh.Mesh, error) {
-	built, err := m.build(file, &m.Recipe)
+// meshIn builds a mesh from the arrays of a file, under whatever names they have now.
+func (f *File) meshIn(file *store.File, m *Mesh) (*mesh.Mesh, error) {
+	source := geometry.Source{Arrays: file, Threads: f.options.Threads}
+	built, err := m.build(source, &m.Recipe)
 	if err == nil {
 		return built, nil
 	}
@@ -126,15 +132,15 @@ func (m *Mesh) in(file *store.File) (*mesh.Mesh, error) {
 		needed = needed.ForPositions()
 	}
 	for recipe := range renamings(file, &needed) {
-		if built, other := m.build(file, recipe); other == nil {
+		if built, other := m.build(source, recipe); other == nil {
 			return built, nil
 		}
 	}
 	return nil, err
 }
 
-func (m *Mesh) build(file *store.File, recipe *geometry.Recipe) (*mesh.Mesh, error) {
-	built, err := recipe.Build(file, m.Simplices)
+func (m *Mesh) build(source geometry.Source, recipe *geometry.Recipe) (*mesh.Mesh, error) {
+	built, err := recipe.Build(source, m.Simplices)
 	if err != nil {
 		return nil, err
 	}
@@ -142,55 +148,12 @@ func (m *Mesh) build(file *store.File, recipe *geometry.Recipe) (*mesh.Mesh, err
 	case m.Pitch > 0:
 		built = geometry.Snap(built, m.Pitch).Mesh()
 	case m.Holding == Embedded: // format 1 did not record its pitch
-		built = geometry.Snap(built, geometry.Version1Pitch(built)).Mesh()
+		built = geometry.Snap(built, geometry.Version1Pitch(built, source.Threads)).Mesh()
 	}
 	if built.Hash() != m.Hash {
 		return nil, errOtherMesh
 	}
 	return built, nil
-}
-
-// Candidates lists where a linked mesh may be, best first.
-func (f *File) Candidates(m *Mesh) (paths []string) {
-	if len(m.Links) != 2 {
-		return nil
-	}
-	folder, name := filepath.Dir(f.Path), filepath.Base(m.Links[1])
-	if real, err := filepath.EvalSymlinks(f.Path); err == nil {
-		folder = filepath.Dir(real)
-	}
-	for _, entry := range filepath.SplitList(os.Getenv(MeshPathVariable)) {
-		paths = append(paths, filepath.Join(entry, name), entry)
-	}
-	return slices.DeleteFunc(append(paths, filepath.Join(folder, m.Links[0]), m.Links[1], filepath.Join(folder, name)), func(path string) bool {
-		info, err := os.Stat(path)
-		return err != nil || !info.Mode().IsRegular()
-	})
-}
-
-func (f *File) linked(m *Mesh) (*mesh.Mesh, error) {
-	paths := f.Candidates(m)
-	if given := f.options.Mesh; xdmf.Is(given) {
-		document, err := xdmf.Read(given)
-		if err != nil {
-			return nil, err
-		}
-		paths = document.Files()
-	} else if given != "" {
-		paths = []string{given}
-	}
-	failure := fmt.Errorf("its mesh is in %s, which is missing; give its new place with --mesh or %s", append(m.Links, "", "")[1], MeshPathVariable)
-	for i, path := range paths {
-		built, err := m.from(path)
-		if err == nil {
-			return built, nil
-		}
-		if i == 0 {
-			failure = fmt.Errorf("%s is not the mesh that it was compressed with (%w); give %s with --mesh or %s",
-				path, err, filepath.Base(append(m.Links, "", "")[1]), MeshPathVariable)
-		}
-	}
-	return nil, failure
 }
 
 // Uses reports whether any variable still needs a mesh. In another tool's copy none may.
@@ -201,19 +164,4 @@ func (f *File) Uses(m *Mesh) bool {
 		}
 	}
 	return false
-}
-
-// MeshIsElsewhere reports whether a variable's mesh is linked, so that failing to find it is no damage to this file.
-func (f *File) MeshIsElsewhere(o *tree.Object) bool {
-	if p := f.packed[o.Path]; p != nil {
-		m := f.MeshWith(p.Hash)
-		return m != nil && m.Holding == Linked
-	}
-	return false
-}
-
-// IsIn reports whether a file has the mesh.
-func (m *Mesh) IsIn(path string) bool {
-	_, err := m.from(path)
-	return err == nil
 }

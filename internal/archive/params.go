@@ -3,20 +3,21 @@ package archive
 import (
 	"encoding/binary"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"math"
 
 	"meshz/codec"
 	"meshz/codec/metrics"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/problem"
 )
 
 // Params is all that a filter is told about a chunk. Its methods take values as little-endian bytes.
 type Params struct {
-	codec.Shape
+	stream.Shape
 	Size      int // of a value
 	BigEndian bool
 	// Hash is that of the mesh, or empty for the mesh-free predictor.
@@ -46,17 +47,17 @@ func (p Params) values() []uint32 {
 	return values
 }
 
-var errParams = errors.New("its filter parameters are damaged")
+var errParams = problem.Corrupt("its filter parameters are damaged")
 
 // ParseParams reads a filter's parameter list.
 func ParseParams(values []uint32) (p Params, err error) {
 	if len(values) > 0 && values[0] > paramsVersion {
-		return p, codec.ErrUnsupported
+		return p, problem.ErrUnsupported
 	}
 	if len(values) != 6 && len(values) != 10 {
 		return p, errParams
 	}
-	p = Params{Shape: codec.Shape{Outer: int(values[3]), Points: int(values[4]), Inner: int(values[5])}, Size: int(values[1]), BigEndian: values[2] == 1}
+	p = Params{Shape: stream.Shape{Outer: int(values[3]), Points: int(values[4]), Inner: int(values[5])}, Size: int(values[1]), BigEndian: values[2] == 1}
 	for _, word := range values[6:] {
 		p.Hash += fmt.Sprintf("%08x", word)
 	}
@@ -67,19 +68,19 @@ func ParseParams(values []uint32) (p Params, err error) {
 }
 
 // Encode compresses a chunk.
-func (p Params) Encode(data []byte, plan *codec.Plan, options codec.Options) ([]byte, error) {
+func (p Params) Encode(data []byte, plan *stream.Plan, options stream.Options) ([]byte, error) {
 	if p.Size == 4 {
-		return codec.Encode(wire.View[float32](data), p.Shape, plan, options)
+		return stream.Encode(wire.View[float32](data), p.Shape, plan, options)
 	}
-	return codec.Encode(wire.View[float64](data), p.Shape, plan, options)
+	return stream.Encode(wire.View[float64](data), p.Shape, plan, options)
 }
 
 // Decode is the inverse of Encode.
-func (p Params) Decode(data []byte, plan *codec.Plan, stream []byte, threads int) error {
+func (p Params) Decode(data []byte, plan *stream.Plan, compressed []byte, threads int) error {
 	if p.Size == 4 {
-		return codec.Decode(wire.View[float32](data), p.Shape, plan, stream, threads)
+		return stream.Decode(wire.View[float32](data), p.Shape, plan, compressed, threads)
 	}
-	return codec.Decode(wire.View[float64](data), p.Shape, plan, stream, threads)
+	return stream.Decode(wire.View[float64](data), p.Shape, plan, compressed, threads)
 }
 
 // Extent returns the range of a chunk's ordinary values.
@@ -93,9 +94,9 @@ func (p Params) Extent(data []byte, fills []float64) quantize.Extent {
 // Measure compares two chunks.
 func (p Params) Measure(original, restored []byte, fills []float64, domain *metrics.Domain) metrics.Errors {
 	if p.Size == 4 {
-		return metrics.Measure(wire.View[float32](original), wire.View[float32](restored), p.Shape, fills, domain)
+		return metrics.Measure(wire.View[float32](original), wire.View[float32](restored), codec.Shape(p.Shape), fills, domain)
 	}
-	return metrics.Measure(wire.View[float64](original), wire.View[float64](restored), p.Shape, fills, domain)
+	return metrics.Measure(wire.View[float64](original), wire.View[float64](restored), codec.Shape(p.Shape), fills, domain)
 }
 
 // Swap converts a chunk between little-endian and its order in the file.
@@ -107,8 +108,7 @@ const passThroughTag = 0
 
 // PassThrough returns the stored form of a chunk that another tool wrote.
 func PassThrough(data []byte) []byte {
-	stored := wire.Pack(wire.AppendCount([]byte{passThroughTag}, len(data)), data)
-	return wire.Append(stored, wire.Checksum(0, stored))
+	return wire.Seal(wire.Pack(wire.AppendCount([]byte{passThroughTag}, len(data)), data))
 }
 
 // IsPassThrough reports whether a stored chunk came from PassThrough.
@@ -116,11 +116,11 @@ func IsPassThrough(stored []byte) bool { return len(stored) > 0 && stored[0] == 
 
 // OpenPassThrough is the inverse of PassThrough, for a chunk of at most limit bytes.
 func OpenPassThrough(stored []byte, limit int) ([]byte, error) {
-	end := len(stored) - 4
-	if end < 1 || wire.Checksum(0, stored[:end]) != binary.LittleEndian.Uint32(stored[end:]) {
-		return nil, fmt.Errorf("%w: its checksum is wrong", codec.ErrCorrupt)
+	contents, ok := wire.Unseal(stored)
+	if !ok || len(contents) == 0 {
+		return nil, fmt.Errorf("%w: its checksum is wrong", problem.ErrCorrupt)
 	}
-	r := wire.NewReader(stored[1:end])
+	r := wire.NewReader(contents[1:])
 	size := r.Count(min(limit, math.MaxUint32))
 	if r.Err() != nil {
 		return nil, r.Err()

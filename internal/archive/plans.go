@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"sync"
 
-	"meshz/codec"
 	"meshz/codec/mesh"
+	"meshz/internal/coding/stream"
 )
 
 // Plans keeps the plans of the meshes used last, so that a batch builds each once. The zero value is ready.
@@ -19,7 +19,7 @@ type cachedPlan struct {
 	key    string
 	points int
 	once   sync.Once
-	plan   *codec.Plan
+	plan   *stream.Plan
 	err    error
 }
 
@@ -31,13 +31,13 @@ const (
 )
 
 // Get returns the plan for a mesh with some hash, and calls build if there is none.
-func (p *Plans) Get(hash string, points int, build func() (*mesh.Mesh, error)) (*codec.Plan, error) {
+func (p *Plans) Get(hash string, points int, build func() (*mesh.Mesh, error)) (*stream.Plan, error) {
 	entry := p.touch(hash, points)
 	built := false
 	entry.once.Do(func() {
 		var m *mesh.Mesh
 		if m, entry.err = build(); entry.err == nil {
-			entry.plan, entry.err = codec.NewPlan(m)
+			entry.plan, entry.err = stream.NewPlan(m)
 		}
 		if built = true; entry.err != nil {
 			p.forget(entry)
@@ -75,7 +75,7 @@ func (p *Plans) forget(entry *cachedPlan) {
 }
 
 // MeshFree returns the plan that takes values to lie on a line, in the order in which they are stored.
-func (p *Plans) MeshFree(points int) (*codec.Plan, error) {
+func (p *Plans) MeshFree(points int) (*stream.Plan, error) {
 	return p.Get("line "+strconv.Itoa(points), points, func() (*mesh.Mesh, error) {
 		line := &mesh.Mesh{Points: make([][3]float64, points)}
 		for i := range line.Points {

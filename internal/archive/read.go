@@ -2,16 +2,15 @@ package archive
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"slices"
 	"sync"
 
-	"meshz/codec"
 	"meshz/codec/mesh"
-	"meshz/internal/file/store"
+	"meshz/internal/coding/stream"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/memory"
+	"meshz/internal/support/problem"
 )
 
 // packed is a compressed variable.
@@ -27,7 +26,7 @@ type packed struct {
 // holdsLossyChunks is false where another tool has copied the variable into chunks of its own.
 func (p *packed) holdsLossyChunks() bool { return tree.Product(p.chunk) == int64(p.Len()) }
 
-type planOnce func() (*codec.Plan, error)
+type planOnce func() (*stream.Plan, error)
 
 // decoded is the chunk that was last read in part.
 type decoded struct {
@@ -37,32 +36,26 @@ type decoded struct {
 	data   []byte
 }
 
-// MeshError is a failure to find a variable's mesh, as opposed to damage in one chunk.
-type MeshError struct{ error }
-
 // Plan returns the plan for a chunk's parameters.
-func (f *File) Plan(p Params) (*codec.Plan, error) {
+func (f *File) Plan(p Params) (*stream.Plan, error) {
 	if p.Hash == "" {
 		return f.options.Plans.MeshFree(p.Points)
 	}
 	f.mutex.Lock()
 	plan := f.plans[p.Hash]
 	if plan == nil {
-		plan = sync.OnceValues(func() (*codec.Plan, error) {
+		plan = sync.OnceValues(func() (*stream.Plan, error) {
 			m := f.MeshWith(p.Hash)
 			if m == nil {
-				return nil, errors.New("its mesh is not in this file, which is probably a partial copy; go back to the file that meshz wrote")
+				return nil, problem.MeshMissing("its mesh is not in this file, which is probably a partial copy; " +
+					"go back to the file that meshz wrote")
 			}
 			return f.options.Plans.Get(p.Hash, p.Points, func() (*mesh.Mesh, error) { return f.LoadMesh(m) })
 		})
 		f.plans[p.Hash] = plan
 	}
 	f.mutex.Unlock()
-	built, err := plan()
-	if err != nil {
-		return nil, MeshError{err}
-	}
-	return built, nil
+	return plan()
 }
 
 // Blocks returns the extents in which a dataset is best read.
@@ -90,7 +83,7 @@ func (p *packed) needsPlan(f *File) bool {
 		return false
 	}
 	first, err := f.stream(p, 0)
-	return err != nil || !IsPassThrough(first) || int64(p.Bytes()) > 4*store.Plausible(f.Size)
+	return err != nil || !IsPassThrough(first) || int64(p.Bytes()) > f.Roomy()
 }
 
 // Read reads a box of a dataset with a flat type, in the file's byte order.
@@ -163,11 +156,11 @@ func (f *File) decode(p *packed, cell tree.Box, data []byte) error {
 	case IsPassThrough(stream):
 		values, err := OpenPassThrough(stream, len(data))
 		if err == nil && copy(data, values) != len(data) {
-			err = codec.ErrCorrupt
+			err = problem.ErrCorrupt
 		}
 		return err
 	case !p.holdsLossyChunks():
-		return codec.ErrCorrupt
+		return problem.ErrCorrupt
 	}
 	plan, err := f.Plan(p.Params)
 	if err == nil {
@@ -187,13 +180,13 @@ func (f *File) stream(p *packed, number int) ([]byte, error) {
 	if !p.opaque {
 		chunk, err := f.ReadChunk(&p.stored, p.grid.Cell(number).Start)
 		if chunk.Skipped != 0 || err == nil && chunk.Data == nil && p.stored.IndexDamaged {
-			return nil, fmt.Errorf("%w: the index of its chunks is wrong", codec.ErrCorrupt)
+			return nil, fmt.Errorf("%w: the index of its chunks is wrong", problem.ErrCorrupt)
 		}
 		return chunk.Data, err
 	}
 	read := func(from, to int64) ([]byte, error) {
 		if from < 0 || from > to || to > min(p.stored.Space.Dims[0], f.Size) {
-			return nil, fmt.Errorf("%w: the index of its chunks is wrong", codec.ErrCorrupt)
+			return nil, fmt.Errorf("%w: the index of its chunks is wrong", problem.ErrCorrupt)
 		}
 		return f.ReadPacked(&p.stored, tree.Box{Start: []int64{from}, Count: []int64{to - from}})
 	}

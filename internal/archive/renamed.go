@@ -9,7 +9,7 @@ import (
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/geometry"
-	"meshz/internal/support/spelling"
+	"meshz/internal/support/words"
 )
 
 // mostGuesses limits the search for arrays that were deleted and not renamed.
@@ -55,7 +55,7 @@ func standIns(file *store.File, recipe *geometry.Recipe, missing string) (paths 
 	unlikeness := func(candidate string) int {
 		const otherClass = 1000
 		old, name := path.Base(missing), path.Base(candidate)
-		distance := min(spelling.Distance(old, name), spelling.Distance(name, old))
+		distance := min(words.Distance(old, name), words.Distance(name, old))
 		if isFloat := file.At(candidate).Type.Class == tree.Float; isFloat != isCoordinate {
 			distance += otherClass
 		}

@@ -1,7 +1,6 @@
 package check
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,13 +9,11 @@ import (
 
 	"meshz/codec/metrics"
 	"meshz/internal/archive"
-	"meshz/internal/coding/quantize"
-	"meshz/internal/coding/wire"
-	"meshz/internal/decide/config"
 	"meshz/internal/decide/survey"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/parallel"
+	"meshz/internal/support/problem"
 )
 
 // Outcome is the comparison of one physical variable.
@@ -39,6 +36,9 @@ type Outcome struct {
 	StoredBytes int64
 }
 
+// Lossy reports whether the variable was allowed an error, or has one.
+func (o Outcome) Lossy() bool { return o.Bound > 0 || o.MaxError > 0 }
+
 // Comparison compares the variables of a surveyed original with those of another file.
 //
 // A bound in the survey's config is the one checked. Failing that it is the one that the file records.
@@ -50,7 +50,9 @@ type Comparison struct {
 	Domains *survey.Domains
 	// Recorded ignores the config's bounds.
 	Recorded bool
-	Work
+	parallel.Work
+
+	// ours is set where meshz made the file, which is then held to all of its promises.
 	ours bool
 }
 
@@ -59,25 +61,41 @@ func (c *Comparison) Run(ctx context.Context) (outcomes []Outcome, err error) {
 	c.Original.File.UseLibraryOnly()
 	c.File.UseLibraryOnly()
 	c.ours = c.File.Compressed || slices.ContainsFunc(c.File.Root.Datasets(), func(o *tree.Object) bool {
-		return !slices.Equal(o.Floats(archive.BoundAttribute), c.Original.File.At(o.Path).Floats(archive.BoundAttribute))
+		return addedBounds(c.Original.File.At(o.Path), o) != nil
 	})
 	for _, field := range c.Original.Fields {
 		parts := make([]Outcome, len(field.Parts))
 		for i := range parts {
 			parts[i] = Outcome{Field: field, Part: i, Exact: true}
 		}
-		if err := c.field(ctx, field, parts); ctx.Err() != nil {
+		err := c.field(ctx, field, parts)
+		if ctx.Err() != nil {
 			return nil, ctx.Err()
-		} else if missing := new(archive.MeshError); errors.As(err, missing) {
-			return nil, err
-		} else if err != nil {
-			for i := range parts {
-				parts[i].Problem = err.Error()
-			}
+		}
+		if leavesItOpen(err) {
+			return nil, problem.Reading(err)
+		}
+		for i := 0; i < len(parts) && err != nil; i++ {
+			parts[i].Problem = err.Error()
 		}
 		outcomes = append(outcomes, parts...)
 	}
 	return outcomes, nil
+}
+
+// leavesItOpen reports whether a failure says nothing about how the two files compare.
+func leavesItOpen(err error) bool {
+	unreadable := errors.Is(err, problem.ErrMeshMissing) || errors.Is(err, problem.ErrUnsupported)
+	return unreadable || problem.IsReading(problem.Reading(err))
+}
+
+// addedBounds returns the bounds that a variable records, unless they are from before its original was made.
+func addedBounds(original, other *tree.Object) []float64 {
+	recorded := other.Floats(archive.BoundAttribute)
+	if slices.Equal(recorded, original.Floats(archive.BoundAttribute)) {
+		return nil
+	}
+	return recorded
 }
 
 // Counterpart returns the dataset of the other file that stands for a field, or nil.
@@ -90,13 +108,8 @@ func (c *Comparison) Counterpart(field *survey.Field) *tree.Object {
 
 func (c *Comparison) field(ctx context.Context, field *survey.Field, parts []Outcome) error {
 	other := c.Counterpart(field)
-	switch {
-	case other == nil:
-		return errors.New("it is missing")
-	case !slices.Equal(other.Space.Dims, field.Space.Dims):
-		return fmt.Errorf("its shape is %v, not %v", other.Space.Dims, field.Space.Dims)
-	case other.Type.Class != field.Type.Class || other.Type.Size != field.Type.Size || other.Type.Indirect != field.Type.Indirect:
-		return errors.New("its type has changed")
+	if err := checkAlike(field.Object, other); err != nil {
+		return err
 	}
 	if err := errors.Join(c.File.Ready(other), c.Original.File.Ready(field.Object)); err != nil {
 		return err
@@ -104,109 +117,70 @@ func (c *Comparison) field(ctx context.Context, field *survey.Field, parts []Out
 	for i := range parts {
 		parts[i].StoredBytes = other.Stored / int64(len(parts))
 	}
-	recorded, entry := other.Floats(archive.BoundAttribute), c.File.Entry(other)
-	if slices.Equal(recorded, field.Floats(archive.BoundAttribute)) {
-		recorded = nil // from before the original was made
-	}
-	measurable := field.Type.Class == tree.Float && field.Object.HasValues() && len(field.Space.Dims) > 0 && store.Sealed(field.Object) == ""
-	if !measurable || recorded == nil && (c.Recorded || !field.Lossy()) && (c.ours || field.Fixed && field.Protected != survey.ReasonRestart) {
+	recorded := addedBounds(field.Object, other)
+	if !measurable(field.Object) || recorded == nil && c.mustBeExact(field) {
 		return Same(ctx, c.Original.File, c.File, field.Object, other, c.Work)
 	}
 
-	chunks := field.Cut(field.Axes)
-	if entry != nil && slices.Equal(entry.Dims, field.Space.Dims) && slices.Equal(entry.Chunk, c.File.Blocks(other)) &&
-		(field.Site == nil || entry.Hash != "" && entry.Points == field.Site.Size) && len(entry.Bounds) == len(parts) {
-		chunks = field.CutAs(entry.Chunking)
-	}
+	entry := c.File.Entry(other)
+	chunks := c.cut(field, other, entry)
 	for i := range parts {
-		outcome := &parts[i]
-		outcome.Exact, outcome.Bound, outcome.Fills = false, math.NaN(), field.FillsOf(i)
-		pick := func(values []float64) float64 { return values[min(i, len(values)-1)] }
-		if entry != nil {
-			outcome.Bound, outcome.Pointwise, outcome.Fills = pick(entry.Bounds), pick(entry.Pointwise), append(outcome.Fills, entry.Fills...)
-		} else if len(recorded) > 0 {
-			outcome.Bound = pick(recorded)
+		o := &parts[i]
+		o.Exact = false
+		o.Fills = field.FillsOf(i)
+		switch {
+		case entry != nil:
+			o.Bound = archive.OfPart(entry.Bounds, i)
+			o.Pointwise = archive.OfPart(entry.Pointwise, i)
+			o.Fills = append(o.Fills, entry.Fills...)
+		case len(recorded) > 0:
+			o.Bound = archive.OfPart(recorded, i)
+		default:
+			o.Bound = math.NaN()
 		}
-		if err := c.part(ctx, chunks, other, outcome); err != nil {
+		if err := c.part(ctx, chunks, other, o); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (c *Comparison) goal(o *Outcome) config.Goal {
-	if c.Recorded {
-		return config.Goal{}
+func checkAlike(original, other *tree.Object) error {
+	if other == nil {
+		return errors.New("it is missing")
 	}
-	return o.Field.Parts[o.Part].Goal
+	if !slices.Equal(other.Space.Dims, original.Space.Dims) {
+		return fmt.Errorf("its shape is %v, not %v", other.Space.Dims, original.Space.Dims)
+	}
+	a, b := original.Type, other.Type
+	if a.Class != b.Class || a.Size != b.Size || a.Indirect != b.Indirect {
+		return errors.New("its type has changed")
+	}
+	return nil
 }
 
-func (c *Comparison) part(ctx context.Context, chunks *survey.Chunks, other *tree.Object, outcome *Outcome) error {
-	field, unit := outcome.Field, outcome.Field.Unit()
-	goal := c.goal(outcome)
-	l := limits{outcome.Bound / unit, outcome.Pointwise, outcome.Fills, c.ours}
-	if goal.Lossy() || math.IsNaN(l.absolute) {
-		l.absolute, l.pointwise = math.Inf(1), goal.Pwrel
-	}
-	var domain *metrics.Domain
-	if c.Domains != nil {
-		domain = c.Domains.Of(field.Site)
-	}
-	list, total := chunks.OfPart(outcome.Part), newTally()
-	type result struct {
-		tally
-		metrics.Errors
-	}
-	err := parallel.Ordered(len(list), c.Slots(2*int64(chunks.Params.Bytes())), func(i int) (r result, err error) {
-		a, b := c.Buffers.Get(chunks.Params.Bytes()), c.Buffers.Get(chunks.Params.Bytes())
-		defer c.Buffers.Put(a)
-		defer c.Buffers.Put(b)
-		if err := cmp.Or(ctx.Err(), chunks.Load(c.Original.File, field.Object, list[i], a), chunks.Load(c.File, other, list[i], b)); err != nil {
-			return r, fmt.Errorf("%s: %w", survey.Place(other, chunks.Cell(list[i])), err)
-		}
-		if field.Type.Size == 4 {
-			r.tally = count(wire.View[float32](a), wire.View[float32](b), l)
-		} else {
-			r.tally = count(wire.View[float64](a), wire.View[float64](b), l)
-		}
-		if c.Domains != nil {
-			r.Errors = chunks.Params.Measure(a, b, l.fills, domain)
-		}
-		c.Advance(int64(len(a)))
-		return r, nil
-	}, func(_ int, r result) error {
-		total.add(r.tally)
-		outcome.Errors.Add(r.Errors)
-		return nil
-	})
-	outcome.MaxError, outcome.MaxShare = total.largest*unit, total.largestShare
-	if goal.Lossy() {
-		outcome.Pointwise, outcome.Bound = goal.Pwrel, math.NaN()
-		if goal.Abs+goal.Rel+goal.Pwrel > 0 {
-			goal.PSNR, goal.CPSNR = 0, 0
-			bound, _ := survey.Resolve(goal, total.before, unit, nil) // only a quality floor can fail
-			outcome.Bound = bound.Absolute
-		}
-	}
-	outcome.Problem, outcome.Measured = c.judge(total, outcome), err == nil
-	return err
+func measurable(o *tree.Object) bool {
+	return o.Type.Class == tree.Float && o.HasValues() && len(o.Space.Dims) > 0 && store.Sealed(o) == ""
 }
 
-func (c *Comparison) judge(t tally, o *Outcome) string {
-	goal := c.goal(o)
-	switch {
-	case t.beyond > 0 && o.Pointwise > 0:
-		return fmt.Sprintf("%d values are off by more than %g of themselves; the worst is off by %g", t.beyond, o.Pointwise, o.MaxShare)
-	case t.beyond > 0 || goal.Lossy() && o.MaxError > o.Bound:
-		return fmt.Sprintf("its largest error, %g, exceeds the bound of %g", o.MaxError, o.Bound)
-	case t.specials > 0 || c.ours && t.zeros > 0:
-		return fmt.Sprintf("%d fills, NaNs, infinities or zeros have changed", t.specials+t.zeros)
-	case t.becameFill > 0:
-		return fmt.Sprintf("%d ordinary values have become fills, NaNs, infinities or zeros", t.becameFill)
-	case c.ours && t.after != (quantize.Nothing()) && (t.after.Min < t.before.Min || t.after.Max > t.before.Max):
-		return "values have left the original's range"
-	case goal.PSNR > o.Errors.PSNR() || goal.CPSNR > o.Errors.CPSNR():
-		return fmt.Sprintf("its PSNR of %.1f dB or CPSNR of %.1f dB is below the floor", o.Errors.PSNR(), o.Errors.CPSNR())
+// mustBeExact decides for a field of which the file records no bound.
+func (c *Comparison) mustBeExact(field *survey.Field) bool {
+	if field.Lossy() && !c.Recorded {
+		return false
 	}
-	return ""
+	// Another compressor may have changed anything that could be a field.
+	return c.ours || field.Fixed && field.Protected != survey.ReasonRestart
+}
+
+// cut follows the file's own chunks where they hold whole layers, so that each is decoded once.
+func (c *Comparison) cut(field *survey.Field, other *tree.Object, entry *archive.Variable) *survey.Chunks {
+	if entry == nil || len(entry.Bounds) != len(field.Parts) {
+		return field.Cut(field.Axes)
+	}
+	current := slices.Equal(entry.Dims, field.Space.Dims) && slices.Equal(entry.Chunk, c.File.Blocks(other))
+	wholeLayers := field.Site == nil || entry.Hash != "" && entry.Points == field.Site.Size
+	if current && wholeLayers {
+		return field.CutAs(entry.Chunking)
+	}
+	return field.Cut(field.Axes)
 }

@@ -3,6 +3,7 @@ package check
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -10,104 +11,102 @@ import (
 	"meshz/internal/decide/survey"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/support/memory"
 	"meshz/internal/support/parallel"
+	"meshz/internal/support/problem"
 )
 
-// Work is how a check may run.
-type Work struct {
-	Threads int
-	// Memory is how many bytes of values to hold at once. One chunk is always allowed.
-	Memory  int64
-	Buffers *memory.Pool
-	// Advance is told of each number of bytes done.
-	Advance func(bytes int64)
-}
-
-// Slots returns how many pieces of some size to work on at once.
-func (w Work) Slots(bytes int64) int {
-	return int(min(max(w.Memory/max(bytes, 1), 1), int64(parallel.Workers(w.Threads))))
-}
-
-// Damage reads all of a file, and returns a message for each part that fails its checksum or cannot be decoded.
-func Damage(ctx context.Context, file *archive.File, work Work) (damage []string, err error) {
+// Damage reads all of a file, and returns an error for each part that fails its checksum, cannot be decoded, or
+// lacks its mesh. Any other failure ends it, since that says nothing about the file.
+func Damage(ctx context.Context, file *archive.File, work parallel.Work) ([]error, error) {
+	s := &search{file: file, Work: work}
 	if file.ManifestDamaged {
-		damage = append(damage, "one of the two copies of the manifest is damaged")
+		s.note(problem.Corrupt("one of the two copies of the manifest is damaged"))
 	}
-	if _, err := io.Copy(io.Discard, file.OriginalTail()); err != nil {
-		damage = append(damage, err.Error())
-	}
+	_, err := io.Copy(io.Discard, file.OriginalTail())
+	s.note(err)
 	for _, m := range file.Manifest.Meshes {
 		// A plan from an earlier file would hide this file's own copy.
 		if m.Holding != archive.Linked && file.Uses(m) {
-			if err := file.CheckMesh(m); err != nil {
-				damage = append(damage, err.Error())
-			}
+			s.note(file.CheckMesh(m))
 		}
 	}
 	for _, o := range file.Root.Datasets() {
-		found, err := damageIn(ctx, file, o, work)
-		if err != nil {
-			return nil, err
+		if s.failure == nil && (o.HasValues() || file.IsPacked(o)) {
+			s.dataset(ctx, o)
 		}
-		damage = append(damage, found...)
 	}
-	return damage, nil
+	return s.damage, s.failure
 }
 
-func damageIn(ctx context.Context, file *archive.File, o *tree.Object, work Work) (damage []string, err error) {
-	if !o.HasValues() && !file.IsPacked(o) {
-		return nil, nil
+type search struct {
+	file *archive.File
+	parallel.Work
+	damage  []error
+	failure error
+}
+
+// note takes the outcome of reading something, which may be nil.
+func (s *search) note(err error) {
+	switch {
+	case errors.Is(err, problem.ErrCorrupt) || errors.Is(err, problem.ErrMeshMissing):
+		s.damage = append(s.damage, err)
+	case s.failure == nil:
+		s.failure = problem.Reading(err)
 	}
+}
+
+func (s *search) noteAt(place string, err error) {
+	if err != nil {
+		s.note(fmt.Errorf("%s: %w", place, problem.Plain(err)))
+	}
+}
+
+func (s *search) dataset(ctx context.Context, o *tree.Object) {
 	if o.IndexDamaged {
-		damage = append(damage, o.Variable()+": the index of its chunks is damaged")
+		s.noteAt(o.Variable(), problem.Corrupt("the index of its chunks is damaged"))
 	}
-	failure := file.Ready(o)
-	if !file.IsPacked(o) && (store.Sealed(o) != "" || store.IsSparse(o)) {
-		failure = readStored(ctx, file, o, work)
-	} else if failure == nil {
-		found, err := damagedBlocks(ctx, file, o, work)
-		return append(damage, found...), err
+	if err := s.file.Ready(o); err != nil {
+		s.noteAt(o.Variable(), err)
+	} else if !s.file.IsPacked(o) && (store.Sealed(o) != "" || store.IsSparse(o)) {
+		s.noteAt(o.Variable(), s.storedChunks(ctx, o))
+	} else {
+		s.blocks(ctx, o)
 	}
-	if failure != nil {
-		damage = append(damage, fmt.Sprintf("%s: %v", o.Variable(), failure))
-	}
-	return damage, ctx.Err()
 }
 
-// readStored finds every stored chunk of a dataset, and reads its values if the filters are there.
-func readStored(ctx context.Context, file *archive.File, o *tree.Object, work Work) error {
+// storedChunks finds every stored chunk of a dataset, and reads its values if the filters are there.
+func (s *search) storedChunks(ctx context.Context, o *tree.Object) error {
 	readable := store.MissingFilter(o.Storage) == 0
-	return file.EachChunk(o, func(start []int64, _ store.Chunk) error {
+	return s.file.EachChunk(o, func(start []int64, _ store.Chunk) error {
 		if !readable || ctx.Err() != nil {
 			return ctx.Err()
 		}
-		data, err := read(file, o, tree.Box{Start: start, Count: o.Storage.Chunk}, work)
-		work.release(o, data)
+		data, err := read(s.file, o, tree.Box{Start: start, Count: o.Storage.Chunk}, s.Work)
+		release(o, data, s.Work)
 		return err
 	})
 }
 
-func damagedBlocks(ctx context.Context, file *archive.File, o *tree.Object, work Work) (damage []string, err error) {
-	blocks := file.Blocks(o)
+func (s *search) blocks(ctx context.Context, o *tree.Object) {
+	blocks := s.file.Blocks(o)
 	grid := tree.NewGrid(tree.Whole(o.Space.Dims), blocks)
 	failures := make([]error, grid.Len())
-	err = parallel.Try(grid.Len(), work.Slots(tree.Product(blocks)*int64(o.Type.Size)), func(i int) error {
-		data, failure := read(file, o, grid.Cell(i), work)
-		work.Advance(int64(len(data)))
-		work.release(o, data)
-		failures[i] = failure
+	s.note(parallel.Try(grid.Len(), s.Slots(tree.Product(blocks)*int64(o.Type.Size)), func(i int) error {
+		var data []byte
+		data, failures[i] = read(s.file, o, grid.Cell(i), s.Work)
+		s.Advance(int64(len(data)))
+		release(o, data, s.Work)
 		return ctx.Err()
-	})
+	}))
 	for i, failure := range failures {
 		if failure != nil {
-			damage = append(damage, fmt.Sprintf("%s: %v", survey.Place(o, grid.Cell(i)), failure))
+			s.noteAt(survey.Place(o, grid.Cell(i)), failure)
 		}
 	}
-	return damage, err
 }
 
-func read(file *archive.File, o *tree.Object, cell tree.Box, work Work) ([]byte, error) {
+// read returns the values in the part of a cell that lies within a dataset. Give them to release.
+func read(file *archive.File, o *tree.Object, cell tree.Box, work parallel.Work) ([]byte, error) {
 	box := cell.Intersect(tree.Whole(o.Space.Dims))
 	if o.Type.Indirect {
 		return file.ReadAny(o, box)
@@ -115,7 +114,7 @@ func read(file *archive.File, o *tree.Object, cell tree.Box, work Work) ([]byte,
 	return file.ReadBlock(o, box, work.Buffers.Get(int(cell.Len())*o.Type.Size))
 }
 
-func (w Work) release(o *tree.Object, data []byte) {
+func release(o *tree.Object, data []byte, w parallel.Work) {
 	if !o.Type.Indirect {
 		w.Buffers.Put(data)
 	}

@@ -33,7 +33,7 @@ func (s side) written() (bool, error) {
 }
 
 // Same fails unless two datasets of one type and shape hold the same bits.
-func Same(ctx context.Context, a, b *archive.File, inA, inB *tree.Object, work Work) error {
+func Same(ctx context.Context, a, b *archive.File, inA, inB *tree.Object, work parallel.Work) error {
 	if inA.Space.Len() == 0 || inA.Storage.Layout == tree.Elsewhere {
 		return nil
 	}
@@ -56,7 +56,7 @@ func Same(ctx context.Context, a, b *archive.File, inA, inB *tree.Object, work W
 
 type sameness struct {
 	a, b side
-	Work
+	parallel.Work
 }
 
 // asStored compares datasets that cannot be read. Their values are the same only if all that gives them is.
@@ -106,9 +106,9 @@ func (c sameness) everywhere(ctx context.Context) error {
 
 func (c sameness) within(ctx context.Context, cell tree.Box) error {
 	first, errA := read(c.a.file, c.a.Object, cell, c.Work)
-	defer c.release(c.a.Object, first)
+	defer release(c.a.Object, first, c.Work)
 	second, errB := read(c.b.file, c.b.Object, cell, c.Work)
-	defer c.release(c.b.Object, second)
+	defer release(c.b.Object, second, c.Work)
 	if err := errors.Join(errA, errB, ctx.Err()); err != nil {
 		return err
 	}

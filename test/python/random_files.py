@@ -144,8 +144,7 @@ def compare_netcdf(a, b, lossy):
         y = b[name]
         described = [(v.dimensions, v.dtype, attributes(v), v.filters(), v.chunking()) for v in (x, y)]
         assert described[0] == described[1], f"{name}: {described}"
-        undefined = a.disk_format == "HDF5" and "filling off" in repr(x)
-        assert undefined or same_values(np.asarray(x[...]), np.asarray(y[...]), lossy), f"{name}: other values"
+        assert same_values(np.asarray(x[...]), np.asarray(y[...]), lossy), f"{name}: other values"
     for name in a.groups:
         compare_netcdf(a[name], b[name], lossy)
 

@@ -68,8 +68,11 @@ def write_file(random, path):
     lengths = {f"d{i}": int(pick(random, [1, 2, 3, 7, 30, 211][: 4 + i])) for i in range(4)}
     unlimited = [name for name in lengths if chance(random, 0.3)][: 4 if container == "NETCDF4" else 1]
     with netCDF4.Dataset(path, "w", format=container) as file:
-        if chance(random, 0.2):
+        fills = chance(random, 0.8)
+        if not fills:
             file.set_fill_off()
+        # What HDF5 neither wrote nor filled reads as whatever was in memory.
+        may_skip = fills or container.startswith("NETCDF3")
         for name, length in lengths.items():
             file.createDimension(name, None if name in unlimited else length)
         if unlimited and chance(random, 0.1):
@@ -84,5 +87,5 @@ def write_file(random, path):
             leave_room(random, file)
         file.set_auto_maskandscale(False)
         for variable, shape in made:
-            if all(shape) and chance(random, 0.9):
+            if all(shape) and not (may_skip and chance(random, 0.1)):
                 variable[tuple(slice(0, n) for n in shape) or ...] = random_values(random, variable.dtype, shape)

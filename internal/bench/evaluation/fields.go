@@ -5,13 +5,14 @@ import (
 	"path/filepath"
 	"slices"
 
-	"meshz/codec"
 	"meshz/codec/mesh"
 	"meshz/codec/metrics"
 	"meshz/internal/archive"
 	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/stream"
 	"meshz/internal/command/batch"
+	"meshz/internal/decide/bound"
 	"meshz/internal/decide/config"
 	"meshz/internal/decide/survey"
 	"meshz/internal/file/tree"
@@ -46,7 +47,7 @@ func (f *field) values() []float64 {
 // with returns a single layer of other values, of the same type, on the same mesh.
 func (f *field) with(values []float64) *field {
 	layer := *f
-	layer.params.Shape, layer.data = codec.Shape{Outer: 1, Points: len(values), Inner: 1}, nil
+	layer.params.Shape, layer.data = stream.Shape{Outer: 1, Points: len(values), Inner: 1}, nil
 	for _, x := range values {
 		layer.data = append(layer.data, f.kind().PackFloat(x)...)
 	}
@@ -88,7 +89,7 @@ func withSurvey(path, meshPath string, use func(*survey.Survey)) {
 		return
 	}
 	defer file.Close()
-	if s, err := survey.New(file, survey.Options{Config: &config.Config{Default: config.Goal{Rel: 1}}, Mesh: meshFile, WantCells: true}); err == nil {
+	if s, err := survey.New(file, survey.Options{Config: &config.Config{Default: bound.Goal{Rel: 1}}, Mesh: meshFile, WantCells: true}); err == nil {
 		defer s.Close()
 		use(s)
 	}
@@ -104,7 +105,7 @@ func fieldsOf(path, meshPath string) (fields []*field) {
 			chunks, site := candidate.Cut(candidate.Axes), candidate.Site
 			f := &field{file: path, name: candidate.PartName(0), params: chunks.Params, data: make([]byte, chunks.Params.Bytes()), fills: candidate.FillsOf(0)}
 			check(chunks.Load(s.File, candidate.Object, 0, f.data))
-			f.mesh, f.domain = must(site.Build(site.File, site.HasSimplices())), new(survey.Domains).Of(site)
+			f.mesh, f.domain = must(site.Build(site.Source(0), site.HasSimplices())), new(survey.Domains).Of(site)
 			if f.extent = f.params.Extent(f.data, f.fills); f.extent.Width() > 0 {
 				fields = append(fields, f)
 			}

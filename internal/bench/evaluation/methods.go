@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"time"
 
-	"meshz/codec"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/stream"
 	"meshz/internal/file/classic"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
@@ -32,22 +32,22 @@ type method struct {
 }
 
 func methods() []method {
-	all := []method{{"kriging", predictor(codec.Kriging)}, {"traversal", predictor(codec.Traversal)}}
+	all := []method{{"kriging", predictor(stream.Kriging)}, {"traversal", predictor(stream.Traversal)}}
 	for _, peer := range arrayPeers() {
 		all = append(all, method{peer.program, peer.best})
 	}
 	return append(all, method{"ncks", bitRound}, method{"nccopy", deflate})
 }
 
-func predictor(p codec.Predictor) func(*field, float64) *trial {
+func predictor(p stream.Method) func(*field, float64) *trial {
 	return func(f *field, bound float64) *trial {
-		if p == codec.Traversal && f.mesh.Len() == 0 {
+		if p == stream.Traversal && f.mesh.Len() == 0 {
 			return nil
 		}
 		t, started := &trial{restored: make([]byte, len(f.data))}, time.Now()
-		stream := must(f.params.Encode(f.data, must(codec.NewPlan(f.mesh)), codec.Options{Bound: bound, Fills: f.fills, Predictor: p}))
-		t.bytes, t.compress = int64(len(stream)), time.Since(started)
-		check(f.params.Decode(t.restored, must(codec.NewPlan(f.mesh)), stream, 0))
+		compressed := must(f.params.Encode(f.data, must(stream.NewPlan(f.mesh)), stream.Options{Bound: bound, Fills: f.fills, Method: p}))
+		t.bytes, t.compress = int64(len(compressed)), time.Since(started)
+		check(f.params.Decode(t.restored, must(stream.NewPlan(f.mesh)), compressed, 0))
 		t.restore = time.Since(started) - t.compress
 		return t
 	}

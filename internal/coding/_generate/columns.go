@@ -8,8 +8,32 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// Offsets in kriging.column.
-const columnState, columnActivity, columnScale, columnValues, columnLagged, columnFactors, columnSteps, columnPulls = 0, 24, 48, 72, 96, 120, 144, 168
+var (
+	columnState    = offsetOf("kriging.column.state", 0)
+	columnActivity = offsetOf("kriging.column.activity", 24)
+	columnScale    = offsetOf("kriging.column.scale", 48)
+	columnValues   = offsetOf("kriging.column.values", 72)
+	columnLagged   = offsetOf("kriging.column.lagged", 96)
+	columnFactors  = offsetOf("kriging.column.factors", 120)
+	columnSteps    = offsetOf("kriging.column.steps", 144)
+	columnPulls    = offsetOf("kriging.column.pulls", 168)
+	missCode       = offsetOf("kriging.miss.code", 8)
+	missSize       = sizeOf("kriging.miss", 16)
+)
+
+var (
+	decoderCode    = offsetOf("entropy.Decoder.code", 0)
+	decoderWidth   = offsetOf("entropy.Decoder.width", 8)
+	decoderIn      = offsetOf("entropy.Decoder.in", 16)
+	decoderLen     = decoderIn + 8
+	decoderCap     = decoderIn + 16
+	readerIn       = offsetOf("entropy.BitReader.in", 0)
+	readerPosition = offsetOf("entropy.BitReader.position", 24)
+	_              = sizeOf("entropy.Table", 1<<tableShift)
+)
+
+// tableShift turns a context into the offset of its table.
+const tableShift = 9
 
 // serial holds what the loops over the layers of one point have in common.
 // The loops are for codes of zero, and anything else is out of line.
@@ -137,8 +161,8 @@ func encodeRun() {
 
 	Label("miss")
 	MOVQ(s.l, Mem{Base: misses})
-	MOVQ(whole, Mem{Base: misses, Disp: 8})
-	ADDQ(U8(16), misses)
+	MOVQ(whole, Mem{Base: misses, Disp: missCode})
+	ADDQ(U8(missSize), misses)
 	INCQ(missed)
 	VROUNDSD(U8(8), code, code, code)
 	VADDSD(code, position, position)
@@ -149,7 +173,6 @@ func encodeRun() {
 
 // decodeRun mirrors encodeRun, with entropy.Decoder and entropy.BitReader written out. Both must have input to spare.
 func decodeRun() {
-	const decoderCode, decoderWidth, decoderIn, decoderLen, decoderCap, readerPosition = 0, 8, 16, 24, 32, 24
 	TEXT("decodeRunAVX2", NOSPLIT, "func(c *byte, n int, tables *byte, in *byte, raw *byte)")
 	s := newSerial()
 	decoder := func() Mem { return Mem{Base: Load(Param("in"), GP64())} }
@@ -171,7 +194,7 @@ func decodeRun() {
 	}
 
 	Label("layer")
-	x, table, unit, symbol := s.predict(), s.context(9), GP64(), GP64()
+	x, table, unit, symbol := s.predict(), s.context(tableShift), GP64(), GP64()
 	position := widen(x)
 	tables, _ := Param("tables").Resolve()
 	ADDQ(tables.Addr, table)
@@ -232,7 +255,7 @@ func decodeRun() {
 	ADDQ(extra, reader.Offset(readerPosition))
 	MOVQ(at, bits)
 	SHRQ(U8(3), bits)
-	ADDQ(reader, bits)
+	ADDQ(reader.Offset(readerIn), bits)
 	ANDL(U8(7), at.As32())
 	SHRXQ(at, Mem{Base: bits}, bits)
 	BZHIQ(extra, bits, bits)

@@ -136,9 +136,20 @@ func solve(name string, count int) {
 	RET()
 }
 
+var (
+	rowsState    = offsetOf("kriging.rows.state", 0)
+	rowsActivity = offsetOf("kriging.rows.activity", 24)
+	rowsScale    = offsetOf("kriging.rows.scale", 48)
+	rowsLayers   = offsetOf("kriging.rows.layers", 72)
+	rowsStride   = offsetOf("kriging.rows.stride", 80)
+	rowsLo       = offsetOf("kriging.rows.lo", 88)
+	rowsHi       = offsetOf("kriging.rows.hi", 92)
+	rowsSpread   = offsetOf("kriging.rows.spread", 96)
+	rowsCalm     = offsetOf("kriging.rows.calm", 100)
+)
+
 // gather predicts a vector of layers of a point at a time. See kriging.gatherGo, and kriging.rows for the layout.
 func gather() {
-	const state, activity, scale, layers, stride, lo, hi, spread, calm = 0, 24, 48, 72, 80, 88, 92, 96, 100
 	TEXT("gatherAVX2", NOSPLIT, "func(r *byte, row int, neighbours *byte, sharp, smooth *float32)")
 	r := Mem{Base: Load(Param("r"), GP64())}
 	field := func(offset int) reg.GPVirtual {
@@ -146,18 +157,18 @@ func gather() {
 		MOVQ(r.Offset(offset), value)
 		return value
 	}
-	states, activities, scales, remaining := field(state), field(activity), field(scale), field(layers)
+	states, activities, scales, remaining := field(rowsState), field(rowsActivity), field(rowsScale), field(rowsLayers)
 	list := Mem{Base: Load(Param("neighbours"), GP64())}
 	sharp, smooth := Mem{Base: Load(Param("sharp"), GP64())}, Mem{Base: Load(Param("smooth"), GP64())}
 	own := Load(Param("row"), GP64())
-	IMULQ(r.Offset(stride), own)
+	IMULQ(r.Offset(rowsStride), own)
 	magnitude := splat(0x7fffffff)
 
 	var starts [neighbours]Mem
 	for k := range starts {
 		row := GP64()
 		MOVWQZX(list.Offset(2*k), row)
-		IMULQ(r.Offset(stride), row)
+		IMULQ(r.Offset(rowsStride), row)
 		starts[k] = AllocLocal(8)
 		MOVQ(row, starts[k])
 	}
@@ -190,8 +201,8 @@ func gather() {
 		}
 	}
 	sharpSum, smoothSum := add(sharpSums[0], sharpSums[1]), add(smoothSums[0], smoothSums[1])
-	centre := add(smoothSum, mul(sub(sharpSum, smoothSum), div(busy, add(busy, broadcast(r.Offset(calm))))))
-	centre = apply(VMINPS, apply(VMAXPS, centre, broadcast(r.Offset(lo))), broadcast(r.Offset(hi)))
+	centre := add(smoothSum, mul(sub(sharpSum, smoothSum), div(busy, add(busy, broadcast(r.Offset(rowsCalm))))))
+	centre = apply(VMINPS, apply(VMAXPS, centre, broadcast(r.Offset(rowsLo))), broadcast(r.Offset(rowsHi)))
 	for k, value := range values {
 		scatters[k%2] = accumulate(scatters[k%2], sharp.Offset((neighbours+k)*vector), apply(VANDPS, sub(value, centre), magnitude))
 	}
@@ -202,7 +213,7 @@ func gather() {
 	VMOVUPS(busy, Mem{Base: activities, Index: own, Scale: 4})
 	mean := mul(add(busy, broadcast(least)), add(add(scatters[0], scatters[1]), broadcast(least)))
 	VSQRTPS(mean, mean)
-	VMOVUPS(add(add(mul(busy, broadcast(unit)), broadcast(two)), mul(mean, broadcast(r.Offset(spread)))), Mem{Base: scales})
+	VMOVUPS(add(add(mul(busy, broadcast(unit)), broadcast(two)), mul(mean, broadcast(r.Offset(rowsSpread)))), Mem{Base: scales})
 	for _, pointer := range []reg.GPVirtual{states, activities, scales} {
 		ADDQ(U8(vector), pointer)
 	}

@@ -37,6 +37,7 @@ func main() {
 		prefetch()
 	}
 	Generate()
+	writeLayouts()
 }
 
 // splat returns a register with the same bits in every lane.

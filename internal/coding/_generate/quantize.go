@@ -8,8 +8,15 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// Offsets in quantize.linear.
-const linearOrigin, linearStep, linearInverse, linearMin, linearMax, linearBound, linearFills = 0, 8, 16, 24, 32, 40, 48
+var (
+	linearOrigin  = offsetOf("quantize.linear.origin", 0)
+	linearStep    = offsetOf("quantize.linear.step", 8)
+	linearInverse = offsetOf("quantize.linear.inverse", 16)
+	linearMin     = offsetOf("quantize.linear.min", 24)
+	linearMax     = offsetOf("quantize.linear.max", 32)
+	linearBound   = offsetOf("quantize.linear.bound", 40)
+	linearFills   = offsetOf("quantize.linear.fills", 48)
+)
 
 const lessThan, notEqual, atMost = 0x11, 0x0c, 0x12 // ordered comparisons
 

@@ -6,11 +6,20 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// Offsets in spatial.node, spatial.Site and spatial.query.
-const (
-	nodeHi, nodeEarliest, nodeSkip, nodeFrom, nodeTo, nodeSize = 12, 24, 28, 32, 36, 40
-	siteRank                                                   = 12
-	queryBefore, queryKeys                                     = 3 * vector, 4 * vector
+var (
+	_            = offsetOf("spatial.node.lo", 0)
+	nodeHi       = offsetOf("spatial.node.hi", 12)
+	nodeEarliest = offsetOf("spatial.node.earliest", 24)
+	nodeSkip     = offsetOf("spatial.node.skip", 28)
+	nodeFrom     = offsetOf("spatial.node.from", 32)
+	nodeTo       = offsetOf("spatial.node.to", 36)
+	nodeSize     = sizeOf("spatial.node", 40)
+	_            = offsetOf("spatial.Site.At", 0)
+	siteRank     = offsetOf("spatial.Site.Rank", 12)
+	siteSize     = sizeOf("spatial.Site", 16)
+	_            = offsetOf("spatial.query.at", 0)
+	queryBefore  = offsetOf("spatial.query.before", 3*vector)
+	queryKeys    = offsetOf("spatial.query.keys", 4*vector)
 )
 
 // search walks the tree for eight queries at once, and keeps their best keys sorted in registers.
@@ -83,7 +92,7 @@ func search() {
 	}
 	VPMINUD(key, keys[0], keys[0])
 	Label("far")
-	ADDQ(U8(16), site)
+	ADDQ(U8(siteSize), site)
 	CMPQ(site, stop)
 	JB(LabelRef("site"))
 

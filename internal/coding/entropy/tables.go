@@ -54,29 +54,6 @@ type Token uint16
 // NewToken returns the token of symbol 0 in a context. Adding a symbol to it gives that symbol's.
 func NewToken(context uint32) Token { return Token(context * tableSize) }
 
-// Histogram counts the symbols of each context.
-type Histogram struct {
-	// Neighbouring tokens are often equal, and counting them in turns keeps one from waiting for the other.
-	counts [2][Contexts * tableSize]uint32
-}
-
-// Count counts tokens, and forgets any before.
-func (h *Histogram) Count(tokens []Token) {
-	clear(h.counts[:])
-	for ; len(tokens) >= 2; tokens = tokens[2:] {
-		h.counts[0][tokens[0]%(Contexts*tableSize)]++
-		h.counts[1][tokens[1]%(Contexts*tableSize)]++
-	}
-	for _, token := range tokens {
-		h.counts[0][token]++
-	}
-	for token, count := range &h.counts[1] {
-		h.counts[0][token] += count
-	}
-}
-
-func (h *Histogram) of(context int) []uint32 { return h.counts[0][context*tableSize:][:Alphabet] }
-
 // family names one built-in distribution. Payloads are often a kilobyte, too small to carry tables of their own.
 type family struct{ shape, scale int }
 
@@ -161,15 +138,7 @@ func (f family) fill(table *Table, size int) {
 	}
 }
 
-func (f family) cost(counts []uint32) float64 {
-	cost, sum := f.distribution().cost(), 0.0
-	for symbol, count := range counts {
-		sum += float64(float64(count) * float64(cost[symbol]))
-	}
-	return sum
-}
-
-// Code says which distribution each context of a stream uses.
+// Code says which distribution each context of a stream uses. See docs/stream.md, "Tables".
 type Code struct {
 	size     int // of the alphabet in use
 	from, to int // the contexts in use
@@ -179,55 +148,7 @@ type Code struct {
 // next is what the context after one with this distribution most likely has: contexts are half an octave apart.
 func (f family) next() family { return family{f.shape, min(f.scale+2, scales-1)} }
 
-// Fit chooses a code for the counts, and estimates the bits of the code and its symbols.
-func Fit(h *Histogram) (code Code, size float64) {
-	code.from, code.size = Contexts, 1
-	for context := range Contexts {
-		for symbol, count := range h.of(context) {
-			if count > 0 {
-				code.from, code.to, code.size = min(code.from, context), context+1, max(code.size, symbol+1)
-			}
-		}
-	}
-	code.from = min(code.from, code.to)
-	expected := code.first()
-	for context := code.from; context < code.to; context++ {
-		best, cost := descend(h.of(context)[:code.size], expected)
-		code.families[context], expected = best, best.next()
-		size += cost
-	}
-	return code, size
-}
-
 func (c *Code) first() family { return family{shape: 2, scale: 2*c.from + 12} }
-
-// descend walks from the expected distribution to the cheapest near it, counting the bits that name it.
-func descend(counts []uint32, expected family) (family, float64) {
-	for len(counts) > 0 && counts[len(counts)-1] == 0 {
-		counts = counts[:len(counts)-1]
-	}
-	if len(counts) == 0 {
-		return expected, 2
-	}
-	price := func(f family) float64 {
-		away := func(a, b int) int { return 2 * bits.Len(uint(max(a-b, b-a))) }
-		return f.cost(counts) + float64(2+away(f.shape, expected.shape)+away(f.scale, expected.scale))
-	}
-	best, least := expected, price(expected)
-	for moved := true; moved; {
-		moved = false
-		for _, step := range [...]family{{0, 1}, {0, -1}, {0, 8}, {0, -8}, {1, 0}, {-1, 0}, {1, 1}, {-1, -1}, {1, 3}, {-1, -3}, {0, 40}} {
-			f := family{best.shape + step.shape, best.scale + step.scale}
-			if f.shape < 0 || f.shape >= len(degrees) || f.scale < 0 || f.scale >= scales {
-				continue
-			}
-			if cost := price(f); cost < least {
-				best, least, moved = f, cost, true
-			}
-		}
-	}
-	return best, least
-}
 
 // Transmit writes or reads the code, and fills in its tables. It reports whether the code is valid.
 func (c *Code) Transmit(coder Coder, tables *Tables) bool {

@@ -8,35 +8,35 @@ import (
 )
 
 // column is the layers of the point being coded. Its methods are the twin of the assembly loops,
-// which depend on this layout.
+// which depend on this layout. See docs/stream.md, "Values".
 type column struct {
 	state, activity, scale []float32 // the point's rows
 	values, lagged         []float32 // the estimates so far, and the same shifted by the lag
-	factors                [][terms]float32
+	factors                [][Terms]float32
 	steps                  []float64 // positions: the originals going in to an encoder, the decoded ones coming out
 	pulls                  [entropy.Contexts]float32
 }
 
-func (c *column) start(f frame, m *model, scale []float32) {
+func (c *column) start(f frame, m *Model, scale []float32) {
 	c.scale = scale
 	c.steps, c.lagged, c.factors = memory.Resize(c.steps, f.layers), memory.Resize(c.lagged, f.lag+f.layers), memory.Resize(c.factors, f.layers)
 	c.values = c.lagged[f.lag:]
 	clear(c.lagged)
-	for l, units := range m.layerTerms {
+	for l, units := range m.LayerTerms {
 		for t, unit := range units {
-			c.factors[l][t] = float32(unit) / termUnit
+			c.factors[l][t] = float32(unit) / TermUnit
 		}
 	}
 	for context := range c.pulls {
 		least := math.Float32frombits(math.Float32bits(2) + uint32(context)<<22)
-		c.pulls[context] = pulls[m.pull] / (1 + float32(least*(0.25/scaleUnit)))
+		c.pulls[context] = pulls[m.Pull] / (1 + float32(least*(0.25/scaleUnit)))
 	}
 }
 
 // earlier returns the values that the layer terms multiply, which are zero before the first layer.
-func (c *column) earlier(l int) [terms]float32 {
+func (c *column) earlier(l int) [Terms]float32 {
 	at := l + len(c.lagged) - len(c.values)
-	return [terms]float32{c.lagged[at-1], c.lagged[at-2], c.lagged[l]}
+	return [Terms]float32{c.lagged[at-1], c.lagged[at-2], c.lagged[l]}
 }
 
 // predict adds to the neighbours' prediction what the layers before carry over.

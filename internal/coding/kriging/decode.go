@@ -12,15 +12,11 @@ import (
 
 // Decode fills a field from what Encode wrote, and returns the checksum of its values.
 func Decode[T wire.Float](in *wire.Reader, plan *Plan, field *quantize.Field[T], threads int) (uint32, error) {
-	head, cycle := entropy.NewDecoder(in.Block()), 0
-	if field.Layers() > 3 {
-		cycle = 3 + new(entropy.Integers).Count(head, 0)
-	}
-	f := frameOf(field, cycle)
-	m := &model{layerTerms: make([][terms]int8, f.layers)}
-	if !m.transmit(head) {
+	m := &Model{LayerTerms: make([][Terms]int8, field.Layers())}
+	if !m.transmit(entropy.NewDecoder(in.Block())) {
 		return 0, wire.ErrCorrupt
 	}
+	f := frameOf(field, m.Cycle)
 	tiles := make([]tileStream[T], len(plan.tiles))
 	for i := range tiles {
 		tiles[i].columns = quantize.NewColumns(field)
@@ -32,7 +28,7 @@ func Decode[T wire.Float](in *wire.Reader, plan *Plan, field *quantize.Field[T],
 	}
 	sums := make([]uint32, len(tiles))
 	err := parallel.Try(len(tiles), threads, func(i int) error {
-		err := tiles[i].decode(plan.tiles[i].routes[m.order](), field, f, m)
+		err := tiles[i].decode(plan.tiles[i].routes[m.Order](), field, f, m)
 		sums[i] = tiles[i].columns.Checksum()
 		return err
 	})
@@ -44,16 +40,15 @@ type tileStream[T wire.Float] struct {
 	floor, coded, raw []byte
 }
 
-func (t *tileStream[T]) decode(r *route, field *quantize.Field[T], f frame, m *model) error {
-	w := walkers.Get().(*walker)
+func (t *tileStream[T]) decode(r *route, field *quantize.Field[T], f frame, m *Model) error {
+	w := newWalker(r, f, m)
 	defer w.release()
-	w.start(r, f, m)
 	w.classes = memory.Resize(w.classes, len(r.points)*f.layers)
 	clear(w.classes)
 	zeros := make([]byte, 16+slack(f.layers))
 	coder, raw := entropy.NewDecoder(slices.Concat(t.coded, zeros)), entropy.NewBitReader(slices.Concat(t.raw, zeros))
 	mask := newMask(r, f, w.classes)
-	if mask.decode(coder, t.floor); m.zeroIsValue == 0 {
+	if mask.decode(coder, t.floor); m.ZeroIsValue == 0 {
 		w.rows.layers = max(int(slices.Max(mask.depths)), 1) // nothing needs predictions below the deepest column
 	}
 	if !new(entropy.Code).Transmit(coder, &w.tables) {

@@ -17,28 +17,22 @@ const MaxLayers = 1<<16 - 1
 const lookAhead = 4
 
 // Encode appends the stream of a field, and returns the checksum of what it decodes to.
-// Cycle is the number of layers after which they repeat in kind, such as levels within time steps, or zero.
-func Encode[T wire.Float](out []byte, plan *Plan, field *quantize.Field[T], cycle, threads int) ([]byte, uint32) {
-	f := frameOf(field, cycle)
-	m := tune(plan, field, f)
+func Encode[T wire.Float](out []byte, plan *Plan, field *quantize.Field[T], m *Model, threads int) ([]byte, uint32) {
+	f := frameOf(field, m.Cycle)
 	head := entropy.NewEncoder()
-	if f.layers > 3 {
-		new(entropy.Integers).Count(head, f.lag-3)
-	}
 	m.transmit(head)
 	out = wire.AppendBlock(out, head.Finish())
 
 	streams, sums := make([][]byte, len(plan.tiles)), make([]uint32, len(plan.tiles))
 	parallel.Each(len(plan.tiles), threads, func(i int) {
-		streams[i], sums[i] = encodeTile(plan.tiles[i].routes[m.order](), field, f, m)
+		streams[i], sums[i] = encodeTile(plan.tiles[i].routes[m.Order](), field, f, m)
 	})
 	return append(out, slices.Concat(streams...)...), wire.Checksum(0, wire.Bytes(sums))
 }
 
-func encodeTile[T wire.Float](r *route, field *quantize.Field[T], f frame, m *model) ([]byte, uint32) {
-	w := walkers.Get().(*walker)
+func encodeTile[T wire.Float](r *route, field *quantize.Field[T], f frame, m *Model) ([]byte, uint32) {
+	w := newWalker(r, f, m)
 	defer w.release()
-	w.start(r, f, m)
 	w.startTokens()
 	w.classes = memory.Resize(w.classes, len(r.points)*f.layers)
 	columns := quantize.NewColumns(field)

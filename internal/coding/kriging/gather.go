@@ -19,6 +19,7 @@ type rows struct {
 const scaleUnit = 512
 
 // gatherGo is the twin of the assembly kernel. It fills a row with what the neighbours suggest for it.
+// See docs/stream.md, "Values".
 //
 // Where the neighbours' codes are small, their values are mostly quantization noise, which the smooth
 // weights average out and the sharp ones would amplify.

@@ -12,7 +12,7 @@ import (
 // an encoder's classes are read and rewritten, and a decoder's start as Plain and are filled in.
 //
 // A sea floor is one number for each column, so the run of one class that ends a column is coded as its depth.
-// Whatever lies above that is coded value by value.
+// Whatever lies above that is coded value by value. See docs/stream.md, "Mask".
 type mask struct {
 	route   *route
 	layers  int
@@ -24,7 +24,7 @@ type mask struct {
 }
 
 // maskWeights gives the weights with which the neighbours' classes are interpolated.
-var maskWeights = weighting{variogram{smooth: 1, noisy: 3}, neighbours}
+var maskWeights = weighting{Variogram{Smoothness: 1, Nugget: 3}, neighbours}
 
 // sixteenths interpolates a yes or no from a point's neighbours, given as one bit for each, to a number from 0 to 16.
 func (m *mask) sixteenths(place int, pattern uint) int {

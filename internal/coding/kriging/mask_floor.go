@@ -16,7 +16,7 @@ type floorModel [3]struct {
 	byLevel   [128]entropy.Odds
 }
 
-// floor codes each depth as steps down or up from what its neighbours suggest.
+// floor codes each depth as steps down or up from what its neighbours suggest. See docs/stream.md, "Mask".
 func (m *mask) floor(coder entropy.Coder) {
 	var model floorModel
 	for place, actual := range m.depths {

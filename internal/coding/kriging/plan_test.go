@@ -24,10 +24,10 @@ func globe(n int) []ieee.Vec {
 func TestWeightsSumToOneAndMatchTheirTwin(t *testing.T) {
 	points := globe(2000)
 	clear(points[:100])
-	for o := range orders {
+	for o := range Orders {
 		r := NewPlan(points, 0).tiles[0].routes[o]()
 		for v := range uint8(len(smoothnesses) * len(nuggets)) {
-			gamma := weighting{variogram{v / uint8(len(nuggets)), v % uint8(len(nuggets))}, []int{near, neighbours}[v%2]}
+			gamma := weighting{Variogram{v / uint8(len(nuggets)), v % uint8(len(nuggets))}, []int{near, neighbours}[v%2]}
 			for batch := range len(r.at) / lanes {
 				got := r.weights(gamma).batch(batch, gamma)[:gamma.height()]
 				var in offsets
@@ -56,8 +56,8 @@ func BenchmarkPlan(b *testing.B) {
 				plan := NewPlan(points, 0)
 				parallel.Each(len(plan.tiles), 0, func(i int) {
 					r := plan.tiles[i].routes[o]()
-					r.weights(firstGuess.sharpWeights())
-					r.weights(firstGuess.smoothWeights())
+					r.weights(Usual.sharpWeights())
+					r.weights(Usual.smoothWeights())
 				})
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(points)), "ns/point")

@@ -9,16 +9,17 @@ import (
 	"meshz/internal/coding/spatial"
 )
 
-// order is a way to sequence the points of a tile.
-type order uint8
+// Order is a way to sequence the points of a tile.
+type Order uint8
 
 const (
-	coarseToFine order = iota // interpolates, which keeps quantization noise down at loose bounds
+	coarseToFine Order = iota // interpolates, which keeps quantization noise down at loose bounds
 	sweep                     // extrapolates from close neighbours, which often wins at tight bounds
-	orders
+	// Orders is how many there are.
+	Orders
 )
 
-// route lists the points of a tile in the order of visiting.
+// route lists the points of a tile in the order of visiting. See docs/stream.md, "Plan".
 type route struct {
 	plan       *Plan
 	points     []int32
@@ -31,7 +32,7 @@ type route struct {
 	floors []codedFloor
 }
 
-func newRoute(plan *Plan, members []int32, o order) *route {
+func newRoute(plan *Plan, members []int32, o Order) *route {
 	n := len(members)
 	sites, keys := plan.sites(members)
 	starts := []int32{0}

@@ -38,7 +38,7 @@ func (r *route) weights(how weighting) table {
 	solved := r.solved[how]
 	// On a large tile, weights that only one field wants are not worth the room.
 	r.wanted[how]++
-	popular := r.wanted[how] > 1 || how == firstGuess.sharpWeights() || how == firstGuess.smoothWeights() || len(r.at) < 1<<14
+	popular := r.wanted[how] > 1 || how == Usual.sharpWeights() || how == Usual.smoothWeights() || len(r.at) < 1<<14
 	if solved == nil && popular && r.plan.kept.Load()+size <= keptWeightBytes(len(r.plan.points)) {
 		r.plan.kept.Add(size)
 		solved = sync.OnceValue(func() table {

@@ -20,10 +20,7 @@ type frame struct {
 
 func frameOf[T wire.Float](f *quantize.Field[T], cycle int) frame {
 	lo, hi := f.Scale.Span()
-	if cycle < 3 || cycle >= f.Layers() {
-		cycle = 3
-	}
-	return frame{f.Layers(), cycle, float32(lo), float32(hi), float32(f.Scale.Zero())}
+	return frame{f.Layers(), lagOf(cycle, f.Layers()), float32(lo), float32(hi), float32(f.Scale.Zero())}
 }
 
 // walker goes along a route, and holds all that the encoder and the decoder must do alike.
@@ -31,7 +28,7 @@ type walker struct {
 	frame
 	rows          rows
 	route         *route
-	model         *model
+	model         *Model
 	sharp, smooth weightSource
 	batch         batch
 	column        column
@@ -47,12 +44,13 @@ type walker struct {
 var walkers = sync.Pool{New: func() any { return new(walker) }}
 
 func (w *walker) release() {
-	w.route, w.sharp, w.smooth = nil, weightSource{}, weightSource{}
+	w.route, w.sharp, w.smooth = nil, weightSource{}, weightSource{} // or the pool would keep the plan alive
 	walkers.Put(w)
 }
 
-// start prepares a walk.
-func (w *walker) start(r *route, f frame, m *model) {
+// newWalker prepares a walk, in the memory of an earlier one. Release it afterwards.
+func newWalker(r *route, f frame, m *Model) *walker {
+	w, _ := walkers.Get().(*walker)
 	w.frame, w.route, w.model = f, r, m
 	stride := f.layers
 	if stride > 2*lanes {
@@ -62,10 +60,10 @@ func (w *walker) start(r *route, f frame, m *model) {
 	w.rows = rows{
 		state: memory.Resize(w.rows.state, size), activity: memory.Resize(w.rows.activity, size),
 		scale: memory.Resize(w.rows.scale, f.layers+lanes), layers: f.layers, stride: stride,
-		lo: f.lo, hi: f.hi, spread: spreads[m.spread] * scaleUnit, calm: calms[m.calm],
+		lo: f.lo, hi: f.hi, spread: spreads[m.Spread] * scaleUnit, calm: calms[m.Calm],
 	}
 	// With layer terms, the state is what those leave unexplained, which has a wider range.
-	if slices.ContainsFunc(m.layerTerms, func(t [terms]int8) bool { return t != [terms]int8{} }) {
+	if slices.ContainsFunc(m.LayerTerms, func(t [Terms]int8) bool { return t != [Terms]int8{} }) {
 		reach := 4 * max(-f.lo, f.hi)
 		w.rows.lo, w.rows.hi = -reach, reach
 	}
@@ -77,6 +75,7 @@ func (w *walker) start(r *route, f frame, m *model) {
 	w.batch = batch{}
 	w.sharp.start(r, m.sharpWeights())
 	w.smooth.start(r, m.smoothWeights())
+	return w
 }
 
 // enter fills the rows of the point at a place on the route with its neighbours' predictions, and returns its column.
@@ -97,7 +96,7 @@ func (w *walker) extent(classes []quantize.Class) (plain, depth int) {
 }
 
 func (w *walker) standsAsZero(class quantize.Class) bool {
-	return class == quantize.Zero && w.model.zeroIsValue == 1
+	return class == quantize.Zero && w.model.ZeroIsValue == 1
 }
 
 // pass goes over a hole, which stands in as zero or as its own prediction.

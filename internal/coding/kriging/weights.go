@@ -18,27 +18,28 @@ type weights [neighbours + near][lanes]float32
 // offsets holds, for a batch of points, where each neighbour is from its point.
 type offsets [neighbours][3][lanes]float32
 
-// variogram is sqrt(r² + s²) - s + nugget, with r in units of the local spacing. A greater smoothness s
+// Variogram is sqrt(r² + s²) - s + nugget, with r in units of the local spacing. A greater smoothness s
 // suits a smoother field, and a greater nugget a noisier one.
-type variogram struct{ smooth, noisy uint8 }
+type Variogram struct{ Smoothness, Nugget uint8 }
 
 var (
 	smoothnesses = [...]float32{0, 0.25, 0.5, 1, 2, 4}
 	nuggets      = [...]float32{0, 1.0 / 256, 1.0 / 64, 1.0 / 16, 0.25, 1, 4}
 )
 
-func (v variogram) smoothness() float32 { return smoothnesses[v.smooth] }
-func (v variogram) nugget() float32     { return nuggets[v.noisy] }
+func (v Variogram) smoothness() float32 { return smoothnesses[v.Smoothness] }
+func (v Variogram) nugget() float32     { return nuggets[v.Nugget] }
 
 // weighting is a variogram, and how many of the neighbours it is solved for: all, or the near ones.
 type weighting struct {
-	variogram
+	Variogram
 	count int
 }
 
 func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
 
 // solveGo is the twin of the assembly solver: ordinary kriging, one point to a lane.
+// See docs/stream.md, "Weights".
 //
 // Taking differences from the nearest neighbour removes the constraint that weights sum to one, and leaves
 // a positive definite system. The point itself is eliminated as one more row of its LDLᵀ factorization.

@@ -30,6 +30,7 @@ type patch[T wire.Float] struct {
 
 // Columns visits the points of a tile, one column of layers at a time. It keeps what a predictor
 // cannot reproduce: the special values, and patches for values that would miss the bound.
+// See docs/stream.md, "Body".
 type Columns[T wire.Float] struct {
 	field    *Field[T]
 	linear   linear

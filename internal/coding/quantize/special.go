@@ -83,3 +83,9 @@ func Within(a, b, bound float64) bool {
 	lost := (a - (d - back)) - (b + back)
 	return lost == 0 || (lost < 0) != (d < 0)
 }
+
+// Scattered returns the i-th of a sequence of places that spreads over n, whatever the shape of the array.
+func Scattered(i, n int) int {
+	const goldenPrime = 2654435761
+	return int(uint64(i) * goldenPrime % uint64(n))
+}

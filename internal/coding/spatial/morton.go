@@ -1,4 +1,5 @@
 // Package spatial orders points along a space-filling curve and finds their neighbours.
+// Its results are fixed by docs/stream.md, "Plan".
 package spatial
 
 import (
@@ -72,4 +73,14 @@ func (l Lattice) Order(points []ieee.Vec, threads int) []int32 {
 		order[i] = item.Index
 	}
 	return order
+}
+
+// Patches picks about size points from a curve, in runs that are spread evenly along it.
+func Patches(curve []int32, size, runs int) (points []int32) {
+	for i := range runs {
+		middle := (2*i + 1) * len(curve) / (2 * runs)
+		start := middle - size/(2*runs)
+		points = append(points, curve[start:start+size/runs]...)
+	}
+	return points
 }

@@ -74,7 +74,7 @@ func (s Selection) List() (inputs []Input, folders bool) {
 
 func rules(patterns []string) (all []config.Rule) {
 	for _, pattern := range patterns {
-		all = append(all, config.NewRule(pattern, config.Goal{}))
+		all = append(all, config.Pattern(pattern))
 	}
 	return all
 }

@@ -9,7 +9,7 @@ import (
 	"sync"
 	"time"
 
-	"meshz/internal/convert"
+	"meshz/internal/command/session"
 	"meshz/internal/file/atomicfile"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/parallel"
@@ -17,21 +17,24 @@ import (
 
 // Batch is one operation on many files.
 type Batch struct {
-	Session   *convert.Session
+	Session   *session.Session
 	Jobs      int
 	MaxMemory int64
-	Work      func(job convert.Job, input Input) (*convert.Result, error)
+	Work      Work
 	// Report is told of each result, and Waiting of files that another run holds. They are never called at once.
-	Report  func(*convert.Result)
+	Report  func(*session.Result)
 	Waiting func(files int, first string)
 	// Progress, which may be called from several goroutines, is told how many more input bytes are done.
 	Progress func(bytes int64)
 }
 
+// Work is the operation on one file.
+type Work func(Task) (*session.Result, error)
+
 // Task is an input and where its result goes.
 type Task struct {
 	Input
-	Job convert.Job
+	Job session.Job
 	// Bytes is the size of the input.
 	Bytes int64
 }
@@ -44,20 +47,21 @@ func CheckOutputs(inputs []Input, output string) error {
 			continue
 		}
 		if other, taken := sources[input.Relative]; taken {
-			return fmt.Errorf("%s and %s would both be written to %s; give their common folder with --recursive", other, input.Path, filepath.Join(output, input.Relative))
+			return fmt.Errorf("%s and %s would both be written to %s", other, input.Path, filepath.Join(output, input.Relative))
 		}
 		sources[input.Relative] = input.Path
 	}
 	return nil
 }
 
-// Tasks gives each input its output: none for an empty one, the name itself, or with mirror a place in that folder.
-func Tasks(inputs []Input, output string, mirror bool) []Task {
+// Tasks gives each input a job like the one given. With Mirror, that job's output is a folder to put them in.
+func Tasks(inputs []Input, job session.Job) []Task {
 	tasks := make([]Task, len(inputs))
 	for i, input := range inputs {
-		tasks[i] = Task{Input: input, Job: convert.Job{Input: input.Path, Output: output}}
-		if mirror && output != "" {
-			tasks[i].Job.Output, tasks[i].Job.Mirror = filepath.Join(output, input.Relative), true
+		tasks[i] = Task{Input: input, Job: job}
+		tasks[i].Job.Input = input.Path
+		if job.Mirror {
+			tasks[i].Job.Output = filepath.Join(job.Output, input.Relative)
 		}
 		if info, err := os.Stat(input.Path); err == nil {
 			tasks[i].Bytes = info.Size()
@@ -69,37 +73,45 @@ func Tasks(inputs []Input, output string, mirror bool) []Task {
 // Run works on every task. One that fails is reported and the rest go on.
 // One that another run holds is tried again until that run has finished it or has died.
 func (b *Batch) Run(tasks []Task) {
-	budget := memory.NewBudget(b.MaxMemory)
-	var mutex sync.Mutex
-	for round := 0; len(tasks) > 0; round++ {
-		var busy []Task
-		parallel.Each(len(tasks), b.Jobs, func(i int) {
-			if b.Jobs > 1 && tasks[i].Bytes > 0 {
-				defer budget.Reserve(b.Session.Footprint(tasks[i].Path))()
-			}
-			result, err := b.one(tasks[i])
-			mutex.Lock()
-			defer mutex.Unlock()
-			switch {
-			case errors.Is(err, atomicfile.ErrBusy):
-				busy = append(busy, tasks[i])
-			case err != nil:
-				b.Report(&convert.Result{File: tasks[i].Path, Status: convert.Failed, Error: err.Error()})
-			default:
-				b.Report(result)
-			}
-		})
-		if tasks = busy; len(busy) > 0 {
-			if round == 4 {
-				b.Waiting(len(busy), busy[0].Path)
-			}
-			// Two runs that arrive together both step back, so they must not return together.
-			time.Sleep(rand.N(50 * time.Millisecond << min(round, 6)))
+	const quietRounds, firstPause, mostDoublings = 4, 50 * time.Millisecond, 6
+	for round := 0; ; round++ {
+		tasks = b.round(tasks)
+		if len(tasks) == 0 {
+			return
 		}
+		if round == quietRounds {
+			b.Waiting(len(tasks), tasks[0].Path)
+		}
+		// Two runs that arrive together both step back, so they must not return together.
+		time.Sleep(rand.N(firstPause << min(round, mostDoublings)))
 	}
 }
 
-func (b *Batch) one(task Task) (*convert.Result, error) {
+// round tries each task once, and returns those that another run holds.
+func (b *Batch) round(tasks []Task) (held []Task) {
+	budget := memory.NewBudget(b.MaxMemory)
+	var mutex sync.Mutex
+	parallel.Each(len(tasks), b.Jobs, func(i int) {
+		if b.Jobs > 1 && tasks[i].Bytes > 0 {
+			defer budget.Reserve(b.Session.Footprint(tasks[i].Path))()
+		}
+		result, err := b.one(tasks[i])
+		mutex.Lock()
+		defer mutex.Unlock()
+		if errors.Is(err, atomicfile.ErrClaimed) {
+			held = append(held, tasks[i])
+			return
+		}
+		if err != nil {
+			result = &session.Result{File: tasks[i].Path}
+			b.Session.Fail(result, err)
+		}
+		b.Report(result)
+	})
+	return held
+}
+
+func (b *Batch) one(task Task) (*session.Result, error) {
 	if task.Err != nil {
 		return nil, task.Err
 	}
@@ -112,7 +124,11 @@ func (b *Batch) one(task Task) (*convert.Result, error) {
 		b.Progress(bytes - told)
 		told = bytes
 	}
-	result, err := b.Work(task.Job, task.Input)
-	task.Job.Progress(map[bool]float64{true: 0, false: 1}[errors.Is(err, atomicfile.ErrBusy)])
+	result, err := b.Work(task)
+	if errors.Is(err, atomicfile.ErrClaimed) {
+		task.Job.Progress(0)
+	} else {
+		task.Job.Progress(1)
+	}
 	return result, err
 }

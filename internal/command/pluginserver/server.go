@@ -9,7 +9,6 @@ package pluginserver
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -21,12 +20,13 @@ import (
 	"strings"
 	"time"
 
-	"meshz/codec"
 	"meshz/codec/mesh"
 	"meshz/internal/archive"
+	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/store"
 	"meshz/internal/support/memory"
+	"meshz/internal/support/problem"
 )
 
 const (
@@ -50,38 +50,59 @@ type decoded struct {
 }
 
 // Serve answers requests until the input ends.
-func Serve(in io.Reader, out io.Writer, threads int) error {
+func Serve(in io.Reader, out io.Writer, threads int, advice problem.Advice) error {
 	if _, err := io.WriteString(out, greeting); err != nil {
 		return err
 	}
 	s := &server{threads: threads}
 	for {
-		var head [4]uint64
-		if err := binary.Read(in, binary.LittleEndian, &head); errors.Is(err, io.EOF) {
+		r, err := readRequest(in)
+		if errors.Is(err, io.EOF) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
-		var parts [3][]byte
-		for i := range parts {
-			if head[i+1] > math.MaxUint32 {
-				return errors.New("this command serves the HDF5 plugin, and its input is not from that")
+		err = reply(out, func() ([]byte, error) {
+			if r.encode {
+				return archive.PassThrough(r.chunk), nil
 			}
-			parts[i] = make([]byte, head[i+1])
-			if _, err := io.ReadFull(in, parts[i]); err != nil {
-				return err
-			}
-		}
-		err := reply(out, func() ([]byte, error) {
-			if head[0] == 1 {
-				return archive.PassThrough(parts[2]), nil
-			}
-			return s.decode(wire.View[uint32](parts[0]), strings.FieldsFunc(string(parts[1]), func(r rune) bool { return r == 0 }), parts[2])
+			data, err := s.decode(r.parameters, r.openFiles, r.chunk)
+			return data, advice.Explain(err)
 		})
 		if err != nil {
 			return err
 		}
 	}
+}
+
+type request struct {
+	encode     bool
+	parameters []uint32
+	openFiles  []string
+	chunk      []byte
+}
+
+func readRequest(in io.Reader) (r request, err error) {
+	var head struct {
+		Encode uint64
+		Sizes  [3]uint64
+	}
+	if err := binary.Read(in, binary.LittleEndian, &head); err != nil {
+		return r, err
+	}
+	var parts [3][]byte
+	for i, size := range head.Sizes {
+		if size > math.MaxUint32 {
+			return r, errors.New("this command serves the HDF5 plugin, and its input is not from that")
+		}
+		parts[i] = make([]byte, size)
+		if _, err := io.ReadFull(in, parts[i]); err != nil {
+			return r, err
+		}
+	}
+	paths := strings.FieldsFunc(string(parts[1]), func(r rune) bool { return r == 0 })
+	return request{head.Encode == 1, wire.View[uint32](parts[0]), paths, parts[2]}, nil
 }
 
 // reply shows signs of life while work runs, so that the shim can tell a slow helper from a stuck one.
@@ -132,7 +153,10 @@ func (s *server) decode(values []uint32, open []string, stored []byte) ([]byte, 
 	}
 	data := memory.Resize(s.evict(params.Bytes()), params.Bytes())
 	if err := params.Decode(data, plan, stored, s.threads); err != nil {
-		return nil, fmt.Errorf("cannot read a chunk: %w; `meshz verify` says which, and `meshz restore --salvage` recovers the rest", err)
+		if errors.Is(err, problem.ErrCorrupt) {
+			err = problem.With(problem.Salvage, err)
+		}
+		return nil, fmt.Errorf("cannot read a chunk: %w", err)
 	}
 	params.Swap(data)
 	s.recent = slices.Insert(s.recent, 0, decoded{params, stored, data})
@@ -150,7 +174,7 @@ func (s *server) evict(size int) (freed []byte) {
 	return nil
 }
 
-func (s *server) plan(params archive.Params, open []string) (*codec.Plan, error) {
+func (s *server) plan(params archive.Params, open []string) (*stream.Plan, error) {
 	if params.Hash == "" {
 		return s.plans.MeshFree(params.Points)
 	}
@@ -186,5 +210,9 @@ func findMesh(hash string, paths []string) (*mesh.Mesh, error) {
 			return found, nil
 		}
 	}
-	return nil, cmp.Or(first, fmt.Errorf("no open file has the mesh with hash %s; put the file that meshz wrote on %s", hash, archive.MeshPathVariable))
+	if first != nil {
+		return nil, first
+	}
+	return nil, problem.MeshMissing("no open file has the mesh with hash %s; put the file that meshz wrote on %s",
+		hash, archive.MeshPathVariable)
 }

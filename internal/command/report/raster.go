@@ -18,19 +18,19 @@ type raster struct {
 	weights []float64
 }
 
-func newRaster(site *convention.Site, width int) (*raster, error) {
+func newRaster(site *convention.Site, width, threads int) (*raster, error) {
 	r := new(raster)
-	domain, err := site.Domain(site.File)
+	domain, err := site.Domain(site.Source(threads))
 	if err != nil || domain.Len() == 0 {
 		domain = new(geometry.Domain)
-		if domain.Mesh, err = site.Positions(site.File); err != nil {
+		if domain.Mesh, err = site.Positions(site.Source(threads)); err != nil {
 			return nil, err
 		}
 	}
 	r.view = newView(domain.Points, domain.Period, site.Spherical(), domain.Corners != 3, width)
 	r.values = slices.Repeat([]int32{-1}, r.width*r.height)
 	if domain.Len() == 0 {
-		r.drawPoints(domain.Points)
+		r.drawPoints(domain.Points, threads)
 		return r, nil
 	}
 	r.weights = make([]float64, site.Size)
@@ -98,8 +98,8 @@ func direction(at ieee.Vec) ieee.Vec {
 }
 
 // drawPoints gives each pixel to the nearest point, if that is within about the local spacing.
-func (r *raster) drawPoints(points []ieee.Vec) {
-	order, nearest := spatial.NewLattice(points).Order(points, 0), slices.Repeat([]float64{math.Inf(1)}, len(r.values))
+func (r *raster) drawPoints(points []ieee.Vec, threads int) {
+	order, nearest := spatial.NewLattice(points).Order(points, threads), slices.Repeat([]float64{math.Inf(1)}, len(r.values))
 	pixel := max((r.hi[0]-r.lo[0])/float64(r.width), (r.hi[1]-r.lo[1])/float64(r.height))
 	for i, point := range order {
 		var gaps []float64

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	_ "embed"
+	"errors"
 	"fmt"
 	"html/template"
 	"io"
@@ -15,11 +16,13 @@ import (
 
 	"meshz/internal/archive"
 	"meshz/internal/check"
-	"meshz/internal/convert"
+	"meshz/internal/command/session"
+	"meshz/internal/command/verify"
 	"meshz/internal/decide/config"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
-	"meshz/internal/support/spelling"
+	"meshz/internal/support/problem"
+	"meshz/internal/support/words"
 )
 
 // Options picks what to draw. A level or step beyond a variable's last means its last.
@@ -34,13 +37,13 @@ var pageSource string
 
 type page struct {
 	Original, File string
-	Result         *convert.Result
+	Result         *session.Result
 	Rows           []row
 	Sections       []*section
 }
 
 type row struct {
-	convert.Variable
+	session.Variable
 	Anchor string
 }
 
@@ -58,28 +61,33 @@ type caption struct {
 }
 
 // Write writes the page for a comparison.
-func Write(ctx context.Context, out io.Writer, pair *convert.Pair, options Options) error {
+func Write(ctx context.Context, out io.Writer, pair *verify.Pair, options Options) error {
 	p := page{Original: filepath.Base(pair.Original.File.Path), File: filepath.Base(pair.File.Path), Result: pair.Result()}
 	drawn, err := options.pick(pair)
 	if err != nil {
 		return err
 	}
 	// Maps shrink as variables multiply, so that the page stays one that a browser can open.
-	d := drawer{pair, options, min(max(int(2000/math.Sqrt(float64(len(drawn)+1))), 360), 900), map[*convention.Site]*raster{}}
+	const totalWidth, narrowest, widest = 2000, 360, 900
+	width := min(max(int(totalWidth/math.Sqrt(float64(len(drawn)+1))), narrowest), widest)
+	d := drawer{pair, options, width, map[*convention.Site]*raster{}}
+	var undrawn []row
 	for i, v := range p.Result.Variables {
-		r := row{Variable: v}
-		if slices.Contains(drawn, i) {
-			r.Anchor = "v" + strconv.Itoa(i)
-			s, err := d.section(ctx, r, pair.Outcomes[i])
-			if err != nil {
-				return fmt.Errorf("%s: %w", v.Name, err)
-			}
-			p.Sections = append(p.Sections, s)
+		if !slices.Contains(drawn, i) {
+			undrawn = append(undrawn, row{Variable: v})
+			continue
 		}
+		r := row{v, "v" + strconv.Itoa(i)}
+		s, err := d.section(ctx, r, pair.Outcomes[i])
+		if err != nil {
+			return fmt.Errorf("%s: %w", v.Name, err)
+		}
+		p.Sections = append(p.Sections, s)
 		p.Rows = append(p.Rows, r)
 	}
-	slices.SortStableFunc(p.Rows, func(a, b row) int { return cmp.Compare(min(len(b.Anchor), 1), min(len(a.Anchor), 1)) })
-	return template.Must(template.New("page").Funcs(template.FuncMap{"number": number}).Parse(pageSource)).Execute(out, p)
+	p.Rows = append(p.Rows, undrawn...)
+	layout := template.New("page").Funcs(template.FuncMap{"number": number})
+	return template.Must(layout.Parse(pageSource)).Execute(out, p)
 }
 
 // number formats a float64 or a pointer to one, which may be nil.
@@ -94,18 +102,18 @@ func number(value any) string {
 }
 
 // pick returns the indices of the outcomes to draw.
-func (o Options) pick(pair *convert.Pair) (drawn []int, err error) {
+func (o Options) pick(pair *verify.Pair) (drawn []int, err error) {
 	var rules []config.Rule
 	for _, name := range o.Variables {
-		rules = append(rules, config.NewRule(name, config.Goal{}))
+		rules = append(rules, config.Pattern(name))
 	}
 	if missing := config.Unmatched(rules, pair.Original.Names()); len(missing) > 0 {
-		return nil, fmt.Errorf("it has no variable %q; %s", missing[0].Name, spelling.Suggest(missing[0].Name, pair.Original.Names()))
+		return nil, fmt.Errorf("it has no variable %q; %s", missing[0].Name, words.Suggest(missing[0].Name, pair.Original.Names()))
 	}
 	steps, levels := 0, 0
 	for i, outcome := range pair.Outcomes {
 		named := len(config.Unmatched(rules, outcome.Field.Parts[outcome.Part].Names)) < len(rules)
-		if outcome.Measured && (named || rules == nil && (outcome.Bound > 0 || outcome.MaxError > 0)) {
+		if outcome.Measured && (named || rules == nil && outcome.Lossy()) {
 			l := newLayout(outcome.Field, outcome.Part)
 			drawn, steps, levels = append(drawn, i), max(steps, l.steps), max(levels, l.levels)
 		}
@@ -120,11 +128,13 @@ func (o Options) pick(pair *convert.Pair) (drawn []int, err error) {
 }
 
 type drawer struct {
-	pair    *convert.Pair
+	pair    *verify.Pair
 	options Options
 	width   int
 	rasters map[*convention.Site]*raster
 }
+
+var errNoMaps = problem.With(problem.GiveMesh, errors.New("No mesh was found for this variable, so there are no maps"))
 
 func (d *drawer) section(ctx context.Context, r row, outcome check.Outcome) (*section, error) {
 	field := outcome.Field
@@ -137,8 +147,10 @@ func (d *drawer) section(ctx context.Context, r row, outcome check.Outcome) (*se
 	picture, err := d.raster(field.Site)
 	if picture != nil {
 		weights = picture.weights
-	} else if s.NoMaps = "No mesh was found for this variable, so there are no maps. Give the mesh with --mesh."; err != nil {
+	} else if err != nil {
 		s.NoMaps = "There are no maps, since " + err.Error() + "."
+	} else {
+		s.NoMaps = fmt.Sprintf("%v.", d.pair.Explain(errNoMaps))
 	}
 
 	label, bound, largest := "error", outcome.Bound, outcome.MaxError
@@ -176,7 +188,7 @@ func reach(bound, largest float64) float64 {
 
 func (d *drawer) raster(site *convention.Site) (r *raster, err error) {
 	if r = d.rasters[site]; r == nil && site != nil {
-		r, err = newRaster(site, d.width)
+		r, err = newRaster(site, d.width, d.pair.Threads)
 		d.rasters[site] = r
 	}
 	return r, err
@@ -184,9 +196,10 @@ func (d *drawer) raster(site *convention.Site) (r *raster, err error) {
 
 // maps draws a slice. The colours span the values that can be seen.
 func (r *raster) maps(original, restored []float64, reach float64) []caption {
-	lo, hi, errors := math.Inf(1), math.Inf(-1), make([]float64, len(original))
+	lo, hi := math.Inf(1), math.Inf(-1)
+	differences := make([]float64, len(original))
 	for i, x := range original {
-		errors[i] = restored[i] - x
+		differences[i] = restored[i] - x
 	}
 	for _, i := range r.values {
 		if i >= 0 && !math.IsNaN(original[i]) {
@@ -197,6 +210,6 @@ func (r *raster) maps(original, restored []float64, reach float64) []caption {
 	return []caption{
 		{"Original", r.mapFigure(original, values)},
 		{"Restored", r.mapFigure(restored, values)},
-		{"Error, restored less original", r.mapFigure(errors, newScale(diverging(), -reach, reach))},
+		{"Error, restored less original", r.mapFigure(differences, newScale(diverging(), -reach, reach))},
 	}
 }

@@ -147,7 +147,10 @@ func (r *reader) gather(ctx context.Context, weights []float64, reach float64, r
 				worst, s.step, s.level = score, step, level
 			}
 		})
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		if err != nil {
+			return nil, err
+		}
+		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 	}

@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -19,6 +20,17 @@ type Options struct {
 	Cells, Levels, Steps int
 	Seed                 uint64
 	Container            store.Container
+}
+
+// Check refuses a sample that is too small to make, or too large for memory.
+func (o Options) Check() error {
+	const leastCells, mostCells, mostValues = 16, 1e7, 3.3e8
+	tooLarge := o.Cells > mostCells || float64(o.Cells)*float64(o.Levels) > mostValues
+	if o.Cells < leastCells || o.Levels < 1 || o.Steps < 0 || tooLarge {
+		return errors.New("a sample needs at least 16 cells and one level, " +
+			"and at most 10 million cells and 330 million values in a step")
+	}
+	return nil
 }
 
 const (

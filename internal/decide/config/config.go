@@ -4,52 +4,21 @@ package config
 import (
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
-	"meshz/internal/mesh/convention"
+	"meshz/internal/decide/bound"
+	"meshz/internal/mesh/geometry"
 )
-
-// Goal is how close a variable must stay. Zero means not set; where several are set, the tightest holds.
-type Goal struct {
-	Abs, Rel, Pwrel float64
-	PSNR, CPSNR     float64
-	Fills           []float64
-}
-
-// Measures lists the ways to state a goal, as flags and as keys.
-var Measures = []string{"abs", "rel", "pwrel", "psnr", "cpsnr"}
-
-// Measure returns the field for one of Measures.
-func (g *Goal) Measure(name string) *float64 {
-	return []*float64{&g.Abs, &g.Rel, &g.Pwrel, &g.PSNR, &g.CPSNR}[slices.Index(Measures, name)]
-}
-
-// Lossy reports whether the goal allows any error.
-func (g Goal) Lossy() bool { return g.Abs+g.Rel+g.Pwrel+g.PSNR+g.CPSNR > 0 }
-
-func (g Goal) String() string {
-	var parts []string
-	for _, name := range Measures {
-		if value := *g.Measure(name); value > 0 {
-			parts = append(parts, name+" "+strconv.FormatFloat(value, 'g', -1, 64))
-		}
-	}
-	if parts == nil {
-		return "lossless"
-	}
-	return strings.Join(parts, ", ")
-}
 
 // Rule gives a goal to the variables with a name, or that match a pattern.
 type Rule struct {
 	Name    string
-	Goal    Goal
+	Goal    bound.Goal
 	pattern *regexp.Regexp
 }
 
 // NewRule returns a rule. In a pattern, * is any text, ? is one character, and [abc] is one of those.
-func NewRule(name string, goal Goal) Rule {
+func NewRule(name string, goal bound.Goal) Rule {
 	rule := Rule{Name: name, Goal: goal}
 	if strings.ContainsAny(name, "*?[") {
 		expression := strings.NewReplacer(`\*`, ".*", `\?`, ".", `\[!`, "[^", `\[`, "[", `\]`, "]").Replace(regexp.QuoteMeta(strings.TrimPrefix(name, "/")))
@@ -57,6 +26,9 @@ func NewRule(name string, goal Goal) Rule {
 	}
 	return rule
 }
+
+// Pattern returns a rule that only picks names.
+func Pattern(name string) Rule { return NewRule(name, bound.Goal{}) }
 
 func (r Rule) names(name string) bool {
 	return strings.TrimPrefix(r.Name, "/") == strings.TrimSpace(name)
@@ -71,16 +43,26 @@ func (r Rule) Matches(name string) bool {
 type Config struct {
 	// Path is the file that it was read from, if any.
 	Path    string
-	Default Goal
+	Default bound.Goal
 	Rules   []Rule
-	Meshes  []convention.Declared
+	Meshes  []geometry.Declared
 	// MeshesText is the section that Meshes came from, as YAML.
 	MeshesText string
 }
 
+// HasBounds reports whether any variable could be lossy.
+func (c *Config) HasBounds() bool { return c.anyGoal(bound.Goal.Lossy) }
+
+// NeedsCells reports whether any goal is measured over cells.
+func (c *Config) NeedsCells() bool { return c.anyGoal(bound.Goal.NeedsCells) }
+
+func (c *Config) anyGoal(test func(bound.Goal) bool) bool {
+	return test(c.Default) || slices.ContainsFunc(c.Rules, func(r Rule) bool { return test(r.Goal) })
+}
+
 // Choice is the rule that a variable gets.
 type Choice struct {
-	Goal Goal
+	Goal bound.Goal
 	// Rule is the name or pattern that chose it, or "default".
 	Rule string
 	// ByName is set where the variable was named exactly.

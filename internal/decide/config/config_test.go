@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf16"
+
+	"meshz/internal/decide/bound"
 )
 
 const clean = `default: {rel: 0.001}
@@ -101,7 +103,7 @@ func TestAnExactNameWinsAndThenTheFirstPattern(t *testing.T) {
 }
 
 func TestTheExampleForE3SM(t *testing.T) {
-	c, err := Load("../../examples/e3sm-ocean-monthly.yaml")
+	c, err := Load("../../../examples/e3sm-ocean-monthly.yaml")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -113,7 +115,7 @@ func TestTheExampleForE3SM(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	example, _ := os.ReadFile("../../examples/e3sm-ocean-monthly.yaml")
+	example, _ := os.ReadFile("../../../examples/e3sm-ocean-monthly.yaml")
 	f.Add(example)
 	f.Add([]byte(clean + "meshes: {m: &m {coordinates: [x, y], connectivity: c, cell: wedge, start_index: 1, cell_variables: '[a-'}, n: *m}"))
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -125,9 +127,9 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		for _, rule := range append(c.Rules, Rule{Goal: c.Default}) {
-			for _, measure := range Measures {
-				if bound := *rule.Goal.Measure(measure); !(bound >= 0) || math.IsInf(bound, 0) {
-					t.Fatalf("a %s of %v was accepted", measure, bound)
+			for _, kind := range bound.Kinds {
+				if value := *kind.In(&rule.Goal); !(value >= 0) || math.IsInf(value, 0) {
+					t.Fatalf("a %s of %v was accepted", kind.Name, value)
 				}
 			}
 		}

@@ -7,9 +7,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"meshz/internal/mesh/convention"
 	"meshz/internal/mesh/geometry"
-	"meshz/internal/support/spelling"
+	"meshz/internal/support/words"
 )
 
 var (
@@ -17,9 +16,9 @@ var (
 	shapes   = []string{"line", "triangle", "quadrilateral", "polygon", "tetrahedron", "pyramid", "wedge", "hexahedron"}
 )
 
-func (p *parser) mesh(name, node *yaml.Node) convention.Declared {
+func (p *parser) mesh(name, node *yaml.Node) geometry.Declared {
 	nothing := func(string) bool { return false }
-	m := convention.Declared{Name: name.Value, Base: geometry.GuessBase, OnNodes: nothing, OnCells: nothing}
+	m := geometry.Declared{Name: name.Value, Base: geometry.GuessBase, OnNodes: nothing, OnCells: nothing}
 	needsCells := false
 	p.keys(node, meshKeys, func(key string, value *yaml.Node) {
 		switch key {
@@ -50,10 +49,10 @@ func (p *parser) mesh(name, node *yaml.Node) convention.Declared {
 	return m
 }
 
-func (p *parser) choice(node *yaml.Node, words ...string) string {
+func (p *parser) choice(node *yaml.Node, choices ...string) string {
 	word := strings.ToLower(strings.TrimSpace(node.Value))
-	if !slices.Contains(words, word) {
-		p.fail(node, "%q is not one of %s; %s", node.Value, strings.Join(words, ", "), spelling.Suggest(word, words))
+	if !slices.Contains(choices, word) {
+		p.fail(node, "%q is not one of %s; %s", node.Value, strings.Join(choices, ", "), words.Suggest(word, choices))
 	}
 	return word
 }
@@ -63,7 +62,7 @@ func (p *parser) picker(node *yaml.Node) func(string) bool {
 	var rules []Rule
 	for _, item := range p.list(node) {
 		if p.visits <= maxVisits {
-			rules = append(rules, NewRule(item.Value, Goal{}))
+			rules = append(rules, Pattern(item.Value))
 		}
 	}
 	return func(name string) bool {

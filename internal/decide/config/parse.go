@@ -9,8 +9,9 @@ import (
 	"slices"
 	"strings"
 
+	"meshz/internal/decide/bound"
 	"meshz/internal/support/problem"
-	"meshz/internal/support/spelling"
+	"meshz/internal/support/words"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -26,12 +27,12 @@ const (
 func Load(path string) (*Config, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w; check the path given to --config", path, problem.Plain(err))
+		return nil, fmt.Errorf("%s: %w; check the path of the config", path, problem.Plain(err))
 	}
 	defer file.Close()
 	data, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w; check the path given to --config", path, problem.Plain(err))
+		return nil, fmt.Errorf("%s: %w; check the path of the config", path, problem.Plain(err))
 	}
 	return Parse(path, data)
 }
@@ -169,7 +170,7 @@ func (p *parser) keys(node *yaml.Node, known []string, visit func(key string, va
 		case strings.Contains(word, ":"):
 			p.fail(key, "%q needs a space after its colon", key.Value)
 		default:
-			p.fail(key, "unknown key %q; %s (the keys here are %s)", key.Value, spelling.Suggest(word, known), strings.Join(known, ", "))
+			p.fail(key, "unknown key %q; %s (the keys here are %s)", key.Value, words.Suggest(word, known), strings.Join(known, ", "))
 		}
 	})
 }
@@ -188,7 +189,7 @@ func (p *parser) list(node *yaml.Node) (items []*yaml.Node) {
 }
 
 // goal reads a bound. One that only names fills takes its bounds from the default.
-func (p *parser) goal(node *yaml.Node, fallback *Goal) (goal Goal) {
+func (p *parser) goal(node *yaml.Node, fallback *bound.Goal) (goal bound.Goal) {
 	if node.Kind == yaml.ScalarNode {
 		if !strings.EqualFold(strings.TrimSpace(node.Value), "lossless") {
 			p.fail(node, "%q is not a bound; write `lossless`, or say which kind it is, as in {rel: 1e-3} or {abs: 0.01}", node.Value)
@@ -196,22 +197,25 @@ func (p *parser) goal(node *yaml.Node, fallback *Goal) (goal Goal) {
 		return goal
 	}
 	bounded, zero := false, false
-	p.keys(node, append(slices.Clone(Measures), "fill"), func(key string, value *yaml.Node) {
-		if key == "fill" {
+	p.keys(node, append(bound.Names(), "fill"), func(key string, value *yaml.Node) {
+		kind, isBound := bound.KindNamed(key)
+		if !isBound {
 			goal.Fills = p.fills(value)
 			return
 		}
-		bound, err := ParseBound(key, value.Value)
+		size, err := ParseBound(kind, value.Value)
 		if err != nil {
 			p.fail(value, "%s: %v", key, err)
 		}
-		*goal.Measure(key), bounded, zero = bound, true, zero || bound == 0
+		*kind.In(&goal) = size
+		bounded = true
+		zero = zero || size == 0
 	})
 	switch {
 	case zero:
-		return Goal{}
+		return bound.Goal{}
 	case !bounded && (fallback == nil || goal.Fills == nil):
-		p.fail(node, "there is no bound here; add one of %s, or write `lossless`", strings.Join(Measures, ", "))
+		p.fail(node, "there is no bound here; add one of %s, or write `lossless`", strings.Join(bound.Names(), ", "))
 	case !bounded:
 		fills := goal.Fills
 		goal = *fallback

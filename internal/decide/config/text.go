@@ -10,6 +10,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"meshz/internal/decide/bound"
+
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -60,30 +62,38 @@ func parseNumber(text string) (float64, error) {
 	return value, nil
 }
 
-// ParseBound reads the value of one of Measures. A fraction may be a percentage, and a level may end in dB.
-func ParseBound(measure, text string) (float64, error) {
-	number, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
-	level := strings.HasSuffix(measure, "psnr")
-	if level {
+// ParseBound reads the value of a kind of bound. A fraction may be a percentage, and a floor may end in dB.
+func ParseBound(kind bound.Kind, text string) (float64, error) {
+	const mostDecibels = 400
+	text = strings.TrimSpace(text)
+	number, percent := strings.CutSuffix(text, "%")
+	if kind.IsFloor() {
 		number = strings.TrimSuffix(strings.ToLower(number), "db")
 	}
 	value, err := parseNumber(number)
-	if shifted, failed := strconv.ParseFloat(strings.TrimSpace(number)+"e-2", 64); percent && failed == nil {
-		value = shifted // rounds once, so that 0.1% is exactly 0.001
-	} else if percent {
-		value /= 100
+	if percent {
+		value = hundredth(number, value)
 	}
 	switch {
 	case err != nil:
 		return 0, err
-	case percent && !strings.HasSuffix(measure, "rel"):
-		return 0, fmt.Errorf("%s cannot be a percentage; use rel or pwrel", measure)
+	case percent && !kind.Fraction:
+		return 0, fmt.Errorf("%s cannot be a percentage; use rel or pwrel", kind.Name)
 	case value < 0:
-		return 0, fmt.Errorf("%s is negative; a bound is a size, such as %s", text, strings.TrimPrefix(strings.TrimSpace(text), "-"))
-	case level && (value == 0 || value > 400):
-		return 0, fmt.Errorf("%s is not a usable %s; give decibels, such as 60", text, measure)
-	case measure == "pwrel" && value >= 1:
-		return 0, fmt.Errorf("a pwrel of %s would allow any value to vanish; give a fraction below 1, or a percentage", text)
+		return 0, fmt.Errorf("%s is negative; a bound is a size, such as %s", text, strings.TrimPrefix(text, "-"))
+	case kind.IsFloor() && (value == 0 || value > mostDecibels):
+		return 0, fmt.Errorf("%s is not a usable %s; give decibels, such as 60", text, kind.Name)
+	case value >= kind.Below:
+		return 0, fmt.Errorf("a %s of %s would allow any value to vanish; give a fraction below %g, or a percentage",
+			kind.Name, text, kind.Below)
 	}
 	return value, nil
+}
+
+// hundredth rounds only once where it can, so that 0.1% is exactly 0.001.
+func hundredth(text string, value float64) float64 {
+	if shifted, err := strconv.ParseFloat(strings.TrimSpace(text)+"e-2", 64); err == nil {
+		return shifted
+	}
+	return value / 100
 }

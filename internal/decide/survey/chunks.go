@@ -1,14 +1,11 @@
 package survey
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
-	"meshz/codec/metrics"
 	"meshz/internal/archive"
 	"meshz/internal/file/tree"
-	"meshz/internal/mesh/convention"
 )
 
 // Chunks is a field cut up for the codec.
@@ -51,7 +48,7 @@ func (c *Chunks) Load(file *archive.File, o *tree.Object, chunk int, data []byte
 	inside := cell.Intersect(tree.Whole(o.Space.Dims))
 	values, err := file.ReadBlock(o, inside, data)
 	if err != nil {
-		return err
+		return Unreadable(file, o, inside, err)
 	}
 	fill := slices.Clone(c.Storage.Fill)
 	o.Type.Swap(values)
@@ -81,51 +78,4 @@ func (f *Field) Unit() float64 {
 		return unit
 	}
 	return 1
-}
-
-// Place names the steps or indices of a box, for a message.
-func Place(o *tree.Object, box tree.Box) (place string) {
-	box = box.Intersect(tree.Whole(o.Space.Dims))
-	for axis, name := range o.AxisNames() {
-		if convention.IsTime(o, axis) {
-			name = "step"
-		} else if box.Count[axis] == o.Space.Dims[axis] {
-			continue
-		} else if name == "" {
-			name = fmt.Sprintf("axis %d index", axis)
-		}
-		if place += fmt.Sprintf(", %s %d", name, box.Start[axis]); box.Count[axis] > 1 {
-			place += fmt.Sprintf(" to %d", box.Start[axis]+box.Count[axis]-1)
-		}
-	}
-	return o.Variable() + place
-}
-
-// Domains builds the domains of continuous metrics, and keeps the last. It is not safe for concurrent use.
-type Domains struct {
-	Mesh   *MeshFile
-	site   *convention.Site
-	domain *metrics.Domain
-}
-
-// Of returns a site's domain, or nil where it has no cells with an area or a volume.
-func (d *Domains) Of(site *convention.Site) *metrics.Domain {
-	if site == nil || len(site.Cells) == 0 {
-		return nil
-	}
-	if site != d.site {
-		d.site = site
-		// Cells that cannot be read only make the continuous metrics unavailable.
-		d.domain, _ = Once(d.Mesh, site, "domain", func() (*metrics.Domain, error) {
-			domain, err := site.Domain(site.File)
-			switch {
-			case err != nil || domain.Len() == 0:
-				return nil, err
-			case site.OnCells:
-				return metrics.OnCells(domain.Sizes(site.Size)), nil
-			}
-			return metrics.OnNodes(domain.Mesh), nil
-		})
-	}
-	return d.domain
 }

@@ -1,14 +1,15 @@
 package survey
 
 import (
-	"errors"
 	"fmt"
 	"sync"
 
 	"meshz/internal/archive"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
+	"meshz/internal/mesh/geometry"
 	"meshz/internal/mesh/xdmf"
+	"meshz/internal/support/problem"
 )
 
 // MeshFile is the file given as --mesh. It is opened once for a whole batch, and so stays
@@ -20,7 +21,7 @@ type MeshFile struct {
 }
 
 // OpenMesh reads a mesh file, or returns nil for an empty path or an XDMF file. Its errors name the file.
-func OpenMesh(path string, declared []convention.Declared) (*MeshFile, error) {
+func OpenMesh(path string, declared []geometry.Declared) (*MeshFile, error) {
 	if path == "" {
 		return nil, nil
 	}
@@ -34,7 +35,8 @@ func OpenMesh(path string, declared []convention.Declared) (*MeshFile, error) {
 		return nil, fmt.Errorf("%s, given as the mesh: %w", path, err)
 	}
 	if m.findings, err = convention.Find(m.file.File, convention.Hints{Meshes: declared}); err == nil && len(m.findings.Sites) == 0 {
-		err = errors.New("no mesh was found in it; give the run's mesh, initial or restart file, or describe the mesh under `meshes:` in a config")
+		err = problem.MeshMissing("no mesh was found in it; give the run's mesh, initial or restart file, " +
+			"or describe the mesh under `meshes:` in a config")
 	}
 	if err != nil {
 		m.Close()

@@ -9,10 +9,12 @@ import (
 	"unicode/utf8"
 
 	"meshz/internal/archive"
+	"meshz/internal/decide/bound"
 	"meshz/internal/decide/config"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
+	"meshz/internal/support/problem"
 )
 
 // leastMeshFree is the fewest values for which a variable with no mesh is taken for a field.
@@ -45,6 +47,19 @@ type Part struct {
 // Lossy reports whether any part has a bound.
 func (f *Field) Lossy() bool {
 	return slices.ContainsFunc(f.Parts, func(p Part) bool { return p.Goal.Lossy() })
+}
+
+// NeedsCells reports whether any part's goal is measured over cells.
+func (f *Field) NeedsCells() bool {
+	return slices.ContainsFunc(f.Parts, func(p Part) bool { return p.Goal.NeedsCells() })
+}
+
+// KeepExact takes away the field's bounds, for some reason.
+func (f *Field) KeepExact(reason string) {
+	f.Protected, f.Fixed = reason, true
+	for i := range f.Parts {
+		f.Parts[i].Goal = bound.Goal{}
+	}
 }
 
 // Reason says why a part stays exact, or returns "".
@@ -90,7 +105,7 @@ type Survey struct {
 	Fields []*Field
 	// Sites lists the file's own meshes, and those from elsewhere that it uses.
 	Sites    []*convention.Site
-	Warnings []string
+	Warnings []error
 
 	own *convention.Findings
 }
@@ -101,6 +116,7 @@ func New(file *archive.File, options Options) (*Survey, error) {
 	if err != nil {
 		return nil, err
 	}
+	options.WantCells = options.WantCells || options.Config.NeedsCells()
 	s := &Survey{File: file, Sites: slices.Clone(own.Sites), own: own}
 	needed, restart := own.Needs(file.File), IsRestart(file.Path) && !options.LossyRestarts
 	for _, o := range file.Root.Datasets() {
@@ -116,8 +132,9 @@ func New(file *archive.File, options Options) (*Survey, error) {
 		s.choose(f, options.Config)
 		s.Fields = append(s.Fields, f)
 	}
-	if restart && (options.Config.Default.Lossy() || len(options.Config.Rules) > 0) {
-		s.Warn("it is named like a restart file, which must be exact for a run to continue bit for bit, so it is left exact; --lossy-restarts overrides that")
+	if restart && options.Config.HasBounds() {
+		s.Advise(problem.AllowLossyRestarts,
+			"it is named like a restart file, which must be exact for a run to continue bit for bit, so it is left exact")
 	}
 	return s, nil
 }
@@ -127,7 +144,23 @@ func (s *Survey) Close() { s.own.Close() }
 
 // Warn adds a warning.
 func (s *Survey) Warn(format string, args ...any) {
-	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
+	s.Warnings = append(s.Warnings, fmt.Errorf(format, args...))
+}
+
+// Advise adds a warning whose remedy is an option.
+func (s *Survey) Advise(remedy problem.Remedy, format string, args ...any) {
+	s.Warnings = append(s.Warnings, problem.With(remedy, fmt.Errorf(format, args...)))
+}
+
+// Matching returns the fields with a name that a rule fits.
+func (s *Survey) Matching(rule config.Rule) (fields []*Field) {
+	fits := func(p Part) bool { return slices.ContainsFunc(p.Names, rule.Matches) }
+	for _, f := range s.Fields {
+		if slices.ContainsFunc(f.Parts, fits) {
+			fields = append(fields, f)
+		}
+	}
+	return fields
 }
 
 // IsRestart reports whether a file is named as MPAS names its restart files.
@@ -256,7 +289,7 @@ func (s *Survey) choose(f *Field, c *config.Config) {
 			f.Protected, f.Fixed = "pwrel cannot hold with an add_offset", true
 		}
 		if f.Fixed || f.Protected != "" && !part.ByName {
-			part.Goal = config.Goal{Fills: part.Goal.Fills}
+			part.Goal = bound.Goal{Fills: part.Goal.Fills}
 		}
 	}
 }

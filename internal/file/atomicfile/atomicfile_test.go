@@ -62,7 +62,7 @@ func TestALockFromAnotherMachineHoldsUntilItIsStale(t *testing.T) {
 		t.Fatal(err)
 	}
 	claim.Release()
-	if _, err := Acquire(original.Path); !errors.Is(err, ErrBusy) {
+	if _, err := Acquire(original.Path); !errors.Is(err, ErrClaimed) {
 		t.Errorf("with a fresh lock: %v", err)
 	}
 	_ = os.Chtimes(foreign, time.Time{}, time.Now().Add(-2*StaleAfter))
@@ -77,7 +77,7 @@ func TestARunTakenForDeadCannotCommit(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := slow.Commit(file, original, false, false); !errors.Is(err, ErrBusy) {
+	if err := slow.Commit(file, original, false, false); !errors.Is(err, ErrClaimed) {
 		t.Errorf("the slow run got %v", err)
 	}
 	slow.Release()

@@ -17,6 +17,8 @@ import (
 	"sync"
 	"time"
 
+	"meshz/internal/support/problem"
+
 	"golang.org/x/sys/unix"
 )
 
@@ -28,8 +30,8 @@ const (
 	StaleAfter = 2 * time.Minute
 )
 
-// ErrBusy means that another run is writing the file.
-var ErrBusy = errors.New("another meshz run is working on it")
+// ErrClaimed means that another run is writing the file.
+var ErrClaimed = problem.Busy("another meshz run is working on it")
 
 // Claim is the right to write one file.
 type Claim struct {
@@ -63,7 +65,7 @@ func Acquire(target string) (*Claim, error) {
 	}
 	if c.rivals() {
 		c.Release()
-		return nil, ErrBusy
+		return nil, ErrClaimed
 	}
 	go c.beat()
 	return c, nil
@@ -88,7 +90,7 @@ func (c *Claim) lock() error {
 			return err
 		}
 	}
-	return ErrBusy
+	return ErrClaimed
 }
 
 // beat keeps the lock fresh by the file server's clock, which is the one that other machines compare with.

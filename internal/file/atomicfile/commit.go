@@ -1,7 +1,6 @@
 package atomicfile
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -9,10 +8,12 @@ import (
 	"path/filepath"
 	"syscall"
 	"time"
+
+	"meshz/internal/support/problem"
 )
 
 // ErrChanged means that a file was written to while it was being converted.
-var ErrChanged = errors.New("it is being written, or changed during conversion, and is left alone; run again once its writer has finished")
+var ErrChanged = problem.Busy("it is being written, or changed during conversion, and is left alone; run again once its writer has finished")
 
 // Original is a file as it was when its conversion began.
 type Original struct {
@@ -34,11 +35,20 @@ func (o Original) status() *syscall.Stat_t {
 // Links returns the number of names that the file has.
 func (o Original) Links() int { return int(o.status().Nlink) }
 
+// Replaced reports whether another file has taken the name.
+func (o Original) Replaced() bool {
+	now, err := os.Stat(o.Path)
+	return err == nil && !os.SameFile(now, o.FileInfo)
+}
+
 // Unchanged fails if the file has changed, or if a process is known to have it open for writing.
 func (o Original) Unchanged() error {
 	now, err := Observe(o.Path)
-	if err != nil || !os.SameFile(o.FileInfo, now.FileInfo) || now.Size() != o.Size() || !now.ModTime().Equal(o.ModTime()) ||
-		changeTime(now.status()) != changeTime(o.status()) || hasWriter(o.Path) {
+	if err != nil || !os.SameFile(o.FileInfo, now.FileInfo) || now.Size() != o.Size() {
+		return ErrChanged
+	}
+	touched := !now.ModTime().Equal(o.ModTime()) || changeTime(now.status()) != changeTime(o.status())
+	if touched || hasWriter(o.Path) {
 		return ErrChanged
 	}
 	return nil
@@ -77,7 +87,7 @@ func (c *Claim) Commit(temporary *os.File, original Original, inherit, keepTime 
 func Create(target string, write func(file *os.File) error) error {
 	c, err := Acquire(target)
 	if err != nil {
-		return fmt.Errorf("%w; check that its folder exists and is writable", cmp.Or(errors.Unwrap(err), err))
+		return fmt.Errorf("%w; check that its folder exists and is writable", cause(err))
 	}
 	defer c.Release()
 	temporary, err := c.Temporary(".tmp", 0o666)
@@ -99,10 +109,10 @@ func (c *Claim) commit(temporary *os.File, lastCheck func() error) error {
 		return err
 	}
 	if _, err := os.Stat(c.path(lockSuffix)); err != nil {
-		return ErrBusy
+		return ErrClaimed
 	}
 	if err := rename(temporary.Name(), c.target); err != nil {
-		return fmt.Errorf("cannot rename the new file into place: %w", cmp.Or(errors.Unwrap(err), err))
+		return fmt.Errorf("cannot rename the new file into place: %w", cause(err))
 	}
 	return syncFolder(filepath.Dir(c.target))
 }
@@ -113,11 +123,19 @@ var ErrUnsynced = errors.New("the new file is complete and in place, but its fol
 func syncFolder(path string) error {
 	folder, err := os.Open(path)
 	if err == nil {
-		err = cmp.Or(syncFile(folder), folder.Close())
+		err = errors.Join(syncFile(folder), folder.Close())
 	}
 	// Some file systems cannot sync a folder at all.
 	if err != nil && !errors.Is(err, syscall.EINVAL) && !errors.Is(err, errors.ErrUnsupported) {
-		return fmt.Errorf("%w (%w); check the file system", ErrUnsynced, cmp.Or(errors.Unwrap(err), err))
+		return fmt.Errorf("%w (%w); check the file system", ErrUnsynced, cause(err))
 	}
 	return nil
+}
+
+// cause drops the operation and the temporary paths from an error of the file system.
+func cause(err error) error {
+	if errno, ok := errors.AsType[syscall.Errno](err); ok {
+		return errno
+	}
+	return err
 }

@@ -11,6 +11,7 @@ import (
 
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/problem"
 )
 
 // shape says where the pointers and references are in the memory of one value.
@@ -246,7 +247,8 @@ func (f *File) unpackRegion(s *scope, in *wire.Reader, reference unsafe.Pointer)
 	}
 	region := s.own(C.H5Sdecode(address(encoded)))
 	if target.Type.Class == tree.Opaque && !slices.Equal(readSpace(region).Dims, target.Space.Dims) {
-		refuse("a region reference points into %s, so that cannot be opaque; use the filter layout", target.Path)
+		err := problem.Unsupported("a region reference points into %s, so that cannot be opaque", target.Path)
+		panic(failure{problem.With(problem.UseFilterLayout, err)})
 	}
 	must(C.H5Rcreate(reference, f.id, s.text(target.Path), C.H5R_DATASET_REGION, region))
 }

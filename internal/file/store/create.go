@@ -24,6 +24,9 @@ type Format struct {
 	Append io.Reader
 }
 
+// NetCDF4Superblock is the Superblock that libnetcdf writes.
+const NetCDF4Superblock = 2
+
 // Create writes a tree over a file, and leaves it open for its values.
 func Create(path string, root *tree.Object, format Format) (*File, error) {
 	disk, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_TRUNC, 0o666)

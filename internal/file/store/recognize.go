@@ -100,7 +100,7 @@ func recognize(disk io.ReaderAt, size int64) (Container, error) {
 func peek(disk io.ReaderAt, at int64, size int) ([]byte, error) {
 	data := make([]byte, size)
 	if _, err := disk.ReadAt(data, at); err != nil && !errors.Is(err, io.EOF) {
-		return nil, problem.Plain(err)
+		return nil, problem.Reading(problem.Plain(err))
 	}
 	return data, nil
 }

@@ -66,7 +66,7 @@ func (f *File) open() (err error) {
 		err = f.openClassic()
 	}
 	if err != nil {
-		return problem.Plain(err)
+		return problem.Reading(problem.Plain(err))
 	}
 	f.index = f.Root.Index()
 	return f.checkSizes()
@@ -114,7 +114,7 @@ func explainHDF5(err error) error {
 	case strings.Contains(text, "truncated"):
 		return problem.Corrupt("it is truncated; wait if it is still being written, or get it again from its source")
 	case strings.Contains(text, "already open for write"):
-		return errors.New("another program has it open for writing; wait for that, or run h5clear -s if it crashed")
+		return problem.Busy("another program has it open for writing; wait for that, or run h5clear -s if it crashed")
 	case strings.Contains(text, "driver"):
 		return problem.Unsupported("it is one of several files that make an HDF5 file (%v); join them with h5repart", err)
 	}
@@ -171,3 +171,9 @@ func (f *File) find(path string, linksFollowed int) *tree.Object {
 
 // At returns the object with exactly this path, or nil.
 func (f *File) At(path string) *tree.Object { return f.index[path] }
+
+// LibraryVersion returns the version of the HDF5 library in use.
+func LibraryVersion() string { return hdf5.Version() }
+
+// LoadsPlugin reports whether the library finds the meshz filter in a folder.
+func LoadsPlugin(folder string) bool { return hdf5.LoadsPlugin(folder) }

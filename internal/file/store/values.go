@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 
 	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
@@ -100,4 +101,21 @@ func SameType(a, b *tree.Type) bool {
 		return true
 	}
 	return hdf5.SameType(a.Encoded, b.Encoded)
+}
+
+// Floats reads the whole dataset at a path, for a mesh.
+func (f *File) Floats(path string) ([]float64, error) { return meshArray[float64](f, path) }
+
+// Indices is Floats for connectivity.
+func (f *File) Indices(path string) ([]int32, error) { return meshArray[int32](f, path) }
+
+func meshArray[N float64 | int32](f *File, path string) ([]N, error) {
+	o := f.Find(path)
+	if o == nil || o.Kind != tree.Dataset {
+		return nil, fmt.Errorf("it has no variable %s", path)
+	}
+	if o.Space.Len() > math.MaxInt32 {
+		return nil, problem.Unsupported("%s has more than 2^31 values, which is meshz's limit for a mesh", path)
+	}
+	return Numbers[N](f, o, tree.Whole(o.Space.Dims))
 }

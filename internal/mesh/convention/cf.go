@@ -13,10 +13,14 @@ import (
 // cf reads the CF conventions: positions from coordinates, cells from their bounds, and what must stay exact.
 type cf struct{}
 
-func init() { register(rankCoordinates, cf{}) }
+// NamesVariables reports whether an attribute names variables that describe its owner, or that owner's mesh.
+func NamesVariables(attribute string) bool {
+	ofMesh := strings.HasSuffix(attribute, "_coordinates") || strings.HasSuffix(attribute, "_connectivity")
+	return ofMesh || attribute == "mesh" || slices.Contains(references, attribute)
+}
 
-// References lists the attributes by which CF and UGRID name the variables that describe another.
-var References = []string{"coordinates", "bounds", "climatology", "formula_terms", "cell_measures", "grid_mapping"}
+// references lists the attributes by which CF names the variables that describe another.
+var references = []string{"coordinates", "bounds", "climatology", "formula_terms", "cell_measures", "grid_mapping"}
 
 var (
 	cfCoordinate = regexp.MustCompile(`^((grid_)?(latitude|longitude)|projection_[xy]_coordinate|cell_area)$`)
@@ -45,7 +49,7 @@ func (c cf) Find(s *Search) error {
 }
 
 func (cf) keep(s *Search, o *tree.Object) {
-	for _, attribute := range References {
+	for _, attribute := range references {
 		for name := range strings.FieldsSeq(o.Text(attribute)) {
 			// What ends in a colon is a term, not a variable.
 			s.keep(s.near(o.Parent(), name[strings.IndexByte(name, ':')+1:]), "named in "+attribute)

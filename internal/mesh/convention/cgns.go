@@ -12,8 +12,6 @@ import (
 // cgns reads CGNS in its HDF5 form: the flow solutions of unstructured and structured zones.
 type cgns struct{}
 
-func init() { register(rankDeclared, cgns{}) }
-
 // Element types that are not single shapes.
 const cgnsMixed, cgnsPolygons, cgnsPolyhedra = 20, 22, 23
 

@@ -13,17 +13,35 @@ type coastal struct {
 	nodes, centres [][2]string
 }
 
-func init() {
-	for _, c := range []coastal{
-		{"FVCOM", "nv", [][2]string{{"lon", "lat"}, {"x", "y"}}, [][2]string{{"lonc", "latc"}, {"xc", "yc"}}},
-		{"ADCIRC", "element", [][2]string{{"x", "y"}, {"longitude", "latitude"}, {"lon", "lat"}}, nil},
-		{"SCHISM", "SCHISM_hgrid_face_nodes", [][2]string{{"SCHISM_hgrid_node_x", "SCHISM_hgrid_node_y"}}, nil},
-		{"WAVEWATCH III", "tri", [][2]string{{"longitude", "latitude"}, {"x", "y"}}, nil},
-		{"ICON", "vertex_of_cell", [][2]string{{"vlon", "vlat"}}, [][2]string{{"clon", "clat"}}},
-	} {
-		register(rankModel, c)
+var (
+	fvcom = coastal{
+		model:        "FVCOM",
+		connectivity: "nv",
+		nodes:        [][2]string{{"lon", "lat"}, {"x", "y"}},
+		centres:      [][2]string{{"lonc", "latc"}, {"xc", "yc"}},
 	}
-}
+	adcirc = coastal{
+		model:        "ADCIRC",
+		connectivity: "element",
+		nodes:        [][2]string{{"x", "y"}, {"longitude", "latitude"}, {"lon", "lat"}},
+	}
+	schism = coastal{
+		model:        "SCHISM",
+		connectivity: "SCHISM_hgrid_face_nodes",
+		nodes:        [][2]string{{"SCHISM_hgrid_node_x", "SCHISM_hgrid_node_y"}},
+	}
+	wavewatch = coastal{
+		model:        "WAVEWATCH III",
+		connectivity: "tri",
+		nodes:        [][2]string{{"longitude", "latitude"}, {"x", "y"}},
+	}
+	icon = coastal{
+		model:        "ICON",
+		connectivity: "vertex_of_cell",
+		nodes:        [][2]string{{"vlon", "vlat"}},
+		centres:      [][2]string{{"clon", "clat"}},
+	}
+)
 
 func (c coastal) Find(s *Search) error {
 	first := func(pairs [][2]string) (coordinates geometry.Coordinates, axis string, size int) {

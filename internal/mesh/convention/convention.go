@@ -1,11 +1,10 @@
 // Package convention finds the meshes in a file, and which variable lives where.
 //
-// Each convention is one file that registers itself. All of them look at every file, in order of rank,
+// Each convention is one file. All of them look at every file, in the order of the list below,
 // and the first to claim a dimension or a variable keeps it.
 package convention
 
 import (
-	"cmp"
 	"slices"
 
 	"meshz/internal/file/store"
@@ -13,30 +12,23 @@ import (
 	"meshz/internal/mesh/geometry"
 )
 
-// Convention recognizes one way of describing meshes. It does nothing to a file that does not follow it.
-type Convention interface {
+// finder recognizes one way of describing meshes. It does nothing to a file that does not follow it.
+type finder interface {
 	Find(s *Search) error
 }
 
-// Ranks, from the most to the least explicit.
-const (
-	rankUser = iota
-	rankDeclared
-	rankModel
-	rankCoordinates
-	rankGuess
-)
-
-type ranked struct {
-	rank int
-	Convention
-}
-
-var conventions []ranked
-
-func register(rank int, c Convention) {
-	conventions = append(conventions, ranked{rank, c})
-	slices.SortStableFunc(conventions, func(a, b ranked) int { return cmp.Compare(a.rank, b.rank) })
+// conventions goes from the most explicit to the least.
+var conventions = []finder{
+	// What the user says.
+	declared{},
+	// Formats that declare their meshes.
+	cgns{}, exodus{}, ugrid{}, vtkhdf{}, xdmfGrids{},
+	// Models that always use the same names.
+	fvcom, adcirc, schism, wavewatch, icon, esmf{}, mpas{},
+	// Whatever has coordinates.
+	cf{},
+	// Guesses.
+	unknown{},
 }
 
 // Site is one location of a mesh, such as its nodes.
@@ -47,6 +39,11 @@ type Site struct {
 	File *store.File
 	// Axes lists the paths of the dimensions that run over the site, where it has any.
 	Axes []string
+}
+
+// Source returns what the site's recipe is applied to.
+func (s *Site) Source(threads int) geometry.Source {
+	return geometry.Source{Arrays: s.File, Threads: threads}
 }
 
 // Binding says which axes of a variable run over a site. They may do so several times over, once for each step.
@@ -78,7 +75,7 @@ type Findings struct {
 type Hints struct {
 	// XDMF is the path of an XDMF file that describes this one.
 	XDMF   string
-	Meshes []Declared
+	Meshes []geometry.Declared
 }
 
 // Search is a file being examined.

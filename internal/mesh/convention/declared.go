@@ -9,23 +9,8 @@ import (
 	"meshz/internal/mesh/geometry"
 )
 
-// Declared is a mesh that the user describes.
-type Declared struct {
-	Name string
-	// Coordinates is one dataset with a row for each node, or one dataset for each axis.
-	Coordinates  []string
-	Angles       geometry.Angles
-	Connectivity string
-	Shape        geometry.Shape
-	Base         int
-	// OnNodes and OnCells pick variables by name.
-	OnNodes, OnCells func(name string) bool
-}
-
 // declared applies the user's descriptions to every file that has their coordinates.
 type declared struct{}
-
-func init() { register(rankUser, declared{}) }
 
 func (d declared) Find(s *Search) error {
 	for _, m := range s.Meshes {
@@ -39,7 +24,7 @@ func (d declared) Find(s *Search) error {
 	return nil
 }
 
-func (d declared) mesh(s *Search, m Declared) error {
+func (d declared) mesh(s *Search, m geometry.Declared) error {
 	arrays := s.alike("/", m.Coordinates...)
 	if arrays == nil {
 		return fmt.Errorf("%s are not all numeric datasets of one shape", strings.Join(m.Coordinates, ", "))

@@ -9,8 +9,6 @@ import (
 // esmf reads the ESMF unstructured grid format.
 type esmf struct{}
 
-func init() { register(rankModel, esmf{}) }
-
 func (esmf) Find(s *Search) error {
 	nodes, connectivity := s.matrix("/", "nodeCoords"), s.matrix("/", "elementConn")
 	if nodes == nil || connectivity == nil {

@@ -13,8 +13,6 @@ import (
 // exodus reads Exodus II: nodal variables, also in the packed form, and element variables block by block.
 type exodus struct{}
 
-func init() { register(rankDeclared, exodus{}) }
-
 var (
 	exodusValues = regexp.MustCompile(`^vals_(nod|elem|edge|face|nset|sset)_var(\d+)`)
 	exodusShapes = []struct {

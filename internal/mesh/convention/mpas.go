@@ -13,8 +13,6 @@ import (
 // dual triangles, vertices those of the cells, and edges those of the polygons round cells and vertices.
 type mpas struct{}
 
-func init() { register(rankModel, mpas{}) }
-
 var mpasGeometry = regexp.MustCompile(`^(area[A-Z]?.*|(x|y|z|lat|lon|f)(Cell|Edge|Vertex)|(inv)?[dD][cv]Edge|invArea.*|angleEdge|` +
 	`bottomDepth.*|ref(Bottom|Z|Layer).*|restingThickness|vertCoordMovementWeights|weightsOnEdge|kiteAreasOnVertex|meshDensity|` +
 	`meshScaling.*|cellQuality|gridSpacing|triangle(Angle)?Quality|edgeNormalVectors|edgeTangentVectors|localVerticalUnitVectors|` +

@@ -12,8 +12,6 @@ import (
 // ugrid reads UGRID 1.0 mesh topology variables.
 type ugrid struct{}
 
-func init() { register(rankDeclared, ugrid{}) }
-
 // ugridGeometry matches what FESOM and D-Flow FM store of their meshes without saying so.
 var ugridGeometry = regexp.MustCompile(`^(zbar_[en]_.*|edge_cross_dxdy|gradient_(sca|vec)_[xy]|.*_(node|edge|face)_[xyz](_bnd)?|.*_flowelem_b[al]|.*FlowElemContour_[xy])$`)
 

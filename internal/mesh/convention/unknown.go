@@ -9,8 +9,6 @@ import (
 // unknown guards the geometry of a plain HDF5 file that follows no convention, by the names it usually has.
 type unknown struct{}
 
-func init() { register(rankGuess, unknown{}) }
-
 var (
 	geometryPath = regexp.MustCompile(`(?i)(^|[/_ ])(coord[a-z]*|geometry|points|nodes|vertices|positions?|xyz?|[xyz])\d*$|/(mesh|grid|geometry|coordinates)/`)
 	timePath     = regexp.MustCompile(`(?i)/(t|times?)$`)

@@ -11,8 +11,6 @@ import (
 // Partitions and time steps follow one another in each array.
 type vtkhdf struct{}
 
-func init() { register(rankDeclared, vtkhdf{}) }
-
 func (v vtkhdf) Find(s *Search) error {
 	top := s.File.Root.Child("VTKHDF")
 	if top == nil {

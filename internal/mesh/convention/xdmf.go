@@ -14,8 +14,6 @@ import (
 // xdmfGrids reads the XDMF file that describes an HDF5 file: the one given, or one beside it.
 type xdmfGrids struct{}
 
-func init() { register(rankDeclared, xdmfGrids{}) }
-
 var xdmfShapes = map[string]geometry.Shape{
 	"polyvertex": geometry.Point, "polyline": geometry.Line, "edge": geometry.Line, "polygon": geometry.Polygon,
 	"tri": geometry.Triangle, "quad": geometry.Quadrilateral, "tet": geometry.Tetrahedron,

@@ -6,14 +6,24 @@ import (
 
 	"meshz/codec/mesh"
 	"meshz/internal/coding/ieee"
-	"meshz/internal/file/store"
-	"meshz/internal/file/tree"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/parallel"
 )
 
+// Arrays gives the datasets of a file as flat lists.
+type Arrays interface {
+	Floats(path string) ([]float64, error)
+	Indices(path string) ([]int32, error)
+}
+
+// Source is what a recipe is applied to.
+type Source struct {
+	Arrays
+	Threads int
+}
+
 // Build returns the positions of the values, or with simplices the nodes and what joins them.
-func (r *Recipe) Build(file *store.File, simplices bool) (*mesh.Mesh, error) {
+func (r *Recipe) Build(file Source, simplices bool) (*mesh.Mesh, error) {
 	if !simplices {
 		return r.Positions(file)
 	}
@@ -25,12 +35,12 @@ func (r *Recipe) Build(file *store.File, simplices bool) (*mesh.Mesh, error) {
 }
 
 // Positions returns the points at which the values are, and nothing more.
-func (r *Recipe) Positions(file *store.File) (*mesh.Mesh, error) {
-	source := &r.Nodes
+func (r *Recipe) Positions(file Source) (*mesh.Mesh, error) {
+	coordinates := &r.Nodes
 	if r.OnCells && r.Centres != nil {
-		source = r.Centres
+		coordinates = r.Centres
 	}
-	points, err := source.read(file)
+	points, err := coordinates.read(file)
 	if err == nil && r.OnCells && r.Centres == nil {
 		var c *cells
 		if c, err = r.readCells(file, len(points)); err == nil {
@@ -52,7 +62,7 @@ type Domain struct {
 }
 
 // Domain reads the cells too.
-func (r *Recipe) Domain(file *store.File) (*Domain, error) {
+func (r *Recipe) Domain(file Source) (*Domain, error) {
 	nodes, err := r.Nodes.read(file)
 	if err != nil {
 		return nil, err
@@ -61,12 +71,16 @@ func (r *Recipe) Domain(file *store.File) (*Domain, error) {
 	if err != nil {
 		return nil, err
 	}
-	if size := map[bool]int{false: len(nodes), true: c.len()}[r.OnCells]; size != r.Size {
+	size := len(nodes)
+	if r.OnCells {
+		size = c.len()
+	}
+	if size != r.Size {
 		return nil, fmt.Errorf("mesh %s has %d %ss where %d are needed", r.Mesh, size, r.Location, r.Size)
 	}
 	d := &Domain{Mesh: &mesh.Mesh{Points: nodes, Period: r.Period}}
 	if owners := c.split(d.Mesh); r.OnCells {
-		d.Owners = append(owners, 0)[:len(owners)]
+		d.Owners = append([]int32{}, owners...) // not nil, even with none
 	}
 	return d, nil
 }
@@ -80,25 +94,14 @@ func (d *Domain) Sizes(n int) []float64 {
 	return sizes
 }
 
-func numbers[N float64 | int32](file *store.File, path string) ([]N, error) {
-	o := file.Find(path)
-	if o == nil || o.Kind != tree.Dataset {
-		return nil, fmt.Errorf("it has no variable %s", path)
-	}
-	if o.Space.Len() > math.MaxInt32 {
-		return nil, fmt.Errorf("%s has more than 2^31 values, which is meshz's limit for a mesh", path)
-	}
-	return store.Numbers[N](file, o, tree.Whole(o.Space.Dims))
-}
-
-func (c *Coordinates) read(file *store.File) (points []ieee.Vec, err error) {
+func (c *Coordinates) read(file Source) (points []ieee.Vec, err error) {
 	if len(c.Axes) == 0 || len(c.Axes) > 3 {
 		return nil, fmt.Errorf("a mesh cannot have %d coordinates", len(c.Axes))
 	}
 	var values []float64
 	for i, axis := range c.Axes {
 		if i == 0 || axis.Path != c.Axes[i-1].Path {
-			if values, err = numbers[float64](file, axis.Path); err != nil {
+			if values, err = file.Floats(axis.Path); err != nil {
 				return nil, err
 			}
 		}
@@ -130,17 +133,17 @@ func (c *Coordinates) read(file *store.File) (points []ieee.Vec, err error) {
 		}
 	}
 	if c.Angles != "" {
-		c.ontoSphere(points)
+		c.ontoSphere(points, file.Threads)
 	}
 	return points, nil
 }
 
-func (c *Coordinates) ontoSphere(points []ieee.Vec) {
+func (c *Coordinates) ontoSphere(points []ieee.Vec, threads int) {
 	unit := 1.0
 	if c.Angles == Degrees {
 		unit = math.Pi / 180
 	}
-	parallel.Ranges(len(points), 1<<14, 0, func(from, to int) {
+	parallel.Ranges(len(points), 1<<14, threads, func(from, to int) {
 		for p := from; p < to; p++ {
 			sinLon, cosLon := ieee.Sincos(float64(points[p][0] * unit))
 			sinLat, cosLat := ieee.Sincos(float64(points[p][1] * unit))

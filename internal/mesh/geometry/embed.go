@@ -30,17 +30,17 @@ func Snap(m *mesh.Mesh, pitch float64) Snapped {
 }
 
 // Pitch chooses the pitch for a mesh. On real fields a finer one gains under 1%.
-func Pitch(m *mesh.Mesh) float64 { return pitchOf(m, 24) }
+func Pitch(m *mesh.Mesh, threads int) float64 { return pitchOf(m, 24, threads) }
 
 // Version1Pitch is the pitch that format 1 implies.
-func Version1Pitch(m *mesh.Mesh) float64 { return pitchOf(m, 12) }
+func Version1Pitch(m *mesh.Mesh, threads int) float64 { return pitchOf(m, 12, threads) }
 
-func pitchOf(m *mesh.Mesh, fineness float64) float64 {
+func pitchOf(m *mesh.Mesh, fineness float64, threads int) float64 {
 	if m.Len() > 0 {
 		fineness = 256 // extrapolation is more sensitive than interpolation
 	}
 	lattice := spatial.NewLattice(m.Points)
-	return max(lattice.Pitch, closeSpacing(m.Points, lattice)/fineness)
+	return max(lattice.Pitch, closeSpacing(m.Points, lattice.Order(m.Points, threads))/fineness)
 }
 
 func onLattice(origin, pitch float64, steps int32) float64 {
@@ -87,9 +87,8 @@ func (s Snapped) Embed() []byte {
 	return wire.Seal(append(out, make([]byte, padding)...))
 }
 
-// closeSpacing returns a distance that a tenth of the points have a neighbour within.
-func closeSpacing(points []ieee.Vec, lattice spatial.Lattice) float64 {
-	order := lattice.Order(points, 0)
+// closeSpacing returns a distance that a tenth of the points have a neighbour within, along some order.
+func closeSpacing(points []ieee.Vec, order []int32) float64 {
 	var gaps []float64
 	for i := 1; i < len(order); i += 1 + len(order)/4096 {
 		if gap := ieee.Length(ieee.Sub(points[order[i]], points[order[i-1]])); gap > 0 {

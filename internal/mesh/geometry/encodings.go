@@ -4,18 +4,17 @@ import (
 	"fmt"
 	"slices"
 
-	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 )
 
 // blockData is a block with its arrays read.
 type blockData struct {
 	Block
-	file                            *store.File
+	file                            Source
 	indices, counts, offsets, types []int32
 }
 
-func (r *Recipe) readCells(file *store.File, points int) (*cells, error) {
+func (r *Recipe) readCells(file Source, points int) (*cells, error) {
 	c := &cells{points: points, dimension: r.Dimension}
 	for _, block := range r.Cells {
 		if err := c.read(file, block); err != nil {
@@ -25,14 +24,14 @@ func (r *Recipe) readCells(file *store.File, points int) (*cells, error) {
 	return c, nil
 }
 
-func (c *cells) read(file *store.File, block Block) (err error) {
+func (c *cells) read(file Source, block Block) (err error) {
 	b := &blockData{Block: block, file: file}
 	for _, array := range []struct {
 		path string
 		into *[]int32
 	}{{b.Path, &b.indices}, {b.Counts, &b.counts}, {b.Offsets, &b.offsets}, {b.Types, &b.types}} {
 		if array.path != "" {
-			if *array.into, err = numbers[int32](file, array.path); err != nil {
+			if *array.into, err = file.Indices(array.path); err != nil {
 				return err
 			}
 		}
@@ -60,8 +59,10 @@ func (c *cells) decode(b *blockData) error {
 		valid = c.addGrid(b.Dims)
 	case VTK:
 		valid = c.addVTK(b)
-	case CGNS, XDMF:
-		valid = c.addMixed(b)
+	case CGNS:
+		valid = c.addMixed(b, CGNSElements)
+	case XDMF:
+		valid = c.addMixed(b, xdmfElements)
 	}
 	if !valid {
 		return b.malformed()
@@ -236,8 +237,8 @@ func (c *cells) addVTK(b *blockData) bool {
 }
 
 // addMixed reads a list in which each cell starts with its type.
-func (c *cells) addMixed(b *blockData) bool {
-	elements, rest := map[Encoding]map[int32]Element{CGNS: CGNSElements, XDMF: xdmfElements}[b.Encoding], b.indices
+func (c *cells) addMixed(b *blockData, elements map[int32]Element) bool {
+	rest := b.indices
 	// take moves nodes to the cell. A count of zero means that the list gives it.
 	take := func(count int) bool {
 		if count == 0 && len(rest) > 0 {

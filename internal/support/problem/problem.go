@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"syscall"
 )
 
 // The kinds. A failure of the file system, or a cancelled context, keeps its own error instead.
@@ -13,23 +14,50 @@ var (
 	ErrCorrupt = errors.New("compressed data is damaged")
 	// ErrUnsupported means that a file may be sound, but that this release cannot work on it.
 	ErrUnsupported = errors.New("compressed data is in a later format; upgrade meshz")
+	// ErrMeshMissing means that a mesh which is needed is not where it should be.
+	ErrMeshMissing = errors.New("its mesh is missing")
+	// ErrBusy means that something else is writing the file.
+	ErrBusy = errors.New("another program is writing it")
 )
 
 // kinded is a message that errors.Is takes for one of the kinds, as well as for whatever the message wraps.
 type kinded struct{ message, kind error }
 
-func (k kinded) Error() string   { return k.message.Error() }
-func (k kinded) Unwrap() []error { return []error{k.message, k.kind} }
+func (k *kinded) Error() string   { return k.message.Error() }
+func (k *kinded) Unwrap() []error { return []error{k.message, k.kind} }
 
 // Corrupt is fmt.Errorf for an ErrCorrupt.
 func Corrupt(format string, args ...any) error {
-	return kinded{fmt.Errorf(format, args...), ErrCorrupt}
+	return &kinded{fmt.Errorf(format, args...), ErrCorrupt}
 }
 
 // Unsupported is fmt.Errorf for an ErrUnsupported.
 func Unsupported(format string, args ...any) error {
-	return kinded{fmt.Errorf(format, args...), ErrUnsupported}
+	return &kinded{fmt.Errorf(format, args...), ErrUnsupported}
 }
+
+// MeshMissing is fmt.Errorf for an ErrMeshMissing.
+func MeshMissing(format string, args ...any) error {
+	return &kinded{fmt.Errorf(format, args...), ErrMeshMissing}
+}
+
+// Busy is fmt.Errorf for an ErrBusy.
+func Busy(format string, args ...any) error {
+	return &kinded{fmt.Errorf(format, args...), ErrBusy}
+}
+
+var errReading = errors.New("reading failed")
+
+// Reading marks a system error as one of reading, and adds the remedy. It leaves any other error alone.
+func Reading(err error) error {
+	if _, ok := errors.AsType[syscall.Errno](err); !ok || IsReading(err) {
+		return err
+	}
+	return &kinded{fmt.Errorf("%w; check its disk or file server, and try again", err), errReading}
+}
+
+// IsReading reports whether an error came from Reading.
+func IsReading(err error) bool { return errors.Is(err, errReading) }
 
 // Plain drops the operation and path from a system error, for a message that names the file itself.
 func Plain(err error) error {

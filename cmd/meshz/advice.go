@@ -1,0 +1,25 @@
+package main
+
+import (
+	"meshz/internal/archive"
+	"meshz/internal/support/problem"
+)
+
+// advice words each remedy in flags.
+var advice = problem.Advice{
+	problem.GiveMesh:              "give the mesh with --mesh",
+	problem.GiveOriginalMesh:      "give a file with the original mesh as --mesh",
+	problem.LocateMesh:            "give its place with --mesh or " + archive.MeshPathVariable,
+	problem.UseKriging:            "use --predictor kriging",
+	problem.UseKrigingOrGiveCells: "use --predictor kriging, or give a mesh with connectivity as --mesh",
+	problem.UseFilterLayout:       "use --layout filter",
+	problem.WriteElsewhere:        "or write elsewhere with -o",
+	problem.ConvertInPlace:        "use --in-place",
+	problem.Overwrite:             "add --force to overwrite it",
+	problem.Salvage:               "get another copy, or recover the rest with `meshz restore --salvage -o OUT`",
+	problem.AllowLossyRestarts:    "--lossy-restarts overrides that",
+	problem.SkipLarger:            "--only-if-smaller skips such files",
+	problem.GiveBound:             "give one with --abs, --rel or --config",
+	problem.RestoreEveryStep:      "leave out --time",
+	problem.LeaveOutVariable:      "leave it out with --variables",
+}

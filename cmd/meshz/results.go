@@ -1,0 +1,114 @@
+package main
+
+import (
+	"fmt"
+	"os"
+
+	"meshz/internal/command/batch"
+	"meshz/internal/command/session"
+	"meshz/internal/file/atomicfile"
+)
+
+// batchRun is a batch that is ready to start.
+type batchRun struct {
+	batch.Batch
+	console    *console
+	everyShard []batch.Input
+	tasks      []batch.Task
+	many       bool
+
+	statuses                map[session.Status]int
+	bytesBefore, bytesAfter int64
+}
+
+// run does the work. It prints details for a single file, and otherwise a line for each and the totals.
+// Details may be nil.
+func (r *batchRun) run(work batch.Work, details func(*session.Result) string) error {
+	c, p := r.console, &progress{files: int64(len(r.tasks))}
+	for _, task := range r.tasks {
+		p.bytes += task.Bytes
+	}
+	r.statuses = map[session.Status]int{}
+	r.Work = work
+	r.Progress = func(bytes int64) { p.bytesDone.Add(bytes) }
+	r.Waiting = func(files int, first string) {
+		c.problem("waiting for another run that holds %s (%d in all); a dead run's lock is cleared within %v",
+			first, files, atomicfile.StaleAfter)
+	}
+	r.Report = func(result *session.Result) {
+		p.filesDone.Add(1)
+		r.report(result, details)
+	}
+	stop := p.show(c)
+	r.Run(r.tasks)
+	stop()
+	switch {
+	case r.many && c.json:
+		c.print(os.Stderr, r.totals())
+	case r.many:
+		c.print(os.Stdout, r.totals())
+	}
+	if r.statuses[session.Failed]+r.statuses[session.Salvaged] > 0 {
+		return errReported
+	}
+	return nil
+}
+
+func (r *batchRun) report(result *session.Result, details func(*session.Result) string) {
+	r.statuses[result.Status]++
+	r.bytesBefore += result.BytesBefore
+	r.bytesAfter += result.BytesAfter
+
+	c := r.console
+	c.warn(result.File, result.Warnings)
+	text := summary(result)
+	wantsDetails := !r.many || result.Status == session.Planned
+	if wantsDetails && details != nil && len(result.Variables) > 0 {
+		text = details(result) + text
+	}
+	c.result(result, text)
+	if result.Error != "" {
+		c.problem("%s: %s", result.File, result.Error)
+	} else if result.Status == session.Salvaged {
+		c.problem("%s: parts of it are damaged, and are fill in %s", result.File, result.Output)
+	}
+}
+
+func summary(r *session.Result) string {
+	text := fmt.Sprintf("%s: %s", r.File, r.Status)
+	if r.Output != "" {
+		text += " to " + r.Output
+	}
+	switch {
+	case r.Reason != "":
+		text += ", since " + r.Reason
+	case r.Status == session.Restored || r.Status == session.Salvaged:
+		text += ", " + size(r.BytesAfter)
+	case r.BytesAfter > 0:
+		text += fmt.Sprintf(", %s -> %s, ratio %s", size(r.BytesBefore), size(r.BytesAfter), ratio(r.Ratio))
+	}
+	if r.MeshBytes > 0 {
+		text += ", with a mesh of " + size(r.MeshBytes)
+	}
+	if r.Status == session.Planned {
+		text += " (estimated; nothing was written)"
+	}
+	text = printable(text, "") + "\n"
+	for _, damage := range r.Damage {
+		text += "  damaged: " + printable(damage, "") + "\n"
+	}
+	return text
+}
+
+func (r *batchRun) totals() string {
+	text := fmt.Sprintf("%d files", len(r.tasks))
+	for _, status := range session.Statuses {
+		if r.statuses[status] > 0 {
+			text += fmt.Sprintf(", %d %s", r.statuses[status], status)
+		}
+	}
+	if r.bytesAfter > 0 {
+		text += fmt.Sprintf("; %s -> %s", size(r.bytesBefore), size(r.bytesAfter))
+	}
+	return text + "\n"
+}

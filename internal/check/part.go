@@ -1,0 +1,118 @@
+package check
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"meshz/codec/metrics"
+	"meshz/internal/coding/wire"
+	"meshz/internal/decide/bound"
+	"meshz/internal/decide/survey"
+	"meshz/internal/file/tree"
+	"meshz/internal/support/parallel"
+)
+
+// goal returns what the user asks of a part, beyond what the file records.
+func (c *Comparison) goal(o *Outcome) bound.Goal {
+	if c.Recorded {
+		return bound.Goal{}
+	}
+	return o.Field.Parts[o.Part].Goal
+}
+
+// part compares the values of one physical variable, and completes its outcome.
+func (c *Comparison) part(ctx context.Context, chunks *survey.Chunks, other *tree.Object, o *Outcome) error {
+	goal, unit := c.goal(o), o.Field.Unit()
+	p := chunkPairs{Comparison: c, chunks: chunks, other: other, list: chunks.OfPart(o.Part)}
+	p.limits = limits{absolute: o.Bound / unit, pointwise: o.Pointwise, fills: o.Fills, strict: c.ours}
+	if goal.Lossy() || math.IsNaN(o.Bound) {
+		// The user's bound may depend on the range, so it is checked afterwards.
+		p.limits.absolute, p.limits.pointwise = math.Inf(1), goal.Pwrel
+	}
+	if c.Domains != nil {
+		p.domain = c.Domains.Of(o.Field.Site)
+	}
+
+	total := newTally()
+	compare := func(i int) (compared, error) { return p.compare(ctx, i) }
+	err := parallel.Ordered(len(p.list), c.Slots(2*int64(chunks.Params.Bytes())), compare, func(_ int, r compared) error {
+		total.add(r.tally)
+		o.Errors.Add(r.errors)
+		return nil
+	})
+	o.MaxError = total.largest * unit
+	o.MaxShare = total.largestShare
+	if goal.Lossy() {
+		o.Pointwise, o.Bound = goal.Pwrel, math.NaN()
+	}
+	if limit := goal.WithoutFloors(); limit.Lossy() {
+		b, _ := limit.Resolve(bound.Spread{Extent: total.before, Unit: unit}, nil) // only a floor can fail
+		o.Bound = b.Absolute
+	}
+	o.Problem = c.judge(total, o)
+	o.Measured = err == nil
+	return err
+}
+
+// chunkPairs is the chunks of one part in both files.
+type chunkPairs struct {
+	*Comparison
+	chunks *survey.Chunks
+	other  *tree.Object
+	list   []int
+	limits limits
+	domain *metrics.Domain
+}
+
+type compared struct {
+	tally  tally
+	errors metrics.Errors
+}
+
+func (p chunkPairs) compare(ctx context.Context, i int) (r compared, err error) {
+	if err := ctx.Err(); err != nil {
+		return r, err
+	}
+	params := p.chunks.Params
+	before, after := p.Buffers.Get(params.Bytes()), p.Buffers.Get(params.Bytes())
+	defer p.Buffers.Put(before)
+	defer p.Buffers.Put(after)
+	if err := p.chunks.Load(p.Original.File, p.chunks.Object, p.list[i], before); err != nil {
+		return r, err
+	}
+	if err := p.chunks.Load(p.File, p.other, p.list[i], after); err != nil {
+		return r, err
+	}
+	if params.Size == 4 {
+		r.tally = count(wire.View[float32](before), wire.View[float32](after), p.limits)
+	} else {
+		r.tally = count(wire.View[float64](before), wire.View[float64](after), p.limits)
+	}
+	if p.Domains != nil {
+		r.errors = params.Measure(before, after, p.limits.fills, p.domain)
+	}
+	p.Advance(int64(len(before)))
+	return r, nil
+}
+
+// judge names the first promise that is broken, or returns "".
+func (c *Comparison) judge(t tally, o *Outcome) string {
+	goal := c.goal(o)
+	switch {
+	case t.beyond > 0 && o.Pointwise > 0:
+		return fmt.Sprintf("%d values are off by more than %g of themselves; the worst is off by %g",
+			t.beyond, o.Pointwise, o.MaxShare)
+	case t.beyond > 0 || goal.Lossy() && o.MaxError > o.Bound:
+		return fmt.Sprintf("its largest error, %g, exceeds the bound of %g", o.MaxError, o.Bound)
+	case t.specials > 0 || c.ours && t.zeros > 0:
+		return fmt.Sprintf("%d fills, NaNs, infinities or zeros have changed", t.specials+t.zeros)
+	case t.becameFill > 0:
+		return fmt.Sprintf("%d ordinary values have become fills, NaNs, infinities or zeros", t.becameFill)
+	case c.ours && (t.after.Min < t.before.Min || t.after.Max > t.before.Max):
+		return "values have left the original's range"
+	case goal.Margin(o.Errors) < 0:
+		return fmt.Sprintf("its PSNR of %.1f dB or CPSNR of %.1f dB is below the floor", o.Errors.PSNR(), o.Errors.CPSNR())
+	}
+	return ""
+}

@@ -1,0 +1,18 @@
+package stream
+
+import "meshz/internal/coding/wire"
+
+func encodeExact[T wire.Float](values []T) []byte {
+	shuffled := make([]byte, len(wire.Bytes(values)))
+	wire.Shuffle(shuffled, wire.Bytes(values), wire.Size[T]())
+	return wire.Pack(appendHeader[T](nil, 1, Exact), shuffled)
+}
+
+func decodeExact[T wire.Float](values []T, in *wire.Reader) error {
+	shuffled, err := wire.Unpack(in.Rest(), len(wire.Bytes(values)))
+	if err != nil {
+		return err
+	}
+	wire.Unshuffle(wire.Bytes(values), shuffled, wire.Size[T]())
+	return nil
+}

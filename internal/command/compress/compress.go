@@ -1,0 +1,205 @@
+// Package compress writes a compressed file, or estimates what that would give.
+package compress
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"meshz/internal/archive"
+	"meshz/internal/check"
+	"meshz/internal/command/session"
+	"meshz/internal/decide/survey"
+	"meshz/internal/support/problem"
+	"meshz/internal/transfer"
+)
+
+// Options says how to compress. The zero value has the defaults.
+type Options struct {
+	// Predictor is one of PredictorNames.
+	Predictor string
+	Layout    archive.Layout
+	// LinkMesh stores the path and hash of the session's mesh file, not a copy.
+	LinkMesh      bool
+	LossyRestarts bool
+	OnlyIfSmaller bool
+}
+
+// Compressor compresses the files of a session. It is safe for concurrent use.
+type Compressor struct {
+	*session.Session
+	options   Options
+	predictor predictor
+}
+
+// New checks the options.
+func New(s *session.Session, options Options) (*Compressor, error) {
+	if options.Layout == "" {
+		options.Layout = archive.Filter
+	}
+	if options.Layout != archive.Filter && options.Layout != archive.Opaque {
+		return nil, fmt.Errorf("there is no layout %q; choose filter or opaque", options.Layout)
+	}
+	if options.LinkMesh && s.Mesh == "" {
+		return nil, problem.With(problem.GiveMesh, errors.New("there is no mesh to link to"))
+	}
+	chosen, err := predictorNamed(options.Predictor)
+	return &Compressor{s, options, chosen}, err
+}
+
+// Run compresses one file.
+func (c *Compressor) Run(ctx context.Context, job session.Job) (*session.Result, error) {
+	return c.Convert(job, session.Conversion{
+		Done: alreadyCompressed,
+		Write: func(input *archive.File, out *session.Output) (*session.Result, error) {
+			return c.compress(ctx, input, out)
+		},
+	})
+}
+
+func alreadyCompressed(input *archive.File) string {
+	if input.Compressed {
+		return "it is already compressed"
+	}
+	return ""
+}
+
+// compression is the state of compressing one file.
+type compression struct {
+	packer
+	out    *session.Output
+	packed map[string]*packedField // by path
+	meshes []archive.HeldMesh
+}
+
+func (c *Compressor) compress(ctx context.Context, input *archive.File, out *session.Output) (*session.Result, error) {
+	surveyed, err := c.survey(input)
+	if err != nil {
+		return nil, err
+	}
+	defer surveyed.Close()
+	file := &compression{out: out, packed: map[string]*packedField{}}
+	file.packer = packer{c, surveyed, &spool{create: out.Scratch}, out.Work}
+	defer file.spool.close()
+	for _, fields := range bySite(surveyed) {
+		if err := file.packSite(ctx, fields); err != nil {
+			return nil, err
+		}
+	}
+	if err := file.write(ctx); err != nil {
+		return nil, err
+	}
+	file.spool.close()
+	return file.finish(ctx)
+}
+
+// packSite compresses the fields that share a site.
+func (c *compression) packSite(ctx context.Context, fields []*survey.Field) error {
+	m, err := c.methodFor(c.surveyed, fields)
+	if err != nil {
+		return err
+	}
+	packed, err := c.packAll(ctx, fields, m)
+	if err != nil {
+		return err
+	}
+	if m.mayDoWithoutMesh(totalBytes(packed)) {
+		free, err := c.packAll(ctx, fields, m.withoutMesh())
+		if err != nil {
+			return err
+		}
+		if totalBytes(free) < totalBytes(packed)+m.mesh.embeddedBytes() {
+			for _, p := range free {
+				p.Description.Hash = m.mesh.Hash
+			}
+			packed, m = free, m.withoutMesh()
+		}
+	}
+	for i, f := range fields {
+		c.packed[f.Path] = packed[i]
+	}
+	return c.hold(m.mesh)
+}
+
+// hold notes that the file needs a mesh, which may be nil.
+func (c *compression) hold(mesh *preparedMesh) error {
+	isSame := func(other archive.HeldMesh) bool { return other.Hash == mesh.Hash }
+	if mesh == nil || slices.ContainsFunc(c.meshes, isSame) {
+		return nil
+	}
+	held, err := mesh.heldBy(c.out.Target)
+	c.meshes = append(c.meshes, held)
+	return err
+}
+
+func totalBytes(fields []*packedField) (bytes int64) {
+	for _, f := range fields {
+		bytes += f.Bytes()
+	}
+	return bytes
+}
+
+func (c *compression) write(ctx context.Context) error {
+	variables := map[string]*archive.Packed{}
+	for path, p := range c.packed {
+		variables[path] = &p.Packed
+	}
+	source := c.surveyed.File
+	file, err := archive.Create(c.out.Path(), source.File, c.options.Layout, variables)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	exact := &transfer.Transfer{From: source, To: file.File, Work: c.work}
+	for _, o := range source.Root.Datasets() {
+		if variables[o.Path] == nil {
+			exact.Add(o, file.At(o.Path), nil)
+		}
+	}
+	if err := exact.Run(ctx); err != nil {
+		return err
+	}
+	return file.Finish(c.meshes, c.out.InPlace())
+}
+
+// finish opens the new file to describe it. In place, it first checks it against the original.
+func (c *compression) finish(ctx context.Context) (*session.Result, error) {
+	written, err := archive.Open(c.out.Path(), archive.Options{Plans: &c.Plans, Threads: c.Threads})
+	if err != nil {
+		return nil, session.FailedCheck(err)
+	}
+	defer written.Close()
+	if before := c.surveyed.File.Size; written.Size >= before {
+		if c.options.OnlyIfSmaller {
+			return session.Skip(c.out.Job, "it would grow from %d to %d bytes", before, written.Size), nil
+		}
+		c.surveyed.Advise(problem.SkipLarger, "it has grown from %d to %d bytes", before, written.Size)
+	}
+	if c.out.InPlace() {
+		if err := check.Compressed(ctx, c.surveyed, written, c.work); err != nil {
+			return nil, session.FailedCheck(err)
+		}
+	}
+	return c.describe(written), nil
+}
+
+func (c *compression) describe(written *archive.File) *session.Result {
+	result := &session.Result{Status: session.Compressed, MeshBytes: written.MeshBytes()}
+	result.Warnings = c.Advice.Messages(c.surveyed.Warnings)
+	for _, f := range c.surveyed.Fields {
+		for part := range f.Parts {
+			v := session.Decided(c.surveyed, f, part)
+			if p := c.packed[f.Path]; p != nil {
+				v.Bound = &archive.TotalBounds(p.Bounds, f.Floats(archive.BoundAttribute))[part]
+				v.Pwrel = p.Pointwise[part]
+				v.Predictor = p.Predictor
+				v.Stored(p.partBytes[part])
+			} else {
+				v.Stored(written.At(f.Path).Stored / int64(len(f.Parts)))
+			}
+			result.Variables = append(result.Variables, v)
+		}
+	}
+	return result
+}

@@ -1,0 +1,170 @@
+package compress
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"meshz/codec/mesh"
+	"meshz/codec/metrics"
+	"meshz/internal/archive"
+	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/spatial"
+	"meshz/internal/coding/stream"
+	"meshz/internal/decide/bound"
+	"meshz/internal/decide/survey"
+)
+
+// Limits on an excerpt.
+const (
+	excerptChunks = 3
+	excerptValues = 1 << 21 // in one chunk, if that leaves enough points
+	excerptPoints = 1 << 14
+	patches       = 8
+)
+
+// Excerpt stands for one part of a field in an estimate: a few chunks, and of a large mesh a few patches.
+type Excerpt struct {
+	Field *survey.Field
+	Part  int
+	// Extent is the range of the chunks that were read, in stored units.
+	Extent quantize.Extent
+
+	predictor string
+	coder     coder
+	chunks    [][]byte
+	scale     float64 // of the part's size to the excerpt's
+}
+
+// patchwork is the points of a mesh that an excerpt keeps.
+type patchwork struct {
+	points []int32
+	plan   *stream.Plan
+}
+
+// newPatchwork picks runs of the Morton curve, so that each point keeps its neighbours. It returns nil to keep all.
+func newPatchwork(m method, layers, threads int) (p *patchwork, err error) {
+	size := max(excerptValues/layers, excerptPoints)
+	needsAll := m.mesh == nil || m.needsSimplices || m.domain != nil
+	if needsAll || len(m.mesh.points.Points) <= 2*size {
+		return nil, nil
+	}
+	all := m.mesh.points.Points
+	p = &patchwork{points: spatial.Patches(spatial.NewLattice(all).Order(all, threads), size, patches)}
+	kept := new(mesh.Mesh)
+	for _, point := range p.points {
+		kept.Points = append(kept.Points, all[point])
+	}
+	p.plan, err = stream.NewPlan(kept)
+	return p, err
+}
+
+func (p *patchwork) cut(data []byte, params archive.Params) (cut []byte) {
+	row := params.Inner * params.Size
+	for outer := range params.Outer {
+		for _, point := range p.points {
+			cut = append(cut, data[(outer*params.Points+int(point))*row:][:row]...)
+		}
+	}
+	return cut
+}
+
+// excerpts reads the excerpts of fields that share a method.
+func (e *Estimator) excerpts(ctx context.Context, fields []*survey.Field, m method) (all []*Excerpt, err error) {
+	patchworks := map[int]*patchwork{}
+	for _, f := range fields {
+		chunks := m.cut(f)
+		layers := chunks.Outer * chunks.Inner
+		if _, made := patchworks[layers]; !made {
+			patchworks[layers], err = newPatchwork(m, layers, e.compressor.Threads)
+			if err != nil {
+				return nil, err
+			}
+		}
+		for part := range f.Parts {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			excerpt, err := e.excerpt(m, chunks, part, patchworks[layers])
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, excerpt)
+		}
+	}
+	return all, nil
+}
+
+func (e *Estimator) excerpt(m method, chunks *survey.Chunks, part int, kept *patchwork) (x *Excerpt, err error) {
+	x = &Excerpt{Field: chunks.Field, Part: part, Extent: quantize.Nothing(), predictor: m.label}
+	x.coder, err = e.compressor.coderFor(m, chunks, part)
+	if err != nil {
+		return nil, err
+	}
+	data := e.compressor.Buffers.Get(chunks.Params.Bytes())
+	defer e.compressor.Buffers.Put(data)
+	list := chunks.OfPart(part)
+	count := min(len(list), excerptChunks)
+	for i := range count {
+		middle := list[(2*i+1)*len(list)/(2*count)]
+		if err := chunks.Load(e.File, chunks.Object, middle, data); err != nil {
+			return nil, err
+		}
+		x.Extent = x.Extent.Union(chunks.Params.Extent(data, x.coder.options.Fills))
+		if kept == nil {
+			x.chunks = append(x.chunks, slices.Clone(data))
+		} else if i == 0 || len(x.chunks[0]) < excerptValues {
+			x.chunks = append(x.chunks, kept.cut(data, chunks.Params))
+		}
+	}
+	if kept != nil {
+		x.coder.params.Points = len(kept.points)
+		x.coder.plan = kept.plan
+	}
+	x.scale = float64(len(list)*chunks.Points) / float64(len(x.chunks)*x.coder.params.Points)
+	return x, nil
+}
+
+// Values returns up to about n of the excerpt's ordinary values, sorted, in stored units.
+func (x *Excerpt) Values(n int) (values []float64) {
+	params := x.coder.params
+	for _, chunk := range x.chunks {
+		for i := range min(n/len(x.chunks), params.Len()) {
+			one := chunk[quantize.Scattered(i, params.Len())*params.Size:][:params.Size]
+			if extent := params.Extent(one, x.coder.options.Fills); extent.Min == extent.Max {
+				values = append(values, extent.Min)
+			}
+		}
+	}
+	slices.Sort(values)
+	return values
+}
+
+// Resolve turns a goal into a bound, as far as the excerpt shows.
+func (x *Excerpt) Resolve(goal bound.Goal) (bound.Bound, error) {
+	values := bound.Spread{Extent: x.Extent, Unit: x.Field.Unit()}
+	return goal.Resolve(values, func(b bound.Bound) (total metrics.Errors, err error) {
+		restored := make([]byte, x.coder.params.Bytes())
+		for _, chunk := range x.chunks {
+			measured, err := x.coder.try(chunk, restored, b)
+			if err != nil {
+				return total, err
+			}
+			total.Add(measured)
+		}
+		return total, nil
+	})
+}
+
+// bytes estimates the size of the part at a bound.
+func (x *Excerpt) bytes(b bound.Bound) (int64, error) {
+	size := 0
+	for _, chunk := range x.chunks {
+		stream, err := x.coder.encode(chunk, b)
+		if err != nil {
+			return 0, err
+		}
+		size += len(stream)
+	}
+	return int64(math.Round(float64(size) * x.scale)), nil
+}

@@ -1,0 +1,83 @@
+package compress
+
+import (
+	"fmt"
+	"path/filepath"
+	"sync"
+
+	"meshz/codec/mesh"
+	"meshz/internal/archive"
+	"meshz/internal/coding/stream"
+	"meshz/internal/decide/survey"
+	"meshz/internal/mesh/convention"
+	"meshz/internal/mesh/geometry"
+)
+
+// preparedMesh is a site ready for prediction.
+type preparedMesh struct {
+	archive.HeldMesh
+	path   string // of the file that it is from
+	points *mesh.Mesh
+	plan   *stream.Plan
+}
+
+// embeddedBytes returns the size of a copy that the file cannot do without, or zero.
+func (p *preparedMesh) embeddedBytes() int64 {
+	if p == nil || p.Holding != archive.Embedded {
+		return 0
+	}
+	return int64(len(p.Compact()))
+}
+
+// prepare builds a site's mesh as the decoder of a file will.
+func (c *Compressor) prepare(surveyed *survey.Survey, site *convention.Site) (*preparedMesh, error) {
+	p := &preparedMesh{path: site.File.Path}
+	p.Recipe = site.Recipe
+	p.Simplices = c.predictor.needsSimplices
+	if !p.Simplices {
+		p.Recipe = site.ForPositions()
+	}
+	switch {
+	case site.File == surveyed.File.File:
+		p.Holding = archive.InFile
+	case c.options.LinkMesh:
+		p.Holding = archive.Linked
+	default:
+		p.Holding = archive.Embedded
+	}
+	return survey.Once(c.MeshFile, site, "prediction", func() (*preparedMesh, error) { return p, c.build(p, site) })
+}
+
+func (c *Compressor) build(p *preparedMesh, site *convention.Site) (err error) {
+	p.points, err = p.Recipe.Build(site.Source(c.Threads), p.Simplices)
+	if err == nil {
+		err = p.points.Validate()
+	}
+	if err != nil {
+		return fmt.Errorf("mesh %s in %s cannot be used: %w", site.Mesh, p.path, err)
+	}
+	if p.Holding != archive.Linked {
+		p.Pitch = geometry.Pitch(p.points, c.Threads)
+		snapped := geometry.Snap(p.points, p.Pitch)
+		p.points = snapped.Mesh()
+		p.Compact = sync.OnceValue(snapped.Embed)
+	}
+	p.Hash = p.points.Hash()
+	p.plan, err = c.Plans.Get(p.Hash, site.Size, func() (*mesh.Mesh, error) { return p.points, nil })
+	return err
+}
+
+// heldBy returns the mesh as the file at some path holds it.
+func (p *preparedMesh) heldBy(target string) (archive.HeldMesh, error) {
+	held := p.HeldMesh
+	if held.Holding != archive.Linked {
+		return held, nil
+	}
+	absolute, err := filepath.Abs(p.path)
+	if err != nil {
+		return held, err
+	}
+	relative, err := filepath.Rel(filepath.Dir(target), absolute)
+	held.Links = []string{relative, absolute}
+	return held, err
+}

@@ -1,0 +1,103 @@
+package compress
+
+import (
+	"slices"
+
+	"meshz/codec/metrics"
+	"meshz/internal/archive"
+	"meshz/internal/coding/stream"
+	"meshz/internal/decide/bound"
+	"meshz/internal/decide/survey"
+)
+
+// method is how the fields of one site are predicted.
+type method struct {
+	predictor
+	mesh *preparedMesh // nil for meshFree
+	// domain is nil unless a goal is measured over cells.
+	domain *metrics.Domain
+}
+
+func (m method) withoutMesh() method { return method{predictor: meshFree, domain: m.domain} }
+
+func (c *Compressor) methodFor(surveyed *survey.Survey, fields []*survey.Field) (m method, err error) {
+	site := fields[0].Site
+	if slices.ContainsFunc(fields, (*survey.Field).NeedsCells) {
+		m.domain = (&survey.Domains{Mesh: c.MeshFile, Threads: c.Threads}).Of(site)
+		if m.domain == nil {
+			surveyed.Warn("%s has no cells to integrate over, so the cpsnr floor is applied to PSNR", fields[0].Name)
+		}
+	}
+	if site == nil {
+		return m.withoutMesh(), nil
+	}
+	m.predictor = c.predictor
+	m.mesh, err = c.prepare(surveyed, site)
+	switch {
+	case err != nil && m.mayDropMesh && site.File == surveyed.File.File:
+		surveyed.Warn("%v; the mesh-free predictor is used", err)
+		return m.withoutMesh(), nil
+	case err == nil && m.needsSimplices && m.mesh.points.Len() == 0:
+		return m, errNoSimplices(fields[0])
+	}
+	return m, err
+}
+
+// mayDoWithoutMesh reports whether an embedded mesh is so large beside its fields that they may do better without it.
+func (m method) mayDoWithoutMesh(payload int64) bool {
+	const mostPayload = 8 // times the mesh: beyond that, the mesh is sure to pay
+	return m.mayDropMesh && mostPayload*m.mesh.embeddedBytes() > payload
+}
+
+func (m method) cut(f *survey.Field) *survey.Chunks {
+	if m.mesh != nil {
+		return f.Cut(f.Axes)
+	}
+	// Measuring over cells needs whole layers, even with no mesh to predict on.
+	if m.domain != nil && f.Axes.Points <= archive.MostFreePoints {
+		if chunks := f.Cut(f.Axes); chunks.Params.Allowed() {
+			return chunks
+		}
+	}
+	return f.Cut(f.MeshFreeAxes())
+}
+
+// coder codes the chunks of one part of a field.
+type coder struct {
+	params  archive.Params
+	plan    *stream.Plan
+	options stream.Options
+	domain  *metrics.Domain
+}
+
+func (c *Compressor) coderFor(m method, chunks *survey.Chunks, part int) (k coder, err error) {
+	k.params = chunks.Params
+	k.options = stream.Options{Fills: chunks.FillsOf(part), Method: m.method, Cycle: chunks.Cycle, Threads: c.Threads}
+	if chunks.Points == chunks.Axes.Points {
+		k.domain = m.domain
+	}
+	if m.mesh != nil {
+		k.plan = m.mesh.plan
+		return k, nil
+	}
+	k.plan, err = c.Plans.MeshFree(chunks.Points)
+	return k, err
+}
+
+func (k coder) encode(data []byte, b bound.Bound) ([]byte, error) {
+	options, limit := k.options, b.Options()
+	options.Bound, options.Pointwise = limit.Bound, limit.Pointwise
+	return k.params.Encode(data, k.plan, options)
+}
+
+// try takes a chunk there and back through some memory, and measures its errors.
+func (k coder) try(data, restored []byte, b bound.Bound) (metrics.Errors, error) {
+	stream, err := k.encode(data, b)
+	if err != nil {
+		return metrics.Errors{}, err
+	}
+	if err := k.params.Decode(restored, k.plan, stream, k.options.Threads); err != nil {
+		return metrics.Errors{}, err
+	}
+	return k.params.Measure(data, restored, k.options.Fills, k.domain), nil
+}

@@ -1,0 +1,93 @@
+package restore
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"meshz/internal/archive"
+	"meshz/internal/file/filter"
+	"meshz/internal/file/store"
+	"meshz/internal/file/tree"
+	"meshz/internal/support/problem"
+	"meshz/internal/support/words"
+)
+
+// outline is the file that restoring will write, without its values.
+type outline struct {
+	root   *tree.Object
+	format store.Format
+	// origins has where each dataset that is cut starts in the input.
+	origins  map[string][]int64
+	warnings []string
+	damage   []string
+}
+
+func (r restorer) outline(input *archive.File) (*outline, error) {
+	o := new(outline)
+	o.root, o.format = input.Restored(!r.options.NoProvenance)
+	if err := r.narrow(input, o); err != nil {
+		return nil, err
+	}
+	if r.options.Salvage {
+		if _, err := io.Copy(io.Discard, input.OriginalTail()); errors.Is(err, problem.ErrCorrupt) {
+			o.damage = append(o.damage, err.Error())
+			o.format.Append = nil
+		}
+	}
+	if err := o.format.CanHold(o.root); err != nil {
+		o.format = store.Format{Container: store.NetCDF4, Superblock: store.NetCDF4Superblock, Append: o.format.Append}
+		o.warnings = append(o.warnings, fmt.Sprintf("it is restored as NetCDF-4, since %v", err))
+	}
+	o.replaceFilters(input)
+	if input.ManifestDamaged {
+		o.warnings = append(o.warnings, "one of the two copies of its manifest is damaged; the other was used")
+	}
+	return o, nil
+}
+
+// narrow keeps only the variables and the steps that were asked for.
+func (r restorer) narrow(input *archive.File, o *outline) (err error) {
+	if r.options.Variables == nil && r.options.Steps == nil {
+		return nil
+	}
+	o.format.Layout, o.format.Append = nil, nil // they belong to the whole
+	if r.options.Variables != nil {
+		err = r.keepVariables(input, o.root)
+	}
+	if r.options.Steps != nil && err == nil {
+		o.origins, err = r.options.Steps.cut(o.root)
+	}
+	return err
+}
+
+// replaceFilters puts deflate in the place of each pipeline that cannot be applied here.
+func (o *outline) replaceFilters(input *archive.File) {
+	var replaced []string
+	missing := 0
+	isForeign := func(f tree.Filter) bool { return !filter.IsOwn(f.ID) }
+	for _, dataset := range o.root.Datasets() {
+		stored := input.At(dataset.Path)
+		if store.Sealed(stored) != "" || !stored.HasValues() {
+			continue
+		}
+		id := store.UnwritableFilter(dataset.Storage)
+		if id != 0 {
+			replaced = append(replaced, dataset.Variable())
+			missing = id
+		}
+		// The parameters of a foreign filter may depend on the shape of a chunk.
+		reshaped := o.origins[dataset.Path] != nil && slices.ContainsFunc(dataset.Storage.Filters, isForeign)
+		if id != 0 || reshaped {
+			dataset.Storage.Filters = filter.Exact(dataset.Type.Size).Filters
+			if dataset.Type.Indirect {
+				dataset.Storage.Filters = dataset.Storage.Filters[1:] // there are only addresses to shuffle
+			}
+		}
+	}
+	if replaced != nil {
+		o.warnings = append(o.warnings, fmt.Sprintf("filter %d is not installed, so deflate takes its place in %s; "+
+			"to have it again, put its plugin on HDF5_PLUGIN_PATH", missing, words.Some(replaced)))
+	}
+}

@@ -1,0 +1,66 @@
+package restore
+
+import (
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"meshz/internal/archive"
+	"meshz/internal/decide/config"
+	"meshz/internal/decide/survey"
+	"meshz/internal/file/tree"
+	"meshz/internal/mesh/convention"
+	"meshz/internal/support/words"
+)
+
+// keepVariables drops from a tree all variables but those asked for, their dimensions, and what describes them.
+func (r restorer) keepVariables(input *archive.File, root *tree.Object) error {
+	surveyed, err := r.Survey(input, survey.Options{})
+	if err != nil {
+		return err
+	}
+	defer surveyed.Close()
+	kept := selection{input, map[string]bool{}}
+	for _, name := range r.options.Variables {
+		fields := surveyed.Matching(config.Pattern(strings.TrimSpace(name)))
+		if len(fields) == 0 {
+			return fmt.Errorf("it has no variable %q; %s", name, words.Suggest(name, surveyed.Names()))
+		}
+		for _, f := range fields {
+			kept.add(f.Object)
+		}
+	}
+	for group := range root.All() {
+		group.Children = slices.DeleteFunc(group.Children, kept.lacks)
+	}
+	tree.Relink(root)
+	return nil
+}
+
+type selection struct {
+	file  *archive.File
+	paths map[string]bool
+}
+
+// add takes a variable, which may be nil, and those that its attributes name.
+func (s selection) add(o *tree.Object) {
+	if o == nil || s.paths[o.Path] {
+		return
+	}
+	s.paths[o.Path] = true
+	for _, a := range o.Attributes {
+		if !convention.NamesVariables(a.Name) {
+			continue
+		}
+		for name := range strings.FieldsSeq(o.Text(a.Name)) {
+			s.add(s.file.Find(path.Join(o.Parent(), name)))
+		}
+	}
+}
+
+// lacks reports whether a member of a group is, or leads to, a variable that was not taken.
+func (s selection) lacks(member *tree.Object) bool {
+	target := s.file.Find(member.Path)
+	return target != nil && target.Kind == tree.Dataset && !target.IsScale() && !s.paths[target.Path]
+}

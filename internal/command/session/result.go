@@ -1,0 +1,65 @@
+package session
+
+import "fmt"
+
+// Status is what became of a file.
+type Status string
+
+// The statuses.
+const (
+	Compressed Status = "compressed"
+	Restored   Status = "restored"
+	Salvaged   Status = "salvaged"
+	Verified   Status = "ok"
+	Planned    Status = "planned"
+	Skipped    Status = "skipped"
+	Failed     Status = "failed"
+)
+
+// Statuses lists them in the order of a summary.
+var Statuses = []Status{Compressed, Restored, Verified, Planned, Salvaged, Skipped, Failed}
+
+// Result describes the work on one file. Its JSON form is part of the command line's promise.
+type Result struct {
+	File   string `json:"file"`
+	Output string `json:"output,omitempty"`
+	Status Status `json:"status"`
+	// Reason says why a file was skipped, and Error why it failed.
+	Reason      string     `json:"reason,omitempty"`
+	Error       string     `json:"error,omitempty"`
+	BytesBefore int64      `json:"bytes_before,omitempty"`
+	BytesAfter  int64      `json:"bytes_after,omitempty"`
+	Ratio       float64    `json:"ratio,omitempty"`
+	MeshBytes   int64      `json:"mesh_bytes,omitempty"`
+	Variables   []Variable `json:"variables,omitempty"`
+	Damage      []string   `json:"damage,omitempty"`
+	Warnings    []string   `json:"warnings,omitempty"`
+	// Failure is Error with its causes.
+	Failure error `json:"-"`
+}
+
+// Sized notes the sizes of the files.
+func (r *Result) Sized(before, after int64) {
+	r.BytesBefore = before
+	r.BytesAfter = after
+	r.Ratio = ratio(before, after)
+}
+
+// Fail marks a result as failed.
+func (s *Session) Fail(r *Result, err error) {
+	r.Status = Failed
+	r.Failure = s.Advice.Explain(err)
+	r.Error = r.Failure.Error()
+}
+
+func ratio(before, after int64) float64 {
+	if after <= 0 {
+		return 0
+	}
+	return float64(before) / float64(after)
+}
+
+// Skip returns the result for a file that is left as it is, for some reason.
+func Skip(job Job, format string, args ...any) *Result {
+	return &Result{File: job.Input, Status: Skipped, Reason: fmt.Sprintf(format, args...)}
+}

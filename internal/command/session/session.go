@@ -1,0 +1,133 @@
+// Package session is what the commands share: the user's choices, the meshes and plans of a batch,
+// the safe writing of a result, and its description.
+package session
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"meshz/internal/archive"
+	"meshz/internal/decide/config"
+	"meshz/internal/decide/survey"
+	"meshz/internal/mesh/xdmf"
+	"meshz/internal/support/memory"
+	"meshz/internal/support/parallel"
+	"meshz/internal/support/problem"
+)
+
+// DefaultMemory is how many bytes of values a conversion holds at once, unless told otherwise.
+const DefaultMemory = 1280 << 20
+
+// Options is what every command may be told.
+type Options struct {
+	Config *config.Config
+	// Mesh is the path of a file that has the mesh, where the inputs do not.
+	Mesh    string
+	Threads int
+	Memory  int64
+	// Advice words the remedies in results.
+	Advice problem.Advice
+}
+
+// Session holds what the files of a batch share. It is safe for concurrent use.
+// The errors of work on a file do not name that file.
+type Session struct {
+	Options
+	// MeshFile is nil unless Mesh names one.
+	MeshFile *survey.MeshFile
+	Plans    archive.Plans
+	Buffers  memory.Pool
+
+	xdmf sync.Map
+}
+
+// New opens the mesh file, if there is one. Its errors name that file.
+func New(options Options) (s *Session, err error) {
+	s = &Session{Options: options}
+	if s.Config == nil {
+		s.Config = new(config.Config)
+	}
+	if s.Memory == 0 {
+		s.Memory = DefaultMemory
+	}
+	s.MeshFile, err = survey.OpenMesh(s.Mesh, s.Config.Meshes)
+	return s, err
+}
+
+// Close ends the session.
+func (s *Session) Close() { s.MeshFile.Close() }
+
+// Open opens a file with the session's mesh and plans.
+func (s *Session) Open(path string) (*archive.File, error) {
+	return archive.Open(path, archive.Options{Mesh: s.Mesh, Plans: &s.Plans, Threads: s.Threads})
+}
+
+// Described notes that an XDMF file describes the file at a path.
+func (s *Session) Described(path, xdmf string) { s.xdmf.Store(path, xdmf) }
+
+// Survey decides the variables of a file. It adds to some options the session's config and XDMF files.
+func (s *Session) Survey(file *archive.File, options survey.Options) (*survey.Survey, error) {
+	options.Config = s.Config
+	if described, ok := s.xdmf.Load(file.Path); ok {
+		options.XDMF, _ = described.(string)
+	} else if xdmf.Is(s.Mesh) {
+		options.XDMF = s.Mesh
+	}
+	return survey.New(file, options)
+}
+
+// Job is one file to work on.
+type Job struct {
+	Input string
+	// Output is empty for a conversion in place.
+	Output    string
+	Overwrite bool
+	// Mirror marks an output that is one of many. It gets its input's modification time, by which a rerun knows it.
+	Mirror bool
+	// Progress, if set, is told what fraction of the work is done.
+	Progress func(done float64)
+}
+
+// InPlace reports whether the result of a conversion replaces the input.
+func (j Job) InPlace() bool { return j.Output == "" }
+
+// Work returns the means for some passes over a file's values.
+func (s *Session) Work(job Job, file *archive.File, passes int) parallel.Work {
+	var total int64
+	for _, o := range file.Root.Datasets() {
+		if o.HasValues() {
+			total += o.Bytes() * int64(passes)
+		}
+	}
+	var done atomic.Int64
+	advance := func(bytes int64) {
+		if job.Progress != nil {
+			job.Progress(min(float64(done.Add(bytes))/float64(max(total, 1)), 1))
+		}
+	}
+	return parallel.Work{Threads: s.Threads, Memory: s.Memory, Buffers: &s.Buffers, Advance: advance}
+}
+
+// Footprint estimates the most memory that work on a file takes, or returns zero if it cannot be opened.
+func (s *Session) Footprint(path string) int64 {
+	const fixed, planPerPoint, thinLayers = 48 << 20, 200, 16
+	file, err := s.Open(path)
+	if err != nil {
+		return 0
+	}
+	defer file.Close()
+	var chunk, points int64
+	for _, o := range file.Root.Datasets() {
+		if len(o.Space.Dims) == 0 || !o.HasValues() {
+			continue
+		}
+		longest := slices.Max(o.Space.Dims)
+		twoSteps := 2 * o.Bytes() / o.Space.Dims[0]
+		likely := max(twoSteps, thinLayers*longest*int64(o.Type.Size))
+		chunk = max(chunk, min(likely, o.Bytes(), archive.MostChunkBytes))
+		points = max(points, longest)
+	}
+	held := min(chunk*int64(parallel.Workers(s.Threads)), s.Memory)
+	return fixed + planPerPoint*points + 2*max(held, chunk) // twice, for the check
+}

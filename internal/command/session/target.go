@@ -1,0 +1,100 @@
+package session
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"syscall"
+
+	"meshz/internal/file/atomicfile"
+	"meshz/internal/support/problem"
+)
+
+// targetOf follows symbolic links, so that they stay and lead to the result.
+func targetOf(job Job) (string, error) {
+	path := job.Output
+	if job.InPlace() {
+		path = job.Input
+	}
+	if job.Mirror {
+		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+			return "", fmt.Errorf("cannot create the folder for %s: %w", path, problem.Plain(err))
+		}
+	}
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		return filepath.Abs(resolved)
+	}
+	folder, err := filepath.EvalSymlinks(filepath.Dir(path))
+	if err != nil {
+		return "", fmt.Errorf("cannot write %s: %w; create its folder first", path, problem.Plain(err))
+	}
+	return filepath.Abs(filepath.Join(folder, filepath.Base(path)))
+}
+
+// checkTarget refuses a target that must not be replaced, and reports one that an earlier run has finished.
+func (s *Session) checkTarget(o *Output) (finished bool, err error) {
+	if err := o.original.Unchanged(); err != nil {
+		return false, err
+	}
+	if o.InPlace() {
+		if links := o.original.Links(); links > 1 {
+			err := fmt.Errorf("it has %d hard links, and the other names would keep the old contents; remove them", links)
+			return false, problem.With(problem.WriteElsewhere, err)
+		}
+		return false, nil
+	}
+	existing, err := os.Lstat(o.Target)
+	if err != nil {
+		return false, nil //nolint:nilerr // writing will show anything worse than its absence
+	}
+	mesh, _ := os.Stat(s.Mesh)
+	switch {
+	case os.SameFile(existing, o.original.FileInfo):
+		return false, problem.With(problem.ConvertInPlace, errors.New("the output is the input itself"))
+	case mesh != nil && os.SameFile(existing, mesh):
+		return false, fmt.Errorf("the output %s is the mesh file; choose another name", o.Output)
+	case !existing.Mode().IsRegular():
+		return false, fmt.Errorf("the output %s is not a regular file; choose another name", o.Output)
+	case o.Overwrite:
+		return false, nil
+	case o.Mirror && existing.ModTime().Equal(o.original.ModTime()) && s.converted(o):
+		return true, nil
+	}
+	return false, problem.With(problem.Overwrite, fmt.Errorf("the output %s exists", o.Output))
+}
+
+// converted tells an earlier result from a plain copy of the input, which may have the same time.
+func (s *Session) converted(o *Output) bool {
+	var compressed [2]bool
+	for i, path := range []string{o.Input, o.Target} {
+		file, err := s.Open(path)
+		if err != nil {
+			return false
+		}
+		compressed[i] = file.Compressed
+		_ = file.Close() // only read
+	}
+	return compressed[0] != compressed[1]
+}
+
+// explain adds the remedy to a failure to write.
+func (o *Output) explain(err error) error {
+	errno, ok := errors.AsType[syscall.Errno](err)
+	explained := errors.Is(err, atomicfile.ErrUnsynced) || errors.Is(err, problem.ErrMeshMissing)
+	if !ok || explained || problem.IsReading(err) {
+		return err
+	}
+	remedy := "check the file system"
+	switch {
+	case errno == syscall.ENOSPC || errno == syscall.EDQUOT:
+		remedy = "free some space there"
+	case errno == syscall.EFBIG:
+		remedy = "raise the file size limit (ulimit -f)"
+	case errno == syscall.EROFS || errors.Is(errno, fs.ErrPermission):
+		remedy = "make the folder writable"
+	}
+	err = fmt.Errorf("cannot convert it into %s: %w; it is unchanged; %s", filepath.Dir(o.Target), errno, remedy)
+	return problem.With(problem.WriteElsewhere, err)
+}

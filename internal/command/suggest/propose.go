@@ -1,0 +1,98 @@
+package suggest
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"meshz/internal/command/compress"
+	"meshz/internal/decide/bound"
+)
+
+// proposal is a bound for each variable, and the sizes that they give.
+type proposal struct {
+	estimates      compress.Estimates
+	payload, total int64
+}
+
+// propose estimates the file with each variable's bound rounded down.
+func propose(estimator *compress.Estimator, goal bound.Goal, coarse bool) (proposal, error) {
+	estimates, meshBytes, err := estimator.Run(func(excerpt *compress.Excerpt) (bound.Bound, error) {
+		b, err := excerpt.Resolve(goal)
+		if err != nil || b.Absolute == 0 {
+			return b, err
+		}
+		return excerpt.Resolve(bound.Goal{Abs: roundDown(b.Absolute, coarse)})
+	})
+	return proposal{estimates, estimates.Bytes(), estimates.Bytes() + meshBytes + estimator.Overhead()}, err
+}
+
+// roundDown keeps two digits, or if coarse goes down to 1, 2 or 5.
+func roundDown(x float64, coarse bool) float64 {
+	exponent := math.Floor(math.Log10(x)+1e-9) - 1
+	digits := math.Floor(x/math.Pow(10, exponent) + 1e-6)
+	for _, round := range []float64{50, 20, 10} {
+		if coarse && digits >= round {
+			digits = round
+			break
+		}
+	}
+	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%ge%g", digits, exponent), 64)
+	return rounded
+}
+
+const (
+	// The relative bounds that a search for a ratio keeps between.
+	tightest, loosest = 1e-8, 0.05
+	// The shares of a size that it settles for, and that it aims at.
+	nearEnough, aim = 0.95, 0.98
+)
+
+// reach finds the tightest relative bound that brings the file down to a size, or else the loosest.
+func reach(estimator *compress.Estimator, size float64) (best proposal, err error) {
+	const trials = 10
+	search := ratioSearch{rel: 1e-3, smallEnough: math.Inf(1), slope: -0.4}
+	for range trials {
+		p, err := propose(estimator, bound.Goal{Rel: search.rel}, false)
+		if err != nil {
+			return best, err
+		}
+		fits := float64(p.total) <= size
+		if fits || math.IsInf(search.smallEnough, 0) {
+			best = p
+		}
+		arrived := fits && float64(p.total) > nearEnough*size
+		atLimit := fits && search.rel == tightest || !fits && search.rel == loosest
+		if arrived || atLimit || p.payload == 0 {
+			break
+		}
+		search.advance(fits, float64(p.payload), max(aim*size-float64(p.total-p.payload), 1))
+	}
+	return best, nil
+}
+
+// ratioSearch takes the payload for a power of the bound.
+type ratioSearch struct {
+	rel                   float64
+	tooLarge, smallEnough float64 // the nearest bounds on either side
+	lastRel, lastPayload  float64
+	slope                 float64
+}
+
+// advance notes the payload at the current bound, and moves to the bound that should give the wanted one.
+func (s *ratioSearch) advance(fits bool, payload, wanted float64) {
+	const gentlestSlope = -0.05
+	if fits {
+		s.smallEnough = s.rel
+	} else {
+		s.tooLarge = s.rel
+	}
+	if s.lastRel > 0 && s.lastRel != s.rel {
+		s.slope = min(math.Log(payload/s.lastPayload)/math.Log(s.rel/s.lastRel), gentlestSlope)
+	}
+	s.lastRel, s.lastPayload = s.rel, payload
+	s.rel = min(max(s.rel*math.Pow(wanted/payload, 1/s.slope), tightest), loosest)
+	if s.rel <= s.tooLarge || s.rel >= s.smallEnough {
+		s.rel = math.Sqrt(max(s.tooLarge, tightest) * min(s.smallEnough, loosest))
+	}
+}

@@ -1,0 +1,44 @@
+// Package verify checks a file for damage, or measures its errors against its original.
+package verify
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"meshz/internal/check"
+	"meshz/internal/command/session"
+	"meshz/internal/support/problem"
+)
+
+// Alone reads all of one file. Damage makes a failed result, not an error.
+func Alone(ctx context.Context, s *session.Session, job session.Job) (*session.Result, error) {
+	file, err := s.Open(job.Input)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	damage, err := check.Damage(ctx, file, s.Work(job, file, 1))
+	if err != nil {
+		return nil, err
+	}
+	result := &session.Result{File: job.Input, Status: session.Verified}
+	if !file.Compressed {
+		result.Warnings = []string{"it is not compressed, so it has no checksums of meshz's; it was only read through"}
+	}
+	if len(damage) == 0 {
+		return result, nil
+	}
+	for _, found := range damage {
+		result.Damage = append(result.Damage, found.Error())
+	}
+	failure := damage[0]
+	if len(damage) > 1 {
+		failure = fmt.Errorf("%w (and %d more)", failure, len(damage)-1)
+	}
+	if errors.Is(failure, problem.ErrCorrupt) && !problem.HasRemedy(failure) {
+		failure = problem.With(problem.Salvage, failure)
+	}
+	s.Fail(result, failure)
+	return result, nil
+}

@@ -1,0 +1,37 @@
+package survey
+
+import (
+	"meshz/codec/metrics"
+	"meshz/internal/mesh/convention"
+)
+
+// Domains builds the domains of continuous metrics, and keeps the last. It is not safe for concurrent use.
+type Domains struct {
+	Mesh    *MeshFile
+	Threads int
+
+	site   *convention.Site
+	domain *metrics.Domain
+}
+
+// Of returns a site's domain, or nil where it has no cells with an area or a volume.
+func (d *Domains) Of(site *convention.Site) *metrics.Domain {
+	if site == nil || len(site.Cells) == 0 {
+		return nil
+	}
+	if site != d.site {
+		d.site = site
+		// Cells that cannot be read only make the continuous metrics unavailable.
+		d.domain, _ = Once(d.Mesh, site, "domain", func() (*metrics.Domain, error) {
+			domain, err := site.Domain(site.Source(d.Threads))
+			switch {
+			case err != nil || domain.Len() == 0:
+				return nil, err
+			case site.OnCells:
+				return metrics.OnCells(domain.Sizes(site.Size)), nil
+			}
+			return metrics.OnNodes(domain.Mesh), nil
+		})
+	}
+	return d.domain
+}

@@ -1,0 +1,62 @@
+// Package words puts names into messages, and finds the name that was probably meant.
+package words
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Suggest returns a question that offers the candidate most like a word, or "" if there is none.
+func Suggest(word string, candidates []string) string {
+	best, least := "", 0
+	for _, candidate := range candidates {
+		if d := Distance(word, candidate); best == "" || d < least {
+			best, least = candidate, d
+		}
+	}
+	if best == "" {
+		return ""
+	}
+	return fmt.Sprintf("did you mean %q?", best)
+}
+
+// Distance says how unlike a name a word is, in any case.
+func Distance(word, name string) int {
+	word, name = strings.ToLower(word), strings.ToLower(name)
+	if len(word) > 2 && strings.Contains(name, word) {
+		return min(edits(word, name), 2) // models give their names long prefixes, which people leave out
+	}
+	return edits(word, name)
+}
+
+// edits is the number of letters to add, drop or change to turn the start of one word into that of another.
+func edits(a, b string) int {
+	const longest = 256
+	a, b = a[:min(len(a), longest)], b[:min(len(b), longest)]
+	row := make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range len(a) {
+		diagonal := row[0]
+		row[0] = i + 1
+		for j := range len(b) {
+			if a[i] != b[j] {
+				diagonal++
+			}
+			above := row[j+1]
+			row[j+1] = min(diagonal, row[j]+1, above+1)
+			diagonal = above
+		}
+	}
+	return row[len(b)]
+}
+
+// Some lists the first few of some names, and counts the rest.
+func Some(names []string) string {
+	const most = 3
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}
