@@ -12,7 +12,8 @@ import (
 func BenchmarkPrediction(b *testing.B) {
 	m := synthetic.Globe(60000)
 	shape := codec.Shape{Outer: 1, Points: len(m.Points), Inner: 60}
-	values, plan := synthetic.Ocean[float32](m, shape), newPlan(b, m)
+	values := synthetic.Ocean[float32](m, shape)
+	plan := newPlan(b, m)
 	for i, name := range []string{"kriging", "traversal"} {
 		options := codec.Options{Bound: 4e-3, Predictor: codec.Predictor(i)}
 		stream, err := codec.Encode(values, shape, plan, options)
@@ -39,8 +40,10 @@ func BenchmarkPrediction(b *testing.B) {
 // scripts/bench.sh --large runs it, and reports its memory.
 func BenchmarkLargestCase(b *testing.B) {
 	m := synthetic.Cloud(409, 0.8, rand.New(rand.NewPCG(8, 8)))
-	shape, options := codec.Shape{Outer: 1, Points: len(m.Points), Inner: 1}, codec.Options{Bound: 1e-3}
-	values, restored := make([]float64, shape.Points), make([]float64, shape.Points)
+	shape := codec.Shape{Outer: 1, Points: len(m.Points), Inner: 1}
+	options := codec.Options{Bound: 1e-3}
+	values := make([]float64, shape.Points)
+	restored := make([]float64, shape.Points)
 	for i, p := range m.Points {
 		values[i] = math.Sin(40*p[0]+3*math.Sin(25*p[1])) * math.Cos(30*p[2])
 	}

@@ -31,7 +31,13 @@ func roundTrip[T wire.Float](t *testing.T, m *mesh.Mesh, values []T, shape codec
 	return roundTripWith(t, newPlan(t, m), newPlan(t, m), values, shape, options)
 }
 
-func roundTripWith[T wire.Float](t *testing.T, there, back *codec.Plan, values []T, shape codec.Shape, options codec.Options) int {
+func roundTripWith[T wire.Float](
+	t *testing.T,
+	there, back *codec.Plan,
+	values []T,
+	shape codec.Shape,
+	options codec.Options,
+) int {
 	t.Helper()
 	stream, err := codec.Encode(values, shape, there, options)
 	if err != nil {
@@ -52,9 +58,14 @@ func roundTripWith[T wire.Float](t *testing.T, there, back *codec.Plan, values [
 
 func randomCase[T wire.Float](t *testing.T, random *rand.Rand) {
 	m := synthetic.RandomMesh(random)
-	shape := codec.Shape{Outer: 1 + random.IntN(3), Points: len(m.Points), Inner: []int{1, 1, 2, 5, 9, 21}[random.IntN(6)]}
+	shape := codec.Shape{
+		Outer:  1 + random.IntN(3),
+		Points: len(m.Points),
+		Inner:  []int{1, 1, 2, 5, 9, 21}[random.IntN(6)],
+	}
 	values, options := synthetic.RandomField[T](random, m, shape)
-	if options.Cycle = shape.Inner; m.Len() > 0 && random.IntN(3) == 0 {
+	options.Cycle = shape.Inner
+	if m.Len() > 0 && random.IntN(3) == 0 {
 		options.Predictor = codec.Traversal
 	}
 	roundTrip(t, m, values, shape, options)
@@ -109,13 +120,17 @@ func TestHazardousValues(t *testing.T) {
 		{"near 1e29", func(_ int, p [3]float64) float64 { return 3e29 * smooth(p) }, 1e27, 1000},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			wide, narrow := make([]float64, shape.Points), make([]float32, shape.Points)
+			wide := make([]float64, shape.Points)
+			narrow := make([]float32, shape.Points)
 			for i, p := range m.Points {
 				wide[i] = c.value(i, p)
 				narrow[i] = float32(wide[i])
 			}
 			options := codec.Options{Bound: c.bound, Fills: []float64{-999}}
-			if size := max(roundTrip(t, m, wide, shape, options), roundTrip(t, m, narrow, shape, options)); size > c.most {
+			if size := max(
+				roundTrip(t, m, wide, shape, options),
+				roundTrip(t, m, narrow, shape, options),
+			); size > c.most {
 				t.Errorf("%d bytes, want at most %d", size, c.most)
 			}
 			options.Predictor = codec.Traversal
@@ -142,7 +157,15 @@ func TestHazardousMeshesStillCompress(t *testing.T) {
 			}
 			change(m)
 			for _, predictor := range []codec.Predictor{codec.Kriging, codec.Traversal} {
-				if size := roundTrip(t, m, values, codec.Shape{Outer: 1, Points: len(values), Inner: 1}, codec.Options{Bound: 1e-3, Predictor: predictor}); size > 2*len(values) {
+				if size := roundTrip(
+					t,
+					m,
+					values,
+					codec.Shape{Outer: 1, Points: len(values), Inner: 1},
+					codec.Options{Bound: 1e-3, Predictor: predictor},
+				); size > 2*len(
+					values,
+				) {
 					t.Errorf("predictor %d needs %d bytes for %d values", predictor, size, len(values))
 				}
 			}
@@ -151,12 +174,14 @@ func TestHazardousMeshesStillCompress(t *testing.T) {
 }
 
 func TestWildPredictionsAtTheEdgeOfWhatCanBeCoded(t *testing.T) {
-	m, random := synthetic.Plane(12, 0, nil), rand.New(rand.NewPCG(9, 9))
+	m := synthetic.Plane(12, 0, nil)
+	random := rand.New(rand.NewPCG(9, 9))
 	shape := codec.Shape{Outer: 1, Points: len(m.Points), Inner: 8}
 	values := make([]float64, shape.Len())
 	for i := range values {
 		// Layers that double teach the layer terms to amplify, and one column in ten then defies them.
-		if values[i] = random.Float64() - 0.5; i%8 > 0 && i/8%10 > 0 {
+		values[i] = random.Float64() - 0.5
+		if i%8 > 0 && i/8%10 > 0 {
 			values[i] = -3.9 * values[i-1]
 		} else if i%8 > 0 {
 			values[i] *= 1e4
@@ -169,9 +194,11 @@ func TestWildPredictionsAtTheEdgeOfWhatCanBeCoded(t *testing.T) {
 
 func TestTinyFields(t *testing.T) {
 	for _, n := range []int{0, 1, 2, 17} {
-		m, values := &mesh.Mesh{Points: make([][3]float64, n)}, make([]float64, 40*n)
+		m := &mesh.Mesh{Points: make([][3]float64, n)}
+		values := make([]float64, 40*n)
 		for i := range values {
-			m.Points[i%n][0], values[i] = float64(i%n), math.Sqrt(float64(i+2))
+			m.Points[i%n][0] = float64(i % n)
+			values[i] = math.Sqrt(float64(i + 2))
 		}
 		roundTrip(t, m, values[:n], codec.Shape{Outer: 1, Points: n, Inner: 1}, codec.Options{Bound: 0.01})
 		roundTrip(t, m, values, codec.Shape{Outer: 40, Points: n, Inner: 1}, codec.Options{Bound: 0.01})
@@ -191,7 +218,13 @@ func TestStreamsDoNotDependOnThreadsOrOnWhatAPlanHasSeen(t *testing.T) {
 	var group sync.WaitGroup
 	for range 3 {
 		group.Go(func() {
-			if stream, err := codec.Encode(values, shape, shared, codec.Options{Bound: 1e-3, Threads: 8}); err != nil || !bytes.Equal(stream, alone) {
+			if stream, err := codec.Encode(
+				values,
+				shape,
+				shared,
+				codec.Options{Bound: 1e-3, Threads: 8},
+			); err != nil ||
+				!bytes.Equal(stream, alone) {
 				t.Errorf("the stream differs, with error %v", err)
 			}
 		})
@@ -203,7 +236,8 @@ func TestStreamsDoNotDependOnThreadsOrOnWhatAPlanHasSeen(t *testing.T) {
 func TestMisuseIsAnError(t *testing.T) {
 	m := synthetic.Plane(20, 0, nil)
 	shape := codec.Shape{Outer: 1, Points: len(m.Points), Inner: 1}
-	values, plan := synthetic.Ocean[float64](m, shape), newPlan(t, m)
+	values := synthetic.Ocean[float64](m, shape)
+	plan := newPlan(t, m)
 	for _, options := range []codec.Options{{Bound: -1}, {Bound: math.NaN()}, {Bound: math.Inf(1)}, {Bound: 1, Predictor: 7}} {
 		if _, err := codec.Encode(values, shape, plan, options); err == nil {
 			t.Errorf("%+v was accepted", options)
@@ -212,7 +246,15 @@ func TestMisuseIsAnError(t *testing.T) {
 	if _, err := codec.Encode(values[1:], shape, plan, codec.Options{}); err == nil {
 		t.Error("too few values were accepted")
 	}
-	if _, err := codec.Encode(values, shape, newPlan(t, &mesh.Mesh{Points: m.Points}), codec.Options{Bound: 1, Predictor: codec.Traversal}); !errors.Is(err, codec.ErrNoSimplices) {
+	if _, err := codec.Encode(
+		values,
+		shape,
+		newPlan(t, &mesh.Mesh{Points: m.Points}),
+		codec.Options{Bound: 1, Predictor: codec.Traversal},
+	); !errors.Is(
+		err,
+		codec.ErrNoSimplices,
+	) {
 		t.Errorf("traversal with no simplices: %v", err)
 	}
 	if _, err := codec.NewPlan(&mesh.Mesh{Points: m.Points, Corners: 3, Simplices: []int32{0, 1, 400}}); err == nil {
@@ -225,7 +267,16 @@ func TestMisuseIsAnError(t *testing.T) {
 		t.Errorf("another mesh: %v", err)
 	}
 	stream[0] += 1 << 4
-	if err := codec.Decode(values, shape, plan, sealed(stream[:len(stream)-4]), 0); !errors.Is(err, codec.ErrUnsupported) {
+	if err := codec.Decode(
+		values,
+		shape,
+		plan,
+		sealed(stream[:len(stream)-4]),
+		0,
+	); !errors.Is(
+		err,
+		codec.ErrUnsupported,
+	) {
 		t.Errorf("a later version: %v", err)
 	}
 }

@@ -34,8 +34,10 @@ func smallStreams(t testing.TB, plan *codec.Plan) (streams [][]byte) {
 }
 
 func TestDamageGivesAnErrorOrTheRightValues(t *testing.T) {
-	plan, random := newPlan(t, smallMesh), rand.New(rand.NewPCG(5, 5))
-	want, got := make([]float32, smallShape.Len()), make([]float32, smallShape.Len())
+	plan := newPlan(t, smallMesh)
+	random := rand.New(rand.NewPCG(5, 5))
+	want := make([]float32, smallShape.Len())
+	got := make([]float32, smallShape.Len())
 	for kind, stream := range smallStreams(t, plan) {
 		if err := codec.Decode(want, smallShape, plan, stream, 1); err != nil {
 			t.Fatal(err)
@@ -60,14 +62,22 @@ func FuzzDecode(f *testing.F) {
 		f.Add(stream[:len(stream)-4])
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		first, second := make([]float32, smallShape.Len()), make([]float32, smallShape.Len())
+		first := make([]float32, smallShape.Len())
+		second := make([]float32, smallShape.Len())
 		for i := range second {
 			second[i] = 1
 		}
 		if codec.Decode(first, smallShape, plan, sealed(data), 1) != nil {
 			return
 		}
-		if err := codec.Decode(second, smallShape, plan, sealed(data), 1); err != nil || !bytes.Equal(wire.Bytes(first), wire.Bytes(second)) {
+		if err := codec.Decode(
+			second,
+			smallShape,
+			plan,
+			sealed(data),
+			1,
+		); err != nil ||
+			!bytes.Equal(wire.Bytes(first), wire.Bytes(second)) {
 			t.Fatalf("the same stream gave other values, with error %v", err)
 		}
 	})

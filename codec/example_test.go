@@ -12,11 +12,13 @@ import (
 
 func Example() {
 	// A spiral of points, and a smooth field on it.
-	m, values := new(mesh.Mesh), make([]float64, 10000)
+	m := new(mesh.Mesh)
+	values := make([]float64, 10000)
 	for i := range values {
 		sin, cos := math.Sincos(2.4 * float64(i))
 		r := math.Sqrt(float64(i)) / 100
-		m.Points, values[i] = append(m.Points, [3]float64{r * cos, r * sin}), 20+math.Sin(3*r*cos)
+		m.Points = append(m.Points, [3]float64{r * cos, r * sin})
+		values[i] = 20 + math.Sin(3*r*cos)
 	}
 
 	// One plan serves every field on the mesh.

@@ -24,12 +24,14 @@ var create = flag.Bool("create", false, "write the golden streams that do not ex
 func golden[T wire.Float](t *testing.T, name string, m *mesh.Mesh, shape codec.Shape, options codec.Options) {
 	t.Run(name, func(t *testing.T) {
 		shape.Points = len(m.Points)
-		values, plan := synthetic.Ocean[T](m, shape), newPlan(t, m)
+		values := synthetic.Ocean[T](m, shape)
+		plan := newPlan(t, m)
 		for i := 0; i < len(values) && len(values) < 1<<16; i += 101 {
 			values[i] = []T{0, T(math.Inf(1)), -999, 0, 0}[i%5]
 		}
 		options.Fills = []float64{-999}
-		restored, path := make([]T, len(values)), filepath.Join("../testdata/v1/streams", name+".bin")
+		restored := make([]T, len(values))
+		path := filepath.Join("../testdata/v1/streams", name+".bin")
 		file, err := os.ReadFile(path)
 		if os.IsNotExist(err) && *create {
 			stream, _ := codec.Encode(values, shape, plan, options)
@@ -58,7 +60,8 @@ func TestGoldenStreams(t *testing.T) {
 	meshes := []*mesh.Mesh{synthetic.Plane(24, 0.5, random), synthetic.Globe(600), synthetic.Cube(8, 0.5, random)}
 	for i, m := range meshes {
 		for j, predictor := range []string{"kriging", "traversal"} {
-			name, options := fmt.Sprintf("%s-%s-", predictor, []string{"plane", "globe", "cube"}[i]), codec.Options{Predictor: codec.Predictor(j), Bound: 0.02}
+			name := fmt.Sprintf("%s-%s-", predictor, []string{"plane", "globe", "cube"}[i])
+			options := codec.Options{Predictor: codec.Predictor(j), Bound: 0.02}
 			golden[float32](t, name+"levels", m, codec.Shape{Outer: 1, Inner: 19}, options)
 			options.Pointwise = true
 			golden[float64](t, name+"pointwise", m, codec.Shape{Outer: 2, Inner: 1}, options)
@@ -66,7 +69,19 @@ func TestGoldenStreams(t *testing.T) {
 			golden[float64](t, name+"tight", m, codec.Shape{Outer: 1, Inner: 1}, options)
 		}
 	}
-	golden[float32](t, "kriging-steps", meshes[0], codec.Shape{Outer: 3, Inner: 4}, codec.Options{Bound: 0.02, Cycle: 4})
-	golden[float32](t, "kriging-tiles", synthetic.Plane(260, 0.5, random), codec.Shape{Outer: 1, Inner: 1}, codec.Options{Bound: 0.02})
+	golden[float32](
+		t,
+		"kriging-steps",
+		meshes[0],
+		codec.Shape{Outer: 3, Inner: 4},
+		codec.Options{Bound: 0.02, Cycle: 4},
+	)
+	golden[float32](
+		t,
+		"kriging-tiles",
+		synthetic.Plane(260, 0.5, random),
+		codec.Shape{Outer: 1, Inner: 1},
+		codec.Options{Bound: 0.02},
+	)
 	golden[float32](t, "exact", meshes[0], codec.Shape{Outer: 1, Inner: 1}, codec.Options{})
 }

@@ -11,13 +11,15 @@ import (
 )
 
 func Example() {
-	ctx, original := context.Background(), "../testdata/v1/files/originals/ocean"
+	ctx := context.Background()
+	original := "../testdata/v1/files/originals/ocean"
 	folder, err := os.MkdirTemp("", "example")
 	if err != nil {
 		log.Fatal(err)
 	}
 	defer os.RemoveAll(folder)
-	small, restored := filepath.Join(folder, "small.nc"), filepath.Join(folder, "restored.nc")
+	small := filepath.Join(folder, "small.nc")
+	restored := filepath.Join(folder, "restored.nc")
 
 	options := h5io.CompressOptions{Rules: []h5io.Rule{{Name: "temperature", Bound: h5io.Bound{Abs: 0.01}}}}
 	if _, err := h5io.Compress(ctx, original, small, options); err != nil {

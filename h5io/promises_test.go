@@ -34,13 +34,23 @@ func randomFile[T wire.Float](t *testing.T, random *rand.Rand, path string) ([]T
 	m := synthetic.RandomMesh(random)
 	shape := codec.Shape{Outer: 1 + random.IntN(4), Points: len(m.Points), Inner: 1 + random.IntN(7)}
 	field, options := synthetic.RandomField[T](random, m, shape)
-	h := &classic.Header{Records: int64(shape.Outer), Dimensions: []classic.Dimension{{Name: "Time"}, {Name: "nCells", Length: int64(shape.Points)}, {Name: "levels", Length: int64(shape.Inner)}}}
+	h := &classic.Header{
+		Records: int64(shape.Outer),
+		Dimensions: []classic.Dimension{
+			{Name: "Time"},
+			{Name: "nCells", Length: int64(shape.Points)},
+			{Name: "levels", Length: int64(shape.Inner)},
+		},
+	}
 	values := map[string][]byte{}
 	add := func(name string, kind classic.Type, data []byte, dimensions ...int) {
-		h.Variables, values["/"+name] = append(h.Variables, classic.Variable{Name: name, Type: kind, Dimensions: dimensions}), data
+		h.Variables = append(h.Variables, classic.Variable{Name: name, Type: kind, Dimensions: dimensions})
+		values["/"+name] = data
 	}
 	add("field", classic.Float32+classic.Type(wire.Size[T]()/8), wire.Bytes(field), 0, 1, 2)
-	h.Variables[0].Attributes = []classic.Attribute{{Name: "missing_value", Type: classic.Float64, Data: wire.Append(nil, -999.0)}}
+	h.Variables[0].Attributes = []classic.Attribute{
+		{Name: "missing_value", Type: classic.Float64, Data: wire.Append(nil, -999.0)},
+	}
 	for axis, name := range []string{"xCell", "yCell", "zCell", "areaCell"} {
 		var data []byte
 		for _, p := range m.Points {
@@ -50,7 +60,11 @@ func randomFile[T wire.Float](t *testing.T, random *rand.Rand, path string) ([]T
 	}
 	traversable := m.Corners == 3 && m.Len() > 0
 	if traversable {
-		h.Dimensions = append(h.Dimensions, classic.Dimension{Name: "nVertices", Length: int64(m.Len())}, classic.Dimension{Name: "vertexDegree", Length: 3})
+		h.Dimensions = append(
+			h.Dimensions,
+			classic.Dimension{Name: "nVertices", Length: int64(m.Len())},
+			classic.Dimension{Name: "vertexDegree", Length: 3},
+		)
 		for i := range m.Simplices {
 			m.Simplices[i]++
 		}
@@ -76,7 +90,8 @@ func contents(t *testing.T, path string) (rest []any, field []byte) {
 			continue
 		}
 		data, err := file.ReadPacked(o, tree.Whole(o.Space.Dims))
-		if check(t, err); o.Path == "/field" {
+		check(t, err)
+		if o.Path == "/field" {
 			field, data = data, nil
 		}
 		rest = append(rest, data)
@@ -95,8 +110,12 @@ func holdPromises[T wire.Float](t *testing.T, random *rand.Rand) {
 	in := func(name string) string { return filepath.Join(folder, name) }
 	field, bound, traversable := randomFile[T](t, random, in("a"))
 	original := read(t, in("a"))
-	options := h5io.CompressOptions{Layout: []string{"filter", "opaque"}[random.IntN(2)], Rules: []h5io.Rule{{Name: "field"}, {Name: "*", Bound: h5io.Bound{Abs: 1}}}}
-	if options.Rules[0].Bound.Abs = bound.Bound; bound.Pointwise {
+	options := h5io.CompressOptions{
+		Layout: []string{"filter", "opaque"}[random.IntN(2)],
+		Rules:  []h5io.Rule{{Name: "field"}, {Name: "*", Bound: h5io.Bound{Abs: 1}}},
+	}
+	options.Rules[0].Bound.Abs = bound.Bound
+	if bound.Pointwise {
 		options.Rules[0].Bound = h5io.Bound{Pwrel: bound.Bound}
 	}
 	if traversable && random.IntN(2) == 0 {
@@ -106,7 +125,13 @@ func holdPromises[T wire.Float](t *testing.T, random *rand.Rand) {
 	// 7: a failure damages no input.
 	cancelled, cancel := context.WithCancel(ctx)
 	cancel()
-	if _, err := h5io.Compress(cancelled, in("a"), in("a"), options); !errors.Is(err, context.Canceled) || !bytes.Equal(read(t, in("a")), original) {
+	if _, err := h5io.Compress(
+		cancelled,
+		in("a"),
+		in("a"),
+		options,
+	); !errors.Is(err, context.Canceled) ||
+		!bytes.Equal(read(t, in("a")), original) {
 		t.Fatalf("a cancelled run gave %v, or changed the input", err)
 	}
 
@@ -117,7 +142,8 @@ func holdPromises[T wire.Float](t *testing.T, random *rand.Rand) {
 	options.Threads = 5
 	errCopy := os.WriteFile(in("b"), original, 0o600)
 	_, errInPlace := h5io.Compress(ctx, in("b"), in("b"), options)
-	if check(t, errOne, errCopy, errInPlace); !bytes.Equal(read(t, in("one")), read(t, in("b"))) {
+	check(t, errOne, errCopy, errInPlace)
+	if !bytes.Equal(read(t, in("one")), read(t, in("b"))) {
 		t.Fatal("the bytes depend on the threads")
 	}
 
@@ -149,7 +175,8 @@ func checkSlab[T wire.Float](t *testing.T, random *rand.Rand, path string, whole
 	want := make([]T, box.Len())
 	tree.Copy(wire.Bytes(want), box, wire.Bytes(whole), tree.Whole(shape), wire.Size[T]())
 	got, err := file.Read("field", box.Start, box.Count)
-	if check(t, err); !slices.EqualFunc(got, want, func(a float64, b T) bool { return a == float64(b) || math.IsNaN(a) && b != b }) {
+	check(t, err)
+	if !slices.EqualFunc(got, want, func(a float64, b T) bool { return a == float64(b) || math.IsNaN(a) && b != b }) {
 		t.Fatalf("the slab %v differs", box)
 	}
 	if _, err := file.Read("field", box.Start, []int64{1, 1, 100}); err == nil {

@@ -42,15 +42,21 @@ func TestAThousandFilesWithSomeBad(t *testing.T) {
 		f.write(bad[i], data)
 	}
 	f.write("many/notes.txt", []byte("not data"))
-	few, many := f.measured(0, compressArchive+"few"), f.measured(1, compressArchive+"many")
+	few := f.measured(0, compressArchive+"few")
+	many := f.measured(1, compressArchive+"many")
 	files := f.byStatus(many.stdout)
-	if slices.Sort(files[session.Failed]); len(files[session.Compressed]) != 1000 || !slices.Equal(files[session.Failed], bad) || !strings.Contains(many.stderr, "1003 files, 1000 compressed, 3 failed") {
+	slices.Sort(files[session.Failed])
+	if len(files[session.Compressed]) != 1000 || !slices.Equal(files[session.Failed], bad) ||
+		!strings.Contains(many.stderr, "1003 files, 1000 compressed, 3 failed") {
 		t.Errorf("%d compressed, and %v failed: %s", len(files[session.Compressed]), files[session.Failed], many.stderr)
 	}
 	if many.peakBytes > few.peakBytes+24<<20 {
 		t.Errorf("memory grew from %d to %d bytes", few.peakBytes, many.peakBytes)
 	}
-	if again := f.byStatus(f.meshz(compressArchive + "--exclude=[cet]*.nc many")); len(again[session.Skipped]) != 1000 || len(again) != 1 {
+	if again := f.byStatus(
+		f.meshz(compressArchive + "--exclude=[cet]*.nc many"),
+	); len(again[session.Skipped]) != 1000 ||
+		len(again) != 1 {
 		t.Errorf("running again gave %v", slices.Collect(maps.Keys(again)))
 	}
 	f.expect(0, says("100 ok"), words("verify -r few")...)
@@ -66,9 +72,11 @@ func TestTwoRunsAtOnceConvertEachFileOnce(t *testing.T) {
 		runs.Go(func() { outcomes[i] = f.try(words(compressArchive + "many")...) })
 	}
 	runs.Wait()
-	first, second := f.byStatus(outcomes[0].stdout)[session.Compressed], f.byStatus(outcomes[1].stdout)[session.Compressed]
+	first := f.byStatus(outcomes[0].stdout)[session.Compressed]
+	second := f.byStatus(outcomes[1].stdout)[session.Compressed]
 	all := slices.Sorted(slices.Values(slices.Concat(first, second)))
-	if len(all) != 1000 || len(slices.Compact(all)) != 1000 || len(first) == 0 || len(second) == 0 || outcomes[0].status+outcomes[1].status != 0 {
+	if len(all) != 1000 || len(slices.Compact(all)) != 1000 || len(first) == 0 || len(second) == 0 ||
+		outcomes[0].status+outcomes[1].status != 0 {
 		t.Errorf("the runs converted %d and %d: %s%s", len(first), len(second), outcomes[0].stderr, outcomes[1].stderr)
 	}
 	f.noLitter()
@@ -85,7 +93,9 @@ func TestShardsSplitABatchWhateverHasBeenDone(t *testing.T) {
 		done := f.byStatus(f.meshz(fmt.Sprint(line, task, "/3")))
 		again := f.byStatus(array.with(fmt.Sprint("SLURM_ARRAY_TASK_ID=", task)).meshz(line + "slurm"))
 		slices.Sort(done[session.Compressed])
-		if total += len(done[session.Compressed]); len(done) != 1 || !slices.Equal(done[session.Compressed], slices.Sorted(slices.Values(again[session.Skipped]))) {
+		total += len(done[session.Compressed])
+		if len(done) != 1 ||
+			!slices.Equal(done[session.Compressed], slices.Sorted(slices.Values(again[session.Skipped]))) {
 			t.Errorf("task %d had %v, and then %v", task, done, again)
 		}
 	}

@@ -75,7 +75,8 @@ func TestTheCheckAloneStopsEachFault(t *testing.T) {
 				f.run("hazards.py", c.fixture, "a.nc")
 			}
 			f.copy("a.nc", "kept.nc")
-			f.with("MESHZ_FAULT="+c.fault).expect(1, says("failed its check"), faulty, "compress", "--abs=0", "--in-place", "a.nc")
+			f.with("MESHZ_FAULT="+c.fault).
+				expect(1, says("failed its check"), faulty, "compress", "--abs=0", "--in-place", "a.nc")
 			f.sameBytes("a.nc", "kept.nc")
 			if c.refusal != "" {
 				f.refused("a.nc", c.refusal)

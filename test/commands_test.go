@@ -17,7 +17,8 @@ func TestInPlaceInEveryContainerAndLayout(t *testing.T) {
 	for _, container := range []string{"CDF-1", "CDF-2", "CDF-5", "NetCDF-4"} {
 		for _, layout := range layouts {
 			t.Run(container+"/"+layout, func(t *testing.T) {
-				f, then := newFolder(t), time.Date(2001, 2, 3, 4, 5, 6, 7, time.UTC)
+				f := newFolder(t)
+				then := time.Date(2001, 2, 3, 4, 5, 6, 7, time.UTC)
 				f.sample("original.nc", "--format", container)
 				f.copy("original.nc", "a.nc")
 				f.must(os.Chmod(f.path("a.nc"), 0o440))
@@ -26,8 +27,17 @@ func TestInPlaceInEveryContainerAndLayout(t *testing.T) {
 				if os.Chown(f.path("a.nc"), 1234, 1234) == nil {
 					owner = 1234
 				}
-				f.expect(0, says("variable", "bound", "predictor", "bytes before", "ratio", "kriging"), words("compress --rel 1e-3 --in-place a.nc --layout "+layout)...)
-				f.expect(0, says("temperature:meshz_mesh = \"mpas\"", "meshz_mesh_hash", "meshz restore -o"), "ncdump", "-h", "a.nc")
+				f.expect(
+					0,
+					says("variable", "bound", "predictor", "bytes before", "ratio", "kriging"),
+					words("compress --rel 1e-3 --in-place a.nc --layout "+layout)...)
+				f.expect(
+					0,
+					says("temperature:meshz_mesh = \"mpas\"", "meshz_mesh_hash", "meshz restore -o"),
+					"ncdump",
+					"-h",
+					"a.nc",
+				)
 				f.expect(0, says("skipped", "already compressed"), words("compress --rel 1 --in-place a.nc")...)
 				f.meshz("verify original.nc a.nc")
 				f.meshz("restore -o marked.nc a.nc")
@@ -37,7 +47,9 @@ func TestInPlaceInEveryContainerAndLayout(t *testing.T) {
 				f.meshz("restore --in-place --no-provenance a.nc")
 				f.sameHeader("original.nc", "a.nc")
 				info, err := os.Stat(f.path("a.nc"))
-				if status, _ := info.Sys().(*syscall.Stat_t); err != nil || info.Mode() != 0o440 || !info.ModTime().Equal(then) || int(status.Uid) != owner {
+				if status, _ := info.Sys().(*syscall.Stat_t); err != nil || info.Mode() != 0o440 ||
+					!info.ModTime().Equal(then) ||
+					int(status.Uid) != owner {
 					t.Errorf("mode %v, time %v, owner %d", info.Mode(), info.ModTime(), status.Uid)
 				}
 				f.noLitter()
@@ -75,15 +87,30 @@ func TestMeshFromAnotherFile(t *testing.T) {
 	f.sample("smaller.nc")
 
 	f.expect(0, says("warning", "--mesh", "mesh-free"), words("compress --rel 1e-3 -o free.nc history.nc")...)
-	f.expect(1, says("history.nc", "smaller.nc", "3000", "700"), words("compress --rel 1e-3 -o c.nc --mesh smaller.nc history.nc")...)
-	f.expect(1, says("history.nc", "traversal", "--mesh"), words("compress --rel 1e-3 -o c.nc --predictor traversal history.nc")...)
+	f.expect(
+		1,
+		says("history.nc", "smaller.nc", "3000", "700"),
+		words("compress --rel 1e-3 -o c.nc --mesh smaller.nc history.nc")...)
+	f.expect(
+		1,
+		says("history.nc", "traversal", "--mesh"),
+		words("compress --rel 1e-3 -o c.nc --predictor traversal history.nc")...)
 	for _, predictor := range []string{"kriging", "traversal"} {
-		if r := f.roundTrip("history.nc", "--rel 1e-3 --predictor "+predictor, "--mesh", "mesh.nc"); r.MeshBytes == 0 || f.variable(r, "ssh").Predictor != predictor {
+		if r := f.roundTrip(
+			"history.nc",
+			"--rel 1e-3 --predictor "+predictor,
+			"--mesh",
+			"mesh.nc",
+		); r.MeshBytes == 0 ||
+			f.variable(r, "ssh").Predictor != predictor {
 			t.Errorf("%s: %+v", predictor, r)
 		}
 	}
 	forced := f.result("compress -f --rel 1e-1 --predictor kriging --mesh mesh.nc -o c.nc history.nc")
-	if auto := f.result("compress -f --rel 1e-1 --mesh mesh.nc -o c.nc history.nc"); auto.MeshBytes != 0 || auto.BytesAfter >= forced.BytesAfter {
+	if auto := f.result(
+		"compress -f --rel 1e-1 --mesh mesh.nc -o c.nc history.nc",
+	); auto.MeshBytes != 0 ||
+		auto.BytesAfter >= forced.BytesAfter {
 		t.Errorf("auto made %d bytes, and an embedded mesh %d", auto.BytesAfter, forced.BytesAfter)
 	}
 
@@ -112,12 +139,24 @@ variables:
 	planned := f.result("compress --config b.yaml --dry-run --in-place a.nc")
 	done := f.roundTrip("a.nc", "--config b.yaml")
 	for name, rule := range map[string]string{"ssh": "default", "temperature": "temperature", "normalVelocity": "*a*", "bottomDepth": "bottomDepth", "salinity": "", "latCell": "", "latEdge": ""} {
-		if p, d := f.variable(planned, name), f.variable(done, name); p.Lossy != (rule != "") || d.Lossy != p.Lossy || p.Lossy && (p.Rule != rule || *p.Bound != *d.Bound) {
+		if p, d := f.variable(
+			planned,
+			name,
+		), f.variable(
+			done,
+			name,
+		); p.Lossy != (rule != "") || d.Lossy != p.Lossy ||
+			p.Lossy && (p.Rule != rule || *p.Bound != *d.Bound) {
 			t.Errorf("%s: planned %+v, done %+v", name, p, d)
 		}
 	}
-	if *f.variable(done, "temperature").Bound != 0.01 || math.Abs(float64(planned.BytesAfter)/float64(done.BytesAfter)-1) > 0.1 {
-		t.Errorf("the tighter bound does not hold, or %d bytes were planned for %d", planned.BytesAfter, done.BytesAfter)
+	if *f.variable(done, "temperature").Bound != 0.01 ||
+		math.Abs(float64(planned.BytesAfter)/float64(done.BytesAfter)-1) > 0.1 {
+		t.Errorf(
+			"the tighter bound does not hold, or %d bytes were planned for %d",
+			planned.BytesAfter,
+			done.BytesAfter,
+		)
 	}
 
 	f.copy("a.nc", "kept.nc")
@@ -131,7 +170,11 @@ func TestVerifyCatchesBrokenBounds(t *testing.T) {
 	f := newFolder(t)
 	f.sample("a.nc")
 	f.roundTrip("a.nc", "--rel 1e-3")
-	if v := f.variable(f.result("verify a.nc r.nc"), "temperature"); !v.OK || *v.MaxError > *v.Bound || *v.PSNR < 60 || *v.CPSNR < *v.PSNR {
+	if v := f.variable(
+		f.result("verify a.nc r.nc"),
+		"temperature",
+	); !v.OK || *v.MaxError > *v.Bound || *v.PSNR < 60 ||
+		*v.CPSNR < *v.PSNR {
 		t.Errorf("%+v", v.Metrics)
 	}
 	f.expect(1, says("exceeds"), words("verify --rel 1e-4 a.nc c.nc")...)
@@ -191,11 +234,18 @@ func TestUsage(t *testing.T) {
 	f.expect(1, says("taken.nc", "--force"), words("compress --rel 1e-3 -o taken.nc a.nc")...)
 	f.expect(1, says("--in-place"), words("compress --rel 1e-3 -f -o a.nc a.nc")...)
 	f.sameBytes("a.nc", "taken.nc")
-	if got := decodeLines[info.Info](f, f.meshz("info --json a.nc"))[0]; len(got.Meshes) != 3 || got.Variables[0].Reason != "mesh geometry" {
+	if got := decodeLines[info.Info](f, f.meshz("info --json a.nc"))[0]; len(got.Meshes) != 3 ||
+		got.Variables[0].Reason != "mesh geometry" {
 		t.Errorf("%+v", got)
 	}
-	f.expect(0, says("--link-mesh"), "bash", "-c", fmt.Sprintf(`source %s; COMP_WORDS=(meshz compress --li); COMP_CWORD=2; _meshz; echo $COMPREPLY`,
-		filepath.Join(prefix, "share/bash-completion/completions/meshz")))
+	f.expect(
+		0,
+		says("--link-mesh"),
+		"bash",
+		"-c",
+		fmt.Sprintf(`source %s; COMP_WORDS=(meshz compress --li); COMP_CWORD=2; _meshz; echo $COMPREPLY`,
+			filepath.Join(prefix, "share/bash-completion/completions/meshz")),
+	)
 	f.expect(0, says("0/1 files"), "script", "-qec", "meshz compress --rel 1e-3 -o c.nc a.nc", "/dev/null")
 }
 

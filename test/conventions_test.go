@@ -44,13 +44,18 @@ meshes:
 					t.Errorf("only fields should be lossy, and the rest should say why not: %+v", v)
 				}
 				// On the wrong mesh these fields are noise, with a ratio near 7.
-				if location, _, _ := strings.Cut(v.Location, " "); v.Lossy && (v.Ratio < 18 || v.Predictor != "kriging" || !locates(v, location)) {
+				if location, _, _ := strings.Cut(
+					v.Location,
+					" ",
+				); v.Lossy &&
+					(v.Ratio < 18 || v.Predictor != "kriging" || !locates(v, location)) {
 					t.Errorf("it is not on its mesh: %+v", v)
 				}
 			}
 			for _, v := range f.result("verify --config b.yaml a.h5 c.nc").Variables {
 				if v.Lossy {
-					if fields++; (v.CMSE == nil) != strings.Contains(c.noCells, v.Name) {
+					fields++
+					if (v.CMSE == nil) != strings.Contains(c.noCells, v.Name) {
 						t.Errorf("%s has a CMSE of %v", v.Name, v.CMSE)
 					}
 				}
@@ -64,13 +69,17 @@ meshes:
 
 // locates reports whether a field's name, which says where it is, agrees with a location.
 func locates(v session.Variable, location string) bool {
-	return strings.Contains(v.Name, location+"_field") || location == "node" && (strings.HasPrefix(v.Name, "river") || strings.Contains(v.Name, "vals_nod"))
+	return strings.Contains(v.Name, location+"_field") ||
+		location == "node" && (strings.HasPrefix(v.Name, "river") || strings.Contains(v.Name, "vals_nod"))
 }
 
 func TestTraversalNeedsNodalValuesOnSimplices(t *testing.T) {
 	f := newFolder(t)
 	f.run("conventions.py", "ugrid", "a.nc")
-	f.expect(1, says("a.nc", "simplices", "face_field", "--predictor kriging"), words("compress --rel 1e-3 --predictor traversal -o c.nc a.nc")...)
+	f.expect(
+		1,
+		says("a.nc", "simplices", "face_field", "--predictor kriging"),
+		words("compress --rel 1e-3 --predictor traversal -o c.nc a.nc")...)
 	f.run("conventions.py", "cgns", "a.cgns")
 	for file, name := range map[string]string{"a.nc": "node_field", "a.cgns": "/Base/*/vertex_field"} {
 		f.write("b.yaml", []byte(`variables: {"`+name+`": {rel: 1e-3}}`))
@@ -84,7 +93,8 @@ func TestExodusNamesAndParts(t *testing.T) {
 	f.run("conventions.py", "exodus", "a.e")
 	f.write("b.yaml", []byte("default: {rel: 1e-3}\nvariables: {large_field: lossless, element_field: {abs: 0.5}}"))
 	r := f.roundTrip("a.e", "--config b.yaml")
-	if *f.variable(r, "small_field").Bound > 1e-8 || f.variable(r, "large_field").Lossy || *f.variable(r, "element_field").Bound != 0.5 {
+	if *f.variable(r, "small_field").Bound > 1e-8 || f.variable(r, "large_field").Lossy ||
+		*f.variable(r, "element_field").Bound != 0.5 {
 		t.Errorf("%+v", r)
 	}
 	f.run("cc", "-o", "exodus", root+"/test/exodus/read.c", "-lexoIIv2c")

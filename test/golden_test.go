@@ -29,7 +29,8 @@ func TestGoldenFiles(t *testing.T) {
 			f.meshz("restore -o r.nc", path)
 			original, _, _ := strings.Cut(name, ".")
 			f.run("check.py", filepath.Join(golden, "originals", original), "r.nc")
-			values, hash := readAll(f.path("r.nc")), sha256.New()
+			values := readAll(f.path("r.nc"))
+			hash := sha256.New()
 			for _, variable := range slices.Sorted(maps.Keys(values)) {
 				hash.Write(wire.Bytes(values[variable]))
 			}

@@ -26,7 +26,8 @@ func TestMain(m *testing.M) { os.Exit(installAndRun(m)) }
 func installAndRun(m *testing.M) int {
 	var err error
 	root, _ = filepath.Abs("..")
-	if prefix, err = os.MkdirTemp("", "meshz-test"); err != nil {
+	prefix, err = os.MkdirTemp("", "meshz-test")
+	if err != nil {
 		fmt.Println(err)
 		return 1
 	}
@@ -81,7 +82,9 @@ func (f *folder) command(args ...string) *exec.Cmd {
 	ctx, cancel := context.WithTimeout(f.Context(), 5*time.Minute)
 	f.Cleanup(cancel)
 	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
-	cmd.Dir, cmd.Env, cmd.WaitDelay = f.dir, append(os.Environ(), f.env...), time.Second
+	cmd.Dir = f.dir
+	cmd.Env = append(os.Environ(), f.env...)
+	cmd.WaitDelay = time.Second
 	return cmd
 }
 
@@ -141,7 +144,13 @@ func words(line string, more ...string) []string {
 // measured runs meshz, and also returns the most memory that it used.
 func (f *folder) measured(status int, line string) (o outcome) {
 	f.Helper()
-	o = f.expect(status, nil, slices.Concat([]string{"/usr/bin/time", "-q", "-f", "%M", "-o", ".peak", filepath.Join(prefix, "bin/meshz")}, strings.Fields(line))...)
+	o = f.expect(
+		status,
+		nil,
+		slices.Concat(
+			[]string{"/usr/bin/time", "-q", "-f", "%M", "-o", ".peak", filepath.Join(prefix, "bin/meshz")},
+			strings.Fields(line),
+		)...)
 	if _, err := fmt.Sscan(string(f.read(".peak")), &o.peakBytes); err != nil {
 		f.Fatal(err)
 	}
@@ -220,7 +229,13 @@ func (f *folder) sameOutput(a, b string, program ...string) {
 // sameHeader compares the kind and header of two netCDF files, with chunking and filters where there are any.
 func (f *folder) sameHeader(a, b string) {
 	f.Helper()
-	f.sameOutput(a, b, "sh", "-ec", `echo; ncdump -k "$0"; ncdump -h$(ncdump -k "$0" | sed -n 's/netCDF-4.*/s/p') "$0" | tail -n +2`)
+	f.sameOutput(
+		a,
+		b,
+		"sh",
+		"-ec",
+		`echo; ncdump -k "$0"; ncdump -h$(ncdump -k "$0" | sed -n 's/netCDF-4.*/s/p') "$0" | tail -n +2`,
+	)
 }
 
 func (f *folder) noLitter() {

@@ -59,9 +59,13 @@ func TestThePluginWithThreadsForksAndSeveralMeshes(t *testing.T) {
 
 	helper := strings.TrimSpace(f.withPlugin().run("readers.py", "killed", "ssh", "c1", "r1"))
 	for deadline := time.Now().Add(20 * time.Second); ; time.Sleep(20 * time.Millisecond) {
-		if status, err := os.ReadFile("/proc/" + helper + "/status"); err != nil || strings.Contains(string(status), "State:\tZ") {
+		if status, err := os.ReadFile(
+			"/proc/" + helper + "/status",
+		); err != nil ||
+			strings.Contains(string(status), "State:\tZ") {
 			break
-		} else if time.Now().After(deadline) {
+		} else if time.Now().
+			After(deadline) {
 			t.Fatal("the helper outlived its host")
 		}
 	}
@@ -144,7 +148,8 @@ func TestInstallsWorkOutsideTheCheckout(t *testing.T) {
 		installs = append(installs, "from clone")
 	}
 	for _, install := range installs {
-		f.with("PATH="+f.path(install)+"/bin:/usr/bin:/bin").expect(0, says("The plugin loads", "ssh ="), "bash", "-ec", `
+		f.with("PATH="+f.path(install)+"/bin:/usr/bin:/bin").
+			expect(0, says("The plugin loads", "ssh ="), "bash", "-ec", `
 			meshz sample -f --cells 300 -o a.nc; cp a.nc c.nc
 			meshz compress --rel 1e-3 --in-place c.nc; meshz verify a.nc c.nc
 			eval "$(meshz plugin)"; PATH=/usr/bin:/bin ncdump -v ssh c.nc

@@ -30,7 +30,9 @@ func (f *folder) meshFlag(name string) []string {
 func TestEveryRealFile(t *testing.T) {
 	long(t)
 	eachRow(t, "SOURCES.tsv", func(f *folder, row []string) {
-		file, mesh, container := f.shared(row[0]), f.meshFlag(row[1]), row[2]
+		file := f.shared(row[0])
+		mesh := f.meshFlag(row[1])
+		container := row[2]
 		switch container {
 		case "ADF":
 			f.expect(1, says("adf2hdf"), words("compress --rel 1e-3 -o c.nc", file)...)
@@ -61,8 +63,16 @@ func TestEveryRealFile(t *testing.T) {
 		suggestion := decodeLines[suggest.Suggestion](f, f.meshz("suggest --json", append(mesh, file)...))[0]
 		f.write("suggested.yaml", []byte(suggestion.Config))
 		followed := f.result("compress -f --config suggested.yaml -o c.nc", append(mesh, file)...)
-		if got := payload(followed); math.Abs(float64(got-suggestion.PayloadBytes)) > 0.2*float64(got) || strings.Contains(strings.Join(followed.Warnings, ""), "matches no") {
-			f.Errorf("%d bytes were estimated for %d, with warnings %v", suggestion.PayloadBytes, got, followed.Warnings)
+		if got := payload(
+			followed,
+		); math.Abs(float64(got-suggestion.PayloadBytes)) > 0.2*float64(got) ||
+			strings.Contains(strings.Join(followed.Warnings, ""), "matches no") {
+			f.Errorf(
+				"%d bytes were estimated for %d, with warnings %v",
+				suggestion.PayloadBytes,
+				got,
+				followed.Warnings,
+			)
 		}
 	})
 }
@@ -134,7 +144,9 @@ func TestThePluginOnRealFiles(t *testing.T) {
 		f := newFolder(t)
 		months, _ := filepath.Glob(f.shared("mpas-ocean/mpaso.hist.*"))
 		for _, holding := range []string{"--predictor=kriging", "--link-mesh"} {
-			f.meshz("compress -f --rel 1e-3 -o c "+holding, slices.Concat(f.meshFlag("mpas-ocean/QU240_mesh.nc"), months)...)
+			f.meshz(
+				"compress -f --rel 1e-3 -o c "+holding,
+				slices.Concat(f.meshFlag("mpas-ocean/QU240_mesh.nc"), months)...)
 			f.meshz("restore -f -o r c")
 			args := []string{"readers.py", "months", "timeMonthly_avg_ssh"}
 			for _, month := range months {

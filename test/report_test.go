@@ -31,7 +31,9 @@ func TestTheReportInABrowser(t *testing.T) {
 	f.meshz("compress --rel 1e-3 -o c.nc a.nc")
 	f.meshz("report a.nc c.nc -o report.html")
 	f.write("probed.html", bytes.Replace(f.read("report.html"), []byte("<head>"), []byte("<head>"+probe), 1))
-	browser := strings.Fields("chromium --headless --disable-gpu --no-first-run --disable-background-networking --disable-component-update --disable-sync --dump-dom")
+	browser := strings.Fields(
+		"chromium --headless --disable-gpu --no-first-run --disable-background-networking --disable-component-update --disable-sync --dump-dom",
+	)
 	if os.Geteuid() == 0 {
 		browser = append(browser, "--no-sandbox") // without which it does not start as root
 	}
@@ -44,7 +46,10 @@ func TestReportFlagsPickTheSlice(t *testing.T) {
 	f.sample("a.nc")
 	f.meshz("compress --rel 1e-3 -o c.nc a.nc")
 	f.meshz("report a.nc c.nc -o r.html --variables temp* --level 4 --step 1")
-	if page := string(f.read("r.html")); strings.Count(page, "<section") != 1 || !strings.Contains(page, "step 1 of 0–1, level 4 of 0–5") || !strings.Contains(page, "area-weighted mean") {
+	if page := string(
+		f.read("r.html"),
+	); strings.Count(page, "<section") != 1 || !strings.Contains(page, "step 1 of 0–1, level 4 of 0–5") ||
+		!strings.Contains(page, "area-weighted mean") {
 		t.Error("the page does not show the one slice that was asked for")
 	}
 	f.expect(1, says("no level 6"), words("report a.nc c.nc -f -o r.html --level 6")...)

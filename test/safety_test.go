@@ -33,7 +33,8 @@ func (f *folder) startWriting(line string) (process *os.Process, wait func() out
 }
 
 func TestTwoHundredKills(t *testing.T) {
-	f, random := newFolder(t), rand.New(rand.NewPCG(1, 1))
+	f := newFolder(t)
+	random := rand.New(rand.NewPCG(1, 1))
 	f.sample("whole.nc", "--cells", "300")
 	f.run("ncks", "-h", "-v", "ssh,temperature,latCell,lonCell", "whole.nc", "original.nc")
 	states := [][]byte{f.read("original.nc")}
@@ -43,7 +44,8 @@ func TestTwoHundredKills(t *testing.T) {
 	for _, line := range lines {
 		started := time.Now()
 		f.meshz(line)
-		states, durations = append(states, f.read("a.nc")), append(durations, time.Since(started))
+		states = append(states, f.read("a.nc"))
+		durations = append(durations, time.Since(started))
 	}
 	kills, midway := 0, 0
 	for trial := 0; kills < 200; trial++ {
@@ -64,7 +66,10 @@ func TestTwoHundredKills(t *testing.T) {
 			midway++
 		}
 		f.meshz(lines[step])
-		if litter, _ := filepath.Glob(f.path(".meshz*")); litter != nil || !bytes.Equal(f.read("a.nc"), states[step+1]) {
+		if litter, _ := filepath.Glob(
+			f.path(".meshz*"),
+		); litter != nil ||
+			!bytes.Equal(f.read("a.nc"), states[step+1]) {
 			t.Fatalf("after kill %d, running again did not finish, or left %v", kills, litter)
 		}
 		kills++
@@ -113,7 +118,8 @@ func TestFailuresOfTheFileSystem(t *testing.T) {
 		for _, container := range []string{"CDF-2", "NetCDF-4"} {
 			t.Run(name+"/"+container, func(t *testing.T) {
 				f := newFolder(t)
-				if strings.Contains(c.before, "unshare") && f.try("unshare", "-rm", "mount", "-t", "tmpfs", "none", ".").status != 0 ||
+				if strings.Contains(c.before, "unshare") &&
+					f.try("unshare", "-rm", "mount", "-t", "tmpfs", "none", ".").status != 0 ||
 					strings.Contains(c.before, "strace") && f.try("strace", "true").status != 0 {
 					t.Skip("this system does not allow private mounts, or tracing")
 				}
@@ -160,8 +166,34 @@ func TestDamageIsNamedAndSalvaged(t *testing.T) {
 	f.expect(1, says("temperature, step 1:", "maxLevelCell"), words("verify c.nc")...)
 	f.expect(1, says("c.nc", "--salvage"), words("restore --in-place c.nc")...)
 	f.expect(1, says("temperature, step 1:"), words("restore --salvage -o salvaged.nc c.nc")...)
-	f.sameOutput("r.nc", "salvaged.nc", "ncks", "-H", "--trd", "-d", "Time,0,2,2", "-d", "nCells,0,99", "-v", "temperature,ssh")
-	if lost := f.run("ncks", "-H", "--trd", "-d", "Time,1", "-d", "nCells,0", "-v", "temperature", "salvaged.nc"); strings.Count(lost, "nan") != 60 {
+	f.sameOutput(
+		"r.nc",
+		"salvaged.nc",
+		"ncks",
+		"-H",
+		"--trd",
+		"-d",
+		"Time,0,2,2",
+		"-d",
+		"nCells,0,99",
+		"-v",
+		"temperature,ssh",
+	)
+	if lost := f.run(
+		"ncks",
+		"-H",
+		"--trd",
+		"-d",
+		"Time,1",
+		"-d",
+		"nCells,0",
+		"-v",
+		"temperature",
+		"salvaged.nc",
+	); strings.Count(
+		lost,
+		"nan",
+	) != 60 {
 		t.Errorf("the lost step holds %s", lost)
 	}
 }
@@ -190,18 +222,21 @@ func TestRandomlyDamagedFiles(t *testing.T) {
 	}
 	for i, flags := range []string{"a.nc", "--layout opaque a.nc", "--predictor kriging --mesh mesh.nc history.nc", "--predictor traversal --mesh mesh.nc history.nc"} {
 		t.Run(flags, func(t *testing.T) {
-			f, random := newFolder(t), rand.New(rand.NewPCG(uint64(i), 2))
+			f := newFolder(t)
+			random := rand.New(rand.NewPCG(uint64(i), 2))
 			f.sample("whole.nc", "--cells", "120")
 			f.split("whole.nc", "history.nc", "mesh.nc")
 			f.run("ncks", "-h", "-v", "temperature,latCell,lonCell", "whole.nc", "a.nc")
 			f.meshz("compress --rel 1e-3 -o c.nc " + flags)
-			sound, want := f.read("c.nc"), readAll(f.path("c.nc"))
+			sound := f.read("c.nc")
+			want := readAll(f.path("c.nc"))
 			regions := strings.Split(strings.TrimSpace(f.run("readers.py", "regions", "", "c.nc")), "\n")
 			noticed := 0
 			for trial := range trials {
 				var start, size int
 				_, _ = fmt.Sscan(regions[random.IntN(len(regions))], &start, &size)
-				damaged, at := slices.Clone(sound), start+random.IntN(size)
+				damaged := slices.Clone(sound)
+				at := start + random.IntN(size)
 				switch random.IntN(5) {
 				case 0:
 					damaged = damaged[:at]

@@ -34,7 +34,12 @@ func (b *batchFlags) define(flags *pflag.FlagSet) {
 	flags.BoolVarP(&b.Recursive, "recursive", "r", false, "go into the folders within folders")
 	flags.StringArrayVar(&b.Include, "include", nil,
 		"take only files whose name or path matches `PATTERN` (may be repeated)")
-	flags.StringArrayVar(&b.Exclude, "exclude", nil, "leave out files and folders that match `PATTERN` (may be repeated)")
+	flags.StringArrayVar(
+		&b.Exclude,
+		"exclude",
+		nil,
+		"leave out files and folders that match `PATTERN` (may be repeated)",
+	)
 	flags.StringVar(&b.filesFrom, "files-from", "", "read paths from `LIST`, one to a line; - is standard input")
 	flags.StringVar(&b.shard, "shard", "", "take part `I/N` of the files, or this task's part for slurm")
 	flags.IntVarP(&b.jobs, "jobs", "j", 0, "work on `N` files at once (default: one for each core)")

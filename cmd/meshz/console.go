@@ -60,7 +60,8 @@ func (c *console) warn(file string, warnings []string) {
 func (c *console) result(value any, text string) {
 	if c.json {
 		data, err := json.Marshal(value)
-		if text = string(data) + "\n"; err != nil {
+		text = string(data) + "\n"
+		if err != nil {
 			c.failure = err
 		}
 	}

@@ -28,7 +28,8 @@ Examples:
 			if len(paths) != 1 {
 				return usagef("give one file")
 			}
-			if options.Config, err = bounds.load(); err != nil {
+			options.Config, err = bounds.load()
+			if err != nil {
 				return err
 			}
 			s, paths, err := openSession(options, paths...)
@@ -41,7 +42,10 @@ Examples:
 				return inFile(paths[0], err)
 			}
 			c.warn(described.File, described.Warnings)
-			c.result(described, headline(described)+"\n"+meshTable(described.Meshes)+"\n"+variableTable(described.Variables))
+			c.result(
+				described,
+				headline(described)+"\n"+meshTable(described.Meshes)+"\n"+variableTable(described.Variables),
+			)
 			return nil
 		}
 	},

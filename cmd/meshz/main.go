@@ -99,7 +99,8 @@ func run(c *console, args []string) int {
 	}
 	var names []string
 	for _, cmd := range commands() {
-		if names = append(names, cmd.name); cmd.name == args[0] {
+		names = append(names, cmd.name)
+		if cmd.name == args[0] {
 			return cmd.execute(c, args[1:])
 		}
 	}
@@ -109,13 +110,19 @@ func run(c *console, args []string) int {
 
 func printVersion(c *console) {
 	library := store.LibraryVersion()
-	versions := map[string]any{"version": version, "format_version": archive.Version, "hdf5": library, "netcdf": "built in"}
+	versions := map[string]any{
+		"version":        version,
+		"format_version": archive.Version,
+		"hdf5":           library,
+		"netcdf":         "built in",
+	}
 	c.result(versions, fmt.Sprintf("meshz %s (file format %d, HDF5 %s)\n", version, archive.Version, library))
 }
 
 func (cmd command) flags(c *console) (*pflag.FlagSet, func([]string) error) {
 	flags := pflag.NewFlagSet(cmd.name, pflag.ContinueOnError)
-	flags.SortFlags, flags.Usage = false, func() {}
+	flags.SortFlags = false
+	flags.Usage = func() {}
 	run := cmd.define(flags, c)
 	flags.BoolVar(&c.json, "json", false, "print results as JSON, one line for each file")
 	return flags, run

@@ -58,7 +58,8 @@ func (o *reportFlags) run(c *console, paths []string) (err error) {
 	if o.bounds.flags.Changed("step") {
 		o.page.Step = &o.step
 	}
-	if o.Config, err = o.bounds.load(); err != nil {
+	o.Config, err = o.bounds.load()
+	if err != nil {
 		return err
 	}
 	s, paths, err := openSession(o.Options, paths...)
@@ -84,7 +85,8 @@ func (o *reportFlags) run(c *console, paths []string) (err error) {
 	result := pair.Result()
 	result.Output = o.output
 	c.warn(result.File, result.Warnings)
-	if c.result(result, "wrote "+o.output+"\n"); result.Error != "" {
+	c.result(result, "wrote "+o.output+"\n")
+	if result.Error != "" {
 		c.problem("%s: %s", result.File, result.Error)
 		return errReported
 	}

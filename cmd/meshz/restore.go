@@ -23,7 +23,12 @@ Examples:
 		o := new(restoreFlags)
 		o.defineOutput(flags)
 		flags.StringSliceVar(&o.how.Variables, "variables", nil, "restore only `A,B`, with their coordinates")
-		flags.StringVar(&o.steps, "time", "", "restore only step N, or the steps `FROM:TO`, counted from 0 and without TO")
+		flags.StringVar(
+			&o.steps,
+			"time",
+			"",
+			"restore only step N, or the steps `FROM:TO`, counted from 0 and without TO",
+		)
 		flags.BoolVar(&o.how.NoProvenance, "no-provenance", false, "leave out the meshz_error_bound attributes")
 		flags.BoolVar(&o.how.Salvage, "salvage", false, "write fill for whatever is damaged, and exit with 1")
 		o.define(flags)

@@ -24,7 +24,8 @@ type batchRun struct {
 // run does the work. It prints details for a single file, and otherwise a line for each and the totals.
 // Details may be nil.
 func (r *batchRun) run(work batch.Work, details func(*session.Result) string) error {
-	c, p := r.console, &progress{files: int64(len(r.tasks))}
+	c := r.console
+	p := &progress{files: int64(len(r.tasks))}
 	for _, task := range r.tasks {
 		p.bytes += task.Bytes
 	}

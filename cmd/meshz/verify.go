@@ -28,7 +28,12 @@ Examples:
   meshz verify --recursive --original raw/ compressed/`,
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
 		o := &verifyFlags{bounds: defineBounds(flags, bound.Kinds, "take the bounds to check from `FILE`")}
-		flags.StringVar(&o.original, "original", "", "compare with `PATH`, or with the files of the same names in that folder")
+		flags.StringVar(
+			&o.original,
+			"original",
+			"",
+			"compare with `PATH`, or with the files of the same names in that folder",
+		)
 		o.define(flags)
 		return func(paths []string) error { return o.run(c, paths) }
 	},

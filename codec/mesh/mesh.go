@@ -67,7 +67,8 @@ func (m *Mesh) Hash() string {
 	hash := sha256.New()
 	block := wire.Append(wire.Append(nil, int64(len(m.Points)), int64(m.Len())), m.Period[:]...)
 	for i := range m.Points {
-		if block = wire.Append(block, m.Points[i][:]...); len(block) >= 1<<15 {
+		block = wire.Append(block, m.Points[i][:]...)
+		if len(block) >= 1<<15 {
 			hash.Write(block)
 			block = block[:0]
 		}

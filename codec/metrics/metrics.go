@@ -119,9 +119,13 @@ func (e *Errors) Add(other Errors) {
 		*e = other
 		return
 	}
-	e.lo, e.hi, e.largest = min(e.lo, other.lo), max(e.hi, other.hi), max(e.largest, other.largest)
-	e.count, e.squares = e.count+other.count, e.squares+other.squares
-	e.integral, e.volume = e.integral+other.integral, e.volume+other.volume
+	e.lo = min(e.lo, other.lo)
+	e.hi = max(e.hi, other.hi)
+	e.largest = max(e.largest, other.largest)
+	e.count = e.count + other.count
+	e.squares = e.squares + other.squares
+	e.integral = e.integral + other.integral
+	e.volume = e.volume + other.volume
 }
 
 // Max returns the largest error.

@@ -26,10 +26,14 @@ func quadrature(corners []float64) float64 {
 		value, left, weight := 0.0, 1.0, 1.0
 		for _, corner := range corners[1:] {
 			share := left * (float64(i%n) + 0.5) / n
-			value, weight, left, i = value+share*corner, weight*left, left-share, i/n
+			value = value + share*corner
+			weight = weight * left
+			left = left - share
+			i = i / n
 		}
 		value += left * corners[0]
-		sum, weights = sum+weight*value*value, weights+weight
+		sum = sum + weight*value*value
+		weights = weights + weight
 	}
 	return sum / weights
 }
@@ -50,10 +54,17 @@ func TestCMSEAgreesWithQuadrature(t *testing.T) {
 				errors = append(errors, restored[corner]-original[corner])
 			}
 			if !slices.Contains(m.Simplex(i), 4) {
-				integral, volume = integral+m.Size(i)*quadrature(errors), volume+m.Size(i)
+				integral = integral + m.Size(i)*quadrature(errors)
+				volume = volume + m.Size(i)
 			}
 		}
-		got := Measure(original, restored, codec.Shape{Outer: 1, Points: len(original), Inner: 1}, []float64{-999}, OnNodes(m))
+		got := Measure(
+			original,
+			restored,
+			codec.Shape{Outer: 1, Points: len(original), Inner: 1},
+			[]float64{-999},
+			OnNodes(m),
+		)
 		near(t, "CMSE", got.CMSE(), integral/volume, 2e-3)
 	}
 }
@@ -73,7 +84,8 @@ func TestSizesAddUpAlsoAcrossAPeriod(t *testing.T) {
 }
 
 func TestKnownValues(t *testing.T) {
-	shape, domain := codec.Shape{Outer: 1, Points: 2, Inner: 2}, OnCells([]float64{1, 3})
+	shape := codec.Shape{Outer: 1, Points: 2, Inner: 2}
+	domain := OnCells([]float64{1, 3})
 	e := Measure([]float32{1, 0, 11, -1e34}, []float32{2, 0, 11, -1e34}, shape, nil, domain)
 	e.Add(Measure([]float32{0, 0, 0, 5}, []float32{0, 0, 0, 3}, shape, nil, domain))
 	near(t, "the largest error", e.Max(), 2, 0)
@@ -81,7 +93,15 @@ func TestKnownValues(t *testing.T) {
 	near(t, "PSNR", e.PSNR(), 20*math.Log10(10/math.Sqrt(5.0/3)), 1e-15)
 	near(t, "CMSE", e.CMSE(), 13.0/7, 1e-15)
 	near(t, "CPSNR", e.CPSNR(), 20*math.Log10(10/math.Sqrt(13.0/7)), 1e-15)
-	if cmse := Measure([]float64{1}, []float64{2}, codec.Shape{Outer: 1, Points: 1, Inner: 1}, nil, nil).CMSE(); !math.IsNaN(cmse) {
+	if cmse := Measure(
+		[]float64{1},
+		[]float64{2},
+		codec.Shape{Outer: 1, Points: 1, Inner: 1},
+		nil,
+		nil,
+	).CMSE(); !math.IsNaN(
+		cmse,
+	) {
 		t.Errorf("CMSE with no domain is %v", cmse)
 	}
 }

@@ -48,7 +48,8 @@ func NewChunking(o *tree.Object, axes Axes) Chunking {
 	layers := slices.Clone(o.Space.Dims)
 	mostValues := max(min(layersOnAnyMesh*points, MostChunkBytes/size), mostFreeValues)
 	if points == 0 {
-		points, mostValues = tree.Blocks(layers[axes.Point:axes.Point+1], nil, MostFreePoints)[0], mostFreeValues
+		points = tree.Blocks(layers[axes.Point:axes.Point+1], nil, MostFreePoints)[0]
+		mostValues = mostFreeValues
 	}
 	repeats := tree.Product(layers[axes.Point:axes.Point+axes.Span]) / points
 	for axis := range layers {
@@ -73,12 +74,16 @@ func NewChunking(o *tree.Object, axes Axes) Chunking {
 		return tree.Blocks([]int64{steps}, nil, max(most, 1))[0]
 	}
 	if axes.Time >= 0 {
-		chunk[axes.Time], c.Cycle = together(o.Space.Dims[axes.Time]), int(perStep)
+		chunk[axes.Time] = together(o.Space.Dims[axes.Time])
+		c.Cycle = int(perStep)
 	} else if repeats > 1 && axes.Points > 0 {
-		chunk[axes.Point], c.Cycle = together(repeats), int(perStep)
+		chunk[axes.Point] = together(repeats)
+		c.Cycle = int(perStep)
 	}
-	c.Outer, c.Inner = int(tree.Product(chunk[:axes.Point+1])), int(tree.Product(chunk[axes.Point+axes.Span:]))
-	if chunk[axes.Point] *= points; axes.Span > 1 {
+	c.Outer = int(tree.Product(chunk[:axes.Point+1]))
+	c.Inner = int(tree.Product(chunk[axes.Point+axes.Span:]))
+	chunk[axes.Point] *= points
+	if axes.Span > 1 {
 		copy(chunk[axes.Point:], o.Space.Dims[axes.Point:axes.Point+axes.Span])
 	}
 	if c.Cycle < 3 || axes.Time > axes.Point {
@@ -111,12 +116,15 @@ func cycleWithin(layers []int64, axes Axes) (cycle int) {
 
 // Allowed reports whether a chunk is within the limits.
 func (p Params) Allowed() bool {
-	if p.Size != 4 && p.Size != 8 || p.Outer < 1 || p.Inner < 1 || p.Points < 1 || p.Outer > mostLayers || p.Inner > mostLayers/p.Outer {
+	if p.Size != 4 && p.Size != 8 || p.Outer < 1 || p.Inner < 1 || p.Points < 1 || p.Outer > mostLayers ||
+		p.Inner > mostLayers/p.Outer {
 		return false
 	}
-	layers, values := p.Outer*p.Inner, int64(p.Len())
+	layers := p.Outer * p.Inner
+	values := int64(p.Len())
 	if p.Hash == "" {
 		return p.Points <= MostFreePoints && values <= mostFreeValues
 	}
-	return values <= mostFreeValues || layers <= layersOnAnyMesh && values*int64(p.Size) <= MostChunkBytes || layers == 1 && values*int64(p.Size) <= MostLayerBytes
+	return values <= mostFreeValues || layers <= layersOnAnyMesh && values*int64(p.Size) <= MostChunkBytes ||
+		layers == 1 && values*int64(p.Size) <= MostLayerBytes
 }

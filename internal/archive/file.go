@@ -47,8 +47,13 @@ func Open(path string, options Options) (*File, error) {
 	if options.Plans == nil {
 		options.Plans = new(Plans)
 	}
-	f := &File{File: file, Manifest: &Manifest{Container: file.Container, Superblock: file.Superblock}, options: options}
-	f.packed, f.plans = map[string]*packed{}, map[string]planOnce{}
+	f := &File{
+		File:     file,
+		Manifest: &Manifest{Container: file.Container, Superblock: file.Superblock},
+		options:  options,
+	}
+	f.packed = map[string]*packed{}
+	f.plans = map[string]planOnce{}
 	if err := f.unwrap(); err != nil {
 		_ = file.Close()
 		return nil, err
@@ -93,18 +98,31 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 	switch {
 	case o.Storage.HasFilter(store.MeshzFilter):
 		if len(o.Storage.Filters) > 1 {
-			return problem.Unsupported("another tool has added filters to its compressed data; copy the file with the plugin and `nccopy -F none`")
+			return problem.Unsupported(
+				"another tool has added filters to its compressed data; copy the file with the plugin and `nccopy -F none`",
+			)
 		}
-		if p.Params, err = ParseParams(o.Storage.Filters[0].Values); err != nil {
+		p.Params, err = ParseParams(o.Storage.Filters[0].Values)
+		if err != nil {
 			return err
 		}
 		p.chunk = o.Storage.Chunk
 	case entry != nil && entry.Original != nil && o.Type.Class == tree.Opaque:
 		original := entry.Original
-		o.Type, o.Space = &original.Type, tree.Space{Dims: entry.Dims, MaxDims: original.MaxDims}
-		o.Storage = tree.Storage{Layout: tree.Chunked, Chunk: entry.Chunk, Fill: f.Manifest.Storage[key(o.Path)].Fill, FillTime: tree.FillIfSet}
-		p.Params, p.chunk, p.opaque = NewParams(o.Type, entry.Chunking, entry.Hash), entry.Chunk, true
-		if !p.Allowed() || len(p.stored.Space.Dims) != 1 || p.stored.Type.Size != 1 || len(original.MaxDims) != len(entry.Dims) || o.Bytes() > tree.MaxBytes {
+		o.Type = &original.Type
+		o.Space = tree.Space{Dims: entry.Dims, MaxDims: original.MaxDims}
+		o.Storage = tree.Storage{
+			Layout:   tree.Chunked,
+			Chunk:    entry.Chunk,
+			Fill:     f.Manifest.Storage[key(o.Path)].Fill,
+			FillTime: tree.FillIfSet,
+		}
+		p.Params = NewParams(o.Type, entry.Chunking, entry.Hash)
+		p.chunk = entry.Chunk
+		p.opaque = true
+		if !p.Allowed() || len(p.stored.Space.Dims) != 1 || p.stored.Type.Size != 1 ||
+			len(original.MaxDims) != len(entry.Dims) ||
+			o.Bytes() > tree.MaxBytes {
 			return errManifest
 		}
 	case f.Compressed && o.Type.Named == opaqueTypePath:
@@ -113,7 +131,8 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 	default:
 		return nil
 	}
-	if o.Type.Class != tree.Float || o.Type.Size != p.Size || len(p.chunk) != len(o.Space.Dims) || slices.Min(append(p.chunk, 1)) < 1 ||
+	if o.Type.Class != tree.Float || o.Type.Size != p.Size || len(p.chunk) != len(o.Space.Dims) ||
+		slices.Min(append(p.chunk, 1)) < 1 ||
 		!p.holdsLossyChunks() && tree.Product(p.chunk)*int64(p.Size) > f.Roomy() {
 		return errParams
 	}

@@ -57,7 +57,11 @@ func ParseParams(values []uint32) (p Params, err error) {
 	if len(values) != 6 && len(values) != 10 {
 		return p, errParams
 	}
-	p = Params{Shape: stream.Shape{Outer: int(values[3]), Points: int(values[4]), Inner: int(values[5])}, Size: int(values[1]), BigEndian: values[2] == 1}
+	p = Params{
+		Shape:     stream.Shape{Outer: int(values[3]), Points: int(values[4]), Inner: int(values[5])},
+		Size:      int(values[1]),
+		BigEndian: values[2] == 1,
+	}
 	for _, word := range values[6:] {
 		p.Hash += fmt.Sprintf("%08x", word)
 	}
@@ -94,9 +98,21 @@ func (p Params) Extent(data []byte, fills []float64) quantize.Extent {
 // Measure compares two chunks.
 func (p Params) Measure(original, restored []byte, fills []float64, domain *metrics.Domain) metrics.Errors {
 	if p.Size == 4 {
-		return metrics.Measure(wire.View[float32](original), wire.View[float32](restored), codec.Shape(p.Shape), fills, domain)
+		return metrics.Measure(
+			wire.View[float32](original),
+			wire.View[float32](restored),
+			codec.Shape(p.Shape),
+			fills,
+			domain,
+		)
 	}
-	return metrics.Measure(wire.View[float64](original), wire.View[float64](restored), codec.Shape(p.Shape), fills, domain)
+	return metrics.Measure(
+		wire.View[float64](original),
+		wire.View[float64](restored),
+		codec.Shape(p.Shape),
+		fills,
+		domain,
+	)
 }
 
 // Swap converts a chunk between little-endian and its order in the file.

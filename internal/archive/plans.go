@@ -36,10 +36,12 @@ func (p *Plans) Get(hash string, points int, build func() (*mesh.Mesh, error)) (
 	built := false
 	entry.once.Do(func() {
 		var m *mesh.Mesh
-		if m, entry.err = build(); entry.err == nil {
+		m, entry.err = build()
+		if entry.err == nil {
 			entry.plan, entry.err = stream.NewPlan(m)
 		}
-		if built = true; entry.err != nil {
+		built = true
+		if entry.err != nil {
 			p.forget(entry)
 		}
 	})
@@ -60,7 +62,8 @@ func (p *Plans) touch(key string, points int) *cachedPlan {
 	p.recent = slices.Insert(p.recent, 0, entry)
 	total := 0
 	for i, c := range p.recent {
-		if total += c.points; i >= keptRegardless && total > keptPoints || i >= keptPlans {
+		total += c.points
+		if i >= keptRegardless && total > keptPoints || i >= keptPlans {
 			p.recent = slices.Delete(p.recent, i, len(p.recent))
 			break
 		}

@@ -110,7 +110,11 @@ func (f *File) Read(o *tree.Object, box tree.Box, data []byte) error {
 func (f *File) ReadBlock(o *tree.Object, box tree.Box, buffer []byte) ([]byte, error) {
 	data := buffer[:int(box.Len())*o.Type.Size]
 	if p := f.packed[o.Path]; p != nil {
-		if touched := tree.NewGrid(box, p.chunk); touched.Len() == 1 && int(tree.Product(p.chunk))*p.Size == len(buffer) {
+		if touched := tree.NewGrid(
+			box,
+			p.chunk,
+		); touched.Len() == 1 &&
+			int(tree.Product(p.chunk))*p.Size == len(buffer) {
 			err := f.decode(p, touched.Cell(0), buffer)
 			if len(data) < len(buffer) {
 				tree.Copy(data, box, buffer, touched.Cell(0), p.Size) // rows only move towards the start
@@ -135,7 +139,9 @@ func (f *File) readPart(p *packed, cell, box tree.Box, data []byte) error {
 	last.Lock()
 	defer last.Unlock()
 	if number := p.grid.Number(cell.Start); last.of != p || last.number != number {
-		last.of, last.number, last.data = nil, number, memory.Resize(last.data, int(cell.Len())*p.Size)
+		last.of = nil
+		last.number = number
+		last.data = memory.Resize(last.data, int(cell.Len())*p.Size)
 		if err := f.decode(p, cell, last.data); err != nil {
 			return err
 		}

@@ -137,7 +137,9 @@ func exactChunk(o *tree.Object) []int64 {
 func rechunk(o *tree.Object, chunk []int64, filters []tree.Filter) {
 	old := o.Storage
 	o.Storage = tree.Storage{Layout: tree.Chunked, Chunk: chunk, Filters: filters}
-	o.Storage.Fill, o.Storage.NoFill, o.Storage.FillTime = old.Fill, old.NoFill, old.FillTime
+	o.Storage.Fill = old.Fill
+	o.Storage.NoFill = old.NoFill
+	o.Storage.FillTime = old.FillTime
 }
 
 func (m *Manifest) hide(o *tree.Object, names ...string) {
@@ -167,7 +169,9 @@ func (m *Manifest) pack(o *tree.Object, p *Packed, layout Layout) {
 		entry.Original = &Original{*portable(o.Type), o.Space.MaxDims}
 		m.hide(o, tree.DimensionListName, tree.DimensionID, tree.DimensionIDs, "_FillValue")
 		list := byteList(o.Path, offsetBytes*int64(len(p.Sizes))+p.Bytes())
-		o.Type, o.Space, o.Storage = list.Type, list.Space, list.Storage
+		o.Type = list.Type
+		o.Space = list.Space
+		o.Storage = list.Storage
 	} else {
 		params := NewParams(o.Type, p.Chunking, entry.Hash)
 		rechunk(o, p.Chunk, []tree.Filter{{ID: store.MeshzFilter, Values: params.values()}})

@@ -28,7 +28,8 @@ func (c *Comparison) part(ctx context.Context, chunks *survey.Chunks, other *tre
 	p.limits = limits{absolute: o.Bound / unit, pointwise: o.Pointwise, fills: o.Fills, strict: c.ours}
 	if goal.Lossy() || math.IsNaN(o.Bound) {
 		// The user's bound may depend on the range, so it is checked afterwards.
-		p.limits.absolute, p.limits.pointwise = math.Inf(1), goal.Pwrel
+		p.limits.absolute = math.Inf(1)
+		p.limits.pointwise = goal.Pwrel
 	}
 	if c.Domains != nil {
 		p.domain = c.Domains.Of(o.Field.Site)
@@ -36,15 +37,21 @@ func (c *Comparison) part(ctx context.Context, chunks *survey.Chunks, other *tre
 
 	total := newTally()
 	compare := func(i int) (compared, error) { return p.compare(ctx, i) }
-	err := parallel.Ordered(len(p.list), c.Slots(2*int64(chunks.Params.Bytes())), compare, func(_ int, r compared) error {
-		total.add(r.tally)
-		o.Errors.Add(r.errors)
-		return nil
-	})
+	err := parallel.Ordered(
+		len(p.list),
+		c.Slots(2*int64(chunks.Params.Bytes())),
+		compare,
+		func(_ int, r compared) error {
+			total.add(r.tally)
+			o.Errors.Add(r.errors)
+			return nil
+		},
+	)
 	o.MaxError = total.largest * unit
 	o.MaxShare = total.largestShare
 	if goal.Lossy() {
-		o.Pointwise, o.Bound = goal.Pwrel, math.NaN()
+		o.Pointwise = goal.Pwrel
+		o.Bound = math.NaN()
 	}
 	if limit := goal.WithoutFloors(); limit.Lossy() {
 		b, _ := limit.Resolve(bound.Spread{Extent: total.before, Unit: unit}, nil) // only a floor can fail
@@ -75,7 +82,8 @@ func (p chunkPairs) compare(ctx context.Context, i int) (r compared, err error) 
 		return r, err
 	}
 	params := p.chunks.Params
-	before, after := p.Buffers.Get(params.Bytes()), p.Buffers.Get(params.Bytes())
+	before := p.Buffers.Get(params.Bytes())
+	after := p.Buffers.Get(params.Bytes())
 	defer p.Buffers.Put(before)
 	defer p.Buffers.Put(after)
 	if err := p.chunks.Load(p.Original.File, p.chunks.Object, p.list[i], before); err != nil {
@@ -112,7 +120,11 @@ func (c *Comparison) judge(t tally, o *Outcome) string {
 	case c.ours && (t.after.Min < t.before.Min || t.after.Max > t.before.Max):
 		return "values have left the original's range"
 	case goal.Margin(o.Errors) < 0:
-		return fmt.Sprintf("its PSNR of %.1f dB or CPSNR of %.1f dB is below the floor", o.Errors.PSNR(), o.Errors.CPSNR())
+		return fmt.Sprintf(
+			"its PSNR of %.1f dB or CPSNR of %.1f dB is below the floor",
+			o.Errors.PSNR(),
+			o.Errors.CPSNR(),
+		)
 	}
 	return ""
 }

@@ -30,13 +30,19 @@ type tally struct {
 func newTally() tally { return tally{before: quantize.Nothing(), after: quantize.Nothing()} }
 
 func (t *tally) add(other tally) {
-	t.beyond, t.specials, t.zeros, t.becameFill = t.beyond+other.beyond, t.specials+other.specials, t.zeros+other.zeros, t.becameFill+other.becameFill
-	t.largest, t.largestShare = max(t.largest, other.largest), max(t.largestShare, other.largestShare)
-	t.before, t.after = t.before.Union(other.before), t.after.Union(other.after)
+	t.beyond = t.beyond + other.beyond
+	t.specials = t.specials + other.specials
+	t.zeros = t.zeros + other.zeros
+	t.becameFill = t.becameFill + other.becameFill
+	t.largest = max(t.largest, other.largest)
+	t.largestShare = max(t.largestShare, other.largestShare)
+	t.before = t.before.Union(other.before)
+	t.after = t.after.Union(other.after)
 }
 
 func count[T wire.Float](original, restored []T, l limits) tally {
-	fills, t := quantize.NewFills[T](l.fills), newTally()
+	fills := quantize.NewFills[T](l.fills)
+	t := newTally()
 	t.before, t.after = fills.Extent(original), fills.Extent(restored)
 	for i, x := range original {
 		r := restored[i]
@@ -61,7 +67,8 @@ func count[T wire.Float](original, restored []T, l limits) tally {
 			t.largest = size
 		}
 		if l.pointwise > 0 && x != 0 {
-			bound, t.largestShare = l.pointwise*math.Abs(a), max(t.largestShare, size/math.Abs(a))
+			bound = l.pointwise * math.Abs(a)
+			t.largestShare = max(t.largestShare, size/math.Abs(a))
 		}
 		if !(size < bound) && !quantize.Within(a, b, bound) {
 			t.beyond++

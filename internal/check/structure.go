@@ -17,7 +17,8 @@ func Structure(want, got *tree.Object) error { return compareTrees(want, got, st
 func Properties(want, got *tree.Object) error { return compareTrees(want, got, propertyDifference) }
 
 func compareTrees(want, got *tree.Object, difference func(a, b *tree.Object) string) error {
-	wanted, found := slices.Concat(want.Children, want.Unlinked), slices.Concat(got.Children, got.Unlinked)
+	wanted := slices.Concat(want.Children, want.Unlinked)
+	found := slices.Concat(got.Children, got.Unlinked)
 	if !slices.EqualFunc(wanted, found, func(a, b *tree.Object) bool { return a.Path == b.Path }) {
 		return fmt.Errorf("%s has other members", want.Path)
 	}
@@ -67,7 +68,8 @@ func firstMissing(from, in *tree.Object) string {
 			continue
 		}
 		other, ok := others[a.Name]
-		if !ok || !store.SameType(a.Type, other.Type) || !slices.Equal(a.Dims, other.Dims) || !bytes.Equal(a.Data, other.Data) {
+		if !ok || !store.SameType(a.Type, other.Type) || !slices.Equal(a.Dims, other.Dims) ||
+			!bytes.Equal(a.Data, other.Data) {
 			return a.Name
 		}
 	}

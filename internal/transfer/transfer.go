@@ -104,7 +104,11 @@ func (t *Transfer) Run(ctx context.Context) error {
 		if err := ctx.Err(); err != nil {
 			return block{}, err
 		}
-		after, _ := slices.BinarySearchFunc(t.copies, i+1, func(d dataCopy, n int) int { return cmp.Compare(d.first, n) })
+		after, _ := slices.BinarySearchFunc(
+			t.copies,
+			i+1,
+			func(d dataCopy, n int) int { return cmp.Compare(d.first, n) },
+		)
 		d := t.copies[after-1]
 		return t.prepare(d, i-d.first)
 	}

@@ -36,7 +36,8 @@ var walks = []string{"lowest index", "highest index", "mixed", "accuracy first"}
 
 // walk codes a layer in one of the paper's four orders, and returns its size and the order of its nodes.
 func walk(name string, graph *traversal.Graph, f *field, bound float64) (bytes int, nodes []int32) {
-	values, w := f.values(), traversal.NewWalk(graph)
+	values := f.values()
+	w := traversal.NewWalk(graph)
 	scale := quantize.NewScale(values, quantize.NewFills[float64](f.fills), f.extent, bound, false)
 	miss := func(from, to int32) float64 {
 		if node := w.Unknown(to); node >= 0 && scale.Ordinary(values[node]) {
@@ -67,7 +68,9 @@ func walk(name string, graph *traversal.Graph, f *field, bound float64) (bytes i
 
 // ablate compares orders of traversal, and the peers on values in the file's order and in the traversal's.
 func ablate(fields []*field) {
-	ratios, names, count := map[string][][]float64{}, slices.Clone(walks), 0
+	ratios := map[string][][]float64{}
+	names := slices.Clone(walks)
+	count := 0
 	for _, peer := range arrayPeers() {
 		names = append(names, peer.program+" in the file's order", peer.program+" in traversal order")
 	}
@@ -75,7 +78,8 @@ func ablate(fields []*field) {
 		ratios[name] = make([][]float64, len(bounds))
 	}
 	for _, whole := range fields {
-		values, first := whole.values(), make([]float64, whole.params.Points)
+		values := whole.values()
+		first := make([]float64, whole.params.Points)
 		for point := range first {
 			first[point] = values[point*whole.params.Inner]
 		}
@@ -86,7 +90,8 @@ func ablate(fields []*field) {
 		count++
 		graph := traversal.NewGraph(f.mesh, 0)
 		for j, rel := range bounds {
-			bound, reordered := rel*f.extent.Width(), []float64(nil)
+			bound := rel * f.extent.Width()
+			reordered := []float64(nil)
 			note := func(name string, ratio float64) { ratios[name][j] = append(ratios[name][j], ratio) }
 			for _, name := range walks {
 				bytes, nodes := walk(name, graph, f, bound)

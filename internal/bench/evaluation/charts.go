@@ -22,9 +22,13 @@ type chart struct {
 
 func newChart(x, y string, logarithmicY bool) *chart {
 	c := &chart{plot.New(), map[string]plotter.XYs{}}
-	c.X.Label.Text, c.Y.Label.Text, c.X.Scale, c.X.Tick.Marker = x, y, plot.LogScale{}, plot.LogTicks{Prec: -1}
+	c.X.Label.Text = x
+	c.Y.Label.Text = y
+	c.X.Scale = plot.LogScale{}
+	c.X.Tick.Marker = plot.LogTicks{Prec: -1}
 	if logarithmicY {
-		c.Y.Scale, c.Y.Tick.Marker = c.X.Scale, c.X.Tick.Marker
+		c.Y.Scale = c.X.Scale
+		c.Y.Tick.Marker = c.X.Tick.Marker
 	}
 	return c
 }
@@ -39,7 +43,8 @@ func (c *chart) add(line string, x, y float64) {
 func saveCharts(name string, charts ...*chart) {
 	const side, legendWidth = 280, 80
 	charts = slices.DeleteFunc(charts, func(c *chart) bool { return len(c.lines) == 0 })
-	image, legend := vgimg.New(vg.Length(side*len(charts)+legendWidth), side-40), plot.NewLegend()
+	image := vgimg.New(vg.Length(side*len(charts)+legendWidth), side-40)
+	legend := plot.NewLegend()
 	canvas := draw.New(image)
 	for i, c := range charts {
 		for style, m := range methods() {
@@ -48,8 +53,11 @@ func saveCharts(name string, charts ...*chart) {
 			}
 			line, points, err := plotter.NewLinePoints(c.lines[m.name])
 			check(err)
-			line.Color, points.Color, points.Shape = plotutil.DarkColors[style], plotutil.DarkColors[style], plotutil.Shape(style)
-			if c.Add(line, points); i == 0 {
+			line.Color = plotutil.DarkColors[style]
+			points.Color = plotutil.DarkColors[style]
+			points.Shape = plotutil.Shape(style)
+			c.Add(line, points)
+			if i == 0 {
 				legend.Add(m.name, line, points)
 			}
 		}

@@ -47,7 +47,8 @@ func (f *field) values() []float64 {
 // with returns a single layer of other values, of the same type, on the same mesh.
 func (f *field) with(values []float64) *field {
 	layer := *f
-	layer.params.Shape, layer.data = stream.Shape{Outer: 1, Points: len(values), Inner: 1}, nil
+	layer.params.Shape = stream.Shape{Outer: 1, Points: len(values), Inner: 1}
+	layer.data = nil
 	for _, x := range values {
 		layer.data = append(layer.data, f.kind().PackFloat(x)...)
 	}
@@ -57,7 +58,13 @@ func (f *field) with(values []float64) *field {
 
 // blobs is the paper's synthetic case at one angle of its rotation.
 func blobs(m *mesh.Mesh, angle float64) *field {
-	f := &field{file: "synthetic", name: "Gaussian blobs", params: archive.Params{Size: 8}, mesh: m, domain: metrics.OnNodes(m)}
+	f := &field{
+		file:   "synthetic",
+		name:   "Gaussian blobs",
+		params: archive.Params{Size: 8},
+		mesh:   m,
+		domain: metrics.OnNodes(m),
+	}
 	return f.with(synthetic.Blobs(m, angle))
 }
 
@@ -89,7 +96,10 @@ func withSurvey(path, meshPath string, use func(*survey.Survey)) {
 		return
 	}
 	defer file.Close()
-	if s, err := survey.New(file, survey.Options{Config: &config.Config{Default: bound.Goal{Rel: 1}}, Mesh: meshFile, WantCells: true}); err == nil {
+	if s, err := survey.New(
+		file,
+		survey.Options{Config: &config.Config{Default: bound.Goal{Rel: 1}}, Mesh: meshFile, WantCells: true},
+	); err == nil {
 		defer s.Close()
 		use(s)
 	}
@@ -97,16 +107,29 @@ func withSurvey(path, meshPath string, use func(*survey.Survey)) {
 
 func fieldsOf(path, meshPath string) (fields []*field) {
 	withSurvey(path, meshPath, func(s *survey.Survey) {
-		slices.SortStableFunc(s.Fields, func(a, b *survey.Field) int { return cmp.Compare(b.Space.Len(), a.Space.Len()) })
+		slices.SortStableFunc(
+			s.Fields,
+			func(a, b *survey.Field) int { return cmp.Compare(b.Space.Len(), a.Space.Len()) },
+		)
 		for _, candidate := range s.Fields {
-			if !candidate.Lossy() || candidate.Site == nil || candidate.Site.Size < leastPoints || len(fields) == fieldsPerFile {
+			if !candidate.Lossy() || candidate.Site == nil || candidate.Site.Size < leastPoints ||
+				len(fields) == fieldsPerFile {
 				continue
 			}
-			chunks, site := candidate.Cut(candidate.Axes), candidate.Site
-			f := &field{file: path, name: candidate.PartName(0), params: chunks.Params, data: make([]byte, chunks.Params.Bytes()), fills: candidate.FillsOf(0)}
+			chunks := candidate.Cut(candidate.Axes)
+			site := candidate.Site
+			f := &field{
+				file:   path,
+				name:   candidate.PartName(0),
+				params: chunks.Params,
+				data:   make([]byte, chunks.Params.Bytes()),
+				fills:  candidate.FillsOf(0),
+			}
 			check(chunks.Load(s.File, candidate.Object, 0, f.data))
-			f.mesh, f.domain = must(site.Build(site.Source(0), site.HasSimplices())), new(survey.Domains).Of(site)
-			if f.extent = f.params.Extent(f.data, f.fills); f.extent.Width() > 0 {
+			f.mesh = must(site.Build(site.Source(0), site.HasSimplices()))
+			f.domain = new(survey.Domains).Of(site)
+			f.extent = f.params.Extent(f.data, f.fills)
+			if f.extent.Width() > 0 {
 				fields = append(fields, f)
 			}
 		}
@@ -117,7 +140,10 @@ func fieldsOf(path, meshPath string) (fields []*field) {
 // splitSeries finds the variables that recur in three or more files of a folder. Only the first of each counts as distinct.
 func splitSeries(fields []*field) (distinct []*field, series [][]*field) {
 	for _, f := range fields {
-		alike := slices.DeleteFunc(slices.Clone(fields), func(g *field) bool { return g.name != f.name || filepath.Dir(g.file) != filepath.Dir(f.file) })
+		alike := slices.DeleteFunc(
+			slices.Clone(fields),
+			func(g *field) bool { return g.name != f.name || filepath.Dir(g.file) != filepath.Dir(f.file) },
+		)
 		if len(alike) < 3 || alike[0] == f {
 			distinct = append(distinct, f)
 		}

@@ -75,7 +75,8 @@ func (t *table) add(cells ...any) {
 func (t table) print(title string) {
 	fmt.Printf("\n### %s\n\n", title)
 	for i, row := range t {
-		if fmt.Printf("| %s |\n", strings.Join(row, " | ")); i == 0 {
+		fmt.Printf("| %s |\n", strings.Join(row, " | "))
+		if i == 0 {
 			fmt.Printf("%s|\n", strings.Repeat("|---", len(row)))
 		}
 	}

@@ -44,9 +44,17 @@ func predictor(p stream.Method) func(*field, float64) *trial {
 		if p == stream.Traversal && f.mesh.Len() == 0 {
 			return nil
 		}
-		t, started := &trial{restored: make([]byte, len(f.data))}, time.Now()
-		compressed := must(f.params.Encode(f.data, must(stream.NewPlan(f.mesh)), stream.Options{Bound: bound, Fills: f.fills, Method: p}))
-		t.bytes, t.compress = int64(len(compressed)), time.Since(started)
+		t := &trial{restored: make([]byte, len(f.data))}
+		started := time.Now()
+		compressed := must(
+			f.params.Encode(
+				f.data,
+				must(stream.NewPlan(f.mesh)),
+				stream.Options{Bound: bound, Fills: f.fills, Method: p},
+			),
+		)
+		t.bytes = int64(len(compressed))
+		t.compress = time.Since(started)
 		check(f.params.Decode(t.restored, must(stream.NewPlan(f.mesh)), compressed, 0))
 		t.restore = time.Since(started) - t.compress
 		return t
@@ -81,7 +89,13 @@ func arrayPeers() []arrayPeer {
 
 // commands returns how to compress a raw file with some extents, the fastest first, and how to restore it.
 func (p arrayPeer) commands(raw string, size int, dims []int, bound float64) (compress, restore []string) {
-	shared := []string{p.program, map[int]string{4: "-f", 8: "-d"}[size], "-z", raw + ".packed", "-" + strconv.Itoa(len(dims))}
+	shared := []string{
+		p.program,
+		map[int]string{4: "-f", 8: "-d"}[size],
+		"-z",
+		raw + ".packed",
+		"-" + strconv.Itoa(len(dims)),
+	}
 	for _, dim := range dims {
 		shared = append(shared, strconv.Itoa(dim))
 	}
@@ -91,8 +105,11 @@ func (p arrayPeer) commands(raw string, size int, dims []int, bound float64) (co
 
 // withoutFills replaces fills by the mean, so that they cost an array peer nothing. Zeros stay.
 func withoutFills(f *field) []byte {
-	values, sum, count := f.values(), 0.0, 0.0
-	narrow, wide := quantize.NewFills[float32](f.fills), quantize.NewFills[float64](f.fills)
+	values := f.values()
+	sum := 0.0
+	count := 0.0
+	narrow := quantize.NewFills[float32](f.fills)
+	wide := quantize.NewFills[float64](f.fills)
 	isFill := func(x float64) bool {
 		return x != 0 && !(wide.Ordinary(x) && (f.params.Size == 8 || narrow.Ordinary(float32(x))))
 	}
@@ -101,7 +118,8 @@ func withoutFills(f *field) []byte {
 			sum, count = sum+x, count+1
 		}
 	}
-	data, mean := slices.Clone(f.data), f.kind().PackFloat(sum/max(count, 1))
+	data := slices.Clone(f.data)
+	mean := f.kind().PackFloat(sum / max(count, 1))
 	for i, x := range values {
 		if isFill(x) {
 			copy(data[i*len(mean):], mean)
@@ -114,11 +132,16 @@ func withoutFills(f *field) []byte {
 func (p arrayPeer) best(f *field, bound float64) (best *trial) {
 	raw := temporary("field.raw")
 	check(os.WriteFile(raw, withoutFills(f), 0o644))
-	shaped := slices.DeleteFunc([]int{f.params.Inner, f.params.Points, f.params.Outer}, func(dim int) bool { return dim == 1 })
+	shaped := slices.DeleteFunc(
+		[]int{f.params.Inner, f.params.Points, f.params.Outer},
+		func(dim int) bool { return dim == 1 },
+	)
 	for _, dims := range slices.CompactFunc([][]int{{f.params.Len()}, shaped}, slices.Equal) {
 		compress, restore := p.commands(raw, f.params.Size, dims, bound)
 		t := &trial{compress: execute(compress...), restore: execute(restore...)}
-		if t.bytes, t.restored = sizeOf(raw+".packed"), must(os.ReadFile(raw+".restored")); best == nil || t.bytes < best.bytes {
+		t.bytes = sizeOf(raw + ".packed")
+		t.restored = must(os.ReadFile(raw + ".restored"))
+		if best == nil || t.bytes < best.bytes {
 			best = t
 		}
 	}
@@ -127,13 +150,19 @@ func (p arrayPeer) best(f *field, bound float64) (best *trial) {
 
 // keptBits returns how many bits of mantissa keep rounding within a bound, up to some magnitude.
 func keptBits(largest, bound float64, size int) int {
-	return min(max(int(math.Ceil(math.Floor(math.Log2(largest))-math.Log2(bound)))-1, 1), map[int]int{4: 23, 8: 52}[size])
+	return min(
+		max(int(math.Ceil(math.Floor(math.Log2(largest))-math.Log2(bound)))-1, 1),
+		map[int]int{4: 23, 8: 52}[size],
+	)
 }
 
 var bitRoundCommand = []string{"ncks", "-O", "-h", "-4", "-L", "1", "--baa=8"}
 
 func bitRound(f *field, bound float64) *trial {
-	return throughNetCDF(f, append(bitRoundCommand, "--ppc", fmt.Sprint("v=", keptBits(f.extent.Largest(), bound, f.params.Size))))
+	return throughNetCDF(
+		f,
+		append(bitRoundCommand, "--ppc", fmt.Sprint("v=", keptBits(f.extent.Largest(), bound, f.params.Size))),
+	)
 }
 
 func deflate(f *field, _ float64) *trial { return throughNetCDF(f, []string{"nccopy", "-d1", "-s"}) }
@@ -141,8 +170,18 @@ func deflate(f *field, _ float64) *trial { return throughNetCDF(f, []string{"ncc
 // throughNetCDF runs a program on a file that has only the field, and counts the bytes of that variable.
 func throughNetCDF(f *field, command []string) *trial {
 	header := &classic.Header{
-		Dimensions: []classic.Dimension{{Name: "outer", Length: int64(f.params.Outer)}, {Name: "points", Length: int64(f.params.Points)}, {Name: "inner", Length: int64(f.params.Inner)}},
-		Variables:  []classic.Variable{{Name: "v", Dimensions: []int{0, 1, 2}, Type: map[int]classic.Type{4: classic.Float32, 8: classic.Float64}[f.params.Size]}},
+		Dimensions: []classic.Dimension{
+			{Name: "outer", Length: int64(f.params.Outer)},
+			{Name: "points", Length: int64(f.params.Points)},
+			{Name: "inner", Length: int64(f.params.Inner)},
+		},
+		Variables: []classic.Variable{
+			{
+				Name:       "v",
+				Dimensions: []int{0, 1, 2},
+				Type:       map[int]classic.Type{4: classic.Float32, 8: classic.Float64}[f.params.Size],
+			},
+		},
 	}
 	in := must(store.Create(temporary("in.nc"), header.Tree(), store.Format{Container: store.CDF5}))
 	whole := tree.Whole(in.Find("v").Space.Dims)
@@ -151,5 +190,9 @@ func throughNetCDF(f *field, command []string) *trial {
 	took := execute(slices.Concat(command, []string{in.Path, temporary("out.nc")})...)
 	written := must(store.Open(temporary("out.nc")))
 	defer written.Close()
-	return &trial{bytes: written.Find("v").Stored, restored: must(written.ReadPacked(written.Find("v"), whole)), compress: took}
+	return &trial{
+		bytes:    written.Find("v").Stored,
+		restored: must(written.ReadPacked(written.Find("v"), whole)),
+		compress: took,
+	}
 }

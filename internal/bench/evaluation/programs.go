@@ -36,17 +36,36 @@ func contenders(path string) (all []*contender) {
 	withSurvey(path, "", func(s *survey.Survey) {
 		for i, variable := range slices.DeleteFunc(s.Fields, func(f *survey.Field) bool { return !f.Lossy() }) {
 			f := &field{params: archive.Params{Size: variable.Type.Size}, fills: variable.Fills()}
-			f.data, f.params.Outer, f.params.Points, f.params.Inner = must(s.File.ReadAny(variable.Object, tree.Whole(variable.Space.Dims))), 1, int(variable.Space.Len()), 1
-			extent, raw := f.params.Extent(f.data, f.fills), temporary(fmt.Sprint(i, ".raw"))
+			f.data = must(s.File.ReadAny(variable.Object, tree.Whole(variable.Space.Dims)))
+			f.params.Outer = 1
+			f.params.Points = int(variable.Space.Len())
+			f.params.Inner = 1
+			extent := f.params.Extent(f.data, f.fills)
+			raw := temporary(fmt.Sprint(i, ".raw"))
 			check(os.WriteFile(raw, withoutFills(f), 0o644))
 			last := int(variable.Space.Dims[len(variable.Space.Dims)-1])
 			for j, peer := range arrayPeers() {
-				compress, restore := peer.commands(raw, f.params.Size, []int{last, f.params.Points / last}, timedBound*extent.Width())
+				compress, restore := peer.commands(
+					raw,
+					f.params.Size,
+					[]int{last, f.params.Points / last},
+					timedBound*extent.Width(),
+				)
 				c := all[j]
-				c.compress, c.restore, c.packed = append(c.compress, compress), append(c.restore, restore), c.packed+1
+				c.compress = append(c.compress, compress)
+				c.restore = append(c.restore, restore)
+				c.packed = c.packed + 1
 				c.outputs = append(slices.Insert(c.outputs, 0, raw+".packed"), raw+".restored")
 			}
-			rounding = append(rounding, "--ppc", fmt.Sprint(variable.Variable(), "=", keptBits(extent.Largest(), timedBound*extent.Width(), f.params.Size)))
+			rounding = append(
+				rounding,
+				"--ppc",
+				fmt.Sprint(
+					variable.Variable(),
+					"=",
+					keptBits(extent.Largest(), timedBound*extent.Width(), f.params.Size),
+				),
+			)
 		}
 	})
 	if all[0].packed == 0 {
@@ -54,11 +73,24 @@ func contenders(path string) (all []*contender) {
 	}
 	packed, restored := temporary("packed.nc"), temporary("restored.nc")
 	add := func(name string, compress, restore []string) {
-		all = append(all, &contender{name: name, compress: [][]string{compress}, restore: [][]string{restore}, outputs: []string{packed, restored}, packed: 1})
+		all = append(
+			all,
+			&contender{
+				name:     name,
+				compress: [][]string{compress},
+				restore:  [][]string{restore},
+				outputs:  []string{packed, restored},
+				packed:   1,
+			},
+		)
 	}
 	for _, n := range slices.Compact([]int{1, runtime.GOMAXPROCS(0)}) {
 		threads := fmt.Sprint("--threads=", n)
-		add("meshz "+threads, []string{*program, "compress", threads, fmt.Sprint("--rel=", timedBound), "-o", packed, path}, []string{*program, "restore", threads, "-o", restored, packed})
+		add(
+			"meshz "+threads,
+			[]string{*program, "compress", threads, fmt.Sprint("--rel=", timedBound), "-o", packed, path},
+			[]string{*program, "restore", threads, "-o", restored, packed},
+		)
 	}
 	inflate := []string{"nccopy", "-d0", packed, restored}
 	add("nccopy -d1 -s", []string{"nccopy", "-d1", "-s", path, packed}, inflate)
@@ -108,12 +140,16 @@ func timePrograms(path string) {
 	}
 	rows := table{{"program", "ratio", "compress (s)", "times zfp", "restore (s)", "times zfp", "peak memory (MB)"}}
 	for i, c := range all {
-		row, peak := []any{c.name, float64(sizeOf(path)) / float64(sizes[i])}, 0.0
+		row := []any{c.name, float64(sizeOf(path)) / float64(sizes[i])}
+		peak := 0.0
 		for direction, runs := range c.runs {
 			took := median(runs)
-			row, peak = append(row, took.Seconds(), took.Seconds()/median(all[0].runs[direction]).Seconds()), math.Max(peak, float64(took.peakKilobytes)*1024/1e6)
+			row = append(row, took.Seconds(), took.Seconds()/median(all[0].runs[direction]).Seconds())
+			peak = math.Max(peak, float64(took.peakKilobytes)*1024/1e6)
 		}
 		rows.add(append(row, peak)...)
 	}
-	rows.print(fmt.Sprintf("Whole programs on %s (%d MB) at a bound of %g", filepath.Base(path), sizeOf(path)/1e6, timedBound))
+	rows.print(
+		fmt.Sprintf("Whole programs on %s (%d MB) at a bound of %g", filepath.Base(path), sizeOf(path)/1e6, timedBound),
+	)
 }

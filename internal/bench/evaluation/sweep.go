@@ -21,15 +21,19 @@ func (t *trial) ratio(f *field) float64 {
 // sweep measures every method at every bound. Its means are over the fields that all methods take.
 func sweep(fields []*field) {
 	everything := table{{"field", "method", "bound", "ratio", "bits a value", "PSNR", "CPSNR"}}
-	each, common := table{{"field", "points", "layers"}}, 0
-	ratios, psnr, cpsnr := newChart("bound, as a fraction of the range", "ratio", true), newChart("bits a value", "PSNR (dB)", false), newChart("bits a value", "CPSNR (dB)", false)
+	each := table{{"field", "points", "layers"}}
+	common := 0
+	ratios := newChart("bound, as a fraction of the range", "ratio", true)
+	psnr := newChart("bits a value", "PSNR (dB)", false)
+	cpsnr := newChart("bits a value", "CPSNR (dB)", false)
 	type sums struct{ ratios, bits, psnr, cpsnr []float64 }
 	means := make([]sums, len(methods())*len(bounds))
 	for _, m := range methods() {
 		each[0] = append(each[0], m.name)
 	}
 	for _, f := range append(fields, blobs(synthetic.Plane(100, 0.6, rand.New(rand.NewPCG(1, 1))), 0.5)) {
-		row, counts := []any{f, f.params.Points, f.params.Outer * f.params.Inner}, f.mesh.Len() > 0 && f.file != "synthetic"
+		row := []any{f, f.params.Points, f.params.Outer * f.params.Inner}
+		counts := f.mesh.Len() > 0 && f.file != "synthetic"
 		if counts {
 			common++
 		}
@@ -42,14 +46,24 @@ func sweep(fields []*field) {
 				if t == nil {
 					continue
 				}
-				errors, bits := f.params.Measure(f.data, t.restored, f.fills, f.domain), 8*float64(t.bytes)/float64(f.params.Len())
+				errors := f.params.Measure(f.data, t.restored, f.fills, f.domain)
+				bits := 8 * float64(t.bytes) / float64(f.params.Len())
 				if errors.Max() > rel*f.extent.Width() {
 					log.Printf("%s exceeds its bound of %g on %v", m.name, rel, f)
 				}
-				everything.add(f, m.name, fmt.Sprint(rel), t.ratio(f), bits, fmt.Sprintf("%.2f", errors.PSNR()), fmt.Sprintf("%.2f", errors.CPSNR()))
+				everything.add(
+					f,
+					m.name,
+					fmt.Sprint(rel),
+					t.ratio(f),
+					bits,
+					fmt.Sprintf("%.2f", errors.PSNR()),
+					fmt.Sprintf("%.2f", errors.CPSNR()),
+				)
 				if s := &means[i*len(bounds)+j]; counts {
 					s.ratios, s.bits = append(s.ratios, t.ratio(f)), append(s.bits, bits)
-					s.psnr, s.cpsnr = append(s.psnr, errors.NRMSE()), append(s.cpsnr, errors.CNRMSE())
+					s.psnr = append(s.psnr, errors.NRMSE())
+					s.cpsnr = append(s.cpsnr, errors.CNRMSE())
 				}
 			}
 		}
@@ -78,14 +92,17 @@ func sweep(fields []*field) {
 
 // overFiles shows how steady the ratio is over a series of files, and over the blobs' rotation.
 func overFiles(series [][]*field) {
-	m, rotation := synthetic.Plane(32, 0.6, rand.New(rand.NewPCG(1, 1))), []*field{}
+	m := synthetic.Plane(32, 0.6, rand.New(rand.NewPCG(1, 1)))
+	rotation := []*field{}
 	for step := range 8 {
 		rotation = append(rotation, blobs(m, math.Pi*float64(step)/8))
 	}
 	var charts []*chart
 	for _, fields := range append(series, rotation) {
 		c := newChart("file or step", "ratio of "+fields[0].name, false)
-		c.X.Scale, c.X.Tick.Marker, c.Y.Min = c.Y.Scale, c.Y.Tick.Marker, 0
+		c.X.Scale = c.Y.Scale
+		c.X.Tick.Marker = c.Y.Tick.Marker
+		c.Y.Min = 0
 		for _, m := range methods() {
 			for i, f := range fields {
 				c.add(m.name, float64(i+1), m.run(f, 1e-3*f.extent.Width()).ratio(f))
@@ -99,7 +116,8 @@ func overFiles(series [][]*field) {
 // scaling times single-layer fields on one core, with the plan built afresh for each direction.
 func scaling() {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	compress, restore := newChart("nodes", "µs a node to compress", true), newChart("nodes", "µs a node to restore", true)
+	compress := newChart("nodes", "µs a node to compress", true)
+	restore := newChart("nodes", "µs a node to restore", true)
 	rows := table{{"nodes", "method", "compress, times zfp", "restore, times zfp"}}
 	for _, n := range []int{32, 100, 316, 1000, 2000} {
 		f := blobs(synthetic.Plane(n, 0.6, rand.New(rand.NewPCG(1, 1))), 0.5)
@@ -107,8 +125,14 @@ func scaling() {
 		for _, m := range slices.DeleteFunc(methods(), func(m method) bool { return m.name == "nccopy" }) {
 			t := m.run(f, 1e-3)
 			compress.add(m.name, float64(n*n), t.compress.Seconds()*1e6/float64(n*n))
-			if restore.add(m.name, float64(n*n), t.restore.Seconds()*1e6/float64(n*n)); n >= 1000 && (m.name == "kriging" || m.name == "traversal") {
-				rows.add(n*n, m.name, t.compress.Seconds()/peer.compress.Seconds(), t.restore.Seconds()/peer.restore.Seconds())
+			restore.add(m.name, float64(n*n), t.restore.Seconds()*1e6/float64(n*n))
+			if n >= 1000 && (m.name == "kriging" || m.name == "traversal") {
+				rows.add(
+					n*n,
+					m.name,
+					t.compress.Seconds()/peer.compress.Seconds(),
+					t.restore.Seconds()/peer.restore.Seconds(),
+				)
 			}
 		}
 	}

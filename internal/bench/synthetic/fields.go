@@ -15,8 +15,10 @@ import (
 
 // Ocean returns a smooth field with a sea floor, below which it is -1e34. It has the same bits on every CPU.
 func Ocean[T wire.Float](m *mesh.Mesh, shape codec.Shape) []T {
-	random, values := rand.New(rand.NewPCG(7, 7)), make([]T, 0, shape.Len())
-	floor, upper := Waves(m.Points, random, 20), Waves(m.Points, random, 40)
+	random := rand.New(rand.NewPCG(7, 7))
+	values := make([]T, 0, shape.Len())
+	floor := Waves(m.Points, random, 20)
+	upper := Waves(m.Points, random, 40)
 	for range shape.Outer {
 		lower := Waves(m.Points, random, 40)
 		for p := range m.Points {
@@ -49,7 +51,10 @@ func Blobs(m *mesh.Mesh, angle float64) []float64 {
 func RandomField[T wire.Float](random *rand.Rand, m *mesh.Mesh, shape codec.Shape) ([]T, codec.Options) {
 	pick := func(choices ...float64) float64 { return choices[random.IntN(len(choices))] }
 	size := pick(1, 1, 1, 1e-6, 1e5, 1e-40, 1e28)
-	offset, noise, rarity, decades := size*pick(0, 0, 5, 1e4), pick(0, 0, 1e-3, 1), pick(0, 0, 0.02, 0.9), pick(0, 0, 0, 6)
+	offset := size * pick(0, 0, 5, 1e4)
+	noise := pick(0, 0, 1e-3, 1)
+	rarity := pick(0, 0, 0.02, 0.9)
+	decades := pick(0, 0, 0, 6)
 	specials := []float64{0, math.Copysign(0, -1), math.NaN(), math.Inf(1), math.Inf(-1), -1e34, 9.969e36, -999, 9e29}
 	specials = specials[:1+random.IntN(len(specials))]
 	floor := T(pick(specials...))
@@ -66,9 +71,13 @@ func RandomField[T wire.Float](random *rand.Rand, m *mesh.Mesh, shape codec.Shap
 			values[i] = T(offset + size*math.Pow(10, -decades*math.Abs(smooth))*(smooth+noise*random.NormFloat64()))
 		}
 	}
-	options := codec.Options{Bound: size * pick(0, 1e-17, 1e-12, 1e-7, 1e-5, 1e-3, 1e-3, 0.01, 0.1, 100), Fills: []float64{-999}}
+	options := codec.Options{
+		Bound: size * pick(0, 1e-17, 1e-12, 1e-7, 1e-5, 1e-3, 1e-3, 0.01, 0.1, 100),
+		Fills: []float64{-999},
+	}
 	if random.IntN(4) == 0 {
-		options.Bound, options.Pointwise = pick(1e-15, 1e-7, 1e-4, 1e-2, 0.5), true
+		options.Bound = pick(1e-15, 1e-7, 1e-4, 1e-2, 0.5)
+		options.Pointwise = true
 	}
 	return values, options
 }
@@ -76,7 +85,8 @@ func RandomField[T wire.Float](random *rand.Rand, m *mesh.Mesh, shape codec.Shap
 // Check returns how restored values break the codec's promises. It shares no code with the codec, and is exact at the edge.
 func Check[T wire.Float](original, restored []T, options codec.Options) error {
 	special := func(x T) bool {
-		return x == 0 || !(math.Abs(float64(x)) < float64(T(1e30))) || slices.ContainsFunc(options.Fills, func(fill float64) bool { return x == T(fill) })
+		return x == 0 || !(math.Abs(float64(x)) < float64(T(1e30))) ||
+			slices.ContainsFunc(options.Fills, func(fill float64) bool { return x == T(fill) })
 	}
 	lo, hi := T(math.Inf(1)), T(math.Inf(-1))
 	for _, x := range original {

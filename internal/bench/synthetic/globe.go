@@ -17,7 +17,11 @@ func Globe(points int) *mesh.Mesh {
 		}
 	}
 	adjacent := func(a, b int) bool { return ieee.Dot(corners[a], corners[b]) > 1 }
-	g := &globe{corners: corners, cuts: int(math.Ceil(math.Sqrt(float64(max(points-2, 1)) / 10))), numbers: map[[12]int16]int32{}}
+	g := &globe{
+		corners: corners,
+		cuts:    int(math.Ceil(math.Sqrt(float64(max(points-2, 1)) / 10))),
+		numbers: map[[12]int16]int32{},
+	}
 	for a := range corners {
 		for b := range a {
 			for c := range b {
@@ -41,7 +45,9 @@ type globe struct {
 func (g *globe) face(a, b, c int) {
 	point := func(i, j int) int32 {
 		var shares [12]int16
-		shares[a], shares[b], shares[c] = int16(i), int16(j), int16(g.cuts-i-j)
+		shares[a] = int16(i)
+		shares[b] = int16(j)
+		shares[c] = int16(g.cuts - i - j)
 		if _, made := g.numbers[shares]; !made {
 			var p ieee.Vec
 			for corner, share := range shares {
@@ -49,13 +55,15 @@ func (g *globe) face(a, b, c int) {
 					p[axis] += float64(float64(share) * g.corners[corner][axis])
 				}
 			}
-			g.numbers[shares], g.Points = int32(len(g.Points)), append(g.Points, ieee.Unit(p))
+			g.numbers[shares] = int32(len(g.Points))
+			g.Points = append(g.Points, ieee.Unit(p))
 		}
 		return g.numbers[shares]
 	}
 	for i := range g.cuts {
 		for j := range g.cuts - i {
-			if g.Simplices = append(g.Simplices, point(i, j), point(i+1, j), point(i, j+1)); i+j+1 < g.cuts {
+			g.Simplices = append(g.Simplices, point(i, j), point(i+1, j), point(i, j+1))
+			if i+j+1 < g.cuts {
 				g.Simplices = append(g.Simplices, point(i+1, j), point(i+1, j+1), point(i, j+1))
 			}
 		}
@@ -65,10 +73,12 @@ func (g *globe) face(a, b, c int) {
 // Waves returns a random field of about unit variance, with detail down to a wavenumber.
 func Waves(points []ieee.Vec, random *rand.Rand, finest float64) []float64 {
 	const count = 24
-	field, power := make([]float64, len(points)), 0.0
+	field := make([]float64, len(points))
+	power := 0.0
 	for i := range count {
 		wavenumber := 1.5 * ieee.Exp2(ieee.Log2(max(finest, 2))*float64(i)/count)
-		direction, phase := ieee.Unit(ieee.Vec{random.Float64() - 0.5, random.Float64() - 0.5, random.Float64() - 0.5}), float64(7*random.Float64())
+		direction := ieee.Unit(ieee.Vec{random.Float64() - 0.5, random.Float64() - 0.5, random.Float64() - 0.5})
+		phase := float64(7 * random.Float64())
 		for p := range points {
 			wave, _ := ieee.Sincos(float64(wavenumber*ieee.Dot(direction, points[p])) + phase)
 			field[p] += wave / wavenumber

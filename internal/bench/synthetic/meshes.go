@@ -32,14 +32,21 @@ func Plane(n int, jitter float64, random *rand.Rand) *mesh.Mesh {
 func Cloud(n int, jitter float64, random *rand.Rand) *mesh.Mesh {
 	m := &mesh.Mesh{Points: make([][3]float64, n*n*n)}
 	for i := range m.Points {
-		m.Points[i] = [3]float64{jittered(i%n, n, jitter, random), jittered(i/n%n, n, jitter, random), jittered(i/n/n, n, jitter, random)}
+		m.Points[i] = [3]float64{
+			jittered(i%n, n, jitter, random),
+			jittered(i/n%n, n, jitter, random),
+			jittered(i/n/n, n, jitter, random),
+		}
 	}
 	return m
 }
 
 // Cube is Cloud with six tetrahedra in each cell.
 func Cube(n int, jitter float64, random *rand.Rand) *mesh.Mesh {
-	m, x, y, z := Cloud(n, jitter, random), int32(1), int32(n), int32(n*n)
+	m := Cloud(n, jitter, random)
+	x := int32(1)
+	y := int32(n)
+	z := int32(n * n)
 	m.Corners = 4
 	for i := range m.Points {
 		if a := int32(i); i%n+1 < n && i/n%n+1 < n && i/n/n+1 < n {

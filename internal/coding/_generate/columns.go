@@ -106,7 +106,9 @@ func (s *serial) context(shift uint8) reg.GPVirtual {
 
 // correct applies a code that is not zero.
 func (s *serial) correct(x, code reg.VecVirtual) {
-	c, size, pull := column(), XMM(), XMM()
+	c := column()
+	size := XMM()
+	pull := XMM()
 	VANDPS(scalarBits(1<<31-1), code, size)
 	VXORPS(size, code, pull)
 	VORPS(loadScalar(Mem{Base: c.Base, Index: s.context(0), Scale: 4, Disp: columnPulls}), pull, pull)
@@ -143,13 +145,17 @@ func widen(x reg.VecVirtual) reg.VecVirtual {
 func encodeRun() {
 	TEXT("encodeRunAVX2", NOSPLIT, "func(c *byte, n int, tokens *uint16, misses *byte) int")
 	s := newSerial()
-	tokens, misses, missed := Load(Param("tokens"), GP64()), Load(Param("misses"), GP64()), GP64()
+	tokens := Load(Param("tokens"), GP64())
+	misses := Load(Param("misses"), GP64())
+	missed := GP64()
 	XORQ(missed, missed)
 
 	Label("layer")
 	x := s.predict()
 	MOVW(s.context(7).As16(), Mem{Base: tokens, Index: s.l, Scale: 2})
-	position, code, whole := widen(x), XMM(), GP64()
+	position := widen(x)
+	code := XMM()
+	whole := GP64()
 	VMOVSD(s.steps, code)
 	VSUBSD(position, code, code)
 	VCVTSD2SIQ(code, whole)
@@ -176,7 +182,8 @@ func decodeRun() {
 	TEXT("decodeRunAVX2", NOSPLIT, "func(c *byte, n int, tables *byte, in *byte, raw *byte)")
 	s := newSerial()
 	decoder := func() Mem { return Mem{Base: Load(Param("in"), GP64())} }
-	code, width := pointerAt(decoder().Offset(decoderCode)), pointerAt(decoder().Offset(decoderWidth))
+	code := pointerAt(decoder().Offset(decoderCode))
+	width := pointerAt(decoder().Offset(decoderWidth))
 	narrowest := AllocLocal(8)
 	MOVL(U32(0), narrowest)
 	MOVL(U32(1), narrowest.Offset(4))
@@ -194,7 +201,10 @@ func decodeRun() {
 	}
 
 	Label("layer")
-	x, table, unit, symbol := s.predict(), s.context(tableShift), GP64(), GP64()
+	x := s.predict()
+	table := s.context(tableShift)
+	unit := GP64()
+	symbol := GP64()
 	position := widen(x)
 	tables, _ := Param("tables").Resolve()
 	ADDQ(tables.Addr, table)
@@ -251,7 +261,8 @@ func decodeRun() {
 	Label("direct")
 	INCL(extra.As32())
 	reader := Mem{Base: Load(Param("raw"), GP64())}
-	at, bits := pointerAt(reader.Offset(readerPosition)), GP64()
+	at := pointerAt(reader.Offset(readerPosition))
+	bits := GP64()
 	ADDQ(extra, reader.Offset(readerPosition))
 	MOVQ(at, bits)
 	SHRQ(U8(3), bits)

@@ -13,8 +13,10 @@ const near = 8 // neighbours that have smooth weights, and give the context
 // offsets gathers where the neighbours of eight points are from them. See kriging.offsetsGo.
 func offsets() {
 	TEXT("offsetsAVX2", NOSPLIT, "func(out *byte, at *byte, own *byte, lists *byte)")
-	out, at := Mem{Base: Load(Param("out"), GP64())}, Load(Param("at"), GP64())
-	own, lists := Mem{Base: Load(Param("own"), GP64())}, Mem{Base: Load(Param("lists"), GP64())}
+	out := Mem{Base: Load(Param("out"), GP64())}
+	at := Load(Param("at"), GP64())
+	own := Mem{Base: Load(Param("own"), GP64())}
+	lists := Mem{Base: Load(Param("lists"), GP64())}
 	// axes turns eight points into a vector for each axis.
 	axes := func(point func(lane int) Mem) (result [3]reg.VecVirtual) {
 		var rows [4]reg.VecVirtual
@@ -23,7 +25,8 @@ func offsets() {
 			VBROADCASTF128(point(i), rows[i])
 			VINSERTF128(U8(1), point(i+4), rows[i], rows[i])
 		}
-		first, second := apply(VUNPCKLPS, rows[0], rows[1]), apply(VUNPCKLPS, rows[2], rows[3])
+		first := apply(VUNPCKLPS, rows[0], rows[1])
+		second := apply(VUNPCKLPS, rows[2], rows[3])
 		third := apply(VUNPCKLPD, apply(VUNPCKHPS, rows[0], rows[1]), apply(VUNPCKHPS, rows[2], rows[3]))
 		return [3]reg.VecVirtual{apply(VUNPCKLPD, first, second), apply(VUNPCKHPD, first, second), third}
 	}
@@ -46,7 +49,8 @@ func offsets() {
 func solve(name string, count int) {
 	unknowns := count - 1
 	TEXT(name, 0, "func(out *byte, offsets *byte, smoothness, nugget float32)")
-	out, offsets := Mem{Base: Load(Param("out"), GP64())}, Mem{Base: Load(Param("offsets"), GP64())}
+	out := Mem{Base: Load(Param("out"), GP64())}
+	offsets := Mem{Base: Load(Param("offsets"), GP64())}
 	parameter := func(name string) reg.VecVirtual {
 		lanes := YMM()
 		VBROADCASTSS(Load(Param(name), XMM()), lanes)
@@ -64,7 +68,9 @@ func solve(name string, count int) {
 		spacing = add(spacing, fromPoint(k))
 	}
 	smoothness := parameter("smoothness")
-	unit, core, shift := div(constant(4), spacing), mul(smoothness, smoothness), sub(parameter("nugget"), smoothness)
+	unit := div(constant(4), spacing)
+	core := mul(smoothness, smoothness)
+	shift := sub(parameter("nugget"), smoothness)
 	variogram := func(squared reg.VecVirtual) reg.VecVirtual {
 		root := add(mul(squared, unit), core)
 		VSQRTPS(root, root)
@@ -112,7 +118,8 @@ func solve(name string, count int) {
 			w = sub(w, mul(scaled[b][a], weight(b+1)))
 		}
 		VMOVUPS(w, weight(a+1))
-		first, total = sub(first, w), add(total, apply(VANDPS, w, magnitude))
+		first = sub(first, w)
+		total = add(total, apply(VANDPS, w, magnitude))
 	}
 	sound := YMM()
 	VCMPPS(U8(0x11), constant(16), total, sound) // ordered less-than
@@ -157,9 +164,13 @@ func gather() {
 		MOVQ(r.Offset(offset), value)
 		return value
 	}
-	states, activities, scales, remaining := field(rowsState), field(rowsActivity), field(rowsScale), field(rowsLayers)
+	states := field(rowsState)
+	activities := field(rowsActivity)
+	scales := field(rowsScale)
+	remaining := field(rowsLayers)
 	list := Mem{Base: Load(Param("neighbours"), GP64())}
-	sharp, smooth := Mem{Base: Load(Param("sharp"), GP64())}, Mem{Base: Load(Param("smooth"), GP64())}
+	sharp := Mem{Base: Load(Param("sharp"), GP64())}
+	smooth := Mem{Base: Load(Param("smooth"), GP64())}
 	own := Load(Param("row"), GP64())
 	IMULQ(r.Offset(rowsStride), own)
 	magnitude := splat(0x7fffffff)
@@ -177,7 +188,10 @@ func gather() {
 	for i, x := range []float32{0x1p-6, 0x1p-24, 512, 2} {
 		DATA(4*i, U32(math.Float32bits(x)))
 	}
-	least, faintest, unit, two := numbers, numbers.Offset(4), numbers.Offset(8), numbers.Offset(12)
+	least := numbers
+	faintest := numbers.Offset(4)
+	unit := numbers.Offset(8)
+	two := numbers.Offset(12)
 
 	Label("layers")
 	var values [near]reg.VecVirtual
@@ -200,11 +214,16 @@ func gather() {
 			busy = accumulate(busy, sharp.Offset((neighbours+k)*vector), Mem{Base: activities, Index: row, Scale: 4})
 		}
 	}
-	sharpSum, smoothSum := add(sharpSums[0], sharpSums[1]), add(smoothSums[0], smoothSums[1])
+	sharpSum := add(sharpSums[0], sharpSums[1])
+	smoothSum := add(smoothSums[0], smoothSums[1])
 	centre := add(smoothSum, mul(sub(sharpSum, smoothSum), div(busy, add(busy, broadcast(r.Offset(rowsCalm))))))
 	centre = apply(VMINPS, apply(VMAXPS, centre, broadcast(r.Offset(rowsLo))), broadcast(r.Offset(rowsHi)))
 	for k, value := range values {
-		scatters[k%2] = accumulate(scatters[k%2], sharp.Offset((neighbours+k)*vector), apply(VANDPS, sub(value, centre), magnitude))
+		scatters[k%2] = accumulate(
+			scatters[k%2],
+			sharp.Offset((neighbours+k)*vector),
+			apply(VANDPS, sub(value, centre), magnitude),
+		)
 	}
 	const ahead = 1024 // bytes: the rows to come are new to the cache
 	PREFETCHT0(Mem{Base: states, Index: own, Scale: 4, Disp: ahead})
@@ -213,7 +232,10 @@ func gather() {
 	VMOVUPS(busy, Mem{Base: activities, Index: own, Scale: 4})
 	mean := mul(add(busy, broadcast(least)), add(add(scatters[0], scatters[1]), broadcast(least)))
 	VSQRTPS(mean, mean)
-	VMOVUPS(add(add(mul(busy, broadcast(unit)), broadcast(two)), mul(mean, broadcast(r.Offset(rowsSpread)))), Mem{Base: scales})
+	VMOVUPS(
+		add(add(mul(busy, broadcast(unit)), broadcast(two)), mul(mean, broadcast(r.Offset(rowsSpread)))),
+		Mem{Base: scales},
+	)
 	for _, pointer := range []reg.GPVirtual{states, activities, scales} {
 		ADDQ(U8(vector), pointer)
 	}

@@ -98,7 +98,9 @@ func (q *quads) loop(body func() (conditions []reg.VecVirtual)) {
 func conversions(width int) {
 	var zero, fill0, fill1 reg.VecVirtual
 	prepare := func(q *quads) (lo, hi reg.VecVirtual) {
-		zero, fill0, fill1 = constant(0), q.parameter(linearFills), q.parameter(linearFills+8)
+		zero = constant(0)
+		fill0 = q.parameter(linearFills)
+		fill1 = q.parameter(linearFills + 8)
 		return q.parameter(linearMin), q.parameter(linearMax)
 	}
 	notFill := func(x reg.VecVirtual) []reg.VecVirtual {
@@ -107,7 +109,10 @@ func conversions(width int) {
 
 	q := newQuads("toSteps", width, "values, steps")
 	lo, hi := prepare(q)
-	values, steps, origin, inverse := q.array("values", width), q.array("steps", 8), q.parameter(linearOrigin), q.parameter(linearInverse)
+	values := q.array("values", width)
+	steps := q.array("steps", 8)
+	origin := q.parameter(linearOrigin)
+	inverse := q.parameter(linearInverse)
 	q.loop(func() []reg.VecVirtual {
 		x := q.read(values)
 		VMOVUPS(apply(VMULPD, apply(VSUBPD, x, origin), inverse), steps)
@@ -116,7 +121,10 @@ func conversions(width int) {
 
 	q = newQuads("toValues", width, "values, steps")
 	lo, hi = prepare(q)
-	values, steps, origin, step := q.array("values", width), q.array("steps", 8), q.parameter(linearOrigin), q.parameter(linearStep)
+	values = q.array("values", width)
+	steps = q.array("steps", 8)
+	origin = q.parameter(linearOrigin)
+	step := q.parameter(linearStep)
 	q.loop(func() []reg.VecVirtual {
 		x := apply(VADDPD, origin, apply(VMULPD, step, steps))
 		q.write(apply(VMINPD, apply(VMAXPD, x, lo), hi), values)
@@ -125,10 +133,16 @@ func conversions(width int) {
 
 	q = newQuads("accept", width, "values, restored")
 	prepare(q)
-	values, restored, bound := q.array("values", width), q.array("restored", width), q.parameter(linearBound)
+	values = q.array("values", width)
+	restored := q.array("restored", width)
+	bound := q.parameter(linearBound)
 	q.loop(func() []reg.VecVirtual {
 		x, r := q.read(values), q.read(restored)
-		return append(notFill(r), holds(lessThan, apply(VSUBPD, x, r), bound), holds(lessThan, apply(VSUBPD, r, x), bound))
+		return append(
+			notFill(r),
+			holds(lessThan, apply(VSUBPD, x, r), bound),
+			holds(lessThan, apply(VSUBPD, r, x), bound),
+		)
 	})
 
 	inside(width)
@@ -140,7 +154,8 @@ func inside(width int) {
 	compare, lanes := VCMPPD, vector/width
 	parameter := q.parameter
 	if width == 4 {
-		compare, parameter = VCMPPS, func(offset int) reg.VecVirtual {
+		compare = VCMPPS
+		parameter = func(offset int) reg.VecVirtual {
 			narrow, all := XMM(), YMM()
 			VCVTPD2PSY(q.parameter(offset), narrow)
 			VBROADCASTSS(narrow, all)
@@ -152,8 +167,13 @@ func inside(width int) {
 		compare(U8(predicate), b, a, result)
 		return result
 	}
-	lo, hi, huge, zero := parameter(linearMin), parameter(linearMax), parameter(linearBound), constant(0)
-	fill0, fill1, minusHuge := parameter(linearFills), parameter(linearFills+8), YMM()
+	lo := parameter(linearMin)
+	hi := parameter(linearMax)
+	huge := parameter(linearBound)
+	zero := constant(0)
+	fill0 := parameter(linearFills)
+	fill1 := parameter(linearFills + 8)
+	minusHuge := YMM()
 	if width == 4 {
 		VSUBPS(huge, zero, minusHuge)
 	} else {
@@ -164,8 +184,12 @@ func inside(width int) {
 	JL(LabelRef("done"))
 	Label("group")
 	x := load(values)
-	below, above := apply(VANDPS, test(lessThan, x, lo), test(lessThan, minusHuge, x)), apply(VANDPS, test(lessThan, hi, x), test(lessThan, x, huge))
-	VPTEST(apply(VORPS, below, above), apply(VANDPS, test(notEqual, x, zero), apply(VANDPS, test(notEqual, x, fill0), test(notEqual, x, fill1))))
+	below := apply(VANDPS, test(lessThan, x, lo), test(lessThan, minusHuge, x))
+	above := apply(VANDPS, test(lessThan, hi, x), test(lessThan, x, huge))
+	VPTEST(
+		apply(VORPS, below, above),
+		apply(VANDPS, test(notEqual, x, zero), apply(VANDPS, test(notEqual, x, fill0), test(notEqual, x, fill1))),
+	)
 	JNZ(LabelRef("done"))
 	ADDQ(U8(lanes), q.i)
 	CMPQ(q.i, q.n)
@@ -178,7 +202,8 @@ func inside(width int) {
 
 func prefetch() {
 	TEXT("prefetch", NOSPLIT, "func(memory []byte)")
-	start, offset := Load(Param("memory").Base(), GP64()), Load(Param("memory").Len(), GP64())
+	start := Load(Param("memory").Base(), GP64())
+	offset := Load(Param("memory").Len(), GP64())
 	Label("line")
 	PREFETCHT0(Mem{Base: start, Index: offset, Scale: 1, Disp: -1})
 	SUBQ(U8(64), offset)

@@ -26,7 +26,8 @@ var (
 func search() {
 	TEXT("searchAVX2", NOSPLIT, "func(q *byte, nodes []byte, sites []byte, route []int32)")
 	q := Mem{Base: Load(Param("q"), GP64())}
-	nodes, sites := Load(Param("nodes").Base(), GP64()), Load(Param("sites").Base(), GP64())
+	nodes := Load(Param("nodes").Base(), GP64())
+	sites := Load(Param("sites").Base(), GP64())
 	route, remaining := Load(Param("route").Base(), GP64()), Load(Param("route").Len(), GP64())
 	ones := AllocLocal(vector)
 	VMOVDQU(splat(0xffffffff), ones)
@@ -42,7 +43,9 @@ func search() {
 		JZ(LabelRef(useless))
 		return visible
 	}
-	index, end, address := GP64(), GP64(), GP64()
+	index := GP64()
+	end := GP64()
+	address := GP64()
 	node := Mem{Base: address}
 	locate := func() {
 		IMUL3Q(U8(nodeSize), index, address)

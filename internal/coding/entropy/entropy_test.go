@@ -11,7 +11,8 @@ import (
 
 // laplacian returns tokens whose magnitudes grow with their context.
 func laplacian(n int) []Token {
-	random, tokens := rand.New(rand.NewPCG(1, 1)), make([]Token, n)
+	random := rand.New(rand.NewPCG(1, 1))
+	tokens := make([]Token, n)
 	for i := range tokens {
 		context := uint32(8 + random.IntN(16))
 		symbol, _ := Split(uint64(random.ExpFloat64()*math.Exp2(float64(context)/2-8) + 0.5))
@@ -30,7 +31,9 @@ func encode(tokens []Token, tables *Tables, h *Histogram) []byte {
 }
 
 func TestTokensRoundTripNearTheirEntropy(t *testing.T) {
-	tokens, h, tables := laplacian(200000), new(Histogram), new(Tables)
+	tokens := laplacian(200000)
+	h := new(Histogram)
+	tables := new(Tables)
 	stream := encode(tokens, new(Tables), h)
 	d := NewDecoder(stream)
 	if !new(Code).Transmit(d, tables) {
@@ -54,7 +57,10 @@ func TestMagnitudesSplitAndJoin(t *testing.T) {
 	for shift := range 52 {
 		for _, magnitude := range []uint64{1 << shift, 1<<(shift+1) - 1, 3 << shift / 2} {
 			symbol, extra := Split(magnitude)
-			if least, joined := Join(symbol); symbol >= Alphabet || joined != extra || least != magnitude>>extra<<extra {
+			if least, joined := Join(
+				symbol,
+			); symbol >= Alphabet || joined != extra ||
+				least != magnitude>>extra<<extra {
 				t.Errorf("%d splits into symbol %d, which starts at %d", magnitude, symbol, least)
 			}
 		}
@@ -75,7 +81,9 @@ func TestHuffmanRoundTrips(t *testing.T) {
 }
 
 func BenchmarkEntropy(b *testing.B) {
-	tokens, h, tables := laplacian(1<<20), new(Histogram), new(Tables)
+	tokens := laplacian(1 << 20)
+	h := new(Histogram)
+	tables := new(Tables)
 	stream := encode(tokens, tables, h)
 	measure := func(name string, run func()) {
 		b.Run(name, func(b *testing.B) {

@@ -33,7 +33,9 @@ func Fit(h *Histogram) (code Code, size float64) {
 	for context := range Contexts {
 		for symbol, count := range h.of(context) {
 			if count > 0 {
-				code.from, code.to, code.size = min(code.from, context), context+1, max(code.size, symbol+1)
+				code.from = min(code.from, context)
+				code.to = context + 1
+				code.size = max(code.size, symbol+1)
 			}
 		}
 	}
@@ -41,7 +43,8 @@ func Fit(h *Histogram) (code Code, size float64) {
 	expected := code.first()
 	for context := code.from; context < code.to; context++ {
 		best, cost := descend(h.of(context)[:code.size], expected)
-		code.families[context], expected = best, best.next()
+		code.families[context] = best
+		expected = best.next()
 		size += cost
 	}
 	return code, size

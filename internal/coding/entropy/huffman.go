@@ -38,8 +38,10 @@ func AppendHuffman(out []byte, codes []uint16) []byte {
 	patterns, lengths := make([]uint64, 1<<16), make([]uint8, 1<<16)
 	pattern, length := uint64(0), uint8(0)
 	for _, w := range words {
-		pattern, length = pattern<<(w.length-length), w.length
-		patterns[w.symbol], lengths[w.symbol] = bits.Reverse64(pattern)>>(64-length), length
+		pattern = pattern << (w.length - length)
+		length = w.length
+		patterns[w.symbol] = bits.Reverse64(pattern) >> (64 - length)
+		lengths[w.symbol] = length
 		pattern++
 	}
 	var stream BitWriter
@@ -67,7 +69,8 @@ func wordLengths(counts []int) []word {
 		weight[i] = counts[w.symbol]
 	}
 	slices.SortStableFunc(leaves, func(a, b int) int { return cmp.Compare(weight[a], weight[b]) })
-	parent, branch := make([]int, cap(weight)), len(words)
+	parent := make([]int, cap(weight))
+	branch := len(words)
 	for len(weight) < len(parent) {
 		sum := 0
 		for range 2 {

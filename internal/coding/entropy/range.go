@@ -42,7 +42,8 @@ func (e *Encoder) advance(by uint64) {
 
 func (e *Encoder) carry() {
 	for i := len(e.out) - 1; i >= 0; i-- {
-		if e.out[i]++; e.out[i] != 0 {
+		e.out[i]++
+		if e.out[i] != 0 {
 			return
 		}
 	}
@@ -59,14 +60,22 @@ func (e *Encoder) Tokens(tokens []Token, tables *Tables) {
 	flat := (*[Contexts * tableSize]uint32)(unsafe.Pointer(tables))
 	for len(tokens) > 0 {
 		// The inner loop makes no calls, so that its state stays in registers.
-		low, width, carry, i := e.low, e.width, uint64(0), 0
+		low := e.low
+		width := e.width
+		carry := uint64(0)
+		i := 0
 		for ; i < len(tokens) && width >= 1<<32; i++ {
-			token, unit := uint(tokens[i])%(Contexts*tableSize), width>>precision
+			token := uint(tokens[i]) % (Contexts * tableSize)
+			unit := width >> precision
 			var over uint64
 			low, over = bits.Add64(low, unit*uint64(flat[token]), 0)
-			width, carry = unit*uint64(flat[(token+1)%(Contexts*tableSize)]-flat[token]), carry+over
+			width = unit * uint64(flat[(token+1)%(Contexts*tableSize)]-flat[token])
+			carry = carry + over
 		}
-		if e.low, e.width, tokens = low, width, tokens[i:]; carry > 0 {
+		e.low = low
+		e.width = width
+		tokens = tokens[i:]
+		if carry > 0 {
 			e.carry()
 		}
 		if width < 1<<32 {

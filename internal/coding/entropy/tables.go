@@ -95,7 +95,9 @@ func (f family) distribution() *distribution {
 // mass integrates the density over the magnitudes of a symbol by the midpoint rule.
 func (f family) mass(symbol uint8) float64 {
 	least, extra := Join(symbol)
-	from, width, steps := float64(least)-0.5, float64(uint64(1)<<extra), 2
+	from := float64(least) - 0.5
+	width := float64(uint64(1) << extra)
+	steps := 2
 	if symbol == 0 {
 		from, width, steps = 0, 0.5, 32
 	} else if symbol < 3 {
@@ -103,7 +105,9 @@ func (f family) mass(symbol uint8) float64 {
 	}
 	freedom := degrees[f.shape]
 	sigma := ieee.Exp2(float64(f.scale-unitScale) / 4)
-	spread, step, sum := float64(sigma*sigma)*float64(freedom), width/float64(steps), 0.0
+	spread := float64(sigma*sigma) * float64(freedom)
+	step := width / float64(steps)
+	sum := 0.0
 	for i := range steps {
 		x := from + float64(step*(float64(i)+0.5))
 		root := math.Sqrt(1 + x*x/spread)

@@ -19,7 +19,9 @@ type column struct {
 
 func (c *column) start(f frame, m *Model, scale []float32) {
 	c.scale = scale
-	c.steps, c.lagged, c.factors = memory.Resize(c.steps, f.layers), memory.Resize(c.lagged, f.lag+f.layers), memory.Resize(c.factors, f.layers)
+	c.steps = memory.Resize(c.steps, f.layers)
+	c.lagged = memory.Resize(c.lagged, f.lag+f.layers)
+	c.factors = memory.Resize(c.factors, f.layers)
 	c.values = c.lagged[f.lag:]
 	clear(c.lagged)
 	for l, units := range m.LayerTerms {
@@ -53,12 +55,15 @@ func (c *column) context(l int) uint32 { return math.Float32bits(c.scale[l]) >> 
 func (c *column) settle(l int, x float32, context uint32, code int64) {
 	c.steps[l], c.activity[l] = float64(x), 0
 	if code != 0 {
-		change, size := float32(code)-c.pulls[context], abs(float32(code))
+		change := float32(code) - c.pulls[context]
+		size := abs(float32(code))
 		if code < 0 {
 			change = float32(code) + c.pulls[context]
 		}
 		c.steps[l] += float64(code)
-		c.state[l], x, c.activity[l] = c.state[l]+change, x+change, size
+		c.state[l] = c.state[l] + change
+		x = x + change
+		c.activity[l] = size
 		c.scale[l+1] += float32(size * (scaleUnit / 4))
 		c.scale[l+2] += float32(size * (scaleUnit / 8))
 	}

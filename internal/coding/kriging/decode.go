@@ -21,7 +21,9 @@ func Decode[T wire.Float](in *wire.Reader, plan *Plan, field *quantize.Field[T],
 	for i := range tiles {
 		tiles[i].columns = quantize.NewColumns(field)
 		tiles[i].columns.ReadExceptions(in)
-		tiles[i].floor, tiles[i].coded, tiles[i].raw = in.Block(), in.Block(), in.Block()
+		tiles[i].floor = in.Block()
+		tiles[i].coded = in.Block()
+		tiles[i].raw = in.Block()
 	}
 	if in.Err() != nil {
 		return 0, in.Err()
@@ -46,9 +48,11 @@ func (t *tileStream[T]) decode(r *route, field *quantize.Field[T], f frame, m *M
 	w.classes = memory.Resize(w.classes, len(r.points)*f.layers)
 	clear(w.classes)
 	zeros := make([]byte, 16+slack(f.layers))
-	coder, raw := entropy.NewDecoder(slices.Concat(t.coded, zeros)), entropy.NewBitReader(slices.Concat(t.raw, zeros))
+	coder := entropy.NewDecoder(slices.Concat(t.coded, zeros))
+	raw := entropy.NewBitReader(slices.Concat(t.raw, zeros))
 	mask := newMask(r, f, w.classes)
-	if mask.decode(coder, t.floor); m.ZeroIsValue == 0 {
+	mask.decode(coder, t.floor)
+	if m.ZeroIsValue == 0 {
 		w.rows.layers = max(int(slices.Max(mask.depths)), 1) // nothing needs predictions below the deepest column
 	}
 	if !new(entropy.Code).Transmit(coder, &w.tables) {

@@ -23,7 +23,8 @@ func Encode[T wire.Float](out []byte, plan *Plan, field *quantize.Field[T], m *M
 	m.transmit(head)
 	out = wire.AppendBlock(out, head.Finish())
 
-	streams, sums := make([][]byte, len(plan.tiles)), make([]uint32, len(plan.tiles))
+	streams := make([][]byte, len(plan.tiles))
+	sums := make([]uint32, len(plan.tiles))
 	parallel.Each(len(plan.tiles), threads, func(i int) {
 		streams[i], sums[i] = encodeTile(plan.tiles[i].routes[m.Order](), field, f, m)
 	})

@@ -51,7 +51,8 @@ func gatherGo(r *rows, row int, from *[neighbours]uint16, sharp, smooth *weights
 			scatters[k%2] += float32(sharp[neighbours+k][lane] * abs(value-centre))
 		}
 		mean := float32(math.Sqrt(float64((busy + 0x1p-6) * (scatters[0] + scatters[1] + 0x1p-6))))
-		r.state[row*r.stride+l], r.activity[row*r.stride+l] = centre, busy
+		r.state[row*r.stride+l] = centre
+		r.activity[row*r.stride+l] = busy
 		r.scale[l] = float32(busy*scaleUnit) + 2 + float32(mean*r.spread)
 	}
 }

@@ -28,7 +28,8 @@ var maskWeights = weighting{Variogram{Smoothness: 1, Nugget: 3}, neighbours}
 
 // sixteenths interpolates a yes or no from a point's neighbours, given as one bit for each, to a number from 0 to 16.
 func (m *mask) sixteenths(place int, pattern uint) int {
-	solved, sum := m.weights.at(place, &m.batch), float32(0)
+	solved := m.weights.at(place, &m.batch)
+	sum := float32(0)
 	for ; pattern != 0; pattern &= pattern - 1 {
 		sum += solved[bits.TrailingZeros(pattern)][place%lanes]
 	}
@@ -50,7 +51,8 @@ func newMask(r *route, f frame, classes []quantize.Class) *mask {
 // encode writes the mask, but for the depths, which it returns as a stream of their own.
 func (m *mask) encode(coder *entropy.Encoder) (floor []byte) {
 	tail, scattered := m.survey()
-	if m.header(coder, tail, scattered); tail != quantize.Plain {
+	m.header(coder, tail, scattered)
+	if tail != quantize.Plain {
 		floor = m.encodeFloor()
 	}
 	if scattered {
@@ -76,7 +78,8 @@ func (m *mask) decode(coder *entropy.Decoder, floor []byte) {
 
 // header transmits the class that ends columns, or Plain for none, and whether anything is marked above it.
 func (m *mask) header(coder entropy.Coder, tail quantize.Class, scattered bool) (quantize.Class, bool) {
-	if tail = quantize.Class(new(entropy.Integers).Count(coder, int(tail)) % quantize.Classes); tail == quantize.Plain {
+	tail = quantize.Class(new(entropy.Integers).Count(coder, int(tail)) % quantize.Classes)
+	if tail == quantize.Plain {
 		for place := range m.depths {
 			m.depths[place] = uint16(m.layers)
 		}

@@ -22,7 +22,8 @@ func (m *mask) floor(coder entropy.Coder) {
 	for place, actual := range m.depths {
 		var around [neighbours]int
 		for k, other := range &m.route.neighbours[place] {
-			if around[k] = m.layers; place > 0 {
+			around[k] = m.layers
+			if place > 0 {
 				around[k] = int(m.depths[other])
 			}
 		}
@@ -43,7 +44,8 @@ func (m *mask) floor(coder entropy.Coder) {
 		}
 		depth := start
 		if depth < m.layers && deeperThan(0, depth, depth) {
-			for depth++; depth < m.layers && deeperThan(1, depth, depth); {
+			depth++
+			for depth < m.layers && deeperThan(1, depth, depth) {
 				depth++
 			}
 		} else {

@@ -71,7 +71,8 @@ func (m *mask) scatterColumn(coder entropy.Coder, model *scatterModel, place int
 				&model.byNearest[history][pattern%64],
 			}, marked)
 		}
-		if before = count; !marked {
+		before = count
+		if !marked {
 			continue
 		}
 		likely := model.recent

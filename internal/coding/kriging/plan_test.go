@@ -27,7 +27,10 @@ func TestWeightsSumToOneAndMatchTheirTwin(t *testing.T) {
 	for o := range Orders {
 		r := NewPlan(points, 0).tiles[0].routes[o]()
 		for v := range uint8(len(smoothnesses) * len(nuggets)) {
-			gamma := weighting{Variogram{v / uint8(len(nuggets)), v % uint8(len(nuggets))}, []int{near, neighbours}[v%2]}
+			gamma := weighting{
+				Variogram{v / uint8(len(nuggets)), v % uint8(len(nuggets))},
+				[]int{near, neighbours}[v%2],
+			}
 			for batch := range len(r.at) / lanes {
 				got := r.weights(gamma).batch(batch, gamma)[:gamma.height()]
 				var in offsets
@@ -39,7 +42,13 @@ func TestWeightsSumToOneAndMatchTheirTwin(t *testing.T) {
 					sum += got[k][0]
 				}
 				if !slices.Equal(twin[:len(got)], got) || !(abs(sum-1) < 1e-5) {
-					t.Fatalf("order %d, variogram %v, batch %d: the weights sum to %v, or differ from the twin's", o, gamma, batch, sum)
+					t.Fatalf(
+						"order %d, variogram %v, batch %d: the weights sum to %v, or differ from the twin's",
+						o,
+						gamma,
+						batch,
+						sum,
+					)
 				}
 			}
 		}

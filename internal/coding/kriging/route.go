@@ -43,11 +43,16 @@ func newRoute(plan *Plan, members []int32, o Order) *route {
 	}
 	whole := (n + lanes - 1) / lanes * lanes
 	r := &route{
-		plan: plan, points: make([]int32, n), at: make([][4]float32, whole), neighbours: make([][neighbours]uint16, whole),
-		solved: map[weighting]func() table{}, wanted: map[weighting]int{},
+		plan:       plan,
+		points:     make([]int32, n),
+		at:         make([][4]float32, whole),
+		neighbours: make([][neighbours]uint16, whole),
+		solved:     map[weighting]func() table{},
+		wanted:     map[weighting]int{},
 	}
 	for i, site := range sites {
-		r.points[site.Rank], r.at[site.Rank] = members[i], [4]float32{site.At[0], site.At[1], site.At[2]}
+		r.points[site.Rank] = members[i]
+		r.at[site.Rank] = [4]float32{site.At[0], site.At[1], site.At[2]}
 	}
 	// Each round is searched for in a tree without the later rounds.
 	var tree spatial.Tree
@@ -57,7 +62,9 @@ func newRoute(plan *Plan, members []int32, o Order) *route {
 		kept := 0
 		for i, site := range sites {
 			if site.Rank < start {
-				sites[kept], keys[kept], kept = site, keys[i], kept+1
+				sites[kept] = site
+				keys[kept] = keys[i]
+				kept = kept + 1
 			}
 		}
 		sites, keys = sites[:kept], keys[:kept]
@@ -67,7 +74,8 @@ func newRoute(plan *Plan, members []int32, o Order) *route {
 
 // sites snaps points to the lattice. Points with equal keys are moved apart, so no search degenerates.
 func (p *Plan) sites(members []int32) ([]spatial.Site, []uint64) {
-	sites, keys := make([]spatial.Site, len(members)), make([]uint64, len(members))
+	sites := make([]spatial.Site, len(members))
+	keys := make([]uint64, len(members))
 	repeats := int32(0)
 	points := make([]ieee.Vec, len(members))
 	for i, member := range members {
@@ -76,7 +84,8 @@ func (p *Plan) sites(members []int32) ([]spatial.Site, []uint64) {
 	for i := range points {
 		at := p.lattice.Snap(&points[i])
 		keys[i] = spatial.Key(at)
-		if repeats++; i == 0 || keys[i] != keys[i-1] {
+		repeats++
+		if i == 0 || keys[i] != keys[i-1] {
 			repeats = 0
 		}
 		sites[i].At = [3]float32{float32(at[0] + repeats), float32(at[1]), float32(at[2])}
@@ -88,7 +97,10 @@ func (p *Plan) sites(members []int32) ([]spatial.Site, []uint64) {
 func rankBySweep(sites []spatial.Site) {
 	items := make([]spatial.Keyed, len(sites))
 	for i, site := range sites {
-		items[i] = spatial.Keyed{Key: 5*uint64(site.At[0]) + 3*uint64(site.At[1]) + 16*uint64(site.At[2]), Index: int32(i)}
+		items[i] = spatial.Keyed{
+			Key:   5*uint64(site.At[0]) + 3*uint64(site.At[1]) + 16*uint64(site.At[2]),
+			Index: int32(i),
+		}
 	}
 	spatial.Sort(items, 1)
 	for rank, item := range items {
@@ -101,7 +113,9 @@ func rankBySweep(sites []spatial.Site) {
 // It returns the first rank of each round.
 func rankCoarseToFine(sites []spatial.Site) (starts []int32) {
 	const undecided, stays, leaves = 0, 1, 2
-	left, at, fate := make([]int32, len(sites)), make([][3]float32, len(sites)), make([]uint8, len(sites))
+	left := make([]int32, len(sites))
+	at := make([][3]float32, len(sites))
+	fate := make([]uint8, len(sites))
 	for i := range left {
 		left[i], at[i] = int32(i), sites[i].At
 	}
@@ -126,7 +140,9 @@ func rankCoarseToFine(sites []spatial.Site) (starts []int32) {
 		rank, next := int32(kept), 0
 		for i, site := range left {
 			if fate[i] == stays {
-				left[next], at[next], next = site, at[i], next+1
+				left[next] = site
+				at[next] = at[i]
+				next = next + 1
 			} else {
 				sites[site].Rank, rank = rank, rank+1
 			}
@@ -144,7 +160,9 @@ func rankCoarseToFine(sites []spatial.Site) (starts []int32) {
 // nearestAlong returns the nearest three to a point among those just before and after it. There are at least five points.
 func nearestAlong(at [][3]float32, i int) [3]uint16 {
 	const reach = 8
-	first, second, third := uint32(math.MaxUint32), uint32(math.MaxUint32), uint32(math.MaxUint32)
+	first := uint32(math.MaxUint32)
+	second := uint32(math.MaxUint32)
+	third := uint32(math.MaxUint32)
 	for j := max(i-reach, 0); j < min(i+reach+1, len(at)); j++ {
 		if j != i {
 			key := spatial.DistanceKey(&at[i], &at[j]) | uint32(j)

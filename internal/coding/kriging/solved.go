@@ -12,7 +12,9 @@ func (r *route) offsetsGo(out *offsets, start int) {
 		own := r.at[start+lane]
 		for k, other := range &r.neighbours[start+lane] {
 			at := &r.at[other]
-			out[k][0][lane], out[k][1][lane], out[k][2][lane] = at[0]-own[0], at[1]-own[1], at[2]-own[2]
+			out[k][0][lane] = at[0] - own[0]
+			out[k][1][lane] = at[1] - own[1]
+			out[k][2][lane] = at[2] - own[2]
 		}
 	}
 }
@@ -76,7 +78,11 @@ type weightSource struct {
 }
 
 func (s *weightSource) start(r *route, v weighting) {
-	s.route, s.weighting, s.looked, s.kept, s.batch = r, v, false, nil, -1
+	s.route = r
+	s.weighting = v
+	s.looked = false
+	s.kept = nil
+	s.batch = -1
 }
 
 // at returns the weights of the batch that holds a place.
@@ -89,7 +95,9 @@ func (s *weightSource) at(place int, shared *batch) *weights {
 
 func (s *weightSource) find(number int, shared *batch) *weights {
 	if !s.looked {
-		if s.looked, s.kept = true, s.route.weights(s.weighting); s.kept != nil {
+		s.looked = true
+		s.kept = s.route.weights(s.weighting)
+		if s.kept != nil {
 			return s.kept.batch(number, s.weighting)
 		}
 	}

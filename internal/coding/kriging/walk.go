@@ -44,7 +44,9 @@ type walker struct {
 var walkers = sync.Pool{New: func() any { return new(walker) }}
 
 func (w *walker) release() {
-	w.route, w.sharp, w.smooth = nil, weightSource{}, weightSource{} // or the pool would keep the plan alive
+	w.route = nil
+	w.sharp = weightSource{}
+	w.smooth = weightSource{} // or the pool would keep the plan alive
 	walkers.Put(w)
 }
 
@@ -81,14 +83,18 @@ func newWalker(r *route, f frame, m *Model) *walker {
 // enter fills the rows of the point at a place on the route with its neighbours' predictions, and returns its column.
 func (w *walker) enter(place int) *column {
 	gather(&w.rows, place, &w.route.neighbours[place], w.sharp.at(place, &w.batch), w.smooth.at(place, &w.batch))
-	c, from, to := &w.column, place*w.rows.stride, place*w.rows.stride+w.layers
-	c.state, c.activity = w.rows.state[from:to], w.rows.activity[from:to]
+	c := &w.column
+	from := place * w.rows.stride
+	to := place*w.rows.stride + w.layers
+	c.state = w.rows.state[from:to]
+	c.activity = w.rows.activity[from:to]
 	return c
 }
 
 // extent returns how many layers of a column are Plain from the start, and how many there are to its last value.
 func (w *walker) extent(classes []quantize.Class) (plain, depth int) {
-	plain, depth = quantize.PlainRun(classes), len(classes)
+	plain = quantize.PlainRun(classes)
+	depth = len(classes)
 	for depth > plain && classes[depth-1] >= quantize.Verbatim && !w.standsAsZero(classes[depth-1]) {
 		depth = quantize.LastRun(classes[:depth])
 	}
@@ -104,7 +110,8 @@ func (w *walker) pass(l int, class quantize.Class) {
 	c := &w.column
 	x := c.predict(l)
 	if w.standsAsZero(class) {
-		c.state[l], x = c.state[l]+(w.zero-x), w.zero
+		c.state[l] = c.state[l] + (w.zero - x)
+		x = w.zero
 	} else if !(x > w.lo) {
 		x = w.lo
 	}
@@ -154,11 +161,14 @@ func (w *walker) decodeColumn(place int, classes []quantize.Class, in *entropy.D
 			w.pass(l, classes[l])
 			continue
 		}
-		x, context, code := c.predict(l), c.context(l), int64(0)
+		x := c.predict(l)
+		context := c.context(l)
+		code := int64(0)
 		if symbol := in.Symbol(&w.tables[context]); symbol > 0 {
 			least, extra := entropy.Join(symbol)
 			bits := raw.Read(extra + 1)
-			if code = int64(least + bits>>1); bits&1 == 1 {
+			code = int64(least + bits>>1)
+			if bits&1 == 1 {
 				code = -code
 			}
 		}

@@ -44,21 +44,27 @@ func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^
 // Taking differences from the nearest neighbour removes the constraint that weights sum to one, and leaves
 // a positive definite system. The point itself is eliminated as one more row of its LDLᵀ factorization.
 func solveGo(out *weights, in *offsets, how weighting) {
-	unknowns, smoothness, nugget := how.count-1, how.smoothness(), how.nugget()
+	unknowns := how.count - 1
+	smoothness := how.smoothness()
+	nugget := how.nugget()
 	for lane := range lanes {
 		var at [neighbours + 1][3]float32 // the point follows the neighbours in use, at the origin
 		for k := range how.count {
 			at[k] = [3]float32{in[k][0][lane], in[k][1][lane], in[k][2][lane]}
 		}
 		squared := func(j, k int) float32 {
-			x, y, z := at[j][0]-at[k][0], at[j][1]-at[k][1], at[j][2]-at[k][2]
+			x := at[j][0] - at[k][0]
+			y := at[j][1] - at[k][1]
+			z := at[j][2] - at[k][2]
 			return float32(x*x) + float32(y*y) + float32(z*z)
 		}
 		spacing := float32(1)
 		for k := range 4 {
 			spacing += squared(neighbours, k)
 		}
-		unit, core, shift := 4/spacing, float32(smoothness*smoothness), nugget-smoothness
+		unit := 4 / spacing
+		core := float32(smoothness * smoothness)
+		shift := nugget - smoothness
 		gamma := func(j, k int) float32 {
 			return float32(math.Sqrt(float64(float32(squared(j, k)*unit)+core))) + shift
 		}
@@ -88,7 +94,8 @@ func solveGo(out *weights, in *offsets, how weighting) {
 			}
 		}
 
-		w, total := [neighbours]float32{1}, float32(0)
+		w := [neighbours]float32{1}
+		total := float32(0)
 		for a := unknowns - 1; a >= 0; a-- {
 			w[a+1] = scaled[unknowns][a]
 			for b := unknowns - 1; b > a; b-- {

@@ -13,9 +13,20 @@ import (
 // NewScale chooses the scale for values with the given extent. A pointwise bound is a fraction of each value.
 // It returns nil where the bound is too fine to be of use.
 func NewScale[T wire.Float](values []T, fills Fills[T], extent Extent, bound float64, pointwise bool) *Scale[T] {
-	s := &Scale[T]{min: extent.Min, max: extent.Max, origin: extent.Min, logarithmic: pointwise, fills: fills, bound: bound}
+	s := &Scale[T]{
+		min:         extent.Min,
+		max:         extent.Max,
+		origin:      extent.Min,
+		logarithmic: pointwise,
+		fills:       fills,
+		bound:       bound,
+	}
 	if extent.Min > extent.Max {
-		s.min, s.max, s.origin, s.step, s.logarithmic = 1, 1, 1, 1, false
+		s.min = 1
+		s.max = 1
+		s.origin = 1
+		s.step = 1
+		s.logarithmic = false
 		return s
 	}
 	epsilon := 0x1p-24

@@ -48,7 +48,13 @@ type Columns[T wire.Float] struct {
 // NewColumns starts a visit.
 func NewColumns[T wire.Float](field *Field[T]) *Columns[T] {
 	layers := field.Layers()
-	return &Columns[T]{field: field, linear: field.Scale.linear(), classes: firstPalette, scratch: make([]T, layers), restored: make([]T, layers)}
+	return &Columns[T]{
+		field:    field,
+		linear:   field.Scale.linear(),
+		classes:  firstPalette,
+		scratch:  make([]T, layers),
+		restored: make([]T, layers),
+	}
 }
 
 // Checksum covers the restored values of the columns visited so far.
@@ -58,22 +64,26 @@ func (c *Columns[T]) Checksum() uint32 { return c.checksum }
 func (c *Columns[T]) Load(point int, steps []float64, classes []Class) {
 	c.original = c.field.column(point, c.scratch)
 	original, scale := c.original, c.field.Scale
-	steps, classes = steps[:len(original)], classes[:len(original)]
+	steps = steps[:len(original)]
+	classes = classes[:len(original)]
 	done := toSteps(&c.linear, original, steps)
 	clear(classes[:done])
 	for l := done; l < len(original); l++ {
 		x := original[l]
 		if !scale.fills.Ordinary(x) {
 			classes[l] = c.classOf(x)
-			if rest := original[l:]; len(rest) > 4 && classes[l] > Verbatim && bytes.Equal(wire.Bytes(rest[1:]), wire.Bytes(rest[:len(rest)-1])) {
+			if rest := original[l:]; len(rest) > 4 && classes[l] > Verbatim &&
+				bytes.Equal(wire.Bytes(rest[1:]), wire.Bytes(rest[:len(rest)-1])) {
 				copy(classes[l:], c.runOf(classes[l]).classes)
 				return
 			}
 			continue
 		}
-		y, class := (float64(x)-c.linear.origin)*c.linear.inverse, Plain
+		y := (float64(x) - c.linear.origin) * c.linear.inverse
+		class := Plain
 		if scale.logarithmic {
-			if y = scale.Steps(x); x < 0 {
+			y = scale.Steps(x)
+			if x < 0 {
 				class = Negative
 			}
 		}
@@ -101,7 +111,8 @@ func (c *Columns[T]) classOf(special T) Class {
 // restore turns positions and classes into values, before patches. It returns the number of leading Plain values.
 func (c *Columns[T]) restore(steps []float64, classes []Class) (plain int) {
 	restored := c.restored
-	steps, classes = steps[:len(restored)], classes[:len(restored)]
+	steps = steps[:len(restored)]
+	classes = classes[:len(restored)]
 	plain = PlainRun(classes)
 	end := len(restored)
 	if last := classes[end-1]; last >= Verbatim && end > 4 {
@@ -127,7 +138,8 @@ type run[T wire.Float] struct {
 func (c *Columns[T]) runOf(class Class) *run[T] {
 	r := &c.runs[class%Classes]
 	if r.values == nil {
-		r.values, r.classes = slices.Repeat([]T{c.palette[class%Classes]}, len(c.restored)), bytes.Repeat([]byte{class}, len(c.restored))
+		r.values = slices.Repeat([]T{c.palette[class%Classes]}, len(c.restored))
+		r.classes = bytes.Repeat([]byte{class}, len(c.restored))
 	}
 	return r
 }
@@ -140,7 +152,8 @@ func (c *Columns[T]) Check(steps []float64, classes []Class) {
 		end = LastRun(classes[:end])
 	}
 	for l := accept(&c.linear, c.original[:plain], c.restored); l < end; l++ {
-		if x, class := c.original[l], classes[l]; class == Verbatim || class < Verbatim && !c.field.Scale.Accepts(x, c.restored[l]) {
+		if x, class := c.original[l], classes[l]; class == Verbatim ||
+			class < Verbatim && !c.field.Scale.Accepts(x, c.restored[l]) {
 			c.restored[l] = x
 			c.patches = append(c.patches, patch[T]{c.place + l, x})
 		}

@@ -26,7 +26,12 @@ func (f Fills[T]) linear() linear {
 
 func (s *Scale[T]) linear() linear {
 	l := s.fills.linear()
-	l.origin, l.step, l.inverse, l.min, l.max, l.bound = s.origin, s.step, 1/s.step, s.min, s.max, s.bound
+	l.origin = s.origin
+	l.step = s.step
+	l.inverse = 1 / s.step
+	l.min = s.min
+	l.max = s.max
+	l.bound = s.bound
 	l.usable = l.usable && !s.logarithmic && (s.max-s.min)*l.inverse < Reach/2
 	return l
 }
@@ -47,7 +52,8 @@ func PlainRun(classes []Class) int {
 
 // LastRun returns where the run of one class that ends some classes starts.
 func LastRun(classes []Class) int {
-	n, last := len(classes), classes[len(classes)-1]
+	n := len(classes)
+	last := classes[len(classes)-1]
 	for ; n >= 8; n -= 8 {
 		if word := binary.LittleEndian.Uint64(classes[n-8:]) ^ uint64(last)*0x0101010101010101; word != 0 {
 			return n - bits.LeadingZeros64(word)/8

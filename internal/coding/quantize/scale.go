@@ -58,7 +58,8 @@ func (s *Scale[T]) Signed() bool { return s.logarithmic && s.min < 0 }
 func (s *Scale[T]) Value(steps float64, negative bool) T {
 	x := s.origin + float64(steps*s.step)
 	if s.logarithmic {
-		if x = ieee.Exp2(x); negative {
+		x = ieee.Exp2(x)
+		if negative {
 			x = -x
 		}
 	}
@@ -116,7 +117,8 @@ func ReadScale[T wire.Float](r *wire.Reader) *Scale[T] {
 	flags := r.Count(flagLogarithmic | flagOrigin)
 	s := &Scale[T]{logarithmic: flags&flagLogarithmic != 0}
 	s.min, s.max = float64(wire.Read[T](r)), float64(wire.Read[T](r))
-	s.step, s.origin = math.Float64frombits(uint64(wire.Read[uint32](r))<<32), s.min
+	s.step = math.Float64frombits(uint64(wire.Read[uint32](r)) << 32)
+	s.origin = s.min
 	if flags&flagOrigin != 0 {
 		s.origin = wire.Read[float64](r)
 	}

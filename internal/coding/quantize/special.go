@@ -58,7 +58,9 @@ func (e Extent) Largest() float64 { return max(-e.Min, e.Max, 0) }
 // Extent returns the range of the ordinary values.
 func (f Fills[T]) Extent(values []T) Extent {
 	l := f.linear()
-	l.min, l.max, l.bound = math.Inf(1), math.Inf(-1), float64(T(Huge))
+	l.min = math.Inf(1)
+	l.max = math.Inf(-1)
+	l.bound = float64(T(Huge))
 	for len(values) > 0 {
 		values = values[inside(&l, values):]
 		n := min(len(values), 32)

@@ -15,12 +15,14 @@ func TestNearestAgreesWithLookingAtEverySite(t *testing.T) {
 	for i := range points {
 		points[i] = ieee.Vec{float64(random.IntN(30)), random.ExpFloat64(), float64(random.IntN(3))}
 	}
-	lattice, ranks := NewLattice(points), random.Perm(len(points))
+	lattice := NewLattice(points)
+	ranks := random.Perm(len(points))
 	var sites []Site
 	var keys []uint64
 	for i, point := range lattice.Order(points, 0) {
 		at := lattice.Snap(&points[point])
-		sites, keys = append(sites, Site{[3]float32{float32(at[0]), float32(at[1]), float32(at[2])}, int32(ranks[i])}), append(keys, Key(at))
+		sites = append(sites, Site{[3]float32{float32(at[0]), float32(at[1]), float32(at[2])}, int32(ranks[i])})
+		keys = append(keys, Key(at))
 	}
 	var tree Tree
 	tree.Build(sites, keys)
@@ -35,19 +37,25 @@ func TestNearestAgreesWithLookingAtEverySite(t *testing.T) {
 		}
 		slices.Sort(seen)
 		seen = append(seen, slices.Repeat(append(seen, vacant)[:1], Neighbours)...)
-		if got := lists[site.Rank]; !slices.EqualFunc(seen[:Neighbours], got[:], func(key uint32, rank uint16) bool { return ^uint16(key) == rank }) {
+		if got := lists[site.Rank]; !slices.EqualFunc(
+			seen[:Neighbours],
+			got[:],
+			func(key uint32, rank uint16) bool { return ^uint16(key) == rank },
+		) {
 			t.Fatalf("rank %d has the wrong neighbours: %v", site.Rank, got)
 		}
 	}
 }
 
 func TestSortIsStable(t *testing.T) {
-	random, items := rand.New(rand.NewPCG(2, 2)), make([]Keyed, 50000)
+	random := rand.New(rand.NewPCG(2, 2))
+	items := make([]Keyed, 50000)
 	for i := range items {
 		items[i] = Keyed{random.Uint64() >> random.IntN(64), int32(i)}
 	}
 	want := slices.SortedStableFunc(slices.Values(items), func(a, b Keyed) int { return cmp.Compare(a.Key, b.Key) })
-	if Sort(items, 4); !slices.Equal(items, want) {
+	Sort(items, 4)
+	if !slices.Equal(items, want) {
 		t.Error("the order differs from a stable sort's")
 	}
 }

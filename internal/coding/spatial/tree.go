@@ -51,7 +51,8 @@ type query struct {
 
 // Build indexes sites that are in the order of their Morton keys.
 func (t *Tree) Build(sites []Site, keys []uint64) {
-	t.sites, t.nodes = sites, slices.Grow(t.nodes[:0], len(sites)/4)
+	t.sites = sites
+	t.nodes = slices.Grow(t.nodes[:0], len(sites)/4)
 	t.split(keys, 0, len(sites))
 }
 
@@ -74,7 +75,9 @@ func (t *Tree) split(keys []uint64, from, to int) node {
 		right := t.split(keys, middle, to)
 		n.include(&right.lo, &right.hi, right.earliest)
 	}
-	n.from, n.to, n.skip = int32(from), int32(to), int32(len(t.nodes))
+	n.from = int32(from)
+	n.to = int32(to)
+	n.skip = int32(len(t.nodes))
 	t.nodes[self] = n
 	return n
 }
@@ -99,8 +102,13 @@ func (t *Tree) Nearest(first int32, lists [][Neighbours]uint16) {
 	lane, middle := 0, 0
 	for i := range t.sites {
 		if site := &t.sites[i]; site.Rank >= first {
-			q.at[0][lane], q.at[1][lane], q.at[2][lane], q.before[lane], ranks[lane] = site.At[0], site.At[1], site.At[2], site.Rank, site.Rank
-			if lane++; lane <= Lanes/2 {
+			q.at[0][lane] = site.At[0]
+			q.at[1][lane] = site.At[1]
+			q.at[2][lane] = site.At[2]
+			q.before[lane] = site.Rank
+			ranks[lane] = site.Rank
+			lane++
+			if lane <= Lanes/2 {
 				middle = i
 			}
 		}
@@ -155,7 +163,8 @@ func searchGo(q *query, nodes []node, sites []Site, route []int32) {
 					i = n.skip
 					continue
 				}
-				if i++; n.skip != i {
+				i++
+				if n.skip != i {
 					continue
 				}
 				for _, site := range sites[n.from:n.to] {
@@ -176,13 +185,17 @@ func searchGo(q *query, nodes []node, sites []Site, route []int32) {
 
 func (n *node) closest(at [3]float32) [3]float32 {
 	for axis, x := range at {
-		at[axis] = math.Float32frombits(min(max(math.Float32bits(x), math.Float32bits(n.lo[axis])), math.Float32bits(n.hi[axis])))
+		at[axis] = math.Float32frombits(
+			min(max(math.Float32bits(x), math.Float32bits(n.lo[axis])), math.Float32bits(n.hi[axis])),
+		)
 	}
 	return at
 }
 
 // DistanceKey returns the top 16 bits of the squared distance between two points, and 16 zeros.
 func DistanceKey(a, b *[3]float32) uint32 {
-	x, y, z := a[0]-b[0], a[1]-b[1], a[2]-b[2]
+	x := a[0] - b[0]
+	y := a[1] - b[1]
+	z := a[2] - b[2]
 	return math.Float32bits(float32(x*x)+float32(y*y)+float32(z*z)) &^ 0xffff
 }

@@ -17,7 +17,8 @@ func Decode[T wire.Float](values []T, shape Shape, plan *Plan, stream []byte, th
 	if !ok || len(contents) == 0 {
 		return fmt.Errorf("%w: its checksum is wrong", problem.ErrCorrupt)
 	}
-	h, in := parseHeader(contents[0]), wire.NewReader(contents[1:])
+	h := parseHeader(contents[0])
+	in := wire.NewReader(contents[1:])
 	switch h.version {
 	case 0:
 		return problem.ErrCorrupt

@@ -36,7 +36,13 @@ func (s Shape) check(values int, plan *Plan) error {
 }
 
 func fieldOf[T wire.Float](values []T, shape Shape, scale *quantize.Scale[T]) *quantize.Field[T] {
-	return &quantize.Field[T]{Values: values, Outer: shape.Outer, Points: shape.Points, Inner: shape.Inner, Scale: scale}
+	return &quantize.Field[T]{
+		Values: values,
+		Outer:  shape.Outer,
+		Points: shape.Points,
+		Inner:  shape.Inner,
+		Scale:  scale,
+	}
 }
 
 // Plan holds the work that all fields on a mesh share. It is safe for concurrent use.

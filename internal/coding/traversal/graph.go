@@ -57,7 +57,8 @@ func NewGraph(m *mesh.Mesh, threads int) *Graph {
 			slices.SortStableFunc(bucket, func(a, b face) int { return slices.Compare(a.others[:], b.others[:]) })
 			for i := 1; i < len(bucket); i++ {
 				if a, b := bucket[i-1], bucket[i]; a.others == b.others {
-					g.across[a.slot], g.across[b.slot] = b.slot/int32(m.Corners), a.slot/int32(m.Corners)
+					g.across[a.slot] = b.slot / int32(m.Corners)
+					g.across[b.slot] = a.slot / int32(m.Corners)
 					i++
 				}
 			}
@@ -78,16 +79,22 @@ func (g *Graph) Across(simplex int32) []int32 {
 // onto its plane. A degenerate simplex gives the value at its first corner.
 func (g *Graph) Extrapolate(simplex, node int32, values []float64) float64 {
 	corners := g.Simplex(int(simplex))
-	origin, base := g.Points[corners[0]], values[corners[0]]
+	origin := g.Points[corners[0]]
+	base := values[corners[0]]
 	edge := func(to int32) ieee.Vec { return ieee.Offset(origin, g.Points[to], g.Period) }
-	a, b, p := edge(corners[1]), edge(corners[2]), edge(node)
+	a := edge(corners[1])
+	b := edge(corners[2])
+	p := edge(node)
 	normal := ieee.Cross(a, b)
 	c, rise := normal, 0.0
 	if g.Corners == 4 {
-		c, rise = edge(corners[3]), values[corners[3]]-base
+		c = edge(corners[3])
+		rise = values[corners[3]] - base
 	}
 	volume := ieee.Dot(normal, c)
-	la, lb, lc := ieee.Dot(ieee.Cross(p, b), c)/volume, ieee.Dot(ieee.Cross(a, p), c)/volume, 0.0
+	la := ieee.Dot(ieee.Cross(p, b), c) / volume
+	lb := ieee.Dot(ieee.Cross(a, p), c) / volume
+	lc := 0.0
 	if g.Corners == 4 {
 		lc = ieee.Dot(normal, p) / volume
 	}

@@ -34,7 +34,9 @@ type Layer[T wire.Float] struct {
 
 // settle records a node's restored value and the position that later predictions use.
 func (l *Layer[T]) settle(node int32, value T, steps float64) {
-	l.restored[node], l.walk.Values[node], l.latest = value, steps, steps
+	l.restored[node] = value
+	l.walk.Values[node] = steps
+	l.latest = steps
 }
 
 // seed settles a node at an exact value. One outside the scale stands in as the node before it.
@@ -79,19 +81,23 @@ func (e *Encoder[T]) Predicted(node int32, prediction float64) bool {
 		if wire.Bits(x) == wire.Bits(e.special) {
 			e.Codes = append(e.Codes, codeRepeat)
 		} else {
-			e.Codes, e.Exact, e.special = append(e.Codes, codeSpecial), append(e.Exact, x), x
+			e.Codes = append(e.Codes, codeSpecial)
+			e.Exact = append(e.Exact, x)
+			e.special = x
 		}
 		e.settle(node, x, e.standIn(prediction))
 		return true
 	}
-	residual, negative := math.RoundToEven(e.scale.Steps(x)-prediction), e.scale.Signed() && x < 0
+	residual := math.RoundToEven(e.scale.Steps(x) - prediction)
+	negative := e.scale.Signed() && x < 0
 	restored := e.scale.Value(prediction+residual, negative)
 	if !(math.Abs(residual) <= CodeZero-firstResidual) || !e.scale.Accepts(x, restored) {
 		e.Codes = append(e.Codes, codeEnd)
 		return false
 	}
 	if negative != e.negative {
-		e.Codes, e.negative = append(e.Codes, codeFlip), negative
+		e.Codes = append(e.Codes, codeFlip)
+		e.negative = negative
 	}
 	e.Codes = append(e.Codes, uint16(CodeZero+int(residual)))
 	e.settle(node, restored, prediction+residual)
@@ -118,7 +124,8 @@ func (d *decoder[T]) Seed(node int32) { d.seed(node, take(&d.Exact, &d.short)) }
 func (d *decoder[T]) Predicted(node int32, prediction float64) bool {
 	code := take(&d.Codes, &d.short)
 	if code == codeFlip {
-		code, d.negative = take(&d.Codes, &d.short), !d.negative
+		code = take(&d.Codes, &d.short)
+		d.negative = !d.negative
 	}
 	switch code {
 	case codeEnd:

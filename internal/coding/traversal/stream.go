@@ -12,9 +12,11 @@ const layersPerGroup = 8
 
 // Encode appends the stream of a field, and returns the checksum of what it decodes to.
 func Encode[T wire.Float](out []byte, g *Graph, field *quantize.Field[T], threads int) ([]byte, uint32) {
-	streams, sums := make([][]byte, groups(field)), make([]uint32, field.Layers())
+	streams := make([][]byte, groups(field))
+	sums := make([]uint32, field.Layers())
 	parallel.Ranges(field.Layers(), layersPerGroup, threads, func(from, to int) {
-		walk, values := NewWalk(g), make([]T, field.Points)
+		walk := NewWalk(g)
+		values := make([]T, field.Points)
 		encoder := NewEncoder(walk, values, field.Scale)
 		for layer := from; layer < to; layer++ {
 			for point := range values {
@@ -45,9 +47,11 @@ func (l *Layer[T]) Append(out []byte) []byte {
 func Decode[T wire.Float](in *wire.Reader, g *Graph, field *quantize.Field[T], threads int) (uint32, error) {
 	// A node can end a sequence from each side, and so can have several codes.
 	limit := min(layersPerGroup, field.Layers()) * (2*field.Points + g.Len())
-	sizes, frames := make([]int, groups(field)), make([][]byte, groups(field))
+	sizes := make([]int, groups(field))
+	frames := make([][]byte, groups(field))
 	for i := range frames {
-		sizes[i], frames[i] = in.Count(16*limit+1024), in.Block()
+		sizes[i] = in.Count(16*limit + 1024)
+		frames[i] = in.Block()
 	}
 	if in.Err() != nil {
 		return 0, in.Err()
@@ -65,7 +69,8 @@ func Decode[T wire.Float](in *wire.Reader, g *Graph, field *quantize.Field[T], t
 		d.Exact = make([]T, len(exact)/wire.Size[T]())
 		copy(wire.Bytes(d.Exact), exact)
 		for layer := group * layersPerGroup; layer < min((group+1)*layersPerGroup, len(sums)); layer++ {
-			if d.walk.Run(&d); d.short || r.Err() != nil {
+			d.walk.Run(&d)
+			if d.short || r.Err() != nil {
 				return wire.ErrCorrupt
 			}
 			for point, value := range d.restored {

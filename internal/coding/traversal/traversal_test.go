@@ -13,7 +13,11 @@ import (
 
 func encode(m *mesh.Mesh, values []float64, bound float64) (*traversal.Walk, *traversal.Encoder[float64]) {
 	walk := traversal.NewWalk(traversal.NewGraph(m, 0))
-	encoder := traversal.NewEncoder(walk, values, quantize.NewScale(values, nil, quantize.Fills[float64](nil).Extent(values), bound, false))
+	encoder := traversal.NewEncoder(
+		walk,
+		values,
+		quantize.NewScale(values, nil, quantize.Fills[float64](nil).Extent(values), bound, false),
+	)
 	walk.Run(encoder)
 	return walk, encoder
 }
@@ -26,8 +30,18 @@ func TestALinearFieldLeavesOnlyZeroResiduals(t *testing.T) {
 			values = append(values, 10+3*p[0]-2*p[1]+p[2])
 		}
 		walk, encoder := encode(m, values, 1e-3)
-		if want := slices.Repeat([]uint16{traversal.CodeZero}, len(values)-m.Corners); walk.Sequences != 1 || !slices.Equal(encoder.Codes, want) {
-			t.Errorf("with %d corners: %d sequences, and codes from %d to %d", m.Corners, walk.Sequences, slices.Min(encoder.Codes), slices.Max(encoder.Codes))
+		if want := slices.Repeat(
+			[]uint16{traversal.CodeZero},
+			len(values)-m.Corners,
+		); walk.Sequences != 1 ||
+			!slices.Equal(encoder.Codes, want) {
+			t.Errorf(
+				"with %d corners: %d sequences, and codes from %d to %d",
+				m.Corners,
+				walk.Sequences,
+				slices.Min(encoder.Codes),
+				slices.Max(encoder.Codes),
+			)
 		}
 	}
 }
@@ -35,7 +49,8 @@ func TestALinearFieldLeavesOnlyZeroResiduals(t *testing.T) {
 func TestAnUnpredictableNodeStartsASequence(t *testing.T) {
 	m := synthetic.Plane(2, 0, nil)
 	walk, encoder := encode(m, []float64{1, 2, 3, 1e6}, 1e-3)
-	if walk.Sequences != 2 || !slices.Equal(encoder.Codes, []uint16{0}) || !slices.Equal(encoder.Exact, []float64{1, 2, 3, 1e6}) {
+	if walk.Sequences != 2 || !slices.Equal(encoder.Codes, []uint16{0}) ||
+		!slices.Equal(encoder.Exact, []float64{1, 2, 3, 1e6}) {
 		t.Errorf("%d sequences, codes %v, exact values %v", walk.Sequences, encoder.Codes, encoder.Exact)
 	}
 }
@@ -49,7 +64,8 @@ func TestTheWalkIsDepthFirstFromTheLowestIndex(t *testing.T) {
 	// Triangle 0 has neighbours 1 and 2, and triangle 1 leads on to 3. Node 6 is in no triangle.
 	m := &mesh.Mesh{Points: make([][3]float64, 7), Corners: 3, Simplices: []int32{0, 1, 2, 1, 2, 5, 0, 1, 3, 2, 5, 4}}
 	var r recorder
-	if traversal.NewWalk(traversal.NewGraph(m, 0)).Run(&r); !slices.Equal(r.nodes, []int32{0, 1, 2, 5, 4, 3, 6}) {
+	traversal.NewWalk(traversal.NewGraph(m, 0)).Run(&r)
+	if !slices.Equal(r.nodes, []int32{0, 1, 2, 5, 4, 3, 6}) {
 		t.Errorf("the order is %v", r.nodes)
 	}
 }

@@ -29,7 +29,12 @@ type move struct{ from, to int32 }
 
 // NewWalk allocates a walk, which can run many times.
 func NewWalk(g *Graph) *Walk {
-	return &Walk{Graph: g, Values: make([]float64, len(g.Points)), Known: make([]bool, len(g.Points)), entered: make([]bool, g.Len())}
+	return &Walk{
+		Graph:   g,
+		Values:  make([]float64, len(g.Points)),
+		Known:   make([]bool, len(g.Points)),
+		entered: make([]bool, g.Len()),
+	}
 }
 
 // Run visits every node. Each sequence starts at the lowest simplex that has an unknown node.
@@ -73,7 +78,8 @@ func (w *Walk) sequence(v Visitor, seed int32) {
 	w.stack = append(w.stack[:0], move{seed, seed})
 	for len(w.stack) > 0 {
 		step := w.stack[len(w.stack)-1]
-		if w.stack = w.stack[:len(w.stack)-1]; w.entered[step.to] {
+		w.stack = w.stack[:len(w.stack)-1]
+		if w.entered[step.to] {
 			continue
 		}
 		if node := w.Unknown(step.to); node >= 0 {

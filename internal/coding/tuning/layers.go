@@ -47,7 +47,15 @@ func (m *moments) add(x [terms + 1]float64) {
 	weight := 1 / size
 	for i := range x {
 		row, scaled := &m.products[i], weight*x[i]
-		row[0], row[1], row[2], row[3] = row[0]+float64(scaled*x[0]), row[1]+float64(scaled*x[1]), row[2]+float64(scaled*x[2]), row[3]+float64(scaled*x[3])
+		row[0], row[1], row[2], row[3] = row[0]+float64(
+			scaled*x[0],
+		), row[1]+float64(
+			scaled*x[1],
+		), row[2]+float64(
+			scaled*x[2],
+		), row[3]+float64(
+			scaled*x[3],
+		)
 	}
 	m.weight += weight
 	m.count++
@@ -66,7 +74,8 @@ func (fit *layerFit) terms(damping uint8) [][terms]int8 {
 		floor := float64(m.weight * 0.004)
 		saved := (m.misfit(all[l-1], ridge) + floor) / (m.misfit(fresh, ridge) + floor)
 		// Half a bit for each doubling of the variance, less what a fit gains on its own sample by chance.
-		if all[l] = all[l-1]; (float64(float64(m.count*(saved-1))*0.72)-3)/fit.share > 12 {
+		all[l] = all[l-1]
+		if (float64(float64(m.count*(saved-1))*0.72)-3)/fit.share > 12 {
 			all[l] = fresh
 		}
 	}
@@ -92,7 +101,8 @@ func (m *moments) solve(ridge float64) (units [terms]int8) {
 		for j := i + 1; j < terms; j++ {
 			x -= a[i][j] * float64(units[j]) / termUnit
 		}
-		if x = math.RoundToEven(x / a[i][i] * termUnit); !math.IsNaN(x) {
+		x = math.RoundToEven(x / a[i][i] * termUnit)
+		if !math.IsNaN(x) {
 			units[i] = int8(min(max(x, -127), 127))
 		}
 	}

@@ -44,7 +44,21 @@ type Input struct {
 	unsure bool
 }
 
-var dataExtensions = []string{".nc", ".nc3", ".nc4", ".cdf", ".h5", ".hdf5", ".he5", ".hdf", ".vtkhdf", ".cgns", ".e", ".exo", ".ex2"}
+var dataExtensions = []string{
+	".nc",
+	".nc3",
+	".nc4",
+	".cdf",
+	".h5",
+	".hdf5",
+	".he5",
+	".hdf",
+	".vtkhdf",
+	".cgns",
+	".e",
+	".exo",
+	".ex2",
+}
 
 type lister struct {
 	Selection
@@ -94,7 +108,8 @@ func (l *lister) add(input Input) {
 		input.resolved = resolve(input.Path)
 	}
 	if !l.seen[input.resolved] {
-		l.seen[input.resolved], l.inputs = true, append(l.inputs, input)
+		l.seen[input.resolved] = true
+		l.inputs = append(l.inputs, input)
 	}
 }
 
@@ -145,18 +160,28 @@ func (l *lister) addHeavy(path string) {
 func (l *lister) walk(folder, relative string) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		l.add(Input{Path: folder, Err: fmt.Errorf("cannot list this folder: %w; check its permissions", problem.Plain(err))})
+		l.add(
+			Input{
+				Path: folder,
+				Err:  fmt.Errorf("cannot list this folder: %w; check its permissions", problem.Plain(err)),
+			},
+		)
 	}
 	resolved := resolve(folder)
 	for _, entry := range entries {
 		name := entry.Name()
-		input := Input{Path: filepath.Join(folder, name), Relative: filepath.Join(relative, name), resolved: filepath.Join(resolved, name)}
+		input := Input{
+			Path:     filepath.Join(folder, name),
+			Relative: filepath.Join(relative, name),
+			resolved: filepath.Join(resolved, name),
+		}
 		switch {
 		case atomicfile.IsWorkFolder(name) && l.Tidy:
 			atomicfile.TidyFolder(input.Path)
 		case strings.HasPrefix(name, "."):
 		case entry.IsDir():
-			if info, err := entry.Info(); l.Recursive && !matches(l.exclude, input.Relative) && (err != nil || !os.SameFile(info, l.skip)) {
+			if info, err := entry.Info(); l.Recursive && !matches(l.exclude, input.Relative) &&
+				(err != nil || !os.SameFile(info, l.skip)) {
 				l.walk(input.Path, input.Relative)
 			}
 		case entry.Type().IsRegular() && l.wants(input.Relative):
@@ -179,7 +204,8 @@ func Confirm(inputs []Input) []Input {
 
 // ParseList reads paths, one to a line or each ended by a zero byte.
 func ParseList(data []byte) (paths []string) {
-	if !bytes.HasSuffix(data, []byte{0}) || bytes.Contains(data, []byte("\n\x00")) || bytes.HasPrefix(data, []byte("\xff\xfe")) {
+	if !bytes.HasSuffix(data, []byte{0}) || bytes.Contains(data, []byte("\n\x00")) ||
+		bytes.HasPrefix(data, []byte("\xff\xfe")) {
 		text, err := config.DecodeText(data)
 		if err != nil {
 			text = string(data) // a path may be any bytes

@@ -15,7 +15,10 @@ import (
 // but Slurm does not always enforce what it allocates.
 func Cores() int {
 	cores := runtime.GOMAXPROCS(0)
-	if allotted := environmentNumber("SLURM_CPUS_PER_TASK", environmentNumber("SLURM_CPUS_ON_NODE", 0)/tasksHere()); allotted > 0 {
+	if allotted := environmentNumber(
+		"SLURM_CPUS_PER_TASK",
+		environmentNumber("SLURM_CPUS_ON_NODE", 0)/tasksHere(),
+	); allotted > 0 {
 		return min(cores, allotted)
 	}
 	return cores

@@ -86,7 +86,8 @@ func (c *Compressor) coderFor(m method, chunks *survey.Chunks, part int) (k code
 
 func (k coder) encode(data []byte, b bound.Bound) ([]byte, error) {
 	options, limit := k.options, b.Options()
-	options.Bound, options.Pointwise = limit.Bound, limit.Pointwise
+	options.Bound = limit.Bound
+	options.Pointwise = limit.Pointwise
 	return k.params.Encode(data, k.plan, options)
 }
 

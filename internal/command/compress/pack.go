@@ -109,7 +109,8 @@ func (p *packer) packPart(ctx context.Context, w *window, m method, part int, en
 
 // resolve turns a part's goal into a bound, with as many passes as that takes.
 func (p *packer) resolve(ctx context.Context, w *window, k coder, part int) (bound.Bound, error) {
-	f, list := w.chunks.Field, w.chunks.OfPart(part)
+	f := w.chunks.Field
+	list := w.chunks.OfPart(part)
 	goal := f.Parts[part].Goal
 	values := bound.Spread{Extent: quantize.Nothing(), Unit: f.Unit()}
 	if goal.NeedsExtent() {

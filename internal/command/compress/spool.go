@@ -32,11 +32,13 @@ func (s *spool) put(stream []byte) (entry spooled, err error) {
 		return entry, nil
 	}
 	if s.file == nil {
-		if s.file, err = s.create(); err != nil {
+		s.file, err = s.create()
+		if err != nil {
 			return entry, err
 		}
 	}
-	entry.offset, s.written = s.written, s.written+entry.size
+	entry.offset = s.written
+	s.written = s.written + entry.size
 	_, err = s.file.Write(stream)
 	return entry, err
 }

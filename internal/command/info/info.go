@@ -84,7 +84,8 @@ func describePart(surveyed *survey.Survey, f *survey.Field, part int) session.Va
 	recorded := archive.Describe(f.Object)
 	v.Predictor = recorded.Predictor
 	if recorded.Predictor != "" && recorded.Mesh != "none" {
-		v.Mesh, v.Location = recorded.Mesh, recorded.Location
+		v.Mesh = recorded.Mesh
+		v.Location = recorded.Location
 	}
 	if !v.Lossy {
 		v.Reason = whyExact(surveyed.File, f)
@@ -116,7 +117,10 @@ func meshesOf(file *archive.File, sites []*convention.Site) []Mesh {
 	}
 	for _, held := range file.Manifest.Meshes {
 		m := describeMesh(&held.Recipe)
-		i := slices.IndexFunc(meshes, func(found Mesh) bool { return found.Name == m.Name && found.Location == m.Location })
+		i := slices.IndexFunc(
+			meshes,
+			func(found Mesh) bool { return found.Name == m.Name && found.Location == m.Location },
+		)
 		if i < 0 {
 			i = len(meshes)
 			meshes = append(meshes, m)

@@ -109,7 +109,8 @@ func readRequest(in io.Reader) (r request, err error) {
 // Writing them is also how a busy helper learns that its host has gone.
 func reply(out io.Writer, work func() ([]byte, error)) error {
 	var data []byte
-	done, ticker := make(chan error, 1), time.NewTicker(250*time.Millisecond)
+	done := make(chan error, 1)
+	ticker := time.NewTicker(250 * time.Millisecond)
 	defer ticker.Stop()
 	go func() {
 		var err error
@@ -125,7 +126,8 @@ func reply(out io.Writer, work func() ([]byte, error)) error {
 		case failure := <-done:
 			status := byte(statusDone)
 			if failure != nil {
-				status, data = statusFailed, []byte(failure.Error())
+				status = statusFailed
+				data = []byte(failure.Error())
 			}
 			if _, err := out.Write(wire.Append([]byte{status}, uint64(len(data)))); err != nil {
 				return err
@@ -144,7 +146,10 @@ func (s *server) decode(values []uint32, open []string, stored []byte) ([]byte, 
 	if err != nil {
 		return nil, fmt.Errorf("cannot read a compressed variable: %w", err)
 	}
-	if i := slices.IndexFunc(s.recent, func(d decoded) bool { return d.params == params && bytes.Equal(d.stored, stored) }); i >= 0 {
+	if i := slices.IndexFunc(
+		s.recent,
+		func(d decoded) bool { return d.params == params && bytes.Equal(d.stored, stored) },
+	); i >= 0 {
 		return s.recent[i].data, nil
 	}
 	plan, err := s.plan(params, open)
@@ -166,7 +171,8 @@ func (s *server) decode(values []uint32, open []string, stored []byte) ([]byte, 
 // evict makes room for a chunk, and returns a buffer that this freed, if any.
 func (s *server) evict(size int) (freed []byte) {
 	for i, d := range s.recent {
-		if size += len(d.data); size > keptBytes || i+1 == keptChunks {
+		size += len(d.data)
+		if size > keptBytes || i+1 == keptChunks {
 			s.recent = slices.Delete(s.recent, i, len(s.recent))
 			return d.data
 		}
@@ -202,11 +208,13 @@ func findMesh(hash string, paths []string) (*mesh.Mesh, error) {
 		}
 		var found *mesh.Mesh
 		if m := file.MeshWith(hash); m != nil {
-			if found, err = file.LoadMesh(m); err != nil && first == nil {
+			found, err = file.LoadMesh(m)
+			if err != nil && first == nil {
 				first = fmt.Errorf("%s: %w", path, err)
 			}
 		}
-		if _ = file.Close(); found != nil {
+		_ = file.Close()
+		if found != nil {
 			return found, nil
 		}
 	}

@@ -99,11 +99,17 @@ func (t ticks) Ticks(lo, hi float64) (marks []plot.Tick) {
 }
 
 func newPlot(xLabel, yLabel string) *plot.Plot {
-	p, face := plot.New(), font.Font{Typeface: "Liberation", Variant: "Sans", Size: 10}
-	p.X.Label.Text, p.Y.Label.Text, p.Legend.TextStyle.Font = xLabel, yLabel, face
+	p := plot.New()
+	face := font.Font{Typeface: "Liberation", Variant: "Sans", Size: 10}
+	p.X.Label.Text = xLabel
+	p.Y.Label.Text = yLabel
+	p.Legend.TextStyle.Font = face
 	p.Legend.Padding = 3
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Tick.Marker, axis.Padding = face, face, ticks{}, 0
+		axis.Label.TextStyle.Font = face
+		axis.Tick.Label.Font = face
+		axis.Tick.Marker = ticks{}
+		axis.Padding = 0
 	}
 	return p
 }
@@ -115,8 +121,12 @@ func figure(height vg.Length, paint func(c draw.Canvas)) template.HTML {
 	canvas := vgsvg.New(figureWidth, height)
 	paint(draw.Crop(draw.New(canvas), 2, -10, 2, -6))
 	var svg bytes.Buffer
-	_, _ = canvas.WriteTo(&svg)                                                                    // to memory
-	stretched := strings.ReplaceAll(svg.String(), "<image ", `<image preserveAspectRatio="none" `) // or a picture misses its axes
+	_, _ = canvas.WriteTo(&svg) // to memory
+	stretched := strings.ReplaceAll(
+		svg.String(),
+		"<image ",
+		`<image preserveAspectRatio="none" `,
+	) // or a picture misses its axes
 	return template.HTML(preamble.ReplaceAllLiteralString(stretched, `<svg role="img"`))
 }
 
@@ -124,7 +134,8 @@ func figure(height vg.Length, paint func(c draw.Canvas)) template.HTML {
 func (r *raster) mapFigure(values []float64, s scale) template.HTML {
 	picture := image.NewPaletted(image.Rect(0, 0, r.width, r.height), s.colours)
 	for pixel, value := range r.values {
-		if picture.Pix[pixel] = shades + 1; value >= 0 {
+		picture.Pix[pixel] = shades + 1
+		if value >= 0 {
 			picture.Pix[pixel] = s.shade(values[value])
 		}
 	}
@@ -142,7 +153,8 @@ func (r *raster) mapFigure(values []float64, s scale) template.HTML {
 
 	const axes, inner = 40, figureWidth - 60
 	aspect := vg.Length(r.height) / vg.Length(r.width)
-	height, spare := inner*min(aspect, 0.8), inner-inner*min(0.8/aspect, 1)
+	height := inner * min(aspect, 0.8)
+	spare := inner - inner*min(0.8/aspect, 1)
 	return figure(height+axes+barHeight, func(c draw.Canvas) {
 		p.Draw(draw.Crop(c, spare/2, -spare/2, barHeight, 0))
 		bar.Draw(draw.Crop(c, 40, -10, 0, barHeight-12-c.Size().Y))
@@ -161,24 +173,31 @@ const chartHeight = 190
 
 // histogramFigure marks the bound on both sides, unless it is NaN.
 func (s *statistics) histogramFigure(label string, bound float64) template.HTML {
-	bars, total := &plotter.Histogram{Width: 2 * s.reach / histogramBins, FillColor: blue}, 0.0
+	bars := &plotter.Histogram{Width: 2 * s.reach / histogramBins, FillColor: blue}
+	total := 0.0
 	for _, count := range s.histogram {
 		total += count
 	}
 	for i, count := range s.histogram {
 		left := -s.reach + float64(i)*bars.Width
-		bars.Bins = append(bars.Bins, plotter.HistogramBin{Min: left, Max: left + bars.Width, Weight: 100 * count / max(total, 1)})
+		bars.Bins = append(
+			bars.Bins,
+			plotter.HistogramBin{Min: left, Max: left + bars.Width, Weight: 100 * count / max(total, 1)},
+		)
 	}
 	bars.LineStyle = draw.LineStyle{Color: blue, Width: 0.3}
 	p := newPlot(label, "% of values")
 	p.Add(bars)
-	if p.Y.Max = max(p.Y.Max, 1) * 1.2; bound > 0 {
+	p.Y.Max = max(p.Y.Max, 1) * 1.2
+	if bound > 0 {
 		for _, x := range []float64{-bound, bound} {
 			p.Add(line(red, true, plotter.XY{X: x}, plotter.XY{X: x, Y: p.Y.Max / 1.15}))
 		}
 		p.Legend.Add("bound", line(red, true))
 	}
-	p.X.Min, p.X.Max, p.Legend.Top = -1.15*s.reach, 1.15*s.reach, true
+	p.X.Min = -1.15 * s.reach
+	p.X.Max = 1.15 * s.reach
+	p.Legend.Top = true
 	return figure(chartHeight, p.Draw)
 }
 
@@ -192,14 +211,22 @@ func profileFigure(label string, spreads []spread, bound float64) template.HTML 
 			sum.add(s)
 		}
 		if sum.count > 0 && !math.IsInf(sum.squares, 0) {
-			largest, rms = append(largest, plotter.XY{X: float64(i), Y: sum.largest}), append(rms, plotter.XY{X: float64(i), Y: sum.rms()})
+			largest = append(largest, plotter.XY{X: float64(i), Y: sum.largest})
+			rms = append(rms, plotter.XY{X: float64(i), Y: sum.rms()})
 		}
 	}
-	p, last := newPlot(label, "error"), float64(len(spreads))-0.5
+	p := newPlot(label, "error")
+	last := float64(len(spreads)) - 0.5
 	for i, points := range []plotter.XYs{largest, rms} {
 		colour := []color.Color{orange, blue}[i]
-		if p.Add(line(colour, false, points...)); len(points) <= 64 {
-			p.Add(&plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 1.8, Shape: draw.CircleGlyph{}}})
+		p.Add(line(colour, false, points...))
+		if len(points) <= 64 {
+			p.Add(
+				&plotter.Scatter{
+					XYs:        points,
+					GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 1.8, Shape: draw.CircleGlyph{}},
+				},
+			)
 		}
 		p.Legend.Add([]string{"largest", "RMS"}[i], line(colour, false))
 	}
@@ -207,6 +234,11 @@ func profileFigure(label string, spreads []spread, bound float64) template.HTML 
 		p.Add(line(red, true, plotter.XY{X: -0.5, Y: bound}, plotter.XY{X: last, Y: bound}))
 		p.Legend.Add("bound", line(red, true))
 	}
-	p.X.Min, p.X.Max, p.X.Tick.Marker, p.Y.Min, p.Y.Max, p.Legend.Top = -0.5, last, ticks{whole: true}, 0, max(1.5*p.Y.Max, 1e-300), true
+	p.X.Min = -0.5
+	p.X.Max = last
+	p.X.Tick.Marker = ticks{whole: true}
+	p.Y.Min = 0
+	p.Y.Max = max(1.5*p.Y.Max, 1e-300)
+	p.Legend.Top = true
 	return figure(chartHeight, p.Draw)
 }

@@ -23,7 +23,8 @@ func newRaster(site *convention.Site, width, threads int) (*raster, error) {
 	domain, err := site.Domain(site.Source(threads))
 	if err != nil || domain.Len() == 0 {
 		domain = new(geometry.Domain)
-		if domain.Mesh, err = site.Positions(site.Source(threads)); err != nil {
+		domain.Mesh, err = site.Positions(site.Source(threads))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -53,13 +54,15 @@ func (r *raster) drawSimplex(domain *geometry.Domain, simplex int, owners []int3
 	var lo, hi ieee.Vec
 	for k, node := range domain.Simplex(simplex) {
 		// Each corner is taken at its image nearest the first, so that nothing streaks across a seam.
-		if corners[k] = r.project(domain.Points[node]); k == 0 {
+		corners[k] = r.project(domain.Points[node])
+		if k == 0 {
 			lo, hi = corners[0], corners[0]
 		}
 		step := ieee.Offset(corners[0], corners[k], ieee.Vec{r.wrap[0], r.wrap[1]})
 		for axis := range 3 {
 			corners[k][axis] = corners[0][axis] + step[axis]
-			lo[axis], hi[axis] = min(lo[axis], corners[k][axis]), max(hi[axis], corners[k][axis])
+			lo[axis] = min(lo[axis], corners[k][axis])
+			hi[axis] = max(hi[axis], corners[k][axis])
 		}
 	}
 	if lo[2] > 0 || hi[2] < 0 {
@@ -72,18 +75,28 @@ func (r *raster) drawSimplex(domain *geometry.Domain, simplex int, owners []int3
 			corners[k] = direction(r.project(domain.Points[node]))
 		}
 		margin := hi[1] - lo[1] + (90-max(-lo[1], hi[1]))*min((hi[0]-lo[0])/90, 1)
-		if lo[1], hi[1], place = lo[1]-margin, hi[1]+margin, direction; hi[0]-lo[0] > 90 {
+		lo[1] = lo[1] - margin
+		hi[1] = hi[1] + margin
+		place = direction
+		if hi[0]-lo[0] > 90 {
 			lo[0], hi[0] = -180, 180
 		}
 		corners[3] = ieee.Vec{}
 	} else if len(owners) == 3 {
 		corners[3] = ieee.Vec{corners[0][0], corners[0][1], 1}
 	}
-	a, b, c := ieee.Sub(corners[0], corners[3]), ieee.Sub(corners[1], corners[3]), ieee.Sub(corners[2], corners[3])
-	rows, volume := [3]ieee.Vec{ieee.Cross(b, c), ieee.Cross(c, a), ieee.Cross(a, b)}, ieee.Dot(ieee.Cross(a, b), c)
+	a := ieee.Sub(corners[0], corners[3])
+	b := ieee.Sub(corners[1], corners[3])
+	c := ieee.Sub(corners[2], corners[3])
+	rows := [3]ieee.Vec{ieee.Cross(b, c), ieee.Cross(c, a), ieee.Cross(a, b)}
+	volume := ieee.Dot(ieee.Cross(a, b), c)
 	r.pixels([2]float64(lo[:2]), [2]float64(hi[:2]), func(pixel int, at ieee.Vec) {
 		p := ieee.Sub(place(at), corners[3])
-		shares := [4]float64{ieee.Dot(rows[0], p) / volume, ieee.Dot(rows[1], p) / volume, ieee.Dot(rows[2], p) / volume}
+		shares := [4]float64{
+			ieee.Dot(rows[0], p) / volume,
+			ieee.Dot(rows[1], p) / volume,
+			ieee.Dot(rows[2], p) / volume,
+		}
 		shares[3] = 1 - shares[0] - shares[1] - shares[2]
 		if used := shares[:len(owners)]; slices.Min(used) >= -1e-9 {
 			r.values[pixel] = owners[slices.Index(used, slices.Max(used))]
@@ -99,7 +112,8 @@ func direction(at ieee.Vec) ieee.Vec {
 
 // drawPoints gives each pixel to the nearest point, if that is within about the local spacing.
 func (r *raster) drawPoints(points []ieee.Vec, threads int) {
-	order, nearest := spatial.NewLattice(points).Order(points, threads), slices.Repeat([]float64{math.Inf(1)}, len(r.values))
+	order := spatial.NewLattice(points).Order(points, threads)
+	nearest := slices.Repeat([]float64{math.Inf(1)}, len(r.values))
 	pixel := max((r.hi[0]-r.lo[0])/float64(r.width), (r.hi[1]-r.lo[1])/float64(r.height))
 	for i, point := range order {
 		var gaps []float64
@@ -107,18 +121,25 @@ func (r *raster) drawPoints(points []ieee.Vec, threads int) {
 			gaps = append(gaps, ieee.Length(ieee.Sub(points[other], points[point])))
 		}
 		slices.Sort(gaps)
-		centre, radius, squeeze := r.project(points[point]), 0.8*gaps[min(2, len(gaps)-1)], 1.0
+		centre := r.project(points[point])
+		radius := 0.8 * gaps[min(2, len(gaps)-1)]
+		squeeze := 1.0
 		if r.spherical {
-			radius, squeeze = radius/ieee.Length(points[point])*180/math.Pi, max(math.Cos(centre[1]*math.Pi/180), 0.01)
+			radius = radius / ieee.Length(points[point]) * 180 / math.Pi
+			squeeze = max(math.Cos(centre[1]*math.Pi/180), 0.01)
 		}
 		radius = min(max(radius, 1.2*pixel), 24*pixel)
 		reach := min(radius/squeeze, r.hi[0]-r.lo[0])
-		r.pixels([2]float64{centre[0] - reach, centre[1] - radius}, [2]float64{centre[0] + reach, centre[1] + radius}, func(pixel int, at ieee.Vec) {
-			step := ieee.Sub(at, centre)
-			step[0] *= squeeze
-			if distance := ieee.Length(step); distance <= radius && distance < nearest[pixel] {
-				nearest[pixel], r.values[pixel] = distance, point
-			}
-		})
+		r.pixels(
+			[2]float64{centre[0] - reach, centre[1] - radius},
+			[2]float64{centre[0] + reach, centre[1] + radius},
+			func(pixel int, at ieee.Vec) {
+				step := ieee.Sub(at, centre)
+				step[0] *= squeeze
+				if distance := ieee.Length(step); distance <= radius && distance < nearest[pixel] {
+					nearest[pixel], r.values[pixel] = distance, point
+				}
+			},
+		)
 	}
 }

@@ -62,7 +62,11 @@ type caption struct {
 
 // Write writes the page for a comparison.
 func Write(ctx context.Context, out io.Writer, pair *verify.Pair, options Options) error {
-	p := page{Original: filepath.Base(pair.Original.File.Path), File: filepath.Base(pair.File.Path), Result: pair.Result()}
+	p := page{
+		Original: filepath.Base(pair.Original.File.Path),
+		File:     filepath.Base(pair.File.Path),
+		Result:   pair.Result(),
+	}
 	drawn, err := options.pick(pair)
 	if err != nil {
 		return err
@@ -108,14 +112,20 @@ func (o Options) pick(pair *verify.Pair) (drawn []int, err error) {
 		rules = append(rules, config.Pattern(name))
 	}
 	if missing := config.Unmatched(rules, pair.Original.Names()); len(missing) > 0 {
-		return nil, fmt.Errorf("it has no variable %q; %s", missing[0].Name, words.Suggest(missing[0].Name, pair.Original.Names()))
+		return nil, fmt.Errorf(
+			"it has no variable %q; %s",
+			missing[0].Name,
+			words.Suggest(missing[0].Name, pair.Original.Names()),
+		)
 	}
 	steps, levels := 0, 0
 	for i, outcome := range pair.Outcomes {
 		named := len(config.Unmatched(rules, outcome.Field.Parts[outcome.Part].Names)) < len(rules)
 		if outcome.Measured && (named || rules == nil && outcome.Lossy()) {
 			l := newLayout(outcome.Field, outcome.Part)
-			drawn, steps, levels = append(drawn, i), max(steps, l.steps), max(levels, l.levels)
+			drawn = append(drawn, i)
+			steps = max(steps, l.steps)
+			levels = max(levels, l.levels)
 		}
 	}
 	switch {
@@ -140,8 +150,13 @@ func (d *drawer) section(ctx context.Context, r row, outcome check.Outcome) (*se
 	field := outcome.Field
 	s := &section{row: r, Units: field.Text("units")}
 	reader := &reader{
-		layout: newLayout(field, outcome.Part), fills: outcome.Fills,
-		files: [2]*archive.File{d.pair.Original.File, d.pair.File}, objects: [2]*tree.Object{field.Object, d.pair.Counterpart(field)},
+		layout: newLayout(field, outcome.Part),
+		fills:  outcome.Fills,
+		files: [2]*archive.File{
+			d.pair.Original.File,
+			d.pair.File,
+		},
+		objects: [2]*tree.Object{field.Object, d.pair.Counterpart(field)},
 	}
 	var weights []float64
 	picture, err := d.raster(field.Site)
@@ -153,15 +168,21 @@ func (d *drawer) section(ctx context.Context, r row, outcome check.Outcome) (*se
 		s.NoMaps = fmt.Sprintf("%v.", d.pair.Explain(errNoMaps))
 	}
 
-	label, bound, largest := "error", outcome.Bound, outcome.MaxError
+	label := "error"
+	bound := outcome.Bound
+	largest := outcome.MaxError
 	if outcome.Pointwise > 0 {
-		label, bound, largest = "error as a fraction of the value", outcome.Pointwise, outcome.MaxShare
+		label = "error as a fraction of the value"
+		bound = outcome.Pointwise
+		largest = outcome.MaxShare
 	}
 	stats, err := reader.gather(ctx, weights, reach(bound, largest), outcome.Pointwise > 0, d.options)
 	if err != nil {
 		return nil, err
 	}
-	s.Weighted, s.Mean, s.Shift = weights != nil, stats.mean/stats.weight, stats.shift/stats.weight
+	s.Weighted = weights != nil
+	s.Mean = stats.mean / stats.weight
+	s.Shift = stats.shift / stats.weight
 	s.Charts = []caption{
 		{"Error histogram", stats.histogramFigure(label, bound)},
 		{"Error by level", profileFigure("level", stats.byLevels, outcome.Bound)},
@@ -170,7 +191,8 @@ func (d *drawer) section(ctx context.Context, r row, outcome check.Outcome) (*se
 	if picture == nil {
 		return s, nil
 	}
-	if s.Slice = fmt.Sprintf("step %d of 0–%d, level %d of 0–%d", stats.step, reader.steps-1, stats.level, reader.levels-1); picture.note != "" {
+	s.Slice = fmt.Sprintf("step %d of 0–%d, level %d of 0–%d", stats.step, reader.steps-1, stats.level, reader.levels-1)
+	if picture.note != "" {
 		s.Slice += ", " + picture.note
 	}
 	return s, reader.visit(reader.slice(stats.step, stats.level), func(_ int, original, restored []float64) {
@@ -187,7 +209,8 @@ func reach(bound, largest float64) float64 {
 }
 
 func (d *drawer) raster(site *convention.Site) (r *raster, err error) {
-	if r = d.rasters[site]; r == nil && site != nil {
+	r = d.rasters[site]
+	if r == nil && site != nil {
 		r, err = newRaster(site, d.width, d.pair.Threads)
 		d.rasters[site] = r
 	}

@@ -26,7 +26,8 @@ func newLayout(f *survey.Field, part int) layout {
 	l := layout{Field: f, part: part, points: int64(f.Axes.Points), steps: 1, levels: 1}
 	along := tree.Product(f.Space.Dims[f.Axes.Point : f.Axes.Point+f.Axes.Span])
 	l.points = cmp.Or(l.points, along)
-	if l.steps = int(along / l.points); f.Axes.Time >= 0 {
+	l.steps = int(along / l.points)
+	if f.Axes.Time >= 0 {
 		l.steps = int(f.Space.Dims[f.Axes.Time])
 	}
 	for axis, length := range f.Space.Dims {
@@ -45,12 +46,15 @@ func (l layout) isLevel(axis int) bool {
 func (l layout) step(step int) tree.Box {
 	box := tree.Whole(slices.Clone(l.Space.Dims))
 	if l.Axes.Part >= 0 {
-		box.Start[l.Axes.Part], box.Count[l.Axes.Part] = int64(l.part), 1
+		box.Start[l.Axes.Part] = int64(l.part)
+		box.Count[l.Axes.Part] = 1
 	}
 	if l.Axes.Time >= 0 {
-		box.Start[l.Axes.Time], box.Count[l.Axes.Time] = int64(step), 1
+		box.Start[l.Axes.Time] = int64(step)
+		box.Count[l.Axes.Time] = 1
 	} else if l.steps > 1 {
-		box.Start[l.Axes.Point], box.Count[l.Axes.Point] = int64(step)*l.points, l.points
+		box.Start[l.Axes.Point] = int64(step) * l.points
+		box.Count[l.Axes.Point] = l.points
 	}
 	return box
 }
@@ -60,7 +64,9 @@ func (l layout) slice(step, level int) tree.Box {
 	box := l.step(step)
 	for axis, rest := len(box.Start)-1, int64(level); axis >= 0; axis-- {
 		if l.isLevel(axis) {
-			box.Start[axis], box.Count[axis], rest = rest%l.Space.Dims[axis], 1, rest/l.Space.Dims[axis]
+			box.Start[axis] = rest % l.Space.Dims[axis]
+			box.Count[axis] = 1
+			rest = rest / l.Space.Dims[axis]
 		}
 	}
 	return box
@@ -79,13 +85,16 @@ func (r *reader) visit(box tree.Box, each func(level int, original, restored []f
 	var raw [2][]byte
 	for i, file := range r.files {
 		var err error
-		if raw[i], err = file.ReadAny(r.objects[i], box); err != nil {
+		raw[i], err = file.ReadAny(r.objects[i], box)
+		if err != nil {
 			return err
 		}
 	}
-	inner, size := int(tree.Product(box.Count[r.Axes.Point+r.Axes.Span:])), r.Type.Size
+	inner := int(tree.Product(box.Count[r.Axes.Point+r.Axes.Span:]))
+	size := r.Type.Size
 	points := int(r.points)
-	values, gathered := [2][]float64{make([]float64, points), make([]float64, points)}, make([]byte, points*size)
+	values := [2][]float64{make([]float64, points), make([]float64, points)}
+	gathered := make([]byte, points*size)
 	for level := range int(box.Len()) / points {
 		for i := range raw {
 			for point := range points {
@@ -101,10 +110,12 @@ func (r *reader) visit(box tree.Box, each func(level int, original, restored []f
 
 func (r *reader) unpack(original, restored []float64) {
 	scale, offset := r.Float("scale_factor", 1), r.Float("add_offset", 0)
-	narrow, wide := quantize.NewFills[float32](r.fills), quantize.NewFills[float64](r.fills)
+	narrow := quantize.NewFills[float32](r.fills)
+	wide := quantize.NewFills[float64](r.fills)
 	for i, x := range original {
 		if r.Type.Size == 4 && narrow.Ordinary(float32(x)) || r.Type.Size == 8 && wide.Ordinary(x) {
-			original[i], restored[i] = x*scale+offset, restored[i]*scale+offset
+			original[i] = x*scale + offset
+			restored[i] = restored[i]*scale + offset
 		} else {
 			original[i], restored[i] = math.NaN(), math.NaN()
 		}
@@ -115,7 +126,9 @@ func (r *reader) unpack(original, restored []float64) {
 type spread struct{ count, squares, largest float64 }
 
 func (s *spread) add(other spread) {
-	s.count, s.squares, s.largest = s.count+other.count, s.squares+other.squares, max(s.largest, other.largest)
+	s.count = s.count + other.count
+	s.squares = s.squares + other.squares
+	s.largest = max(s.largest, other.largest)
 }
 
 func (s spread) rms() float64 { return math.Sqrt(s.squares / s.count) }
@@ -132,7 +145,13 @@ type statistics struct {
 
 // gather measures a field. Of the slices that the options allow, it picks the one with the greatest RMS error.
 // Weights may be nil. With relative, the histogram is of each error as a fraction of its value.
-func (r *reader) gather(ctx context.Context, weights []float64, reach float64, relative bool, options Options) (*statistics, error) {
+func (r *reader) gather(
+	ctx context.Context,
+	weights []float64,
+	reach float64,
+	relative bool,
+	options Options,
+) (*statistics, error) {
 	s := &statistics{bySteps: make([]spread, r.steps), byLevels: make([]spread, r.levels), reach: reach}
 	allows := func(wanted *int, index, count int) bool { return wanted == nil || index == min(*wanted, count-1) }
 	worst := -2.0
@@ -144,7 +163,9 @@ func (r *reader) gather(ctx context.Context, weights []float64, reach float64, r
 			// A slice with few values has a large RMS by chance, so it is counted as if it had some more with no error.
 			score := slice.squares / (slice.count + float64(r.points)/8)
 			if score > worst && allows(options.Step, step, r.steps) && allows(options.Level, level, r.levels) {
-				worst, s.step, s.level = score, step, level
+				worst = score
+				s.step = step
+				s.level = level
 			}
 		})
 		if err != nil {
@@ -167,7 +188,9 @@ func (s *statistics) add(original, restored, weights []float64, relative bool) (
 			weight = weights[i]
 		}
 		slice.add(spread{1, d * d, math.Abs(d)})
-		s.weight, s.mean, s.shift = s.weight+weight, s.mean+weight*x, s.shift+weight*d
+		s.weight = s.weight + weight
+		s.mean = s.mean + weight*x
+		s.shift = s.shift + weight*d
 		if relative {
 			d /= math.Abs(x)
 		}

@@ -33,27 +33,34 @@ func newView(points []ieee.Vec, period ieee.Vec, spherical, solid bool, width in
 	} else {
 		v.inSpace(points, period, solid)
 	}
-	v.lo, v.hi = [2]float64{math.Inf(1), math.Inf(1)}, [2]float64{math.Inf(-1), math.Inf(-1)}
+	v.lo = [2]float64{math.Inf(1), math.Inf(1)}
+	v.hi = [2]float64{math.Inf(-1), math.Inf(-1)}
 	for _, p := range points {
 		q := v.project(p)
 		for axis := range 2 {
-			v.lo[axis], v.hi[axis] = min(v.lo[axis], q[axis]), max(v.hi[axis], q[axis])
+			v.lo[axis] = min(v.lo[axis], q[axis])
+			v.hi[axis] = max(v.hi[axis], q[axis])
 		}
 	}
 	for axis := range 2 {
 		margin := cmp.Or(v.hi[axis]-v.lo[axis], v.hi[1-axis]-v.lo[1-axis], 1) / 100
-		v.lo[axis], v.hi[axis] = v.lo[axis]-margin, v.hi[axis]+margin
+		v.lo[axis] = v.lo[axis] - margin
+		v.hi[axis] = v.hi[axis] + margin
 	}
 	aspect := (v.hi[1] - v.lo[1]) / (v.hi[0] - v.lo[0])
 	if spherical && v.hi[0]-v.lo[0] > 330 {
-		v.lo[0], v.hi[0], v.lo[1], v.hi[1] = -180, 180, -90, 90
+		v.lo[0] = -180
+		v.hi[0] = 180
+		v.lo[1] = -90
+		v.hi[1] = 90
 		aspect = 0.5
 	} else if spherical {
 		aspect /= max(math.Cos((v.lo[1]+v.hi[1])/2*math.Pi/180), 0.2)
 	}
 	// A very long mesh is stretched across, and its axes show by how much.
 	aspect = min(max(aspect, 0.2), 1.6)
-	if v.width = width; aspect > 0.8 {
+	v.width = width
+	if aspect > 0.8 {
 		v.width = int(float64(width) * 0.8 / aspect)
 	}
 	v.height = int(float64(v.width) * aspect)
@@ -74,13 +81,16 @@ func (v *view) onSphere(points []ieee.Vec) {
 			gap++
 		}
 		if gap > widest {
-			cut, widest = math.Mod(float64(start)+float64(gap)/2, 360)-180, gap
+			cut = math.Mod(float64(start)+float64(gap)/2, 360) - 180
+			widest = gap
 		}
 	}
 	if cut > 0 && !occupied[0] {
 		cut -= 360
 	}
-	v.xLabel, v.yLabel, v.wrap[0] = "longitude (°E)", "latitude (°N)", 360
+	v.xLabel = "longitude (°E)"
+	v.yLabel = "latitude (°N)"
+	v.wrap[0] = 360
 	v.project = func(p ieee.Vec) ieee.Vec {
 		lon, lat := degrees(p)
 		return ieee.Vec{cut + math.Mod(lon-cut+720, 360), lat}
@@ -95,7 +105,8 @@ func (v *view) inSpace(points []ieee.Vec, period ieee.Vec, solid bool) {
 			values = append(values, points[i][axis])
 		}
 		slices.Sort(values)
-		extent[axis], middle[axis] = values[len(values)-1]-values[0], values[len(values)/2]
+		extent[axis] = values[len(values)-1] - values[0]
+		middle[axis] = values[len(values)/2]
 		if rank, _ := slices.BinarySearch(values, middle[axis]); rank == 0 || middle[axis] == values[len(values)-1] {
 			middle[axis] = values[0] + extent[axis]/2 // a mesh one cell thick
 		}
@@ -106,7 +117,9 @@ func (v *view) inSpace(points []ieee.Vec, period ieee.Vec, solid bool) {
 		axes = []int{0, 1, 2}
 	}
 	v.sliced = solid && extent[axes[2]] > 0
-	v.xLabel, v.yLabel, v.wrap = string("xyz"[axes[0]]), string("xyz"[axes[1]]), [2]float64{period[axes[0]], period[axes[1]]}
+	v.xLabel = string("xyz"[axes[0]])
+	v.yLabel = string("xyz"[axes[1]])
+	v.wrap = [2]float64{period[axes[0]], period[axes[1]]}
 	plane := middle[axes[2]] + extent[axes[2]]*1e-4 // off any layer of nodes
 	if v.sliced {
 		v.note = fmt.Sprintf("slice at %c = %.4g", "xyz"[axes[2]], middle[axes[2]])
@@ -131,7 +144,10 @@ func (v *view) pixels(lo, hi [2]float64, visit func(pixel int, at ieee.Vec)) {
 		for _, dy := range slices.Compact([]float64{-v.wrap[1], 0, v.wrap[1]}) {
 			for y, top := span(1, v.height, dy); y <= top; y++ {
 				for x := left; x <= right; x++ {
-					visit((v.height-1-y)*v.width+x, ieee.Vec{v.lo[0] + (float64(x)+0.5)*size[0] - dx, v.lo[1] + (float64(y)+0.5)*size[1] - dy})
+					visit(
+						(v.height-1-y)*v.width+x,
+						ieee.Vec{v.lo[0] + (float64(x)+0.5)*size[0] - dx, v.lo[1] + (float64(y)+0.5)*size[1] - dy},
+					)
 				}
 			}
 		}

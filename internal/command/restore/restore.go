@@ -34,7 +34,10 @@ type restorer struct {
 // Run restores one file. A salvaged file is a result, not an error.
 func Run(ctx context.Context, s *session.Session, options Options, job session.Job) (*session.Result, error) {
 	if job.InPlace() && options.Partial() {
-		return nil, problem.With(problem.WriteElsewhere, errors.New("restoring a part in place would lose the rest; restore it all"))
+		return nil, problem.With(
+			problem.WriteElsewhere,
+			errors.New("restoring a part in place would lose the rest; restore it all"),
+		)
 	}
 	r := restorer{s, options}
 	return s.Convert(job, session.Conversion{
@@ -77,7 +80,11 @@ func (r restorer) restore(ctx context.Context, input *archive.File, out *session
 			return nil, session.FailedCheck(err)
 		}
 	}
-	result := &session.Result{Status: session.Restored, Damage: append(o.damage, values.Damage...), Warnings: o.warnings}
+	result := &session.Result{
+		Status:   session.Restored,
+		Damage:   append(o.damage, values.Damage...),
+		Warnings: o.warnings,
+	}
 	if result.Damage != nil {
 		result.Status = session.Salvaged
 	}

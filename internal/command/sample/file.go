@@ -70,7 +70,8 @@ func (b *builder) add(name, units string, kind classic.Type, dimensions []int, v
 	if units != "" {
 		v.Attributes = []classic.Attribute{text("units", units)}
 	}
-	b.Variables, b.values["/"+name] = append(b.Variables, v), values
+	b.Variables = append(b.Variables, v)
+	b.values["/"+name] = values
 }
 
 func fixed[T wire.Number](values []T) func(int) []byte {
@@ -87,20 +88,44 @@ func each[From, To any](from []From, convert func(From) To) []To {
 
 func (b *builder) addMesh() {
 	for i, points := range [][]ieee.Vec{b.cells, b.edges, b.vertices} {
-		location, on := []string{"Cell", "Edge", "Vertex"}[i], []int{dimCells + i}
-		b.add("lat"+location, "radians", classic.Float64, on, fixed(each(points, func(p ieee.Vec) float64 { return math.Asin(p[2]) })))
-		b.add("lon"+location, "radians", classic.Float64, on, fixed(each(points, func(p ieee.Vec) float64 { return math.Pi + math.Atan2(-p[1], -p[0]) })))
+		location := []string{"Cell", "Edge", "Vertex"}[i]
+		on := []int{dimCells + i}
+		b.add(
+			"lat"+location,
+			"radians",
+			classic.Float64,
+			on,
+			fixed(each(points, func(p ieee.Vec) float64 { return math.Asin(p[2]) })),
+		)
+		b.add(
+			"lon"+location,
+			"radians",
+			classic.Float64,
+			on,
+			fixed(each(points, func(p ieee.Vec) float64 { return math.Pi + math.Atan2(-p[1], -p[0]) })),
+		)
 	}
 	b.floors = each(b.depth, func(depth float64) int32 { return max(int32(math.Ceil(depth*float64(b.Levels))), 1) })
 	b.add("cellsOnVertex", "", classic.Int, []int{dimVertices, dimDegree}, fixed(b.cellsOnVertex))
 	b.add("cellsOnEdge", "", classic.Int, []int{dimEdges, dimTwo}, fixed(b.cellsOnEdge))
 	b.add("edgesOnVertex", "", classic.Int, []int{dimVertices, dimDegree}, fixed(b.edgesOnVertex))
 	b.add("maxLevelCell", "", classic.Int, []int{dimCells}, fixed(b.floors))
-	b.add("bottomDepth", "m", classic.Float64, []int{dimCells}, fixed(each(b.depth, func(depth float64) float64 { return 10 + 5490*depth*depth })))
+	b.add(
+		"bottomDepth",
+		"m",
+		classic.Float64,
+		[]int{dimCells},
+		fixed(each(b.depth, func(depth float64) float64 { return 10 + 5490*depth*depth })),
+	)
 }
 
 // layered returns a field that is a few vertical modes, each with its own waves, and has below under the floor.
-func (b *builder) layered(points []ieee.Vec, floor func(point int) int32, mean, spread float64, below float32) func(int) []byte {
+func (b *builder) layered(
+	points []ieee.Vec,
+	floor func(point int) int32,
+	mean, spread float64,
+	below float32,
+) func(int) []byte {
 	return func(int) []byte {
 		const modes = 3
 		values := make([]float32, len(points)*b.Levels)
@@ -132,31 +157,66 @@ func (b *builder) addFields() {
 		return wire.Bytes(synthetic.Waves(b.cells, b.random, math.Sqrt(float64(b.Cells))/2))
 	})
 	onCell := func(cell int) int32 { return b.floors[cell] }
-	b.add("temperature", "C", classic.Float32, []int{dimTime, dimCells, dimLevels}, b.layered(b.cells, onCell, 10, 6, belowFloor))
-	b.add("salinity", "1e-3", classic.Float32, []int{dimTime, dimCells, dimLevels}, b.layered(b.cells, onCell, 34.7, 0.6, belowFloor))
+	b.add(
+		"temperature",
+		"C",
+		classic.Float32,
+		[]int{dimTime, dimCells, dimLevels},
+		b.layered(b.cells, onCell, 10, 6, belowFloor),
+	)
+	b.add(
+		"salinity",
+		"1e-3",
+		classic.Float32,
+		[]int{dimTime, dimCells, dimLevels},
+		b.layered(b.cells, onCell, 34.7, 0.6, belowFloor),
+	)
 	onEdge := func(edge int) int32 {
 		if cells := b.cellsOnEdge[2*edge:][:2]; !slices.Contains(cells, 0) {
 			return min(b.floors[cells[0]-1], b.floors[cells[1]-1])
 		}
 		return 0
 	}
-	b.add("normalVelocity", "m s^-1", classic.Float32, []int{dimTime, dimEdges, dimLevels}, b.layered(b.edges, onEdge, 0, 0.1, 0))
+	b.add(
+		"normalVelocity",
+		"m s^-1",
+		classic.Float32,
+		[]int{dimTime, dimEdges, dimLevels},
+		b.layered(b.edges, onEdge, 0, 0.1, 0),
+	)
 	b.add("surfaceVorticity", "s^-1", classic.Float32, []int{dimTime, dimVertices}, func(int) []byte {
-		return wire.Bytes(each(synthetic.Waves(b.vertices, b.random, math.Sqrt(float64(b.Cells))), func(x float64) float32 { return float32(1e-6 * x) }))
+		return wire.Bytes(
+			each(
+				synthetic.Waves(b.vertices, b.random, math.Sqrt(float64(b.Cells))),
+				func(x float64) float32 { return float32(1e-6 * x) },
+			),
+		)
 	})
 }
 
 // Write writes a sample.
 func Write(path string, options Options) error {
-	b := &builder{Options: options, random: rand.New(rand.NewPCG(options.Seed, 0)), values: map[string]func(int) []byte{}}
-	b.ocean, b.Records = newOcean(options.Cells, b.random), int64(options.Steps)
+	b := &builder{
+		Options: options,
+		random:  rand.New(rand.NewPCG(options.Seed, 0)),
+		values:  map[string]func(int) []byte{},
+	}
+	b.ocean = newOcean(options.Cells, b.random)
+	b.Records = int64(options.Steps)
 	for i, length := range []int{0, len(b.cells), len(b.edges), len(b.vertices), options.Levels, 3, 2, 64} {
 		name := []string{"Time", "nCells", "nEdges", "nVertices", "nVertLevels", "vertexDegree", "TWO", "StrLen"}[i]
 		b.Dimensions = append(b.Dimensions, classic.Dimension{Name: name, Length: int64(length)})
 	}
 	b.Attributes = []classic.Attribute{
-		text("model_name", "mpas"), text("core_name", "ocean"), text("source", "synthetic, from meshz sample"),
-		text("on_a_sphere", "YES"), {Name: "sphere_radius", Type: classic.Float64, Data: wire.Append(nil, radius)}, text("is_periodic", "NO"),
+		text("model_name", "mpas"),
+		text("core_name", "ocean"),
+		text("source", "synthetic, from meshz sample"),
+		text(
+			"on_a_sphere",
+			"YES",
+		),
+		{Name: "sphere_radius", Type: classic.Float64, Data: wire.Append(nil, radius)},
+		text("is_periodic", "NO"),
 	}
 	b.addMesh()
 	b.addFields()

@@ -21,11 +21,14 @@ func newOcean(cells int, random *rand.Rand) *ocean {
 	g := synthetic.Globe(cells * 10 / 7)
 	height := synthetic.Waves(g.Points, random, 12)
 	sorted := slices.Sorted(slices.Values(height))
-	shore, deep := sorted[min(cells, len(sorted))-1], sorted[cells/4]
-	o, numbers := new(ocean), make([]int32, len(g.Points))
+	shore := sorted[min(cells, len(sorted))-1]
+	deep := sorted[cells/4]
+	o := new(ocean)
+	numbers := make([]int32, len(g.Points))
 	for p, h := range height {
 		if h <= shore {
-			o.cells, o.depth = append(o.cells, g.Points[p]), append(o.depth, min(math.Sqrt((shore-h)/(shore-deep)), 1))
+			o.cells = append(o.cells, g.Points[p])
+			o.depth = append(o.depth, min(math.Sqrt((shore-h)/(shore-deep)), 1))
 			numbers[p] = int32(len(o.cells))
 		}
 	}
@@ -46,10 +49,12 @@ func newOcean(cells int, random *rand.Rand) *ocean {
 			b := corners[(k+1)%3]
 			key := [2]int32{min(a, b), max(a, b)}
 			if edgeNumbers[key] == 0 && numbers[a]+numbers[b] > 0 {
-				o.edges, o.cellsOnEdge = append(o.edges, middle(a, b)), append(o.cellsOnEdge, numbers[a], numbers[b])
+				o.edges = append(o.edges, middle(a, b))
+				o.cellsOnEdge = append(o.cellsOnEdge, numbers[a], numbers[b])
 				edgeNumbers[key] = int32(len(o.edges))
 			}
-			o.cellsOnVertex, o.edgesOnVertex = append(o.cellsOnVertex, numbers[a]), append(o.edgesOnVertex, edgeNumbers[key])
+			o.cellsOnVertex = append(o.cellsOnVertex, numbers[a])
+			o.edgesOnVertex = append(o.edgesOnVertex, edgeNumbers[key])
 		}
 	}
 	return o

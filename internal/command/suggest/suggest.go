@@ -54,7 +54,10 @@ type Options struct {
 
 // Aims lists the kinds of bound that suit every variable, whatever its units and its values.
 func Aims() []bound.Kind {
-	return slices.DeleteFunc(slices.Clone(bound.Kinds), func(k bound.Kind) bool { return k.Name != "rel" && !k.IsFloor() })
+	return slices.DeleteFunc(
+		slices.Clone(bound.Kinds),
+		func(k bound.Kind) bool { return k.Name != "rel" && !k.IsFloor() },
+	)
 }
 
 // For suggests bounds for a file.
@@ -101,8 +104,11 @@ func (s *Suggestion) sized(p proposal, original int64, wanted float64) {
 	s.FileBytes = p.total
 	s.Ratio = float64(original) / float64(p.total)
 	if s.Ratio < nearEnough*wanted {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("a ratio of %g is out of reach: bounds of %g of each range give %.3g, "+
-			"since what stays exact takes %d bytes", wanted, loosest, s.Ratio, p.total-p.payload))
+		s.Warnings = append(
+			s.Warnings,
+			fmt.Sprintf("a ratio of %g is out of reach: bounds of %g of each range give %.3g, "+
+				"since what stays exact takes %d bytes", wanted, loosest, s.Ratio, p.total-p.payload),
+		)
 	}
 }
 

@@ -20,10 +20,20 @@ func (s *Suggestion) yaml() string {
 	var out strings.Builder
 	fmt.Fprintf(&out, "# Bounds suggested by meshz for %s, aiming at %s.\n", comment(s.File), s.Aim)
 	out.WriteString("# They come from a sample, and know nothing of your science: read them, and edit what needs it.\n")
-	fmt.Fprintf(&out, "# Estimated payload: %d bytes. Estimated file: %d bytes, a ratio of %.3g.\n", s.PayloadBytes, s.FileBytes, s.Ratio)
-	out.WriteString("\n# Variables not listed, such as integers and text, stay exact.\ndefault: lossless\n\nvariables:\n")
+	fmt.Fprintf(
+		&out,
+		"# Estimated payload: %d bytes. Estimated file: %d bytes, a ratio of %.3g.\n",
+		s.PayloadBytes,
+		s.FileBytes,
+		s.Ratio,
+	)
+	out.WriteString(
+		"\n# Variables not listed, such as integers and text, stay exact.\ndefault: lossless\n\nvariables:\n",
+	)
 	for _, v := range s.Variables {
-		key, rule, notes := v.Name, "lossless", []string{v.alias, v.Units}
+		key := v.Name
+		rule := "lossless"
+		notes := []string{v.alias, v.Units}
 		if !plainKey.MatchString(key) {
 			key = strconv.QuoteToASCII(key)
 		}
@@ -31,7 +41,8 @@ func (s *Suggestion) yaml() string {
 		case v.Reason != "":
 			notes = append(notes, "exact: "+v.Reason)
 		case v.Abs == 0:
-			rule, notes = "{rel: 1e-6}", append(notes, "constant in the sample", fmt.Sprintf("%d bytes", v.Bytes))
+			rule = "{rel: 1e-6}"
+			notes = append(notes, "constant in the sample", fmt.Sprintf("%d bytes", v.Bytes))
 		default:
 			rule = fmt.Sprintf("{abs: %g}", v.Abs)
 			if v.Min != nil {

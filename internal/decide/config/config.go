@@ -21,7 +21,8 @@ type Rule struct {
 func NewRule(name string, goal bound.Goal) Rule {
 	rule := Rule{Name: name, Goal: goal}
 	if strings.ContainsAny(name, "*?[") {
-		expression := strings.NewReplacer(`\*`, ".*", `\?`, ".", `\[!`, "[^", `\[`, "[", `\]`, "]").Replace(regexp.QuoteMeta(strings.TrimPrefix(name, "/")))
+		expression := strings.NewReplacer(`\*`, ".*", `\?`, ".", `\[!`, "[^", `\[`, "[", `\]`, "]").
+			Replace(regexp.QuoteMeta(strings.TrimPrefix(name, "/")))
 		rule.pattern, _ = regexp.Compile("(?s)^(" + expression + ")$") // what is no pattern is still a name
 	}
 	return rule

@@ -18,7 +18,12 @@ variables:
 `
 
 func describe(c *Config) string {
-	return fmt.Sprint(c.Choose("other"), c.Choose("température").Goal.Fills, c.Choose("température"), c.Choose("normalVelocity"))
+	return fmt.Sprint(
+		c.Choose("other"),
+		c.Choose("température").Goal.Fills,
+		c.Choose("température"),
+		c.Choose("normalVelocity"),
+	)
 }
 
 func inUTF16(text string, bigEndian bool) string {
@@ -91,7 +96,12 @@ func TestMistakesNameTheLineAndTheRemedy(t *testing.T) {
 }
 
 func TestAnExactNameWinsAndThenTheFirstPattern(t *testing.T) {
-	c, err := Parse("b.yaml", []byte(`{default: {rel: 1}, variables: {"/g/*": {abs: 1}, "*/v?": {abs: 2}, /g/v1: {abs: 3}, v2: {abs: 4}, w: {fill: 7}}}`))
+	c, err := Parse(
+		"b.yaml",
+		[]byte(
+			`{default: {rel: 1}, variables: {"/g/*": {abs: 1}, "*/v?": {abs: 2}, /g/v1: {abs: 3}, v2: {abs: 4}, w: {fill: 7}}}`,
+		),
+	)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -117,7 +127,11 @@ func TestTheExampleForE3SM(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	example, _ := os.ReadFile("../../../examples/e3sm-ocean-monthly.yaml")
 	f.Add(example)
-	f.Add([]byte(clean + "meshes: {m: &m {coordinates: [x, y], connectivity: c, cell: wedge, start_index: 1, cell_variables: '[a-'}, n: *m}"))
+	f.Add(
+		[]byte(
+			clean + "meshes: {m: &m {coordinates: [x, y], connectivity: c, cell: wedge, start_index: 1, cell_variables: '[a-'}, n: *m}",
+		),
+	)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		c, err := Parse("b.yaml", data)
 		if err != nil {

@@ -37,11 +37,16 @@ func (p *parser) mesh(name, node *yaml.Node) geometry.Declared {
 		case "variables":
 			m.OnNodes = p.picker(value)
 		default:
-			m.OnCells, needsCells = p.picker(value), true
+			m.OnCells = p.picker(value)
+			needsCells = true
 		}
 	})
 	if len(m.Coordinates) == 0 || len(m.Coordinates) > 3 {
-		p.fail(name, "mesh %q needs `coordinates`: one dataset with a row for each node, or a list of up to three", m.Name)
+		p.fail(
+			name,
+			"mesh %q needs `coordinates`: one dataset with a row for each node, or a list of up to three",
+			m.Name,
+		)
 	}
 	if needsCells && m.Connectivity == "" {
 		p.fail(name, "mesh %q has cell_variables, so it needs `connectivity` too", m.Name)

@@ -55,7 +55,12 @@ func Parse(path string, data []byte) (*Config, error) {
 	root, err := document(data)
 	if err != nil {
 		if match := yamlLine.FindStringSubmatch(err.Error()); match != nil {
-			return nil, fmt.Errorf("%s:%s: %s; check the indentation (spaces, not tabs), and put patterns in quotes, as in \"*elocity*\"", path, match[1], match[2])
+			return nil, fmt.Errorf(
+				"%s:%s: %s; check the indentation (spaces, not tabs), and put patterns in quotes, as in \"*elocity*\"",
+				path,
+				match[1],
+				match[2],
+			)
 		}
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -89,13 +94,17 @@ var yamlLine = regexp.MustCompile(`^yaml: line (\d+): (.*)`)
 
 func document(data []byte) (*yaml.Node, error) {
 	if len(data) > maxBytes {
-		return nil, fmt.Errorf("it is larger than %d MiB, the limit for a config; use patterns in place of long lists", maxBytes>>20)
+		return nil, fmt.Errorf(
+			"it is larger than %d MiB, the limit for a config; use patterns in place of long lists",
+			maxBytes>>20,
+		)
 	}
 	text, err := DecodeText(data)
 	if err != nil {
 		return nil, err
 	}
-	if text = typography.Replace(text); strings.HasPrefix(strings.TrimSpace(text), "{") {
+	text = typography.Replace(text)
+	if strings.HasPrefix(strings.TrimSpace(text), "{") {
 		text = strings.NewReplacer("\t", " ", `\/`, "/").Replace(text) // JSON allows both, and YAML parsers do not
 	}
 	var first, second yaml.Node
@@ -104,7 +113,10 @@ func document(data []byte) (*yaml.Node, error) {
 	case errors.Is(err, io.EOF):
 		return nil, errors.New("it is empty; start with a line such as `default: {rel: 1e-4}`")
 	case err != nil && strings.Contains(err.Error(), "max depth") || err == nil && nesting(&first) > maxNesting:
-		return nil, fmt.Errorf("it is nested more than %d deep, the limit for a config; see `meshz help config`", maxNesting)
+		return nil, fmt.Errorf(
+			"it is nested more than %d deep, the limit for a config; see `meshz help config`",
+			maxNesting,
+		)
 	case err != nil && !yamlLine.MatchString(err.Error()):
 		return nil, fmt.Errorf("%w; check that it is YAML, and put patterns in quotes, as in \"*elocity*\"", err)
 	case err != nil:
@@ -140,7 +152,8 @@ func (p *parser) entries(node *yaml.Node, visit func(key, value *yaml.Node)) {
 		key := *resolve(node.Content[i])
 		key.Value = strings.TrimSpace(key.Value)
 		name := strings.TrimPrefix(key.Value, "/")
-		switch p.visits++; {
+		p.visits++
+		switch {
 		case p.visits > maxVisits:
 			p.fail(&key, "its anchors expand to more than %d entries, the limit for a config; use patterns", maxVisits)
 		case key.Kind != yaml.ScalarNode || key.Value == "":
@@ -170,18 +183,27 @@ func (p *parser) keys(node *yaml.Node, known []string, visit func(key string, va
 		case strings.Contains(word, ":"):
 			p.fail(key, "%q needs a space after its colon", key.Value)
 		default:
-			p.fail(key, "unknown key %q; %s (the keys here are %s)", key.Value, words.Suggest(word, known), strings.Join(known, ", "))
+			p.fail(
+				key,
+				"unknown key %q; %s (the keys here are %s)",
+				key.Value,
+				words.Suggest(word, known),
+				strings.Join(known, ", "),
+			)
 		}
 	})
 }
 
 // list returns the items of a sequence, or a single value as a list of one.
 func (p *parser) list(node *yaml.Node) (items []*yaml.Node) {
-	if items = []*yaml.Node{node}; node.Kind == yaml.SequenceNode {
+	items = []*yaml.Node{node}
+	if node.Kind == yaml.SequenceNode {
 		items = slices.Clone(node.Content)
 	}
 	for i := range items {
-		if items[i], p.visits = resolve(items[i]), p.visits+1; items[i].Kind != yaml.ScalarNode {
+		items[i] = resolve(items[i])
+		p.visits = p.visits + 1
+		if items[i].Kind != yaml.ScalarNode {
 			p.fail(items[i], "expected a value or a list of values here")
 		}
 	}
@@ -192,7 +214,11 @@ func (p *parser) list(node *yaml.Node) (items []*yaml.Node) {
 func (p *parser) goal(node *yaml.Node, fallback *bound.Goal) (goal bound.Goal) {
 	if node.Kind == yaml.ScalarNode {
 		if !strings.EqualFold(strings.TrimSpace(node.Value), "lossless") {
-			p.fail(node, "%q is not a bound; write `lossless`, or say which kind it is, as in {rel: 1e-3} or {abs: 0.01}", node.Value)
+			p.fail(
+				node,
+				"%q is not a bound; write `lossless`, or say which kind it is, as in {rel: 1e-3} or {abs: 0.01}",
+				node.Value,
+			)
 		}
 		return goal
 	}

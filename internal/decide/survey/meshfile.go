@@ -31,10 +31,12 @@ func OpenMesh(path string, declared []geometry.Declared) (*MeshFile, error) {
 		return nil, err
 	}
 	var err error
-	if m.file, err = archive.Open(path, archive.Options{}); err != nil {
+	m.file, err = archive.Open(path, archive.Options{})
+	if err != nil {
 		return nil, fmt.Errorf("%s, given as the mesh: %w", path, err)
 	}
-	if m.findings, err = convention.Find(m.file.File, convention.Hints{Meshes: declared}); err == nil && len(m.findings.Sites) == 0 {
+	m.findings, err = convention.Find(m.file.File, convention.Hints{Meshes: declared})
+	if err == nil && len(m.findings.Sites) == 0 {
 		err = problem.MeshMissing("no mesh was found in it; give the run's mesh, initial or restart file, " +
 			"or describe the mesh under `meshes:` in a config")
 	}

@@ -118,7 +118,8 @@ func New(file *archive.File, options Options) (*Survey, error) {
 	}
 	options.WantCells = options.WantCells || options.Config.NeedsCells()
 	s := &Survey{File: file, Sites: slices.Clone(own.Sites), own: own}
-	needed, restart := own.Needs(file.File), IsRestart(file.Path) && !options.LossyRestarts
+	needed := own.Needs(file.File)
+	restart := IsRestart(file.Path) && !options.LossyRestarts
 	for _, o := range file.Root.Datasets() {
 		if !o.IsVariable() {
 			continue
@@ -133,8 +134,10 @@ func New(file *archive.File, options Options) (*Survey, error) {
 		s.Fields = append(s.Fields, f)
 	}
 	if restart && options.Config.HasBounds() {
-		s.Advise(problem.AllowLossyRestarts,
-			"it is named like a restart file, which must be exact for a run to continue bit for bit, so it is left exact")
+		s.Advise(
+			problem.AllowLossyRestarts,
+			"it is named like a restart file, which must be exact for a run to continue bit for bit, so it is left exact",
+		)
 	}
 	return s, nil
 }
@@ -217,8 +220,12 @@ func (s *Survey) locate(f *Field, options Options) error {
 			binding, found = foreign, true
 		}
 	}
-	if found && binding.Site.Size*f.Type.Size <= archive.MostLayerBytes && utf8.ValidString(strings.Join(binding.Site.Paths(), "")) {
-		f.Site, f.Axes.Point, f.Axes.Span, f.Axes.Points = binding.Site, binding.Axis, binding.Span, binding.Site.Size
+	if found && binding.Site.Size*f.Type.Size <= archive.MostLayerBytes &&
+		utf8.ValidString(strings.Join(binding.Site.Paths(), "")) {
+		f.Site = binding.Site
+		f.Axes.Point = binding.Axis
+		f.Axes.Span = binding.Span
+		f.Axes.Points = binding.Site.Size
 		if !slices.Contains(s.Sites, f.Site) {
 			s.Sites = append(s.Sites, f.Site)
 		}
@@ -286,7 +293,8 @@ func (s *Survey) choose(f *Field, c *config.Config) {
 			s.Warn("%s stays exact, though the config gives it a bound: %s", f.Name, f.Protected)
 		}
 		if part.Goal.Pwrel > 0 && f.Float("add_offset", 0) != 0 && !f.Fixed {
-			f.Protected, f.Fixed = "pwrel cannot hold with an add_offset", true
+			f.Protected = "pwrel cannot hold with an add_offset"
+			f.Fixed = true
 		}
 		if f.Fixed || f.Protected != "" && !part.ByName {
 			part.Goal = bound.Goal{Fills: part.Goal.Fills}

@@ -47,8 +47,10 @@ func TestAFailedStepKeepsTheOldFile(t *testing.T) {
 			rename = func(string, string) error { return syscall.EIO }
 		}
 		err := claim.Commit(file, original, true, true)
-		syncFile, rename = (*os.File).Sync, os.Rename
-		if claim.Release(); !errors.Is(err, syscall.EIO) {
+		syncFile = (*os.File).Sync
+		rename = os.Rename
+		claim.Release()
+		if !errors.Is(err, syscall.EIO) {
 			t.Errorf("%s: %v", failing, err)
 		}
 		wantOnly(t, original.Path, "old")

@@ -114,10 +114,12 @@ func (c *Claim) rivals() bool {
 	if err != nil || unlisted != nil {
 		return true
 	}
-	live, stale := map[string]bool{c.id: true}, []string{}
+	live := map[string]bool{c.id: true}
+	stale := []string{}
 	for _, entry := range entries {
 		if id, isLock := strings.CutSuffix(entry.Name(), lockSuffix); isLock && id != c.id {
-			if info, err := entry.Info(); err == nil && own.ModTime().Sub(info.ModTime()) < StaleAfter && !knownDead(id) {
+			if info, err := entry.Info(); err == nil && own.ModTime().Sub(info.ModTime()) < StaleAfter &&
+				!knownDead(id) {
 				live[id] = true
 			} else {
 				stale = append(stale, entry.Name())
@@ -125,7 +127,10 @@ func (c *Claim) rivals() bool {
 		}
 	}
 	for _, entry := range entries {
-		if suffix := filepath.Ext(entry.Name()); suffix != lockSuffix && !live[strings.TrimSuffix(entry.Name(), suffix)] {
+		if suffix := filepath.Ext(
+			entry.Name(),
+		); suffix != lockSuffix &&
+			!live[strings.TrimSuffix(entry.Name(), suffix)] {
 			_ = os.Remove(filepath.Join(c.folder, entry.Name())) // at worst it stays as litter
 		}
 	}

@@ -13,7 +13,9 @@ import (
 )
 
 // ErrChanged means that a file was written to while it was being converted.
-var ErrChanged = problem.Busy("it is being written, or changed during conversion, and is left alone; run again once its writer has finished")
+var ErrChanged = problem.Busy(
+	"it is being written, or changed during conversion, and is left alone; run again once its writer has finished",
+)
 
 // Original is a file as it was when its conversion began.
 type Original struct {

@@ -127,7 +127,8 @@ func (h *Header) follow(layout *Layout) (frame, error) {
 	if err != nil {
 		return frame{}, errLayout
 	}
-	oddities, gaps := old[:layout.HeaderSize], old[layout.HeaderSize:]
+	oddities := old[:layout.HeaderSize]
+	gaps := old[layout.HeaderSize:]
 
 	growth := int64(len(h.encode())) - layout.HeaderSize
 	shift := layout.shiftFor(growth)

@@ -11,8 +11,19 @@ import (
 
 // reserved lists the attributes that mean something in NetCDF-4. A classic file's own get the prefix escaped.
 var reserved = []string{
-	"CLASS", "NAME", tree.DimensionListName, tree.ReferenceListName, tree.DimensionID, tree.DimensionIDs, "_NCProperties",
-	"_nc3_strict", "_IsNetcdf4", "_SuperblockVersion", "_Format", "_Codecs", "_ARRAY_DIMENSIONS",
+	"CLASS",
+	"NAME",
+	tree.DimensionListName,
+	tree.ReferenceListName,
+	tree.DimensionID,
+	tree.DimensionIDs,
+	"_NCProperties",
+	"_nc3_strict",
+	"_IsNetcdf4",
+	"_SuperblockVersion",
+	"_Format",
+	"_Codecs",
+	"_ARRAY_DIMENSIONS",
 }
 
 const (
@@ -34,9 +45,17 @@ func (h *Header) pathOf(v *Variable) string {
 
 // Tree returns the header as NetCDF-4 would store it.
 func (h *Header) Tree() *tree.Object {
-	root := &tree.Object{Path: "/", AttributeOrder: ordered, LinkOrder: ordered, Attributes: attributesToTree(h.Attributes)}
+	root := &tree.Object{
+		Path:           "/",
+		AttributeOrder: ordered,
+		LinkOrder:      ordered,
+		Attributes:     attributesToTree(h.Attributes),
+	}
 	for d, dimension := range h.Dimensions {
-		if slices.ContainsFunc(h.Variables, func(v Variable) bool { return h.isCoordinate(&v) && v.Dimensions[0] == d }) {
+		if slices.ContainsFunc(
+			h.Variables,
+			func(v Variable) bool { return h.isCoordinate(&v) && v.Dimensions[0] == d },
+		) {
 			continue
 		}
 		scale := h.dataset("/"+dimension.Name, &tree.Type{Class: tree.Float, Size: 4, BigEndian: true}, []int{d})
@@ -54,14 +73,17 @@ func (h *Header) dataset(path string, kind *tree.Type, dimensions []int) *tree.O
 	o := &tree.Object{Kind: tree.Dataset, Path: path, UTF8: true, Type: kind, AttributeOrder: ordered}
 	o.Storage = tree.Storage{Layout: tree.Contiguous, FillTime: tree.FillIfSet}
 	for _, d := range dimensions {
-		length, most := h.Dimensions[d].Length, h.Dimensions[d].Length
+		length := h.Dimensions[d].Length
+		most := h.Dimensions[d].Length
 		if length == 0 {
 			length, most = h.Records, tree.Unlimited
 		}
-		o.Space.Dims, o.Space.MaxDims = append(o.Space.Dims, length), append(o.Space.MaxDims, most)
+		o.Space.Dims = append(o.Space.Dims, length)
+		o.Space.MaxDims = append(o.Space.MaxDims, most)
 	}
 	if slices.Contains(o.Space.MaxDims, tree.Unlimited) {
-		o.Storage.Layout, o.Storage.Chunk = tree.Chunked, tree.Blocks(o.Space.Dims, nil, 1<<18)
+		o.Storage.Layout = tree.Chunked
+		o.Storage.Chunk = tree.Blocks(o.Space.Dims, nil, 1<<18)
 	}
 	return o
 }
@@ -76,7 +98,8 @@ func (t Type) toTree() *tree.Type { return &tree.Type{Class: types[t].class, Siz
 
 func (h *Header) variableToTree(v *Variable) *tree.Object {
 	o := h.dataset(h.pathOf(v), v.Type.toTree(), v.Dimensions)
-	o.Stored, o.Storage.Fill = o.Bytes(), []byte(types[v.Type].fill)
+	o.Stored = o.Bytes()
+	o.Storage.Fill = []byte(types[v.Type].fill)
 	for _, a := range v.Attributes {
 		if a.Name == "_FillValue" && a.Type == v.Type && len(a.Data) == a.Type.size() {
 			o.Storage.Fill = a.Data
@@ -85,7 +108,8 @@ func (h *Header) variableToTree(v *Variable) *tree.Object {
 	var ids []byte
 	var scales []string
 	for _, d := range v.Dimensions {
-		ids, scales = wire.Append(ids, int32(d)), append(scales, "/"+h.Dimensions[d].Name)
+		ids = wire.Append(ids, int32(d))
+		scales = append(scales, "/"+h.Dimensions[d].Name)
 	}
 	if len(scales) > 0 {
 		o.Set(tree.Attribute{Name: tree.DimensionIDs, Type: Int.toTree(), Dims: []int64{int64(len(scales))}, Data: ids})
@@ -111,7 +135,10 @@ func attributesToTree(all []Attribute) (converted []tree.Attribute) {
 		case count == 0:
 			converted = append(converted, tree.Attribute{Name: name, Type: a.Type.toTree(), Null: true})
 		default:
-			converted = append(converted, tree.Attribute{Name: name, Type: a.Type.toTree(), Dims: []int64{count}, Data: a.Data})
+			converted = append(
+				converted,
+				tree.Attribute{Name: name, Type: a.Type.toTree(), Dims: []int64{count}, Data: a.Data},
+			)
 		}
 	}
 	return converted

@@ -140,7 +140,8 @@ func (h *Header) attributeFromTree(a tree.Attribute) Attribute {
 	case a.Type.Class == tree.Text && tree.Product(a.Dims) > 1 && a.Type.Size > 1:
 		converted.Type = 0 // several strings
 	case a.Type.Class == tree.Text && a.Type.Indirect:
-		converted.Type, converted.Data = Char, wire.NewReader(a.Data).Block()
+		converted.Type = Char
+		converted.Data = wire.NewReader(a.Data).Block()
 	case a.Type.Numeric() && converted.Type == 0:
 		converted.Type, converted.Data = narrowed(a.Type, converted.Data)
 	default:

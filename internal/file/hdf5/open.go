@@ -120,7 +120,10 @@ func (f *File) readMember(s *scope, handle id, group *tree.Object, name string, 
 		must(C.H5Lget_val(handle, s.text(name), value, link.value_size, C.H5P_DEFAULT))
 		readLink(link, value, child)
 	default:
-		f.cannotCopy("%s is a user-defined link, which meshz cannot copy; remove it, or leave the file as it is", child.Path)
+		f.cannotCopy(
+			"%s is a user-defined link, which meshz cannot copy; remove it, or leave the file as it is",
+			child.Path,
+		)
 		return
 	}
 	group.Children = append(group.Children, child)
@@ -249,7 +252,9 @@ func (f *File) Close() error {
 		if f.id > 0 {
 			note(C.H5Fclose(f.id))
 		}
-		f.id, f.recent, f.named = 0, nil, nil
+		f.id = 0
+		f.recent = nil
+		f.named = nil
 		if first != nil {
 			panic(failure{first})
 		}

@@ -35,7 +35,8 @@ const (
 )
 
 func (s *shape) hasReferences() bool {
-	return s.kind == objectReference || s.kind == regionReference || slices.ContainsFunc(s.parts, (*shape).hasReferences)
+	return s.kind == objectReference || s.kind == regionReference ||
+		slices.ContainsFunc(s.parts, (*shape).hasReferences)
 }
 
 // nullText packs a string that is a null pointer. No C string has a zero in it.
@@ -55,7 +56,8 @@ func shapeOf(handle id, depth int) *shape {
 			for member := range C.uint(must(C.H5Tget_nmembers(handle))) {
 				part := shapeOf(s.own(C.H5Tget_member_type(handle, member)), depth+1)
 				part.offset = mustCount(C.H5Tget_member_offset(handle, member))
-				if result.parts = append(result.parts, part); part.kind != flat {
+				result.parts = append(result.parts, part)
+				if part.kind != flat {
 					result.kind = compound
 				}
 			}
@@ -175,7 +177,10 @@ func (f packer) packRegion(out []byte, reference unsafe.Pointer) []byte {
 		stored := s.own(C.H5Rget_region(f.id, C.H5R_DATASET_REGION, reference))
 		region := s.space(tree.Fixed(readSpace(stored).Dims...))
 		must(C.H5Sselect_copy(region, stored))
-		out = wire.AppendBlock(out, encoded(func(out unsafe.Pointer, size *C.size_t) C.herr_t { return C.encode_space(region, out, size) }))
+		out = wire.AppendBlock(
+			out,
+			encoded(func(out unsafe.Pointer, size *C.size_t) C.herr_t { return C.encode_space(region, out, size) }),
+		)
 	})
 	return out
 }
@@ -194,12 +199,14 @@ func store[T any](to unsafe.Pointer, value T) {
 
 // send lays packed values out in memory for the library. A reference to something that the file lacks becomes null.
 func (f *File) send(s *scope, kind id, count int64, packed []byte) unsafe.Pointer {
-	shape, in := shapeOf(kind, 0), wire.NewReader(packed)
+	shape := shapeOf(kind, 0)
+	in := wire.NewReader(packed)
 	if count > int64(len(packed)) {
 		fail("%d bytes cannot hold %d values", len(packed), count)
 	}
 	memory := s.allocate(int(count) * shape.size)
-	if f.unpack(s, in, shape, memory, int(count)); in.Err() != nil {
+	f.unpack(s, in, shape, memory, int(count))
+	if in.Err() != nil {
 		fail("values do not match their type")
 	}
 	return memory

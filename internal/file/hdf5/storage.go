@@ -17,11 +17,14 @@ func (f *File) readStorage(s *scope, list, kind id, rank int) tree.Storage {
 	switch layout := must(C.H5Pget_layout(list)); {
 	case layout == C.H5D_VIRTUAL || must(C.H5Pget_external_count(list)) > 0:
 		storage.Layout = tree.Elsewhere
-		storage.Properties = encoded(func(out unsafe.Pointer, size *C.size_t) C.herr_t { return C.encode_properties(list, out, size) })
+		storage.Properties = encoded(
+			func(out unsafe.Pointer, size *C.size_t) C.herr_t { return C.encode_properties(list, out, size) },
+		)
 		storage.Sources = readSources(s, list, layout)
 		return storage
 	case layout == C.H5D_CHUNKED:
-		storage.Layout, storage.Chunk = tree.Chunked, make([]int64, rank)
+		storage.Layout = tree.Chunked
+		storage.Chunk = make([]int64, rank)
 		must(C.H5Pget_chunk(list, C.int(rank), sizes(storage.Chunk)))
 		var options C.uint
 		must(C.H5Pget_chunk_opts(list, &options))
@@ -39,7 +42,9 @@ func (f *File) readStorage(s *scope, list, kind id, rank int) tree.Storage {
 	must(C.H5Pfill_value_defined(list, &defined))
 	must(C.H5Pget_fill_time(list, &fillTime))
 	must(C.H5Pget_alloc_time(list, &allocTime))
-	storage.NoFill, storage.FillTime, storage.AllocTime = defined == C.H5D_FILL_VALUE_UNDEFINED, int(fillTime), int(allocTime)
+	storage.NoFill = defined == C.H5D_FILL_VALUE_UNDEFINED
+	storage.FillTime = int(fillTime)
+	storage.AllocTime = int(allocTime)
 	if defined == C.H5D_FILL_VALUE_USER_DEFINED {
 		read := func(memory unsafe.Pointer) C.herr_t { return C.H5Pget_fill_value(list, kind, memory) }
 		storage.Fill = f.receive(s, kind, 1, false, read)
@@ -50,7 +55,8 @@ func (f *File) readStorage(s *scope, list, kind id, rank int) tree.Storage {
 // readSources names where the values of a virtual or external dataset are.
 func readSources(s *scope, list id, layout C.H5D_layout_t) (sources []string) {
 	const longest = 4096
-	file, dataset := (*C.char)(s.allocate(longest)), (*C.char)(s.allocate(longest))
+	file := (*C.char)(s.allocate(longest))
+	dataset := (*C.char)(s.allocate(longest))
 	for i := range C.uint(must(C.H5Pget_external_count(list))) {
 		var size C.hsize_t
 		must(C.H5Pget_external(list, i, longest, file, nil, &size))

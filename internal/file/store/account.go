@@ -55,12 +55,22 @@ func (f *File) CheckTail() error {
 		return fmt.Errorf("it has another file appended, of %d bytes, and %w; "+
 			"split the two after byte %d, and join their contents with a tool such as ncrcat", size, ErrHiddenData, f.end)
 	case record > 0 && size >= record:
-		return fmt.Errorf("it has %d records beyond the %d that its header counts, as a writer that was killed leaves, "+
-			"and %w; correct the count, which starts at byte 4, or cut the file to %d bytes",
-			size/record, f.classic.Records, ErrHiddenData, f.end)
+		return fmt.Errorf(
+			"it has %d records beyond the %d that its header counts, as a writer that was killed leaves, "+
+				"and %w; correct the count, which starts at byte 4, or cut the file to %d bytes",
+			size/record,
+			f.classic.Records,
+			ErrHiddenData,
+			f.end,
+		)
 	case size >= block:
-		return fmt.Errorf("it has %d bytes past its declared end, as from a writer that was killed or a file appended, "+
-			"and %w; recover them, or cut the file to %d bytes", size, ErrHiddenData, f.end)
+		return fmt.Errorf(
+			"it has %d bytes past its declared end, as from a writer that was killed or a file appended, "+
+				"and %w; recover them, or cut the file to %d bytes",
+			size,
+			ErrHiddenData,
+			f.end,
+		)
 	}
 	return nil
 }

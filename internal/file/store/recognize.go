@@ -121,7 +121,8 @@ func isArchived(start, superblock []byte, at, size int64) bool {
 func addressesIn(superblock []byte) (base, end int64, ok bool) {
 	width, first := int(superblock[9]), 12
 	if version := int(superblock[8]); version < 2 {
-		width, first = int(superblock[13]), 24+4*version
+		width = int(superblock[13])
+		first = 24 + 4*version
 	}
 	if width > 8 {
 		return 0, 0, false

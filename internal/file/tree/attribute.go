@@ -21,12 +21,22 @@ type Attribute struct {
 
 // TextAttribute returns text as netCDF stores it.
 func TextAttribute(name, text string) Attribute {
-	return Attribute{Name: name, Type: &Type{Class: Text, Size: max(len(text), 1)}, Null: text == "", Data: []byte(text)}
+	return Attribute{
+		Name: name,
+		Type: &Type{Class: Text, Size: max(len(text), 1)},
+		Null: text == "",
+		Data: []byte(text),
+	}
 }
 
 // FloatAttribute returns a list of doubles.
 func FloatAttribute(name string, values ...float64) Attribute {
-	return Attribute{Name: name, Type: &Type{Class: Float, Size: 8}, Dims: []int64{int64(len(values))}, Data: wire.Append(nil, values...)}
+	return Attribute{
+		Name: name,
+		Type: &Type{Class: Float, Size: 8},
+		Dims: []int64{int64(len(values))},
+		Data: wire.Append(nil, values...),
+	}
 }
 
 // Attribute returns the attribute with a name, or nil. A nil object has none.

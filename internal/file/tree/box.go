@@ -46,7 +46,8 @@ func (g Grid) Len() int { return int(Product(g.count)) }
 func (g Grid) Cell(i int) Box {
 	box := Box{make([]int64, len(g.cell)), g.cell}
 	for axis, rest := len(g.cell)-1, int64(i); axis >= 0; axis-- {
-		box.Start[axis], rest = (g.first[axis]+rest%g.count[axis])*g.cell[axis], rest/g.count[axis]
+		box.Start[axis] = (g.first[axis] + rest%g.count[axis]) * g.cell[axis]
+		rest = rest / g.count[axis]
 	}
 	return box
 }
@@ -65,14 +66,16 @@ func (g Grid) Number(start []int64) int {
 func Blocks(dims, unit []int64, values int64) []int64 {
 	block := make([]int64, len(dims))
 	for axis := range block {
-		if block[axis] = 1; unit != nil {
+		block[axis] = 1
+		if unit != nil {
 			block[axis] = unit[axis]
 		}
 	}
 	for axis := len(dims) - 1; axis >= 0; axis-- {
 		needed := max((dims[axis]+block[axis]-1)/block[axis], 1)
 		pieces := (needed-1)/max(values/Product(block), 1) + 1
-		if block[axis] *= (needed-1)/pieces + 1; pieces > 1 {
+		block[axis] *= (needed-1)/pieces + 1
+		if pieces > 1 {
 			break
 		}
 	}
@@ -90,15 +93,18 @@ func Copy(to []byte, toBox Box, from []byte, fromBox Box, size int) {
 	toStride[rank], fromStride[rank] = int64(size), int64(size)
 	last, run := rank, int64(size) // the axes from last on are one run of bytes
 	for axis := rank - 1; axis >= 0; axis-- {
-		to, from = to[(shared.Start[axis]-toBox.Start[axis])*toStride[axis+1]:], from[(shared.Start[axis]-fromBox.Start[axis])*fromStride[axis+1]:]
+		to = to[(shared.Start[axis]-toBox.Start[axis])*toStride[axis+1]:]
+		from = from[(shared.Start[axis]-fromBox.Start[axis])*fromStride[axis+1]:]
 		if last == axis+1 && run == toStride[axis+1] && run == fromStride[axis+1] {
 			last, run = axis, run*shared.Count[axis]
 		}
-		toStride[axis], fromStride[axis] = toStride[axis+1]*toBox.Count[axis], fromStride[axis+1]*fromBox.Count[axis]
+		toStride[axis] = toStride[axis+1] * toBox.Count[axis]
+		fromStride[axis] = fromStride[axis+1] * fromBox.Count[axis]
 	}
 	var rows func(to, from []byte, axis int)
 	rows = func(to, from []byte, axis int) {
-		toStep, fromStep := toStride[axis+1], fromStride[axis+1]
+		toStep := toStride[axis+1]
+		fromStep := fromStride[axis+1]
 		for i := range shared.Count[axis] {
 			if axis+1 == last {
 				copy(to[i*toStep:][:run], from[i*fromStep:])
@@ -130,7 +136,8 @@ func Pad(data []byte, from, to []int64, size int, fill []byte) {
 	if slices.Equal(from, to) {
 		return
 	}
-	fromRow, toRow := int(Product(from[1:]))*size, int(Product(to[1:]))*size
+	fromRow := int(Product(from[1:])) * size
+	toRow := int(Product(to[1:])) * size
 	if fromRow != toRow {
 		for i := int(from[0]) - 1; i >= 0; i-- {
 			copy(data[i*toRow:], data[i*fromRow:][:fromRow])

@@ -19,7 +19,10 @@ func places(box Box) (all []byte) {
 func TestCopyAndPadMoveTheRightValues(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	randomBox := func() Box {
-		return Box{[]int64{random.Int64N(2), random.Int64N(2), random.Int64N(2)}, []int64{1 + random.Int64N(3), 1 + random.Int64N(3), 1 + random.Int64N(3)}}
+		return Box{
+			[]int64{random.Int64N(2), random.Int64N(2), random.Int64N(2)},
+			[]int64{1 + random.Int64N(3), 1 + random.Int64N(3), 1 + random.Int64N(3)},
+		}
 	}
 	only := func(all, kept []byte) []byte {
 		for i, place := range all {
@@ -32,12 +35,14 @@ func TestCopyAndPadMoveTheRightValues(t *testing.T) {
 	for range 2000 {
 		from, to := randomBox(), randomBox()
 		got := make([]byte, to.Len())
-		if Copy(got, to, places(from), from, 1); !slices.Equal(got, only(places(to), places(from))) {
+		Copy(got, to, places(from), from, 1)
+		if !slices.Equal(got, only(places(to), places(from))) {
 			t.Fatalf("copying %v to %v gives %v", from, to, got)
 		}
 		corner := to.Intersect(Box{to.Start, from.Count})
 		copy(got, places(corner))
-		if Pad(got, corner.Count, to.Count, 1, nil); !slices.Equal(got, only(places(to), places(corner))) {
+		Pad(got, corner.Count, to.Count, 1, nil)
+		if !slices.Equal(got, only(places(to), places(corner))) {
 			t.Fatalf("padding %v to %v gives %v", corner, to, got)
 		}
 	}

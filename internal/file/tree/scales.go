@@ -79,7 +79,14 @@ func (o *Object) Attach(scales []string) {
 	for _, scale := range scales {
 		data = wire.AppendBlock(wire.AppendCount(data, 1), []byte(scale))
 	}
-	o.Set(Attribute{Name: DimensionListName, Type: &Type{Class: DimensionList, Indirect: true}, Dims: []int64{int64(len(scales))}, Data: data})
+	o.Set(
+		Attribute{
+			Name: DimensionListName,
+			Type: &Type{Class: DimensionList, Indirect: true},
+			Dims: []int64{int64(len(scales))},
+			Data: data,
+		},
+	)
 }
 
 // Relink makes each scale list the datasets that are attached to it. A list that is already right stays as it is.
@@ -88,12 +95,16 @@ func Relink(root *Object) {
 	for _, dataset := range root.Datasets() {
 		for axis, scales := range dataset.Scales() {
 			for _, scale := range scales {
-				users[scale] = append(users[scale], wire.Append(wire.AppendBlock(nil, []byte(dataset.Path)), int32(axis)))
+				users[scale] = append(
+					users[scale],
+					wire.Append(wire.AppendBlock(nil, []byte(dataset.Path)), int32(axis)),
+				)
 			}
 		}
 	}
 	for _, scale := range root.Datasets() {
-		entries, listed := users[scale.Path], scale.Attribute(ReferenceListName)
+		entries := users[scale.Path]
+		listed := scale.Attribute(ReferenceListName)
 		switch {
 		case !scale.IsScale() || listed != nil && (listed.Type.Class != ReferenceList || lists(listed.Data, entries)):
 		case len(entries) == 0:

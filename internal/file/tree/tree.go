@@ -225,7 +225,8 @@ func (o *Object) Index() map[string]*Object {
 // Clone copies a tree deeply enough that members and attributes can be added, removed and replaced.
 func (o *Object) Clone() *Object {
 	clone := *o
-	clone.Attributes, clone.Children = slices.Clone(o.Attributes), slices.Clone(o.Children)
+	clone.Attributes = slices.Clone(o.Attributes)
+	clone.Children = slices.Clone(o.Children)
 	for i, child := range clone.Children {
 		clone.Children[i] = child.Clone()
 	}

@@ -66,7 +66,8 @@ func Numbers[N float64 | int64 | int32](t *Type, data []byte, out []N) {
 		for i := range len(data) / t.Size {
 			var word [8]byte
 			copy(word[8-t.Size:], data[i*t.Size:])
-			bits, shift := binary.LittleEndian.Uint64(word[:]), 64-8*t.Size
+			bits := binary.LittleEndian.Uint64(word[:])
+			shift := 64 - 8*t.Size
 			if t.Class == Signed {
 				out[i] = N(int64(bits) >> shift)
 			} else {

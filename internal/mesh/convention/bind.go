@@ -31,14 +31,23 @@ func (f *Findings) BindForeign(o *tree.Object) (Binding, bool, error) {
 		}
 		if b, ok := site.along(o.AxisNames(), names); ok {
 			if !b.fits(o) {
-				return b, false, fmt.Errorf("%s has %d values along %s, but the mesh in %s has %d; give the mesh of this run",
-					o.Variable(), b.length(o), names[0], site.File.Path, site.Size)
+				return b, false, fmt.Errorf(
+					"%s has %d values along %s, but the mesh in %s has %d; give the mesh of this run",
+					o.Variable(),
+					b.length(o),
+					names[0],
+					site.File.Path,
+					site.Size,
+				)
 			}
 			return b, true, nil
 		}
 	}
 	sites := f.Sites
-	if i := slices.IndexFunc(sites, func(s *Site) bool { return s.Mesh == o.Text("mesh") && s.Location == o.Text("location") }); i >= 0 {
+	if i := slices.IndexFunc(
+		sites,
+		func(s *Site) bool { return s.Mesh == o.Text("mesh") && s.Location == o.Text("location") },
+	); i >= 0 {
 		sites = sites[i : i+1]
 	}
 	var candidates []Binding

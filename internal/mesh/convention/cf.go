@@ -26,8 +26,10 @@ var (
 	cfCoordinate = regexp.MustCompile(`^((grid_)?(latitude|longitude)|projection_[xy]_coordinate|cell_area)$`)
 	cfBed        = regexp.MustCompile(`^(sea_floor_depth.*|(surface_|bedrock_)?altitude|bathymetry)$`)
 	// geometryName matches the usual names of geometry that has no standard name.
-	geometryName = regexp.MustCompile(`(?i)^(x|y|z|xc|yc|depth|bathymetry|h|art[12]|area|area_.*|.*_area|(dual_)?edge_length|` +
-		`grid_(center|corner)_.*|hy[ab][im]|gw|siglay.*|siglev.*|.*_(bnds|bounds|vertices))$`)
+	geometryName = regexp.MustCompile(
+		`(?i)^(x|y|z|xc|yc|depth|bathymetry|h|art[12]|area|area_.*|.*_area|(dual_)?edge_length|` +
+			`grid_(center|corner)_.*|hy[ab][im]|gw|siglay.*|siglev.*|.*_(bnds|bounds|vertices))$`,
+	)
 )
 
 func (c cf) Find(s *Search) error {
@@ -78,7 +80,8 @@ func isProjected(axis string) func(*tree.Object) bool {
 func (c cf) sites(s *Search, candidates []*tree.Object) {
 	for _, kinds := range [][]func(*tree.Object) bool{{isLongitude, isLatitude}, {isProjected("x"), isProjected("y"), isProjected("z")}} {
 		for _, first := range candidates {
-			if !kinds[0](first) || !first.Type.Numeric() || first.Space.Len() < 2 || len(first.Space.Dims) > 2 || s.Exact[first.Path] == "named in bounds" {
+			if !kinds[0](first) || !first.Type.Numeric() || first.Space.Len() < 2 || len(first.Space.Dims) > 2 ||
+				s.Exact[first.Path] == "named in bounds" {
 				continue
 			}
 			axes := first.Axes()
@@ -89,7 +92,10 @@ func (c cf) sites(s *Search, candidates []*tree.Object) {
 			}
 			found := []*tree.Object{first}
 			for _, kind := range kinds[1:] {
-				if i := slices.IndexFunc(candidates, func(o *tree.Object) bool { return o.Type.Numeric() && slices.Equal(o.Axes(), axes) && kind(o) }); i >= 0 {
+				if i := slices.IndexFunc(
+					candidates,
+					func(o *tree.Object) bool { return o.Type.Numeric() && slices.Equal(o.Axes(), axes) && kind(o) },
+				); i >= 0 {
 					found = append(found, candidates[i])
 				}
 			}
@@ -102,14 +108,24 @@ func (c cf) sites(s *Search, candidates []*tree.Object) {
 
 func (cf) recipe(s *Search, found []*tree.Object) geometry.Recipe {
 	first := found[0]
-	recipe := geometry.Recipe{Mesh: strings.Join(first.AxisNames(), ","), Location: "point", Size: int(first.Space.Len()), Nodes: s.positions(found)}
+	recipe := geometry.Recipe{
+		Mesh:     strings.Join(first.AxisNames(), ","),
+		Location: "point",
+		Size:     int(first.Space.Len()),
+		Nodes:    s.positions(found),
+	}
 	corners := s.alike(first.Parent(), first.Text("bounds"), found[1].Text("bounds"))
 	switch rank := len(first.Space.Dims); {
 	case len(found) == 2 && corners != nil && len(corners[0].Space.Dims) == rank+1 && slices.Equal(corners[0].Space.Dims[:rank], first.Space.Dims):
 		centres := recipe.Nodes
-		recipe.Location, recipe.OnCells, recipe.Centres, recipe.Nodes = "cell", true, &centres, cartesian(corners...)
+		recipe.Location = "cell"
+		recipe.OnCells = true
+		recipe.Centres = &centres
+		recipe.Nodes = cartesian(corners...)
 		recipe.Nodes.Angles = centres.Angles
-		recipe.Cells = []geometry.Block{{Encoding: geometry.Sequence, Shape: geometry.Polygon, Width: int(corners[0].Space.Dims[rank])}}
+		recipe.Cells = []geometry.Block{
+			{Encoding: geometry.Sequence, Shape: geometry.Polygon, Width: int(corners[0].Space.Dims[rank])},
+		}
 	case rank == 2:
 		recipe.Cells = []geometry.Block{{Encoding: geometry.Grid, Dims: first.Space.Dims}}
 	}

@@ -28,7 +28,8 @@ func labelled(node *tree.Object, labels ...string) (found []*tree.Object) {
 func (cgns) data(s *Search, node *tree.Object, names ...string) *tree.Object {
 	for _, name := range names {
 		// A link to a node elsewhere in the file is a group with one member.
-		if node = node.Child(name); node.Child(" link") != nil {
+		node = node.Child(name)
+		if node.Child(" link") != nil {
 			node = s.File.Find(node.Child(" link").Path)
 		}
 	}
@@ -50,7 +51,10 @@ func (c cgns) Find(s *Search) error {
 	}
 	for _, o := range s.Variables {
 		if s.Names[o.Path] == nil {
-			s.keep(o, map[bool]string{true: reasonGeometry, false: reasonMetadata}[strings.Contains(o.Path, "Coordinate")])
+			s.keep(
+				o,
+				map[bool]string{true: reasonGeometry, false: reasonMetadata}[strings.Contains(o.Path, "Coordinate")],
+			)
 		}
 	}
 	return nil
@@ -62,15 +66,19 @@ func (c cgns) zone(s *Search, zone *tree.Object, dimension int64) {
 		onCells := nodal
 		onCells.Location, onCells.OnCells = "cell", true
 		if sizes := s.integers(c.data(s, zone)); slices.Contains(s.texts(c.data(s, zone, "ZoneType")), "Structured") {
-			nodal.Cells, onCells.Size = []geometry.Block{{Encoding: geometry.Grid, Dims: dims}}, 1
+			nodal.Cells = []geometry.Block{{Encoding: geometry.Grid, Dims: dims}}
+			onCells.Size = 1
 			for _, dim := range dims {
 				onCells.Size *= int(dim - 1)
 			}
 		} else if len(sizes) == 3 {
-			nodal.Cells, onCells.Size, onCells.Dimension = c.sections(s, zone), int(sizes[1]), int(dimension)
+			nodal.Cells = c.sections(s, zone)
+			onCells.Size = int(sizes[1])
+			onCells.Dimension = int(dimension)
 		}
 		onCells.Cells = nodal.Cells
-		sites["Vertex"], sites["CellCenter"] = s.add("CGNS", nodal), s.add("CGNS", onCells)
+		sites["Vertex"] = s.add("CGNS", nodal)
+		sites["CellCenter"] = s.add("CGNS", onCells)
 	}
 	for _, solution := range labelled(zone, "FlowSolution_t", "DiscreteData_t") {
 		site := sites[append(s.texts(c.data(s, solution, "GridLocation")), "Vertex")[0]]
@@ -95,24 +103,38 @@ func (c cgns) nodes(s *Search, zone *tree.Object) (recipe geometry.Recipe, dims 
 	if len(found) < 2 {
 		return recipe, nil
 	}
-	return geometry.Recipe{Mesh: zone.Path[1:], Location: "vertex", Size: int(found[0].Space.Len()), Nodes: cartesian(found...)}, found[0].Space.Dims
+	return geometry.Recipe{
+		Mesh:     zone.Path[1:],
+		Location: "vertex",
+		Size:     int(found[0].Space.Len()),
+		Nodes:    cartesian(found...),
+	}, found[0].Space.Dims
 }
 
 // sections returns a zone's elements in the order of their numbers.
 func (c cgns) sections(s *Search, zone *tree.Object) (blocks []geometry.Block) {
 	for _, section := range labelled(zone, "Elements_t") {
-		kind, numbers := s.integers(c.data(s, section)), s.integers(c.data(s, section, "ElementRange"))
+		kind := s.integers(c.data(s, section))
+		numbers := s.integers(c.data(s, section, "ElementRange"))
 		connectivity := c.data(s, section, "ElementConnectivity")
 		if len(kind) == 0 || len(numbers) == 0 || connectivity == nil {
 			continue
 		}
 		element := geometry.CGNSElements[int32(kind[0])]
-		block := geometry.Block{Encoding: geometry.Table, Shape: element.Shape, Width: element.Nodes, Path: connectivity.Path, Base: 1, First: int(numbers[0])}
+		block := geometry.Block{
+			Encoding: geometry.Table,
+			Shape:    element.Shape,
+			Width:    element.Nodes,
+			Path:     connectivity.Path,
+			Base:     1,
+			First:    int(numbers[0]),
+		}
 		switch kind[0] {
 		case cgnsMixed:
 			block.Encoding = geometry.CGNS
 		case cgnsPolygons:
-			block.Encoding, block.Shape = geometry.Ragged, geometry.Polygon
+			block.Encoding = geometry.Ragged
+			block.Shape = geometry.Polygon
 		case cgnsPolyhedra:
 			block.Encoding = geometry.Faces
 		}
@@ -122,7 +144,10 @@ func (c cgns) sections(s *Search, zone *tree.Object) (blocks []geometry.Block) {
 		blocks = append(blocks, block)
 	}
 	slices.SortFunc(blocks, func(a, b geometry.Block) int { return cmp.Compare(a.First, b.First) })
-	polygons := slices.DeleteFunc(slices.Clone(blocks), func(b geometry.Block) bool { return b.Encoding != geometry.Ragged })
+	polygons := slices.DeleteFunc(
+		slices.Clone(blocks),
+		func(b geometry.Block) bool { return b.Encoding != geometry.Ragged },
+	)
 	for i := range blocks {
 		if blocks[i].Encoding == geometry.Faces {
 			blocks[i].Faces = polygons

@@ -48,7 +48,9 @@ func (c coastal) Find(s *Search) error {
 		for _, pair := range pairs {
 			if found := s.alike("/", pair[:]...); s.usable(found) && len(found[0].Space.Dims) == 1 {
 				if size == 0 {
-					coordinates, axis, size = s.positions(found), found[0].Axes()[0], int(found[0].Space.Len())
+					coordinates = s.positions(found)
+					axis = found[0].Axes()[0]
+					size = int(found[0].Space.Len())
 				}
 				s.keep(found[0], reasonGeometry)
 				s.keep(found[1], reasonGeometry)
@@ -65,10 +67,18 @@ func (c coastal) Find(s *Search) error {
 		return nil
 	}
 	block, faceAxis, faceCount := table(connectivity, geometry.Polygon, "")
-	recipe := geometry.Recipe{Mesh: c.model, Location: "node", Size: nodeCount, Nodes: nodes, Cells: []geometry.Block{block}}
+	recipe := geometry.Recipe{
+		Mesh:     c.model,
+		Location: "node",
+		Size:     nodeCount,
+		Nodes:    nodes,
+		Cells:    []geometry.Block{block},
+	}
 	s.add(c.model, recipe, nodeAxis)
 
-	recipe.Location, recipe.Size, recipe.OnCells = "face", faceCount, true
+	recipe.Location = "face"
+	recipe.Size = faceCount
+	recipe.OnCells = true
 	if centres, _, count := first(c.centres); count == faceCount {
 		recipe.Centres = &centres
 	}
@@ -76,7 +86,18 @@ func (c coastal) Find(s *Search) error {
 
 	if edges := s.matrix("/", "SCHISM_hgrid_edge_nodes"); edges != nil {
 		block, axis, count := table(edges, geometry.Line, "")
-		s.add(c.model, geometry.Recipe{Mesh: c.model, Location: "edge", Size: count, Nodes: nodes, Cells: []geometry.Block{block}, OnCells: true}, axis)
+		s.add(
+			c.model,
+			geometry.Recipe{
+				Mesh:     c.model,
+				Location: "edge",
+				Size:     count,
+				Nodes:    nodes,
+				Cells:    []geometry.Block{block},
+				OnCells:  true,
+			},
+			axis,
+		)
 	}
 	return nil
 }

@@ -89,7 +89,10 @@ type Search struct {
 // Find runs every convention over a file.
 func Find(file *store.File, hints Hints) (*Findings, error) {
 	s := &Search{File: file, Hints: hints, Findings: &Findings{
-		Exact: map[string]string{}, Names: map[string][]string{}, Parts: map[string]Parts{}, bound: map[string]Binding{},
+		Exact: map[string]string{},
+		Names: map[string][]string{},
+		Parts: map[string]Parts{},
+		bound: map[string]Binding{},
 	}}
 	s.Variables = slices.DeleteFunc(file.Root.Datasets(), func(o *tree.Object) bool { return !o.IsVariable() })
 	for _, c := range conventions {

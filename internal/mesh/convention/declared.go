@@ -29,17 +29,27 @@ func (d declared) mesh(s *Search, m geometry.Declared) error {
 	if arrays == nil {
 		return fmt.Errorf("%s are not all numeric datasets of one shape", strings.Join(m.Coordinates, ", "))
 	}
-	nodal, axes := geometry.Recipe{Mesh: m.Name, Location: "node", Nodes: cartesian(arrays...), Size: int(arrays[0].Space.Len())}, arrays[0].Axes()
+	nodal := geometry.Recipe{
+		Mesh:     m.Name,
+		Location: "node",
+		Nodes:    cartesian(arrays...),
+		Size:     int(arrays[0].Space.Len()),
+	}
+	axes := arrays[0].Axes()
 	if dims := arrays[0].Space.Dims; len(arrays) == 1 && len(dims) == 2 {
 		short := map[bool]int{true: 0, false: 1}[dims[0] < dims[1]]
-		nodal.Nodes.Axes, nodal.Size, axes = geometry.Columns(arrays[0].Path, int(dims[short])), int(dims[1-short]), axes[1-short:2-short]
+		nodal.Nodes.Axes = geometry.Columns(arrays[0].Path, int(dims[short]))
+		nodal.Size = int(dims[1-short])
+		axes = axes[1-short : 2-short]
 		for i := range nodal.Nodes.Axes {
 			nodal.Nodes.Axes[i].Rows = short == 0
 		}
 	}
 	nodal.Nodes.Angles = m.Angles
 	onCells, cellAxis := nodal, ""
-	onCells.Location, onCells.Size, onCells.OnCells = "cell", 0, true
+	onCells.Location = "cell"
+	onCells.Size = 0
+	onCells.OnCells = true
 	if m.Connectivity != "" {
 		connectivity := s.matrix("/", m.Connectivity)
 		if connectivity == nil {
@@ -47,11 +57,13 @@ func (d declared) mesh(s *Search, m geometry.Declared) error {
 		}
 		var block geometry.Block
 		block, cellAxis, onCells.Size = table(connectivity, m.Shape, "")
-		if block.Base = m.Base; m.Shape == "" {
+		block.Base = m.Base
+		if m.Shape == "" {
 			solid := len(nodal.Nodes.Axes) == 3 && block.Width > 3
 			block.Shape = map[bool]geometry.Shape{true: geometry.Solid, false: geometry.Polygon}[solid]
 		}
-		nodal.Cells, onCells.Cells = []geometry.Block{block}, []geometry.Block{block}
+		nodal.Cells = []geometry.Block{block}
+		onCells.Cells = []geometry.Block{block}
 	}
 	if err := d.bind(s, s.add("config", nodal, axes...), m.OnNodes); err != nil {
 		return err
@@ -61,17 +73,28 @@ func (d declared) mesh(s *Search, m geometry.Declared) error {
 
 func (declared) bind(s *Search, site *Site, picks func(string) bool) error {
 	for _, o := range s.Variables {
-		if o.Type.Class != tree.Float || !picks(o.Variable()) || slices.Contains(site.Paths(), o.Path) || o.Space.Len() == 0 {
+		if o.Type.Class != tree.Float || !picks(o.Variable()) || slices.Contains(site.Paths(), o.Path) ||
+			o.Space.Len() == 0 {
 			continue
 		}
 		if _, named := site.along(o.Axes(), site.Axes); named {
 			continue
 		}
-		if first := slices.Index(o.Space.Dims, int64(site.Size)); first >= 0 && slices.Contains(o.Space.Dims[first+1:], int64(site.Size)) {
+		if first := slices.Index(
+			o.Space.Dims,
+			int64(site.Size),
+		); first >= 0 &&
+			slices.Contains(o.Space.Dims[first+1:], int64(site.Size)) {
 			return fmt.Errorf("two axes of %s have the length of its %ss", o.Variable(), site.Location)
 		}
 		if !s.place(o, site) {
-			return fmt.Errorf("%s has shape %v, and the mesh has %d %ss", o.Variable(), o.Space.Dims, site.Size, site.Location)
+			return fmt.Errorf(
+				"%s has shape %v, and the mesh has %d %ss",
+				o.Variable(),
+				o.Space.Dims,
+				site.Size,
+				site.Location,
+			)
 		}
 	}
 	return nil

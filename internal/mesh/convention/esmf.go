@@ -10,7 +10,8 @@ import (
 type esmf struct{}
 
 func (esmf) Find(s *Search) error {
-	nodes, connectivity := s.matrix("/", "nodeCoords"), s.matrix("/", "elementConn")
+	nodes := s.matrix("/", "nodeCoords")
+	connectivity := s.matrix("/", "elementConn")
 	if nodes == nil || connectivity == nil {
 		return nil
 	}
@@ -19,7 +20,12 @@ func (esmf) Find(s *Search) error {
 	if counts := s.numeric("/numElementConn"); counts != nil {
 		block.Counts = counts.Path
 	}
-	recipe := geometry.Recipe{Mesh: "esmf", Location: "node", Size: int(nodes.Space.Dims[0]), Cells: []geometry.Block{block}}
+	recipe := geometry.Recipe{
+		Mesh:     "esmf",
+		Location: "node",
+		Size:     int(nodes.Space.Dims[0]),
+		Cells:    []geometry.Block{block},
+	}
 	recipe.Nodes.Axes = geometry.Columns(nodes.Path, int(nodes.Space.Dims[1]))
 	for _, angles := range []geometry.Angles{geometry.Degrees, geometry.Radians} {
 		if strings.HasPrefix(nodes.Text("units"), string(angles[:3])) {
@@ -27,7 +33,9 @@ func (esmf) Find(s *Search) error {
 		}
 	}
 	s.add("ESMF", recipe, nodes.Axes()[0])
-	recipe.Location, recipe.Size, recipe.OnCells = "face", count, true
+	recipe.Location = "face"
+	recipe.Size = count
+	recipe.OnCells = true
 	s.add("ESMF", recipe, axis)
 	s.keep(s.numeric("/centerCoords"), reasonGeometry)
 	s.keep(s.numeric("/elementArea"), reasonGeometry)

@@ -19,9 +19,19 @@ var (
 		prefix string
 		shape  geometry.Shape
 	}{
-		{"HEX", geometry.Hexahedron}, {"TET", geometry.Tetrahedron}, {"WEDGE", geometry.Wedge}, {"PYR", geometry.Pyramid},
-		{"TRI", geometry.Triangle}, {"QUAD", geometry.Quadrilateral}, {"SHELL", geometry.Quadrilateral},
-		{"SPHERE", geometry.Point}, {"CIRCLE", geometry.Point}, {"", geometry.Line},
+		{
+			"HEX",
+			geometry.Hexahedron,
+		},
+		{"TET", geometry.Tetrahedron},
+		{"WEDGE", geometry.Wedge},
+		{"PYR", geometry.Pyramid},
+		{"TRI", geometry.Triangle},
+		{"QUAD", geometry.Quadrilateral},
+		{"SHELL", geometry.Quadrilateral},
+		{"SPHERE", geometry.Point},
+		{"CIRCLE", geometry.Point},
+		{"", geometry.Line},
 	}
 )
 
@@ -32,14 +42,16 @@ func (e exodus) Find(s *Search) error {
 	e.variables(s)
 	nodal := geometry.Recipe{Mesh: "exodus", Location: "node"}
 	if packed := s.matrix("/", "coord"); packed != nil {
-		nodal.Nodes.Axes, nodal.Size = geometry.Columns(packed.Path, int(packed.Space.Dims[0])), int(packed.Space.Dims[1])
+		nodal.Nodes.Axes = geometry.Columns(packed.Path, int(packed.Space.Dims[0]))
+		nodal.Size = int(packed.Space.Dims[1])
 		for i := range nodal.Nodes.Axes {
 			nodal.Nodes.Axes[i].Rows = true
 		}
 	}
 	for n := 1; n <= 3; n++ {
 		if found := s.alike("/", []string{"coordx", "coordy", "coordz"}[:n]...); found != nil {
-			nodal.Nodes, nodal.Size = cartesian(found...), int(found[0].Space.Len())
+			nodal.Nodes = cartesian(found...)
+			nodal.Size = int(found[0].Space.Len())
 		}
 	}
 	if nodal.Size == 0 {
@@ -64,11 +76,18 @@ func (e exodus) Find(s *Search) error {
 
 func (exodus) block(o *tree.Object, number int) geometry.Block {
 	if len(o.Space.Dims) != 2 {
-		return geometry.Block{Encoding: geometry.Ragged, Shape: geometry.Polygon, Path: o.Path, Base: 1, Counts: fmt.Sprintf("/ebepecnt%d", number)}
+		return geometry.Block{
+			Encoding: geometry.Ragged,
+			Shape:    geometry.Polygon,
+			Path:     o.Path,
+			Base:     1,
+			Counts:   fmt.Sprintf("/ebepecnt%d", number),
+		}
 	}
 	block := geometry.Block{Encoding: geometry.Table, Path: o.Path, Base: 1, Width: int(o.Space.Dims[1])}
 	for _, known := range exodusShapes {
-		if block.Shape = known.shape; strings.HasPrefix(strings.ToUpper(o.Text("elem_type")), known.prefix) {
+		block.Shape = known.shape
+		if strings.HasPrefix(strings.ToUpper(o.Text("elem_type")), known.prefix) {
 			break
 		}
 	}

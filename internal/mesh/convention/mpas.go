@@ -13,15 +13,18 @@ import (
 // dual triangles, vertices those of the cells, and edges those of the polygons round cells and vertices.
 type mpas struct{}
 
-var mpasGeometry = regexp.MustCompile(`^(area[A-Z]?.*|(x|y|z|lat|lon|f)(Cell|Edge|Vertex)|(inv)?[dD][cv]Edge|invArea.*|angleEdge|` +
-	`bottomDepth.*|ref(Bottom|Z|Layer).*|restingThickness|vertCoordMovementWeights|weightsOnEdge|kiteAreasOnVertex|meshDensity|` +
-	`meshScaling.*|cellQuality|gridSpacing|triangle(Angle)?Quality|edgeNormalVectors|edgeTangentVectors|localVerticalUnitVectors|` +
-	`cellTangentPlane|coeffs_reconstruct|deriv_?[tT]wo|defc_[ab]|edgeSignOn.*|ter|zgrid|zz|zxu|zb3?|layerThicknessFractions)$`)
+var mpasGeometry = regexp.MustCompile(
+	`^(area[A-Z]?.*|(x|y|z|lat|lon|f)(Cell|Edge|Vertex)|(inv)?[dD][cv]Edge|invArea.*|angleEdge|` +
+		`bottomDepth.*|ref(Bottom|Z|Layer).*|restingThickness|vertCoordMovementWeights|weightsOnEdge|kiteAreasOnVertex|meshDensity|` +
+		`meshScaling.*|cellQuality|gridSpacing|triangle(Angle)?Quality|edgeNormalVectors|edgeTangentVectors|localVerticalUnitVectors|` +
+		`cellTangentPlane|coeffs_reconstruct|deriv_?[tT]wo|defc_[ab]|edgeSignOn.*|ter|zgrid|zz|zxu|zb3?|layerThicknessFractions)$`,
+)
 
 var mpasTime = regexp.MustCompile(`[dD]aysSinceStartOfSim`)
 
 func (m mpas) Find(s *Search) error {
-	root, follows := s.File.Root, s.File.Root.Attribute("on_a_sphere") != nil
+	root := s.File.Root
+	follows := s.File.Root.Attribute("on_a_sphere") != nil
 	for _, group := range s.groups() {
 		for _, location := range []string{"Cell", "Edge", "Vertex"} {
 			nodes, first := m.coordinates(s, group, location)
@@ -29,7 +32,13 @@ func (m mpas) Find(s *Search) error {
 				continue
 			}
 			follows = true
-			recipe := geometry.Recipe{Mesh: "mpas", Location: strings.ToLower(location), Size: int(first.Space.Len()), Nodes: nodes, Cells: m.cells(s, group, location)}
+			recipe := geometry.Recipe{
+				Mesh:     "mpas",
+				Location: strings.ToLower(location),
+				Size:     int(first.Space.Len()),
+				Nodes:    nodes,
+				Cells:    m.cells(s, group, location),
+			}
 			if strings.EqualFold(root.Text("is_periodic"), "YES") && !recipe.Spherical() {
 				recipe.Period = [3]float64{period(root, "x_period"), period(root, "y_period")}
 			}
@@ -83,7 +92,8 @@ func (mpas) cells(s *Search, group, location string) (blocks []geometry.Block) {
 	}
 	switch location {
 	case "Cell":
-		if use("cellsOnVertex", geometry.Table); blocks == nil {
+		use("cellsOnVertex", geometry.Table)
+		if blocks == nil {
 			use("verticesOnCell", geometry.Dual)
 		}
 	case "Vertex":

@@ -113,7 +113,8 @@ func (s *Search) integers(o *tree.Object) []int64 {
 
 // texts reads the rows of a small character dataset, which may be nil.
 func (s *Search) texts(o *tree.Object) (rows []string) {
-	if o == nil || o.Kind != tree.Dataset || o.Type.Indirect || len(o.Space.Dims) == 0 || o.Bytes() == 0 || o.Bytes() > 1<<24 {
+	if o == nil || o.Kind != tree.Dataset || o.Type.Indirect || len(o.Space.Dims) == 0 || o.Bytes() == 0 ||
+		o.Bytes() > 1<<24 {
 		return nil
 	}
 	data, _ := s.File.ReadPacked(o, tree.Whole(o.Space.Dims)) // as above
@@ -131,11 +132,13 @@ func (s *Search) spread(o *tree.Object) (largest float64, varies bool) {
 	for _, cell := range []int{0, grid.Len() - 1} {
 		values, _ := store.Numbers[float64](s.File, o, grid.Cell(cell).Intersect(whole)) // as above
 		for _, x := range values {
-			if x = x*o.Float("scale_factor", 1) + o.Float("add_offset", 0); math.Abs(x) < 1e30 && x != o.Float("_FillValue", math.NaN()) {
+			x = x*o.Float("scale_factor", 1) + o.Float("add_offset", 0)
+			if math.Abs(x) < 1e30 && x != o.Float("_FillValue", math.NaN()) {
 				if math.IsNaN(first) {
 					first = x
 				}
-				largest, varies = max(largest, math.Abs(x)), varies || x != first
+				largest = max(largest, math.Abs(x))
+				varies = varies || x != first
 			}
 		}
 	}
@@ -153,7 +156,14 @@ func (s *Search) usable(coordinates []*tree.Object) bool {
 func cartesian(coordinates ...*tree.Object) (c geometry.Coordinates) {
 	for _, o := range coordinates[:min(len(coordinates), 3)] {
 		axis := geometry.Axis{Path: o.Path}
-		if scale, offset := o.Float("scale_factor", 1), o.Float("add_offset", 0); (scale != 1 || offset != 0) && math.Abs(scale+offset) < 1e30 {
+		if scale, offset := o.Float(
+			"scale_factor",
+			1,
+		), o.Float(
+			"add_offset",
+			0,
+		); (scale != 1 || offset != 0) &&
+			math.Abs(scale+offset) < 1e30 {
 			axis.Scale, axis.Offset = scale, offset
 		}
 		c.Axes = append(c.Axes, axis)
@@ -163,7 +173,8 @@ func cartesian(coordinates ...*tree.Object) (c geometry.Coordinates) {
 
 // spherical reads longitude and latitude. Their values overrule their units, which are often missing or wrong.
 func (s *Search) spherical(lon, lat *tree.Object) geometry.Coordinates {
-	c, units := cartesian(lon, lat), strings.ToLower(lat.Text("units"))
+	c := cartesian(lon, lat)
+	units := strings.ToLower(lat.Text("units"))
 	switch largest, _ := s.spread(lat); {
 	case largest > 360: // projected
 	case largest > 1.6 || strings.HasPrefix(units, "deg"):
@@ -176,7 +187,8 @@ func (s *Search) spherical(lon, lat *tree.Object) geometry.Coordinates {
 
 // positions reads coordinates as longitude and latitude if they include both, and otherwise as Cartesian.
 func (s *Search) positions(coordinates []*tree.Object) geometry.Coordinates {
-	lon, lat := slices.IndexFunc(coordinates, isLongitude), slices.IndexFunc(coordinates, isLatitude)
+	lon := slices.IndexFunc(coordinates, isLongitude)
+	lat := slices.IndexFunc(coordinates, isLatitude)
 	if lon >= 0 && lat >= 0 && s.usable([]*tree.Object{coordinates[lon], coordinates[lat]}) {
 		return s.spherical(coordinates[lon], coordinates[lat])
 	}
@@ -194,7 +206,8 @@ var (
 func isAngle(o *tree.Object, standard string, units, name *regexp.Regexp) bool {
 	stated := strings.ToLower(o.Text("units"))
 	angular := stated == "" || strings.HasPrefix(stated, "deg") || strings.HasPrefix(stated, "rad")
-	return strings.HasSuffix(o.Text("standard_name"), standard) || units.MatchString(stated) || angular && name.MatchString(o.Name())
+	return strings.HasSuffix(o.Text("standard_name"), standard) || units.MatchString(stated) ||
+		angular && name.MatchString(o.Name())
 }
 
 func isLongitude(o *tree.Object) bool { return isAngle(o, "longitude", eastUnits, longitudeName) }
@@ -218,14 +231,23 @@ func isStatic(o *tree.Object) bool {
 // table describes a two-dimensional connectivity variable. It returns the dimension that counts its cells, and their number.
 // That is the dimension named, or else the first, unless the first is too short to be anything but corners.
 func table(o *tree.Object, shape geometry.Shape, cellDimension string) (block geometry.Block, axis string, cells int) {
-	dims, cellAxis := o.Space.Dims, slices.Index(o.AxisNames(), cellDimension)
+	dims := o.Space.Dims
+	cellAxis := slices.Index(o.AxisNames(), cellDimension)
 	if cellDimension == "" || cellAxis < 0 {
-		if cellAxis = 0; dims[0] <= 8 && dims[1] > 8 {
+		cellAxis = 0
+		if dims[0] <= 8 && dims[1] > 8 {
 			cellAxis = 1
 		}
 	}
 	base := int(o.Float("start_index", geometry.GuessBase))
-	block = geometry.Block{Encoding: geometry.Table, Shape: shape, Path: o.Path, Base: base, Width: int(dims[1-cellAxis]), Transposed: cellAxis == 1}
+	block = geometry.Block{
+		Encoding:   geometry.Table,
+		Shape:      shape,
+		Path:       o.Path,
+		Base:       base,
+		Width:      int(dims[1-cellAxis]),
+		Transposed: cellAxis == 1,
+	}
 	return block, o.Axes()[cellAxis], int(dims[cellAxis])
 }
 

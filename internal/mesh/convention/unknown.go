@@ -10,8 +10,10 @@ import (
 type unknown struct{}
 
 var (
-	geometryPath = regexp.MustCompile(`(?i)(^|[/_ ])(coord[a-z]*|geometry|points|nodes|vertices|positions?|xyz?|[xyz])\d*$|/(mesh|grid|geometry|coordinates)/`)
-	timePath     = regexp.MustCompile(`(?i)/(t|times?)$`)
+	geometryPath = regexp.MustCompile(
+		`(?i)(^|[/_ ])(coord[a-z]*|geometry|points|nodes|vertices|positions?|xyz?|[xyz])\d*$|/(mesh|grid|geometry|coordinates)/`,
+	)
+	timePath = regexp.MustCompile(`(?i)/(t|times?)$`)
 )
 
 func (unknown) Find(s *Search) error {

@@ -30,15 +30,23 @@ func (v vtkhdf) Find(s *Search) error {
 }
 
 func (v vtkhdf) dataset(s *Search, group, points *tree.Object) {
-	cells, block := group, geometry.Block{Encoding: geometry.VTK, Types: group.Path + "/Types"}
+	cells := group
+	block := geometry.Block{Encoding: geometry.VTK, Types: group.Path + "/Types"}
 	if polygons := group.Child("Polygons"); polygons != nil {
-		cells, block.Shape, block.Types = polygons, geometry.Polygon, ""
+		cells = polygons
+		block.Shape = geometry.Polygon
+		block.Types = ""
 	}
-	block.Path, block.Offsets = cells.Path+"/Connectivity", cells.Path+"/Offsets"
+	block.Path = cells.Path + "/Connectivity"
+	block.Offsets = cells.Path + "/Offsets"
 	pointCounts := s.integers(group.Child("NumberOfPoints"))
-	cellCounts, idCounts := s.integers(cells.Child("NumberOfCells")), s.integers(cells.Child("NumberOfConnectivityIds"))
+	cellCounts := s.integers(cells.Child("NumberOfCells"))
+	idCounts := s.integers(cells.Child("NumberOfConnectivityIds"))
 	for i := range min(len(pointCounts), len(cellCounts), len(idCounts)) {
-		block.Parts = append(block.Parts, geometry.Part{Points: int(pointCounts[i]), Cells: int(cellCounts[i]), IDs: int(idCounts[i])})
+		block.Parts = append(
+			block.Parts,
+			geometry.Part{Points: int(pointCounts[i]), Cells: int(cellCounts[i]), IDs: int(idCounts[i])},
+		)
 	}
 
 	// If every step has the sizes of the first, its mesh serves them all. Otherwise all steps make one mesh.
@@ -57,11 +65,17 @@ func (v vtkhdf) dataset(s *Search, group, points *tree.Object) {
 	nodal := geometry.Recipe{Mesh: group.Path[1:], Location: "point", Cells: []geometry.Block{block}}
 	cellCount := 0
 	for _, part := range block.Parts {
-		nodal.Size, cellCount = nodal.Size+part.Points, cellCount+part.Cells
+		nodal.Size = nodal.Size + part.Points
+		cellCount = cellCount + part.Cells
 	}
-	nodal.Nodes = geometry.Coordinates{Axes: geometry.Columns(points.Path, int(points.Space.Dims[1])), Limit: nodal.Size}
+	nodal.Nodes = geometry.Coordinates{
+		Axes:  geometry.Columns(points.Path, int(points.Space.Dims[1])),
+		Limit: nodal.Size,
+	}
 	onCells := nodal
-	onCells.Location, onCells.Size, onCells.OnCells = "cell", cellCount, true
+	onCells.Location = "cell"
+	onCells.Size = cellCount
+	onCells.OnCells = true
 	v.bind(s, group.Child("PointData"), s.add("VTKHDF", nodal))
 	v.bind(s, group.Child("CellData"), s.add("VTKHDF", onCells))
 }

@@ -46,7 +46,11 @@ func (x xdmfGrids) Find(s *Search) error {
 			if _, ok := made[key]; !ok {
 				made[key] = x.sites(s, grid, files)
 			}
-			if centre := slices.Index([]string{"node", "cell"}, attribute.Centre); centre >= 0 && made[key][centre] != nil {
+			if centre := slices.Index(
+				[]string{"node", "cell"},
+				attribute.Centre,
+			); centre >= 0 &&
+				made[key][centre] != nil {
 				s.place(o, made[key][centre])
 			}
 		}
@@ -61,7 +65,8 @@ func (x xdmfGrids) sites(s *Search, grid xdmf.Grid, files map[string]*store.File
 	}
 	name := grid.Geometry[0].File
 	if _, tried := files[name]; !tried {
-		if files[name], _ = store.Open(name); files[name] != nil { // without it, the fields are coded mesh-free
+		files[name], _ = store.Open(name)
+		if files[name] != nil { // without it, the fields are coded mesh-free
 			s.opened = append(s.opened, files[name])
 		}
 	}
@@ -77,22 +82,31 @@ func (x xdmfGrids) sites(s *Search, grid xdmf.Grid, files map[string]*store.File
 	if arrays == nil {
 		return sites
 	}
-	nodal := geometry.Recipe{Mesh: strings.TrimPrefix(arrays[0].Path, "/"), Location: "node", Nodes: cartesian(arrays...), Size: int(arrays[0].Space.Len())}
+	nodal := geometry.Recipe{
+		Mesh:     strings.TrimPrefix(arrays[0].Path, "/"),
+		Location: "node",
+		Nodes:    cartesian(arrays...),
+		Size:     int(arrays[0].Space.Len()),
+	}
 	if len(arrays) == 1 {
 		columns := map[bool]int{true: 2, false: 3}[grid.GeometryType == "xy"]
-		nodal.Nodes.Axes, nodal.Size = geometry.Columns(arrays[0].Path, columns), nodal.Size/columns
+		nodal.Nodes.Axes = geometry.Columns(arrays[0].Path, columns)
+		nodal.Size = nodal.Size / columns
 	}
 	cells := 0
 	if connectivity := in.numeric(grid.Topology.Path); connectivity != nil && grid.Topology.File == name {
 		nodal.Cells, cells = x.cells(grid, connectivity)
 	} else if strings.HasSuffix(grid.TopologyType, "smesh") && tree.Product(grid.Dims) == int64(nodal.Size) {
-		nodal.Cells, cells = []geometry.Block{{Encoding: geometry.Grid, Dims: grid.Dims}}, 1
+		nodal.Cells = []geometry.Block{{Encoding: geometry.Grid, Dims: grid.Dims}}
+		cells = 1
 		for _, dim := range grid.Dims {
 			cells *= int(dim - 1)
 		}
 	}
 	onCells := nodal
-	onCells.Location, onCells.Size, onCells.OnCells = "cell", cells, true
+	onCells.Location = "cell"
+	onCells.Size = cells
+	onCells.OnCells = true
 	for i, recipe := range []geometry.Recipe{nodal, onCells} {
 		sites[i] = s.add("XDMF", recipe)
 		sites[i].File = files[name]
@@ -101,7 +115,8 @@ func (x xdmfGrids) sites(s *Search, grid xdmf.Grid, files map[string]*store.File
 }
 
 func (xdmfGrids) cells(grid xdmf.Grid, connectivity *tree.Object) ([]geometry.Block, int) {
-	block, count := geometry.Block{Encoding: geometry.XDMF, Path: connectivity.Path, Base: grid.Base}, int(tree.Product(grid.Dims))
+	block := geometry.Block{Encoding: geometry.XDMF, Path: connectivity.Path, Base: grid.Base}
+	count := int(tree.Product(grid.Dims))
 	if grid.TopologyType == "mixed" {
 		return []geometry.Block{block}, count
 	}
@@ -110,7 +125,9 @@ func (xdmfGrids) cells(grid xdmf.Grid, connectivity *tree.Object) ([]geometry.Bl
 	}
 	for prefix, shape := range xdmfShapes {
 		if strings.HasPrefix(grid.TopologyType, prefix) && count > 0 {
-			block.Encoding, block.Shape, block.Width = geometry.Table, shape, int(connectivity.Space.Len())/count
+			block.Encoding = geometry.Table
+			block.Shape = shape
+			block.Width = int(connectivity.Space.Len()) / count
 			return []geometry.Block{block}, count
 		}
 	}

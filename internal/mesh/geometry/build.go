@@ -43,7 +43,8 @@ func (r *Recipe) Positions(file Source) (*mesh.Mesh, error) {
 	points, err := coordinates.read(file)
 	if err == nil && r.OnCells && r.Centres == nil {
 		var c *cells
-		if c, err = r.readCells(file, len(points)); err == nil {
+		c, err = r.readCells(file, len(points))
+		if err == nil {
 			points = c.centroids(points)
 		}
 	}
@@ -101,12 +102,15 @@ func (c *Coordinates) read(file Source) (points []ieee.Vec, err error) {
 	var values []float64
 	for i, axis := range c.Axes {
 		if i == 0 || axis.Path != c.Axes[i-1].Path {
-			if values, err = file.Floats(axis.Path); err != nil {
+			values, err = file.Floats(axis.Path)
+			if err != nil {
 				return nil, err
 			}
 		}
 		of := max(axis.Of, 1)
-		n, first, stride := len(values)/of, axis.Index, of
+		n := len(values) / of
+		first := axis.Index
+		stride := of
 		if axis.Rows {
 			first, stride = axis.Index*n, 1
 		}

@@ -31,12 +31,16 @@ type form struct {
 }
 
 var forms = map[Shape]*form{
-	Point: {}, Line: {dimension: 1}, Triangle: {dimension: 2, corners: 3}, Quadrilateral: {dimension: 2, corners: 4}, Polygon: {dimension: 2},
-	Tetrahedron: {3, 4, [][]int{{0, 1, 2}, {0, 1, 3}, {1, 2, 3}, {0, 2, 3}}},
-	Pyramid:     {3, 5, [][]int{{0, 1, 2, 3}, {0, 1, 4}, {1, 2, 4}, {2, 3, 4}, {3, 0, 4}}},
-	Wedge:       {3, 6, [][]int{{0, 1, 2}, {3, 4, 5}, {0, 1, 4, 3}, {1, 2, 5, 4}, {2, 0, 3, 5}}},
-	Hexahedron:  {3, 8, [][]int{{0, 1, 2, 3}, {4, 5, 6, 7}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}}},
-	Polyhedron:  {dimension: 3},
+	Point:         {},
+	Line:          {dimension: 1},
+	Triangle:      {dimension: 2, corners: 3},
+	Quadrilateral: {dimension: 2, corners: 4},
+	Polygon:       {dimension: 2},
+	Tetrahedron:   {3, 4, [][]int{{0, 1, 2}, {0, 1, 3}, {1, 2, 3}, {0, 2, 3}}},
+	Pyramid:       {3, 5, [][]int{{0, 1, 2, 3}, {0, 1, 4}, {1, 2, 4}, {2, 3, 4}, {3, 0, 4}}},
+	Wedge:         {3, 6, [][]int{{0, 1, 2}, {3, 4, 5}, {0, 1, 4, 3}, {1, 2, 5, 4}, {2, 0, 3, 5}}},
+	Hexahedron:    {3, 8, [][]int{{0, 1, 2, 3}, {4, 5, 6, 7}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}}},
+	Polyhedron:    {dimension: 3},
 }
 
 var solids = map[int]Shape{4: Tetrahedron, 5: Pyramid, 6: Wedge, 8: Hexahedron}
@@ -92,7 +96,8 @@ func (c *cells) finish(shape Shape) {
 	if len(c.nodes)-start < f.corners {
 		f = forms[Point]
 	}
-	c.forms, c.ends = append(c.forms, f), append(c.ends, int32(len(c.nodes)))
+	c.forms = append(c.forms, f)
+	c.ends = append(c.ends, int32(len(c.nodes)))
 }
 
 func (c *cells) add(shape Shape, indices []int32, base int) {
@@ -114,7 +119,8 @@ func (c *cells) centroids(points []ieee.Vec) []ieee.Vec {
 		for k, node := range nodes {
 			if node != endOfFace && !slices.Contains(nodes[max(k-64, 0):k], node) {
 				p := &points[node]
-				sum, count = ieee.Vec{sum[0] + p[0], sum[1] + p[1], sum[2] + p[2]}, count+1
+				sum = ieee.Vec{sum[0] + p[0], sum[1] + p[1], sum[2] + p[2]}
+				count = count + 1
 			}
 		}
 		if count > 0 {

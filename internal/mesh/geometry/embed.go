@@ -113,7 +113,9 @@ func Unembed(data []byte, points int) (*mesh.Mesh, error) {
 	for i := range header {
 		header[i] = wire.Read[float64](r)
 	}
-	count, corners, indices := r.Count(points), r.Count(4), r.Count(math.MaxInt32)
+	count := r.Count(points)
+	corners := r.Count(4)
+	indices := r.Count(math.MaxInt32)
 	size := r.Count(densest * len(data))
 	plain, err := wire.Unpack(r.Block(), size)
 	if err != nil || r.Err() != nil || count != points || 3*count+indices > len(plain) {
@@ -124,7 +126,12 @@ func Unembed(data []byte, points int) (*mesh.Mesh, error) {
 		plain = plain[max(size, 0):]
 		return int32(step)
 	}
-	m := &mesh.Mesh{Points: make([]ieee.Vec, count), Period: [3]float64(header[4:]), Corners: corners, Simplices: make([]int32, indices)}
+	m := &mesh.Mesh{
+		Points:    make([]ieee.Vec, count),
+		Period:    [3]float64(header[4:]),
+		Corners:   corners,
+		Simplices: make([]int32, indices),
+	}
 	for axis := range 3 {
 		at := int32(0)
 		for i := range m.Points {

@@ -31,7 +31,8 @@ func (c *cells) read(file Source, block Block) (err error) {
 		into *[]int32
 	}{{b.Path, &b.indices}, {b.Counts, &b.counts}, {b.Offsets, &b.offsets}, {b.Types, &b.types}} {
 		if array.path != "" {
-			if *array.into, err = file.Indices(array.path); err != nil {
+			*array.into, err = file.Indices(array.path)
+			if err != nil {
 				return err
 			}
 		}
@@ -41,7 +42,8 @@ func (c *cells) read(file Source, block Block) (err error) {
 
 func (c *cells) decode(b *blockData) error {
 	if b.Base == GuessBase {
-		if b.Base = 1; slices.Contains(b.indices, 0) && !slices.Contains(b.indices, int32(c.points)) {
+		b.Base = 1
+		if slices.Contains(b.indices, 0) && !slices.Contains(b.indices, int32(c.points)) {
 			b.Base = 0
 		}
 	}
@@ -154,7 +156,8 @@ func (c *cells) addSequence(b *blockData) bool {
 		return false
 	}
 	for node := range c.points {
-		if c.push([]int32{int32(node)}, 0); (node+1)%b.Width == 0 {
+		c.push([]int32{int32(node)}, 0)
+		if (node+1)%b.Width == 0 {
 			c.finish(b.Shape)
 		}
 	}
@@ -176,7 +179,10 @@ func (c *cells) addPolyhedra(b *blockData) error {
 	valid := b.rows(func(row []int32) {
 		for _, signed := range row {
 			for i, block := range b.Faces {
-				if face := int(max(signed, -signed)) - block.First; face >= 0 && face < polygons[i].len() && budget >= 0 {
+				if face := int(
+					max(signed, -signed),
+				) - block.First; face >= 0 && face < polygons[i].len() &&
+					budget >= 0 {
 					budget -= len(polygons[i].cell(face))
 					c.nodes = append(append(c.nodes, polygons[i].cell(face)...), endOfFace)
 				}
@@ -200,12 +206,17 @@ func (c *cells) addGrid(dims []int64) bool {
 		size[3-len(dims)+axis] = int32(dim)
 	}
 	row, plane := size[2], size[1]*size[2]
-	shape, corners := [...]Shape{Line, Quadrilateral, Hexahedron}[len(dims)-1], 1<<len(dims)
+	shape := [...]Shape{Line, Quadrilateral, Hexahedron}[len(dims)-1]
+	corners := 1 << len(dims)
 	for k := range size[0] - 1 {
 		for j := range size[1] - 1 {
 			for i := range size[2] - 1 {
 				n := k*plane + j*row + i
-				c.add(shape, []int32{n, n + 1, n + row + 1, n + row, n + plane, n + plane + 1, n + plane + row + 1, n + plane + row}[:corners], 0)
+				c.add(
+					shape,
+					[]int32{n, n + 1, n + row + 1, n + row, n + plane, n + plane + 1, n + plane + row + 1, n + plane + row}[:corners],
+					0,
+				)
 			}
 		}
 	}
@@ -213,16 +224,21 @@ func (c *cells) addGrid(dims []int64) bool {
 }
 
 func (c *cells) addVTK(b *blockData) bool {
-	indices, offsets, types, base := b.indices, b.offsets, b.types, 0
+	indices := b.indices
+	offsets := b.offsets
+	types := b.types
+	base := 0
 	for _, part := range b.Parts {
-		if part.Cells < 0 || part.Cells >= len(offsets) || part.IDs < 0 || part.IDs > len(indices) || b.Types != "" && part.Cells > len(types) {
+		if part.Cells < 0 || part.Cells >= len(offsets) || part.IDs < 0 || part.IDs > len(indices) ||
+			b.Types != "" && part.Cells > len(types) {
 			return false
 		}
 		for i := range part.Cells {
 			if offsets[i] < 0 || offsets[i] > offsets[i+1] || int(offsets[i+1]) > part.IDs {
 				return false
 			}
-			row, shape := indices[offsets[i]:offsets[i+1]], b.Shape
+			row := indices[offsets[i]:offsets[i+1]]
+			shape := b.Shape
 			if b.Types != "" {
 				shape = vtkShapes[types[i]]
 				for k := 2; (types[i] == vtkPixel || types[i] == vtkVoxel) && k+1 < len(row); k += 4 {
@@ -231,7 +247,10 @@ func (c *cells) addVTK(b *blockData) bool {
 			}
 			c.add(shape, row, base)
 		}
-		indices, offsets, types, base = indices[part.IDs:], offsets[part.Cells+1:], types[min(part.Cells, len(types)):], base-part.Points
+		indices = indices[part.IDs:]
+		offsets = offsets[part.Cells+1:]
+		types = types[min(part.Cells, len(types)):]
+		base = base - part.Points
 	}
 	return true
 }
@@ -253,7 +272,8 @@ func (c *cells) addMixed(b *blockData, elements map[int32]Element) bool {
 	}
 	for len(rest) > 1 {
 		element, known := elements[rest[0]]
-		if rest = rest[1:]; !known || element.Shape != Polyhedron && !take(element.Nodes) {
+		rest = rest[1:]
+		if !known || element.Shape != Polyhedron && !take(element.Nodes) {
 			return false
 		}
 		if element.Shape == Polyhedron {

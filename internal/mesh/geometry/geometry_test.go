@@ -39,7 +39,8 @@ func TestCellsSplitIntoSimplicesThatFillThem(t *testing.T) {
 		{Hexahedron, slices.Concat(hexahedron, inner[:12]), 1, 0},
 		{Hexahedron, slices.Concat(hexahedron, inner), 1, 48},
 	} {
-		m, list := synthetic.Cloud(3, 0, nil), &cells{points: 27}
+		m := synthetic.Cloud(3, 0, nil)
+		list := &cells{points: 27}
 		list.add(c.shape, c.nodes, 0)
 		list.split(m)
 		size := 0.0
@@ -47,14 +48,23 @@ func TestCellsSplitIntoSimplicesThatFillThem(t *testing.T) {
 			size += m.Size(i)
 		}
 		used := slices.Compact(slices.Sorted(slices.Values(m.Simplices)))
-		if math.Abs(size-c.size) > 1e-12 || c.simplices > 0 && m.Len() != c.simplices || !slices.Equal(used, slices.Compact(slices.Sorted(slices.Values(c.nodes)))) {
-			t.Errorf("a %s of %d nodes gives %d simplices of size %g on nodes %v", c.shape, len(c.nodes), m.Len(), size, used)
+		if math.Abs(size-c.size) > 1e-12 || c.simplices > 0 && m.Len() != c.simplices ||
+			!slices.Equal(used, slices.Compact(slices.Sorted(slices.Values(c.nodes)))) {
+			t.Errorf(
+				"a %s of %d nodes gives %d simplices of size %g on nodes %v",
+				c.shape,
+				len(c.nodes),
+				m.Len(),
+				size,
+				used,
+			)
 		}
 	}
 }
 
 func TestNeighboursCutTheirSharedFaceAlike(t *testing.T) {
-	m, list := synthetic.Cloud(3, 0, nil), &cells{points: 27}
+	m := synthetic.Cloud(3, 0, nil)
+	list := &cells{points: 27}
 	list.addGrid([]int64{3, 3, 3})
 	for i, node := range list.nodes {
 		list.nodes[i] = node * 11 % 27
@@ -110,14 +120,25 @@ func FuzzCells(f *testing.F) {
 	f.Fuzz(func(t *testing.T, indices, offsets []byte, encoding, width uint8) {
 		b := &blockData{indices: widen(indices), offsets: widen(offsets), types: widen(indices)}
 		b.Block = Block{
-			Encoding: []Encoding{CGNS, XDMF, Table, Dual, Ragged, VTK, Sequence, Grid}[encoding%8], Shape: []Shape{Solid, Polygon, Hexahedron, Triangle}[encoding/8%4],
-			Base: int(encoding >> 7), Width: int(width), Types: "types", Parts: []Part{{9, int(width), len(indices)}}, Dims: []int64{3, int64(width), 3},
+			Encoding: []Encoding{CGNS, XDMF, Table, Dual, Ragged, VTK, Sequence, Grid}[encoding%8],
+			Shape:    []Shape{Solid, Polygon, Hexahedron, Triangle}[encoding/8%4],
+			Base: int(
+				encoding >> 7,
+			),
+			Width: int(width),
+			Types: "types",
+			Parts: []Part{{9, int(width), len(indices)}},
+			Dims:  []int64{3, int64(width), 3},
 		}
-		list, m := &cells{points: 27}, &mesh.Mesh{Points: synthetic.Cloud(3, 0, nil).Points}
+		list := &cells{points: 27}
+		m := &mesh.Mesh{Points: synthetic.Cloud(3, 0, nil).Points}
 		if list.decode(b) != nil {
 			return
 		}
-		if owners := list.split(m); m.Validate() != nil || len(owners) != m.Len() || len(list.centroids(m.Points)) != list.len() {
+		if owners := list.split(
+			m,
+		); m.Validate() != nil || len(owners) != m.Len() ||
+			len(list.centroids(m.Points)) != list.len() {
 			t.Fatalf("an unusable mesh: %v", m.Validate())
 		}
 	})

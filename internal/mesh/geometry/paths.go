@@ -32,7 +32,9 @@ func (r *Recipe) Paths() []string {
 func (r *Recipe) ForPositions() Recipe {
 	lean := *r
 	if r.OnCells && r.Centres != nil {
-		lean.Nodes, lean.Centres, lean.OnCells = *r.Centres, nil, false
+		lean.Nodes = *r.Centres
+		lean.Centres = nil
+		lean.OnCells = false
 	}
 	if !lean.OnCells {
 		lean.Cells = nil

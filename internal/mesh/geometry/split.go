@@ -115,7 +115,8 @@ func (s *splitter) insert(node int32, start int) {
 	for i := start; i < end; i++ {
 		for j := i - i%s.Corners; j < i; j++ {
 			a, b := s.Simplices[i], s.Simplices[j]
-			toA, toB := ieee.Sub(s.Points[a], s.Points[node]), ieee.Sub(s.Points[b], s.Points[node])
+			toA := ieee.Sub(s.Points[a], s.Points[node])
+			toB := ieee.Sub(s.Points[b], s.Points[node])
 			off := ieee.Vec{toA[0] + toB[0], toA[1] + toB[1], toA[2] + toB[2]}
 			if miss := ieee.Dot(off, off) / (ieee.Dot(toA, toA) + ieee.Dot(toB, toB)); miss < least {
 				from, to, least = a, b, miss
@@ -123,7 +124,8 @@ func (s *splitter) insert(node int32, start int) {
 		}
 	}
 	for i := start; i < end && from != to; i += s.Corners {
-		a, b := slices.Index(s.Simplices[i:i+s.Corners], from), slices.Index(s.Simplices[i:i+s.Corners], to)
+		a := slices.Index(s.Simplices[i:i+s.Corners], from)
+		b := slices.Index(s.Simplices[i:i+s.Corners], to)
 		if a >= 0 && b >= 0 {
 			s.Simplices = append(s.Simplices, s.Simplices[i:i+s.Corners]...)
 			s.Simplices[i+a], s.Simplices[len(s.Simplices)-s.Corners+b] = node, node

@@ -20,7 +20,11 @@ func Read(path string) (*Document, error) {
 		return nil, err
 	}
 	if !info.Mode().IsRegular() || info.Size() > maxBytes {
-		return nil, fmt.Errorf("%s: meshz reads XDMF from a regular file of at most %d MiB; keep values in HDF5, not inline", path, maxBytes>>20)
+		return nil, fmt.Errorf(
+			"%s: meshz reads XDMF from a regular file of at most %d MiB; keep values in HDF5, not inline",
+			path,
+			maxBytes>>20,
+		)
 	}
 	data, err := os.ReadFile(path)
 	if err != nil {
@@ -37,13 +41,15 @@ func Read(path string) (*Document, error) {
 // It reads the given path, or else looks in the file's folder, first under the file's own name.
 func Describing(file, given string) (document *Document, name string, err error) {
 	if given != "" {
-		if document, err = Read(given); err != nil {
+		document, err = Read(given)
+		if err != nil {
 			return nil, "", err
 		}
 		if files := document.Files(); len(files) == 1 {
 			return document, files[0], nil // the file may be a copy under another name
 		}
-		if name = document.nameOf(file); name == "" {
+		name = document.nameOf(file)
+		if name == "" {
 			return nil, "", fmt.Errorf("%s does not describe it; give its own XDMF file", given)
 		}
 		return document, name, nil

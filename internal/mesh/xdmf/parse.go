@@ -86,7 +86,8 @@ func (p *parser) tree(data []byte) (*element, error) {
 			if key := e.name + "/" + e.attributes["name"]; p.named[key] == nil {
 				p.named[key] = e
 			}
-			if top.children, open = append(top.children, e), append(open, e); len(open) > maxDepth {
+			top.children, open = append(top.children, e), append(open, e)
+			if len(open) > maxDepth {
 				return nil, fmt.Errorf("elements are nested more than %d deep", maxDepth)
 			}
 		case xml.EndElement:
@@ -178,10 +179,12 @@ func (e *element) lower(otherwise string, names ...string) string {
 
 func (p *parser) grid(e *element) (g Grid) {
 	if p.geometry != nil {
-		g.GeometryType, g.Geometry = p.geometry.lower("xyz", "geometrytype", "type"), p.items(p.geometry, 3)
+		g.GeometryType = p.geometry.lower("xyz", "geometrytype", "type")
+		g.Geometry = p.items(p.geometry, 3)
 	}
 	if p.topology != nil {
-		g.TopologyType, g.Topology = p.topology.lower("", "topologytype", "type"), append(p.items(p.topology, 1), Item{})[0]
+		g.TopologyType = p.topology.lower("", "topologytype", "type")
+		g.Topology = append(p.items(p.topology, 1), Item{})[0]
 		g.Base, _ = strconv.Atoi(p.topology.lower("0", "baseoffset"))
 		for word := range strings.FieldsSeq(p.topology.lower("0", "numberofelements", "dimensions")) {
 			if dim, _ := strconv.ParseInt(word, 10, 32); len(g.Dims) < 4 {
@@ -192,7 +195,10 @@ func (p *parser) grid(e *element) (g Grid) {
 	for _, child := range e.children {
 		if child.name == "attribute" {
 			for _, item := range p.items(child, 9) {
-				g.Attributes = append(g.Attributes, Attribute{item, child.attributes["name"], child.lower("node", "center")})
+				g.Attributes = append(
+					g.Attributes,
+					Attribute{item, child.attributes["name"], child.lower("node", "center")},
+				)
 			}
 		}
 	}
@@ -208,12 +214,19 @@ func (p *parser) items(e *element, limit int) (items []Item) {
 			continue
 		}
 		queue = append(queue, item.children[:min(len(item.children), 64)]...)
-		if split := bytes.LastIndexByte(item.text, ':'); split > 0 && strings.HasPrefix(item.lower("", "format"), "hdf") {
+		if split := bytes.LastIndexByte(
+			item.text,
+			':',
+		); split > 0 &&
+			strings.HasPrefix(item.lower("", "format"), "hdf") {
 			file := string(item.text[:split])
 			if !filepath.IsAbs(file) {
 				file = filepath.Join(p.folder, file)
 			}
-			items = append(items, Item{filepath.Clean(file), "/" + strings.TrimPrefix(string(item.text[split+1:]), "/")})
+			items = append(
+				items,
+				Item{filepath.Clean(file), "/" + strings.TrimPrefix(string(item.text[split+1:]), "/")},
+			)
 		}
 	}
 	return items

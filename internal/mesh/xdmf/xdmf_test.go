@@ -29,7 +29,10 @@ func TestIncludesReferencesAndHyperslabs(t *testing.T) {
 		t.Fatal(err)
 	}
 	const want = "{x_y triangle [{run/m.h5 /x} {run/m.h5 /y}] {run/m.h5 /t} [7] 1 [{{run/a.h5 /p} p node} {{run/b.h5 /q} q cell}]}"
-	if got := fmt.Sprint(d.Grids[0]); got != want || !slices.Equal(d.Files(), []string{"run/a.h5", "run/b.h5", "run/m.h5"}) {
+	if got := fmt.Sprint(
+		d.Grids[0],
+	); got != want ||
+		!slices.Equal(d.Files(), []string{"run/a.h5", "run/b.h5", "run/m.h5"}) {
 		t.Errorf("got %s in %v", got, d.Files())
 	}
 }
@@ -44,11 +47,19 @@ func TestBadDocumentsAreRefused(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add([]byte(series))
-	f.Add([]byte(`<Xdmf><Grid Name="g"><Geometry Name="a" Reference="Geometry[@Name='a']"><DataItem Name="d"><DataItem Reference="DataItem[@Name='d']"/></DataItem></Geometry></Grid></Xdmf>`))
+	f.Add(
+		[]byte(
+			`<Xdmf><Grid Name="g"><Geometry Name="a" Reference="Geometry[@Name='a']"><DataItem Name="d"><DataItem Reference="DataItem[@Name='d']"/></DataItem></Geometry></Grid></Xdmf>`,
+		),
+	)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		d, err := Parse(data, "run")
 		for i := 0; err == nil && i < len(d.Grids); i++ {
-			if slices.ContainsFunc(d.Grids[i].Attributes, func(a Attribute) bool { return a.File == "" || a.Path[0] != '/' }) || len(d.Grids[i].Geometry) > 3 {
+			if slices.ContainsFunc(
+				d.Grids[i].Attributes,
+				func(a Attribute) bool { return a.File == "" || a.Path[0] != '/' },
+			) ||
+				len(d.Grids[i].Geometry) > 3 {
 				t.Fatalf("malformed: %+v", d.Grids[i])
 			}
 		}

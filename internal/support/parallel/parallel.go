@@ -69,7 +69,8 @@ func Ordered[R any](n, threads int, produce func(i int) (R, error), consume func
 		for turn != i {
 			changed.Wait()
 		}
-		if turn++; failed {
+		turn++
+		if failed {
 			return nil
 		}
 		if err == nil {

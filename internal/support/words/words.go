@@ -32,7 +32,8 @@ func Distance(word, name string) int {
 // edits is the number of letters to add, drop or change to turn the start of one word into that of another.
 func edits(a, b string) int {
 	const longest = 256
-	a, b = a[:min(len(a), longest)], b[:min(len(b), longest)]
+	a = a[:min(len(a), longest)]
+	b = b[:min(len(b), longest)]
 	row := make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
