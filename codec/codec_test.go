@@ -163,9 +163,7 @@ func TestHazardousMeshesStillCompress(t *testing.T) {
 					values,
 					codec.Shape{Outer: 1, Points: len(values), Inner: 1},
 					codec.Options{Bound: 1e-3, Predictor: predictor},
-				); size > 2*len(
-					values,
-				) {
+				); size > 2*len(values) {
 					t.Errorf("predictor %d needs %d bytes for %d values", predictor, size, len(values))
 				}
 			}
@@ -218,12 +216,7 @@ func TestStreamsDoNotDependOnThreadsOrOnWhatAPlanHasSeen(t *testing.T) {
 	var group sync.WaitGroup
 	for range 3 {
 		group.Go(func() {
-			if stream, err := codec.Encode(
-				values,
-				shape,
-				shared,
-				codec.Options{Bound: 1e-3, Threads: 8},
-			); err != nil ||
+			if stream, err := codec.Encode(values, shape, shared, codec.Options{Bound: 1e-3, Threads: 8}); err != nil ||
 				!bytes.Equal(stream, alone) {
 				t.Errorf("the stream differs, with error %v", err)
 			}
@@ -251,10 +244,7 @@ func TestMisuseIsAnError(t *testing.T) {
 		shape,
 		newPlan(t, &mesh.Mesh{Points: m.Points}),
 		codec.Options{Bound: 1, Predictor: codec.Traversal},
-	); !errors.Is(
-		err,
-		codec.ErrNoSimplices,
-	) {
+	); !errors.Is(err, codec.ErrNoSimplices) {
 		t.Errorf("traversal with no simplices: %v", err)
 	}
 	if _, err := codec.NewPlan(&mesh.Mesh{Points: m.Points, Corners: 3, Simplices: []int32{0, 1, 400}}); err == nil {
@@ -267,13 +257,7 @@ func TestMisuseIsAnError(t *testing.T) {
 		t.Errorf("another mesh: %v", err)
 	}
 	stream[0] += 1 << 4
-	if err := codec.Decode(
-		values,
-		shape,
-		plan,
-		sealed(stream[:len(stream)-4]),
-		0,
-	); !errors.Is(
+	if err := codec.Decode(values, shape, plan, sealed(stream[:len(stream)-4]), 0); !errors.Is(
 		err,
 		codec.ErrUnsupported,
 	) {

@@ -70,13 +70,7 @@ func FuzzDecode(f *testing.F) {
 		if codec.Decode(first, smallShape, plan, sealed(data), 1) != nil {
 			return
 		}
-		if err := codec.Decode(
-			second,
-			smallShape,
-			plan,
-			sealed(data),
-			1,
-		); err != nil ||
+		if err := codec.Decode(second, smallShape, plan, sealed(data), 1); err != nil ||
 			!bytes.Equal(wire.Bytes(first), wire.Bytes(second)) {
 			t.Fatalf("the same stream gave other values, with error %v", err)
 		}

@@ -69,19 +69,9 @@ func TestGoldenStreams(t *testing.T) {
 			golden[float64](t, name+"tight", m, codec.Shape{Outer: 1, Inner: 1}, options)
 		}
 	}
-	golden[float32](
-		t,
-		"kriging-steps",
-		meshes[0],
-		codec.Shape{Outer: 3, Inner: 4},
-		codec.Options{Bound: 0.02, Cycle: 4},
-	)
-	golden[float32](
-		t,
-		"kriging-tiles",
-		synthetic.Plane(260, 0.5, random),
-		codec.Shape{Outer: 1, Inner: 1},
-		codec.Options{Bound: 0.02},
-	)
+	golden[float32](t, "kriging-steps", meshes[0], codec.Shape{Outer: 3, Inner: 4},
+		codec.Options{Bound: 0.02, Cycle: 4})
+	golden[float32](t, "kriging-tiles", synthetic.Plane(260, 0.5, random), codec.Shape{Outer: 1, Inner: 1},
+		codec.Options{Bound: 0.02})
 	golden[float32](t, "exact", meshes[0], codec.Shape{Outer: 1, Inner: 1}, codec.Options{})
 }

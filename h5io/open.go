@@ -39,10 +39,8 @@ func (f *File) find(name string) (*tree.Object, error) {
 	if o := f.file.Find(name); o != nil && o.IsVariable() && o.Type.Numeric() && !o.Space.Null {
 		return o, nil
 	}
-	return nil, inFile(
-		f.file.Path,
-		fmt.Errorf("it has no numeric variable %q; %s", name, words.Suggest(name, f.Variables())),
-	)
+	return nil, inFile(f.file.Path,
+		fmt.Errorf("it has no numeric variable %q; %s", name, words.Suggest(name, f.Variables())))
 }
 
 // Shape returns the length of each axis of a variable.
@@ -66,14 +64,8 @@ func (f *File) Read(name string, start, count []int64) ([]float64, error) {
 		inside = start[axis] >= 0 && count[axis] >= 0 && count[axis] <= o.Space.Dims[axis]-start[axis]
 	}
 	if !inside {
-		return nil, fmt.Errorf(
-			"%s: %s has shape %v, so it has no slab of %v at %v",
-			f.file.Path,
-			name,
-			o.Space.Dims,
-			count,
-			start,
-		)
+		return nil, fmt.Errorf("%s: %s has shape %v, so it has no slab of %v at %v",
+			f.file.Path, name, o.Space.Dims, count, start)
 	}
 	box := tree.Box{Start: start, Count: count}
 	data, err := f.file.ReadAny(o, box)

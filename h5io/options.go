@@ -16,7 +16,8 @@ type Options struct {
 	Threads int
 }
 
-// Bound is how close a variable must stay. Where several fields are set the tightest holds, and with none it stays exact.
+// Bound is how close a variable must stay. Where several fields are set the tightest holds,
+// and with none it stays exact.
 type Bound struct {
 	// Abs is in the variable's units, Rel a fraction of its range, and Pwrel a fraction of each value.
 	Abs, Rel, Pwrel float64

@@ -60,11 +60,8 @@ func randomFile[T wire.Float](t *testing.T, random *rand.Rand, path string) ([]T
 	}
 	traversable := m.Corners == 3 && m.Len() > 0
 	if traversable {
-		h.Dimensions = append(
-			h.Dimensions,
-			classic.Dimension{Name: "nVertices", Length: int64(m.Len())},
-			classic.Dimension{Name: "vertexDegree", Length: 3},
-		)
+		h.Dimensions = append(h.Dimensions, classic.Dimension{Name: "nVertices", Length: int64(m.Len())},
+			classic.Dimension{Name: "vertexDegree", Length: 3})
 		for i := range m.Simplices {
 			m.Simplices[i]++
 		}
@@ -125,12 +122,7 @@ func holdPromises[T wire.Float](t *testing.T, random *rand.Rand) {
 	// 7: a failure damages no input.
 	cancelled, cancel := context.WithCancel(ctx)
 	cancel()
-	if _, err := h5io.Compress(
-		cancelled,
-		in("a"),
-		in("a"),
-		options,
-	); !errors.Is(err, context.Canceled) ||
+	if _, err := h5io.Compress(cancelled, in("a"), in("a"), options); !errors.Is(err, context.Canceled) ||
 		!bytes.Equal(read(t, in("a")), original) {
 		t.Fatalf("a cancelled run gave %v, or changed the input", err)
 	}

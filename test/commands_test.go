@@ -31,13 +31,8 @@ func TestInPlaceInEveryContainerAndLayout(t *testing.T) {
 					0,
 					says("variable", "bound", "predictor", "bytes before", "ratio", "kriging"),
 					words("compress --rel 1e-3 --in-place a.nc --layout "+layout)...)
-				f.expect(
-					0,
-					says("temperature:meshz_mesh = \"mpas\"", "meshz_mesh_hash", "meshz restore -o"),
-					"ncdump",
-					"-h",
-					"a.nc",
-				)
+				f.expect(0, says("temperature:meshz_mesh = \"mpas\"", "meshz_mesh_hash", "meshz restore -o"), "ncdump",
+					"-h", "a.nc")
 				f.expect(0, says("skipped", "already compressed"), words("compress --rel 1 --in-place a.nc")...)
 				f.meshz("verify original.nc a.nc")
 				f.meshz("restore -o marked.nc a.nc")
@@ -96,20 +91,13 @@ func TestMeshFromAnotherFile(t *testing.T) {
 		says("history.nc", "traversal", "--mesh"),
 		words("compress --rel 1e-3 -o c.nc --predictor traversal history.nc")...)
 	for _, predictor := range []string{"kriging", "traversal"} {
-		if r := f.roundTrip(
-			"history.nc",
-			"--rel 1e-3 --predictor "+predictor,
-			"--mesh",
-			"mesh.nc",
-		); r.MeshBytes == 0 ||
+		if r := f.roundTrip("history.nc", "--rel 1e-3 --predictor "+predictor, "--mesh", "mesh.nc"); r.MeshBytes == 0 ||
 			f.variable(r, "ssh").Predictor != predictor {
 			t.Errorf("%s: %+v", predictor, r)
 		}
 	}
 	forced := f.result("compress -f --rel 1e-1 --predictor kriging --mesh mesh.nc -o c.nc history.nc")
-	if auto := f.result(
-		"compress -f --rel 1e-1 --mesh mesh.nc -o c.nc history.nc",
-	); auto.MeshBytes != 0 ||
+	if auto := f.result("compress -f --rel 1e-1 --mesh mesh.nc -o c.nc history.nc"); auto.MeshBytes != 0 ||
 		auto.BytesAfter >= forced.BytesAfter {
 		t.Errorf("auto made %d bytes, and an embedded mesh %d", auto.BytesAfter, forced.BytesAfter)
 	}
@@ -139,24 +127,15 @@ variables:
 	planned := f.result("compress --config b.yaml --dry-run --in-place a.nc")
 	done := f.roundTrip("a.nc", "--config b.yaml")
 	for name, rule := range map[string]string{"ssh": "default", "temperature": "temperature", "normalVelocity": "*a*", "bottomDepth": "bottomDepth", "salinity": "", "latCell": "", "latEdge": ""} {
-		if p, d := f.variable(
-			planned,
-			name,
-		), f.variable(
-			done,
-			name,
-		); p.Lossy != (rule != "") || d.Lossy != p.Lossy ||
+		if p, d := f.variable(planned, name), f.variable(done, name); p.Lossy != (rule != "") || d.Lossy != p.Lossy ||
 			p.Lossy && (p.Rule != rule || *p.Bound != *d.Bound) {
 			t.Errorf("%s: planned %+v, done %+v", name, p, d)
 		}
 	}
 	if *f.variable(done, "temperature").Bound != 0.01 ||
 		math.Abs(float64(planned.BytesAfter)/float64(done.BytesAfter)-1) > 0.1 {
-		t.Errorf(
-			"the tighter bound does not hold, or %d bytes were planned for %d",
-			planned.BytesAfter,
-			done.BytesAfter,
-		)
+		t.Errorf("the tighter bound does not hold, or %d bytes were planned for %d",
+			planned.BytesAfter, done.BytesAfter)
 	}
 
 	f.copy("a.nc", "kept.nc")
@@ -170,10 +149,7 @@ func TestVerifyCatchesBrokenBounds(t *testing.T) {
 	f := newFolder(t)
 	f.sample("a.nc")
 	f.roundTrip("a.nc", "--rel 1e-3")
-	if v := f.variable(
-		f.result("verify a.nc r.nc"),
-		"temperature",
-	); !v.OK || *v.MaxError > *v.Bound || *v.PSNR < 60 ||
+	if v := f.variable(f.result("verify a.nc r.nc"), "temperature"); !v.OK || *v.MaxError > *v.Bound || *v.PSNR < 60 ||
 		*v.CPSNR < *v.PSNR {
 		t.Errorf("%+v", v.Metrics)
 	}

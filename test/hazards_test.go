@@ -59,10 +59,8 @@ func TestShapes(t *testing.T) {
 			if f.variable(result, "lookAlike").Location != "" || result.Ratio < 3 {
 				t.Errorf("an axis was taken for the mesh's by its length, or the file is bloated: %+v", result)
 			}
-			f.write(
-				"all.yaml",
-				[]byte("variables: {seventeen: {abs: 0.1}, single: {rel: 0.1}, noRecords: {abs: 1}, scalar: {abs: 1}}"),
-			)
+			f.write("all.yaml",
+				[]byte("variables: {seventeen: {abs: 0.1}, single: {rel: 0.1}, noRecords: {abs: 1}, scalar: {abs: 1}}"))
 			f.roundTrip("a.nc", "--config all.yaml")
 		})
 	}
@@ -98,10 +96,7 @@ func TestNetCDFStructure(t *testing.T) {
 func TestClassicOddities(t *testing.T) {
 	f := newFolder(t)
 	f.hazard("classic")
-	if v := f.variable(
-		f.roundTrip("a.nc", "--rel 1e-3"),
-		"field",
-	); *v.Bound > 0.01 ||
+	if v := f.variable(f.roundTrip("a.nc", "--rel 1e-3"), "field"); *v.Bound > 0.01 ||
 		!bytes.Contains(f.read("r.nc"), []byte("\x0d_NCProperties")) {
 		t.Errorf("a fill of another type was not seen, or an attribute was lost: %+v", v)
 	}
@@ -130,22 +125,14 @@ func TestPlainHDF5(t *testing.T) {
 		f.meshz("restore -f -o r.h5 b.h5")
 		f.run("check.py", "a.h5", "r.h5")
 		f.meshz("restore --in-place --no-provenance b.h5")
-		if want, got := structure(
-			"a.h5",
-		), structure(
-			"b.h5",
-		); got != want ||
+		if want, got := structure("a.h5"), structure("b.h5"); got != want ||
 			!bytes.HasPrefix(f.read("b.h5"), []byte("a user block")) {
 			t.Fatalf("the structure differs:\n%s\n%s", want, got)
 		}
 	}
 	f.meshz("compress --config lossless.yaml -o c.h5 a.h5")
 	f.meshz("restore -f -o r.h5 c.h5")
-	if differences := f.run(
-		"h5diff",
-		"a.h5",
-		"r.h5",
-	); strings.Contains(differences, "differences found") ||
+	if differences := f.run("h5diff", "a.h5", "r.h5"); strings.Contains(differences, "differences found") ||
 		dump("a.h5") != dump("r.h5") {
 		t.Errorf("a lossless round trip differs: %s", differences)
 	}
@@ -154,10 +141,7 @@ func TestPlainHDF5(t *testing.T) {
 func TestAFilterThatIsNotInstalled(t *testing.T) {
 	f := newFolder(t)
 	f.run("hazards.py", "unknown_filter", "a.h5")
-	if r := f.roundTrip(
-		"a.h5",
-		"--rel 1e-3",
-	); f.variable(r, "sealed").Lossy ||
+	if r := f.roundTrip("a.h5", "--rel 1e-3"); f.variable(r, "sealed").Lossy ||
 		!strings.Contains(r.Warnings[0], "filter 32000 is not installed") {
 		t.Errorf("%+v", r)
 	}

@@ -59,9 +59,7 @@ func TestThePluginWithThreadsForksAndSeveralMeshes(t *testing.T) {
 
 	helper := strings.TrimSpace(f.withPlugin().run("readers.py", "killed", "ssh", "c1", "r1"))
 	for deadline := time.Now().Add(20 * time.Second); ; time.Sleep(20 * time.Millisecond) {
-		if status, err := os.ReadFile(
-			"/proc/" + helper + "/status",
-		); err != nil ||
+		if status, err := os.ReadFile("/proc/" + helper + "/status"); err != nil ||
 			strings.Contains(string(status), "State:\tZ") {
 			break
 		} else if time.Now().

@@ -63,16 +63,10 @@ func TestEveryRealFile(t *testing.T) {
 		suggestion := decodeLines[suggest.Suggestion](f, f.meshz("suggest --json", append(mesh, file)...))[0]
 		f.write("suggested.yaml", []byte(suggestion.Config))
 		followed := f.result("compress -f --config suggested.yaml -o c.nc", append(mesh, file)...)
-		if got := payload(
-			followed,
-		); math.Abs(float64(got-suggestion.PayloadBytes)) > 0.2*float64(got) ||
+		if got := payload(followed); math.Abs(float64(got-suggestion.PayloadBytes)) > 0.2*float64(got) ||
 			strings.Contains(strings.Join(followed.Warnings, ""), "matches no") {
-			f.Errorf(
-				"%d bytes were estimated for %d, with warnings %v",
-				suggestion.PayloadBytes,
-				got,
-				followed.Warnings,
-			)
+			f.Errorf("%d bytes were estimated for %d, with warnings %v",
+				suggestion.PayloadBytes, got, followed.Warnings)
 		}
 	})
 }

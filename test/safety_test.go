@@ -66,9 +66,7 @@ func TestTwoHundredKills(t *testing.T) {
 			midway++
 		}
 		f.meshz(lines[step])
-		if litter, _ := filepath.Glob(
-			f.path(".meshz*"),
-		); litter != nil ||
+		if litter, _ := filepath.Glob(f.path(".meshz*")); litter != nil ||
 			!bytes.Equal(f.read("a.nc"), states[step+1]) {
 			t.Fatalf("after kill %d, running again did not finish, or left %v", kills, litter)
 		}
@@ -166,19 +164,8 @@ func TestDamageIsNamedAndSalvaged(t *testing.T) {
 	f.expect(1, says("temperature, step 1:", "maxLevelCell"), words("verify c.nc")...)
 	f.expect(1, says("c.nc", "--salvage"), words("restore --in-place c.nc")...)
 	f.expect(1, says("temperature, step 1:"), words("restore --salvage -o salvaged.nc c.nc")...)
-	f.sameOutput(
-		"r.nc",
-		"salvaged.nc",
-		"ncks",
-		"-H",
-		"--trd",
-		"-d",
-		"Time,0,2,2",
-		"-d",
-		"nCells,0,99",
-		"-v",
-		"temperature,ssh",
-	)
+	f.sameOutput("r.nc", "salvaged.nc", "ncks", "-H", "--trd", "-d", "Time,0,2,2", "-d", "nCells,0,99", "-v",
+		"temperature,ssh")
 	if lost := f.run(
 		"ncks",
 		"-H",
@@ -190,10 +177,7 @@ func TestDamageIsNamedAndSalvaged(t *testing.T) {
 		"-v",
 		"temperature",
 		"salvaged.nc",
-	); strings.Count(
-		lost,
-		"nan",
-	) != 60 {
+	); strings.Count(lost, "nan") != 60 {
 		t.Errorf("the lost step holds %s", lost)
 	}
 }

@@ -28,13 +28,8 @@ Examples:
 		o := new(compressFlags)
 		o.bounds = defineBounds(flags, bound.Kinds, "take bounds for each variable from `FILE`; see meshz help config")
 		o.defineOutput(flags)
-		flags.BoolVarP(
-			&o.dryRun,
-			"dry-run",
-			"n",
-			false,
-			"show each variable's rule and estimated size, and write nothing",
-		)
+		flags.BoolVarP(&o.dryRun, "dry-run", "n", false,
+			"show each variable's rule and estimated size, and write nothing")
 		how := &o.how
 		choiceFlag(flags, &how.Predictor, "predictor", "how to predict values", compress.PredictorNames()...)
 		choiceFlag(flags, &how.Layout, "layout", "how to store compressed variables", archive.Filter, archive.Opaque)
@@ -127,11 +122,7 @@ func compressTable(result *session.Result) string {
 	}
 	for _, v := range result.Variables {
 		row := []string{
-			v.Name,
-			boundText(v),
-			orDash(v.Predictor),
-			count(v.BytesBefore),
-			count(v.BytesAfter),
+			v.Name, boundText(v), orDash(v.Predictor), count(v.BytesBefore), count(v.BytesAfter),
 			ratio(v.Ratio),
 		}
 		if planned {

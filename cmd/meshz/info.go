@@ -42,10 +42,8 @@ Examples:
 				return inFile(paths[0], err)
 			}
 			c.warn(described.File, described.Warnings)
-			c.result(
-				described,
-				headline(described)+"\n"+meshTable(described.Meshes)+"\n"+variableTable(described.Variables),
-			)
+			c.result(described,
+				headline(described)+"\n"+meshTable(described.Meshes)+"\n"+variableTable(described.Variables))
 			return nil
 		}
 	},

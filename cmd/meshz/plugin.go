@@ -63,7 +63,9 @@ func findPlugin() (string, error) {
 		return "", err
 	}
 	own := filepath.Join(filepath.Dir(program), "../lib/hdf5/plugin")
-	for _, folder := range append([]string{own, filepath.Dir(program)}, filepath.SplitList(os.Getenv("HDF5_PLUGIN_PATH"))...) {
+	folders := []string{own, filepath.Dir(program)}
+	folders = append(folders, filepath.SplitList(os.Getenv("HDF5_PLUGIN_PATH"))...)
+	for _, folder := range folders {
 		if _, err := os.Stat(filepath.Join(folder, pluginName)); err == nil {
 			return filepath.Abs(folder)
 		}

@@ -64,14 +64,8 @@ func (p *progress) show(c *console) (stop func()) {
 func (p *progress) line(elapsed time.Duration, bar int) string {
 	bytes := p.bytesDone.Load()
 	done := min(max(float64(bytes)/float64(max(p.bytes, 1)), 0), 1)
-	line := fmt.Sprintf(
-		"%3.0f%%  %d/%d files  %s of %s",
-		100*done,
-		p.filesDone.Load(),
-		p.files,
-		size(bytes),
-		size(p.bytes),
-	)
+	line := fmt.Sprintf("%3.0f%%  %d/%d files  %s of %s",
+		100*done, p.filesDone.Load(), p.files, size(bytes), size(p.bytes))
 	if bar > 0 {
 		line = fmt.Sprintf("[%-*s] %s", bar, strings.Repeat("=", int(done*float64(bar))), line)
 	}

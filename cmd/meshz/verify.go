@@ -112,7 +112,8 @@ func metricsTable(result *session.Result) string {
 		text = table(rows)
 	}
 	if lacksCells {
-		text += "Continuous metrics shown as - are unavailable: they need a mesh with cells, in the file or from --mesh.\n"
+		text += "Continuous metrics shown as - are unavailable: " +
+			"they need a mesh with cells, in the file or from --mesh.\n"
 	}
 	return text + "Variables that are the same bit for bit: " + count(exact) + "\n"
 }

@@ -122,10 +122,10 @@ func (e *Errors) Add(other Errors) {
 	e.lo = min(e.lo, other.lo)
 	e.hi = max(e.hi, other.hi)
 	e.largest = max(e.largest, other.largest)
-	e.count = e.count + other.count
-	e.squares = e.squares + other.squares
-	e.integral = e.integral + other.integral
-	e.volume = e.volume + other.volume
+	e.count += other.count
+	e.squares += other.squares
+	e.integral += other.integral
+	e.volume += other.volume
 }
 
 // Max returns the largest error.

@@ -18,7 +18,8 @@ func near(t *testing.T, name string, got, want, tolerance float64) {
 	}
 }
 
-// quadrature integrates the square of a linear function over a simplex of unit size, by the midpoint rule on a collapsed cube.
+// quadrature integrates the square of a linear function over a simplex of unit size,
+// by the midpoint rule on a collapsed cube.
 func quadrature(corners []float64) float64 {
 	const n = 40
 	var sum, weights float64
@@ -26,14 +27,14 @@ func quadrature(corners []float64) float64 {
 		value, left, weight := 0.0, 1.0, 1.0
 		for _, corner := range corners[1:] {
 			share := left * (float64(i%n) + 0.5) / n
-			value = value + share*corner
+			value += share * corner
 			weight = weight * left
-			left = left - share
-			i = i / n
+			left -= share
+			i /= n
 		}
 		value += left * corners[0]
-		sum = sum + weight*value*value
-		weights = weights + weight
+		sum += weight * value * value
+		weights += weight
 	}
 	return sum / weights
 }
@@ -54,17 +55,12 @@ func TestCMSEAgreesWithQuadrature(t *testing.T) {
 				errors = append(errors, restored[corner]-original[corner])
 			}
 			if !slices.Contains(m.Simplex(i), 4) {
-				integral = integral + m.Size(i)*quadrature(errors)
-				volume = volume + m.Size(i)
+				integral += m.Size(i) * quadrature(errors)
+				volume += m.Size(i)
 			}
 		}
-		got := Measure(
-			original,
-			restored,
-			codec.Shape{Outer: 1, Points: len(original), Inner: 1},
-			[]float64{-999},
-			OnNodes(m),
-		)
+		got := Measure(original, restored, codec.Shape{Outer: 1, Points: len(original), Inner: 1}, []float64{-999},
+			OnNodes(m))
 		near(t, "CMSE", got.CMSE(), integral/volume, 2e-3)
 	}
 }
@@ -99,9 +95,7 @@ func TestKnownValues(t *testing.T) {
 		codec.Shape{Outer: 1, Points: 1, Inner: 1},
 		nil,
 		nil,
-	).CMSE(); !math.IsNaN(
-		cmse,
-	) {
+	).CMSE(); !math.IsNaN(cmse) {
 		t.Errorf("CMSE with no domain is %v", cmse)
 	}
 }

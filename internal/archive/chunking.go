@@ -65,14 +65,7 @@ func NewChunking(o *tree.Object, axes Axes) Chunking {
 
 	c := Chunking{Chunk: chunk, Points: int(points)}
 	perStep := tree.Product(chunk)
-	together := func(steps int64) int64 {
-		stepBytes := perStep * points * size
-		most := min(max(2<<20/stepBytes, min(16/perStep, 64<<20/stepBytes)), room/perStep)
-		if steps*stepBytes > 256<<10 {
-			most = min(most, (steps+1)/2)
-		}
-		return tree.Blocks([]int64{steps}, nil, max(most, 1))[0]
-	}
+	together := func(steps int64) int64 { return stepsTogether(steps, perStep, perStep*points*size, room) }
 	if axes.Time >= 0 {
 		chunk[axes.Time] = together(o.Space.Dims[axes.Time])
 		c.Cycle = int(perStep)
@@ -90,6 +83,23 @@ func NewChunking(o *tree.Object, axes Axes) Chunking {
 		c.Cycle = cycleWithin(layers, axes)
 	}
 	return c
+}
+
+// stepsTogether returns how many steps share a chunk that has room for some layers.
+func stepsTogether(steps, layersPerStep, stepBytes, room int64) int64 {
+	const (
+		smallChunkBytes = 2 << 20  // below this, what a chunk costs in any case counts
+		wantedLayers    = 16       // enough to fill the vector lanes, and to predict from
+		thinChunkBytes  = 64 << 20 // the most to decode for one step of a thin variable
+		tinyBytes       = 256 << 10
+	)
+	forSize := smallChunkBytes / stepBytes
+	forLayers := min(wantedLayers/layersPerStep, thinChunkBytes/stepBytes)
+	most := min(max(forSize, forLayers), room/layersPerStep)
+	if steps*stepBytes > tinyBytes {
+		most = min(most, (steps+1)/2) // so that one step never costs the whole variable
+	}
+	return tree.Blocks([]int64{steps}, nil, max(most, 1))[0]
 }
 
 // sourceUnit returns the source's own chunk extents along the layer axes, so that a cut falls between its chunks.
@@ -116,15 +126,18 @@ func cycleWithin(layers []int64, axes Axes) (cycle int) {
 
 // Allowed reports whether a chunk is within the limits.
 func (p Params) Allowed() bool {
-	if p.Size != 4 && p.Size != 8 || p.Outer < 1 || p.Inner < 1 || p.Points < 1 || p.Outer > mostLayers ||
-		p.Inner > mostLayers/p.Outer {
+	isFloat := p.Size == 4 || p.Size == 8
+	if !isFloat || min(p.Outer, p.Points, p.Inner) < 1 || p.Inner > mostLayers/p.Outer {
 		return false
 	}
 	layers := p.Outer * p.Inner
 	values := int64(p.Len())
-	if p.Hash == "" {
+	bytes := values * int64(p.Size)
+	switch {
+	case p.Hash == "":
 		return p.Points <= MostFreePoints && values <= mostFreeValues
+	case layers == 1:
+		return bytes <= MostLayerBytes
 	}
-	return values <= mostFreeValues || layers <= layersOnAnyMesh && values*int64(p.Size) <= MostChunkBytes ||
-		layers == 1 && values*int64(p.Size) <= MostLayerBytes
+	return values <= mostFreeValues || layers <= layersOnAnyMesh && bytes <= MostChunkBytes
 }

@@ -92,56 +92,70 @@ func (f *File) unwrap() (err error) {
 	return nil
 }
 
+// unwrapDataset notes a dataset that is compressed, and gives it the type and the shape of its values.
 func (f *File) unwrapDataset(o *tree.Object) (err error) {
 	entry := f.Manifest.Variables[key(o.Path)]
 	p := &packed{stored: *o, entry: entry}
 	switch {
 	case o.Storage.HasFilter(store.MeshzFilter):
-		if len(o.Storage.Filters) > 1 {
-			return problem.Unsupported(
-				"another tool has added filters to its compressed data; copy the file with the plugin and `nccopy -F none`",
-			)
-		}
-		p.Params, err = ParseParams(o.Storage.Filters[0].Values)
-		if err != nil {
-			return err
-		}
-		p.chunk = o.Storage.Chunk
+		err = p.fromFilter(o)
 	case entry != nil && entry.Original != nil && o.Type.Class == tree.Opaque:
-		original := entry.Original
-		o.Type = &original.Type
-		o.Space = tree.Space{Dims: entry.Dims, MaxDims: original.MaxDims}
-		o.Storage = tree.Storage{
-			Layout:   tree.Chunked,
-			Chunk:    entry.Chunk,
-			Fill:     f.Manifest.Storage[key(o.Path)].Fill,
-			FillTime: tree.FillIfSet,
-		}
-		p.Params = NewParams(o.Type, entry.Chunking, entry.Hash)
-		p.chunk = entry.Chunk
-		p.opaque = true
-		if !p.Allowed() || len(p.stored.Space.Dims) != 1 || p.stored.Type.Size != 1 ||
-			len(original.MaxDims) != len(entry.Dims) ||
-			o.Bytes() > tree.MaxBytes {
-			return errManifest
-		}
+		err = p.fromOpaque(o, f.Manifest.Storage[key(o.Path)].Fill)
 	case f.Compressed && o.Type.Named == opaqueTypePath:
 		return problem.Unsupported("it is opaque and has been renamed; give it its old name again, one of %s",
 			strings.Join(f.unmatchedEntries(), ", "))
 	default:
 		return nil
 	}
-	if o.Type.Class != tree.Float || o.Type.Size != p.Size || len(p.chunk) != len(o.Space.Dims) ||
-		slices.Min(append(p.chunk, 1)) < 1 ||
-		!p.holdsLossyChunks() && tree.Product(p.chunk)*int64(p.Size) > f.Roomy() {
+	if err != nil {
+		return err
+	}
+	if !p.suits(o, f.Roomy()) {
 		return errParams
 	}
 	p.grid = tree.NewGrid(tree.Whole(o.Space.Dims), p.chunk)
 	if int64(p.grid.Len()) > f.Size {
 		return problem.Corrupt("it declares more chunks than the file can hold")
 	}
-	f.packed[o.Path], f.Compressed = p, true
+	f.packed[o.Path] = p
+	f.Compressed = true
 	return nil
+}
+
+func (p *packed) fromFilter(o *tree.Object) (err error) {
+	if len(o.Storage.Filters) > 1 {
+		return problem.Unsupported("another tool has added filters to its compressed data; " +
+			"copy the file with the plugin and `nccopy -F none`")
+	}
+	p.chunk = o.Storage.Chunk
+	p.Params, err = ParseParams(o.Storage.Filters[0].Values)
+	return err
+}
+
+func (p *packed) fromOpaque(o *tree.Object, fill []byte) error {
+	original := p.entry.Original
+	o.Type = &original.Type
+	o.Space = tree.Space{Dims: p.entry.Dims, MaxDims: original.MaxDims}
+	o.Storage = tree.Storage{Layout: tree.Chunked, Chunk: p.entry.Chunk, Fill: fill, FillTime: tree.FillIfSet}
+	p.Params = NewParams(o.Type, p.entry.Chunking, p.entry.Hash)
+	p.chunk = p.entry.Chunk
+	p.opaque = true
+	isList := len(p.stored.Space.Dims) == 1 && p.stored.Type.Size == 1
+	soundShape := len(o.Space.MaxDims) == len(o.Space.Dims) && o.Bytes() <= tree.MaxBytes
+	if !p.Allowed() || !isList || !soundShape {
+		return errManifest
+	}
+	return nil
+}
+
+// suits reports whether the parameters and the chunks fit a dataset. Another tool's chunks may take some bytes.
+func (p *packed) suits(o *tree.Object, mostBytes int64) bool {
+	sameType := o.Type.Class == tree.Float && o.Type.Size == p.Size
+	isEmpty := func(extent int64) bool { return extent < 1 }
+	if !sameType || len(p.chunk) != len(o.Space.Dims) || slices.ContainsFunc(p.chunk, isEmpty) {
+		return false
+	}
+	return p.holdsLossyChunks() || tree.Product(p.chunk)*int64(p.Size) <= mostBytes
 }
 
 // Entry returns what the manifest says of a variable that is compressed, or nil.

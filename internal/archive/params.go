@@ -98,21 +98,11 @@ func (p Params) Extent(data []byte, fills []float64) quantize.Extent {
 // Measure compares two chunks.
 func (p Params) Measure(original, restored []byte, fills []float64, domain *metrics.Domain) metrics.Errors {
 	if p.Size == 4 {
-		return metrics.Measure(
-			wire.View[float32](original),
-			wire.View[float32](restored),
-			codec.Shape(p.Shape),
-			fills,
-			domain,
-		)
+		return metrics.Measure(wire.View[float32](original), wire.View[float32](restored), codec.Shape(p.Shape), fills,
+			domain)
 	}
-	return metrics.Measure(
-		wire.View[float64](original),
-		wire.View[float64](restored),
-		codec.Shape(p.Shape),
-		fills,
-		domain,
-	)
+	return metrics.Measure(wire.View[float64](original), wire.View[float64](restored), codec.Shape(p.Shape), fills,
+		domain)
 }
 
 // Swap converts a chunk between little-endian and its order in the file.

@@ -110,11 +110,9 @@ func (f *File) Read(o *tree.Object, box tree.Box, data []byte) error {
 func (f *File) ReadBlock(o *tree.Object, box tree.Box, buffer []byte) ([]byte, error) {
 	data := buffer[:int(box.Len())*o.Type.Size]
 	if p := f.packed[o.Path]; p != nil {
-		if touched := tree.NewGrid(
-			box,
-			p.chunk,
-		); touched.Len() == 1 &&
-			int(tree.Product(p.chunk))*p.Size == len(buffer) {
+		touched := tree.NewGrid(box, p.chunk)
+		holdsAChunk := int(tree.Product(p.chunk))*p.Size == len(buffer)
+		if touched.Len() == 1 && holdsAChunk {
 			err := f.decode(p, touched.Cell(0), buffer)
 			if len(data) < len(buffer) {
 				tree.Copy(data, box, buffer, touched.Cell(0), p.Size) // rows only move towards the start

@@ -120,11 +120,8 @@ func (c *Comparison) judge(t tally, o *Outcome) string {
 	case c.ours && (t.after.Min < t.before.Min || t.after.Max > t.before.Max):
 		return "values have left the original's range"
 	case goal.Margin(o.Errors) < 0:
-		return fmt.Sprintf(
-			"its PSNR of %.1f dB or CPSNR of %.1f dB is below the floor",
-			o.Errors.PSNR(),
-			o.Errors.CPSNR(),
-		)
+		return fmt.Sprintf("its PSNR of %.1f dB or CPSNR of %.1f dB is below the floor",
+			o.Errors.PSNR(), o.Errors.CPSNR())
 	}
 	return ""
 }

@@ -30,10 +30,10 @@ type tally struct {
 func newTally() tally { return tally{before: quantize.Nothing(), after: quantize.Nothing()} }
 
 func (t *tally) add(other tally) {
-	t.beyond = t.beyond + other.beyond
-	t.specials = t.specials + other.specials
-	t.zeros = t.zeros + other.zeros
-	t.becameFill = t.becameFill + other.becameFill
+	t.beyond += other.beyond
+	t.specials += other.specials
+	t.zeros += other.zeros
+	t.becameFill += other.becameFill
 	t.largest = max(t.largest, other.largest)
 	t.largestShare = max(t.largestShare, other.largestShare)
 	t.before = t.before.Union(other.before)

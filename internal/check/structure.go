@@ -68,8 +68,7 @@ func firstMissing(from, in *tree.Object) string {
 			continue
 		}
 		other, ok := others[a.Name]
-		if !ok || !store.SameType(a.Type, other.Type) || !slices.Equal(a.Dims, other.Dims) ||
-			!bytes.Equal(a.Data, other.Data) {
+		if !ok || !sameAttribute(a, other) {
 			return a.Name
 		}
 	}
@@ -115,4 +114,8 @@ func Bytes(original *store.File, compressed *archive.File) error {
 		}
 	}
 	return original.Rebuilds(root, format)
+}
+
+func sameAttribute(a, b tree.Attribute) bool {
+	return store.SameType(a.Type, b.Type) && slices.Equal(a.Dims, b.Dims) && bytes.Equal(a.Data, b.Data)
 }

@@ -104,11 +104,8 @@ func (t *Transfer) Run(ctx context.Context) error {
 		if err := ctx.Err(); err != nil {
 			return block{}, err
 		}
-		after, _ := slices.BinarySearchFunc(
-			t.copies,
-			i+1,
-			func(d dataCopy, n int) int { return cmp.Compare(d.first, n) },
-		)
+		after, _ := slices.BinarySearchFunc(t.copies, i+1,
+			func(d dataCopy, n int) int { return cmp.Compare(d.first, n) })
 		d := t.copies[after-1]
 		return t.prepare(d, i-d.first)
 	}
@@ -196,7 +193,8 @@ func (t *Transfer) copyChunks(d dataCopy) error {
 	return survey.Unreadable(t.From, d.source, whole, err)
 }
 
-// lostValue returns what stands for a value that is lost: the declared fill, or else NaN, which no reader takes for data.
+// lostValue returns what stands for a value that is lost: the declared fill, or else NaN,
+// which no reader takes for data.
 func lostValue(o *tree.Object) []byte {
 	if o.Type.Class != tree.Float {
 		return o.Storage.Fill

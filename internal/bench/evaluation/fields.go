@@ -96,10 +96,8 @@ func withSurvey(path, meshPath string, use func(*survey.Survey)) {
 		return
 	}
 	defer file.Close()
-	if s, err := survey.New(
-		file,
-		survey.Options{Config: &config.Config{Default: bound.Goal{Rel: 1}}, Mesh: meshFile, WantCells: true},
-	); err == nil {
+	everything := &config.Config{Default: bound.Goal{Rel: 1}}
+	if s, err := survey.New(file, survey.Options{Config: everything, Mesh: meshFile, WantCells: true}); err == nil {
 		defer s.Close()
 		use(s)
 	}
@@ -107,13 +105,11 @@ func withSurvey(path, meshPath string, use func(*survey.Survey)) {
 
 func fieldsOf(path, meshPath string) (fields []*field) {
 	withSurvey(path, meshPath, func(s *survey.Survey) {
-		slices.SortStableFunc(
-			s.Fields,
-			func(a, b *survey.Field) int { return cmp.Compare(b.Space.Len(), a.Space.Len()) },
-		)
+		slices.SortStableFunc(s.Fields,
+			func(a, b *survey.Field) int { return cmp.Compare(b.Space.Len(), a.Space.Len()) })
 		for _, candidate := range s.Fields {
-			if !candidate.Lossy() || candidate.Site == nil || candidate.Site.Size < leastPoints ||
-				len(fields) == fieldsPerFile {
+			onLargeMesh := candidate.Site != nil && candidate.Site.Size >= leastPoints
+			if !candidate.Lossy() || !onLargeMesh || len(fields) == fieldsPerFile {
 				continue
 			}
 			chunks := candidate.Cut(candidate.Axes)
@@ -137,13 +133,12 @@ func fieldsOf(path, meshPath string) (fields []*field) {
 	return fields
 }
 
-// splitSeries finds the variables that recur in three or more files of a folder. Only the first of each counts as distinct.
+// splitSeries finds the variables that recur in three or more files of a folder.
+// Only the first of each counts as distinct.
 func splitSeries(fields []*field) (distinct []*field, series [][]*field) {
 	for _, f := range fields {
-		alike := slices.DeleteFunc(
-			slices.Clone(fields),
-			func(g *field) bool { return g.name != f.name || filepath.Dir(g.file) != filepath.Dir(f.file) },
-		)
+		alike := slices.DeleteFunc(slices.Clone(fields),
+			func(g *field) bool { return g.name != f.name || filepath.Dir(g.file) != filepath.Dir(f.file) })
 		if len(alike) < 3 || alike[0] == f {
 			distinct = append(distinct, f)
 		}

@@ -46,13 +46,8 @@ func predictor(p stream.Method) func(*field, float64) *trial {
 		}
 		t := &trial{restored: make([]byte, len(f.data))}
 		started := time.Now()
-		compressed := must(
-			f.params.Encode(
-				f.data,
-				must(stream.NewPlan(f.mesh)),
-				stream.Options{Bound: bound, Fills: f.fills, Method: p},
-			),
-		)
+		options := stream.Options{Bound: bound, Fills: f.fills, Method: p}
+		compressed := must(f.params.Encode(f.data, must(stream.NewPlan(f.mesh)), options))
 		t.bytes = int64(len(compressed))
 		t.compress = time.Since(started)
 		check(f.params.Decode(t.restored, must(stream.NewPlan(f.mesh)), compressed, 0))
@@ -73,6 +68,16 @@ func temporary(name string) string { return filepath.Join(*scratch, name) }
 
 func sizeOf(path string) int64 { return must(os.Stat(path)).Size() }
 
+// floatTypes describes the floats of each size.
+var floatTypes = map[int]struct {
+	flag         string // of an array peer
+	mantissaBits int
+	classic      classic.Type
+}{
+	4: {"-f", 23, classic.Float32},
+	8: {"-d", 52, classic.Float64},
+}
+
 // arrayPeer is a compressor of raw arrays. Both known ones share their flags but for the bound.
 type arrayPeer struct {
 	program string
@@ -91,7 +96,7 @@ func arrayPeers() []arrayPeer {
 func (p arrayPeer) commands(raw string, size int, dims []int, bound float64) (compress, restore []string) {
 	shared := []string{
 		p.program,
-		map[int]string{4: "-f", 8: "-d"}[size],
+		floatTypes[size].flag,
 		"-z",
 		raw + ".packed",
 		"-" + strconv.Itoa(len(dims)),
@@ -132,10 +137,8 @@ func withoutFills(f *field) []byte {
 func (p arrayPeer) best(f *field, bound float64) (best *trial) {
 	raw := temporary("field.raw")
 	check(os.WriteFile(raw, withoutFills(f), 0o644))
-	shaped := slices.DeleteFunc(
-		[]int{f.params.Inner, f.params.Points, f.params.Outer},
-		func(dim int) bool { return dim == 1 },
-	)
+	shaped := slices.DeleteFunc([]int{f.params.Inner, f.params.Points, f.params.Outer},
+		func(dim int) bool { return dim == 1 })
 	for _, dims := range slices.CompactFunc([][]int{{f.params.Len()}, shaped}, slices.Equal) {
 		compress, restore := p.commands(raw, f.params.Size, dims, bound)
 		t := &trial{compress: execute(compress...), restore: execute(restore...)}
@@ -150,19 +153,15 @@ func (p arrayPeer) best(f *field, bound float64) (best *trial) {
 
 // keptBits returns how many bits of mantissa keep rounding within a bound, up to some magnitude.
 func keptBits(largest, bound float64, size int) int {
-	return min(
-		max(int(math.Ceil(math.Floor(math.Log2(largest))-math.Log2(bound)))-1, 1),
-		map[int]int{4: 23, 8: 52}[size],
-	)
+	return min(max(int(math.Ceil(math.Floor(math.Log2(largest))-math.Log2(bound)))-1, 1),
+		floatTypes[size].mantissaBits)
 }
 
 var bitRoundCommand = []string{"ncks", "-O", "-h", "-4", "-L", "1", "--baa=8"}
 
 func bitRound(f *field, bound float64) *trial {
-	return throughNetCDF(
-		f,
-		append(bitRoundCommand, "--ppc", fmt.Sprint("v=", keptBits(f.extent.Largest(), bound, f.params.Size))),
-	)
+	return throughNetCDF(f,
+		append(bitRoundCommand, "--ppc", fmt.Sprint("v=", keptBits(f.extent.Largest(), bound, f.params.Size))))
 }
 
 func deflate(f *field, _ float64) *trial { return throughNetCDF(f, []string{"nccopy", "-d1", "-s"}) }
@@ -179,7 +178,7 @@ func throughNetCDF(f *field, command []string) *trial {
 			{
 				Name:       "v",
 				Dimensions: []int{0, 1, 2},
-				Type:       map[int]classic.Type{4: classic.Float32, 8: classic.Float64}[f.params.Size],
+				Type:       floatTypes[f.params.Size].classic,
 			},
 		},
 	}

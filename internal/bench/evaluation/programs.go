@@ -45,16 +45,12 @@ func contenders(path string) (all []*contender) {
 			check(os.WriteFile(raw, withoutFills(f), 0o644))
 			last := int(variable.Space.Dims[len(variable.Space.Dims)-1])
 			for j, peer := range arrayPeers() {
-				compress, restore := peer.commands(
-					raw,
-					f.params.Size,
-					[]int{last, f.params.Points / last},
-					timedBound*extent.Width(),
-				)
+				compress, restore := peer.commands(raw, f.params.Size, []int{last, f.params.Points / last},
+					timedBound*extent.Width())
 				c := all[j]
 				c.compress = append(c.compress, compress)
 				c.restore = append(c.restore, restore)
-				c.packed = c.packed + 1
+				c.packed++
 				c.outputs = append(slices.Insert(c.outputs, 0, raw+".packed"), raw+".restored")
 			}
 			rounding = append(
@@ -86,11 +82,9 @@ func contenders(path string) (all []*contender) {
 	}
 	for _, n := range slices.Compact([]int{1, runtime.GOMAXPROCS(0)}) {
 		threads := fmt.Sprint("--threads=", n)
-		add(
-			"meshz "+threads,
+		add("meshz "+threads,
 			[]string{*program, "compress", threads, fmt.Sprint("--rel=", timedBound), "-o", packed, path},
-			[]string{*program, "restore", threads, "-o", restored, packed},
-		)
+			[]string{*program, "restore", threads, "-o", restored, packed})
 	}
 	inflate := []string{"nccopy", "-d0", packed, restored}
 	add("nccopy -d1 -s", []string{"nccopy", "-d1", "-s", path, packed}, inflate)
@@ -125,7 +119,8 @@ type usage struct {
 }
 
 func median(runs []usage) usage {
-	return slices.SortedFunc(slices.Values(runs), func(a, b usage) int { return cmp.Compare(a.Duration, b.Duration) })[len(runs)/2]
+	byTime := func(a, b usage) int { return cmp.Compare(a.Duration, b.Duration) }
+	return slices.SortedFunc(slices.Values(runs), byTime)[len(runs)/2]
 }
 
 // timePrograms times whole processes, in turns, so that a machine whose speed drifts treats them alike.

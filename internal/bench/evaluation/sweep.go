@@ -51,15 +51,8 @@ func sweep(fields []*field) {
 				if errors.Max() > rel*f.extent.Width() {
 					log.Printf("%s exceeds its bound of %g on %v", m.name, rel, f)
 				}
-				everything.add(
-					f,
-					m.name,
-					fmt.Sprint(rel),
-					t.ratio(f),
-					bits,
-					fmt.Sprintf("%.2f", errors.PSNR()),
-					fmt.Sprintf("%.2f", errors.CPSNR()),
-				)
+				everything.add(f, m.name, fmt.Sprint(rel), t.ratio(f), bits, fmt.Sprintf("%.2f", errors.PSNR()),
+					fmt.Sprintf("%.2f", errors.CPSNR()))
 				if s := &means[i*len(bounds)+j]; counts {
 					s.ratios, s.bits = append(s.ratios, t.ratio(f)), append(s.bits, bits)
 					s.psnr = append(s.psnr, errors.NRMSE())
@@ -127,12 +120,8 @@ func scaling() {
 			compress.add(m.name, float64(n*n), t.compress.Seconds()*1e6/float64(n*n))
 			restore.add(m.name, float64(n*n), t.restore.Seconds()*1e6/float64(n*n))
 			if n >= 1000 && (m.name == "kriging" || m.name == "traversal") {
-				rows.add(
-					n*n,
-					m.name,
-					t.compress.Seconds()/peer.compress.Seconds(),
-					t.restore.Seconds()/peer.restore.Seconds(),
-				)
+				rows.add(n*n, m.name, t.compress.Seconds()/peer.compress.Seconds(),
+					t.restore.Seconds()/peer.restore.Seconds())
 			}
 		}
 	}

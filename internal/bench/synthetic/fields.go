@@ -47,7 +47,8 @@ func Blobs(m *mesh.Mesh, angle float64) []float64 {
 	return values
 }
 
-// RandomField returns values of any magnitude and roughness, with special ones among them, and a bound of any tightness.
+// RandomField returns values of any magnitude and roughness, with special ones among them,
+// and a bound of any tightness.
 func RandomField[T wire.Float](random *rand.Rand, m *mesh.Mesh, shape codec.Shape) ([]T, codec.Options) {
 	pick := func(choices ...float64) float64 { return choices[random.IntN(len(choices))] }
 	size := pick(1, 1, 1, 1e-6, 1e5, 1e-40, 1e28)
@@ -82,7 +83,8 @@ func RandomField[T wire.Float](random *rand.Rand, m *mesh.Mesh, shape codec.Shap
 	return values, options
 }
 
-// Check returns how restored values break the codec's promises. It shares no code with the codec, and is exact at the edge.
+// Check returns how restored values break the codec's promises. It shares no code with the codec,
+// and is exact at the edge.
 func Check[T wire.Float](original, restored []T, options codec.Options) error {
 	special := func(x T) bool {
 		return x == 0 || !(math.Abs(float64(x)) < float64(T(1e30))) ||

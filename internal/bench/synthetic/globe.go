@@ -8,7 +8,8 @@ import (
 	"meshz/internal/coding/ieee"
 )
 
-// Globe returns a triangulated unit sphere of at least some points: an icosahedron with each face cut into equal triangles.
+// Globe returns a triangulated unit sphere of at least some points:
+// an icosahedron with each face cut into equal triangles.
 func Globe(points int) *mesh.Mesh {
 	var corners []ieee.Vec
 	for _, a := range []float64{-1, 1} {

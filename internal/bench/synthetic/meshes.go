@@ -67,7 +67,8 @@ func Stretch(m *mesh.Mesh, by [3]float64) {
 	}
 }
 
-// RandomMesh returns a small plane, cube, globe or cloud, which may be stretched, have holes, or have coincident points.
+// RandomMesh returns a small plane, cube, globe or cloud, which may be stretched, have holes,
+// or have coincident points.
 func RandomMesh(random *rand.Rand) *mesh.Mesh {
 	var m *mesh.Mesh
 	switch random.IntN(4) {

@@ -219,11 +219,8 @@ func gather() {
 	centre := add(smoothSum, mul(sub(sharpSum, smoothSum), div(busy, add(busy, broadcast(r.Offset(rowsCalm))))))
 	centre = apply(VMINPS, apply(VMAXPS, centre, broadcast(r.Offset(rowsLo))), broadcast(r.Offset(rowsHi)))
 	for k, value := range values {
-		scatters[k%2] = accumulate(
-			scatters[k%2],
-			sharp.Offset((neighbours+k)*vector),
-			apply(VANDPS, sub(value, centre), magnitude),
-		)
+		scatters[k%2] = accumulate(scatters[k%2], sharp.Offset((neighbours+k)*vector),
+			apply(VANDPS, sub(value, centre), magnitude))
 	}
 	const ahead = 1024 // bytes: the rows to come are new to the cache
 	PREFETCHT0(Mem{Base: states, Index: own, Scale: 4, Disp: ahead})
@@ -232,10 +229,8 @@ func gather() {
 	VMOVUPS(busy, Mem{Base: activities, Index: own, Scale: 4})
 	mean := mul(add(busy, broadcast(least)), add(add(scatters[0], scatters[1]), broadcast(least)))
 	VSQRTPS(mean, mean)
-	VMOVUPS(
-		add(add(mul(busy, broadcast(unit)), broadcast(two)), mul(mean, broadcast(r.Offset(rowsSpread)))),
-		Mem{Base: scales},
-	)
+	VMOVUPS(add(add(mul(busy, broadcast(unit)), broadcast(two)), mul(mean, broadcast(r.Offset(rowsSpread)))),
+		Mem{Base: scales})
 	for _, pointer := range []reg.GPVirtual{states, activities, scales} {
 		ADDQ(U8(vector), pointer)
 	}

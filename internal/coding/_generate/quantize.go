@@ -138,11 +138,8 @@ func conversions(width int) {
 	bound := q.parameter(linearBound)
 	q.loop(func() []reg.VecVirtual {
 		x, r := q.read(values), q.read(restored)
-		return append(
-			notFill(r),
-			holds(lessThan, apply(VSUBPD, x, r), bound),
-			holds(lessThan, apply(VSUBPD, r, x), bound),
-		)
+		return append(notFill(r), holds(lessThan, apply(VSUBPD, x, r), bound),
+			holds(lessThan, apply(VSUBPD, r, x), bound))
 	})
 
 	inside(width)
@@ -186,10 +183,8 @@ func inside(width int) {
 	x := load(values)
 	below := apply(VANDPS, test(lessThan, x, lo), test(lessThan, minusHuge, x))
 	above := apply(VANDPS, test(lessThan, hi, x), test(lessThan, x, huge))
-	VPTEST(
-		apply(VORPS, below, above),
-		apply(VANDPS, test(notEqual, x, zero), apply(VANDPS, test(notEqual, x, fill0), test(notEqual, x, fill1))),
-	)
+	VPTEST(apply(VORPS, below, above),
+		apply(VANDPS, test(notEqual, x, zero), apply(VANDPS, test(notEqual, x, fill0), test(notEqual, x, fill1))))
 	JNZ(LabelRef("done"))
 	ADDQ(U8(lanes), q.i)
 	CMPQ(q.i, q.n)

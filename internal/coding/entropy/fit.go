@@ -65,7 +65,7 @@ func descend(counts []uint32, expected family) (family, float64) {
 	best, least := expected, price(expected)
 	for moved := true; moved; {
 		moved = false
-		for _, step := range [...]family{{0, 1}, {0, -1}, {0, 8}, {0, -8}, {1, 0}, {-1, 0}, {1, 1}, {-1, -1}, {1, 3}, {-1, -3}, {0, 40}} {
+		for _, step := range familySteps {
 			f := family{best.shape + step.shape, best.scale + step.scale}
 			if f.shape < 0 || f.shape >= len(degrees) || f.scale < 0 || f.scale >= scales {
 				continue
@@ -84,4 +84,9 @@ func (f family) cost(counts []uint32) float64 {
 		sum += float64(float64(count) * float64(cost[symbol]))
 	}
 	return sum
+}
+
+// familySteps lists the moves that the search for a family tries.
+var familySteps = [...]family{
+	{0, 1}, {0, -1}, {0, 8}, {0, -8}, {1, 0}, {-1, 0}, {1, 1}, {-1, -1}, {1, 3}, {-1, -3}, {0, 40},
 }

@@ -70,7 +70,7 @@ func (e *Encoder) Tokens(tokens []Token, tables *Tables) {
 			var over uint64
 			low, over = bits.Add64(low, unit*uint64(flat[token]), 0)
 			width = unit * uint64(flat[(token+1)%(Contexts*tableSize)]-flat[token])
-			carry = carry + over
+			carry += over
 		}
 		e.low = low
 		e.width = width

@@ -61,8 +61,8 @@ func (c *column) settle(l int, x float32, context uint32, code int64) {
 			change = float32(code) + c.pulls[context]
 		}
 		c.steps[l] += float64(code)
-		c.state[l] = c.state[l] + change
-		x = x + change
+		c.state[l] += change
+		x += change
 		c.activity[l] = size
 		c.scale[l+1] += float32(size * (scaleUnit / 4))
 		c.scale[l+2] += float32(size * (scaleUnit / 8))

@@ -42,13 +42,8 @@ func TestWeightsSumToOneAndMatchTheirTwin(t *testing.T) {
 					sum += got[k][0]
 				}
 				if !slices.Equal(twin[:len(got)], got) || !(abs(sum-1) < 1e-5) {
-					t.Fatalf(
-						"order %d, variogram %v, batch %d: the weights sum to %v, or differ from the twin's",
-						o,
-						gamma,
-						batch,
-						sum,
-					)
+					t.Fatalf("order %d, variogram %v, batch %d: the weights sum to %v, or differ from the twin's",
+						o, gamma, batch, sum)
 				}
 			}
 		}

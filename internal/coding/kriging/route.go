@@ -64,7 +64,7 @@ func newRoute(plan *Plan, members []int32, o Order) *route {
 			if site.Rank < start {
 				sites[kept] = site
 				keys[kept] = keys[i]
-				kept = kept + 1
+				kept++
 			}
 		}
 		sites, keys = sites[:kept], keys[:kept]
@@ -142,7 +142,7 @@ func rankCoarseToFine(sites []spatial.Site) (starts []int32) {
 			if fate[i] == stays {
 				left[next] = site
 				at[next] = at[i]
-				next = next + 1
+				next++
 			} else {
 				sites[site].Rank, rank = rank, rank+1
 			}
@@ -157,7 +157,8 @@ func rankCoarseToFine(sites []spatial.Site) (starts []int32) {
 	return starts
 }
 
-// nearestAlong returns the nearest three to a point among those just before and after it. There are at least five points.
+// nearestAlong returns the nearest three to a point among those just before and after it.
+// There are at least five points.
 func nearestAlong(at [][3]float32, i int) [3]uint16 {
 	const reach = 8
 	first := uint32(math.MaxUint32)
@@ -166,7 +167,9 @@ func nearestAlong(at [][3]float32, i int) [3]uint16 {
 	for j := max(i-reach, 0); j < min(i+reach+1, len(at)); j++ {
 		if j != i {
 			key := spatial.DistanceKey(&at[i], &at[j]) | uint32(j)
-			first, second, third = min(first, key), min(second, max(first, key)), min(third, max(second, key))
+			third = min(third, max(second, key))
+			second = min(second, max(first, key))
+			first = min(first, key)
 		}
 	}
 	return [3]uint16{uint16(first), uint16(second), uint16(third)}

@@ -72,8 +72,7 @@ func (c *Columns[T]) Load(point int, steps []float64, classes []Class) {
 		x := original[l]
 		if !scale.fills.Ordinary(x) {
 			classes[l] = c.classOf(x)
-			if rest := original[l:]; len(rest) > 4 && classes[l] > Verbatim &&
-				bytes.Equal(wire.Bytes(rest[1:]), wire.Bytes(rest[:len(rest)-1])) {
+			if classes[l] > Verbatim && isLongRun(original[l:]) {
 				copy(classes[l:], c.runOf(classes[l]).classes)
 				return
 			}
@@ -92,6 +91,11 @@ func (c *Columns[T]) Load(point int, steps []float64, classes []Class) {
 		}
 		steps[l], classes[l] = y, class
 	}
+}
+
+// isLongRun reports whether some values are all the same bits, and enough to be worth copying at once.
+func isLongRun[T wire.Float](values []T) bool {
+	return len(values) > 4 && bytes.Equal(wire.Bytes(values[1:]), wire.Bytes(values[:len(values)-1]))
 }
 
 func (c *Columns[T]) classOf(special T) Class {
@@ -152,8 +156,9 @@ func (c *Columns[T]) Check(steps []float64, classes []Class) {
 		end = LastRun(classes[:end])
 	}
 	for l := accept(&c.linear, c.original[:plain], c.restored); l < end; l++ {
-		if x, class := c.original[l], classes[l]; class == Verbatim ||
-			class < Verbatim && !c.field.Scale.Accepts(x, c.restored[l]) {
+		x, class := c.original[l], classes[l]
+		missesBound := class < Verbatim && !c.field.Scale.Accepts(x, c.restored[l])
+		if class == Verbatim || missesBound {
 			c.restored[l] = x
 			c.patches = append(c.patches, patch[T]{c.place + l, x})
 		}

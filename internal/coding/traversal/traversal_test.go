@@ -13,11 +13,8 @@ import (
 
 func encode(m *mesh.Mesh, values []float64, bound float64) (*traversal.Walk, *traversal.Encoder[float64]) {
 	walk := traversal.NewWalk(traversal.NewGraph(m, 0))
-	encoder := traversal.NewEncoder(
-		walk,
-		values,
-		quantize.NewScale(values, nil, quantize.Fills[float64](nil).Extent(values), bound, false),
-	)
+	encoder := traversal.NewEncoder(walk, values,
+		quantize.NewScale(values, nil, quantize.Fills[float64](nil).Extent(values), bound, false))
 	walk.Run(encoder)
 	return walk, encoder
 }
@@ -30,18 +27,10 @@ func TestALinearFieldLeavesOnlyZeroResiduals(t *testing.T) {
 			values = append(values, 10+3*p[0]-2*p[1]+p[2])
 		}
 		walk, encoder := encode(m, values, 1e-3)
-		if want := slices.Repeat(
-			[]uint16{traversal.CodeZero},
-			len(values)-m.Corners,
-		); walk.Sequences != 1 ||
+		if want := slices.Repeat([]uint16{traversal.CodeZero}, len(values)-m.Corners); walk.Sequences != 1 ||
 			!slices.Equal(encoder.Codes, want) {
-			t.Errorf(
-				"with %d corners: %d sequences, and codes from %d to %d",
-				m.Corners,
-				walk.Sequences,
-				slices.Min(encoder.Codes),
-				slices.Max(encoder.Codes),
-			)
+			t.Errorf("with %d corners: %d sequences, and codes from %d to %d",
+				m.Corners, walk.Sequences, slices.Min(encoder.Codes), slices.Max(encoder.Codes))
 		}
 	}
 }

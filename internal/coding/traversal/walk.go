@@ -15,7 +15,8 @@ type Walk struct {
 	Values []float64
 	// Known says which nodes have been decoded.
 	Known []bool
-	// Arrange, if set, reorders the simplices to go to from one; the first is taken first. The file format leaves it nil.
+	// Arrange, if set, reorders the simplices to go to from one; the first is taken first.
+	// The file format leaves it nil.
 	Arrange func(w *Walk, from int32, next []int32)
 	// Sequences counts the seeds so far.
 	Sequences int

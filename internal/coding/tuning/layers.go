@@ -47,15 +47,10 @@ func (m *moments) add(x [terms + 1]float64) {
 	weight := 1 / size
 	for i := range x {
 		row, scaled := &m.products[i], weight*x[i]
-		row[0], row[1], row[2], row[3] = row[0]+float64(
-			scaled*x[0],
-		), row[1]+float64(
-			scaled*x[1],
-		), row[2]+float64(
-			scaled*x[2],
-		), row[3]+float64(
-			scaled*x[3],
-		)
+		row[0] += float64(scaled * x[0])
+		row[1] += float64(scaled * x[1])
+		row[2] += float64(scaled * x[2])
+		row[3] += float64(scaled * x[3])
 	}
 	m.weight += weight
 	m.count++

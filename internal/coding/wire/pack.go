@@ -9,12 +9,8 @@ import (
 // The options are constants, so neither constructor can fail.
 var (
 	packer = sync.OnceValue(func() *zstd.Encoder {
-		encoder, _ := zstd.NewWriter(
-			nil,
-			zstd.WithEncoderCRC(false),
-			zstd.WithWindowSize(1<<20),
-			zstd.WithLowerEncoderMem(true),
-		)
+		encoder, _ := zstd.NewWriter(nil, zstd.WithEncoderCRC(false), zstd.WithWindowSize(1<<20),
+			zstd.WithLowerEncoderMem(true))
 		return encoder
 	})
 	unpacker = sync.OnceValue(func() *zstd.Decoder {

@@ -51,10 +51,7 @@ func TestDefaultsKeepToTheAllocation(t *testing.T) {
 		_ = os.MkdirAll(filepath.Dir(filepath.Join(mount, path)), 0o755)
 		_ = os.WriteFile(filepath.Join(mount, path), []byte(limit), 0o644)
 	}
-	if now, old := cgroupMemory(
-		mount,
-		"0::/job/step\n",
-	), cgroupMemory(
+	if now, old := cgroupMemory(mount, "0::/job/step\n"), cgroupMemory(
 		mount,
 		"5:cpu:/job\n4:memory:/old\n",
 	); now != 5000 ||

@@ -1,4 +1,5 @@
-// Package batch runs one operation over many files: it lists them, splits them between tasks, and keeps to a job's limits.
+// Package batch runs one operation over many files: it lists them, splits them between tasks,
+// and keeps to a job's limits.
 package batch
 
 import (
@@ -45,19 +46,7 @@ type Input struct {
 }
 
 var dataExtensions = []string{
-	".nc",
-	".nc3",
-	".nc4",
-	".cdf",
-	".h5",
-	".hdf5",
-	".he5",
-	".hdf",
-	".vtkhdf",
-	".cgns",
-	".e",
-	".exo",
-	".ex2",
+	".nc", ".nc3", ".nc4", ".cdf", ".h5", ".hdf5", ".he5", ".hdf", ".vtkhdf", ".cgns", ".e", ".exo", ".ex2",
 }
 
 type lister struct {
@@ -160,12 +149,8 @@ func (l *lister) addHeavy(path string) {
 func (l *lister) walk(folder, relative string) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		l.add(
-			Input{
-				Path: folder,
-				Err:  fmt.Errorf("cannot list this folder: %w; check its permissions", problem.Plain(err)),
-			},
-		)
+		err = fmt.Errorf("cannot list this folder: %w; check its permissions", problem.Plain(err))
+		l.add(Input{Path: folder, Err: err})
 	}
 	resolved := resolve(folder)
 	for _, entry := range entries {
@@ -180,8 +165,9 @@ func (l *lister) walk(folder, relative string) {
 			atomicfile.TidyFolder(input.Path)
 		case strings.HasPrefix(name, "."):
 		case entry.IsDir():
-			if info, err := entry.Info(); l.Recursive && !matches(l.exclude, input.Relative) &&
-				(err != nil || !os.SameFile(info, l.skip)) {
+			info, err := entry.Info()
+			skipped := err == nil && os.SameFile(info, l.skip)
+			if l.Recursive && !skipped && !matches(l.exclude, input.Relative) {
 				l.walk(input.Path, input.Relative)
 			}
 		case entry.Type().IsRegular() && l.wants(input.Relative):
@@ -204,13 +190,13 @@ func Confirm(inputs []Input) []Input {
 
 // ParseList reads paths, one to a line or each ended by a zero byte.
 func ParseList(data []byte) (paths []string) {
-	if !bytes.HasSuffix(data, []byte{0}) || bytes.Contains(data, []byte("\n\x00")) ||
-		bytes.HasPrefix(data, []byte("\xff\xfe")) {
-		text, err := config.DecodeText(data)
-		if err != nil {
-			text = string(data) // a path may be any bytes
-		}
-		return strings.FieldsFunc(text, func(r rune) bool { return r == '\n' || r == '\r' })
+	isUTF16 := bytes.Contains(data, []byte("\n\x00")) || bytes.HasPrefix(data, []byte("\xff\xfe"))
+	if bytes.HasSuffix(data, []byte{0}) && !isUTF16 {
+		return strings.FieldsFunc(string(data), func(r rune) bool { return r == 0 })
 	}
-	return strings.FieldsFunc(string(data), func(r rune) bool { return r == 0 })
+	text, err := config.DecodeText(data)
+	if err != nil {
+		text = string(data) // a path may be any bytes
+	}
+	return strings.FieldsFunc(text, func(r rune) bool { return r == '\n' || r == '\r' })
 }

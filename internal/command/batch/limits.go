@@ -15,10 +15,8 @@ import (
 // but Slurm does not always enforce what it allocates.
 func Cores() int {
 	cores := runtime.GOMAXPROCS(0)
-	if allotted := environmentNumber(
-		"SLURM_CPUS_PER_TASK",
-		environmentNumber("SLURM_CPUS_ON_NODE", 0)/tasksHere(),
-	); allotted > 0 {
+	shareOfNode := environmentNumber("SLURM_CPUS_ON_NODE", 0) / tasksHere()
+	if allotted := environmentNumber("SLURM_CPUS_PER_TASK", shareOfNode); allotted > 0 {
 		return min(cores, allotted)
 	}
 	return cores
@@ -36,7 +34,8 @@ func tasksHere() int {
 
 var totalMemory = regexp.MustCompile(`MemTotal:\s*(\d+) kB`)
 
-// Memory returns how many bytes this process may use: three quarters of the least that the machine, its cgroup and Slurm allow.
+// Memory returns how many bytes this process may use: three quarters of the least that the machine,
+// its cgroup and Slurm allow.
 func Memory() int64 {
 	least := int64(8 << 30) // where the system does not say
 	if info, err := os.ReadFile("/proc/meminfo"); err == nil {
@@ -47,7 +46,9 @@ func Memory() int64 {
 	}
 	groups, _ := os.ReadFile("/proc/self/cgroup")
 	least = min(least, cgroupMemory("/sys/fs/cgroup", string(groups))) / int64(tasksHere())
-	for _, megabytes := range []int{environmentNumber("SLURM_MEM_PER_NODE", 0) / tasksHere(), environmentNumber("SLURM_MEM_PER_CPU", 0) * Cores()} {
+	shareOfNode := environmentNumber("SLURM_MEM_PER_NODE", 0) / tasksHere()
+	ofCores := environmentNumber("SLURM_MEM_PER_CPU", 0) * Cores()
+	for _, megabytes := range []int{shareOfNode, ofCores} {
 		if megabytes > 0 {
 			least = min(least, int64(megabytes)<<20)
 		}

@@ -47,12 +47,8 @@ func CheckOutputs(inputs []Input, output string) error {
 			continue
 		}
 		if other, taken := sources[input.Relative]; taken {
-			return fmt.Errorf(
-				"%s and %s would both be written to %s",
-				other,
-				input.Path,
-				filepath.Join(output, input.Relative),
-			)
+			return fmt.Errorf("%s and %s would both be written to %s",
+				other, input.Path, filepath.Join(output, input.Relative))
 		}
 		sources[input.Relative] = input.Path
 	}

@@ -42,11 +42,9 @@ func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
 		}
 	}
 	if meshless != nil {
-		surveyed.Advise(
-			problem.GiveMesh,
+		surveyed.Advise(problem.GiveMesh,
 			"no mesh was found for %s, so the mesh-free predictor is used, which makes a larger file",
-			words.Some(meshless),
-		)
+			words.Some(meshless))
 	}
 	if again != nil {
 		surveyed.Warn(
@@ -90,10 +88,8 @@ func errNoSimplices(f *survey.Field) error {
 	case f.Site == nil:
 		return problem.With(problem.GiveMesh, problem.MeshMissing(needs+"is on no mesh", f.Name))
 	case f.Site.OnCells:
-		return problem.With(
-			problem.UseKriging,
-			fmt.Errorf(needs+"has its values on cells, not at their corners", f.Name),
-		)
+		return problem.With(problem.UseKriging,
+			fmt.Errorf(needs+"has its values on cells, not at their corners", f.Name))
 	}
 	err := fmt.Errorf(needs+"is on a mesh with no triangles or tetrahedra", f.Name)
 	return problem.With(problem.UseKrigingOrGiveCells, err)

@@ -42,9 +42,6 @@ func predictorNamed(name string) (predictor, error) {
 			return p, nil
 		}
 	}
-	return predictor{}, fmt.Errorf(
-		"there is no predictor %q; choose one of %s",
-		name,
-		strings.Join(PredictorNames(), ", "),
-	)
+	return predictor{}, fmt.Errorf("there is no predictor %q; choose one of %s",
+		name, strings.Join(PredictorNames(), ", "))
 }

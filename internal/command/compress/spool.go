@@ -38,7 +38,7 @@ func (s *spool) put(stream []byte) (entry spooled, err error) {
 		}
 	}
 	entry.offset = s.written
-	s.written = s.written + entry.size
+	s.written += entry.size
 	_, err = s.file.Write(stream)
 	return entry, err
 }

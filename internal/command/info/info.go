@@ -117,10 +117,8 @@ func meshesOf(file *archive.File, sites []*convention.Site) []Mesh {
 	}
 	for _, held := range file.Manifest.Meshes {
 		m := describeMesh(&held.Recipe)
-		i := slices.IndexFunc(
-			meshes,
-			func(found Mesh) bool { return found.Name == m.Name && found.Location == m.Location },
-		)
+		i := slices.IndexFunc(meshes,
+			func(found Mesh) bool { return found.Name == m.Name && found.Location == m.Location })
 		if i < 0 {
 			i = len(meshes)
 			meshes = append(meshes, m)

@@ -146,10 +146,8 @@ func (s *server) decode(values []uint32, open []string, stored []byte) ([]byte, 
 	if err != nil {
 		return nil, fmt.Errorf("cannot read a compressed variable: %w", err)
 	}
-	if i := slices.IndexFunc(
-		s.recent,
-		func(d decoded) bool { return d.params == params && bytes.Equal(d.stored, stored) },
-	); i >= 0 {
+	isSame := func(d decoded) bool { return d.params == params && bytes.Equal(d.stored, stored) }
+	if i := slices.IndexFunc(s.recent, isSame); i >= 0 {
 		return s.recent[i].data, nil
 	}
 	plan, err := s.plan(params, open)

@@ -180,10 +180,8 @@ func (s *statistics) histogramFigure(label string, bound float64) template.HTML 
 	}
 	for i, count := range s.histogram {
 		left := -s.reach + float64(i)*bars.Width
-		bars.Bins = append(
-			bars.Bins,
-			plotter.HistogramBin{Min: left, Max: left + bars.Width, Weight: 100 * count / max(total, 1)},
-		)
+		bars.Bins = append(bars.Bins,
+			plotter.HistogramBin{Min: left, Max: left + bars.Width, Weight: 100 * count / max(total, 1)})
 	}
 	bars.LineStyle = draw.LineStyle{Color: blue, Width: 0.3}
 	p := newPlot(label, "% of values")

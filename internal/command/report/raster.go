@@ -75,8 +75,8 @@ func (r *raster) drawSimplex(domain *geometry.Domain, simplex int, owners []int3
 			corners[k] = direction(r.project(domain.Points[node]))
 		}
 		margin := hi[1] - lo[1] + (90-max(-lo[1], hi[1]))*min((hi[0]-lo[0])/90, 1)
-		lo[1] = lo[1] - margin
-		hi[1] = hi[1] + margin
+		lo[1] -= margin
+		hi[1] += margin
 		place = direction
 		if hi[0]-lo[0] > 90 {
 			lo[0], hi[0] = -180, 180

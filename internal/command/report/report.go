@@ -112,11 +112,8 @@ func (o Options) pick(pair *verify.Pair) (drawn []int, err error) {
 		rules = append(rules, config.Pattern(name))
 	}
 	if missing := config.Unmatched(rules, pair.Original.Names()); len(missing) > 0 {
-		return nil, fmt.Errorf(
-			"it has no variable %q; %s",
-			missing[0].Name,
-			words.Suggest(missing[0].Name, pair.Original.Names()),
-		)
+		return nil, fmt.Errorf("it has no variable %q; %s",
+			missing[0].Name, words.Suggest(missing[0].Name, pair.Original.Names()))
 	}
 	steps, levels := 0, 0
 	for i, outcome := range pair.Outcomes {
@@ -150,12 +147,9 @@ func (d *drawer) section(ctx context.Context, r row, outcome check.Outcome) (*se
 	field := outcome.Field
 	s := &section{row: r, Units: field.Text("units")}
 	reader := &reader{
-		layout: newLayout(field, outcome.Part),
-		fills:  outcome.Fills,
-		files: [2]*archive.File{
-			d.pair.Original.File,
-			d.pair.File,
-		},
+		layout:  newLayout(field, outcome.Part),
+		fills:   outcome.Fills,
+		files:   [2]*archive.File{d.pair.Original.File, d.pair.File},
 		objects: [2]*tree.Object{field.Object, d.pair.Counterpart(field)},
 	}
 	var weights []float64

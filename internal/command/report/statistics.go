@@ -66,7 +66,7 @@ func (l layout) slice(step, level int) tree.Box {
 		if l.isLevel(axis) {
 			box.Start[axis] = rest % l.Space.Dims[axis]
 			box.Count[axis] = 1
-			rest = rest / l.Space.Dims[axis]
+			rest /= l.Space.Dims[axis]
 		}
 	}
 	return box
@@ -126,8 +126,8 @@ func (r *reader) unpack(original, restored []float64) {
 type spread struct{ count, squares, largest float64 }
 
 func (s *spread) add(other spread) {
-	s.count = s.count + other.count
-	s.squares = s.squares + other.squares
+	s.count += other.count
+	s.squares += other.squares
 	s.largest = max(s.largest, other.largest)
 }
 
@@ -188,9 +188,9 @@ func (s *statistics) add(original, restored, weights []float64, relative bool) (
 			weight = weights[i]
 		}
 		slice.add(spread{1, d * d, math.Abs(d)})
-		s.weight = s.weight + weight
-		s.mean = s.mean + weight*x
-		s.shift = s.shift + weight*d
+		s.weight += weight
+		s.mean += weight * x
+		s.shift += weight * d
 		if relative {
 			d /= math.Abs(x)
 		}

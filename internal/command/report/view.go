@@ -44,8 +44,8 @@ func newView(points []ieee.Vec, period ieee.Vec, spherical, solid bool, width in
 	}
 	for axis := range 2 {
 		margin := cmp.Or(v.hi[axis]-v.lo[axis], v.hi[1-axis]-v.lo[1-axis], 1) / 100
-		v.lo[axis] = v.lo[axis] - margin
-		v.hi[axis] = v.hi[axis] + margin
+		v.lo[axis] -= margin
+		v.hi[axis] += margin
 	}
 	aspect := (v.hi[1] - v.lo[1]) / (v.hi[0] - v.lo[0])
 	if spherical && v.hi[0]-v.lo[0] > 330 {
@@ -144,10 +144,8 @@ func (v *view) pixels(lo, hi [2]float64, visit func(pixel int, at ieee.Vec)) {
 		for _, dy := range slices.Compact([]float64{-v.wrap[1], 0, v.wrap[1]}) {
 			for y, top := span(1, v.height, dy); y <= top; y++ {
 				for x := left; x <= right; x++ {
-					visit(
-						(v.height-1-y)*v.width+x,
-						ieee.Vec{v.lo[0] + (float64(x)+0.5)*size[0] - dx, v.lo[1] + (float64(y)+0.5)*size[1] - dy},
-					)
+					visit((v.height-1-y)*v.width+x,
+						ieee.Vec{v.lo[0] + (float64(x)+0.5)*size[0] - dx, v.lo[1] + (float64(y)+0.5)*size[1] - dy})
 				}
 			}
 		}

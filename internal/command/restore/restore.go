@@ -34,10 +34,8 @@ type restorer struct {
 // Run restores one file. A salvaged file is a result, not an error.
 func Run(ctx context.Context, s *session.Session, options Options, job session.Job) (*session.Result, error) {
 	if job.InPlace() && options.Partial() {
-		return nil, problem.With(
-			problem.WriteElsewhere,
-			errors.New("restoring a part in place would lose the rest; restore it all"),
-		)
+		return nil, problem.With(problem.WriteElsewhere,
+			errors.New("restoring a part in place would lose the rest; restore it all"))
 	}
 	r := restorer{s, options}
 	return s.Convert(job, session.Conversion{

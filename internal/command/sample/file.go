@@ -90,33 +90,18 @@ func (b *builder) addMesh() {
 	for i, points := range [][]ieee.Vec{b.cells, b.edges, b.vertices} {
 		location := []string{"Cell", "Edge", "Vertex"}[i]
 		on := []int{dimCells + i}
-		b.add(
-			"lat"+location,
-			"radians",
-			classic.Float64,
-			on,
-			fixed(each(points, func(p ieee.Vec) float64 { return math.Asin(p[2]) })),
-		)
-		b.add(
-			"lon"+location,
-			"radians",
-			classic.Float64,
-			on,
-			fixed(each(points, func(p ieee.Vec) float64 { return math.Pi + math.Atan2(-p[1], -p[0]) })),
-		)
+		b.add("lat"+location, "radians", classic.Float64, on,
+			fixed(each(points, func(p ieee.Vec) float64 { return math.Asin(p[2]) })))
+		b.add("lon"+location, "radians", classic.Float64, on,
+			fixed(each(points, func(p ieee.Vec) float64 { return math.Pi + math.Atan2(-p[1], -p[0]) })))
 	}
 	b.floors = each(b.depth, func(depth float64) int32 { return max(int32(math.Ceil(depth*float64(b.Levels))), 1) })
 	b.add("cellsOnVertex", "", classic.Int, []int{dimVertices, dimDegree}, fixed(b.cellsOnVertex))
 	b.add("cellsOnEdge", "", classic.Int, []int{dimEdges, dimTwo}, fixed(b.cellsOnEdge))
 	b.add("edgesOnVertex", "", classic.Int, []int{dimVertices, dimDegree}, fixed(b.edgesOnVertex))
 	b.add("maxLevelCell", "", classic.Int, []int{dimCells}, fixed(b.floors))
-	b.add(
-		"bottomDepth",
-		"m",
-		classic.Float64,
-		[]int{dimCells},
-		fixed(each(b.depth, func(depth float64) float64 { return 10 + 5490*depth*depth })),
-	)
+	b.add("bottomDepth", "m", classic.Float64, []int{dimCells},
+		fixed(each(b.depth, func(depth float64) float64 { return 10 + 5490*depth*depth })))
 }
 
 // layered returns a field that is a few vertical modes, each with its own waves, and has below under the floor.
@@ -157,33 +142,18 @@ func (b *builder) addFields() {
 		return wire.Bytes(synthetic.Waves(b.cells, b.random, math.Sqrt(float64(b.Cells))/2))
 	})
 	onCell := func(cell int) int32 { return b.floors[cell] }
-	b.add(
-		"temperature",
-		"C",
-		classic.Float32,
-		[]int{dimTime, dimCells, dimLevels},
-		b.layered(b.cells, onCell, 10, 6, belowFloor),
-	)
-	b.add(
-		"salinity",
-		"1e-3",
-		classic.Float32,
-		[]int{dimTime, dimCells, dimLevels},
-		b.layered(b.cells, onCell, 34.7, 0.6, belowFloor),
-	)
+	b.add("temperature", "C", classic.Float32, []int{dimTime, dimCells, dimLevels},
+		b.layered(b.cells, onCell, 10, 6, belowFloor))
+	b.add("salinity", "1e-3", classic.Float32, []int{dimTime, dimCells, dimLevels},
+		b.layered(b.cells, onCell, 34.7, 0.6, belowFloor))
 	onEdge := func(edge int) int32 {
 		if cells := b.cellsOnEdge[2*edge:][:2]; !slices.Contains(cells, 0) {
 			return min(b.floors[cells[0]-1], b.floors[cells[1]-1])
 		}
 		return 0
 	}
-	b.add(
-		"normalVelocity",
-		"m s^-1",
-		classic.Float32,
-		[]int{dimTime, dimEdges, dimLevels},
-		b.layered(b.edges, onEdge, 0, 0.1, 0),
-	)
+	b.add("normalVelocity", "m s^-1", classic.Float32, []int{dimTime, dimEdges, dimLevels},
+		b.layered(b.edges, onEdge, 0, 0.1, 0))
 	b.add("surfaceVorticity", "s^-1", classic.Float32, []int{dimTime, dimVertices}, func(int) []byte {
 		return wire.Bytes(
 			each(
@@ -211,10 +181,7 @@ func Write(path string, options Options) error {
 		text("model_name", "mpas"),
 		text("core_name", "ocean"),
 		text("source", "synthetic, from meshz sample"),
-		text(
-			"on_a_sphere",
-			"YES",
-		),
+		text("on_a_sphere", "YES"),
 		{Name: "sphere_radius", Type: classic.Float64, Data: wire.Append(nil, radius)},
 		text("is_periodic", "NO"),
 	}

@@ -1,4 +1,5 @@
-// Package sample makes synthetic MPAS-Ocean files. Their fields are sums of random waves, and say nothing about real data.
+// Package sample makes synthetic MPAS-Ocean files. Their fields are sums of random waves,
+// and say nothing about real data.
 package sample
 
 import (

@@ -40,10 +40,8 @@ func (s *Session) checkTarget(o *Output) (finished bool, err error) {
 	}
 	if o.InPlace() {
 		if links := o.original.Links(); links > 1 {
-			err := fmt.Errorf(
-				"it has %d hard links, and the other names would keep the old contents; remove them",
-				links,
-			)
+			err := fmt.Errorf("it has %d hard links, and the other names would keep the old contents; remove them",
+				links)
 			return false, problem.With(problem.WriteElsewhere, err)
 		}
 		return false, nil

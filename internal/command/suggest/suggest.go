@@ -54,10 +54,8 @@ type Options struct {
 
 // Aims lists the kinds of bound that suit every variable, whatever its units and its values.
 func Aims() []bound.Kind {
-	return slices.DeleteFunc(
-		slices.Clone(bound.Kinds),
-		func(k bound.Kind) bool { return k.Name != "rel" && !k.IsFloor() },
-	)
+	return slices.DeleteFunc(slices.Clone(bound.Kinds),
+		func(k bound.Kind) bool { return k.Name != "rel" && !k.IsFloor() })
 }
 
 // For suggests bounds for a file.

@@ -20,13 +20,8 @@ func (s *Suggestion) yaml() string {
 	var out strings.Builder
 	fmt.Fprintf(&out, "# Bounds suggested by meshz for %s, aiming at %s.\n", comment(s.File), s.Aim)
 	out.WriteString("# They come from a sample, and know nothing of your science: read them, and edit what needs it.\n")
-	fmt.Fprintf(
-		&out,
-		"# Estimated payload: %d bytes. Estimated file: %d bytes, a ratio of %.3g.\n",
-		s.PayloadBytes,
-		s.FileBytes,
-		s.Ratio,
-	)
+	fmt.Fprintf(&out, "# Estimated payload: %d bytes. Estimated file: %d bytes, a ratio of %.3g.\n",
+		s.PayloadBytes, s.FileBytes, s.Ratio)
 	out.WriteString(
 		"\n# Variables not listed, such as integers and text, stay exact.\ndefault: lossless\n\nvariables:\n",
 	)

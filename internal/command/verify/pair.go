@@ -115,10 +115,8 @@ func (p *Pair) Result() *session.Result {
 		}
 	}
 	if unbounded != nil {
-		warning := fmt.Errorf(
-			"no bound is recorded for %s, so errors are measured but not checked",
-			words.Some(unbounded),
-		)
+		warning := fmt.Errorf("no bound is recorded for %s, so errors are measured but not checked",
+			words.Some(unbounded))
 		result.Warnings = p.session.Advice.Messages([]error{problem.With(problem.GiveBound, warning)})
 	}
 	if lost := p.lostTail(); lost > 0 {

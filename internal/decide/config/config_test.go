@@ -18,12 +18,8 @@ variables:
 `
 
 func describe(c *Config) string {
-	return fmt.Sprint(
-		c.Choose("other"),
-		c.Choose("température").Goal.Fills,
-		c.Choose("température"),
-		c.Choose("normalVelocity"),
-	)
+	return fmt.Sprint(c.Choose("other"), c.Choose("température").Goal.Fills, c.Choose("température"),
+		c.Choose("normalVelocity"))
 }
 
 func inUTF16(text string, bigEndian bool) string {

@@ -94,10 +94,8 @@ var yamlLine = regexp.MustCompile(`^yaml: line (\d+): (.*)`)
 
 func document(data []byte) (*yaml.Node, error) {
 	if len(data) > maxBytes {
-		return nil, fmt.Errorf(
-			"it is larger than %d MiB, the limit for a config; use patterns in place of long lists",
-			maxBytes>>20,
-		)
+		return nil, fmt.Errorf("it is larger than %d MiB, the limit for a config; use patterns in place of long lists",
+			maxBytes>>20)
 	}
 	text, err := DecodeText(data)
 	if err != nil {
@@ -183,13 +181,8 @@ func (p *parser) keys(node *yaml.Node, known []string, visit func(key string, va
 		case strings.Contains(word, ":"):
 			p.fail(key, "%q needs a space after its colon", key.Value)
 		default:
-			p.fail(
-				key,
-				"unknown key %q; %s (the keys here are %s)",
-				key.Value,
-				words.Suggest(word, known),
-				strings.Join(known, ", "),
-			)
+			p.fail(key, "unknown key %q; %s (the keys here are %s)",
+				key.Value, words.Suggest(word, known), strings.Join(known, ", "))
 		}
 	})
 }
@@ -202,7 +195,7 @@ func (p *parser) list(node *yaml.Node) (items []*yaml.Node) {
 	}
 	for i := range items {
 		items[i] = resolve(items[i])
-		p.visits = p.visits + 1
+		p.visits++
 		if items[i].Kind != yaml.ScalarNode {
 			p.fail(items[i], "expected a value or a list of values here")
 		}

@@ -18,30 +18,11 @@ import (
 
 // typography undoes what word processors and web pages do to plain text.
 var typography = strings.NewReplacer(
-	"\r\n",
-	"\n",
-	"\r",
-	"\n",
-	"\u00a0",
-	" ",
-	"\u202f",
-	" ",
-	"\u200b",
-	"",
-	"\ufeff",
-	"",
-	"\x1a",
-	"",
-	"\u201c",
-	`"`,
-	"\u201d",
-	`"`,
-	"\u2018",
-	"'",
-	"\u2019",
-	"'",
-	"\u2212",
-	"-",
+	"\r\n", "\n", "\r", "\n", // line ends
+	"\u00a0", " ", "\u202f", " ", // spaces that do not break
+	"\u200b", "", "\ufeff", "", "\x1a", "", // what cannot be seen
+	"\u201c", `"`, "\u201d", `"`, "\u2018", "'", "\u2019", "'", // curly quotes
+	"\u2212", "-",
 )
 
 // DecodeText returns the text of a file in UTF-8 or UTF-16, with or without a byte-order mark.
@@ -77,11 +58,8 @@ var (
 func parseNumber(text string) (float64, error) {
 	plain := strings.ReplaceAll(strings.ToLower(strings.TrimSpace(text)), "d", "e")
 	if decimalComma.MatchString(plain) {
-		return 0, fmt.Errorf(
-			"%s has a comma; write a decimal point, as in %s, and no separators",
-			text,
-			strings.Replace(text, ",", ".", 1),
-		)
+		return 0, fmt.Errorf("%s has a comma; write a decimal point, as in %s, and no separators",
+			text, strings.Replace(text, ",", ".", 1))
 	}
 	value, err := strconv.ParseFloat(plain, 64)
 	if err != nil || !decimal.MatchString(plain) || math.IsInf(value, 0) {

@@ -53,7 +53,8 @@ func (c *Chunks) Load(file *archive.File, o *tree.Object, chunk int, data []byte
 	fill := slices.Clone(c.Storage.Fill)
 	o.Type.Swap(values)
 	c.Type.Swap(fill)
-	// Going on with the value that ends most columns keeps a sea floor one run. No reader sees it, unless the axis can grow.
+	// Going on with the value that ends most columns keeps a sea floor one run. No reader sees it,
+	// unless the axis can grow.
 	if last := len(cell.Count) - 1; inside.Count[last] < cell.Count[last] && c.Space.MaxDims[last] != tree.Unlimited {
 		fill = c.floorValue(values, int(inside.Count[last]), fill)
 	}

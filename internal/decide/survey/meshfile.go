@@ -12,7 +12,7 @@ import (
 	"meshz/internal/support/problem"
 )
 
-// MeshFile is the file given as --mesh. It is opened once for a whole batch, and so stays
+// MeshFile is the file that the user gives for the mesh. It is opened once for a whole batch, and so stays
 // readable when the batch replaces it. A nil MeshFile has no meshes.
 type MeshFile struct {
 	file     *archive.File

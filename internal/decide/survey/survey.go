@@ -134,10 +134,9 @@ func New(file *archive.File, options Options) (*Survey, error) {
 		s.Fields = append(s.Fields, f)
 	}
 	if restart && options.Config.HasBounds() {
-		s.Advise(
-			problem.AllowLossyRestarts,
-			"it is named like a restart file, which must be exact for a run to continue bit for bit, so it is left exact",
-		)
+		s.Advise(problem.AllowLossyRestarts,
+			"it is named like a restart file, which must be exact for a run to continue bit for bit, "+
+				"so it is left exact")
 	}
 	return s, nil
 }
@@ -220,8 +219,7 @@ func (s *Survey) locate(f *Field, options Options) error {
 			binding, found = foreign, true
 		}
 	}
-	if found && binding.Site.Size*f.Type.Size <= archive.MostLayerBytes &&
-		utf8.ValidString(strings.Join(binding.Site.Paths(), "")) {
+	if found && canBeRecorded(binding.Site, f.Type) {
 		f.Site = binding.Site
 		f.Axes.Point = binding.Axis
 		f.Axes.Span = binding.Span
@@ -240,6 +238,11 @@ func (s *Survey) locate(f *Field, options Options) error {
 		f.Axes = f.MeshFreeAxes()
 	}
 	return nil
+}
+
+// canBeRecorded reports whether a layer fits in a chunk, and the recipe in the manifest.
+func canBeRecorded(site *convention.Site, kind *tree.Type) bool {
+	return site.Size*kind.Size <= archive.MostLayerBytes && utf8.ValidString(strings.Join(site.Paths(), ""))
 }
 
 // MeshFreeAxes returns the axes for the mesh-free predictor, which runs along the longest.

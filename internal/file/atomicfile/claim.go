@@ -118,8 +118,9 @@ func (c *Claim) rivals() bool {
 	stale := []string{}
 	for _, entry := range entries {
 		if id, isLock := strings.CutSuffix(entry.Name(), lockSuffix); isLock && id != c.id {
-			if info, err := entry.Info(); err == nil && own.ModTime().Sub(info.ModTime()) < StaleAfter &&
-				!knownDead(id) {
+			info, err := entry.Info()
+			fresh := err == nil && own.ModTime().Sub(info.ModTime()) < StaleAfter
+			if fresh && !knownDead(id) {
 				live[id] = true
 			} else {
 				stale = append(stale, entry.Name())
@@ -127,10 +128,8 @@ func (c *Claim) rivals() bool {
 		}
 	}
 	for _, entry := range entries {
-		if suffix := filepath.Ext(
-			entry.Name(),
-		); suffix != lockSuffix &&
-			!live[strings.TrimSuffix(entry.Name(), suffix)] {
+		suffix := filepath.Ext(entry.Name())
+		if suffix != lockSuffix && !live[strings.TrimSuffix(entry.Name(), suffix)] {
 			_ = os.Remove(filepath.Join(c.folder, entry.Name())) // at worst it stays as litter
 		}
 	}

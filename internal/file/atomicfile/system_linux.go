@@ -12,6 +12,10 @@ import (
 
 func changeTime(status *syscall.Stat_t) syscall.Timespec { return status.Ctim }
 
+var localSystems = []uint32{
+	unix.EXT4_SUPER_MAGIC, unix.XFS_SUPER_MAGIC, unix.BTRFS_SUPER_MAGIC, unix.TMPFS_MAGIC, unix.OVERLAYFS_SUPER_MAGIC,
+}
+
 // hasWriter asks for a read lease, which a local file system refuses while the file is open for writing.
 // Network file systems refuse it for other reasons too, so their answer does not count.
 func hasWriter(path string) bool {
@@ -24,12 +28,7 @@ func hasWriter(path string) bool {
 	if unix.Fstatfs(int(file.Fd()), &system) != nil {
 		return false
 	}
-	switch uint32(system.Type) {
-	case unix.EXT4_SUPER_MAGIC,
-		unix.XFS_SUPER_MAGIC,
-		unix.BTRFS_SUPER_MAGIC,
-		unix.TMPFS_MAGIC,
-		unix.OVERLAYFS_SUPER_MAGIC:
+	if slices.Contains(localSystems, uint32(system.Type)) {
 		_, err = unix.FcntlInt(file.Fd(), unix.F_SETLEASE, unix.F_RDLCK)
 		_, _ = unix.FcntlInt(file.Fd(), unix.F_SETLEASE, unix.F_UNLCK)
 	}

@@ -11,18 +11,8 @@ import (
 
 // reserved lists the attributes that mean something in NetCDF-4. A classic file's own get the prefix escaped.
 var reserved = []string{
-	"CLASS",
-	"NAME",
-	tree.DimensionListName,
-	tree.ReferenceListName,
-	tree.DimensionID,
-	tree.DimensionIDs,
-	"_NCProperties",
-	"_nc3_strict",
-	"_IsNetcdf4",
-	"_SuperblockVersion",
-	"_Format",
-	"_Codecs",
+	"CLASS", "NAME", tree.DimensionListName, tree.ReferenceListName, tree.DimensionID, tree.DimensionIDs,
+	"_NCProperties", "_nc3_strict", "_IsNetcdf4", "_SuperblockVersion", "_Format", "_Codecs",
 	"_ARRAY_DIMENSIONS",
 }
 
@@ -52,10 +42,8 @@ func (h *Header) Tree() *tree.Object {
 		Attributes:     attributesToTree(h.Attributes),
 	}
 	for d, dimension := range h.Dimensions {
-		if slices.ContainsFunc(
-			h.Variables,
-			func(v Variable) bool { return h.isCoordinate(&v) && v.Dimensions[0] == d },
-		) {
+		describesIt := func(v Variable) bool { return h.isCoordinate(&v) && v.Dimensions[0] == d }
+		if slices.ContainsFunc(h.Variables, describesIt) {
 			continue
 		}
 		scale := h.dataset("/"+dimension.Name, &tree.Type{Class: tree.Float, Size: 4, BigEndian: true}, []int{d})
@@ -135,10 +123,8 @@ func attributesToTree(all []Attribute) (converted []tree.Attribute) {
 		case count == 0:
 			converted = append(converted, tree.Attribute{Name: name, Type: a.Type.toTree(), Null: true})
 		default:
-			converted = append(
-				converted,
-				tree.Attribute{Name: name, Type: a.Type.toTree(), Dims: []int64{count}, Data: a.Data},
-			)
+			converted = append(converted,
+				tree.Attribute{Name: name, Type: a.Type.toTree(), Dims: []int64{count}, Data: a.Data})
 		}
 	}
 	return converted

@@ -12,7 +12,8 @@ import (
 	"meshz/internal/file/tree"
 )
 
-// FromTree is the inverse of Header.Tree. It fails for a tree that has gained something that a classic file cannot hold.
+// FromTree is the inverse of Header.Tree. It fails for a tree that has gained something that a classic
+// file cannot hold.
 func FromTree(root *tree.Object, version int) (*Header, error) {
 	h := &Header{Version: version}
 	scales := scalesOf(root)

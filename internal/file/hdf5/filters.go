@@ -60,10 +60,8 @@ func readFilters(list id) (filters []tree.Filter) {
 			refuse("filter %d has %d parameters, more than meshz can copy", number, count)
 		}
 		optional := flags&C.H5Z_FLAG_OPTIONAL != 0
-		filters = append(
-			filters,
-			tree.Filter{ID: int(number), Optional: optional, Values: slices.Clone(values[:count])},
-		)
+		filters = append(filters,
+			tree.Filter{ID: int(number), Optional: optional, Values: slices.Clone(values[:count])})
 	}
 	return filters
 }

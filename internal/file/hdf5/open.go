@@ -120,10 +120,8 @@ func (f *File) readMember(s *scope, handle id, group *tree.Object, name string, 
 		must(C.H5Lget_val(handle, s.text(name), value, link.value_size, C.H5P_DEFAULT))
 		readLink(link, value, child)
 	default:
-		f.cannotCopy(
-			"%s is a user-defined link, which meshz cannot copy; remove it, or leave the file as it is",
-			child.Path,
-		)
+		f.cannotCopy("%s is a user-defined link, which meshz cannot copy; remove it, or leave the file as it is",
+			child.Path)
 		return
 	}
 	group.Children = append(group.Children, child)

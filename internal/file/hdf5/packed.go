@@ -177,10 +177,8 @@ func (f packer) packRegion(out []byte, reference unsafe.Pointer) []byte {
 		stored := s.own(C.H5Rget_region(f.id, C.H5R_DATASET_REGION, reference))
 		region := s.space(tree.Fixed(readSpace(stored).Dims...))
 		must(C.H5Sselect_copy(region, stored))
-		out = wire.AppendBlock(
-			out,
-			encoded(func(out unsafe.Pointer, size *C.size_t) C.herr_t { return C.encode_space(region, out, size) }),
-		)
+		out = wire.AppendBlock(out,
+			encoded(func(out unsafe.Pointer, size *C.size_t) C.herr_t { return C.encode_space(region, out, size) }))
 	})
 	return out
 }

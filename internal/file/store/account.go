@@ -53,7 +53,8 @@ func (f *File) CheckTail() error {
 	switch {
 	case holdsAFile(start):
 		return fmt.Errorf("it has another file appended, of %d bytes, and %w; "+
-			"split the two after byte %d, and join their contents with a tool such as ncrcat", size, ErrHiddenData, f.end)
+			"split the two after byte %d, and join their contents with a tool such as ncrcat",
+			size, ErrHiddenData, f.end)
 	case record > 0 && size >= record:
 		return fmt.Errorf(
 			"it has %d records beyond the %d that its header counts, as a writer that was killed leaves, "+

@@ -116,10 +116,8 @@ func explainHDF5(err error) error {
 	case strings.Contains(text, "already open for write"):
 		return problem.Busy("another program has it open for writing; wait for that, or run h5clear -s if it crashed")
 	case strings.Contains(text, "driver"):
-		return problem.Unsupported(
-			"it is one of several files that make an HDF5 file (%v); join them with h5repart",
-			err,
-		)
+		return problem.Unsupported("it is one of several files that make an HDF5 file (%v); join them with h5repart",
+			err)
 	}
 	return fmt.Errorf("its HDF5 structure is damaged (%w); get the file again from its source", err)
 }

@@ -47,7 +47,7 @@ func (g Grid) Cell(i int) Box {
 	box := Box{make([]int64, len(g.cell)), g.cell}
 	for axis, rest := len(g.cell)-1, int64(i); axis >= 0; axis-- {
 		box.Start[axis] = (g.first[axis] + rest%g.count[axis]) * g.cell[axis]
-		rest = rest / g.count[axis]
+		rest /= g.count[axis]
 	}
 	return box
 }

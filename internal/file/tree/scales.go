@@ -95,10 +95,8 @@ func Relink(root *Object) {
 	for _, dataset := range root.Datasets() {
 		for axis, scales := range dataset.Scales() {
 			for _, scale := range scales {
-				users[scale] = append(
-					users[scale],
-					wire.Append(wire.AppendBlock(nil, []byte(dataset.Path)), int32(axis)),
-				)
+				users[scale] = append(users[scale],
+					wire.Append(wire.AppendBlock(nil, []byte(dataset.Path)), int32(axis)))
 			}
 		}
 	}

@@ -44,10 +44,8 @@ func (f *Findings) BindForeign(o *tree.Object) (Binding, bool, error) {
 		}
 	}
 	sites := f.Sites
-	if i := slices.IndexFunc(
-		sites,
-		func(s *Site) bool { return s.Mesh == o.Text("mesh") && s.Location == o.Text("location") },
-	); i >= 0 {
+	isNamed := func(s *Site) bool { return s.Mesh == o.Text("mesh") && s.Location == o.Text("location") }
+	if i := slices.IndexFunc(sites, isNamed); i >= 0 {
 		sites = sites[i : i+1]
 	}
 	var candidates []Binding

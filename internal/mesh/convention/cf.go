@@ -58,10 +58,12 @@ func (cf) keep(s *Search, o *tree.Object) {
 		}
 	}
 	standard := o.Text("standard_name")
+	isDate := strings.Contains(o.Text("units"), " since ") && len(o.Space.Dims) < 2
+	isAngle := isLongitude(o) || isLatitude(o)
 	switch {
-	case strings.Contains(o.Text("units"), " since ") && len(o.Space.Dims) < 2 || standard == "time":
+	case isDate || standard == "time":
 		s.keep(o, reasonTime)
-	case o.IsScale() || o.Attribute("axis") != nil || isLongitude(o) || isLatitude(o) || cfCoordinate.MatchString(standard):
+	case o.IsScale() || o.Attribute("axis") != nil || isAngle || cfCoordinate.MatchString(standard):
 		s.keep(o, reasonCoordinate)
 	case isStatic(o) && (cfBed.MatchString(standard) || geometryName.MatchString(o.Name())):
 		s.keep(o, reasonGeometry)
@@ -76,26 +78,26 @@ func isProjected(axis string) func(*tree.Object) bool {
 	}
 }
 
+// coordinateSystems lists how to know the coordinates of each system, of which the first two are needed.
+var coordinateSystems = [][]func(*tree.Object) bool{
+	{isLongitude, isLatitude},
+	{isProjected("x"), isProjected("y"), isProjected("z")},
+}
+
 // sites adds a site for each pair of coordinates that share their dimensions.
 func (c cf) sites(s *Search, candidates []*tree.Object) {
-	for _, kinds := range [][]func(*tree.Object) bool{{isLongitude, isLatitude}, {isProjected("x"), isProjected("y"), isProjected("z")}} {
+	for _, kinds := range coordinateSystems {
 		for _, first := range candidates {
-			if !kinds[0](first) || !first.Type.Numeric() || first.Space.Len() < 2 || len(first.Space.Dims) > 2 ||
-				s.Exact[first.Path] == "named in bounds" {
+			if !kinds[0](first) || !c.mayStartSite(s, first) {
 				continue
 			}
 			axes := first.Axes()
-			if slices.ContainsFunc(axes, func(axis string) bool {
-				return axis == "" || timeName.MatchString(path.Base(axis)) || s.siteAlong(axis) != nil
-			}) {
-				continue
-			}
 			found := []*tree.Object{first}
 			for _, kind := range kinds[1:] {
-				if i := slices.IndexFunc(
-					candidates,
-					func(o *tree.Object) bool { return o.Type.Numeric() && slices.Equal(o.Axes(), axes) && kind(o) },
-				); i >= 0 {
+				matches := func(o *tree.Object) bool {
+					return o.Type.Numeric() && slices.Equal(o.Axes(), axes) && kind(o)
+				}
+				if i := slices.IndexFunc(candidates, matches); i >= 0 {
 					found = append(found, candidates[i])
 				}
 			}
@@ -104,6 +106,21 @@ func (c cf) sites(s *Search, candidates []*tree.Object) {
 			}
 		}
 	}
+}
+
+// mayStartSite reports whether a coordinate is a list or a grid of points, along dimensions that have no other use.
+func (cf) mayStartSite(s *Search, o *tree.Object) bool {
+	isPoints := o.Type.Numeric() && o.Space.Len() >= 2 && len(o.Space.Dims) <= 2
+	isTaken := func(axis string) bool {
+		return axis == "" || timeName.MatchString(path.Base(axis)) || s.siteAlong(axis) != nil
+	}
+	return isPoints && s.Exact[o.Path] != "named in bounds" && !slices.ContainsFunc(o.Axes(), isTaken)
+}
+
+// listsCorners reports whether a variable has one more axis than a coordinate.
+func listsCorners(bounds, coordinate *tree.Object) bool {
+	rank := len(coordinate.Space.Dims)
+	return len(bounds.Space.Dims) == rank+1 && slices.Equal(bounds.Space.Dims[:rank], coordinate.Space.Dims)
 }
 
 func (cf) recipe(s *Search, found []*tree.Object) geometry.Recipe {
@@ -116,7 +133,7 @@ func (cf) recipe(s *Search, found []*tree.Object) geometry.Recipe {
 	}
 	corners := s.alike(first.Parent(), first.Text("bounds"), found[1].Text("bounds"))
 	switch rank := len(first.Space.Dims); {
-	case len(found) == 2 && corners != nil && len(corners[0].Space.Dims) == rank+1 && slices.Equal(corners[0].Space.Dims[:rank], first.Space.Dims):
+	case len(found) == 2 && corners != nil && listsCorners(corners[0], first):
 		centres := recipe.Nodes
 		recipe.Location = "cell"
 		recipe.OnCells = true

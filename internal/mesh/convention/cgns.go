@@ -50,11 +50,12 @@ func (c cgns) Find(s *Search) error {
 		}
 	}
 	for _, o := range s.Variables {
-		if s.Names[o.Path] == nil {
-			s.keep(
-				o,
-				map[bool]string{true: reasonGeometry, false: reasonMetadata}[strings.Contains(o.Path, "Coordinate")],
-			)
+		switch {
+		case s.Names[o.Path] != nil:
+		case strings.Contains(o.Path, "Coordinate"):
+			s.keep(o, reasonGeometry)
+		default:
+			s.keep(o, reasonMetadata)
 		}
 	}
 	return nil
@@ -144,10 +145,8 @@ func (c cgns) sections(s *Search, zone *tree.Object) (blocks []geometry.Block) {
 		blocks = append(blocks, block)
 	}
 	slices.SortFunc(blocks, func(a, b geometry.Block) int { return cmp.Compare(a.First, b.First) })
-	polygons := slices.DeleteFunc(
-		slices.Clone(blocks),
-		func(b geometry.Block) bool { return b.Encoding != geometry.Ragged },
-	)
+	polygons := slices.DeleteFunc(slices.Clone(blocks),
+		func(b geometry.Block) bool { return b.Encoding != geometry.Ragged })
 	for i := range blocks {
 		if blocks[i].Encoding == geometry.Faces {
 			blocks[i].Faces = polygons

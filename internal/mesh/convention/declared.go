@@ -37,7 +37,10 @@ func (d declared) mesh(s *Search, m geometry.Declared) error {
 	}
 	axes := arrays[0].Axes()
 	if dims := arrays[0].Space.Dims; len(arrays) == 1 && len(dims) == 2 {
-		short := map[bool]int{true: 0, false: 1}[dims[0] < dims[1]]
+		short := 1
+		if dims[0] < dims[1] {
+			short = 0
+		}
 		nodal.Nodes.Axes = geometry.Columns(arrays[0].Path, int(dims[short]))
 		nodal.Size = int(dims[1-short])
 		axes = axes[1-short : 2-short]
@@ -59,8 +62,10 @@ func (d declared) mesh(s *Search, m geometry.Declared) error {
 		block, cellAxis, onCells.Size = table(connectivity, m.Shape, "")
 		block.Base = m.Base
 		if m.Shape == "" {
-			solid := len(nodal.Nodes.Axes) == 3 && block.Width > 3
-			block.Shape = map[bool]geometry.Shape{true: geometry.Solid, false: geometry.Polygon}[solid]
+			block.Shape = geometry.Polygon
+			if len(nodal.Nodes.Axes) == 3 && block.Width > 3 {
+				block.Shape = geometry.Solid
+			}
 		}
 		nodal.Cells = []geometry.Block{block}
 		onCells.Cells = []geometry.Block{block}
@@ -73,28 +78,20 @@ func (d declared) mesh(s *Search, m geometry.Declared) error {
 
 func (declared) bind(s *Search, site *Site, picks func(string) bool) error {
 	for _, o := range s.Variables {
-		if o.Type.Class != tree.Float || !picks(o.Variable()) || slices.Contains(site.Paths(), o.Path) ||
-			o.Space.Len() == 0 {
+		hasFloats := o.Type.Class == tree.Float && o.Space.Len() > 0
+		if !hasFloats || !picks(o.Variable()) || slices.Contains(site.Paths(), o.Path) {
 			continue
 		}
 		if _, named := site.along(o.Axes(), site.Axes); named {
 			continue
 		}
-		if first := slices.Index(
-			o.Space.Dims,
-			int64(site.Size),
-		); first >= 0 &&
-			slices.Contains(o.Space.Dims[first+1:], int64(site.Size)) {
+		first := slices.Index(o.Space.Dims, int64(site.Size))
+		if first >= 0 && slices.Contains(o.Space.Dims[first+1:], int64(site.Size)) {
 			return fmt.Errorf("two axes of %s have the length of its %ss", o.Variable(), site.Location)
 		}
 		if !s.place(o, site) {
-			return fmt.Errorf(
-				"%s has shape %v, and the mesh has %d %ss",
-				o.Variable(),
-				o.Space.Dims,
-				site.Size,
-				site.Location,
-			)
+			return fmt.Errorf("%s has shape %v, and the mesh has %d %ss",
+				o.Variable(), o.Space.Dims, site.Size, site.Location)
 		}
 	}
 	return nil

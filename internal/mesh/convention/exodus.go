@@ -19,10 +19,7 @@ var (
 		prefix string
 		shape  geometry.Shape
 	}{
-		{
-			"HEX",
-			geometry.Hexahedron,
-		},
+		{"HEX", geometry.Hexahedron},
 		{"TET", geometry.Tetrahedron},
 		{"WEDGE", geometry.Wedge},
 		{"PYR", geometry.Pyramid},

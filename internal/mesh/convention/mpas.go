@@ -13,11 +13,13 @@ import (
 // dual triangles, vertices those of the cells, and edges those of the polygons round cells and vertices.
 type mpas struct{}
 
-var mpasGeometry = regexp.MustCompile(
-	`^(area[A-Z]?.*|(x|y|z|lat|lon|f)(Cell|Edge|Vertex)|(inv)?[dD][cv]Edge|invArea.*|angleEdge|` +
-		`bottomDepth.*|ref(Bottom|Z|Layer).*|restingThickness|vertCoordMovementWeights|weightsOnEdge|kiteAreasOnVertex|meshDensity|` +
-		`meshScaling.*|cellQuality|gridSpacing|triangle(Angle)?Quality|edgeNormalVectors|edgeTangentVectors|localVerticalUnitVectors|` +
-		`cellTangentPlane|coeffs_reconstruct|deriv_?[tT]wo|defc_[ab]|edgeSignOn.*|ter|zgrid|zz|zxu|zb3?|layerThicknessFractions)$`,
+var mpasGeometry = anyOf(
+	`area.*`, `invArea.*`, `(x|y|z|lat|lon|f)(Cell|Edge|Vertex)`, `(inv)?[dD][cv]Edge`, `angleEdge`,
+	`weightsOnEdge`, `kiteAreasOnVertex`, `edgeSignOn.*`, `coeffs_reconstruct`, `deriv_?[tT]wo`, `defc_[ab]`,
+	`meshDensity`, `meshScaling.*`, `cellQuality`, `gridSpacing`, `triangle(Angle)?Quality`,
+	`edgeNormalVectors`, `edgeTangentVectors`, `localVerticalUnitVectors`, `cellTangentPlane`,
+	`bottomDepth.*`, `ref(Bottom|Z|Layer).*`, `restingThickness`, `vertCoordMovementWeights`,
+	`ter`, `zgrid`, `zz`, `zxu`, `zb3?`, `layerThicknessFractions`,
 )
 
 var mpasTime = regexp.MustCompile(`[dD]aysSinceStartOfSim`)
@@ -83,7 +85,11 @@ func (mpas) cells(s *Search, group, location string) (blocks []geometry.Block) {
 			return
 		}
 		onCells := strings.HasSuffix(name, "OnCell")
-		block, _, _ := table(o, geometry.Polygon, map[bool]string{true: "nCells", false: "nVertices"}[onCells])
+		rows := "nVertices"
+		if onCells {
+			rows = "nCells"
+		}
+		block, _, _ := table(o, geometry.Polygon, rows)
 		block.Encoding, block.Base = encoding, 1
 		if counts := s.near(group, "nEdgesOnCell"); counts != nil && onCells {
 			block.Counts = counts.Path

@@ -27,6 +27,11 @@ func (s *Search) keep(o *tree.Object, reason string) {
 	}
 }
 
+// anyOf matches a whole name by any of some expressions.
+func anyOf(expressions ...string) *regexp.Regexp {
+	return regexp.MustCompile("^(" + strings.Join(expressions, "|") + ")$")
+}
+
 // keepMatching marks the variables whose names match.
 func (s *Search) keepMatching(names *regexp.Regexp, reason string) {
 	for _, o := range s.Variables {
@@ -113,8 +118,9 @@ func (s *Search) integers(o *tree.Object) []int64 {
 
 // texts reads the rows of a small character dataset, which may be nil.
 func (s *Search) texts(o *tree.Object) (rows []string) {
-	if o == nil || o.Kind != tree.Dataset || o.Type.Indirect || len(o.Space.Dims) == 0 || o.Bytes() == 0 ||
-		o.Bytes() > 1<<24 {
+	const mostBytes = 1 << 24
+	isArray := o != nil && o.Kind == tree.Dataset && !o.Type.Indirect && len(o.Space.Dims) > 0
+	if !isArray || o.Bytes() == 0 || o.Bytes() > mostBytes {
 		return nil
 	}
 	data, _ := s.File.ReadPacked(o, tree.Whole(o.Space.Dims)) // as above
@@ -156,14 +162,9 @@ func (s *Search) usable(coordinates []*tree.Object) bool {
 func cartesian(coordinates ...*tree.Object) (c geometry.Coordinates) {
 	for _, o := range coordinates[:min(len(coordinates), 3)] {
 		axis := geometry.Axis{Path: o.Path}
-		if scale, offset := o.Float(
-			"scale_factor",
-			1,
-		), o.Float(
-			"add_offset",
-			0,
-		); (scale != 1 || offset != 0) &&
-			math.Abs(scale+offset) < 1e30 {
+		scale := o.Float("scale_factor", 1)
+		offset := o.Float("add_offset", 0)
+		if isPacked := scale != 1 || offset != 0; isPacked && math.Abs(scale+offset) < 1e30 {
 			axis.Scale, axis.Offset = scale, offset
 		}
 		c.Axes = append(c.Axes, axis)
@@ -228,7 +229,8 @@ func isStatic(o *tree.Object) bool {
 	return true
 }
 
-// table describes a two-dimensional connectivity variable. It returns the dimension that counts its cells, and their number.
+// table describes a two-dimensional connectivity variable. It returns the dimension that counts its cells,
+// and their number.
 // That is the dimension named, or else the first, unless the first is too short to be anything but corners.
 func table(o *tree.Object, shape geometry.Shape, cellDimension string) (block geometry.Block, axis string, cells int) {
 	dims := o.Space.Dims

@@ -1,7 +1,6 @@
 package convention
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -13,8 +12,9 @@ import (
 type ugrid struct{}
 
 // ugridGeometry matches what FESOM and D-Flow FM store of their meshes without saying so.
-var ugridGeometry = regexp.MustCompile(
-	`^(zbar_[en]_.*|edge_cross_dxdy|gradient_(sca|vec)_[xy]|.*_(node|edge|face)_[xyz](_bnd)?|.*_flowelem_b[al]|.*FlowElemContour_[xy])$`,
+var ugridGeometry = anyOf(
+	`zbar_[en]_.*`, `edge_cross_dxdy`, `gradient_(sca|vec)_[xy]`,
+	`.*_(node|edge|face)_[xyz](_bnd)?`, `.*_flowelem_b[al]`, `.*FlowElemContour_[xy]`,
 )
 
 func (u ugrid) Find(s *Search) error {
@@ -35,85 +35,96 @@ func (u ugrid) Find(s *Search) error {
 func (ugrid) coordinates(s *Search, topology *tree.Object, location string) (found []*tree.Object) {
 	for name := range strings.FieldsSeq(topology.Text(location + "_coordinates")) {
 		// A network's nodes also have a branch and an offset along it, which are not positions.
-		if o := s.near(
-			topology.Parent(),
-			name,
-		); o != nil && !strings.Contains(name, "branch") &&
-			!strings.Contains(name, "offset") {
+		alongBranch := strings.Contains(name, "branch") || strings.Contains(name, "offset")
+		if o := s.near(topology.Parent(), name); o != nil && !alongBranch {
 			s.keep(o, reasonGeometry)
 			found = append(found, o)
 		}
 	}
-	if len(found) == 0 || len(found[0].Space.Dims) != 1 ||
-		slices.ContainsFunc(found, func(o *tree.Object) bool { return o.Space.Len() != found[0].Space.Len() }) {
+	differs := func(o *tree.Object) bool { return o.Space.Len() != found[0].Space.Len() }
+	if len(found) == 0 || len(found[0].Space.Dims) != 1 || slices.ContainsFunc(found, differs) {
 		return nil
 	}
 	return found
 }
 
+// location is a site that a topology describes, and its dimension.
+type location struct {
+	geometry.Recipe
+	axis string
+}
+
+// ugridCells lists the locations other than nodes, by rising dimension.
+var ugridCells = []struct {
+	name  string
+	shape geometry.Shape
+}{{"edge", geometry.Line}, {"face", geometry.Polygon}, {"volume", geometry.Solid}}
+
 func (u ugrid) mesh(s *Search, topology *tree.Object) {
-	nodes := u.coordinates(s, topology, "node")
-	nodal := geometry.Recipe{Mesh: topology.Variable(), Location: "node"}
-	solid := s.matrix(topology.Parent(), topology.Text("volume_node_connectivity")) != nil
-	read := s.positions
-	if solid {
-		read = func(coordinates []*tree.Object) geometry.Coordinates { return cartesian(coordinates...) }
+	nodes := location{Recipe: geometry.Recipe{Mesh: topology.Variable(), Location: "node"}}
+	if found := u.coordinates(s, topology, "node"); found != nil {
+		nodes.Nodes = u.positions(s, topology, found)
+		nodes.Size = int(found[0].Space.Len())
+		nodes.axis = found[0].Axes()[0]
 	}
-	if nodes != nil {
-		nodal.Nodes = read(nodes)
-		nodal.Size = int(nodes[0].Space.Len())
-	}
-	type cellSite struct {
-		recipe geometry.Recipe
-		axis   string
-	}
-	var others []cellSite
-	for i, location := range []string{"edge", "face", "volume"} {
-		site := cellSite{recipe: geometry.Recipe{Mesh: nodal.Mesh, Location: location}}
-		centres := u.coordinates(s, topology, location)
-		if connectivity := s.matrix(
-			topology.Parent(),
-			topology.Text(location+"_node_connectivity"),
-		); connectivity != nil &&
-			nodes != nil {
-			var block geometry.Block
-			shape := []geometry.Shape{geometry.Line, geometry.Polygon, geometry.Solid}[i]
-			block, site.axis, site.recipe.Size = table(connectivity, shape, topology.Text(location+"_dimension"))
-			site.recipe.Nodes = nodal.Nodes
-			site.recipe.Cells = []geometry.Block{block}
-			site.recipe.OnCells = true
-			nodal.Cells = site.recipe.Cells
-			if len(centres) >= len(nodal.Nodes.Axes) && int(centres[0].Space.Len()) == site.recipe.Size &&
-				s.usable(centres) {
-				site.recipe.Centres = new(read(centres))
-			}
-		} else if centres != nil {
-			site.recipe.Nodes = read(centres)
-			site.recipe.Size = int(centres[0].Space.Len())
-			site.axis = centres[0].Axes()[0]
+	var others []location
+	for _, kind := range ugridCells {
+		cells := u.cells(s, topology, nodes, kind.name, kind.shape)
+		if cells.OnCells {
+			nodes.Cells = cells.Cells
 		}
-		others = append(others, site)
+		others = append(others, cells)
 	}
-	if nodes != nil {
-		others = slices.Insert(others, 0, cellSite{nodal, nodes[0].Axes()[0]})
+	for _, l := range append([]location{nodes}, others...) {
+		u.bind(s, topology, l)
 	}
-	for _, other := range others {
-		site := s.add("UGRID", other.recipe, other.axis)
-		// Meshes in one file can share a dimension, so a variable that names its mesh is bound to that one.
-		for _, o := range s.Variables {
-			if axis := slices.Index(
-				o.Axes(),
-				other.axis,
-			); axis >= 0 && other.axis != "" &&
-				o.Text("mesh") == topology.Name() {
-				if site.Mesh != nodal.Mesh {
-					site = &Site{other.recipe, "UGRID", s.File, []string{other.axis}}
-					s.Sites = append(s.Sites, site)
-				}
-				if b := (Binding{site, axis, 1}); b.fits(o) {
-					s.bound[o.Path] = b
-				}
-			}
+}
+
+func (ugrid) positions(s *Search, topology *tree.Object, coordinates []*tree.Object) geometry.Coordinates {
+	if isSolid := s.matrix(topology.Parent(), topology.Text("volume_node_connectivity")) != nil; isSolid {
+		return cartesian(coordinates...)
+	}
+	return s.positions(coordinates)
+}
+
+// cells describes a location by its connectivity, or failing that by its centres alone.
+func (u ugrid) cells(s *Search, topology *tree.Object, nodes location, name string, shape geometry.Shape) location {
+	l := location{Recipe: geometry.Recipe{Mesh: nodes.Mesh, Location: name}}
+	centres := u.coordinates(s, topology, name)
+	connectivity := s.matrix(topology.Parent(), topology.Text(name+"_node_connectivity"))
+	switch {
+	case connectivity != nil && nodes.Size > 0:
+		var block geometry.Block
+		block, l.axis, l.Size = table(connectivity, shape, topology.Text(name+"_dimension"))
+		l.Nodes = nodes.Nodes
+		l.Cells = []geometry.Block{block}
+		l.OnCells = true
+		hasCentres := len(centres) >= len(nodes.Nodes.Axes) && int(centres[0].Space.Len()) == l.Size
+		if hasCentres && s.usable(centres) {
+			l.Centres = new(u.positions(s, topology, centres))
+		}
+	case centres != nil:
+		l.Nodes = u.positions(s, topology, centres)
+		l.Size = int(centres[0].Space.Len())
+		l.axis = centres[0].Axes()[0]
+	}
+	return l
+}
+
+// bind adds a site. Meshes in one file can share a dimension, so a variable that names its mesh is bound to that one.
+func (ugrid) bind(s *Search, topology *tree.Object, l location) {
+	site := s.add("UGRID", l.Recipe, l.axis)
+	for _, o := range s.Variables {
+		axis := slices.Index(o.Axes(), l.axis)
+		if axis < 0 || l.axis == "" || o.Text("mesh") != topology.Name() {
+			continue
+		}
+		if site.Mesh != l.Mesh {
+			site = &Site{l.Recipe, "UGRID", s.File, []string{l.axis}}
+			s.Sites = append(s.Sites, site)
+		}
+		if b := (Binding{site, axis, 1}); b.fits(o) {
+			s.bound[o.Path] = b
 		}
 	}
 }

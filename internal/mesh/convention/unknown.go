@@ -11,7 +11,8 @@ type unknown struct{}
 
 var (
 	geometryPath = regexp.MustCompile(
-		`(?i)(^|[/_ ])(coord[a-z]*|geometry|points|nodes|vertices|positions?|xyz?|[xyz])\d*$|/(mesh|grid|geometry|coordinates)/`,
+		`(?i)(^|[/_ ])(coord[a-z]*|geometry|points|nodes|vertices|positions?|xyz?|[xyz])\d*$|` +
+			`/(mesh|grid|geometry|coordinates)/`,
 	)
 	timePath = regexp.MustCompile(`(?i)/(t|times?)$`)
 )

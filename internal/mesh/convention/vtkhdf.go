@@ -43,10 +43,8 @@ func (v vtkhdf) dataset(s *Search, group, points *tree.Object) {
 	cellCounts := s.integers(cells.Child("NumberOfCells"))
 	idCounts := s.integers(cells.Child("NumberOfConnectivityIds"))
 	for i := range min(len(pointCounts), len(cellCounts), len(idCounts)) {
-		block.Parts = append(
-			block.Parts,
-			geometry.Part{Points: int(pointCounts[i]), Cells: int(cellCounts[i]), IDs: int(idCounts[i])},
-		)
+		block.Parts = append(block.Parts,
+			geometry.Part{Points: int(pointCounts[i]), Cells: int(cellCounts[i]), IDs: int(idCounts[i])})
 	}
 
 	// If every step has the sizes of the first, its mesh serves them all. Otherwise all steps make one mesh.
@@ -65,8 +63,8 @@ func (v vtkhdf) dataset(s *Search, group, points *tree.Object) {
 	nodal := geometry.Recipe{Mesh: group.Path[1:], Location: "point", Cells: []geometry.Block{block}}
 	cellCount := 0
 	for _, part := range block.Parts {
-		nodal.Size = nodal.Size + part.Points
-		cellCount = cellCount + part.Cells
+		nodal.Size += part.Points
+		cellCount += part.Cells
 	}
 	nodal.Nodes = geometry.Coordinates{
 		Axes:  geometry.Columns(points.Path, int(points.Space.Dims[1])),

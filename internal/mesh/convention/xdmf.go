@@ -46,11 +46,8 @@ func (x xdmfGrids) Find(s *Search) error {
 			if _, ok := made[key]; !ok {
 				made[key] = x.sites(s, grid, files)
 			}
-			if centre := slices.Index(
-				[]string{"node", "cell"},
-				attribute.Centre,
-			); centre >= 0 &&
-				made[key][centre] != nil {
+			centre := slices.Index([]string{"node", "cell"}, attribute.Centre)
+			if centre >= 0 && made[key][centre] != nil {
 				s.place(o, made[key][centre])
 			}
 		}
@@ -89,9 +86,12 @@ func (x xdmfGrids) sites(s *Search, grid xdmf.Grid, files map[string]*store.File
 		Size:     int(arrays[0].Space.Len()),
 	}
 	if len(arrays) == 1 {
-		columns := map[bool]int{true: 2, false: 3}[grid.GeometryType == "xy"]
+		columns := 3
+		if grid.GeometryType == "xy" {
+			columns = 2
+		}
 		nodal.Nodes.Axes = geometry.Columns(arrays[0].Path, columns)
-		nodal.Size = nodal.Size / columns
+		nodal.Size /= columns
 	}
 	cells := 0
 	if connectivity := in.numeric(grid.Topology.Path); connectivity != nil && grid.Topology.File == name {

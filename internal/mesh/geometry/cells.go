@@ -120,7 +120,7 @@ func (c *cells) centroids(points []ieee.Vec) []ieee.Vec {
 			if node != endOfFace && !slices.Contains(nodes[max(k-64, 0):k], node) {
 				p := &points[node]
 				sum = ieee.Vec{sum[0] + p[0], sum[1] + p[1], sum[2] + p[2]}
-				count = count + 1
+				count++
 			}
 		}
 		if count > 0 {

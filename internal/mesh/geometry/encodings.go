@@ -179,10 +179,8 @@ func (c *cells) addPolyhedra(b *blockData) error {
 	valid := b.rows(func(row []int32) {
 		for _, signed := range row {
 			for i, block := range b.Faces {
-				if face := int(
-					max(signed, -signed),
-				) - block.First; face >= 0 && face < polygons[i].len() &&
-					budget >= 0 {
+				face := int(max(signed, -signed)) - block.First
+				if face >= 0 && face < polygons[i].len() && budget >= 0 {
 					budget -= len(polygons[i].cell(face))
 					c.nodes = append(append(c.nodes, polygons[i].cell(face)...), endOfFace)
 				}
@@ -212,11 +210,9 @@ func (c *cells) addGrid(dims []int64) bool {
 		for j := range size[1] - 1 {
 			for i := range size[2] - 1 {
 				n := k*plane + j*row + i
-				c.add(
-					shape,
-					[]int32{n, n + 1, n + row + 1, n + row, n + plane, n + plane + 1, n + plane + row + 1, n + plane + row}[:corners],
-					0,
-				)
+				above := n + plane
+				nodes := []int32{n, n + 1, n + row + 1, n + row, above, above + 1, above + row + 1, above + row}
+				c.add(shape, nodes[:corners], 0)
 			}
 		}
 	}
@@ -229,8 +225,10 @@ func (c *cells) addVTK(b *blockData) bool {
 	types := b.types
 	base := 0
 	for _, part := range b.Parts {
-		if part.Cells < 0 || part.Cells >= len(offsets) || part.IDs < 0 || part.IDs > len(indices) ||
-			b.Types != "" && part.Cells > len(types) {
+		hasOffsets := part.Cells >= 0 && part.Cells < len(offsets)
+		hasIndices := part.IDs >= 0 && part.IDs <= len(indices)
+		hasTypes := b.Types == "" || part.Cells <= len(types)
+		if !hasOffsets || !hasIndices || !hasTypes {
 			return false
 		}
 		for i := range part.Cells {
@@ -250,7 +248,7 @@ func (c *cells) addVTK(b *blockData) bool {
 		indices = indices[part.IDs:]
 		offsets = offsets[part.Cells+1:]
 		types = types[min(part.Cells, len(types)):]
-		base = base - part.Points
+		base -= part.Points
 	}
 	return true
 }

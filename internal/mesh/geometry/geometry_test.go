@@ -50,14 +50,8 @@ func TestCellsSplitIntoSimplicesThatFillThem(t *testing.T) {
 		used := slices.Compact(slices.Sorted(slices.Values(m.Simplices)))
 		if math.Abs(size-c.size) > 1e-12 || c.simplices > 0 && m.Len() != c.simplices ||
 			!slices.Equal(used, slices.Compact(slices.Sorted(slices.Values(c.nodes)))) {
-			t.Errorf(
-				"a %s of %d nodes gives %d simplices of size %g on nodes %v",
-				c.shape,
-				len(c.nodes),
-				m.Len(),
-				size,
-				used,
-			)
+			t.Errorf("a %s of %d nodes gives %d simplices of size %g on nodes %v",
+				c.shape, len(c.nodes), m.Len(), size, used)
 		}
 	}
 }
@@ -122,22 +116,18 @@ func FuzzCells(f *testing.F) {
 		b.Block = Block{
 			Encoding: []Encoding{CGNS, XDMF, Table, Dual, Ragged, VTK, Sequence, Grid}[encoding%8],
 			Shape:    []Shape{Solid, Polygon, Hexahedron, Triangle}[encoding/8%4],
-			Base: int(
-				encoding >> 7,
-			),
-			Width: int(width),
-			Types: "types",
-			Parts: []Part{{9, int(width), len(indices)}},
-			Dims:  []int64{3, int64(width), 3},
+			Base:     int(encoding >> 7),
+			Width:    int(width),
+			Types:    "types",
+			Parts:    []Part{{9, int(width), len(indices)}},
+			Dims:     []int64{3, int64(width), 3},
 		}
 		list := &cells{points: 27}
 		m := &mesh.Mesh{Points: synthetic.Cloud(3, 0, nil).Points}
 		if list.decode(b) != nil {
 			return
 		}
-		if owners := list.split(
-			m,
-		); m.Validate() != nil || len(owners) != m.Len() ||
+		if owners := list.split(m); m.Validate() != nil || len(owners) != m.Len() ||
 			len(list.centroids(m.Points)) != list.len() {
 			t.Fatalf("an unusable mesh: %v", m.Validate())
 		}

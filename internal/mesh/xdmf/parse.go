@@ -158,7 +158,8 @@ func (p *parser) part(grid *element, name string, last *element) *element {
 
 func (p *parser) grids(e *element) {
 	if e.name == "grid" || e.name == "domain" {
-		p.geometry, p.topology = p.part(e, "geometry", p.geometry), p.part(e, "topology", p.topology)
+		p.geometry = p.part(e, "geometry", p.geometry)
+		p.topology = p.part(e, "topology", p.topology)
 		if e.child("attribute") != nil || e.child("geometry") != nil {
 			p.document.Grids = append(p.document.Grids, p.grid(e))
 		}
@@ -195,10 +196,8 @@ func (p *parser) grid(e *element) (g Grid) {
 	for _, child := range e.children {
 		if child.name == "attribute" {
 			for _, item := range p.items(child, 9) {
-				g.Attributes = append(
-					g.Attributes,
-					Attribute{item, child.attributes["name"], child.lower("node", "center")},
-				)
+				g.Attributes = append(g.Attributes,
+					Attribute{item, child.attributes["name"], child.lower("node", "center")})
 			}
 		}
 	}
@@ -214,19 +213,14 @@ func (p *parser) items(e *element, limit int) (items []Item) {
 			continue
 		}
 		queue = append(queue, item.children[:min(len(item.children), 64)]...)
-		if split := bytes.LastIndexByte(
-			item.text,
-			':',
-		); split > 0 &&
-			strings.HasPrefix(item.lower("", "format"), "hdf") {
+		split := bytes.LastIndexByte(item.text, ':')
+		if split > 0 && strings.HasPrefix(item.lower("", "format"), "hdf") {
 			file := string(item.text[:split])
 			if !filepath.IsAbs(file) {
 				file = filepath.Join(p.folder, file)
 			}
-			items = append(
-				items,
-				Item{filepath.Clean(file), "/" + strings.TrimPrefix(string(item.text[split+1:]), "/")},
-			)
+			items = append(items,
+				Item{filepath.Clean(file), "/" + strings.TrimPrefix(string(item.text[split+1:]), "/")})
 		}
 	}
 	return items

@@ -29,9 +29,7 @@ func TestIncludesReferencesAndHyperslabs(t *testing.T) {
 		t.Fatal(err)
 	}
 	const want = "{x_y triangle [{run/m.h5 /x} {run/m.h5 /y}] {run/m.h5 /t} [7] 1 [{{run/a.h5 /p} p node} {{run/b.h5 /q} q cell}]}"
-	if got := fmt.Sprint(
-		d.Grids[0],
-	); got != want ||
+	if got := fmt.Sprint(d.Grids[0]); got != want ||
 		!slices.Equal(d.Files(), []string{"run/a.h5", "run/b.h5", "run/m.h5"}) {
 		t.Errorf("got %s in %v", got, d.Files())
 	}
