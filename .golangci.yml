@@ -1,7 +1,17 @@
 version: "2"
 linters:
-  enable: [errorlint, nilerr, copyloopvar, ineffassign]
+  enable: [errorlint, nilerr, copyloopvar, ineffassign, lll, depguard]
   settings:
+    lll:
+      line-length: 120
+      tab-width: 4
+    depguard:
+      rules:
+        bindings:
+          files: ["!**/internal/file/**"]
+          deny:
+            - {pkg: meshz/internal/file/hdf5, desc: only the file layer knows the containers}
+            - {pkg: meshz/internal/file/classic, desc: only the file layer knows the containers}
     errcheck:
       # These are deferred on files that were only read, or that have been closed and checked already.
       exclude-functions:

@@ -17,7 +17,7 @@ import (
 	"meshz/h5io"
 	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/wire"
-	"meshz/internal/file/classic"
+	"meshz/internal/file/draft"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 )
@@ -30,50 +30,32 @@ func check(t *testing.T, errs ...error) {
 }
 
 // randomFile writes a random mesh with a random field on it, in a random container.
-func randomFile[T wire.Float](t *testing.T, random *rand.Rand, path string) ([]T, codec.Options, bool) {
+func randomFile[T float32 | float64](t *testing.T, random *rand.Rand, path string) ([]T, codec.Options, bool) {
 	m := synthetic.RandomMesh(random)
 	shape := codec.Shape{Outer: 1 + random.IntN(4), Points: len(m.Points), Inner: 1 + random.IntN(7)}
 	field, options := synthetic.RandomField[T](random, m, shape)
-	h := &classic.Header{
-		Records: int64(shape.Outer),
-		Dimensions: []classic.Dimension{
-			{Name: "Time"},
-			{Name: "nCells", Length: int64(shape.Points)},
-			{Name: "levels", Length: int64(shape.Inner)},
-		},
-	}
-	values := map[string][]byte{}
-	add := func(name string, kind classic.Type, data []byte, dimensions ...int) {
-		h.Variables = append(h.Variables, classic.Variable{Name: name, Type: kind, Dimensions: dimensions})
-		values["/"+name] = data
-	}
-	add("field", classic.Float32+classic.Type(wire.Size[T]()/8), wire.Bytes(field), 0, 1, 2)
-	h.Variables[0].Attributes = []classic.Attribute{
-		{Name: "missing_value", Type: classic.Float64, Data: wire.Append(nil, -999.0)},
-	}
+	f := new(draft.File)
+	f.Records("Time", shape.Outer)
+	f.Dimension("nCells", shape.Points)
+	f.Dimension("levels", shape.Inner)
+	draft.Add(f, "field", "Time nCells levels", field).With("missing_value", -999.0)
 	for axis, name := range []string{"xCell", "yCell", "zCell", "areaCell"} {
-		var data []byte
+		var values []float64
 		for _, p := range m.Points {
-			data = wire.Append(data, p[axis%3])
+			values = append(values, p[axis%3])
 		}
-		add(name, classic.Float64, data, 1)
+		draft.Add(f, name, "nCells", values)
 	}
 	traversable := m.Corners == 3 && m.Len() > 0
 	if traversable {
-		h.Dimensions = append(h.Dimensions, classic.Dimension{Name: "nVertices", Length: int64(m.Len())},
-			classic.Dimension{Name: "vertexDegree", Length: 3})
+		f.Dimension("nVertices", m.Len())
+		f.Dimension("vertexDegree", 3)
 		for i := range m.Simplices {
 			m.Simplices[i]++
 		}
-		add("cellsOnVertex", classic.Int, wire.Bytes(m.Simplices), 3, 4)
+		draft.Add(f, "cellsOnVertex", "nVertices vertexDegree", m.Simplices)
 	}
-	container := []store.Container{store.CDF1, store.CDF2, store.CDF5, store.NetCDF4}[random.IntN(4)]
-	file, err := store.Create(path, h.Tree(), store.Format{Container: container, Superblock: 2})
-	check(t, err)
-	for name, data := range values {
-		check(t, file.Write(file.At(name), tree.Whole(file.At(name).Space.Dims), data))
-	}
-	check(t, file.Close())
+	check(t, f.Write(path, []store.Container{store.CDF1, store.CDF2, store.CDF5, store.NetCDF4}[random.IntN(4)]))
 	return field, options, traversable
 }
 
@@ -102,7 +84,7 @@ func read(t *testing.T, path string) []byte {
 	return data
 }
 
-func holdPromises[T wire.Float](t *testing.T, random *rand.Rand) {
+func holdPromises[T float32 | float64](t *testing.T, random *rand.Rand) {
 	ctx, folder := t.Context(), t.TempDir()
 	in := func(name string) string { return filepath.Join(folder, name) }
 	field, bound, traversable := randomFile[T](t, random, in("a"))

@@ -20,15 +20,17 @@ if [[ -n $unformatted ]]; then
   exit 1
 fi
 go vet ./...
+go vet -tags faults ./internal/file/...
 go vet -tags purego ./codec/... ./internal/coding/...
+CGO_ENABLED=0 go vet ./codec/... ./internal/decide/config # neither may come to need cgo
 "$tools/$golangci/golangci-lint" run
 shellcheck -x .ci/run scripts/*.sh examples/*.sbatch
 NODE_PATH=$tools/ruff-$ruff/node_modules node scripts/ruff.js test/python/*.py
 
 (cd internal/coding/_generate && go vet . && "$tools/$golangci/golangci-lint" run)
-before=$(cat internal/coding/*/*.s | cksum)
+before=$(cat internal/coding/*/*.s internal/coding/*/layout_amd64.go | cksum)
 go generate ./internal/coding/kriging
-if [[ $(cat internal/coding/*/*.s | cksum) != "$before" ]]; then
+if [[ $(cat internal/coding/*/*.s internal/coding/*/layout_amd64.go | cksum) != "$before" ]]; then
   echo "The assembly was out of date, and has been written again." >&2
   exit 1
 fi

@@ -6,8 +6,9 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 GOFLAGS="$(go env GOFLAGS) -trimpath"
 export GOFLAGS
 
-# apt_install PACKAGE... installs Debian packages, or fails where there is no apt.
+# apt_install PACKAGE... installs Debian packages. It fails where there is no apt, or MESHZ_INSTALL_NOTHING is set.
 apt_install() {
+  [[ -z ${MESHZ_INSTALL_NOTHING:-} ]] || return 1
   command -v apt-get >/dev/null || return 1
   local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
   if [[ $EUID != 0 ]]; then apt=(sudo "${apt[@]}"); fi
@@ -34,6 +35,10 @@ END
   fi
 }
 
+has_module() {
+  /usr/bin/python3 -c "import importlib.util, sys; sys.exit(not importlib.util.find_spec('$1'))" 2>/dev/null
+}
+
 # need WHAT:PACKAGE... installs the package of each missing program, of each missing file that starts with /,
 # and of each module that Debian's Python lacks, written as module.py.
 need() {
@@ -41,7 +46,7 @@ need() {
   for entry in "$@"; do
     what=${entry%%:*}
     case $what in
-      *.py) /usr/bin/python3 -c "import importlib.util as u, sys; sys.exit(not u.find_spec('${what%.py}'))" 2>/dev/null ;;
+      *.py) has_module "${what%.py}" ;;
       /*) [[ -e $what ]] ;;
       *) PATH=$PATH:/usr/sbin command -v "$what" >/dev/null ;;
     esac || missing+=("${entry#*:}")
@@ -50,6 +55,16 @@ need() {
     echo "Install your system's equivalents of these Debian packages, then run this again: ${missing[*]}" >&2
     exit 1
   fi
+}
+
+# need_test_tools installs the programs beside which the end-to-end tests run meshz.
+need_test_tools() {
+  need_libraries
+  need ncdump:netcdf-bin h5dump:hdf5-tools ncks:nco cdo:cdo cgnscheck:cgns-convert \
+    /usr/include/exodusII.h:libexodusii-dev /usr/include/netcdf.h:libnetcdf-dev /usr/include/zstd.h:libzstd-dev \
+    h5py.py:python3-h5py netCDF4.py:python3-netcdf4 scipy.py:python3-scipy xarray.py:python3-xarray \
+    dask.py:python3-dask meshio.py:python3-meshio \
+    chromium:chromium strace:strace /usr/bin/time:time dpkg-shlibdeps:dpkg-dev git:git
 }
 
 # scratch_folder sets $scratch to a new folder that is removed when the script ends.

@@ -3,10 +3,8 @@
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
 
-need_libraries
-need ncdump:netcdf-bin h5dump:hdf5-tools ncks:nco cdo:cdo cgnscheck:cgns-convert /usr/include/exodusII.h:libexodusii-dev \
-  h5py.py:python3-h5py netCDF4.py:python3-netcdf4 scipy.py:python3-scipy xarray.py:python3-xarray dask.py:python3-dask \
-  meshio.py:python3-meshio chromium:chromium strace:strace /usr/bin/time:time dpkg-shlibdeps:dpkg-dev git:git /usr/include/zstd.h:libzstd-dev qemu-aarch64:qemu-user
+need_test_tools
+need qemu-aarch64:qemu-user
 
 # The end-to-end tests build the program themselves, which Go's cache cannot see.
 go test -count=1 -timeout 30m "$@" ./...

@@ -1,5 +1,5 @@
 // Package test runs the installed program as users do, beside the real tools that they use it with.
-// scripts/test.sh installs those tools.
+// scripts/test.sh installs those tools. The tests themselves install nothing, and are skipped without them.
 package test
 
 import (
@@ -26,6 +26,12 @@ func TestMain(m *testing.M) { os.Exit(installAndRun(m)) }
 func installAndRun(m *testing.M) int {
 	var err error
 	root, _ = filepath.Abs("..")
+	_ = os.Setenv("MESHZ_INSTALL_NOTHING", "1")
+	tools := exec.Command("bash", "-c", "source ../scripts/setup.sh && need_test_tools")
+	if output, err := tools.CombinedOutput(); err != nil {
+		fmt.Printf("%sThe end-to-end tests are skipped; scripts/test.sh installs their tools and runs them.\n", output)
+		return 0
+	}
 	prefix, err = os.MkdirTemp("", "meshz-test")
 	if err != nil {
 		fmt.Println(err)

@@ -173,7 +173,7 @@ class Case:
             return
         with h5py.File(self.original) as a, h5py.File(self.path) as b:
             assert before[: a.userblock_size] == after[: b.userblock_size], "another user block"
-            compare_groups(a, b, self, {a["/"].id: b["/"].id})
+            compare_groups(a["/"], b["/"], self, {a["/"].id: b["/"].id})
 
 
 def meshz(words, plugins):

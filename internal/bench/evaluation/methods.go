@@ -13,7 +13,8 @@ import (
 
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/stream"
-	"meshz/internal/file/classic"
+	"meshz/internal/coding/wire"
+	"meshz/internal/file/draft"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 )
@@ -72,10 +73,9 @@ func sizeOf(path string) int64 { return must(os.Stat(path)).Size() }
 var floatTypes = map[int]struct {
 	flag         string // of an array peer
 	mantissaBits int
-	classic      classic.Type
 }{
-	4: {"-f", 23, classic.Float32},
-	8: {"-d", 52, classic.Float64},
+	4: {"-f", 23},
+	8: {"-d", 52},
 }
 
 // arrayPeer is a compressor of raw arrays. Both known ones share their flags but for the bound.
@@ -168,30 +168,22 @@ func deflate(f *field, _ float64) *trial { return throughNetCDF(f, []string{"ncc
 
 // throughNetCDF runs a program on a file that has only the field, and counts the bytes of that variable.
 func throughNetCDF(f *field, command []string) *trial {
-	header := &classic.Header{
-		Dimensions: []classic.Dimension{
-			{Name: "outer", Length: int64(f.params.Outer)},
-			{Name: "points", Length: int64(f.params.Points)},
-			{Name: "inner", Length: int64(f.params.Inner)},
-		},
-		Variables: []classic.Variable{
-			{
-				Name:       "v",
-				Dimensions: []int{0, 1, 2},
-				Type:       floatTypes[f.params.Size].classic,
-			},
-		},
+	in := new(draft.File)
+	in.Dimension("outer", f.params.Outer)
+	in.Dimension("points", f.params.Points)
+	in.Dimension("inner", f.params.Inner)
+	if f.params.Size == 4 {
+		draft.Add(in, "v", "outer points inner", wire.View[float32](f.data))
+	} else {
+		draft.Add(in, "v", "outer points inner", wire.View[float64](f.data))
 	}
-	in := must(store.Create(temporary("in.nc"), header.Tree(), store.Format{Container: store.CDF5}))
-	whole := tree.Whole(in.Find("v").Space.Dims)
-	check(in.Write(in.Find("v"), whole, f.data))
-	check(in.Close())
-	took := execute(slices.Concat(command, []string{in.Path, temporary("out.nc")})...)
+	check(in.Write(temporary("in.nc"), store.CDF5))
+	took := execute(slices.Concat(command, []string{temporary("in.nc"), temporary("out.nc")})...)
 	written := must(store.Open(temporary("out.nc")))
 	defer written.Close()
 	return &trial{
 		bytes:    written.Find("v").Stored,
-		restored: must(written.ReadPacked(written.Find("v"), whole)),
+		restored: must(written.ReadPacked(written.Find("v"), tree.Whole(written.Find("v").Space.Dims))),
 		compress: took,
 	}
 }

@@ -19,7 +19,7 @@ type Float interface{ float32 | float64 }
 
 // Number is a type whose memory is its little-endian encoding.
 type Number interface {
-	Float | uint8 | uint16 | int32 | uint32 | int64 | uint64
+	Float | uint8 | int16 | uint16 | int32 | uint32 | int64 | uint64
 }
 
 // Size returns the bytes in one T.

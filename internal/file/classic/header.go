@@ -48,6 +48,7 @@ type Type int
 // The types that have a name here.
 const (
 	Char    Type = 2
+	Short   Type = 3
 	Int     Type = 4
 	Float32 Type = 5
 	Float64 Type = 6

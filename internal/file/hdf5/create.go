@@ -93,25 +93,35 @@ func (c *creator) createTree(s *scope) {
 		}
 	}
 	for _, object := range objects {
-		if _, later := splitAttributes(object); len(later) > 0 {
-			about(object.Path, func(s *scope) { c.writeAttributes(c.open(s, object), later) })
+		if slices.ContainsFunc(object.Attributes, points) || len(waiting(object)) > 0 {
+			about(object.Path, func(s *scope) { c.finishAttributes(s, object) })
 		}
 	}
 }
 
-// splitAttributes separates the attributes that can be written with their object from those that may point ahead.
-func splitAttributes(object *tree.Object) (now, later []tree.Attribute) {
-	if i := slices.IndexFunc(object.Attributes, func(a tree.Attribute) bool { return mayPoint(object, a) }); i >= 0 {
-		return object.Attributes[:i], object.Attributes[i:]
+// waiting returns the attributes from the first whose named type is made after their owner.
+func waiting(owner *tree.Object) []tree.Attribute {
+	madeBeforeTypes := owner.Kind == tree.NamedType || owner.Path == "/"
+	hasNamedType := func(a tree.Attribute) bool { return a.Type.Named != "" }
+	if i := slices.IndexFunc(owner.Attributes, hasNamedType); i >= 0 && madeBeforeTypes {
+		return owner.Attributes[i:]
 	}
-	return object.Attributes, nil
+	return nil
 }
 
-// mayPoint reports whether an attribute may need an object that is made after its owner.
-func mayPoint(owner *tree.Object, a tree.Attribute) bool {
-	madeBeforeTypes := owner.Kind == tree.NamedType || owner.Path == "/"
-	attachesScales := a.Type.Class == tree.DimensionList || a.Type.Class == tree.ReferenceList
-	return attachesScales || a.Type.References || a.Type.Named != "" && madeBeforeTypes
+// points reports whether the values of an attribute lead elsewhere: to an object that may not be made yet, or to a heap
+// that would break its owner's header into pieces. It takes its place all the same, and gets its values later.
+func points(a tree.Attribute) bool { return a.Type.Indirect }
+
+// finishAttributes does what had to wait for the whole tree.
+func (c *creator) finishAttributes(s *scope, object *tree.Object) {
+	owner := c.open(s, object)
+	c.writeAttributes(owner, waiting(object))
+	for _, a := range object.Attributes {
+		if points(a) {
+			within(func(s *scope) { c.fill(s, s.own(C.H5Aopen(owner, s.text(a.Name), C.H5P_DEFAULT)), a) })
+		}
+	}
 }
 
 // needsDenseAttributes reports whether an object has an attribute too large for the header of HDF5 1.6.
@@ -186,7 +196,7 @@ func (c *creator) createObject(s *scope, object *tree.Object) {
 }
 
 func (c *creator) createWithAttributes(s *scope, object *tree.Object) id {
-	now, _ := splitAttributes(object)
+	now := object.Attributes[:len(object.Attributes)-len(waiting(object))]
 	handle := c.createInOrder(s, object, now)
 	if object.Comment != "" {
 		must(C.H5Oset_comment(handle, s.text(object.Comment)))
@@ -230,19 +240,26 @@ func (c *creator) writeAttributes(owner id, attributes []tree.Attribute) {
 			space := tree.Space{Dims: a.Dims, Null: a.Null}
 			naming := s.naming(C.ATTRIBUTE_CREATE, a.UTF8)
 			handle := s.own(C.H5Acreate2(owner, s.text(a.Name), kind, s.space(space), naming, C.H5P_DEFAULT))
-			if space.Len() > 0 {
-				must(C.H5Awrite(handle, kind, c.send(s, kind, space.Len(), a.Data)))
+			if !points(a) {
+				c.fill(s, handle, a)
 			}
 		})
 	}
 }
 
-// Add creates one more dataset in a file being written. None of its attributes may be a reference.
+func (c *creator) fill(s *scope, handle id, a tree.Attribute) {
+	if count := (tree.Space{Dims: a.Dims, Null: a.Null}).Len(); count > 0 {
+		kind := c.build(s, a.Type)
+		must(C.H5Awrite(handle, kind, c.send(s, kind, count, a.Data)))
+	}
+}
+
+// Add creates one more dataset in a file being written. Its attributes must have flat types.
 func (f *File) Add(object *tree.Object) error {
 	return call(func(s *scope) { f.creator.createObject(s, object) })
 }
 
-// AddAttribute gives an object in a file being written one more attribute.
+// AddAttribute gives an object in a file being written one more attribute, of a flat type.
 func (f *File) AddAttribute(object *tree.Object, attribute tree.Attribute) error {
 	return call(func(s *scope) { f.creator.writeAttributes(f.creator.open(s, object), []tree.Attribute{attribute}) })
 }

@@ -33,13 +33,13 @@ func headerRoom(root *tree.Object) int64 {
 	for object := range root.All() {
 		largest = max(largest, orderedBytes(object))
 	}
-	return min(usual+largest, most)
+	return min(usual+2*largest, most)
 }
 
 // createInOrder creates an object with some attributes, and starts again if its header breaks into pieces.
 // The failed attempts stay open, so that they fill the gaps that caught them, and are deleted with the file's scope.
 func (c *creator) createInOrder(s *scope, object *tree.Object, attributes []tree.Attribute) id {
-	const attempts, mostWasted = 4, 32 << 10
+	const attempts, mostWasted = 12, 32 << 10
 	allocatesAtOnce := object.Storage.AllocTime == C.H5D_ALLOC_TIME_EARLY && object.Storage.Layout != tree.Compact
 	repeatable := object != c.Root && !allocatesAtOnce
 	worthRepeating := object.OrderedByPlace() && orderedBytes(object) <= mostWasted && !c.format.Lean

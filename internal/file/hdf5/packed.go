@@ -34,11 +34,6 @@ const (
 	regionReference
 )
 
-func (s *shape) hasReferences() bool {
-	return s.kind == objectReference || s.kind == regionReference ||
-		slices.ContainsFunc(s.parts, (*shape).hasReferences)
-}
-
 // nullText packs a string that is a null pointer. No C string has a zero in it.
 const nullText = "\x00"
 

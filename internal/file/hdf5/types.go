@@ -20,7 +20,6 @@ func (f *File) describe(handle id) *tree.Type {
 		t.Encoded = encoded(func(out unsafe.Pointer, size *C.size_t) C.herr_t { return C.H5Tencode(plain, out, size) })
 		shape := shapeOf(plain, 0)
 		t.Indirect = shape.kind != flat
-		t.References = shape.hasReferences()
 		t.Class, t.BigEndian = classify(s, plain, shape)
 	})
 	if must(C.H5Tcommitted(handle)) > 0 {

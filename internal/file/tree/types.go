@@ -34,8 +34,6 @@ type Type struct {
 	BigEndian bool  `json:"big_endian,omitempty"`
 	// Indirect is set for a type that is not flat.
 	Indirect bool `json:"indirect,omitempty"`
-	// References is set for an indirect type that has any.
-	References bool `json:"-"`
 	// Encoded is HDF5's own description. Without it, the type is the usual one of its class and size.
 	Encoded []byte `json:"encoded,omitempty"`
 	// Named is the path of the named type that this is, if any. See Object.Unlinked too.

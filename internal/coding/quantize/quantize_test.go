@@ -1,0 +1,91 @@
+package quantize
+
+import (
+	"math"
+	"math/big"
+	"math/rand/v2"
+	"testing"
+
+	"meshz/internal/coding/wire"
+)
+
+func TestWithinIsExactAtTheEdge(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	exact := func(x float64) *big.Rat { return new(big.Rat).SetFloat64(x) }
+	for range 5000 {
+		a := math.Ldexp(random.NormFloat64(), random.IntN(80)-40)
+		b := math.Ldexp(random.NormFloat64(), random.IntN(80)-40)
+		bound := math.Abs(a - b) // rounded, and so a hair to either side
+		difference := new(big.Rat).Sub(exact(a), exact(b))
+		if want := difference.Abs(difference).Cmp(exact(bound)) <= 0; Within(a, b, bound) != want {
+			t.Fatalf("Within(%v, %v, %v) should be %v", a, b, bound, want)
+		}
+	}
+}
+
+func TestSpecialValuesAreOutOfTheExtent(t *testing.T) {
+	fills := NewFills[float32]([]float64{-999.9, math.NaN()})
+	nan, inf := float32(math.NaN()), float32(math.Inf(1))
+	values := []float32{-999.9, 0, nan, inf, -1e34, 1e30}
+	if extent := fills.Extent(values); extent != Nothing() {
+		t.Errorf("special values alone have the extent %v", extent)
+	}
+	for i := range 200 {
+		values = append(values, float32(5+i%7), values[i%6])
+	}
+	if extent := fills.Extent(values); extent != (Extent{5, 11}) {
+		t.Errorf("the extent is %v", extent)
+	}
+}
+
+func TestNoValueMayBecomeAFillOrLeaveTheRange(t *testing.T) {
+	values := []float64{-1, 1, 3}
+	scale := NewScale(values, NewFills[float64]([]float64{2}), Extent{-1, 3}, 1.5, false)
+	if scale.Accepts(1, 2) || scale.Accepts(1, 0) || scale.Accepts(1, 2.6) || !scale.Accepts(1, 2.5) {
+		t.Error("it accepts a fill, a zero or a large error, or refuses an error at the bound")
+	}
+	if lo, hi := scale.Value(-1e9, false), scale.Value(1e9, false); lo != -1 || hi != 3 {
+		t.Errorf("values reach from %v to %v", lo, hi)
+	}
+	if scale.Value(scale.Steps(0), false) == 0 {
+		t.Error("a position gave zero")
+	}
+}
+
+// The predictor here is as bad as one can be, so the patches alone must keep the bound.
+func TestPatchesMendWhateverAPredictorProposes(t *testing.T) {
+	const points, layers, bound = 50, 9, 0.01
+	random := rand.New(rand.NewPCG(2, 2))
+	values := make([]float32, points*layers)
+	for i := range values {
+		values[i] = []float32{0, -1e34, float32(random.NormFloat64()), float32(random.NormFloat64())}[random.IntN(4)]
+	}
+	scale := NewScale(values, nil, Fills[float32](nil).Extent(values), bound, false)
+	original := &Field[float32]{Values: values, Outer: 1, Points: points, Inner: layers, Scale: scale}
+	steps, classes := make([]float64, len(values)), make([]Class, len(values))
+	encoder := NewColumns(original)
+	for point := range points {
+		steps, classes := steps[point*layers:][:layers], classes[point*layers:][:layers]
+		encoder.Load(point, steps, classes)
+		for l := range steps {
+			steps[l] += random.NormFloat64()
+		}
+		encoder.Check(steps, classes)
+	}
+
+	restored := *original
+	restored.Values = make([]float32, len(values))
+	decoder := NewColumns(&restored)
+	decoder.ReadExceptions(wire.NewReader(encoder.AppendExceptions(nil)))
+	for point := range points {
+		decoder.Store(point, steps[point*layers:], classes[point*layers:][:layers])
+	}
+	for i, x := range values {
+		if r := restored.Values[i]; r != x && (x == 0 || math.Abs(float64(r)-float64(x)) > bound) {
+			t.Fatalf("%v became %v", x, r)
+		}
+	}
+	if decoder.Checksum() != encoder.Checksum() {
+		t.Error("the two sides have different checksums")
+	}
+}

@@ -1,0 +1,77 @@
+package parallel
+
+import (
+	"errors"
+	"runtime"
+	"slices"
+	"sync/atomic"
+	"testing"
+)
+
+func TestEveryPieceRunsOnceWithinTheLimit(t *testing.T) {
+	for _, threads := range []int{1, 3, 50} {
+		var running atomic.Int64
+		counts := make([]int, 1000)
+		Ranges(len(counts), 7, threads, func(from, to int) {
+			if now := running.Add(1); now > int64(threads) {
+				t.Errorf("%d ran at once, with %d threads", now, threads)
+			}
+			runtime.Gosched()
+			for i := from; i < to; i++ {
+				counts[i]++
+			}
+			running.Add(-1)
+		})
+		if slices.Min(counts) != 1 || slices.Max(counts) != 1 {
+			t.Errorf("with %d threads, pieces ran from %d to %d times", threads, slices.Min(counts), slices.Max(counts))
+		}
+	}
+}
+
+var errTest = errors.New("failed")
+
+func TestNothingStartsAfterAFailure(t *testing.T) {
+	started := 0
+	err := Try(100, 1, func(i int) error {
+		started++
+		if i == 3 {
+			return errTest
+		}
+		return nil
+	})
+	if !errors.Is(err, errTest) || started != 4 {
+		t.Errorf("it gave %v after %d pieces", err, started)
+	}
+}
+
+func TestResultsAreTakenInOrderUpToAFailure(t *testing.T) {
+	produce := func(i int) (int, error) {
+		for range i % 5 {
+			runtime.Gosched()
+		}
+		if i == 200 {
+			return 0, errTest
+		}
+		return i * i, nil
+	}
+	taken := 0
+	err := Ordered(300, 8, produce, func(i, square int) error {
+		if i != taken || square != i*i {
+			t.Errorf("result %d came as number %d", i, taken)
+		}
+		taken++
+		return nil
+	})
+	if !errors.Is(err, errTest) || taken != 200 {
+		t.Errorf("it gave %v after %d results", err, taken)
+	}
+}
+
+func TestSlotsKeepToMemoryAndThreads(t *testing.T) {
+	w := Work{Threads: 4, Memory: 100}
+	for bytes, want := range map[int64]int{0: 4, 10: 4, 40: 2, 1000: 1} {
+		if got := w.Slots(bytes); got != want {
+			t.Errorf("pieces of %d bytes get %d slots, want %d", bytes, got, want)
+		}
+	}
+}
