@@ -87,7 +87,12 @@ func TestHazardousValues(t *testing.T) {
 	shape := codec.Shape{Outer: 1, Points: len(m.Points), Inner: 1}
 	smooth := func(p [3]float64) float64 { return 2 + math.Sin(3*p[0])*math.Cos(2*p[1]) }
 	holed := func(special float64) func(int, [3]float64) float64 {
-		return func(i int, p [3]float64) float64 { return map[bool]float64{true: special, false: smooth(p)}[i%37 == 0] }
+		return func(i int, p [3]float64) float64 {
+			if i%37 == 0 {
+				return special
+			}
+			return smooth(p)
+		}
 	}
 	constant := func(x float64) func(int, [3]float64) float64 { return func(int, [3]float64) float64 { return x } }
 	noise := rand.New(rand.NewPCG(2, 2))
@@ -105,7 +110,9 @@ func TestHazardousValues(t *testing.T) {
 		{"negative zero", holed(math.Copysign(0, -1)), 1e-3, 1000},
 		{"outliers near 1e29", holed(9e29), 1e-3, 2500},
 		{"values around a fill", func(_ int, p [3]float64) float64 { return -1001 + smooth(p) }, 0.5, 1000},
-		{"mostly zero and tiny", func(i int, _ [3]float64) float64 { return max(float64(i%20-18), 0) * 1e-8 * noise.Float64() }, 1e-9, 1000},
+		{"mostly zero and tiny", func(i int, _ [3]float64) float64 {
+			return max(float64(i%20-18), 0) * 1e-8 * noise.Float64()
+		}, 1e-9, 1000},
 		{"all fill", constant(-1e34), 1, 50},
 		{"all zero", constant(0), 1, 40},
 		{"constant", constant(3.7), 1e-3, 40},
@@ -127,10 +134,8 @@ func TestHazardousValues(t *testing.T) {
 				narrow[i] = float32(wide[i])
 			}
 			options := codec.Options{Bound: c.bound, Fills: []float64{-999}}
-			if size := max(
-				roundTrip(t, m, wide, shape, options),
-				roundTrip(t, m, narrow, shape, options),
-			); size > c.most {
+			size := max(roundTrip(t, m, wide, shape, options), roundTrip(t, m, narrow, shape, options))
+			if size > c.most {
 				t.Errorf("%d bytes, want at most %d", size, c.most)
 			}
 			options.Predictor = codec.Traversal
@@ -147,7 +152,9 @@ func TestHazardousMeshesStillCompress(t *testing.T) {
 		"coincident":      func(m *mesh.Mesh) { clear(m.Points) },
 		"collinear":       func(m *mesh.Mesh) { synthetic.Stretch(m, [3]float64{1, 0, 0}) },
 		"slivers":         func(m *mesh.Mesh) { synthetic.Stretch(m, [3]float64{1000, 1, 0}) },
-		"zero-area cells": func(m *mesh.Mesh) { m.Simplices = append([]int32{0, 0, 1, 5, 5, 5, 0, 1, 2}, m.Simplices...) },
+		"zero-area cells": func(m *mesh.Mesh) {
+			m.Simplices = append([]int32{0, 0, 1, 5, 5, 5, 0, 1, 2}, m.Simplices...)
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			m := synthetic.Plane(40, 0, nil)
@@ -157,13 +164,9 @@ func TestHazardousMeshesStillCompress(t *testing.T) {
 			}
 			change(m)
 			for _, predictor := range []codec.Predictor{codec.Kriging, codec.Traversal} {
-				if size := roundTrip(
-					t,
-					m,
-					values,
-					codec.Shape{Outer: 1, Points: len(values), Inner: 1},
-					codec.Options{Bound: 1e-3, Predictor: predictor},
-				); size > 2*len(values) {
+				size := roundTrip(t, m, values, codec.Shape{Outer: 1, Points: len(values), Inner: 1},
+					codec.Options{Bound: 1e-3, Predictor: predictor})
+				if size > 2*len(values) {
 					t.Errorf("predictor %d needs %d bytes for %d values", predictor, size, len(values))
 				}
 			}
@@ -216,8 +219,8 @@ func TestStreamsDoNotDependOnThreadsOrOnWhatAPlanHasSeen(t *testing.T) {
 	var group sync.WaitGroup
 	for range 3 {
 		group.Go(func() {
-			if stream, err := codec.Encode(values, shape, shared, codec.Options{Bound: 1e-3, Threads: 8}); err != nil ||
-				!bytes.Equal(stream, alone) {
+			stream, err := codec.Encode(values, shape, shared, codec.Options{Bound: 1e-3, Threads: 8})
+			if err != nil || !bytes.Equal(stream, alone) {
 				t.Errorf("the stream differs, with error %v", err)
 			}
 		})
@@ -231,7 +234,9 @@ func TestMisuseIsAnError(t *testing.T) {
 	shape := codec.Shape{Outer: 1, Points: len(m.Points), Inner: 1}
 	values := synthetic.Ocean[float64](m, shape)
 	plan := newPlan(t, m)
-	for _, options := range []codec.Options{{Bound: -1}, {Bound: math.NaN()}, {Bound: math.Inf(1)}, {Bound: 1, Predictor: 7}} {
+	for _, options := range []codec.Options{
+		{Bound: -1}, {Bound: math.NaN()}, {Bound: math.Inf(1)}, {Bound: 1, Predictor: 7},
+	} {
 		if _, err := codec.Encode(values, shape, plan, options); err == nil {
 			t.Errorf("%+v was accepted", options)
 		}
@@ -239,12 +244,9 @@ func TestMisuseIsAnError(t *testing.T) {
 	if _, err := codec.Encode(values[1:], shape, plan, codec.Options{}); err == nil {
 		t.Error("too few values were accepted")
 	}
-	if _, err := codec.Encode(
-		values,
-		shape,
-		newPlan(t, &mesh.Mesh{Points: m.Points}),
-		codec.Options{Bound: 1, Predictor: codec.Traversal},
-	); !errors.Is(err, codec.ErrNoSimplices) {
+	_, err := codec.Encode(values, shape, newPlan(t, &mesh.Mesh{Points: m.Points}),
+		codec.Options{Bound: 1, Predictor: codec.Traversal})
+	if !errors.Is(err, codec.ErrNoSimplices) {
 		t.Errorf("traversal with no simplices: %v", err)
 	}
 	if _, err := codec.NewPlan(&mesh.Mesh{Points: m.Points, Corners: 3, Simplices: []int32{0, 1, 400}}); err == nil {
@@ -257,10 +259,8 @@ func TestMisuseIsAnError(t *testing.T) {
 		t.Errorf("another mesh: %v", err)
 	}
 	stream[0] += 1 << 4
-	if err := codec.Decode(values, shape, plan, sealed(stream[:len(stream)-4]), 0); !errors.Is(
-		err,
-		codec.ErrUnsupported,
-	) {
+	err = codec.Decode(values, shape, plan, sealed(stream[:len(stream)-4]), 0)
+	if !errors.Is(err, codec.ErrUnsupported) {
 		t.Errorf("a later version: %v", err)
 	}
 }

@@ -23,7 +23,9 @@ var (
 func smallStreams(t testing.TB, plan *codec.Plan) (streams [][]byte) {
 	values := synthetic.Ocean[float32](smallMesh, smallShape)
 	values[3], values[200] = 0, 9e29
-	for _, options := range []codec.Options{{}, {Bound: 0.01}, {Bound: 0.05, Pointwise: true}, {Bound: 0.01, Predictor: codec.Traversal}} {
+	for _, options := range []codec.Options{
+		{}, {Bound: 0.01}, {Bound: 0.05, Pointwise: true}, {Bound: 0.01, Predictor: codec.Traversal},
+	} {
 		stream, err := codec.Encode(values, smallShape, plan, options)
 		if err != nil {
 			t.Fatal(err)
@@ -70,8 +72,8 @@ func FuzzDecode(f *testing.F) {
 		if codec.Decode(first, smallShape, plan, sealed(data), 1) != nil {
 			return
 		}
-		if err := codec.Decode(second, smallShape, plan, sealed(data), 1); err != nil ||
-			!bytes.Equal(wire.Bytes(first), wire.Bytes(second)) {
+		err := codec.Decode(second, smallShape, plan, sealed(data), 1)
+		if err != nil || !bytes.Equal(wire.Bytes(first), wire.Bytes(second)) {
 			t.Fatalf("the same stream gave other values, with error %v", err)
 		}
 	})

@@ -104,8 +104,8 @@ func holdPromises[T float32 | float64](t *testing.T, random *rand.Rand) {
 	// 7: a failure damages no input.
 	cancelled, cancel := context.WithCancel(ctx)
 	cancel()
-	if _, err := h5io.Compress(cancelled, in("a"), in("a"), options); !errors.Is(err, context.Canceled) ||
-		!bytes.Equal(read(t, in("a")), original) {
+	_, err := h5io.Compress(cancelled, in("a"), in("a"), options)
+	if !errors.Is(err, context.Canceled) || !bytes.Equal(read(t, in("a")), original) {
 		t.Fatalf("a cancelled run gave %v, or changed the input", err)
 	}
 

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Runs the linters and the type checker, and checks that the assembly is what its generator writes.
+# With --fix it formats the Python first.
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
 golangci=v2.12.2 ruff=0.17.4
@@ -25,7 +26,7 @@ go vet -tags purego ./codec/... ./internal/coding/...
 CGO_ENABLED=0 go vet ./codec/... ./internal/decide/config # neither may come to need cgo
 "$tools/$golangci/golangci-lint" run
 shellcheck -x .ci/run scripts/*.sh examples/*.sbatch
-NODE_PATH=$tools/ruff-$ruff/node_modules node scripts/ruff.js test/python/*.py
+NODE_PATH=$tools/ruff-$ruff/node_modules node scripts/ruff.js "$@" test/python/*.py
 
 (cd internal/coding/_generate && go vet . && "$tools/$golangci/golangci-lint" run)
 before=$(cat internal/coding/*/*.s internal/coding/*/layout_amd64.go | cksum)

@@ -53,10 +53,8 @@ func TestAThousandFilesWithSomeBad(t *testing.T) {
 	if many.peakBytes > few.peakBytes+24<<20 {
 		t.Errorf("memory grew from %d to %d bytes", few.peakBytes, many.peakBytes)
 	}
-	if again := f.byStatus(
-		f.meshz(compressArchive + "--exclude=[cet]*.nc many"),
-	); len(again[session.Skipped]) != 1000 ||
-		len(again) != 1 {
+	again := f.byStatus(f.meshz(compressArchive + "--exclude=[cet]*.nc many"))
+	if len(again[session.Skipped]) != 1000 || len(again) != 1 {
 		t.Errorf("running again gave %v", slices.Collect(maps.Keys(again)))
 	}
 	f.expect(0, says("100 ok"), words("verify -r few")...)

@@ -42,9 +42,8 @@ func TestInPlaceInEveryContainerAndLayout(t *testing.T) {
 				f.meshz("restore --in-place --no-provenance a.nc")
 				f.sameHeader("original.nc", "a.nc")
 				info, err := os.Stat(f.path("a.nc"))
-				if status, _ := info.Sys().(*syscall.Stat_t); err != nil || info.Mode() != 0o440 ||
-					!info.ModTime().Equal(then) ||
-					int(status.Uid) != owner {
+				status, _ := info.Sys().(*syscall.Stat_t)
+				if err != nil || info.Mode() != 0o440 || !info.ModTime().Equal(then) || int(status.Uid) != owner {
 					t.Errorf("mode %v, time %v, owner %d", info.Mode(), info.ModTime(), status.Uid)
 				}
 				f.noLitter()
@@ -91,14 +90,14 @@ func TestMeshFromAnotherFile(t *testing.T) {
 		says("history.nc", "traversal", "--mesh"),
 		words("compress --rel 1e-3 -o c.nc --predictor traversal history.nc")...)
 	for _, predictor := range []string{"kriging", "traversal"} {
-		if r := f.roundTrip("history.nc", "--rel 1e-3 --predictor "+predictor, "--mesh", "mesh.nc"); r.MeshBytes == 0 ||
-			f.variable(r, "ssh").Predictor != predictor {
+		r := f.roundTrip("history.nc", "--rel 1e-3 --predictor "+predictor, "--mesh", "mesh.nc")
+		if r.MeshBytes == 0 || f.variable(r, "ssh").Predictor != predictor {
 			t.Errorf("%s: %+v", predictor, r)
 		}
 	}
 	forced := f.result("compress -f --rel 1e-1 --predictor kriging --mesh mesh.nc -o c.nc history.nc")
-	if auto := f.result("compress -f --rel 1e-1 --mesh mesh.nc -o c.nc history.nc"); auto.MeshBytes != 0 ||
-		auto.BytesAfter >= forced.BytesAfter {
+	auto := f.result("compress -f --rel 1e-1 --mesh mesh.nc -o c.nc history.nc")
+	if auto.MeshBytes != 0 || auto.BytesAfter >= forced.BytesAfter {
 		t.Errorf("auto made %d bytes, and an embedded mesh %d", auto.BytesAfter, forced.BytesAfter)
 	}
 
@@ -126,9 +125,12 @@ variables:
 `))
 	planned := f.result("compress --config b.yaml --dry-run --in-place a.nc")
 	done := f.roundTrip("a.nc", "--config b.yaml")
-	for name, rule := range map[string]string{"ssh": "default", "temperature": "temperature", "normalVelocity": "*a*", "bottomDepth": "bottomDepth", "salinity": "", "latCell": "", "latEdge": ""} {
-		if p, d := f.variable(planned, name), f.variable(done, name); p.Lossy != (rule != "") || d.Lossy != p.Lossy ||
-			p.Lossy && (p.Rule != rule || *p.Bound != *d.Bound) {
+	for name, rule := range map[string]string{
+		"ssh": "default", "temperature": "temperature", "normalVelocity": "*a*", "bottomDepth": "bottomDepth",
+		"salinity": "", "latCell": "", "latEdge": "",
+	} {
+		p, d := f.variable(planned, name), f.variable(done, name)
+		if p.Lossy != (rule != "") || d.Lossy != p.Lossy || p.Lossy && (p.Rule != rule || *p.Bound != *d.Bound) {
 			t.Errorf("%s: planned %+v, done %+v", name, p, d)
 		}
 	}
@@ -149,12 +151,15 @@ func TestVerifyCatchesBrokenBounds(t *testing.T) {
 	f := newFolder(t)
 	f.sample("a.nc")
 	f.roundTrip("a.nc", "--rel 1e-3")
-	if v := f.variable(f.result("verify a.nc r.nc"), "temperature"); !v.OK || *v.MaxError > *v.Bound || *v.PSNR < 60 ||
-		*v.CPSNR < *v.PSNR {
+	v := f.variable(f.result("verify a.nc r.nc"), "temperature")
+	if !v.OK || *v.MaxError > *v.Bound || *v.PSNR < 60 || *v.CPSNR < *v.PSNR {
 		t.Errorf("%+v", v.Metrics)
 	}
 	f.expect(1, says("exceeds"), words("verify --rel 1e-4 a.nc c.nc")...)
-	for script, phrase := range map[string]string{"ssh(0,5)=ssh(0,5)+0.1": "exceeds", "bottomDepth(3)=1": "bottomDepth", "where(temperature<-1e30)temperature=10": "fills"} {
+	for script, phrase := range map[string]string{
+		"ssh(0,5)=ssh(0,5)+0.1": "exceeds", "bottomDepth(3)=1": "bottomDepth",
+		"where(temperature<-1e30)temperature=10": "fills",
+	} {
 		f.run("ncap2", "-O", "-s", script, "r.nc", "changed.nc")
 		f.expect(1, says(phrase), words("verify a.nc changed.nc")...)
 	}
@@ -195,14 +200,19 @@ func TestUsage(t *testing.T) {
 	f := newFolder(t)
 	f.sample("a.nc")
 	for _, line := range []string{
-		"", "compres", "compress -o c.nc a.nc", "compress --rel 1e-3 a.nc", "compress --rel 1e-3 --abs 1 -o c.nc a.nc", "compress --rel -1 -o c.nc a.nc",
-		"compress --rel nan -o c.nc a.nc", "compress --rel 1e-3 -o c.nc --in-place a.nc", "compress --rel 1e-3 -o c.nc", "compress --rel 1 --layout x -o c.nc a.nc",
-		"compress --rel 1 --link-mesh -o c.nc a.nc", "restore --in-place --variables ssh a.nc", "restore --time 5:2 -o r.nc a.nc", "verify --shard 5/4 a.nc",
+		"", "compres", "compress -o c.nc a.nc", "compress --rel 1e-3 a.nc",
+		"compress --rel 1e-3 --abs 1 -o c.nc a.nc", "compress --rel -1 -o c.nc a.nc",
+		"compress --rel nan -o c.nc a.nc", "compress --rel 1e-3 -o c.nc --in-place a.nc",
+		"compress --rel 1e-3 -o c.nc", "compress --rel 1 --layout x -o c.nc a.nc",
+		"compress --rel 1 --link-mesh -o c.nc a.nc", "restore --in-place --variables ssh a.nc",
+		"restore --time 5:2 -o r.nc a.nc", "verify --shard 5/4 a.nc",
 		"verify --max-memory lots a.nc", "info", "report a.nc", "suggest --rel 1e-3 --ratio 5 a.nc", "sample --bogus",
 	} {
 		f.expect(2, says("--help"), words(line)...)
 	}
-	for _, name := range []string{"compress", "restore", "verify", "info", "suggest", "report", "sample", "plugin", "completion"} {
+	for _, name := range []string{
+		"compress", "restore", "verify", "info", "suggest", "report", "sample", "plugin", "completion",
+	} {
 		f.expect(0, says("Examples:", "Exit status"), "meshz", name, "--help")
 	}
 	f.expect(0, says("meshz 1."), "meshz", "--version")
@@ -210,8 +220,8 @@ func TestUsage(t *testing.T) {
 	f.expect(1, says("taken.nc", "--force"), words("compress --rel 1e-3 -o taken.nc a.nc")...)
 	f.expect(1, says("--in-place"), words("compress --rel 1e-3 -f -o a.nc a.nc")...)
 	f.sameBytes("a.nc", "taken.nc")
-	if got := decodeLines[info.Info](f, f.meshz("info --json a.nc"))[0]; len(got.Meshes) != 3 ||
-		got.Variables[0].Reason != "mesh geometry" {
+	got := decodeLines[info.Info](f, f.meshz("info --json a.nc"))[0]
+	if len(got.Meshes) != 3 || got.Variables[0].Reason != "mesh geometry" {
 		t.Errorf("%+v", got)
 	}
 	f.expect(

@@ -44,8 +44,8 @@ meshes:
 					t.Errorf("only fields should be lossy, and the rest should say why not: %+v", v)
 				}
 				// On the wrong mesh these fields are noise, with a ratio near 7.
-				if location, _, _ := strings.Cut(v.Location, " "); v.Lossy &&
-					(v.Ratio < 18 || v.Predictor != "kriging" || !locates(v, location)) {
+				location, _, _ := strings.Cut(v.Location, " ")
+				if v.Lossy && (v.Ratio < 18 || v.Predictor != "kriging" || !locates(v, location)) {
 					t.Errorf("it is not on its mesh: %+v", v)
 				}
 			}

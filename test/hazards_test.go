@@ -26,7 +26,9 @@ func TestSpecialValues(t *testing.T) {
 	f := newFolder(t)
 	f.hazard("values")
 	result := f.roundTrip("a.nc", "--rel 1e-3")
-	for _, name := range []string{"nan", "inf", "widened", "larger", "default", "zero", "declared", "missing", "bigEndian", "scaled"} {
+	for _, name := range []string{
+		"nan", "inf", "widened", "larger", "default", "zero", "declared", "missing", "bigEndian", "scaled",
+	} {
 		if v := f.variable(result, name); math.Abs(*v.Bound-2e-3) > 1e-3 || v.Ratio < 8 {
 			t.Errorf("%s has a bound of %g and a ratio of %g", name, *v.Bound, v.Ratio)
 		}
@@ -96,8 +98,8 @@ func TestNetCDFStructure(t *testing.T) {
 func TestClassicOddities(t *testing.T) {
 	f := newFolder(t)
 	f.hazard("classic")
-	if v := f.variable(f.roundTrip("a.nc", "--rel 1e-3"), "field"); *v.Bound > 0.01 ||
-		!bytes.Contains(f.read("r.nc"), []byte("\x0d_NCProperties")) {
+	v := f.variable(f.roundTrip("a.nc", "--rel 1e-3"), "field")
+	if *v.Bound > 0.01 || !bytes.Contains(f.read("r.nc"), []byte("\x0d_NCProperties")) {
 		t.Errorf("a fill of another type was not seen, or an attribute was lost: %+v", v)
 	}
 }
@@ -116,24 +118,22 @@ func TestPlainHDF5(t *testing.T) {
 	}
 	for _, layout := range layouts {
 		f.copy("a.h5", "b.h5")
-		if r := f.result(
-			"compress --rel 1e-3 --in-place b.h5 --layout " + layout,
-		); !f.variable(r, "data/field").Lossy ||
-			f.variable(r, "coordinates").Lossy {
+		r := f.result("compress --rel 1e-3 --in-place b.h5 --layout " + layout)
+		if !f.variable(r, "data/field").Lossy || f.variable(r, "coordinates").Lossy {
 			t.Errorf("%+v", r)
 		}
 		f.meshz("restore -f -o r.h5 b.h5")
 		f.run("check.py", "a.h5", "r.h5")
 		f.meshz("restore --in-place --no-provenance b.h5")
-		if want, got := structure("a.h5"), structure("b.h5"); got != want ||
-			!bytes.HasPrefix(f.read("b.h5"), []byte("a user block")) {
+		want, got := structure("a.h5"), structure("b.h5")
+		if got != want || !bytes.HasPrefix(f.read("b.h5"), []byte("a user block")) {
 			t.Fatalf("the structure differs:\n%s\n%s", want, got)
 		}
 	}
 	f.meshz("compress --config lossless.yaml -o c.h5 a.h5")
 	f.meshz("restore -f -o r.h5 c.h5")
-	if differences := f.run("h5diff", "a.h5", "r.h5"); strings.Contains(differences, "differences found") ||
-		dump("a.h5") != dump("r.h5") {
+	differences := f.run("h5diff", "a.h5", "r.h5")
+	if strings.Contains(differences, "differences found") || dump("a.h5") != dump("r.h5") {
 		t.Errorf("a lossless round trip differs: %s", differences)
 	}
 }
@@ -141,8 +141,8 @@ func TestPlainHDF5(t *testing.T) {
 func TestAFilterThatIsNotInstalled(t *testing.T) {
 	f := newFolder(t)
 	f.run("hazards.py", "unknown_filter", "a.h5")
-	if r := f.roundTrip("a.h5", "--rel 1e-3"); f.variable(r, "sealed").Lossy ||
-		!strings.Contains(r.Warnings[0], "filter 32000 is not installed") {
+	r := f.roundTrip("a.h5", "--rel 1e-3")
+	if f.variable(r, "sealed").Lossy || !strings.Contains(r.Warnings[0], "filter 32000 is not installed") {
 		t.Errorf("%+v", r)
 	}
 	f.meshz("compress --rel 1e-3 --in-place a.h5")
@@ -169,12 +169,17 @@ func TestBadInputsAreRefusedAndUntouched(t *testing.T) {
 	f.run("hazards.py", "deep", "deep.h5")
 	classic, modern := f.read("classic.nc"), f.read("modern.nc")
 	for cause, data := range map[string][]byte{
-		"is truncated: its header": classic[:len(classic)-1], "header is damaged": classic[:100], "truncated;": modern[:len(modern)-1],
-		"empty": nil, "not a netCDF or HDF5 file": []byte("time,depth\n"), "adf2hdf": []byte("\xc0\xa8\xa3\xa9ADF Database Version B02012>"),
-		"nested more than 64": f.read("deep.h5"), "damaged or cut": []byte("CDF\x01\x00\x00\x00\x00\x00\x00\x00\x0a\x7f\xff\xff\xff"),
+		"is truncated: its header": classic[:len(classic)-1], "header is damaged": classic[:100],
+		"truncated;": modern[:len(modern)-1],
+		"empty":      nil, "not a netCDF or HDF5 file": []byte("time,depth\n"),
+		"adf2hdf":             []byte("\xc0\xa8\xa3\xa9ADF Database Version B02012>"),
+		"nested more than 64": f.read("deep.h5"),
+		"damaged or cut":      []byte("CDF\x01\x00\x00\x00\x00\x00\x00\x00\x0a\x7f\xff\xff\xff"),
 	} {
 		f.write("bad file.nc", data)
-		for _, line := range []string{"compress --rel 1e-3 --in-place", "restore --in-place", "verify", "info", "suggest"} {
+		for _, line := range []string{
+			"compress --rel 1e-3 --in-place", "restore --in-place", "verify", "info", "suggest",
+		} {
 			f.expect(1, says("bad file.nc", cause), words(line, "bad file.nc")...)
 		}
 		if !bytes.Equal(f.read("bad file.nc"), data) {

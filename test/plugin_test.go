@@ -17,7 +17,10 @@ func (f *folder) withPlugin() *folder {
 func (f *folder) readEveryWay(name, history, mesh string) {
 	f.copy(history, "joined.nc")
 	f.run("ncks", "-A", "-h", mesh, "joined.nc")
-	for holding, args := range map[string][]string{"in file": {"joined.nc"}, "embedded": {"--mesh", mesh, history}, mesh: {"--link-mesh", "--mesh", mesh, history}} {
+	for holding, args := range map[string][]string{
+		"in file": {"joined.nc"}, "embedded": {"--mesh", mesh, history},
+		mesh: {"--link-mesh", "--mesh", mesh, history},
+	} {
 		f.meshz("compress -f --rel 1e-3 --predictor kriging -o c.nc", args...)
 		f.expect(0, says(holding, "kriging"), "meshz", "info", "c.nc")
 		f.meshz("restore -f -o r.nc c.nc")
@@ -59,8 +62,8 @@ func TestThePluginWithThreadsForksAndSeveralMeshes(t *testing.T) {
 
 	helper := strings.TrimSpace(f.withPlugin().run("readers.py", "killed", "ssh", "c1", "r1"))
 	for deadline := time.Now().Add(20 * time.Second); ; time.Sleep(20 * time.Millisecond) {
-		if status, err := os.ReadFile("/proc/" + helper + "/status"); err != nil ||
-			strings.Contains(string(status), "State:\tZ") {
+		status, err := os.ReadFile("/proc/" + helper + "/status")
+		if err != nil || strings.Contains(string(status), "State:\tZ") {
 			break
 		} else if time.Now().
 			After(deadline) {
@@ -95,7 +98,9 @@ func TestWithoutThePluginReadsFailLoudly(t *testing.T) {
 	f.meshz("compress --rel 1e-3 -o c.nc a.nc")
 	f.run("ncdump", "-v", "bottomDepth", "c.nc")
 	f.run("readers.py", "failing", "ssh", "c.nc")
-	for _, line := range []string{"ncdump -v ssh c.nc", "h5dump -d ssh c.nc", "nccopy c.nc copy.nc", "ncks -O c.nc copy.nc"} {
+	for _, line := range []string{
+		"ncdump -v ssh c.nc", "h5dump -d ssh c.nc", "nccopy c.nc copy.nc", "ncks -O c.nc copy.nc",
+	} {
 		if f.try(strings.Fields(line)...).status == 0 {
 			t.Errorf("%s succeeded", line)
 		}

@@ -63,7 +63,8 @@ func TestEveryRealFile(t *testing.T) {
 		suggestion := decodeLines[suggest.Suggestion](f, f.meshz("suggest --json", append(mesh, file)...))[0]
 		f.write("suggested.yaml", []byte(suggestion.Config))
 		followed := f.result("compress -f --config suggested.yaml -o c.nc", append(mesh, file)...)
-		if got := payload(followed); math.Abs(float64(got-suggestion.PayloadBytes)) > 0.2*float64(got) ||
+		got := payload(followed)
+		if math.Abs(float64(got-suggestion.PayloadBytes)) > 0.2*float64(got) ||
 			strings.Contains(strings.Join(followed.Warnings, ""), "matches no") {
 			f.Errorf("%d bytes were estimated for %d, with warnings %v",
 				suggestion.PayloadBytes, got, followed.Warnings)
@@ -113,7 +114,9 @@ func TestFloorsOnRealFields(t *testing.T) {
 func TestRealFilesOpenInTheirOwnTools(t *testing.T) {
 	f := newFolder(t)
 	f.run("cc", "-o", "exodus", root+"/test/exodus/read.c", "-lexoIIv2c")
-	for _, name := range []string{"exodus/disk_out_ref.ex2", "cgns/HeatingCoil.hdf5.cgns", "cgns/tut21.hdf5.cgns", "cgns/sqnz_s.hdf.cgns"} {
+	for _, name := range []string{
+		"exodus/disk_out_ref.ex2", "cgns/HeatingCoil.hdf5.cgns", "cgns/tut21.hdf5.cgns", "cgns/sqnz_s.hdf.cgns",
+	} {
 		f.roundTrip(f.shared(name), "--rel 1e-4")
 		if strings.HasPrefix(name, "cgns") {
 			f.sameOutput(f.shared(name), "r.nc", "sh", "-c", `cgnscheck "$0" | tail -n +3`)
@@ -125,8 +128,10 @@ func TestRealFilesOpenInTheirOwnTools(t *testing.T) {
 
 func TestThePluginOnRealFiles(t *testing.T) {
 	for name, c := range map[string][2]string{
-		"timeMonthly_avg_ssh": {"mpas-ocean/mpaso.hist.am.timeSeriesStatsMonthly.0002-01-01.nc", "mpas-ocean/QU240_mesh.nc"},
-		"temp":                {"fesom/temp.fesom.1948.nc", "fesom/fesom.mesh.diag.nc"},
+		"timeMonthly_avg_ssh": {
+			"mpas-ocean/mpaso.hist.am.timeSeriesStatsMonthly.0002-01-01.nc", "mpas-ocean/QU240_mesh.nc",
+		},
+		"temp": {"fesom/temp.fesom.1948.nc", "fesom/fesom.mesh.diag.nc"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			long(t)

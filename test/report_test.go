@@ -20,8 +20,10 @@ addEventListener("load", () => {
     document.querySelectorAll("th button")[5].click();
     return new Set(column()).size > 3 && column().every((x, i, all) => !i || sign * (x - all[i - 1]) >= 0);
   };
-  const facts = [faults.length, sorted(1), sorted(-1), document.scripts.length, performance.getEntriesByType("resource").length];
-  document.title = "faults, rising, falling, scripts, fetched: " + facts.join(" ") + "; figures: " + document.querySelectorAll("svg").length;
+  const facts = [faults.length, sorted(1), sorted(-1), document.scripts.length,
+    performance.getEntriesByType("resource").length];
+  document.title = "faults, rising, falling, scripts, fetched: " + facts.join(" ") +
+    "; figures: " + document.querySelectorAll("svg").length;
 });
 </script>`
 
@@ -32,7 +34,8 @@ func TestTheReportInABrowser(t *testing.T) {
 	f.meshz("report a.nc c.nc -o report.html")
 	f.write("probed.html", bytes.Replace(f.read("report.html"), []byte("<head>"), []byte("<head>"+probe), 1))
 	browser := strings.Fields(
-		"chromium --headless --disable-gpu --no-first-run --disable-background-networking --disable-component-update --disable-sync --dump-dom",
+		"chromium --headless --disable-gpu --no-first-run --disable-background-networking " +
+			"--disable-component-update --disable-sync --dump-dom",
 	)
 	if os.Geteuid() == 0 {
 		browser = append(browser, "--no-sandbox") // without which it does not start as root
@@ -46,9 +49,8 @@ func TestReportFlagsPickTheSlice(t *testing.T) {
 	f.sample("a.nc")
 	f.meshz("compress --rel 1e-3 -o c.nc a.nc")
 	f.meshz("report a.nc c.nc -o r.html --variables temp* --level 4 --step 1")
-	if page := string(
-		f.read("r.html"),
-	); strings.Count(page, "<section") != 1 || !strings.Contains(page, "step 1 of 0–1, level 4 of 0–5") ||
+	page := string(f.read("r.html"))
+	if strings.Count(page, "<section") != 1 || !strings.Contains(page, "step 1 of 0–1, level 4 of 0–5") ||
 		!strings.Contains(page, "area-weighted mean") {
 		t.Error("the page does not show the one slice that was asked for")
 	}

@@ -66,8 +66,8 @@ func TestTwoHundredKills(t *testing.T) {
 			midway++
 		}
 		f.meshz(lines[step])
-		if litter, _ := filepath.Glob(f.path(".meshz*")); litter != nil ||
-			!bytes.Equal(f.read("a.nc"), states[step+1]) {
+		litter, _ := filepath.Glob(f.path(".meshz*"))
+		if litter != nil || !bytes.Equal(f.read("a.nc"), states[step+1]) {
 			t.Fatalf("after kill %d, running again did not finish, or left %v", kills, litter)
 		}
 		kills++
@@ -107,11 +107,14 @@ func TestFailuresOfTheFileSystem(t *testing.T) {
 	}
 	for name, c := range map[string]struct{ before, phrase string }{
 		"size limit": {"ulimit -f 40; exec", "ulimit"},
-		"full disk":  {"mkdir -p small; unshare -rm sh -c 'mount -t tmpfs -o size=$(($(wc -c <a.nc) + 30000)) none small; cp a.nc small; cd small; \"$@\"; s=$?; cmp a.nc ../a.nc && [ $(ls -A) = a.nc ] && exit $s; exit 9' -", "free some space"},
-		"read-only":  {"unshare -rm sh -c 'mount --bind -o ro . .; cd $PWD; exec \"$@\"' -", "writable"},
-		"fsync":      {inject("fsync", "EIO"), "input/output error"},
-		"rename":     {inject("rename,renameat,renameat2", "EIO"), "input/output error"},
-		"write":      {inject("pwrite64", "ENOSPC:when=2+"), "no space"},
+		"full disk": {"mkdir -p small; " +
+			"unshare -rm sh -c 'mount -t tmpfs -o size=$(($(wc -c <a.nc) + 30000)) none small; " +
+			"cp a.nc small; cd small; \"$@\"; s=$?; cmp a.nc ../a.nc && [ $(ls -A) = a.nc ] && exit $s; exit 9' -",
+			"free some space"},
+		"read-only": {"unshare -rm sh -c 'mount --bind -o ro . .; cd $PWD; exec \"$@\"' -", "writable"},
+		"fsync":     {inject("fsync", "EIO"), "input/output error"},
+		"rename":    {inject("rename,renameat,renameat2", "EIO"), "input/output error"},
+		"write":     {inject("pwrite64", "ENOSPC:when=2+"), "no space"},
 	} {
 		for _, container := range []string{"CDF-2", "NetCDF-4"} {
 			t.Run(name+"/"+container, func(t *testing.T) {
@@ -166,18 +169,8 @@ func TestDamageIsNamedAndSalvaged(t *testing.T) {
 	f.expect(1, says("temperature, step 1:"), words("restore --salvage -o salvaged.nc c.nc")...)
 	f.sameOutput("r.nc", "salvaged.nc", "ncks", "-H", "--trd", "-d", "Time,0,2,2", "-d", "nCells,0,99", "-v",
 		"temperature,ssh")
-	if lost := f.run(
-		"ncks",
-		"-H",
-		"--trd",
-		"-d",
-		"Time,1",
-		"-d",
-		"nCells,0",
-		"-v",
-		"temperature",
-		"salvaged.nc",
-	); strings.Count(lost, "nan") != 60 {
+	lost := f.run("ncks", "-H", "--trd", "-d", "Time,1", "-d", "nCells,0", "-v", "temperature", "salvaged.nc")
+	if strings.Count(lost, "nan") != 60 {
 		t.Errorf("the lost step holds %s", lost)
 	}
 }
@@ -204,7 +197,10 @@ func TestRandomlyDamagedFiles(t *testing.T) {
 	if exhaustive {
 		trials = 2500
 	}
-	for i, flags := range []string{"a.nc", "--layout opaque a.nc", "--predictor kriging --mesh mesh.nc history.nc", "--predictor traversal --mesh mesh.nc history.nc"} {
+	for i, flags := range []string{
+		"a.nc", "--layout opaque a.nc", "--predictor kriging --mesh mesh.nc history.nc",
+		"--predictor traversal --mesh mesh.nc history.nc",
+	} {
 		t.Run(flags, func(t *testing.T) {
 			f := newFolder(t)
 			random := rand.New(rand.NewPCG(uint64(i), 2))

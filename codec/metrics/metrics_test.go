@@ -89,13 +89,8 @@ func TestKnownValues(t *testing.T) {
 	near(t, "PSNR", e.PSNR(), 20*math.Log10(10/math.Sqrt(5.0/3)), 1e-15)
 	near(t, "CMSE", e.CMSE(), 13.0/7, 1e-15)
 	near(t, "CPSNR", e.CPSNR(), 20*math.Log10(10/math.Sqrt(13.0/7)), 1e-15)
-	if cmse := Measure(
-		[]float64{1},
-		[]float64{2},
-		codec.Shape{Outer: 1, Points: 1, Inner: 1},
-		nil,
-		nil,
-	).CMSE(); !math.IsNaN(cmse) {
+	cmse := Measure([]float64{1}, []float64{2}, codec.Shape{Outer: 1, Points: 1, Inner: 1}, nil, nil).CMSE()
+	if !math.IsNaN(cmse) {
 		t.Errorf("CMSE with no domain is %v", cmse)
 	}
 }

@@ -13,12 +13,14 @@ def c_type(kind):
     """The NumPy type for an HDF5 one, with addresses in place of strings and lists."""
     if isinstance(kind, h5py.h5t.TypeCompoundID):
         members = range(kind.get_nmembers())
-        return np.dtype({
-            "names": [kind.get_member_name(i).decode() for i in members],
-            "formats": [c_type(kind.get_member_type(i)) for i in members],
-            "offsets": [kind.get_member_offset(i) for i in members],
-            "itemsize": kind.get_size(),
-        })
+        return np.dtype(
+            {
+                "names": [kind.get_member_name(i).decode() for i in members],
+                "formats": [c_type(kind.get_member_type(i)) for i in members],
+                "offsets": [kind.get_member_offset(i) for i in members],
+                "itemsize": kind.get_size(),
+            }
+        )
     if isinstance(kind, h5py.h5t.TypeArrayID):
         return np.dtype((c_type(kind.get_super()), kind.get_array_dims()))
     if isinstance(kind, h5py.h5t.TypeVlenID):

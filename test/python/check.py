@@ -49,7 +49,11 @@ def main(original, restored):
     for name, (before, _) in first.items():
         after, attributes = second[name]
         assert (before.shape, before.dtype) == (after.shape, after.dtype), name
-        same = repr(before.tolist()) == repr(after.tolist()) if before.dtype.hasobject else before.tobytes() == after.tobytes()
+        same = (
+            repr(before.tolist()) == repr(after.tolist())
+            if before.dtype.hasobject
+            else before.tobytes() == after.tobytes()
+        )
         if not same:
             print(name, flush=True)
             assert "meshz_error_bound" in attributes, f"{name} changed, and has no bound"

@@ -31,7 +31,15 @@ def ugrid(path):
     quads[::5, 3] = -10
     centres[::5] = points[quads[::5, :3]].mean(1)
     with create(path) as file:
-        topology(file, "flat", 2, node_coordinates="fx fy", face_node_connectivity="faces", face_dimension="face", edge_node_connectivity="edges")
+        topology(
+            file,
+            "flat",
+            2,
+            node_coordinates="fx fy",
+            face_node_connectivity="faces",
+            face_dimension="face",
+            edge_node_connectivity="edges",
+        )
         put(file, "fx", "node", points[:, 0])
         put(file, "fy", "node", points[:, 1])
         put(file, "faces", "corner face", quads.T + 1, fill=-9, start_index=1)
@@ -56,7 +64,15 @@ def cf(path):
     centre = np.angle(np.exp(1j * lon)[TRIANGLES].sum(1))
     with create(path) as file:
         put(file, "clon", "cell", centre, standard_name="longitude", units="radian", bounds="clon_corners")
-        put(file, "clat", "cell", lat[TRIANGLES].mean(1), standard_name="latitude", units="radian", bounds="clat_corners")
+        put(
+            file,
+            "clat",
+            "cell",
+            lat[TRIANGLES].mean(1),
+            standard_name="latitude",
+            units="radian",
+            bounds="clat_corners",
+        )
         put(file, "clon_corners", "cell nv", lon[TRIANGLES])
         put(file, "clat_corners", "cell nv", lat[TRIANGLES])
         put(file, "size", "cell", ON_TRIANGLES)
@@ -120,11 +136,17 @@ def vtkhdf(path):
     with h5py.File(path, "w") as file:
         top = file.create_group("VTKHDF")
         top.attrs.update({"Type": np.bytes_("UnstructuredGrid"), "Version": [2, 0]})
-        top["NumberOfPoints"], top["NumberOfCells"], top["NumberOfConnectivityIds"] = [len(SOLID)] * 2, [count] * 2, [8 * count] * 2
+        top["NumberOfPoints"], top["NumberOfCells"], top["NumberOfConnectivityIds"] = (
+            [len(SOLID)] * 2,
+            [count] * 2,
+            [8 * count] * 2,
+        )
         top["Points"], top["Types"] = points, np.full(2 * count, 12, "u1")
         top["Connectivity"], top["Offsets"] = np.tile(HEXAHEDRA.ravel(), 2), np.tile(np.arange(count + 1) * 8, 2)
         top["Steps/Values"], top["Steps/NumberOfParts"] = np.arange(steps) / 7, [2] * steps
-        top["PointData/point_field"] = np.concatenate([smooth(points)[:, None] * [1, 2, 3 + step] for step in range(steps)])
+        top["PointData/point_field"] = np.concatenate(
+            [smooth(points)[:, None] * [1, 2, 3 + step] for step in range(steps)]
+        )
         top["CellData/cell_field"] = np.tile(smooth(centres), steps)
 
 
@@ -158,21 +180,35 @@ def cgns_zone(base, name, sizes, points, on_vertices, on_cells):
 
 def cgns(path):
     with h5py.File(path, "w", track_order=True) as file:
-        for key, text, size in [("name", "HDF5 MotherNode", 33), ("label", "Root Node of HDF5 File", 33), ("type", "MT", 3)]:
+        for key, text, size in [
+            ("name", "HDF5 MotherNode", 33),
+            ("label", "Root Node of HDF5 File", 33),
+            ("type", "MT", 3),
+        ]:
             file.attrs.create(key, text, dtype=f"S{size}")
         file[" format"], file[" hdf5version"] = np.frombuffer(b"IEEE_LITTLE_32\0", "i1"), np.zeros(33, "i1")
         cgns_node(file, "CGNSLibraryVersion", "CGNSLibraryVersion_t", np.float32([3.2]))
         base = cgns_node(file, "Base", "CGNSBase_t", [3, 3])
         count = len(HEXAHEDRA)
         zone = cgns_zone(base, "Unstructured", [[len(SOLID)], [count], [0]], SOLID, ON_SOLID, ON_HEXAHEDRA)
-        sections = [("Solid", 20, [1, count], np.insert(HEXAHEDRA + 1, 0, 17, 1)), ("Wall", 7, [count + 1, count + 2], HEXAHEDRA[:2, :4] + 1)]
+        sections = [
+            ("Solid", 20, [1, count], np.insert(HEXAHEDRA + 1, 0, 17, 1)),
+            ("Wall", 7, [count + 1, count + 2], HEXAHEDRA[:2, :4] + 1),
+        ]
         for name, kind, numbers, connectivity in sections:
             section = cgns_node(zone, name, "Elements_t", [kind, 0])
             cgns_node(section, "ElementRange", "IndexRange_t", numbers)
             cgns_node(section, "ElementConnectivity", "DataArray_t", connectivity.ravel())
         points, cells = grid(CUBE, 3)
         sizes = [[CUBE] * 3, [CUBE - 1] * 3, [0] * 3]
-        cgns_zone(base, "Structured", sizes, points, smooth(points).reshape(sizes[0]), smooth(points[cells].mean(1)).reshape(sizes[1]))
+        cgns_zone(
+            base,
+            "Structured",
+            sizes,
+            points,
+            smooth(points).reshape(sizes[0]),
+            smooth(points[cells].mean(1)).reshape(sizes[1]),
+        )
 
 
 def bare(path):

@@ -17,7 +17,9 @@ FIELD = smooth(POINTS)
 
 
 def mpas(path, container="NETCDF4", **attributes):
-    file = create(path, container, **{"on_a_sphere": "NO      ", "is_periodic": "YES     ", "x_period": 0.0, **attributes})
+    file = create(
+        path, container, **{"on_a_sphere": "NO      ", "is_periodic": "YES     ", "x_period": 0.0, **attributes}
+    )
     for axis, values in zip("xyz", [*POINTS.T, 0 * FIELD]):
         put(file, axis + "Cell", "nCells", values)
     missing = [[1, 2, 0], [3, len(POINTS) + 1, 4]]
@@ -32,7 +34,14 @@ def holed(special):
 
 def values(path):
     with mpas(path) as file:
-        specials = {"nan": np.nan, "inf": -np.inf, "widened": np.float32(-1e34), "larger": -1e36, "default": 9.969e36, "zero": -0.0}
+        specials = {
+            "nan": np.nan,
+            "inf": -np.inf,
+            "widened": np.float32(-1e34),
+            "larger": -1e36,
+            "default": 9.969e36,
+            "zero": -0.0,
+        }
         for name, special in specials.items():
             put(file, name, "nCells", holed(special))
         put(file, "declared", "nCells", holed(-999).astype("f4"), fill=-999)
@@ -91,7 +100,9 @@ def around(cells, count):
 
 def structure(path):
     with mpas(path, **{f"config_{i}": [f"text {i}", float(i), np.int32(i)][i % 3] for i in range(900)}) as file:
-        field = file.createVariable("field", "f4", ("nCells",), zlib=True, complevel=2, fletcher32=True, chunksizes=(500,))
+        field = file.createVariable(
+            "field", "f4", ("nCells",), zlib=True, complevel=2, fletcher32=True, chunksizes=(500,)
+        )
         field[:] = FIELD
         field.setncatts({f"note{i}": "x" * i for i in range(40)})
         field.setncattr_string("many", ["variable", "length", ""])
@@ -100,7 +111,7 @@ def structure(path):
         put(group, "xCell", "nCells", POINTS[:99, 0])
         put(group, "yCell", "nCells", POINTS[:99, 1])
         put(group, "field", "nCells", FIELD[:99])
-        put(group, "a \"b\" <script> 温度", "nCells", FIELD[:99], units="<script>alert(1)</script>")
+        put(group, 'a "b" <script> 温度', "nCells", FIELD[:99], units="<script>alert(1)</script>")
         pair = file.createCompoundType(np.dtype([("a", "i4"), ("b", "f8")], align=True), "pair")
         group.createVariable("pairs", pair, ("nCells",))[:] = np.ones(99, pair.dtype)
         colour = file.createEnumType("u1", "colour", {"red": 0, "green": 1})
@@ -128,7 +139,9 @@ def plain(path):
     wave = np.sin(np.arange(40000) / 300).reshape(4, 10000) + 2
     with h5py.File(path, "w", userblock_size=512) as file:
         file["data/field"] = wave.astype(">f8")
-        file.create_dataset("data/gzip", data=wave, chunks=(3, 999), compression="gzip", shuffle=True, maxshape=(None, 10000))
+        file.create_dataset(
+            "data/gzip", data=wave, chunks=(3, 999), compression="gzip", shuffle=True, maxshape=(None, 10000)
+        )
         file.create_dataset("data/rounded", data=wave, scaleoffset=3)
         file.create_dataset("partly", (4, 10000), "f4", chunks=(1, 1000), fillvalue=-5)[1, :3000] = wave[0, :3000]
         file.create_dataset("unwritten", (10, 10), "f4", fillvalue=7)
@@ -194,7 +207,9 @@ def killed_writer(path):
 
 def strings_under_lzf(path):
     with with_field(path) as file:
-        file.create_dataset("names", data=[f"station {i}" for i in range(500)], dtype=h5py.string_dtype(), compression="lzf")
+        file.create_dataset(
+            "names", data=[f"station {i}" for i in range(500)], dtype=h5py.string_dtype(), compression="lzf"
+        )
 
 
 def damaged_index(path):
@@ -215,7 +230,9 @@ def rewritten_parameters(path):
 
 def sparse_along_last_axis(path):
     with with_field(path, libver="latest") as file:
-        counts = file.create_dataset("counts", (40, 1000000), "i4", maxshape=(40, None), chunks=(1, 1000), compression="gzip")
+        counts = file.create_dataset(
+            "counts", (40, 1000000), "i4", maxshape=(40, None), chunks=(1, 1000), compression="gzip"
+        )
         counts[3, 5000:6000] = counts[17, :1000] = np.arange(1000)
 
 

@@ -6,7 +6,9 @@ import numpy as np
 
 def grid(n, dimensions=2):
     """Points of the unit square or cube, x fastest, and its quadrilaterals or hexahedra."""
-    points = np.stack(np.meshgrid(*[np.linspace(0, 1, n)] * dimensions, indexing="ij")[::-1], -1).reshape(-1, dimensions)
+    points = np.stack(np.meshgrid(*[np.linspace(0, 1, n)] * dimensions, indexing="ij")[::-1], -1).reshape(
+        -1, dimensions
+    )
     first = np.flatnonzero((points < 1).all(1))
     corners = [0, 1, n + 1, n]
     return points, first[:, None] + (corners if dimensions == 2 else corners + [c + n * n for c in corners])

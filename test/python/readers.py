@@ -1,4 +1,7 @@
-"""readers.py NAME VARIABLE COMPRESSED RESTORED...: fails unless one way of reading through the plugin gives the restored values."""
+"""readers.py NAME VARIABLE COMPRESSED RESTORED...
+
+Fails unless one way of reading through the plugin gives the restored values.
+"""
 
 import concurrent.futures
 import multiprocessing
@@ -33,7 +36,10 @@ def same(got, name, restored):
 def libraries(name, compressed, restored):
     same(with_h5py(name, compressed), name, restored)
     same(with_netcdf(name, compressed), name, restored)
-    with xarray.open_dataset(compressed, decode_times=False) as got, xarray.open_dataset(restored, decode_times=False) as want:
+    with (
+        xarray.open_dataset(compressed, decode_times=False) as got,
+        xarray.open_dataset(restored, decode_times=False) as want,
+    ):
         assert got[name].equals(want[name])
     dataset = h5py.File(compressed, "r")[name]  # the file's own handle is gone
     same(dataset[...], name, restored)

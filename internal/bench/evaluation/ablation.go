@@ -41,7 +41,7 @@ func walk(name string, graph *traversal.Graph, f *field, bound float64) (bytes i
 	scale := quantize.NewScale(values, quantize.NewFills[float64](f.fills), f.extent, bound, false)
 	miss := func(from, to int32) float64 {
 		if node := w.Unknown(to); node >= 0 && scale.Ordinary(values[node]) {
-			return math.Abs(scale.Steps(values[node]) - w.Extrapolate(from, node, w.Values))
+			return math.Abs(scale.Position(values[node]) - w.Extrapolate(from, node, w.Values))
 		}
 		return math.Inf(1)
 	}

@@ -9,16 +9,16 @@ import (
 )
 
 var (
-	columnState    = offsetOf("kriging.column.state", 0)
-	columnActivity = offsetOf("kriging.column.activity", 24)
-	columnScale    = offsetOf("kriging.column.scale", 48)
-	columnValues   = offsetOf("kriging.column.values", 72)
-	columnLagged   = offsetOf("kriging.column.lagged", 96)
-	columnFactors  = offsetOf("kriging.column.factors", 120)
-	columnSteps    = offsetOf("kriging.column.steps", 144)
-	columnPulls    = offsetOf("kriging.column.pulls", 168)
-	missCode       = offsetOf("kriging.miss.code", 8)
-	missSize       = sizeOf("kriging.miss", 16)
+	columnState     = offsetOf("kriging.column.state", 0)
+	columnActivity  = offsetOf("kriging.column.activity", 24)
+	columnScale     = offsetOf("kriging.column.scale", 48)
+	columnValues    = offsetOf("kriging.column.values", 72)
+	columnLagged    = offsetOf("kriging.column.lagged", 96)
+	columnFactors   = offsetOf("kriging.column.factors", 120)
+	columnPositions = offsetOf("kriging.column.positions", 144)
+	columnPulls     = offsetOf("kriging.column.pulls", 168)
+	missCode        = offsetOf("kriging.miss.code", 8)
+	missSize        = sizeOf("kriging.miss", 16)
 )
 
 var (
@@ -38,10 +38,10 @@ const tableShift = 9
 // serial holds what the loops over the layers of one point have in common.
 // The loops are for codes of zero, and anything else is out of line.
 type serial struct {
-	l                                            reg.GPVirtual
-	state, scale, values, lagged, factors, steps Mem
-	x1, x2                                       reg.VecVirtual
-	count                                        Mem
+	l                                                reg.GPVirtual
+	state, scale, values, lagged, factors, positions Mem
+	x1, x2                                           reg.VecVirtual
+	count                                            Mem
 }
 
 func scalar(op func(...Op), a, b Op) reg.VecVirtual {
@@ -76,7 +76,7 @@ func newSerial() *serial {
 	MOVQ(Load(Param("n"), GP64()), s.count)
 	c := column()
 	s.factors = Mem{Base: pointerAt(c.Offset(columnFactors))}
-	s.state, s.scale, s.steps = s.slice(c, columnState, 4), s.slice(c, columnScale, 4), s.slice(c, columnSteps, 8)
+	s.state, s.scale, s.positions = s.slice(c, columnState, 4), s.slice(c, columnScale, 4), s.slice(c, columnPositions, 8)
 	s.values, s.lagged = s.slice(c, columnValues, 4), s.slice(c, columnLagged, 4)
 	XORQ(s.l, s.l)
 	VXORPS(s.x1, s.x1, s.x1)
@@ -125,7 +125,7 @@ func (s *serial) correct(x, code reg.VecVirtual) {
 // settle stores the layer and loops.
 func (s *serial) settle(x, position reg.VecVirtual) {
 	Label("settle")
-	VMOVSD(position, s.steps)
+	VMOVSD(position, s.positions)
 	VMOVSS(x, s.values)
 	VMOVAPS(s.x1, s.x2)
 	VMOVAPS(x, s.x1)
@@ -156,7 +156,7 @@ func encodeRun() {
 	position := widen(x)
 	code := XMM()
 	whole := GP64()
-	VMOVSD(s.steps, code)
+	VMOVSD(s.positions, code)
 	VSUBSD(position, code, code)
 	VCVTSD2SIQ(code, whole)
 	TESTQ(whole, whole)

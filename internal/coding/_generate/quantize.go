@@ -10,7 +10,7 @@ import (
 
 var (
 	linearOrigin  = offsetOf("quantize.linear.origin", 0)
-	linearStep    = offsetOf("quantize.linear.step", 8)
+	linearPitch   = offsetOf("quantize.linear.pitch", 8)
 	linearInverse = offsetOf("quantize.linear.inverse", 16)
 	linearMin     = offsetOf("quantize.linear.min", 24)
 	linearMax     = offsetOf("quantize.linear.max", 32)
@@ -107,26 +107,26 @@ func conversions(width int) {
 		return []reg.VecVirtual{holds(notEqual, x, zero), holds(notEqual, x, fill0), holds(notEqual, x, fill1)}
 	}
 
-	q := newQuads("toSteps", width, "values, steps")
+	q := newQuads("toPositions", width, "values, positions")
 	lo, hi := prepare(q)
 	values := q.array("values", width)
-	steps := q.array("steps", 8)
+	positions := q.array("positions", 8)
 	origin := q.parameter(linearOrigin)
 	inverse := q.parameter(linearInverse)
 	q.loop(func() []reg.VecVirtual {
 		x := q.read(values)
-		VMOVUPS(apply(VMULPD, apply(VSUBPD, x, origin), inverse), steps)
+		VMOVUPS(apply(VMULPD, apply(VSUBPD, x, origin), inverse), positions)
 		return append(notFill(x), holds(atMost, lo, x), holds(atMost, x, hi))
 	})
 
-	q = newQuads("toValues", width, "values, steps")
+	q = newQuads("toValues", width, "values, positions")
 	lo, hi = prepare(q)
 	values = q.array("values", width)
-	steps = q.array("steps", 8)
+	positions = q.array("positions", 8)
 	origin = q.parameter(linearOrigin)
-	step := q.parameter(linearStep)
+	pitch := q.parameter(linearPitch)
 	q.loop(func() []reg.VecVirtual {
-		x := apply(VADDPD, origin, apply(VMULPD, step, steps))
+		x := apply(VADDPD, origin, apply(VMULPD, pitch, positions))
 		q.write(apply(VMINPD, apply(VMAXPD, x, lo), hi), values)
 		return []reg.VecVirtual{holds(notEqual, x, zero)}
 	})

@@ -57,8 +57,8 @@ func TestMagnitudesSplitAndJoin(t *testing.T) {
 	for shift := range 52 {
 		for _, magnitude := range []uint64{1 << shift, 1<<(shift+1) - 1, 3 << shift / 2} {
 			symbol, extra := Split(magnitude)
-			if least, joined := Join(symbol); symbol >= Alphabet || joined != extra ||
-				least != magnitude>>extra<<extra {
+			least, joined := Join(symbol)
+			if symbol >= Alphabet || joined != extra || least != magnitude>>extra<<extra {
 				t.Errorf("%d splits into symbol %d, which starts at %d", magnitude, symbol, least)
 			}
 		}

@@ -12,12 +12,9 @@ func TestFunctionsAgreeWithTheMathPackage(t *testing.T) {
 		x := 20*random.Float64() - 10
 		sin, cos := Sincos(x)
 		power := math.Exp2(100 * x)
-		if worst := max(
-			math.Abs(sin-math.Sin(x)),
-			math.Abs(cos-math.Cos(x)),
-			math.Abs(Exp2(100*x)/power-1),
-			math.Abs(Log2(power)/100-x),
-		); !(worst < 1e-14) {
+		worst := max(math.Abs(sin-math.Sin(x)), math.Abs(cos-math.Cos(x)), math.Abs(Exp2(100*x)/power-1),
+			math.Abs(Log2(power)/100-x))
+		if !(worst < 1e-14) {
 			t.Fatalf("at %v the error is %v", x, worst)
 		}
 	}

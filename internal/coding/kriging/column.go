@@ -13,13 +13,13 @@ type column struct {
 	state, activity, scale []float32 // the point's rows
 	values, lagged         []float32 // the estimates so far, and the same shifted by the lag
 	factors                [][Terms]float32
-	steps                  []float64 // positions: the originals going in to an encoder, the decoded ones coming out
+	positions              []float64 // positions: the originals going in to an encoder, the decoded ones coming out
 	pulls                  [entropy.Contexts]float32
 }
 
 func (c *column) start(f frame, m *Model, scale []float32) {
 	c.scale = scale
-	c.steps = memory.Resize(c.steps, f.layers)
+	c.positions = memory.Resize(c.positions, f.layers)
 	c.lagged = memory.Resize(c.lagged, f.lag+f.layers)
 	c.factors = memory.Resize(c.factors, f.layers)
 	c.values = c.lagged[f.lag:]
@@ -50,17 +50,17 @@ func (c *column) predict(l int) float32 {
 // context sorts the likely size of a code into half octaves.
 func (c *column) context(l int) uint32 { return math.Float32bits(c.scale[l]) >> 22 % entropy.Contexts }
 
-// settle applies a code to a prediction. The decoded position is a whole number of steps away, but the true
+// settle applies a code to a prediction. The decoded position is a whole number of pitches away, but the true
 // value more likely lies on the near side of it, and later predictions start from there.
 func (c *column) settle(l int, x float32, context uint32, code int64) {
-	c.steps[l], c.activity[l] = float64(x), 0
+	c.positions[l], c.activity[l] = float64(x), 0
 	if code != 0 {
 		change := float32(code) - c.pulls[context]
 		size := abs(float32(code))
 		if code < 0 {
 			change = float32(code) + c.pulls[context]
 		}
-		c.steps[l] += float64(code)
+		c.positions[l] += float64(code)
 		c.state[l] += change
 		x += change
 		c.activity[l] = size

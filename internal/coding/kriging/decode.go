@@ -62,7 +62,7 @@ func (t *tileStream[T]) decode(r *route, field *quantize.Field[T], f frame, m *M
 		classes := w.classes[place*f.layers : (place+1)*f.layers]
 		field.Prefetch(r.points[min(place+lookAhead, len(r.points)-1)])
 		w.decodeColumn(place, classes, coder, raw)
-		t.columns.Store(int(point), w.column.steps, classes)
+		t.columns.Store(int(point), w.column.positions, classes)
 	}
 	return nil
 }

@@ -41,9 +41,9 @@ func encodeTile[T wire.Float](r *route, field *quantize.Field[T], f frame, m *Mo
 	for place, point := range r.points {
 		classes := w.classes[place*f.layers : (place+1)*f.layers]
 		field.Prefetch(r.points[min(place+lookAhead, len(r.points)-1)])
-		columns.Load(int(point), w.column.steps, classes)
+		columns.Load(int(point), w.column.positions, classes)
 		w.encodeColumn(place, classes, &raw)
-		columns.Check(w.column.steps, classes)
+		columns.Check(w.column.positions, classes)
 	}
 
 	coder := entropy.NewEncoder()

@@ -5,7 +5,7 @@ import "math"
 // rows is what the points visited so far have left for later ones, one row of layers for each point.
 // Each slice has a vector to spare at its end. The assembly depends on this layout.
 type rows struct {
-	state    []float32 // the best estimate, in steps, of what the layer terms leave of each value
+	state    []float32 // the best estimate, in pitches, of what the layer terms leave of each value
 	activity []float32 // the magnitude of its code
 	scale    []float32 // the current point only: how large its codes are likely to be, times scaleUnit
 	layers   int

@@ -14,7 +14,7 @@ var (
 	_ [72]byte  = [unsafe.Offsetof(column{}.values)]byte{}
 	_ [96]byte  = [unsafe.Offsetof(column{}.lagged)]byte{}
 	_ [120]byte = [unsafe.Offsetof(column{}.factors)]byte{}
-	_ [144]byte = [unsafe.Offsetof(column{}.steps)]byte{}
+	_ [144]byte = [unsafe.Offsetof(column{}.positions)]byte{}
 	_ [168]byte = [unsafe.Offsetof(column{}.pulls)]byte{}
 	_ [8]byte   = [unsafe.Offsetof(miss{}.code)]byte{}
 	_ [16]byte  = [unsafe.Sizeof(miss{})]byte{}

@@ -13,22 +13,22 @@ import (
 // Rehearsal is a part of a field in one order, ready to be coded again and again so that models can be compared.
 // Nothing in this file is part of the format.
 type Rehearsal struct {
-	route    *route
-	frame    frame
-	steps    []float64
-	classes  []quantize.Class
-	maskBits func() float64
+	route     *route
+	frame     frame
+	positions []float64
+	classes   []quantize.Class
+	maskBits  func() float64
 }
 
 // NewRehearsal takes at most size points of a field, in patches spread over the mesh.
 func NewRehearsal[T wire.Float](plan *Plan, field *quantize.Field[T], cycle, size int, order Order) *Rehearsal {
 	r := &Rehearsal{route: plan.patches(size).routes[order](), frame: frameOf(field, cycle)}
 	layers := r.frame.layers
-	r.steps = make([]float64, r.Points()*layers)
+	r.positions = make([]float64, r.Points()*layers)
 	r.classes = make([]quantize.Class, r.Points()*layers)
 	columns := quantize.NewColumns(field)
 	for place, point := range r.route.points {
-		columns.Load(int(point), r.steps[place*layers:], r.classes[place*layers:])
+		columns.Load(int(point), r.positions[place*layers:], r.classes[place*layers:])
 	}
 	r.maskBits = sync.OnceValue(func() float64 {
 		coder := entropy.NewEncoder()
@@ -66,7 +66,7 @@ func (r *Rehearsal) Bits(m *Model) float64 {
 	var raw entropy.BitWriter
 	layers := r.frame.layers
 	for place := range r.route.points {
-		copy(w.column.steps, r.steps[place*layers:])
+		copy(w.column.positions, r.positions[place*layers:])
 		w.encodeColumn(place, r.classes[place*layers:(place+1)*layers], &raw)
 	}
 	_, size := w.fitCode()
@@ -86,7 +86,7 @@ func (r *Rehearsal) Residuals(m *Model, visit func(layer int, earlier [Terms]flo
 			earlier := c.earlier(l)
 			residual := earlier[0]
 			if class := r.classes[place*layers+l]; class < quantize.Verbatim {
-				residual = float32(r.steps[place*layers+l]) - centre
+				residual = float32(r.positions[place*layers+l]) - centre
 				if hasAllNeighbours {
 					visit(l, earlier, residual)
 				}

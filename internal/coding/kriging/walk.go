@@ -134,7 +134,7 @@ func (w *walker) encodeColumn(place int, classes []quantize.Class, raw *entropy.
 			continue
 		}
 		x, context := c.predict(l), c.context(l)
-		code := int64(math.RoundToEven(c.steps[l] - float64(x)))
+		code := int64(math.RoundToEven(c.positions[l] - float64(x)))
 		if code != 0 {
 			w.misses[missed] = miss{int64(coded), code}
 			missed++

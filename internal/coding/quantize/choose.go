@@ -25,7 +25,7 @@ func NewScale[T wire.Float](values []T, fills Fills[T], extent Extent, bound flo
 		s.min = 1
 		s.max = 1
 		s.origin = 1
-		s.step = 1
+		s.pitch = 1
 		s.logarithmic = false
 		return s
 	}
@@ -36,18 +36,18 @@ func NewScale[T wire.Float](values []T, fills Fills[T], extent Extent, bound flo
 	sorted := s.typicalValues(values)
 	median := sorted[len(sorted)/2]
 	if pointwise {
-		s.step = 2 * ieee.Log2(1+max(min(bound, 1)-float64(2*epsilon)-0x1p-42, bound/2))
+		s.pitch = 2 * ieee.Log2(1+max(min(bound, 1)-float64(2*epsilon)-0x1p-42, bound/2))
 		s.origin = ieee.Log2(math.Abs(median))
 	} else {
 		// Rounding to the stored type adds error. Half the bound is safe at any magnitude.
 		typical := max(-sorted[len(sorted)/64], sorted[len(sorted)-1-len(sorted)/64])
-		s.step = 2 * min(max(bound-float64(typical*epsilon), bound/2), 2*Huge)
-		if median-s.min > s.step*0x1p16 {
+		s.pitch = 2 * min(max(bound-float64(typical*epsilon), bound/2), 2*Huge)
+		if median-s.min > s.pitch*0x1p16 {
 			s.origin = median // predictions are float32, so keep most values near the origin
 		}
 	}
-	s.step = math.Float64frombits(math.Float64bits(s.step) >> 32 << 32)
-	if s.step < 0x1p-1000 {
+	s.pitch = math.Float64frombits(math.Float64bits(s.pitch) >> 32 << 32)
+	if s.pitch < 0x1p-1000 {
 		return nil
 	}
 	return s

@@ -61,12 +61,12 @@ func NewColumns[T wire.Float](field *Field[T]) *Columns[T] {
 func (c *Columns[T]) Checksum() uint32 { return c.checksum }
 
 // Load gives an encoder the class and position of each layer of a point.
-func (c *Columns[T]) Load(point int, steps []float64, classes []Class) {
+func (c *Columns[T]) Load(point int, positions []float64, classes []Class) {
 	c.original = c.field.column(point, c.scratch)
 	original, scale := c.original, c.field.Scale
-	steps = steps[:len(original)]
+	positions = positions[:len(original)]
 	classes = classes[:len(original)]
-	done := toSteps(&c.linear, original, steps)
+	done := toPositions(&c.linear, original, positions)
 	clear(classes[:done])
 	for l := done; l < len(original); l++ {
 		x := original[l]
@@ -81,7 +81,7 @@ func (c *Columns[T]) Load(point int, steps []float64, classes []Class) {
 		y := (float64(x) - c.linear.origin) * c.linear.inverse
 		class := Plain
 		if scale.logarithmic {
-			y = scale.Steps(x)
+			y = scale.Position(x)
 			if x < 0 {
 				class = Negative
 			}
@@ -89,7 +89,7 @@ func (c *Columns[T]) Load(point int, steps []float64, classes []Class) {
 		if !(y < Reach && y > -Reach) {
 			class = Verbatim
 		}
-		steps[l], classes[l] = y, class
+		positions[l], classes[l] = y, class
 	}
 }
 
@@ -113,9 +113,9 @@ func (c *Columns[T]) classOf(special T) Class {
 }
 
 // restore turns positions and classes into values, before patches. It returns the number of leading Plain values.
-func (c *Columns[T]) restore(steps []float64, classes []Class) (plain int) {
+func (c *Columns[T]) restore(positions []float64, classes []Class) (plain int) {
 	restored := c.restored
-	steps = steps[:len(restored)]
+	positions = positions[:len(restored)]
 	classes = classes[:len(restored)]
 	plain = PlainRun(classes)
 	end := len(restored)
@@ -123,9 +123,9 @@ func (c *Columns[T]) restore(steps []float64, classes []Class) (plain int) {
 		end = LastRun(classes)
 		copy(restored[end:], c.runOf(last).values)
 	}
-	for l := toValues(&c.linear, restored[:plain], steps); l < end; l++ {
+	for l := toValues(&c.linear, restored[:plain], positions); l < end; l++ {
 		if class := classes[l]; class < Verbatim {
-			restored[l] = c.field.Scale.Value(steps[l], class == Negative)
+			restored[l] = c.field.Scale.Value(positions[l], class == Negative)
 		} else {
 			restored[l] = c.palette[class%Classes]
 		}
@@ -149,8 +149,8 @@ func (c *Columns[T]) runOf(class Class) *run[T] {
 }
 
 // Check takes the decoded positions of the column last loaded, and patches the values that miss the bound.
-func (c *Columns[T]) Check(steps []float64, classes []Class) {
-	plain := c.restore(steps, classes)
+func (c *Columns[T]) Check(positions []float64, classes []Class) {
+	plain := c.restore(positions, classes)
 	end := len(c.restored)
 	for end > plain && classes[end-1] > Verbatim {
 		end = LastRun(classes[:end])
@@ -167,8 +167,8 @@ func (c *Columns[T]) Check(steps []float64, classes []Class) {
 }
 
 // Store takes the decoded positions of a point, and writes its values to the field.
-func (c *Columns[T]) Store(point int, steps []float64, classes []Class) {
-	c.restore(steps, classes)
+func (c *Columns[T]) Store(point int, positions []float64, classes []Class) {
+	c.restore(positions, classes)
 	for len(c.patches) > 0 && c.patches[0].place < c.place+len(c.restored) {
 		c.restored[c.patches[0].place-c.place] = c.patches[0].value
 		c.patches = c.patches[1:]

@@ -10,10 +10,10 @@ import (
 // Each kernel takes the routine values at the start of a slice and returns how many those were.
 // The Go loop that follows it gives the same results for any value, so it is the kernel's twin too.
 type linear struct {
-	origin, step, inverse float64
-	min, max, bound       float64
-	fills                 [2]float64
-	usable                bool
+	origin, pitch, inverse float64
+	min, max, bound        float64
+	fills                  [2]float64
+	usable                 bool
 }
 
 func (f Fills[T]) linear() linear {
@@ -27,8 +27,8 @@ func (f Fills[T]) linear() linear {
 func (s *Scale[T]) linear() linear {
 	l := s.fills.linear()
 	l.origin = s.origin
-	l.step = s.step
-	l.inverse = 1 / s.step
+	l.pitch = s.pitch
+	l.inverse = 1 / s.pitch
 	l.min = s.min
 	l.max = s.max
 	l.bound = s.bound

@@ -11,10 +11,10 @@ import (
 )
 
 //go:noescape
-func toSteps32AVX2(l *linear, n int, values, steps unsafe.Pointer) int
+func toPositions32AVX2(l *linear, n int, values, positions unsafe.Pointer) int
 
 //go:noescape
-func toValues32AVX2(l *linear, n int, values, steps unsafe.Pointer) int
+func toValues32AVX2(l *linear, n int, values, positions unsafe.Pointer) int
 
 //go:noescape
 func accept32AVX2(l *linear, n int, values, restored unsafe.Pointer) int
@@ -23,10 +23,10 @@ func accept32AVX2(l *linear, n int, values, restored unsafe.Pointer) int
 func inside32AVX2(l *linear, n int, values unsafe.Pointer) int
 
 //go:noescape
-func toSteps64AVX2(l *linear, n int, values, steps unsafe.Pointer) int
+func toPositions64AVX2(l *linear, n int, values, positions unsafe.Pointer) int
 
 //go:noescape
-func toValues64AVX2(l *linear, n int, values, steps unsafe.Pointer) int
+func toValues64AVX2(l *linear, n int, values, positions unsafe.Pointer) int
 
 //go:noescape
 func accept64AVX2(l *linear, n int, values, restored unsafe.Pointer) int
@@ -41,24 +41,24 @@ func vectorized(l *linear, n int) bool { return n >= 4 && l.usable && cpu.X86.Ha
 
 func start[T any](s []T) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(s)) }
 
-func toSteps[T wire.Float](l *linear, values []T, steps []float64) int {
+func toPositions[T wire.Float](l *linear, values []T, positions []float64) int {
 	switch {
 	case !vectorized(l, len(values)):
 		return 0
 	case wire.Size[T]() == 4:
-		return toSteps32AVX2(l, len(values), start(values), start(steps))
+		return toPositions32AVX2(l, len(values), start(values), start(positions))
 	}
-	return toSteps64AVX2(l, len(values), start(values), start(steps))
+	return toPositions64AVX2(l, len(values), start(values), start(positions))
 }
 
-func toValues[T wire.Float](l *linear, values []T, steps []float64) int {
+func toValues[T wire.Float](l *linear, values []T, positions []float64) int {
 	switch {
 	case !vectorized(l, len(values)):
 		return 0
 	case wire.Size[T]() == 4:
-		return toValues32AVX2(l, len(values), start(values), start(steps))
+		return toValues32AVX2(l, len(values), start(values), start(positions))
 	}
-	return toValues64AVX2(l, len(values), start(values), start(steps))
+	return toValues64AVX2(l, len(values), start(values), start(positions))
 }
 
 func accept[T wire.Float](l *linear, values, restored []T) int {

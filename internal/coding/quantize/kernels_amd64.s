@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func toSteps32AVX2(l *byte, n int, values *byte, steps *byte) int
+// func toPositions32AVX2(l *byte, n int, values *byte, positions *byte) int
 // Requires: AVX, AVX2
-TEXT ·toSteps32AVX2(SB), NOSPLIT, $0-40
+TEXT ·toPositions32AVX2(SB), NOSPLIT, $0-40
 	MOVQ         l+0(FP), AX
 	MOVQ         n+8(FP), DX
 	XORQ         CX, CX
@@ -18,7 +18,7 @@ TEXT ·toSteps32AVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD 24(AX), Y3
 	VBROADCASTSD 32(AX), Y4
 	MOVQ         values+16(FP), BX
-	MOVQ         steps+24(FP), SI
+	MOVQ         positions+24(FP), SI
 	VBROADCASTSD (AX), Y5
 	VBROADCASTSD 16(AX), Y6
 	LEAQ         -4(DX), AX
@@ -53,7 +53,7 @@ done:
 	VZEROUPPER
 	RET
 
-// func toValues32AVX2(l *byte, n int, values *byte, steps *byte) int
+// func toValues32AVX2(l *byte, n int, values *byte, positions *byte) int
 // Requires: AVX, AVX2
 TEXT ·toValues32AVX2(SB), NOSPLIT, $0-40
 	MOVQ         l+0(FP), AX
@@ -67,7 +67,7 @@ TEXT ·toValues32AVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD 24(AX), Y1
 	VBROADCASTSD 32(AX), Y2
 	MOVQ         values+16(FP), BX
-	MOVQ         steps+24(FP), SI
+	MOVQ         positions+24(FP), SI
 	VBROADCASTSD (AX), Y3
 	VBROADCASTSD 8(AX), Y4
 	LEAQ         -4(DX), AX
@@ -198,9 +198,9 @@ done:
 	VZEROUPPER
 	RET
 
-// func toSteps64AVX2(l *byte, n int, values *byte, steps *byte) int
+// func toPositions64AVX2(l *byte, n int, values *byte, positions *byte) int
 // Requires: AVX, AVX2
-TEXT ·toSteps64AVX2(SB), NOSPLIT, $0-40
+TEXT ·toPositions64AVX2(SB), NOSPLIT, $0-40
 	MOVQ         l+0(FP), AX
 	MOVQ         n+8(FP), DX
 	XORQ         CX, CX
@@ -212,7 +212,7 @@ TEXT ·toSteps64AVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD 24(AX), Y3
 	VBROADCASTSD 32(AX), Y4
 	MOVQ         values+16(FP), BX
-	MOVQ         steps+24(FP), SI
+	MOVQ         positions+24(FP), SI
 	VBROADCASTSD (AX), Y5
 	VBROADCASTSD 16(AX), Y6
 	LEAQ         -4(DX), AX
@@ -247,7 +247,7 @@ done:
 	VZEROUPPER
 	RET
 
-// func toValues64AVX2(l *byte, n int, values *byte, steps *byte) int
+// func toValues64AVX2(l *byte, n int, values *byte, positions *byte) int
 // Requires: AVX, AVX2
 TEXT ·toValues64AVX2(SB), NOSPLIT, $0-40
 	MOVQ         l+0(FP), AX
@@ -261,7 +261,7 @@ TEXT ·toValues64AVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD 24(AX), Y1
 	VBROADCASTSD 32(AX), Y2
 	MOVQ         values+16(FP), BX
-	MOVQ         steps+24(FP), SI
+	MOVQ         positions+24(FP), SI
 	VBROADCASTSD (AX), Y3
 	VBROADCASTSD 8(AX), Y4
 	LEAQ         -4(DX), AX

@@ -9,7 +9,7 @@ import "unsafe"
 // These fail to compile if a struct no longer has the layout that the assembly assumes.
 var (
 	_ [0]byte  = [unsafe.Offsetof(linear{}.origin)]byte{}
-	_ [8]byte  = [unsafe.Offsetof(linear{}.step)]byte{}
+	_ [8]byte  = [unsafe.Offsetof(linear{}.pitch)]byte{}
 	_ [16]byte = [unsafe.Offsetof(linear{}.inverse)]byte{}
 	_ [24]byte = [unsafe.Offsetof(linear{}.min)]byte{}
 	_ [32]byte = [unsafe.Offsetof(linear{}.max)]byte{}

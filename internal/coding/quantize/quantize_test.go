@@ -47,7 +47,7 @@ func TestNoValueMayBecomeAFillOrLeaveTheRange(t *testing.T) {
 	if lo, hi := scale.Value(-1e9, false), scale.Value(1e9, false); lo != -1 || hi != 3 {
 		t.Errorf("values reach from %v to %v", lo, hi)
 	}
-	if scale.Value(scale.Steps(0), false) == 0 {
+	if scale.Value(scale.Position(0), false) == 0 {
 		t.Error("a position gave zero")
 	}
 }
@@ -62,15 +62,15 @@ func TestPatchesMendWhateverAPredictorProposes(t *testing.T) {
 	}
 	scale := NewScale(values, nil, Fills[float32](nil).Extent(values), bound, false)
 	original := &Field[float32]{Values: values, Outer: 1, Points: points, Inner: layers, Scale: scale}
-	steps, classes := make([]float64, len(values)), make([]Class, len(values))
+	positions, classes := make([]float64, len(values)), make([]Class, len(values))
 	encoder := NewColumns(original)
 	for point := range points {
-		steps, classes := steps[point*layers:][:layers], classes[point*layers:][:layers]
-		encoder.Load(point, steps, classes)
-		for l := range steps {
-			steps[l] += random.NormFloat64()
+		positions, classes := positions[point*layers:][:layers], classes[point*layers:][:layers]
+		encoder.Load(point, positions, classes)
+		for l := range positions {
+			positions[l] += random.NormFloat64()
 		}
-		encoder.Check(steps, classes)
+		encoder.Check(positions, classes)
 	}
 
 	restored := *original
@@ -78,7 +78,7 @@ func TestPatchesMendWhateverAPredictorProposes(t *testing.T) {
 	decoder := NewColumns(&restored)
 	decoder.ReadExceptions(wire.NewReader(encoder.AppendExceptions(nil)))
 	for point := range points {
-		decoder.Store(point, steps[point*layers:], classes[point*layers:][:layers])
+		decoder.Store(point, positions[point*layers:], classes[point*layers:][:layers])
 	}
 	for i, x := range values {
 		if r := restored.Values[i]; r != x && (x == 0 || math.Abs(float64(r)-float64(x)) > bound) {

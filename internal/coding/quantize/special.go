@@ -1,4 +1,4 @@
-// Package quantize maps stored values to units of one quantization step and back, and is the one place
+// Package quantize maps stored values to positions on a scale and back, and is the one place
 // that decides whether a restored value is acceptable. Predictors only ever propose values.
 package quantize
 

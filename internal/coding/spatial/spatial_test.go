@@ -37,7 +37,8 @@ func TestNearestAgreesWithLookingAtEverySite(t *testing.T) {
 		}
 		slices.Sort(seen)
 		seen = append(seen, slices.Repeat(append(seen, vacant)[:1], Neighbours)...)
-		if got := lists[site.Rank]; !slices.EqualFunc(
+		got := lists[site.Rank]
+		if !slices.EqualFunc(
 			seen[:Neighbours],
 			got[:],
 			func(key uint32, rank uint16) bool { return ^uint16(key) == rank },

@@ -7,7 +7,7 @@ import (
 	"meshz/internal/coding/wire"
 )
 
-// The 16-bit codes. Those from firstResidual up are a residual in steps, plus CodeZero.
+// The 16-bit codes. Those from firstResidual up are a residual in pitches, plus CodeZero.
 const (
 	codeEnd       = 0 // the node is unpredictable, and the sequence ends
 	codeSpecial   = 1 // the next exact value, which is special and so ends nothing
@@ -33,19 +33,19 @@ type Layer[T wire.Float] struct {
 }
 
 // settle records a node's restored value and the position that later predictions use.
-func (l *Layer[T]) settle(node int32, value T, steps float64) {
+func (l *Layer[T]) settle(node int32, value T, positions float64) {
 	l.restored[node] = value
-	l.walk.Values[node] = steps
-	l.latest = steps
+	l.walk.Values[node] = positions
+	l.latest = positions
 }
 
 // seed settles a node at an exact value. One outside the scale stands in as the node before it.
 func (l *Layer[T]) seed(node int32, value T) {
-	steps := l.latest
+	positions := l.latest
 	if quantize.Fills[T](nil).Ordinary(value) && l.scale.Covers(value) {
-		steps = l.scale.Steps(value)
+		positions = l.scale.Position(value)
 	}
-	l.settle(node, value, steps)
+	l.settle(node, value, positions)
 }
 
 // standIn keeps a prediction that stands for a special value within the field's range.
@@ -88,7 +88,7 @@ func (e *Encoder[T]) Predicted(node int32, prediction float64) bool {
 		e.settle(node, x, e.standIn(prediction))
 		return true
 	}
-	residual := math.RoundToEven(e.scale.Steps(x) - prediction)
+	residual := math.RoundToEven(e.scale.Position(x) - prediction)
 	negative := e.scale.Signed() && x < 0
 	restored := e.scale.Value(prediction+residual, negative)
 	if !(math.Abs(residual) <= CodeZero-firstResidual) || !e.scale.Accepts(x, restored) {
@@ -136,8 +136,8 @@ func (d *decoder[T]) Predicted(node int32, prediction float64) bool {
 	case codeRepeat:
 		d.settle(node, d.special, d.standIn(prediction))
 	default:
-		steps := prediction + float64(int(code)-CodeZero)
-		d.settle(node, d.scale.Value(steps, d.negative), steps)
+		positions := prediction + float64(int(code)-CodeZero)
+		d.settle(node, d.scale.Value(positions, d.negative), positions)
 	}
 	return true
 }

@@ -27,8 +27,8 @@ func TestALinearFieldLeavesOnlyZeroResiduals(t *testing.T) {
 			values = append(values, 10+3*p[0]-2*p[1]+p[2])
 		}
 		walk, encoder := encode(m, values, 1e-3)
-		if want := slices.Repeat([]uint16{traversal.CodeZero}, len(values)-m.Corners); walk.Sequences != 1 ||
-			!slices.Equal(encoder.Codes, want) {
+		want := slices.Repeat([]uint16{traversal.CodeZero}, len(values)-m.Corners)
+		if walk.Sequences != 1 || !slices.Equal(encoder.Codes, want) {
 			t.Errorf("with %d corners: %d sequences, and codes from %d to %d",
 				m.Corners, walk.Sequences, slices.Min(encoder.Codes), slices.Max(encoder.Codes))
 		}

@@ -11,7 +11,7 @@ type Visitor interface {
 // Walk is the state of one pass over a mesh.
 type Walk struct {
 	*Graph
-	// Values holds the decoded value of each known node, in steps.
+	// Values holds the decoded value of each known node, in pitches.
 	Values []float64
 	// Known says which nodes have been decoded.
 	Known []bool
@@ -78,29 +78,29 @@ func (w *Walk) Unknown(simplex int32) int32 {
 func (w *Walk) sequence(v Visitor, seed int32) {
 	w.stack = append(w.stack[:0], move{seed, seed})
 	for len(w.stack) > 0 {
-		step := w.stack[len(w.stack)-1]
+		pitch := w.stack[len(w.stack)-1]
 		w.stack = w.stack[:len(w.stack)-1]
-		if w.entered[step.to] {
+		if w.entered[pitch.to] {
 			continue
 		}
-		if node := w.Unknown(step.to); node >= 0 {
-			if !v.Predicted(node, w.Extrapolate(step.from, node, w.Values)) {
+		if node := w.Unknown(pitch.to); node >= 0 {
+			if !v.Predicted(node, w.Extrapolate(pitch.from, node, w.Values)) {
 				return
 			}
 			w.Known[node] = true
 		}
-		w.entered[step.to] = true
+		w.entered[pitch.to] = true
 		w.next = w.next[:0]
-		for _, other := range w.Across(step.to) {
+		for _, other := range w.Across(pitch.to) {
 			if other >= 0 && !w.entered[other] {
 				w.next = append(w.next, other)
 			}
 		}
 		if w.Arrange != nil {
-			w.Arrange(w, step.to, w.next)
+			w.Arrange(w, pitch.to, w.next)
 		}
 		for i := len(w.next) - 1; i >= 0; i-- {
-			w.stack = append(w.stack, move{step.to, w.next[i]})
+			w.stack = append(w.stack, move{pitch.to, w.next[i]})
 		}
 	}
 }

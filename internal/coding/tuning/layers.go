@@ -11,7 +11,7 @@ const (
 	termUnit = kriging.TermUnit
 )
 
-// dampings are guesses at the variance that quantization adds to a residual, in steps squared.
+// dampings are guesses at the variance that quantization adds to a residual, in pitches squared.
 // The last stands for using no layer terms.
 var dampings = [...]float64{1.0 / 2048, 1.0 / 512, 1.0 / 128, 1.0 / 32, 1.0 / 8, 0.5, math.Inf(1)}
 

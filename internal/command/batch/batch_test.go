@@ -47,26 +47,29 @@ func TestDefaultsKeepToTheAllocation(t *testing.T) {
 		t.Errorf("%d cores and %d bytes", Cores(), Memory())
 	}
 	mount := t.TempDir()
-	for path, limit := range map[string]string{"job/memory.max": "5000\n", "job/step/memory.max": "max\n", "memory/old/memory.limit_in_bytes": "3000"} {
+	for path, limit := range map[string]string{
+		"job/memory.max": "5000\n", "job/step/memory.max": "max\n", "memory/old/memory.limit_in_bytes": "3000",
+	} {
 		_ = os.MkdirAll(filepath.Dir(filepath.Join(mount, path)), 0o755)
 		_ = os.WriteFile(filepath.Join(mount, path), []byte(limit), 0o644)
 	}
-	if now, old := cgroupMemory(mount, "0::/job/step\n"), cgroupMemory(
-		mount,
-		"5:cpu:/job\n4:memory:/old\n",
-	); now != 5000 ||
-		old != 3000 {
+	now, old := cgroupMemory(mount, "0::/job/step\n"), cgroupMemory(mount, "5:cpu:/job\n4:memory:/old\n")
+	if now != 5000 || old != 3000 {
 		t.Errorf("the limits are %d and %d", now, old)
 	}
 }
 
 func TestSizesAndLists(t *testing.T) {
-	for text, want := range map[string]int64{"512M": 512 << 20, "1.5 GiB": 3 << 29, "2gb": 2 << 30, "2097152": 2 << 20, "100": 0, "-1G": 0} {
+	for text, want := range map[string]int64{
+		"512M": 512 << 20, "1.5 GiB": 3 << 29, "2gb": 2 << 30, "2097152": 2 << 20, "100": 0, "-1G": 0,
+	} {
 		if got, _ := ParseSize(text); got != want {
 			t.Errorf("%s is %d", text, got)
 		}
 	}
-	for _, text := range []string{"a b\nc\n", "a b\x00c\x00", "\ufeffa b\r\n\r\nc", "\xff\xfea\x00 \x00b\x00\n\x00c\x00"} {
+	for _, text := range []string{
+		"a b\nc\n", "a b\x00c\x00", "\ufeffa b\r\n\r\nc", "\xff\xfea\x00 \x00b\x00\n\x00c\x00",
+	} {
 		if got := ParseList([]byte(text)); !slices.Equal(got, []string{"a b", "c"}) {
 			t.Errorf("%q lists %q", text, got)
 		}

@@ -40,11 +40,16 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	}
 	with := func(old, replacement string) string { return strings.ReplaceAll(clean, old, replacement) }
 	for _, text := range []string{
-		"\ufeff" + clean, inUTF16("\ufeff"+clean, false), inUTF16("\ufeff"+clean, true), inUTF16(clean, false), inUTF16(clean, true),
-		with("\n", "\r\n"), with("\n", "\r"), "---\n" + clean + "---\n", "# caf\xe9\n" + clean, with(": ", ":\u00a0"), with("-999", "\u2212999"),
-		with(`"*elocity*"`, "\u201c*elocity*\u201d"), with("0.001", "1E-3"), with("0.001", "1d-3"), with("0.001", `"0.001"`), with("0.001", "0.1%"),
-		with("0.001", "+.001"), with("abs", "ABS"), with("lossless", "Lossless"), with("-999", "[-999, .nan]"), with("lossless", "{abs: 0}"),
-		"{\n\t\"default\": {\"rel\": 1e-3},\n\t\"variables\": {\"temp\\u00e9rature\": {\"abs\": 0.01, \"fill\": -999}, \"*elocity*\": \"lossless\"}\n}",
+		"\ufeff" + clean, inUTF16("\ufeff"+clean, false), inUTF16("\ufeff"+clean, true), inUTF16(clean, false),
+		inUTF16(clean, true),
+		with("\n", "\r\n"), with("\n", "\r"), "---\n" + clean + "---\n", "# caf\xe9\n" + clean,
+		with(": ", ":\u00a0"), with("-999", "\u2212999"),
+		with(`"*elocity*"`, "\u201c*elocity*\u201d"), with("0.001", "1E-3"), with("0.001", "1d-3"),
+		with("0.001", `"0.001"`), with("0.001", "0.1%"),
+		with("0.001", "+.001"), with("abs", "ABS"), with("lossless", "Lossless"), with("-999", "[-999, .nan]"),
+		with("lossless", "{abs: 0}"),
+		"{\n\t\"default\": {\"rel\": 1e-3},\n" +
+			"\t\"variables\": {\"temp\\u00e9rature\": {\"abs\": 0.01, \"fill\": -999}, \"*elocity*\": \"lossless\"}\n}",
 	} {
 		if got, err := Parse("b.yaml", []byte(text)); err != nil || describe(got) != describe(want) {
 			t.Errorf("%q is read otherwise, with error %v", text, err)
@@ -95,13 +100,17 @@ func TestAnExactNameWinsAndThenTheFirstPattern(t *testing.T) {
 	c, err := Parse(
 		"b.yaml",
 		[]byte(
-			`{default: {rel: 1}, variables: {"/g/*": {abs: 1}, "*/v?": {abs: 2}, /g/v1: {abs: 3}, v2: {abs: 4}, w: {fill: 7}}}`,
+			`{default: {rel: 1}, variables: {"/g/*": {abs: 1}, "*/v?": {abs: 2}, `+
+				`/g/v1: {abs: 3}, v2: {abs: 4}, w: {fill: 7}}}`,
 		),
 	)
 	if err != nil {
 		t.Fatal(err)
 	}
-	for names, want := range map[string]string{"g/v1 v1": "abs 3", "g/v2 v2": "abs 4", "g/v3 v3": "abs 1", "h/v3 v3": "abs 2", "h/v33 v33": "rel 1", "w": "rel 1"} {
+	for names, want := range map[string]string{
+		"g/v1 v1": "abs 3", "g/v2 v2": "abs 4", "g/v3 v3": "abs 1", "h/v3 v3": "abs 2", "h/v33 v33": "rel 1",
+		"w": "rel 1",
+	} {
 		if got := c.Choose(strings.Fields(names)...).Goal.String(); got != want {
 			t.Errorf("%s gets %s, want %s", names, got, want)
 		}
@@ -113,7 +122,10 @@ func TestTheExampleForE3SM(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for name, lossy := range map[string]bool{"activeTracers_temperature": true, "ssh": true, "tThreshMLD": true, "layerThickness": false, "unheardOf": false} {
+	for name, lossy := range map[string]bool{
+		"activeTracers_temperature": true, "ssh": true, "tThreshMLD": true, "layerThickness": false,
+		"unheardOf": false,
+	} {
 		if c.Choose("timeMonthly_avg_"+name).Goal.Lossy() != lossy {
 			t.Errorf("%s has the wrong rule", name)
 		}
@@ -125,7 +137,8 @@ func FuzzParse(f *testing.F) {
 	f.Add(example)
 	f.Add(
 		[]byte(
-			clean + "meshes: {m: &m {coordinates: [x, y], connectivity: c, cell: wedge, start_index: 1, cell_variables: '[a-'}, n: *m}",
+			clean + "meshes: {m: &m {coordinates: [x, y], connectivity: c, cell: wedge, " +
+				"start_index: 1, cell_variables: '[a-'}, n: *m}",
 		),
 	)
 	f.Fuzz(func(t *testing.T, data []byte) {

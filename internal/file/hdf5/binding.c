@@ -34,7 +34,9 @@ hid_t new_properties(enum property_class which) {
 
 hid_t open_file(const char *path, hid_t access) { return H5Fopen(path, H5F_ACC_RDONLY, access); }
 
-hid_t create_file(const char *path, hid_t create, hid_t access) { return H5Fcreate(path, H5F_ACC_TRUNC, create, access); }
+hid_t create_file(const char *path, hid_t create, hid_t access) {
+  return H5Fcreate(path, H5F_ACC_TRUNC, create, access);
+}
 
 herr_t get_object_info(hid_t object, object_info *out) {
   H5O_info_t info;

@@ -62,6 +62,7 @@ func withTopology(f *draft.File) *draft.File {
 func TestTheMostExplicitConventionWins(t *testing.T) {
 	none := func(string) bool { return false }
 	declared := geometry.Declared{Name: "own", Coordinates: []string{"lon", "lat"}, OnNodes: none, OnCells: none}
+	said := Hints{Meshes: []geometry.Declared{declared}}
 	for _, c := range []struct {
 		file  *draft.File
 		hints Hints
@@ -70,7 +71,7 @@ func TestTheMostExplicitConventionWins(t *testing.T) {
 		{square(), Hints{}, "zeta: CF point 1; "},
 		{withTriangles(square()), Hints{}, "zeta: FVCOM node 1; u: FVCOM face 1; "},
 		{withTopology(withTriangles(square())), Hints{}, "zeta: UGRID node 1; u: UGRID face 1; "},
-		{withTriangles(square()), Hints{Meshes: []geometry.Declared{declared}}, "zeta: config node 1; u: FVCOM face 1; "},
+		{withTriangles(square()), said, "zeta: config node 1; u: FVCOM face 1; "},
 	} {
 		file := open(t, c.file)
 		findings, got := find(t, file, c.hints), ""

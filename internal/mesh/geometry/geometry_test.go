@@ -127,8 +127,8 @@ func FuzzCells(f *testing.F) {
 		if list.decode(b) != nil {
 			return
 		}
-		if owners := list.split(m); m.Validate() != nil || len(owners) != m.Len() ||
-			len(list.centroids(m.Points)) != list.len() {
+		owners := list.split(m)
+		if m.Validate() != nil || len(owners) != m.Len() || len(list.centroids(m.Points)) != list.len() {
 			t.Fatalf("an unusable mesh: %v", m.Validate())
 		}
 	})

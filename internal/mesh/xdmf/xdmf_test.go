@@ -15,7 +15,8 @@ const series = `<?xml version="1.0" encoding="ISO-8859-1"?>
   <Attribute Name="p"><DataItem ItemType="HyperSlab"><DataItem Format="XML">0 1 1</DataItem><DataItem Format="HDF">
    a.h5:p
   </DataItem></DataItem></Attribute>
-  <Attribute Name="q" Center="Cell"><DataItem Reference="XML">/Xdmf/Domain/DataItem[@Name="shared"]</DataItem></Attribute>
+  <Attribute Name="q" Center="Cell">
+    <DataItem Reference="XML">/Xdmf/Domain/DataItem[@Name="shared"]</DataItem></Attribute>
  </Grid>
 </Grid>
 <Grid Name="mesh">
@@ -28,9 +29,10 @@ func TestIncludesReferencesAndHyperslabs(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	const want = "{x_y triangle [{run/m.h5 /x} {run/m.h5 /y}] {run/m.h5 /t} [7] 1 [{{run/a.h5 /p} p node} {{run/b.h5 /q} q cell}]}"
-	if got := fmt.Sprint(d.Grids[0]); got != want ||
-		!slices.Equal(d.Files(), []string{"run/a.h5", "run/b.h5", "run/m.h5"}) {
+	const want = "{x_y triangle [{run/m.h5 /x} {run/m.h5 /y}] {run/m.h5 /t} [7] 1 " +
+		"[{{run/a.h5 /p} p node} {{run/b.h5 /q} q cell}]}"
+	got := fmt.Sprint(d.Grids[0])
+	if got != want || !slices.Equal(d.Files(), []string{"run/a.h5", "run/b.h5", "run/m.h5"}) {
 		t.Errorf("got %s in %v", got, d.Files())
 	}
 }
@@ -47,7 +49,8 @@ func FuzzParse(f *testing.F) {
 	f.Add([]byte(series))
 	f.Add(
 		[]byte(
-			`<Xdmf><Grid Name="g"><Geometry Name="a" Reference="Geometry[@Name='a']"><DataItem Name="d"><DataItem Reference="DataItem[@Name='d']"/></DataItem></Geometry></Grid></Xdmf>`,
+			`<Xdmf><Grid Name="g"><Geometry Name="a" Reference="Geometry[@Name='a']">` +
+				`<DataItem Name="d"><DataItem Reference="DataItem[@Name='d']"/></DataItem></Geometry></Grid></Xdmf>`,
 		),
 	)
 	f.Fuzz(func(t *testing.T, data []byte) {
