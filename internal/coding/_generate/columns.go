@@ -76,7 +76,9 @@ func newSerial() *serial {
 	MOVQ(Load(Param("n"), GP64()), s.count)
 	c := column()
 	s.factors = Mem{Base: pointerAt(c.Offset(columnFactors))}
-	s.state, s.scale, s.positions = s.slice(c, columnState, 4), s.slice(c, columnScale, 4), s.slice(c, columnPositions, 8)
+	s.state = s.slice(c, columnState, 4)
+	s.scale = s.slice(c, columnScale, 4)
+	s.positions = s.slice(c, columnPositions, 8)
 	s.values, s.lagged = s.slice(c, columnValues, 4), s.slice(c, columnLagged, 4)
 	XORQ(s.l, s.l)
 	VXORPS(s.x1, s.x1, s.x1)

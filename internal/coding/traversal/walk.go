@@ -78,29 +78,29 @@ func (w *Walk) Unknown(simplex int32) int32 {
 func (w *Walk) sequence(v Visitor, seed int32) {
 	w.stack = append(w.stack[:0], move{seed, seed})
 	for len(w.stack) > 0 {
-		pitch := w.stack[len(w.stack)-1]
+		last := w.stack[len(w.stack)-1]
 		w.stack = w.stack[:len(w.stack)-1]
-		if w.entered[pitch.to] {
+		if w.entered[last.to] {
 			continue
 		}
-		if node := w.Unknown(pitch.to); node >= 0 {
-			if !v.Predicted(node, w.Extrapolate(pitch.from, node, w.Values)) {
+		if node := w.Unknown(last.to); node >= 0 {
+			if !v.Predicted(node, w.Extrapolate(last.from, node, w.Values)) {
 				return
 			}
 			w.Known[node] = true
 		}
-		w.entered[pitch.to] = true
+		w.entered[last.to] = true
 		w.next = w.next[:0]
-		for _, other := range w.Across(pitch.to) {
+		for _, other := range w.Across(last.to) {
 			if other >= 0 && !w.entered[other] {
 				w.next = append(w.next, other)
 			}
 		}
 		if w.Arrange != nil {
-			w.Arrange(w, pitch.to, w.next)
+			w.Arrange(w, last.to, w.next)
 		}
 		for i := len(w.next) - 1; i >= 0; i-- {
-			w.stack = append(w.stack, move{pitch.to, w.next[i]})
+			w.stack = append(w.stack, move{last.to, w.next[i]})
 		}
 	}
 }
