@@ -9,6 +9,7 @@ import (
 	"fmt"
 
 	"meshz/codec/mesh"
+	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/stream"
 	"meshz/internal/support/problem"
 )
@@ -87,7 +88,7 @@ func Encode[T float32 | float64](values []T, shape Shape, plan *Plan, options Op
 	return stream.Encode(values, stream.Shape(shape), plan.inner(), stream.Options{
 		Bound:     options.Bound,
 		Pointwise: options.Pointwise,
-		Fills:     options.Fills,
+		Missing:   quantize.Missing{Values: options.Fills},
 		Method:    method,
 		Cycle:     options.Cycle,
 		Threads:   options.Threads,

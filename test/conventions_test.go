@@ -33,6 +33,11 @@ meshes:
 		"VTKHDF": {"vtkhdf a.h5", 2, ""},
 		"CGNS":   {"cgns a.h5", 4, ""},
 		"config": {"bare a.h5", 2, ""},
+
+		"Exodus in a group": {"exodus_in_group a.h5", 3, ""},
+		"UGRID from zero":   {"ugrid_without_node_zero a.h5", 1, ""},
+		"VTKHDF strips":     {"vtk_cells a.h5 strips", 1, ""},
+		"VTKHDF prisms":     {"vtk_cells a.h5 prisms", 1, ""},
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFolder(t)

@@ -17,8 +17,8 @@ var compressCommand = command{
 	arguments: "(--abs X | --rel X | --pwrel X | --psnr DB | --cpsnr DB | --config FILE) (-o OUT | --in-place) PATH...",
 	summary:   "compress files to within an error bound",
 	help: `
-Compresses the fields of netCDF and HDF5 files. Coordinates, geometry, time, integers and text stay exact,
-as do fills, NaNs and zeros. Files that are already compressed are skipped.
+Compresses the physical fields of netCDF and HDF5 files. Coordinates, geometry, time, integers, text and
+whatever is in doubt stay exact, as do fills, NaNs and zeros. Files that are already compressed are skipped.
 
 Examples:
   meshz compress --rel 1e-3 -o small.nc ocean.nc

@@ -43,7 +43,8 @@ Examples:
 			}
 			c.warn(described.File, described.Warnings)
 			c.result(described,
-				headline(described)+"\n"+meshTable(described.Meshes)+"\n"+variableTable(described.Variables))
+				headline(described)+"\n"+meshTable(described.Meshes)+"\n"+
+					variableTable(described.Variables)+markerNotes(described.Variables))
 			return nil
 		}
 	},

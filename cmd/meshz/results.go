@@ -3,10 +3,12 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 
 	"meshz/internal/command/batch"
 	"meshz/internal/command/session"
 	"meshz/internal/file/atomicfile"
+	"meshz/internal/support/words"
 )
 
 // batchRun is a batch that is ready to start.
@@ -19,6 +21,8 @@ type batchRun struct {
 
 	statuses                map[session.Status]int
 	bytesBefore, bytesAfter int64
+	inDoubt                 []string
+	doubtBytes              int64
 }
 
 // run does the work. It prints details for a single file, and otherwise a line for each and the totals.
@@ -43,11 +47,10 @@ func (r *batchRun) run(work batch.Work, details func(*session.Result) string) er
 	stop := p.show(c)
 	r.Run(r.tasks)
 	stop()
-	switch {
-	case r.many && c.json:
-		c.print(os.Stderr, r.totals())
-	case r.many:
-		c.print(os.Stdout, r.totals())
+	if c.json {
+		c.print(os.Stderr, r.lastWords())
+	} else {
+		c.print(os.Stdout, r.lastWords())
 	}
 	if r.statuses[session.Failed]+r.statuses[session.Salvaged] > 0 {
 		return errReported
@@ -60,6 +63,8 @@ func (r *batchRun) report(result *session.Result, details func(*session.Result) 
 	r.bytesBefore += result.BytesBefore
 	r.bytesAfter += result.BytesAfter
 
+	r.doubtBytes += result.DoubtBytes
+	r.inDoubt = slices.Compact(slices.Sorted(slices.Values(append(r.inDoubt, result.InDoubt...))))
 	c := r.console
 	c.warn(result.File, result.Warnings)
 	text := summary(result)
@@ -95,8 +100,31 @@ func summary(r *session.Result) string {
 		text += " (estimated; nothing was written)"
 	}
 	text = printable(text, "") + "\n"
+	text += markerNotes(r.Variables)
 	for _, damage := range r.Damage {
 		text += "  damaged: " + printable(damage, "") + "\n"
+	}
+	return text
+}
+
+func markerNotes(variables []session.Variable) (text string) {
+	for _, v := range variables {
+		if v.Markers != nil {
+			note := fmt.Sprintf("  %s: %s is taken for a fill, and kept exact", v.Name, words.Numbers(v.Markers))
+			text += printable(note, "") + "\n"
+		}
+	}
+	return text
+}
+
+func (r *batchRun) lastWords() (text string) {
+	if r.many {
+		text = r.totals()
+	}
+	if r.doubtBytes > 0 {
+		text += fmt.Sprintf("%d bytes of floats stay exact, since they might not be fields: %s.\n"+
+			"To make a variable lossy all the same, give its exact name a bound in a --config file.\n",
+			r.doubtBytes, printable(words.Some(r.inDoubt), ""))
 	}
 	return text
 }

@@ -42,7 +42,7 @@ type Errors struct {
 
 // Measure compares two arrays of one shape, whose points are those of the domain.
 func Measure[T float32 | float64](original, restored []T, shape codec.Shape, fills []float64, domain *Domain) Errors {
-	special := quantize.NewFills[T](fills)
+	special := quantize.NewFills[T](quantize.Missing{Values: fills})
 	extent := special.Extent(original)
 	e := Errors{lo: extent.Min, hi: extent.Max}
 	// One slab of differences at a time, with NaN for a mask, which then spreads to every simplex that touches it.

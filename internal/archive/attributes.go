@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -35,6 +36,13 @@ func IsOwnAttribute(o *tree.Object, name string) bool {
 	return o.Kind == tree.Dataset && (name == BoundAttribute || slices.Contains(descriptions, name))
 }
 
+// precisionClaims lists the attributes in which netCDF, NCO and CF say how many digits a variable has kept.
+var precisionClaims = regexp.MustCompile(`^(_?Quantize\w+NumberOfSignificant\w+|` +
+	`number_of_significant_(digits|bits)|least_significant_digit|quantization(_\w+)?)$`)
+
+// IsPrecisionClaim reports whether an attribute stops being true once its variable is lossy, and is then removed.
+func IsPrecisionClaim(a tree.Attribute) bool { return precisionClaims.MatchString(a.Name) }
+
 // Description is what the attributes of a compressed variable say.
 type Description struct {
 	Mesh, Hash, Location, Predictor string
@@ -55,6 +63,9 @@ func (p *Packed) label(o *tree.Object) {
 	earlier := o.Floats(BoundAttribute)
 	if total := TotalBounds(p.Bounds, earlier); slices.Max(total) > 0 {
 		o.Set(tree.FloatAttribute(BoundAttribute, total...))
+	}
+	if slices.Max(p.Bounds) > 0 {
+		o.Attributes = slices.DeleteFunc(o.Attributes, IsPrecisionClaim)
 	}
 	if slices.Max(p.Pointwise) > 0 && earlier == nil {
 		o.Set(tree.FloatAttribute(PointwiseAttribute, p.Pointwise...))

@@ -59,8 +59,18 @@ type Variable struct {
 	Pointwise []float64 `json:"pointwise"`
 	// Fills lists the fill values that the config named.
 	Fills []float64 `json:"fills,omitempty"`
+	// Markers has, for each part, the fills that were found by their values.
+	Markers [][]float64 `json:"markers,omitempty"`
 	// Original is set in the opaque layout, where the dataset does not keep its type and shape.
 	Original *Original `json:"original,omitempty"`
+}
+
+// MarkersOf returns the markers of a part.
+func (v *Variable) MarkersOf(part int) []float64 {
+	if part >= len(v.Markers) {
+		return nil
+	}
+	return v.Markers[part]
 }
 
 // Original is what an opaque dataset no longer says of itself.

@@ -6,9 +6,6 @@ import (
 	"fmt"
 	"math"
 
-	"meshz/codec"
-	"meshz/codec/metrics"
-	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/tree"
@@ -85,24 +82,6 @@ func (p Params) Decode(data []byte, plan *stream.Plan, compressed []byte, thread
 		return stream.Decode(wire.View[float32](data), p.Shape, plan, compressed, threads)
 	}
 	return stream.Decode(wire.View[float64](data), p.Shape, plan, compressed, threads)
-}
-
-// Extent returns the range of a chunk's ordinary values.
-func (p Params) Extent(data []byte, fills []float64) quantize.Extent {
-	if p.Size == 4 {
-		return quantize.NewFills[float32](fills).Extent(wire.View[float32](data))
-	}
-	return quantize.NewFills[float64](fills).Extent(wire.View[float64](data))
-}
-
-// Measure compares two chunks.
-func (p Params) Measure(original, restored []byte, fills []float64, domain *metrics.Domain) metrics.Errors {
-	if p.Size == 4 {
-		return metrics.Measure(wire.View[float32](original), wire.View[float32](restored), codec.Shape(p.Shape), fills,
-			domain)
-	}
-	return metrics.Measure(wire.View[float64](original), wire.View[float64](restored), codec.Shape(p.Shape), fills,
-		domain)
 }
 
 // Swap converts a chunk between little-endian and its order in the file.

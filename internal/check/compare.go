@@ -9,6 +9,7 @@ import (
 
 	"meshz/codec/metrics"
 	"meshz/internal/archive"
+	"meshz/internal/coding/quantize"
 	"meshz/internal/decide/survey"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
@@ -32,7 +33,7 @@ type Outcome struct {
 	MaxError, MaxShare float64
 	// Errors is in stored units.
 	Errors      metrics.Errors
-	Fills       []float64
+	Missing     quantize.Missing
 	StoredBytes int64
 }
 
@@ -127,17 +128,22 @@ func (c *Comparison) field(ctx context.Context, field *survey.Field, parts []Out
 	for i := range parts {
 		o := &parts[i]
 		o.Exact = false
-		o.Fills = field.FillsOf(i)
+		o.Missing = field.Missing(i)
 		switch {
 		case entry != nil:
 			o.Bound = archive.OfPart(entry.Bounds, i)
 			o.Pointwise = archive.OfPart(entry.Pointwise, i)
-			o.Fills = append(o.Fills, entry.Fills...)
+			o.Missing = o.Missing.With(entry.Fills...)
 		case len(recorded) > 0:
 			o.Bound = archive.OfPart(recorded, i)
 		default:
 			o.Bound = math.NaN()
 		}
+		markers, err := c.markers(ctx, chunks, entry, o)
+		if err != nil {
+			return err
+		}
+		o.Missing = o.Missing.With(markers...)
 		if err := c.part(ctx, chunks, other, o); err != nil {
 			return err
 		}
@@ -169,7 +175,7 @@ func (c *Comparison) mustBeExact(field *survey.Field) bool {
 		return false
 	}
 	// Another compressor may have changed anything that could be a field.
-	return c.ours || field.Fixed && field.Protected != survey.ReasonRestart
+	return c.ours || field.Fixed != "" && field.Fixed != survey.ReasonRestart
 }
 
 // cut follows the file's own chunks where they hold whole layers, so that each is decoded once.

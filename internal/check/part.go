@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"meshz/codec/metrics"
+	"meshz/internal/archive"
+	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/wire"
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/survey"
@@ -25,7 +27,7 @@ func (c *Comparison) goal(o *Outcome) bound.Goal {
 func (c *Comparison) part(ctx context.Context, chunks *survey.Chunks, other *tree.Object, o *Outcome) error {
 	goal, unit := c.goal(o), o.Field.Unit()
 	p := chunkPairs{Comparison: c, chunks: chunks, other: other, list: chunks.OfPart(o.Part)}
-	p.limits = limits{absolute: o.Bound / unit, pointwise: o.Pointwise, fills: o.Fills, strict: c.ours}
+	p.limits = limits{absolute: o.Bound / unit, pointwise: o.Pointwise, missing: o.Missing, strict: c.ours}
 	if goal.Lossy() || math.IsNaN(o.Bound) {
 		// The user's bound may depend on the range, so it is checked afterwards.
 		p.limits.absolute = math.Inf(1)
@@ -60,6 +62,28 @@ func (c *Comparison) part(ctx context.Context, chunks *survey.Chunks, other *tre
 	o.Problem = c.judge(total, o)
 	o.Measured = err == nil
 	return err
+}
+
+// markers returns those that the file records, or else looks for them in the original.
+func (c *Comparison) markers(
+	ctx context.Context, chunks *survey.Chunks, entry *archive.Variable, o *Outcome,
+) ([]float64, error) {
+	if entry != nil && c.File.Manifest.Version > 1 {
+		return entry.MarkersOf(o.Part), nil
+	}
+	data := c.Buffers.Get(chunks.Params.Bytes())
+	defer c.Buffers.Put(data)
+	var census quantize.Census
+	for _, chunk := range chunks.OfPart(o.Part) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if err := chunks.Load(c.Original.File, chunks.Object, chunk, data); err != nil {
+			return nil, err
+		}
+		census.Add(chunks.Params.Census(data, o.Missing))
+	}
+	return survey.Markers(census), nil
 }
 
 // chunkPairs is the chunks of one part in both files.
@@ -98,7 +122,7 @@ func (p chunkPairs) compare(ctx context.Context, i int) (r compared, err error) 
 		r.tally = count(wire.View[float64](before), wire.View[float64](after), p.limits)
 	}
 	if p.Domains != nil {
-		r.errors = params.Measure(before, after, p.limits.fills, p.domain)
+		r.errors = params.Measure(before, after, p.limits.missing, p.domain)
 	}
 	p.Advance(int64(len(before)))
 	return r, nil

@@ -10,7 +10,7 @@ import (
 // limits is what one part of a variable must keep to, in stored units.
 type limits struct {
 	absolute, pointwise float64
-	fills               []float64
+	missing             quantize.Missing
 	// strict holds a file to all that meshz promises. Another compressor need only keep its bound and the fills.
 	strict bool
 }
@@ -41,7 +41,7 @@ func (t *tally) add(other tally) {
 }
 
 func count[T wire.Float](original, restored []T, l limits) tally {
-	fills := quantize.NewFills[T](l.fills)
+	fills := quantize.NewFills[T](l.missing)
 	t := newTally()
 	t.before, t.after = fills.Extent(original), fills.Extent(restored)
 	for i, x := range original {

@@ -64,7 +64,8 @@ func firstMissing(from, in *tree.Object) string {
 	for _, a := range from.Attributes {
 		// A scale's list of its users follows from their lists of scales.
 		derived := a.Name == tree.ReferenceListName && a.Type.Class == tree.ReferenceList
-		if derived || archive.IsOwnAttribute(from, a.Name) {
+		outdated := archive.IsPrecisionClaim(a) && in.Attribute(archive.BoundAttribute) != nil
+		if derived || outdated || archive.IsOwnAttribute(from, a.Name) {
 			continue
 		}
 		other, ok := others[a.Name]
@@ -97,7 +98,7 @@ func propertyDifference(a, b *tree.Object) string {
 }
 
 // Bytes fails unless restoring a compressed file gives every byte of its original that is in no value and no
-// HDF5 structure. The original's own attributes from meshz, which compression replaces, are taken as kept.
+// HDF5 structure. The attributes that compression replaces or removes are taken as kept.
 func Bytes(original *store.File, compressed *archive.File) error {
 	root, format := compressed.Restored(true)
 	for o := range root.All() {
@@ -105,10 +106,10 @@ func Bytes(original *store.File, compressed *archive.File) error {
 		if before == nil {
 			continue
 		}
-		isOwn := func(a tree.Attribute) bool { return archive.IsOwnAttribute(o, a.Name) }
+		isOwn := func(a tree.Attribute) bool { return mayChange(o, a) }
 		o.Attributes = slices.DeleteFunc(o.Attributes, isOwn)
 		for i, a := range before.Attributes {
-			if archive.IsOwnAttribute(before, a.Name) {
+			if mayChange(before, a) {
 				o.Attributes = slices.Insert(o.Attributes, min(i, len(o.Attributes)), a)
 			}
 		}
@@ -118,4 +119,8 @@ func Bytes(original *store.File, compressed *archive.File) error {
 
 func sameAttribute(a, b tree.Attribute) bool {
 	return store.SameType(a.Type, b.Type) && slices.Equal(a.Dims, b.Dims) && bytes.Equal(a.Data, b.Data)
+}
+
+func mayChange(o *tree.Object, a tree.Attribute) bool {
+	return archive.IsOwnAttribute(o, a.Name) || archive.IsPrecisionClaim(a)
 }

@@ -9,6 +9,7 @@ import sys
 
 import h5py
 import meshio
+import netCDF4
 import numpy as np
 from meshes import create, grid, put, shuffled, smooth, triangles
 
@@ -115,6 +116,49 @@ def exodus(path):
         put(file, "vals_nod_var", "time_step num_nod_var num_nodes", [[ON_SOLID * 1e-6, ON_SOLID * 1e6]] * 2)
         put(file, "name_elem_var", "num_elem_var len_string", text("element_field"))
         put(file, "vals_elem_var1eb1", "time_step num_el_in_blk1", [ON_HEXAHEDRA] * 2)
+
+
+def exodus_in_group(path):
+    exodus(path + ".flat")
+    with netCDF4.Dataset(path + ".flat") as flat, netCDF4.Dataset(path, "w") as file:
+        group = file.createGroup("model")
+        for name, dimension in flat.dimensions.items():
+            group.createDimension(name, len(dimension))
+        for name, variable in flat.variables.items():
+            copy = group.createVariable(name, variable.dtype, variable.dimensions)
+            copy.setncatts(variable.__dict__)
+            copy[:] = variable[:]
+
+
+def ugrid_without_node_zero(path):
+    """Its indices count from 0, as is the default, though no face has that node."""
+    faces = TRIANGLES[(TRIANGLES != 0).all(1)]
+    with create(path) as file:
+        topology(file, "flat", 2, node_coordinates="fx fy", face_node_connectivity="faces")
+        put(file, "fx", "node", FLAT[:, 0])
+        put(file, "fy", "node", FLAT[:, 1])
+        put(file, "faces", "face three", faces)
+        put(file, "face_field", "time face", [smooth(FLAT[faces].mean(1))], mesh="flat", location="face")
+
+
+def vtk_cells(path, kind):
+    """Each cell is a strip of two triangles, or a prism on a hexagon."""
+    if kind == "strips":
+        points, quads = shuffled(*grid(SQUARE))
+        points, cells, number = np.c_[points, 0 * points[:, 0]], quads[:, [0, 1, 3, 2]], 6
+    else:
+        turn = np.arange(12) * np.pi / 3
+        corners = np.c_[np.cos(turn), np.sin(turn), np.arange(12) // 6] / 200
+        points = (np.c_[FLAT, 0 * LON][:, None] + corners).reshape(-1, 3)
+        cells, number = np.arange(len(points)).reshape(-1, 12), 16
+    with h5py.File(path, "w") as file:
+        top = file.create_group("VTKHDF")
+        top.attrs.update({"Type": np.bytes_("UnstructuredGrid"), "Version": [2, 0]})
+        top["NumberOfPoints"], top["NumberOfCells"] = [len(points)], [len(cells)]
+        top["NumberOfConnectivityIds"] = [cells.size]
+        top["Points"], top["Types"] = points, np.full(len(cells), number, "u1")
+        top["Connectivity"], top["Offsets"] = cells.ravel(), np.arange(len(cells) + 1) * cells.shape[1]
+        top["CellData/cell_field"] = smooth(points[cells].mean(1)[:, :2])
 
 
 def xdmf(path):

@@ -38,7 +38,7 @@ var walks = []string{"lowest index", "highest index", "mixed", "accuracy first"}
 func walk(name string, graph *traversal.Graph, f *field, bound float64) (bytes int, nodes []int32) {
 	values := f.values()
 	w := traversal.NewWalk(graph)
-	scale := quantize.NewScale(values, quantize.NewFills[float64](f.fills), f.extent, bound, false)
+	scale := quantize.NewScale(values, quantize.NewFills[float64](f.missing), f.extent, bound, false)
 	miss := func(from, to int32) float64 {
 		if node := w.Unknown(to); node >= 0 && scale.Ordinary(values[node]) {
 			return math.Abs(scale.Position(values[node]) - w.Extrapolate(from, node, w.Values))

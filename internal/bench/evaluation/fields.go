@@ -28,7 +28,7 @@ type field struct {
 	file, name string
 	params     archive.Params
 	data       []byte
-	fills      []float64
+	missing    quantize.Missing
 	mesh       *mesh.Mesh // with simplices only if the values are at their corners
 	domain     *metrics.Domain
 	extent     quantize.Extent
@@ -52,7 +52,7 @@ func (f *field) with(values []float64) *field {
 	for _, x := range values {
 		layer.data = append(layer.data, f.kind().PackFloat(x)...)
 	}
-	layer.extent = layer.params.Extent(layer.data, f.fills)
+	layer.extent = layer.params.Extent(layer.data, f.missing)
 	return &layer
 }
 
@@ -115,16 +115,16 @@ func fieldsOf(path, meshPath string) (fields []*field) {
 			chunks := candidate.Cut(candidate.Axes)
 			site := candidate.Site
 			f := &field{
-				file:   path,
-				name:   candidate.PartName(0),
-				params: chunks.Params,
-				data:   make([]byte, chunks.Params.Bytes()),
-				fills:  candidate.FillsOf(0),
+				file:    path,
+				name:    candidate.PartName(0),
+				params:  chunks.Params,
+				data:    make([]byte, chunks.Params.Bytes()),
+				missing: candidate.Missing(0),
 			}
 			check(chunks.Load(s.File, candidate.Object, 0, f.data))
 			f.mesh = must(site.Build(site.Source(0), site.HasSimplices()))
 			f.domain = new(survey.Domains).Of(site)
-			f.extent = f.params.Extent(f.data, f.fills)
+			f.extent = f.params.Extent(f.data, f.missing)
 			if f.extent.Width() > 0 {
 				fields = append(fields, f)
 			}

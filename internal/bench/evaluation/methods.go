@@ -11,7 +11,6 @@ import (
 	"strconv"
 	"time"
 
-	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/draft"
@@ -47,7 +46,7 @@ func predictor(p stream.Method) func(*field, float64) *trial {
 		}
 		t := &trial{restored: make([]byte, len(f.data))}
 		started := time.Now()
-		options := stream.Options{Bound: bound, Fills: f.fills, Method: p}
+		options := stream.Options{Bound: bound, Missing: f.missing, Method: p}
 		compressed := must(f.params.Encode(f.data, must(stream.NewPlan(f.mesh)), options))
 		t.bytes = int64(len(compressed))
 		t.compress = time.Since(started)
@@ -113,11 +112,8 @@ func withoutFills(f *field) []byte {
 	values := f.values()
 	sum := 0.0
 	count := 0.0
-	narrow := quantize.NewFills[float32](f.fills)
-	wide := quantize.NewFills[float64](f.fills)
-	isFill := func(x float64) bool {
-		return x != 0 && !(wide.Ordinary(x) && (f.params.Size == 8 || narrow.Ordinary(float32(x))))
-	}
+	isOrdinary := f.missing.Test(f.params.Size)
+	isFill := func(x float64) bool { return x != 0 && !isOrdinary(x) }
 	for _, x := range values {
 		if !isFill(x) {
 			sum, count = sum+x, count+1

@@ -35,12 +35,12 @@ func contenders(path string) (all []*contender) {
 	rounding := slices.Clone(bitRoundCommand)
 	withSurvey(path, "", func(s *survey.Survey) {
 		for i, variable := range slices.DeleteFunc(s.Fields, func(f *survey.Field) bool { return !f.Lossy() }) {
-			f := &field{params: archive.Params{Size: variable.Type.Size}, fills: variable.Fills()}
+			f := &field{params: archive.Params{Size: variable.Type.Size}, missing: variable.Missing(0)}
 			f.data = must(s.File.ReadAny(variable.Object, tree.Whole(variable.Space.Dims)))
 			f.params.Outer = 1
 			f.params.Points = int(variable.Space.Len())
 			f.params.Inner = 1
-			extent := f.params.Extent(f.data, f.fills)
+			extent := f.params.Extent(f.data, f.missing)
 			raw := temporary(fmt.Sprint(i, ".raw"))
 			check(os.WriteFile(raw, withoutFills(f), 0o644))
 			last := int(variable.Space.Dims[len(variable.Space.Dims)-1])

@@ -46,7 +46,7 @@ func sweep(fields []*field) {
 				if t == nil {
 					continue
 				}
-				errors := f.params.Measure(f.data, t.restored, f.fills, f.domain)
+				errors := f.params.Measure(f.data, t.restored, f.missing, f.domain)
 				bits := 8 * float64(t.bytes) / float64(f.params.Len())
 				if errors.Max() > rel*f.extent.Width() {
 					log.Printf("%s exceeds its bound of %g on %v", m.name, rel, f)

@@ -12,13 +12,13 @@ import (
 
 // NewScale chooses the scale for values with the given extent. A pointwise bound is a fraction of each value.
 // It returns nil where the bound is too fine to be of use.
-func NewScale[T wire.Float](values []T, fills Fills[T], extent Extent, bound float64, pointwise bool) *Scale[T] {
+func NewScale[T wire.Float](values []T, fills *Fills[T], extent Extent, bound float64, pointwise bool) *Scale[T] {
 	s := &Scale[T]{
 		min:         extent.Min,
 		max:         extent.Max,
 		origin:      extent.Min,
 		logarithmic: pointwise,
-		fills:       fills,
+		fills:       *fills,
 		bound:       bound,
 	}
 	if extent.Min > extent.Max {

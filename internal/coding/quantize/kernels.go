@@ -16,23 +16,26 @@ type linear struct {
 	usable                 bool
 }
 
-func (f Fills[T]) linear() linear {
-	l := linear{usable: len(f) <= 2}
-	for i, fill := range f[:min(len(f), 2)] {
+// skipping prepares the kernel that passes over special values, and over those within an extent.
+// It stops at any fill that it has no room for.
+func (f *Fills[T]) skipping(extent Extent) linear {
+	l := linear{min: extent.Min, max: extent.Max, bound: float64(T(Huge)), usable: true}
+	for i, fill := range f.values[:min(len(f.values), len(l.fills))] {
 		l.fills[i] = float64(fill)
 	}
 	return l
 }
 
 func (s *Scale[T]) linear() linear {
-	l := s.fills.linear()
-	l.origin = s.origin
-	l.pitch = s.pitch
-	l.inverse = 1 / s.pitch
-	l.min = s.min
-	l.max = s.max
-	l.bound = s.bound
-	l.usable = l.usable && !s.logarithmic && (s.max-s.min)*l.inverse < Reach/2
+	l := linear{origin: s.origin, pitch: s.pitch, inverse: 1 / s.pitch, min: s.min, max: s.max, bound: s.bound}
+	var inRange []float64
+	for _, fill := range s.fills.values {
+		if s.Covers(fill) {
+			inRange = append(inRange, float64(fill))
+		}
+	}
+	allFit := copy(l.fills[:], inRange) == len(inRange)
+	l.usable = allFit && !s.logarithmic && (s.max-s.min)*l.inverse < Reach/2
 	return l
 }
 

@@ -24,7 +24,7 @@ func TestWithinIsExactAtTheEdge(t *testing.T) {
 }
 
 func TestSpecialValuesAreOutOfTheExtent(t *testing.T) {
-	fills := NewFills[float32]([]float64{-999.9, math.NaN()})
+	fills := NewFills[float32](Missing{Values: []float64{-999.9, math.NaN()}})
 	nan, inf := float32(math.NaN()), float32(math.Inf(1))
 	values := []float32{-999.9, 0, nan, inf, -1e34, 1e30}
 	if extent := fills.Extent(values); extent != Nothing() {
@@ -40,7 +40,7 @@ func TestSpecialValuesAreOutOfTheExtent(t *testing.T) {
 
 func TestNoValueMayBecomeAFillOrLeaveTheRange(t *testing.T) {
 	values := []float64{-1, 1, 3}
-	scale := NewScale(values, NewFills[float64]([]float64{2}), Extent{-1, 3}, 1.5, false)
+	scale := NewScale(values, NewFills[float64](Missing{Values: []float64{2}}), Extent{-1, 3}, 1.5, false)
 	if scale.Accepts(1, 2) || scale.Accepts(1, 0) || scale.Accepts(1, 2.6) || !scale.Accepts(1, 2.5) {
 		t.Error("it accepts a fill, a zero or a large error, or refuses an error at the bound")
 	}
@@ -60,7 +60,8 @@ func TestPatchesMendWhateverAPredictorProposes(t *testing.T) {
 	for i := range values {
 		values[i] = []float32{0, -1e34, float32(random.NormFloat64()), float32(random.NormFloat64())}[random.IntN(4)]
 	}
-	scale := NewScale(values, nil, Fills[float32](nil).Extent(values), bound, false)
+	none := NewFills[float32](Missing{})
+	scale := NewScale(values, none, none.Extent(values), bound, false)
 	original := &Field[float32]{Values: values, Outer: 1, Points: points, Inner: layers, Scale: scale}
 	positions, classes := make([]float64, len(values)), make([]Class, len(values))
 	encoder := NewColumns(original)

@@ -4,6 +4,7 @@ package quantize
 
 import (
 	"math"
+	"slices"
 
 	"meshz/internal/coding/wire"
 )
@@ -11,26 +12,67 @@ import (
 // Huge is the magnitude from which a value is taken for a fill, declared or not.
 const Huge = 1e30
 
-// Fills lists the declared fill values of a field.
-type Fills[T wire.Float] []T
+// Missing says which values of a field stand for no data, beside those that always do.
+type Missing struct {
+	Values []float64
+	// Valid, if not nil, makes everything outside it missing.
+	Valid *Extent
+}
 
-// NewFills rounds fill values to the stored type, and drops those that are special anyway.
-func NewFills[T wire.Float](values []float64) Fills[T] {
-	var fills Fills[T]
-	for _, value := range values {
+// With returns the same with more values.
+func (m Missing) With(values ...float64) Missing {
+	m.Values = slices.Concat(values, m.Values)
+	return m
+}
+
+// Test returns the test for ordinary values of some size, once they have been widened.
+func (m Missing) Test(size int) func(float64) bool {
+	if size == 8 {
+		return NewFills[float64](m).Ordinary
+	}
+	narrow := NewFills[float32](m)
+	return func(x float64) bool { return narrow.Ordinary(float32(x)) }
+}
+
+// Fills is Missing for one type.
+type Fills[T wire.Float] struct {
+	values       []T
+	above, below T // what an ordinary value must be
+}
+
+// NewFills rounds to the stored type, and drops the values that are special anyway.
+func NewFills[T wire.Float](missing Missing) *Fills[T] {
+	fills := &Fills[T]{above: -Huge, below: Huge}
+	if valid := missing.Valid; valid != nil {
+		fills.above = max(fills.above, -pastLimit[T](-valid.Min))
+		fills.below = min(fills.below, pastLimit[T](valid.Max))
+	}
+	for _, value := range missing.Values {
 		if math.Abs(value) < Huge && fills.Ordinary(T(value)) {
-			fills = append(fills, T(value))
+			fills.values = append(fills.values, T(value))
 		}
 	}
 	return fills
 }
 
-// Ordinary reports whether a value may be approximated: it is not zero, NaN, infinite, huge or a fill.
-func (f Fills[T]) Ordinary(x T) bool {
-	if !(x < Huge && x > -Huge && (x < 0 || x > 0)) {
+// pastLimit returns the least value above a limit.
+func pastLimit[T wire.Float](limit float64) T {
+	rounded := T(min(max(limit, -Huge), Huge))
+	switch {
+	case float64(rounded) > limit:
+		return rounded
+	case wire.Size[T]() == 4:
+		return T(math.Nextafter32(float32(rounded), math.MaxFloat32))
+	}
+	return T(math.Nextafter(float64(rounded), math.MaxFloat64))
+}
+
+// Ordinary reports whether a value may be approximated: it is not zero, NaN, infinite, huge, invalid or a fill.
+func (f *Fills[T]) Ordinary(x T) bool {
+	if !(x < f.below && x > f.above && (x < 0 || x > 0)) {
 		return false
 	}
-	for _, fill := range f {
+	for _, fill := range f.values {
 		if x == fill {
 			return false
 		}
@@ -56,11 +98,8 @@ func (e Extent) Width() float64 { return max(e.Max-e.Min, 0) }
 func (e Extent) Largest() float64 { return max(-e.Min, e.Max, 0) }
 
 // Extent returns the range of the ordinary values.
-func (f Fills[T]) Extent(values []T) Extent {
-	l := f.linear()
-	l.min = math.Inf(1)
-	l.max = math.Inf(-1)
-	l.bound = float64(T(Huge))
+func (f *Fills[T]) Extent(values []T) Extent {
+	l := f.skipping(Nothing())
 	for len(values) > 0 {
 		values = values[inside(&l, values):]
 		n := min(len(values), 32)

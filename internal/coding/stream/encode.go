@@ -16,9 +16,9 @@ type Options struct {
 	// Bound is the greatest error, and with Pointwise a fraction of each value's magnitude.
 	Bound     float64
 	Pointwise bool
-	// Fills are values to keep exact, and that no other value may become.
-	Fills  []float64
-	Method Method
+	// Missing values stay exact, and no other value becomes one.
+	Missing quantize.Missing
+	Method  Method
 	// Cycle, if not zero, hints that layers this far apart are alike, as one level is in successive steps.
 	Cycle   int
 	Threads int
@@ -55,7 +55,7 @@ func predict[T wire.Float](values []T, shape Shape, plan *Plan, options Options)
 	if err := p.accepts(plan); err != nil {
 		return nil, err
 	}
-	fills := quantize.NewFills[T](options.Fills)
+	fills := quantize.NewFills[T](options.Missing)
 	scale := quantize.NewScale(values, fills, fills.Extent(values), options.Bound, options.Pointwise)
 	if scale == nil {
 		return nil, nil

@@ -42,7 +42,7 @@ func (l *Layer[T]) settle(node int32, value T, positions float64) {
 // seed settles a node at an exact value. One outside the scale stands in as the node before it.
 func (l *Layer[T]) seed(node int32, value T) {
 	positions := l.latest
-	if quantize.Fills[T](nil).Ordinary(value) && l.scale.Covers(value) {
+	if value != 0 && value < quantize.Huge && value > -quantize.Huge && l.scale.Covers(value) {
 		positions = l.scale.Position(value)
 	}
 	l.settle(node, value, positions)

@@ -12,9 +12,10 @@ import (
 )
 
 func encode(m *mesh.Mesh, values []float64, bound float64) (*traversal.Walk, *traversal.Encoder[float64]) {
+	none := quantize.NewFills[float64](quantize.Missing{})
 	walk := traversal.NewWalk(traversal.NewGraph(m, 0))
 	encoder := traversal.NewEncoder(walk, values,
-		quantize.NewScale(values, nil, quantize.Fills[float64](nil).Extent(values), bound, false))
+		quantize.NewScale(values, none, none.Extent(values), bound, false))
 	walk.Run(encoder)
 	return walk, encoder
 }

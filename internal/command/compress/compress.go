@@ -186,7 +186,6 @@ func (c *compression) finish(ctx context.Context) (*session.Result, error) {
 
 func (c *compression) describe(written *archive.File) *session.Result {
 	result := &session.Result{Status: session.Compressed, MeshBytes: written.MeshBytes()}
-	result.Warnings = c.Advice.Messages(c.surveyed.Warnings)
 	for _, f := range c.surveyed.Fields {
 		for part := range f.Parts {
 			v := session.Decided(c.surveyed, f, part)
@@ -194,12 +193,22 @@ func (c *compression) describe(written *archive.File) *session.Result {
 				v.Bound = &archive.TotalBounds(p.Bounds, f.Floats(archive.BoundAttribute))[part]
 				v.Pwrel = p.Pointwise[part]
 				v.Predictor = p.Predictor
-				v.Stored(p.partBytes[part])
+				v.Markers = p.parts[part].markers
+				v.Stored(p.parts[part].bytes)
+				warnOfOutliers(c.surveyed, v, p.parts[part].stretch)
 			} else {
 				v.Stored(written.At(f.Path).Stored / int64(len(f.Parts)))
 			}
 			result.Variables = append(result.Variables, v)
 		}
 	}
+	result.Warnings = c.Advice.Messages(c.surveyed.Warnings)
+	result.InDoubt, result.DoubtBytes = c.surveyed.InDoubt()
 	return result
+}
+
+func warnOfOutliers(surveyed *survey.Survey, v session.Variable, stretch float64) {
+	if stretch > 0 {
+		surveyed.Warn("%s: %s", v.Name, survey.StretchWarning(stretch, *v.Bound))
+	}
 }

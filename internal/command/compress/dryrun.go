@@ -37,8 +37,9 @@ func (c *Compressor) DryRun(ctx context.Context, job session.Job, inPlace bool) 
 		return session.Skip(job, "it would grow from %d to about %d bytes", file.Size, total), nil
 	}
 	result := &session.Result{File: job.Input, Output: job.Output, Status: session.Planned, MeshBytes: meshBytes}
-	result.Warnings = append(warnings, c.Advice.Messages(estimator.Warnings)...)
 	result.Variables = estimator.describe(estimates)
+	result.Warnings = append(warnings, c.Advice.Messages(estimator.Warnings)...)
+	result.InDoubt, result.DoubtBytes = estimator.InDoubt()
 	result.Sized(file.Size, total)
 	return result, nil
 }
@@ -51,7 +52,11 @@ func (e *Estimator) describe(estimates Estimates) (variables []session.Variable)
 				v.Bound = &estimate.Bound.Absolute
 				v.Pwrel = estimate.Bound.Pointwise
 				v.Predictor = estimate.predictor
+				v.Markers = estimate.Markers
 				v.Stored(estimate.Bytes)
+				if f.Parts[part].Goal.FollowsRange(estimate.Bound, estimate.spread()) {
+					warnOfOutliers(e.Survey, v, estimate.Stretch())
+				}
 			} else {
 				v.Stored(e.exactBytes[f.Path] / int64(len(f.Parts)))
 			}

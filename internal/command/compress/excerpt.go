@@ -28,7 +28,8 @@ type Excerpt struct {
 	Field *survey.Field
 	Part  int
 	// Extent is the range of the chunks that were read, in stored units.
-	Extent quantize.Extent
+	Extent  quantize.Extent
+	Markers []float64
 
 	predictor string
 	coder     coder
@@ -96,7 +97,7 @@ func (e *Estimator) excerpts(ctx context.Context, fields []*survey.Field, m meth
 }
 
 func (e *Estimator) excerpt(m method, chunks *survey.Chunks, part int, kept *patchwork) (x *Excerpt, err error) {
-	x = &Excerpt{Field: chunks.Field, Part: part, Extent: quantize.Nothing(), predictor: m.label}
+	x = &Excerpt{Field: chunks.Field, Part: part, predictor: m.label}
 	x.coder, err = e.compressor.coderFor(m, chunks, part)
 	if err != nil {
 		return nil, err
@@ -105,18 +106,22 @@ func (e *Estimator) excerpt(m method, chunks *survey.Chunks, part int, kept *pat
 	defer e.compressor.Buffers.Put(data)
 	list := chunks.OfPart(part)
 	count := min(len(list), excerptChunks)
+	var census quantize.Census
 	for i := range count {
 		middle := list[(2*i+1)*len(list)/(2*count)]
 		if err := chunks.Load(e.File, chunks.Object, middle, data); err != nil {
 			return nil, err
 		}
-		x.Extent = x.Extent.Union(chunks.Params.Extent(data, x.coder.options.Fills))
+		census.Add(chunks.Params.Census(data, x.coder.options.Missing))
 		if kept == nil {
 			x.chunks = append(x.chunks, slices.Clone(data))
 		} else if i == 0 || len(x.chunks[0]) < excerptValues {
 			x.chunks = append(x.chunks, kept.cut(data, chunks.Params))
 		}
 	}
+	x.Markers = survey.Markers(census)
+	x.Extent = census.Extent(x.Markers)
+	x.coder.options.Missing = x.coder.options.Missing.With(x.Markers...)
 	if kept != nil {
 		x.coder.params.Points = len(kept.points)
 		x.coder.plan = kept.plan
@@ -125,25 +130,20 @@ func (e *Estimator) excerpt(m method, chunks *survey.Chunks, part int, kept *pat
 	return x, nil
 }
 
-// Values returns up to about n of the excerpt's ordinary values, sorted, in stored units.
-func (x *Excerpt) Values(n int) (values []float64) {
-	params := x.coder.params
+// Stretch returns by how much a few outliers widen the range, or zero.
+func (x *Excerpt) Stretch() float64 {
+	var values []float64
 	for _, chunk := range x.chunks {
-		for i := range min(n/len(x.chunks), params.Len()) {
-			one := chunk[quantize.Scattered(i, params.Len())*params.Size:][:params.Size]
-			if extent := params.Extent(one, x.coder.options.Fills); extent.Min == extent.Max {
-				values = append(values, extent.Min)
-			}
-		}
+		values = append(values, x.coder.params.Some(chunk, x.coder.options.Missing, typicalValues/len(x.chunks))...)
 	}
-	slices.Sort(values)
-	return values
+	return survey.Stretch(values, x.Extent)
 }
+
+func (x *Excerpt) spread() bound.Spread { return bound.Spread{Extent: x.Extent, Unit: x.Field.Unit()} }
 
 // Resolve turns a goal into a bound, as far as the excerpt shows.
 func (x *Excerpt) Resolve(goal bound.Goal) (bound.Bound, error) {
-	values := bound.Spread{Extent: x.Extent, Unit: x.Field.Unit()}
-	return goal.Resolve(values, func(b bound.Bound) (total metrics.Errors, err error) {
+	return goal.Resolve(x.spread(), func(b bound.Bound) (total metrics.Errors, err error) {
 		restored := make([]byte, x.coder.params.Bytes())
 		for _, chunk := range x.chunks {
 			measured, err := x.coder.try(chunk, restored, b)

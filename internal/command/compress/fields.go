@@ -2,6 +2,7 @@ package compress
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"meshz/internal/archive"
@@ -22,7 +23,7 @@ func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
 	if err != nil {
 		return nil, err
 	}
-	var meshless, again []string
+	var meshless, again, quantized []string
 	for _, f := range surveyed.Fields {
 		if reason := whyNotOpaque(f); reason != "" && c.options.Layout == archive.Opaque && f.Lossy() {
 			f.KeepExact(reason)
@@ -40,6 +41,9 @@ func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
 		if f.Attribute(archive.BoundAttribute) != nil {
 			again = append(again, f.Name)
 		}
+		if slices.ContainsFunc(f.Attributes, archive.IsPrecisionClaim) {
+			quantized = append(quantized, f.Name)
+		}
 	}
 	if meshless != nil {
 		surveyed.Advise(problem.GiveMesh,
@@ -51,6 +55,10 @@ func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
 			"%s lost precision in an earlier compression; the errors add up, and the recorded bound is the sum",
 			words.Some(again),
 		)
+	}
+	if quantized != nil {
+		surveyed.Warn("%s has been quantized already, so the errors add up, and its claim to significant digits "+
+			"is removed; to keep both, give it a lossless rule", words.Some(quantized))
 	}
 	return surveyed, nil
 }
@@ -79,7 +87,7 @@ func wantsAMesh(surveyed *survey.Survey, f *survey.Field) bool {
 	if f.Site != nil {
 		return false
 	}
-	return f.Space.Dims[f.Axes.Point] >= manyPoints || len(surveyed.Sites) == 0 && f.Protected == ""
+	return f.Space.Dims[f.Axes.Point] >= manyPoints || len(surveyed.Sites) == 0 && f.Protection(0) == ""
 }
 
 func errNoSimplices(f *survey.Field) error {

@@ -72,7 +72,7 @@ type coder struct {
 
 func (c *Compressor) coderFor(m method, chunks *survey.Chunks, part int) (k coder, err error) {
 	k.params = chunks.Params
-	k.options = stream.Options{Fills: chunks.FillsOf(part), Method: m.method, Cycle: chunks.Cycle, Threads: c.Threads}
+	k.options = stream.Options{Missing: chunks.Missing(part), Method: m.method, Cycle: chunks.Cycle, Threads: c.Threads}
 	if chunks.Points == chunks.Axes.Points {
 		k.domain = m.domain
 	}
@@ -100,5 +100,5 @@ func (k coder) try(data, restored []byte, b bound.Bound) (metrics.Errors, error)
 	if err := k.params.Decode(restored, k.plan, stream, k.options.Threads); err != nil {
 		return metrics.Errors{}, err
 	}
-	return k.params.Measure(data, restored, k.options.Fills, k.domain), nil
+	return k.params.Measure(data, restored, k.options.Missing, k.domain), nil
 }

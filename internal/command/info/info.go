@@ -81,6 +81,9 @@ func describePart(surveyed *survey.Survey, f *survey.Field, part int) session.Va
 	if shares := f.Floats(archive.PointwiseAttribute); len(shares) > 0 && archive.OfPart(shares, part) < 1 {
 		v.Pwrel = max(archive.OfPart(shares, part), 0)
 	}
+	if entry := surveyed.File.Entry(f.Object); entry != nil {
+		v.Markers = entry.MarkersOf(part)
+	}
 	recorded := archive.Describe(f.Object)
 	v.Predictor = recorded.Predictor
 	if recorded.Predictor != "" && recorded.Mesh != "none" {
@@ -88,15 +91,15 @@ func describePart(surveyed *survey.Survey, f *survey.Field, part int) session.Va
 		v.Location = recorded.Location
 	}
 	if !v.Lossy {
-		v.Reason = whyExact(surveyed.File, f)
+		v.Reason = whyExact(surveyed.File, f, part)
 	}
 	return v
 }
 
-func whyExact(file *archive.File, f *survey.Field) string {
+func whyExact(file *archive.File, f *survey.Field, part int) string {
 	switch {
-	case f.Protected != "" || !file.Compressed:
-		return f.Protected
+	case f.Protection(part) != "" || !file.Compressed:
+		return f.Protection(part)
 	case file.IsPacked(f.Object):
 		return "its bound is zero"
 	}

@@ -148,7 +148,7 @@ func (d *drawer) section(ctx context.Context, r row, outcome check.Outcome) (*se
 	s := &section{row: r, Units: field.Text("units")}
 	reader := &reader{
 		layout:  newLayout(field, outcome.Part),
-		fills:   outcome.Fills,
+		missing: outcome.Missing,
 		files:   [2]*archive.File{d.pair.Original.File, d.pair.File},
 		objects: [2]*tree.Object{field.Object, d.pair.Counterpart(field)},
 	}
@@ -185,7 +185,8 @@ func (d *drawer) section(ctx context.Context, r row, outcome check.Outcome) (*se
 	if picture == nil {
 		return s, nil
 	}
-	s.Slice = fmt.Sprintf("step %d of 0–%d, level %d of 0–%d", stats.step, reader.steps-1, stats.level, reader.levels-1)
+	s.Slice = fmt.Sprintf("step %d of 0–%d, level %d of 0–%d",
+		stats.step, reader.steps-1, stats.level, reader.levels-1)
 	if picture.note != "" {
 		s.Slice += ", " + picture.note
 	}

@@ -77,7 +77,7 @@ type reader struct {
 	layout
 	files   [2]*archive.File
 	objects [2]*tree.Object
-	fills   []float64
+	missing quantize.Missing
 }
 
 // visit passes the original and restored values of each level of a box of one step to a function.
@@ -110,10 +110,9 @@ func (r *reader) visit(box tree.Box, each func(level int, original, restored []f
 
 func (r *reader) unpack(original, restored []float64) {
 	scale, offset := r.Float("scale_factor", 1), r.Float("add_offset", 0)
-	narrow := quantize.NewFills[float32](r.fills)
-	wide := quantize.NewFills[float64](r.fills)
+	isOrdinary := r.missing.Test(r.Type.Size)
 	for i, x := range original {
-		if r.Type.Size == 4 && narrow.Ordinary(float32(x)) || r.Type.Size == 8 && wide.Ordinary(x) {
+		if isOrdinary(x) {
 			original[i] = x*scale + offset
 			restored[i] = restored[i]*scale + offset
 		} else {

@@ -16,7 +16,7 @@ import (
 
 // keepVariables drops from a tree all variables but those asked for, their dimensions, and what describes them.
 func (r restorer) keepVariables(input *archive.File, root *tree.Object) error {
-	surveyed, err := r.Survey(input, survey.Options{})
+	surveyed, err := r.Survey(input, survey.Options{NamesOnly: true})
 	if err != nil {
 		return err
 	}

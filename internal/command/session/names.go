@@ -52,7 +52,7 @@ func (s *Session) names(path string) ([]string, error) {
 		return nil, err
 	}
 	defer file.Close()
-	surveyed, err := s.Survey(file, survey.Options{})
+	surveyed, err := s.Survey(file, survey.Options{NamesOnly: true})
 	if err != nil {
 		return nil, err
 	}

@@ -32,8 +32,11 @@ type Result struct {
 	Ratio       float64    `json:"ratio,omitempty"`
 	MeshBytes   int64      `json:"mesh_bytes,omitempty"`
 	Variables   []Variable `json:"variables,omitempty"`
-	Damage      []string   `json:"damage,omitempty"`
-	Warnings    []string   `json:"warnings,omitempty"`
+	// InDoubt names the variables that stayed exact since they might not be fields, and DoubtBytes is their size.
+	InDoubt    []string `json:"in_doubt,omitempty"`
+	DoubtBytes int64    `json:"doubt_bytes,omitempty"`
+	Damage     []string `json:"damage,omitempty"`
+	Warnings   []string `json:"warnings,omitempty"`
 	// Failure is Error with its causes.
 	Failure error `json:"-"`
 }

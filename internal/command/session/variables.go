@@ -20,13 +20,15 @@ type Variable struct {
 	Goal  string `json:"goal,omitempty"`
 	Lossy bool   `json:"lossy"`
 	// Reason says why it is exact.
-	Reason      string   `json:"reason,omitempty"`
-	Bound       *float64 `json:"bound,omitempty"`
-	Pwrel       float64  `json:"pwrel,omitempty"`
-	Predictor   string   `json:"predictor,omitempty"`
-	BytesBefore int64    `json:"bytes_before"`
-	BytesAfter  int64    `json:"bytes_after"`
-	Ratio       float64  `json:"ratio,omitempty"`
+	Reason string   `json:"reason,omitempty"`
+	Bound  *float64 `json:"bound,omitempty"`
+	Pwrel  float64  `json:"pwrel,omitempty"`
+	// Markers lists the values that were taken for fills, though nothing declares them.
+	Markers     []float64 `json:"markers,omitempty"`
+	Predictor   string    `json:"predictor,omitempty"`
+	BytesBefore int64     `json:"bytes_before"`
+	BytesAfter  int64     `json:"bytes_after"`
+	Ratio       float64   `json:"ratio,omitempty"`
 	*Metrics
 }
 
@@ -71,7 +73,7 @@ func Decided(s *survey.Survey, f *survey.Field, part int) Variable {
 	v.Lossy = choice.Goal.Lossy()
 	v.Goal = choice.Goal.String()
 	v.Reason = f.Reason(part)
-	if v.Lossy || v.Reason != f.Protected {
+	if v.Lossy || v.Reason != f.Protection(part) {
 		v.Rule = choice.Rule
 	}
 	return v

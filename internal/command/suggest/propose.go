@@ -1,9 +1,7 @@
 package suggest
 
 import (
-	"fmt"
 	"math"
-	"strconv"
 
 	"meshz/internal/command/compress"
 	"meshz/internal/decide/bound"
@@ -22,23 +20,9 @@ func propose(estimator *compress.Estimator, goal bound.Goal, coarse bool) (propo
 		if err != nil || b.Absolute == 0 {
 			return b, err
 		}
-		return excerpt.Resolve(bound.Goal{Abs: roundDown(b.Absolute, coarse)})
+		return excerpt.Resolve(bound.Goal{Abs: bound.RoundDown(b.Absolute, coarse)})
 	})
 	return proposal{estimates, estimates.Bytes(), estimates.Bytes() + meshBytes + estimator.Overhead()}, err
-}
-
-// roundDown keeps two digits, or if coarse goes down to 1, 2 or 5.
-func roundDown(x float64, coarse bool) float64 {
-	exponent := math.Floor(math.Log10(x)+1e-9) - 1
-	digits := math.Floor(x/math.Pow(10, exponent) + 1e-6)
-	for _, round := range []float64{50, 20, 10} {
-		if coarse && digits >= round {
-			digits = round
-			break
-		}
-	}
-	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%ge%g", digits, exponent), 64)
-	return rounded
 }
 
 const (

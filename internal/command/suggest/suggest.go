@@ -34,13 +34,14 @@ type Variable struct {
 	Name  string `json:"name"`
 	Units string `json:"units,omitempty"`
 	// Reason says why it should stay exact. The rest is set where it need not.
-	Reason  string   `json:"reason,omitempty"`
-	Min     *float64 `json:"min,omitempty"`
-	Max     *float64 `json:"max,omitempty"`
-	Abs     float64  `json:"abs,omitempty"`
-	Bytes   int64    `json:"estimated_bytes,omitempty"`
-	Ratio   float64  `json:"estimated_ratio,omitempty"`
-	Warning string   `json:"warning,omitempty"`
+	Reason  string    `json:"reason,omitempty"`
+	Min     *float64  `json:"min,omitempty"`
+	Max     *float64  `json:"max,omitempty"`
+	Abs     float64   `json:"abs,omitempty"`
+	Bytes   int64     `json:"estimated_bytes,omitempty"`
+	Ratio   float64   `json:"estimated_ratio,omitempty"`
+	Markers []float64 `json:"markers,omitempty"`
+	Warning string    `json:"warning,omitempty"`
 
 	alias string
 }
@@ -153,6 +154,7 @@ func (v *Variable) estimated(e compress.Estimate, relative bool) {
 	f := e.Field
 	v.Abs = e.Bound.Absolute
 	v.Bytes = e.Bytes
+	v.Markers = e.Markers
 	v.Ratio = float64(f.Bytes()) / float64(len(f.Parts)) / float64(e.Bytes)
 	if e.Extent.Min > e.Extent.Max {
 		return
@@ -162,13 +164,7 @@ func (v *Variable) estimated(e compress.Estimate, relative bool) {
 	if math.Abs(first)+math.Abs(last) < math.MaxFloat64 {
 		v.Min, v.Max = new(min(first, last)), new(max(first, last))
 	}
-	const stretch = 10
-	if values := e.Values(1 << 14); relative && len(values) >= 100 {
-		bulk := values[len(values)-1-len(values)/100] - values[len(values)/100]
-		if bulk > 0 && e.Extent.Width() > stretch*bulk {
-			v.Warning = fmt.Sprintf("a few outliers make the range %.0f times that of 98%% of the values, "+
-				"so this bound is loose for the rest; consider abs: %g, or pwrel",
-				e.Extent.Width()/bulk, roundDown(v.Abs*bulk/e.Extent.Width(), true))
-		}
+	if stretch := e.Stretch(); relative && stretch > 0 {
+		v.Warning = survey.StretchWarning(stretch, v.Abs)
 	}
 }

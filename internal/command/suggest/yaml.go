@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"meshz/internal/support/words"
 )
 
 var plainKey = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]{5,}$`) // too long to be one of YAML's own words
@@ -44,6 +46,9 @@ func (s *Suggestion) yaml() string {
 				notes = append(notes, fmt.Sprintf("range %.4g to %.4g", *v.Min, *v.Max))
 			}
 			notes = append(notes, fmt.Sprintf("ratio %.1f", v.Ratio), fmt.Sprintf("%d bytes", v.Bytes))
+		}
+		if v.Markers != nil {
+			notes = append(notes, "taken for fill: "+words.Numbers(v.Markers))
 		}
 		if v.Warning != "" {
 			fmt.Fprintf(&out, "  # Warning: %s.\n", v.Warning)

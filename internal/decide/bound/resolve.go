@@ -77,6 +77,11 @@ func (g Goal) Resolve(values Spread, trial Trial) (Bound, error) {
 	return g.at(absolute, values), err
 }
 
+// FollowsRange reports whether it was the goal's fraction of the range that set a bound.
+func (g Goal) FollowsRange(b Bound, values Spread) bool {
+	return g.Rel > 0 && b.Pointwise == 0 && b.Absolute == g.Rel*values.width()
+}
+
 // at returns the bound with some absolute size. A fraction of each value shrinks until it keeps to that too.
 func (g Goal) at(absolute float64, values Spread) Bound {
 	b := Bound{Absolute: absolute, unit: values.Unit}
@@ -151,5 +156,19 @@ func (b *bracket) next(bound, margin float64, trial int) float64 {
 
 func roundTo(x float64, digits int) float64 {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64)
+	return rounded
+}
+
+// RoundDown keeps two digits, or if coarse goes down to 1, 2 or 5.
+func RoundDown(x float64, coarse bool) float64 {
+	exponent := math.Floor(math.Log10(x)+1e-9) - 1
+	digits := math.Floor(x/math.Pow(10, exponent) + 1e-6)
+	for _, round := range []float64{50, 20, 10} {
+		if coarse && digits >= round {
+			digits = round
+			break
+		}
+	}
+	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%ge%g", digits, exponent), 64)
 	return rounded
 }

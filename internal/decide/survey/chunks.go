@@ -1,7 +1,6 @@
 package survey
 
 import (
-	"math"
 	"slices"
 
 	"meshz/internal/archive"
@@ -64,19 +63,11 @@ func (c *Chunks) Load(file *archive.File, o *tree.Object, chunk int, data []byte
 
 // floorValue returns the first fill that ends one of some rows, or else a default.
 func (c *Chunks) floorValue(values []byte, row int, otherwise []byte) []byte {
-	size, fills := c.Type.Size, c.Fills()
+	size := c.Type.Size
 	for end := row * size; end <= len(values); end += 7 * row * size {
-		if extent := c.Params.Extent(values[end-size:end], fills); extent.Min > extent.Max {
+		if extent := c.Params.Extent(values[end-size:end], c.declared); extent.Min > extent.Max {
 			return slices.Clone(values[end-size : end])
 		}
 	}
 	return otherwise
-}
-
-// Unit returns what one stored unit is to a reader who applies scale_factor.
-func (f *Field) Unit() float64 {
-	if unit := math.Abs(f.Float("scale_factor", 1)); unit > 0 && !math.IsInf(unit, 0) {
-		return unit
-	}
-	return 1
 }

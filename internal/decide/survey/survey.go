@@ -9,72 +9,11 @@ import (
 	"unicode/utf8"
 
 	"meshz/internal/archive"
-	"meshz/internal/decide/bound"
 	"meshz/internal/decide/config"
-	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
 	"meshz/internal/support/problem"
 )
-
-// leastMeshFree is the fewest values for which a variable with no mesh is taken for a field.
-const leastMeshFree = 4096
-
-// ReasonRestart is why the fields of a restart file are protected.
-const ReasonRestart = "restart file"
-
-// Field is a variable with all that has been decided about it.
-type Field struct {
-	*tree.Object
-	// Name is what users call it.
-	Name string
-	// Site is nil where no mesh was found.
-	Site *convention.Site
-	Axes archive.Axes
-	// Parts has one entry, or one for each physical variable along Axes.Part.
-	Parts []Part
-	// Protected says why no default or pattern reaches the variable, and Fixed that not even its name does.
-	Protected string
-	Fixed     bool
-}
-
-// Part is one physical variable.
-type Part struct {
-	Names []string // the usual one first
-	config.Choice
-}
-
-// Lossy reports whether any part has a bound.
-func (f *Field) Lossy() bool {
-	return slices.ContainsFunc(f.Parts, func(p Part) bool { return p.Goal.Lossy() })
-}
-
-// NeedsCells reports whether any part's goal is measured over cells.
-func (f *Field) NeedsCells() bool {
-	return slices.ContainsFunc(f.Parts, func(p Part) bool { return p.Goal.NeedsCells() })
-}
-
-// KeepExact takes away the field's bounds, for some reason.
-func (f *Field) KeepExact(reason string) {
-	f.Protected, f.Fixed = reason, true
-	for i := range f.Parts {
-		f.Parts[i].Goal = bound.Goal{}
-	}
-}
-
-// Reason says why a part stays exact, or returns "".
-func (f *Field) Reason(part int) string {
-	switch p := f.Parts[part]; {
-	case p.Goal.Lossy():
-		return ""
-	case f.Protected != "" && (f.Fixed || !p.ByName):
-		return f.Protected
-	}
-	return "its rule is lossless"
-}
-
-// FillsOf returns the fill values of a part.
-func (f *Field) FillsOf(part int) []float64 { return append(f.Fills(), f.Parts[part].Goal.Fills...) }
 
 // Where returns the names of the mesh and the location, or empty ones.
 func (s *Survey) Where(f *Field) (mesh, location string) {
@@ -97,6 +36,8 @@ type Options struct {
 	// WantCells prefers the mesh file to the file's own mesh where only that has cells.
 	WantCells     bool
 	LossyRestarts bool
+	// NamesOnly decides nothing, and so reads no values.
+	NamesOnly bool
 }
 
 // Survey is the decisions for one file.
@@ -118,8 +59,6 @@ func New(file *archive.File, options Options) (*Survey, error) {
 	}
 	options.WantCells = options.WantCells || options.Config.NeedsCells()
 	s := &Survey{File: file, Sites: slices.Clone(own.Sites), own: own}
-	needed := own.Needs(file.File)
-	restart := IsRestart(file.Path) && !options.LossyRestarts
 	for _, o := range file.Root.Datasets() {
 		if !o.IsVariable() {
 			continue
@@ -129,14 +68,10 @@ func New(file *archive.File, options Options) (*Survey, error) {
 			s.Close()
 			return nil, err
 		}
-		s.protect(f, needed[o.Path], restart)
-		s.choose(f, options.Config)
 		s.Fields = append(s.Fields, f)
 	}
-	if restart && options.Config.HasBounds() {
-		s.Advise(problem.AllowLossyRestarts,
-			"it is named like a restart file, which must be exact for a run to continue bit for bit, "+
-				"so it is left exact")
+	if !options.NamesOnly {
+		s.decide(options)
 	}
 	return s, nil
 }
@@ -165,12 +100,6 @@ func (s *Survey) Matching(rule config.Rule) (fields []*Field) {
 	return fields
 }
 
-// IsRestart reports whether a file is named as MPAS names its restart files.
-func IsRestart(path string) bool {
-	name := strings.ToLower(filepath.Base(path))
-	return strings.HasPrefix(name, "restart") || strings.Contains(name, ".rst.")
-}
-
 // Names lists everything that a config may call the file's variables.
 func (s *Survey) Names() (names []string) {
 	for _, f := range s.Fields {
@@ -184,6 +113,9 @@ func (s *Survey) Names() (names []string) {
 func (s *Survey) newField(o *tree.Object) *Field {
 	aliases := slices.DeleteFunc(slices.Clone(s.own.Names[o.Path]), func(name string) bool { return name == "" })
 	f := &Field{Object: o, Name: o.Variable(), Axes: archive.Axes{Span: 1, Time: -1, Part: -1}}
+	if o.Type.Class == tree.Float {
+		f.declared = declaredMissing(o)
+	}
 	if len(aliases) > 0 && !strings.HasPrefix(f.Name, aliases[0]+"/") {
 		f.Name = fmt.Sprintf("%s (%s)", aliases[0], f.Name)
 	} else if len(aliases) > 0 {
@@ -198,14 +130,6 @@ func (s *Survey) newField(o *tree.Object) *Field {
 		}
 	}
 	return f
-}
-
-// PartName returns what users call one part.
-func (f *Field) PartName(part int) string {
-	if f.Axes.Part < 0 {
-		return f.Name
-	}
-	return fmt.Sprintf("%s (%s)", f.Parts[part].Names[0], f.Name)
 }
 
 func (s *Survey) locate(f *Field, options Options) error {
@@ -243,64 +167,4 @@ func (s *Survey) locate(f *Field, options Options) error {
 // canBeRecorded reports whether a layer fits in a chunk, and the recipe in the manifest.
 func canBeRecorded(site *convention.Site, kind *tree.Type) bool {
 	return site.Size*kind.Size <= archive.MostLayerBytes && utf8.ValidString(strings.Join(site.Paths(), ""))
-}
-
-// MeshFreeAxes returns the axes for the mesh-free predictor, which runs along the longest.
-func (f *Field) MeshFreeAxes() archive.Axes {
-	axes, longest := f.Axes, int64(-1)
-	axes.Span, axes.Points = 1, 0
-	for axis, length := range f.Space.Dims {
-		if axis != axes.Time && axis != axes.Part && length >= longest {
-			axes.Point, longest = axis, length
-		}
-	}
-	return axes
-}
-
-func (s *Survey) protect(f *Field, needed, restart bool) {
-	f.Fixed = true
-	switch sealed := store.Sealed(f.Object); {
-	case sealed != "":
-		f.Protected = sealed
-		s.Warn("%s is copied as it is stored, since %s", f.Name, sealed)
-	case f.Type.Class == tree.Text:
-		f.Protected = "text"
-	case f.Type.Class != tree.Float && f.Type.Numeric():
-		f.Protected = "integer"
-	case f.Type.Class != tree.Float:
-		f.Protected = "not float32 or float64"
-	case f.Storage.Layout == tree.Elsewhere:
-		f.Protected = "its values are in other files"
-	case f.Space.Len() == 0 || f.Stored == 0:
-		f.Protected = "no values"
-	case len(f.Space.Dims) == 0:
-		f.Protected = "scalar"
-	case needed:
-		f.Protected = "mesh geometry"
-	case restart:
-		f.Protected = ReasonRestart
-	default:
-		f.Protected, f.Fixed = s.own.Exact[f.Path], false
-		timeSeries := len(f.Space.Dims) == 1 && f.AxisNames()[0] != "" && convention.IsTime(f.Object, 0)
-		if f.Protected == "" && f.Site == nil && (f.Space.Len() < leastMeshFree || timeSeries) {
-			f.Protected = "on no mesh, and small or a time series"
-		}
-	}
-}
-
-func (s *Survey) choose(f *Field, c *config.Config) {
-	for i := range f.Parts {
-		part := &f.Parts[i]
-		part.Choice = c.Choose(part.Names...)
-		if f.Fixed && part.ByName && part.Goal.Lossy() && f.Protected != ReasonRestart {
-			s.Warn("%s stays exact, though the config gives it a bound: %s", f.Name, f.Protected)
-		}
-		if part.Goal.Pwrel > 0 && f.Float("add_offset", 0) != 0 && !f.Fixed {
-			f.Protected = "pwrel cannot hold with an add_offset"
-			f.Fixed = true
-		}
-		if f.Fixed || f.Protected != "" && !part.ByName {
-			part.Goal = bound.Goal{Fills: part.Goal.Fills}
-		}
-	}
 }

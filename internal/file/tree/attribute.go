@@ -3,7 +3,6 @@ package tree
 import (
 	"bytes"
 	"slices"
-	"strconv"
 	"strings"
 
 	"meshz/internal/coding/wire"
@@ -65,20 +64,26 @@ func (o *Object) Remove(names ...string) {
 	o.Attributes = slices.DeleteFunc(o.Attributes, func(a Attribute) bool { return slices.Contains(names, a.Name) })
 }
 
-// Text returns a text attribute without its padding, or "".
-func (o *Object) Text(name string) string {
+// Text returns a text attribute without its padding, or "". A list of texts has spaces between.
+func (o *Object) Text(name string) string { return strings.Join(o.Texts(name), " ") }
+
+// Texts returns each text in an attribute.
+func (o *Object) Texts(name string) (texts []string) {
 	a := o.Attribute(name)
-	if a == nil || a.Type.Class != Text {
-		return ""
+	switch {
+	case a == nil || a.Type.Class != Text:
+	case a.Type.Indirect:
+		for r := wire.NewReader(a.Data); r.Len() > 0; {
+			texts = append(texts, Trim(r.Block()))
+		}
+	case a.Type.Size > 1:
+		for text := range slices.Chunk(a.Data, a.Type.Size) {
+			texts = append(texts, Trim(text))
+		}
+	default: // a list of letters
+		texts = []string{Trim(a.Data)}
 	}
-	if !a.Type.Indirect {
-		return Trim(a.Data)
-	}
-	var parts []string
-	for r := wire.NewReader(a.Data); r.Len() > 0; {
-		parts = append(parts, Trim(r.Block()))
-	}
-	return strings.Join(parts, " ")
+	return texts
 }
 
 // Trim returns fixed-length text without its padding.
@@ -104,21 +109,6 @@ func (o *Object) Float(name string, otherwise float64) float64 {
 		return values[0]
 	}
 	return otherwise
-}
-
-// Fills returns every value that a Float dataset declares as missing.
-func (o *Object) Fills() []float64 {
-	fills := append(o.Floats("_FillValue"), o.Floats("missing_value")...)
-	for _, name := range []string{"_FillValue", "missing_value"} {
-		if value, err := strconv.ParseFloat(o.Text(name), 64); err == nil {
-			fills = append(fills, value)
-		}
-	}
-	if len(o.Storage.Fill) == o.Type.Size {
-		fills = append(fills, 0)
-		Numbers(o.Type, bytes.Clone(o.Storage.Fill), fills[len(fills)-1:])
-	}
-	return fills
 }
 
 // OrderedByPlace reports whether nothing but their places in its header gives an object's attributes an order.

@@ -22,6 +22,15 @@ func (b Box) Intersect(other Box) Box {
 	return shared
 }
 
+// Moved returns the box with its start further along each axis.
+func (b Box) Moved(by []int64) Box {
+	moved := Box{slices.Clone(b.Start), b.Count}
+	for axis, distance := range by {
+		moved.Start[axis] += distance
+	}
+	return moved
+}
+
 // Grid is the cells of a regular grid from the origin that touch a box, in row-major order.
 type Grid struct {
 	cell, first, count []int64

@@ -2,7 +2,6 @@ package convention
 
 import (
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -10,7 +9,8 @@ import (
 	"meshz/internal/mesh/geometry"
 )
 
-// cf reads the CF conventions: positions from coordinates, cells from their bounds, and what must stay exact.
+// cf reads the CF conventions: positions from coordinates, cells from their bounds,
+// and which variables describe others.
 type cf struct{}
 
 // NamesVariables reports whether an attribute names variables that describe its owner, or that owner's mesh.
@@ -19,22 +19,17 @@ func NamesVariables(attribute string) bool {
 	return ofMesh || attribute == "mesh" || slices.Contains(references, attribute)
 }
 
-// references lists the attributes by which CF names the variables that describe another.
-var references = []string{"coordinates", "bounds", "climatology", "formula_terms", "cell_measures", "grid_mapping"}
-
-var (
-	cfCoordinate = regexp.MustCompile(`^((grid_)?(latitude|longitude)|projection_[xy]_coordinate|cell_area)$`)
-	cfBed        = regexp.MustCompile(`^(sea_floor_depth.*|(surface_|bedrock_)?altitude|bathymetry)$`)
-	// geometryName matches the usual names of geometry that has no standard name.
-	geometryName = regexp.MustCompile(
-		`(?i)^(x|y|z|xc|yc|depth|bathymetry|h|art[12]|area|area_.*|.*_area|(dual_)?edge_length|` +
-			`grid_(center|corner)_.*|hy[ab][im]|gw|siglay.*|siglev.*|.*_(bnds|bounds|vertices))$`,
-	)
-)
+// references lists the attributes by which CF, and GDT before it, name the variables that describe another.
+var references = []string{
+	"coordinates", "associate", "bounds", "climatology", "formula_terms", "cell_measures", "grid_mapping",
+	"ancillary_variables", "geometry", "node_coordinates", "coordinate_interpolation", "interpolation_parameters",
+}
 
 func (c cf) Find(s *Search) error {
 	for _, o := range s.Variables {
-		c.keep(s, o)
+		for _, attribute := range references {
+			s.keepNamedIn(o, attribute, "named in "+attribute)
+		}
 	}
 	// A pair that some variable names is better than one that is only recognized.
 	for _, o := range s.Variables {
@@ -50,23 +45,11 @@ func (c cf) Find(s *Search) error {
 	return nil
 }
 
-func (cf) keep(s *Search, o *tree.Object) {
-	for _, attribute := range references {
-		for name := range strings.FieldsSeq(o.Text(attribute)) {
-			// What ends in a colon is a term, not a variable.
-			s.keep(s.near(o.Parent(), name[strings.IndexByte(name, ':')+1:]), "named in "+attribute)
-		}
-	}
-	standard := o.Text("standard_name")
-	isDate := strings.Contains(o.Text("units"), " since ") && len(o.Space.Dims) < 2
-	isAngle := isLongitude(o) || isLatitude(o)
-	switch {
-	case isDate || standard == "time":
-		s.keep(o, reasonTime)
-	case o.IsScale() || o.Attribute("axis") != nil || isAngle || cfCoordinate.MatchString(standard):
-		s.keep(o, reasonCoordinate)
-	case isStatic(o) && (cfBed.MatchString(standard) || geometryName.MatchString(o.Name())):
-		s.keep(o, reasonGeometry)
+// keepNamedIn marks the variables that an attribute names.
+func (s *Search) keepNamedIn(o *tree.Object, attribute, reason string) {
+	for name := range strings.FieldsSeq(o.Text(attribute)) {
+		// What ends in a colon is a term, not a variable.
+		s.keep(s.near(o.Parent(), name[strings.IndexByte(name, ':')+1:]), reason)
 	}
 }
 

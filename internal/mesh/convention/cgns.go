@@ -85,6 +85,7 @@ func (c cgns) zone(s *Search, zone *tree.Object, dimension int64) {
 		site := sites[append(s.texts(c.data(s, solution, "GridLocation")), "Vertex")[0]]
 		for _, array := range labelled(solution, "DataArray_t") {
 			if o := c.data(s, array); o != nil {
+				s.Results[o.Path] = true
 				s.Names[o.Path] = []string{array.Path[1:], array.Name()}
 				if site != nil && o.Space.Len() == int64(site.Size) {
 					s.bound[o.Path] = Binding{site, 0, len(o.Space.Dims)}

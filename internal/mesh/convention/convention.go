@@ -27,8 +27,6 @@ var conventions = []finder{
 	fvcom, adcirc, schism, wavewatch, icon, esmf{}, mpas{},
 	// Whatever has coordinates.
 	cf{},
-	// Guesses.
-	unknown{},
 }
 
 // Site is one location of a mesh, such as its nodes.
@@ -63,6 +61,10 @@ type Findings struct {
 	Sites []*Site
 	// Exact gives the reason why a dataset is not a field.
 	Exact map[string]string
+	// Geometry has the datasets that are named as a model names its geometry.
+	Geometry map[string]bool
+	// Results has the datasets that a convention declares to be results.
+	Results map[string]bool
 	// Names lists what else users call a dataset, the usual name first.
 	Names map[string][]string
 	Parts map[string]Parts
@@ -89,10 +91,12 @@ type Search struct {
 // Find runs every convention over a file.
 func Find(file *store.File, hints Hints) (*Findings, error) {
 	s := &Search{File: file, Hints: hints, Findings: &Findings{
-		Exact: map[string]string{},
-		Names: map[string][]string{},
-		Parts: map[string]Parts{},
-		bound: map[string]Binding{},
+		Exact:    map[string]string{},
+		Geometry: map[string]bool{},
+		Results:  map[string]bool{},
+		Names:    map[string][]string{},
+		Parts:    map[string]Parts{},
+		bound:    map[string]Binding{},
 	}}
 	s.Variables = slices.DeleteFunc(file.Root.Datasets(), func(o *tree.Object) bool { return !o.IsVariable() })
 	for _, c := range conventions {

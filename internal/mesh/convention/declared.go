@@ -82,6 +82,7 @@ func (declared) bind(s *Search, site *Site, picks func(string) bool) error {
 		if !hasFloats || !picks(o.Variable()) || slices.Contains(site.Paths(), o.Path) {
 			continue
 		}
+		s.Results[o.Path] = true
 		if _, named := site.along(o.Axes(), site.Axes); named {
 			continue
 		}

@@ -1,8 +1,10 @@
 package convention
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -33,42 +35,56 @@ var (
 )
 
 func (e exodus) Find(s *Search) error {
-	if s.File.At("/num_nodes") == nil || s.File.At("/num_dim") == nil {
-		return nil
-	}
-	e.variables(s)
-	nodal := geometry.Recipe{Mesh: "exodus", Location: "node"}
-	if packed := s.matrix("/", "coord"); packed != nil {
-		nodal.Nodes.Axes = geometry.Columns(packed.Path, int(packed.Space.Dims[0]))
-		nodal.Size = int(packed.Space.Dims[1])
-		for i := range nodal.Nodes.Axes {
-			nodal.Nodes.Axes[i].Rows = true
+	for _, group := range s.groups() {
+		if s.File.At(tree.Join(group, "num_nodes")) != nil && s.File.At(tree.Join(group, "num_dim")) != nil {
+			e.model(s, group)
 		}
 	}
-	for n := 1; n <= 3; n++ {
-		if found := s.alike("/", []string{"coordx", "coordy", "coordz"}[:n]...); found != nil {
-			nodal.Nodes = cartesian(found...)
-			nodal.Size = int(found[0].Space.Len())
-		}
-	}
+	return nil
+}
+
+func (e exodus) model(s *Search, group string) {
+	isElsewhere := func(o *tree.Object) bool { return o.Parent() != group }
+	members := slices.DeleteFunc(slices.Clone(s.Variables), isElsewhere)
+	e.variables(s, group, members)
+	nodal := e.nodes(s, group)
 	if nodal.Size == 0 {
-		return nil
+		return
 	}
-	nodes := s.add("Exodus II", nodal, "/num_nodes")
-	for _, o := range s.Variables {
+	nodes := s.add("Exodus II", nodal, tree.Join(group, "num_nodes"))
+	for _, o := range members {
 		number, err := strconv.Atoi(strings.TrimPrefix(o.Name(), "connect"))
-		axis := s.File.At(fmt.Sprintf("/num_el_in_blk%d", number))
+		axis := s.File.At(tree.Join(group, fmt.Sprint("num_el_in_blk", number)))
 		if err != nil || axis == nil || len(axis.Space.Dims) != 1 || o.Space.Len() == 0 {
 			continue
 		}
 		block := e.block(o, number)
 		nodes.Cells = append(nodes.Cells, block)
 		s.add("Exodus II", geometry.Recipe{
-			Mesh: "exodus", Location: fmt.Sprintf("element (block %d)", number), Size: int(axis.Space.Dims[0]),
+			Mesh: nodal.Mesh, Location: fmt.Sprintf("element (block %d)", number), Size: int(axis.Space.Dims[0]),
 			Nodes: nodal.Nodes, Cells: []geometry.Block{block}, OnCells: true,
 		}, axis.Path)
 	}
-	return nil
+}
+
+func (exodus) nodes(s *Search, group string) geometry.Recipe {
+	nodal := geometry.Recipe{Mesh: cmp.Or(group[1:], "exodus"), Location: "node"}
+	if packed := s.matrix("/", tree.Join(group, "coord")); packed != nil {
+		nodal.Nodes.Axes = geometry.Columns(packed.Path, int(packed.Space.Dims[0]))
+		nodal.Size = int(packed.Space.Dims[1])
+		for i := range nodal.Nodes.Axes {
+			nodal.Nodes.Axes[i].Rows = true
+		}
+	}
+	var paths []string
+	for _, name := range []string{"coordx", "coordy", "coordz"} {
+		paths = append(paths, tree.Join(group, name))
+		if found := s.alike("/", paths...); found != nil {
+			nodal.Nodes = cartesian(found...)
+			nodal.Size = int(found[0].Space.Len())
+		}
+	}
+	return nodal
 }
 
 func (exodus) block(o *tree.Object, number int) geometry.Block {
@@ -78,7 +94,7 @@ func (exodus) block(o *tree.Object, number int) geometry.Block {
 			Shape:    geometry.Polygon,
 			Path:     o.Path,
 			Base:     1,
-			Counts:   fmt.Sprintf("/ebepecnt%d", number),
+			Counts:   tree.Join(o.Parent(), fmt.Sprint("ebepecnt", number)),
 		}
 	}
 	block := geometry.Block{Encoding: geometry.Table, Path: o.Path, Base: 1, Width: int(o.Space.Dims[1])}
@@ -94,16 +110,17 @@ func (exodus) block(o *tree.Object, number int) geometry.Block {
 	return block
 }
 
-// variables gives results their Exodus names. Everything else in the file describes the model.
-func (exodus) variables(s *Search) {
+// variables gives results their Exodus names. Everything else in its group describes the model.
+func (exodus) variables(s *Search, group string, members []*tree.Object) {
 	names := map[string][]string{}
 	for _, kind := range []string{"nod", "elem", "edge", "face", "nset", "sset"} {
-		names[kind] = s.texts(s.File.Find("/name_" + kind + "_var"))
+		names[kind] = s.texts(s.File.Find(tree.Join(group, "name_"+kind+"_var")))
 	}
-	for _, o := range s.Variables {
+	for _, o := range members {
 		match := exodusValues.FindStringSubmatch(o.Name())
 		switch {
 		case match != nil:
+			s.Results[o.Path] = true
 			if number, _ := strconv.Atoi(match[2]); number >= 1 && number <= len(names[match[1]]) {
 				s.Names[o.Path] = []string{names[match[1]][number-1]}
 			}
@@ -113,6 +130,7 @@ func (exodus) variables(s *Search) {
 				parts.Names[i] = fmt.Sprintf("vals_nod_var%d", i+1)
 			}
 			s.Parts[o.Path] = parts
+			s.Results[o.Path] = true
 		case o.Name() == "time_whole":
 			s.keep(o, reasonTime)
 		default:

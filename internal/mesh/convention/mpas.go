@@ -2,7 +2,6 @@ package convention
 
 import (
 	"math"
-	"regexp"
 	"strings"
 
 	"meshz/internal/file/tree"
@@ -21,8 +20,6 @@ var mpasGeometry = anyOf(
 	`bottomDepth.*`, `ref(Bottom|Z|Layer).*`, `restingThickness`, `vertCoordMovementWeights`,
 	`ter`, `zgrid`, `zz`, `zxu`, `zb3?`, `layerThicknessFractions`,
 )
-
-var mpasTime = regexp.MustCompile(`[dD]aysSinceStartOfSim`)
 
 func (m mpas) Find(s *Search) error {
 	root := s.File.Root
@@ -48,8 +45,7 @@ func (m mpas) Find(s *Search) error {
 		}
 	}
 	if follows || s.File.At("/nCells") != nil {
-		s.keepMatching(mpasGeometry, reasonGeometry)
-		s.keepMatching(mpasTime, reasonTime)
+		s.noteGeometry(mpasGeometry)
 	}
 	return nil
 }

@@ -14,10 +14,9 @@ import (
 
 // Reasons for staying exact.
 const (
-	reasonGeometry   = "mesh geometry"
-	reasonCoordinate = "coordinate"
-	reasonTime       = "time"
-	reasonMetadata   = "not a field"
+	reasonGeometry = "mesh geometry"
+	reasonTime     = "time"
+	reasonMetadata = "not a field"
 )
 
 // keep marks a dataset, which may be nil, as exact.
@@ -32,11 +31,11 @@ func anyOf(expressions ...string) *regexp.Regexp {
 	return regexp.MustCompile("^(" + strings.Join(expressions, "|") + ")$")
 }
 
-// keepMatching marks the variables whose names match.
-func (s *Search) keepMatching(names *regexp.Regexp, reason string) {
+// noteGeometry marks the variables whose names match.
+func (s *Search) noteGeometry(names *regexp.Regexp) {
 	for _, o := range s.Variables {
 		if names.MatchString(o.Name()) {
-			s.keep(o, reason)
+			s.Geometry[o.Path] = true
 		}
 	}
 }
@@ -217,16 +216,6 @@ func isLatitude(o *tree.Object) bool  { return isAngle(o, "latitude", northUnits
 // IsTime reports whether an axis counts time steps: by its name, or else by being first and able to grow.
 func IsTime(o *tree.Object, axis int) bool {
 	return timeName.MatchString(o.AxisNames()[axis]) || axis == 0 && o.Space.MaxDims[0] == tree.Unlimited
-}
-
-// isStatic reports whether a variable has no time axis.
-func isStatic(o *tree.Object) bool {
-	for axis := range o.Space.Dims {
-		if IsTime(o, axis) {
-			return false
-		}
-	}
-	return true
 }
 
 // table describes a two-dimensional connectivity variable. It returns the dimension that counts its cells,

@@ -21,11 +21,7 @@ func (u ugrid) Find(s *Search) error {
 	for _, topology := range s.Variables {
 		if topology.Text("cf_role") == "mesh_topology" || topology.Text("standard_name") == "mesh_topology" {
 			u.mesh(s, topology)
-			for _, o := range s.Variables {
-				if ugridGeometry.MatchString(o.Name()) && isStatic(o) {
-					s.keep(o, reasonGeometry)
-				}
-			}
+			s.noteGeometry(ugridGeometry)
 		}
 	}
 	return nil
@@ -37,7 +33,6 @@ func (ugrid) coordinates(s *Search, topology *tree.Object, location string) (fou
 		// A network's nodes also have a branch and an offset along it, which are not positions.
 		alongBranch := strings.Contains(name, "branch") || strings.Contains(name, "offset")
 		if o := s.near(topology.Parent(), name); o != nil && !alongBranch {
-			s.keep(o, reasonGeometry)
 			found = append(found, o)
 		}
 	}
@@ -61,6 +56,11 @@ var ugridCells = []struct {
 }{{"edge", geometry.Line}, {"face", geometry.Polygon}, {"volume", geometry.Solid}}
 
 func (u ugrid) mesh(s *Search, topology *tree.Object) {
+	for _, a := range topology.Attributes {
+		if a.Name != "long_name" {
+			s.keepNamedIn(topology, a.Name, reasonGeometry)
+		}
+	}
 	nodes := location{Recipe: geometry.Recipe{Mesh: topology.Variable(), Location: "node"}}
 	if found := u.coordinates(s, topology, "node"); found != nil {
 		nodes.Nodes = u.positions(s, topology, found)
@@ -96,6 +96,7 @@ func (u ugrid) cells(s *Search, topology *tree.Object, nodes location, name stri
 	case connectivity != nil && nodes.Size > 0:
 		var block geometry.Block
 		block, l.axis, l.Size = table(connectivity, shape, topology.Text(name+"_dimension"))
+		block.Base = int(connectivity.Float("start_index", geometry.PresumeZero))
 		l.Nodes = nodes.Nodes
 		l.Cells = []geometry.Block{block}
 		l.OnCells = true

@@ -41,6 +41,7 @@ func (x xdmfGrids) Find(s *Search) error {
 			if attribute.File != heavy || o == nil {
 				continue
 			}
+			s.Results[o.Path] = true
 			s.Names[o.Path] = append(s.Names[o.Path], attribute.Name)
 			key := fmt.Sprint(grid.Geometry, grid.Topology)
 			if _, ok := made[key]; !ok {

@@ -11,17 +11,20 @@ type Shape string
 
 // The shapes. Solid stands for whichever linear solid has a cell's number of nodes.
 const (
-	Point         Shape = "point"
-	Line          Shape = "line"
-	Triangle      Shape = "triangle"
-	Quadrilateral Shape = "quadrilateral"
-	Polygon       Shape = "polygon"
-	Tetrahedron   Shape = "tetrahedron"
-	Pyramid       Shape = "pyramid"
-	Wedge         Shape = "wedge"
-	Hexahedron    Shape = "hexahedron"
-	Polyhedron    Shape = "polyhedron"
-	Solid         Shape = "solid"
+	Point           Shape = "point"
+	Line            Shape = "line"
+	Triangle        Shape = "triangle"
+	Quadrilateral   Shape = "quadrilateral"
+	Polygon         Shape = "polygon"
+	Tetrahedron     Shape = "tetrahedron"
+	Pyramid         Shape = "pyramid"
+	Wedge           Shape = "wedge"
+	Hexahedron      Shape = "hexahedron"
+	Polyhedron      Shape = "polyhedron"
+	Solid           Shape = "solid"
+	Strip           Shape = "strip" // of triangles
+	PentagonalPrism Shape = "pentagonal prism"
+	HexagonalPrism  Shape = "hexagonal prism"
 )
 
 // form is what the code needs to know of a shape. Where corners is zero, every node is one.
@@ -41,6 +44,22 @@ var forms = map[Shape]*form{
 	Wedge:         {3, 6, [][]int{{0, 1, 2}, {3, 4, 5}, {0, 1, 4, 3}, {1, 2, 5, 4}, {2, 0, 3, 5}}},
 	Hexahedron:    {3, 8, [][]int{{0, 1, 2, 3}, {4, 5, 6, 7}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}}},
 	Polyhedron:    {dimension: 3},
+
+	Strip:           {dimension: 2},
+	PentagonalPrism: prism(5),
+	HexagonalPrism:  prism(6),
+}
+
+// prism has the corners of its base, and then those of its top.
+func prism(sides int) *form {
+	f := &form{dimension: 3, corners: 2 * sides, faces: make([][]int, 2)}
+	for k := range sides {
+		next := (k + 1) % sides
+		f.faces[0] = append(f.faces[0], k)
+		f.faces[1] = append(f.faces[1], sides+k)
+		f.faces = append(f.faces, []int{k, next, sides + next, sides + k})
+	}
+	return f
 }
 
 var solids = map[int]Shape{4: Tetrahedron, 5: Pyramid, 6: Wedge, 8: Hexahedron}

@@ -63,3 +63,6 @@ var vtkShapes = map[int32]Shape{
 	13: Wedge, 26: Wedge, 31: Wedge, 32: Wedge, 73: Wedge,
 	14: Pyramid, 27: Pyramid, 37: Pyramid, 74: Pyramid,
 }
+
+// laterVTKShapes has the types that recipes in format 1 take for unknown solids.
+var laterVTKShapes = map[int32]Shape{6: Strip, 15: PentagonalPrism, 16: HexagonalPrism}

@@ -41,11 +41,8 @@ func (c *cells) read(file Source, block Block) (err error) {
 }
 
 func (c *cells) decode(b *blockData) error {
-	if b.Base == GuessBase {
-		b.Base = 1
-		if slices.Contains(b.indices, 0) && !slices.Contains(b.indices, int32(c.points)) {
-			b.Base = 0
-		}
+	if b.Base == GuessBase || b.Base == PresumeZero {
+		b.Base = b.guessBase(c.points)
 	}
 	var valid bool
 	switch b.Encoding {
@@ -70,6 +67,14 @@ func (c *cells) decode(b *blockData) error {
 		return b.malformed()
 	}
 	return nil
+}
+
+func (b *blockData) guessBase(points int) int {
+	zeroIsPossible := !slices.Contains(b.indices, int32(points))
+	if zeroIsPossible && (b.Base == PresumeZero || slices.Contains(b.indices, 0)) {
+		return 0
+	}
+	return 1
 }
 
 func (b *blockData) malformed() error {
@@ -238,7 +243,7 @@ func (c *cells) addVTK(b *blockData) bool {
 			row := indices[offsets[i]:offsets[i+1]]
 			shape := b.Shape
 			if b.Types != "" {
-				shape = vtkShapes[types[i]]
+				shape = b.vtkShape(types[i])
 				for k := 2; (types[i] == vtkPixel || types[i] == vtkVoxel) && k+1 < len(row); k += 4 {
 					row[k], row[k+1] = row[k+1], row[k]
 				}
@@ -251,6 +256,13 @@ func (c *cells) addVTK(b *blockData) bool {
 		base -= part.Points
 	}
 	return true
+}
+
+func (b *blockData) vtkShape(kind int32) Shape {
+	if shape, known := laterVTKShapes[kind]; known && b.AllTypes {
+		return shape
+	}
+	return vtkShapes[kind]
 }
 
 // addMixed reads a list in which each cell starts with its type.

@@ -75,8 +75,11 @@ const (
 	XDMF     Encoding = "xdmf"     // each cell starts with its XDMF topology type
 )
 
-// GuessBase is a Base that means one if no index is zero, and otherwise zero.
-const GuessBase = -1
+// The values of Base that leave it to the indices. Both mean one if an index is the number of nodes.
+const (
+	GuessBase   = -1 // otherwise zero if an index is zero, and else one
+	PresumeZero = -2 // otherwise zero
+)
 
 // Block is a set of cells.
 type Block struct {
@@ -89,6 +92,7 @@ type Block struct {
 	Counts     string   `json:"counts,omitempty"`
 	Offsets    string   `json:"offsets,omitempty"`
 	Types      string   `json:"types,omitempty"`
+	AllTypes   bool     `json:"all_types,omitempty"` // includes strips and prisms
 	Parts      []Part   `json:"parts,omitempty"`
 	Dims       []int64  `json:"dims,omitempty"`
 	Faces      []Block  `json:"faces,omitempty"`

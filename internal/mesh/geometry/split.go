@@ -44,8 +44,13 @@ func (s *splitter) cell(f *form, nodes []int32) {
 	if f.corners > 0 {
 		corners = nodes[:f.corners]
 	}
+	isSimplex := len(corners) == s.Corners && !slices.Contains(corners, endOfFace)
 	switch {
-	case len(corners) == s.Corners && !slices.Contains(corners, endOfFace) && (f.dimension == 2 || f.faces != nil):
+	case f == forms[Strip]:
+		for k := 2; k < len(nodes); k++ {
+			s.emit(nodes[k-2 : k+1]...)
+		}
+	case isSimplex && (f.dimension == 2 || f.faces != nil):
 		s.emit(corners...)
 	case f.dimension == 2:
 		s.fan(corners, -1)
@@ -128,7 +133,8 @@ func (s *splitter) insert(node int32, start int) {
 		b := slices.Index(s.Simplices[i:i+s.Corners], to)
 		if a >= 0 && b >= 0 {
 			s.Simplices = append(s.Simplices, s.Simplices[i:i+s.Corners]...)
-			s.Simplices[i+a], s.Simplices[len(s.Simplices)-s.Corners+b] = node, node
+			s.Simplices[i+a] = node
+			s.Simplices[len(s.Simplices)-s.Corners+b] = node
 		}
 	}
 }

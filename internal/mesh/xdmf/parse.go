@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -53,6 +52,7 @@ type element struct {
 // parser resolves what one element borrows from another.
 type parser struct {
 	folder             string
+	top                *element            // holds the root
 	named              map[string]*element // by element name and Name attribute
 	geometry, topology *element            // the last seen
 	document           Document
@@ -73,7 +73,8 @@ func (p *parser) tree(data []byte) (*element, error) {
 	decoder := xml.NewDecoder(bytes.NewReader(data))
 	decoder.Strict = false
 	decoder.CharsetReader = func(_ string, in io.Reader) (io.Reader, error) { return in, nil }
-	open := []*element{{}}
+	p.top = new(element)
+	open := []*element{p.top}
 	for {
 		token, err := decoder.Token()
 		top := open[len(open)-1]
@@ -86,10 +87,13 @@ func (p *parser) tree(data []byte) (*element, error) {
 			if key := e.name + "/" + e.attributes["name"]; p.named[key] == nil {
 				p.named[key] = e
 			}
-			top.children, open = append(top.children, e), append(open, e)
+			top.children = append(top.children, e)
+			open = append(open, e)
 			if len(open) > maxDepth {
 				return nil, fmt.Errorf("elements are nested more than %d deep", maxDepth)
 			}
+		case xml.Directive:
+			decoder.Entity = entities(token, bytes.Count(data, []byte("&")))
 		case xml.EndElement:
 			open = open[:max(len(open)-1, 1)]
 		case xml.CharData:
@@ -127,22 +131,16 @@ func (e *element) first(name string) *element {
 	return nil
 }
 
-var lastStep = regexp.MustCompile(`(\w+)\[@Name=["']([^"']*)["']\]`)
-
-// pointedAt follows an XPath as far as its last name.
-func (p *parser) pointedAt(xpath string) *element {
-	steps := lastStep.FindAllStringSubmatch(xpath, -1)
-	if steps == nil {
-		return nil
-	}
-	return p.named[strings.ToLower(steps[len(steps)-1][1])+"/"+steps[len(steps)-1][2]]
-}
-
 func (p *parser) referenced(e *element) *element {
-	if e == nil || e.attributes["reference"] == "" {
-		return e
+	const mostHops = 8
+	for hop := 0; hop < mostHops && e != nil && e.attributes["reference"] != ""; hop++ {
+		if xpath := e.attributes["reference"]; strings.EqualFold(xpath, "XML") {
+			e = p.pointedAt(string(e.text))
+		} else {
+			e = p.pointedAt(xpath)
+		}
 	}
-	return p.pointedAt(e.attributes["reference"] + string(e.text))
+	return e
 }
 
 // part returns a grid's geometry or topology: its own, one that it points at, or else the last one seen.
@@ -151,7 +149,11 @@ func (p *parser) part(grid *element, name string, last *element) *element {
 		return own
 	}
 	if include := grid.child("include"); include != nil {
-		return cmp.Or(p.pointedAt(include.attributes["xpointer"]).first(name), last)
+		target := p.pointedAt(include.attributes["xpointer"])
+		if target != nil && target.name == name {
+			return target
+		}
+		return cmp.Or(target.first(name), last)
 	}
 	return last
 }

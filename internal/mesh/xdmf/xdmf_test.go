@@ -37,6 +37,22 @@ func TestIncludesReferencesAndHyperslabs(t *testing.T) {
 	}
 }
 
+func TestEntitiesAndReferencesByPlace(t *testing.T) {
+	const text = `<!DOCTYPE Xdmf [<!ENTITY Stem "m"><!ENTITY File "&Stem;.h5">]>
+<Xdmf><Domain>
+<DataItem Format="HDF">&File;:/unused</DataItem><DataItem Format="HDF">&File;:/xyz</DataItem>
+<Grid><Geometry><DataItem Reference="/Xdmf/Domain/DataItem[2]"/></Geometry>
+ <Attribute Name="p"><DataItem Format="HDF">&File;:/p</DataItem></Attribute></Grid>
+</Domain></Xdmf>`
+	d, err := Parse([]byte(text), ".")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := fmt.Sprint(d.Grids[0].Geometry); got != "[{m.h5 /xyz}]" {
+		t.Errorf("the geometry is %s", got)
+	}
+}
+
 func TestBadDocumentsAreRefused(t *testing.T) {
 	for _, text := range []string{"", "<html/>", series[:300], "<Xdmf>" + strings.Repeat("<Grid>", 100)} {
 		if _, err := Parse([]byte(text), "."); err == nil {

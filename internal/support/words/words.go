@@ -3,6 +3,7 @@ package words
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 )
 
@@ -60,4 +61,17 @@ func Some(names []string) string {
 		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
 	}
 	return strings.Join(names, ", ")
+}
+
+// Numbers lists some values, as briefly as their precision allows.
+func Numbers(values []float64) string {
+	var texts []string
+	for _, x := range values {
+		bits := 64
+		if float64(float32(x)) == x {
+			bits = 32
+		}
+		texts = append(texts, strconv.FormatFloat(x, 'g', -1, bits))
+	}
+	return strings.Join(texts, ", ")
 }

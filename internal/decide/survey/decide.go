@@ -1,0 +1,126 @@
+package survey
+
+import (
+	"path"
+	"strings"
+	"unicode"
+
+	"meshz/internal/decide/bound"
+	"meshz/internal/decide/config"
+	"meshz/internal/decide/role"
+	"meshz/internal/file/store"
+	"meshz/internal/file/tree"
+	"meshz/internal/support/problem"
+)
+
+// decide gives each part of each field its role and its goal.
+func (s *Survey) decide(options Options) {
+	restart := ""
+	if !options.LossyRestarts {
+		restart = restartSign(s.File.Path, s.File.Root)
+	}
+	needed := s.own.Needs(s.File.File)
+	for _, f := range s.Fields {
+		f.Fixed = s.whyFixed(f, needed[f.Path], restart != "")
+	}
+	s.judge()
+	for _, f := range s.Fields {
+		s.choose(f, options.Config)
+	}
+	if restart != "" && options.Config.HasBounds() {
+		s.Advise(problem.AllowLossyRestarts,
+			"it %s, which must be exact for a run to continue bit for bit, so it is left exact", restart)
+	}
+}
+
+func (s *Survey) whyFixed(f *Field, needed, restart bool) string {
+	switch sealed := store.Sealed(f.Object); {
+	case sealed != "":
+		s.Warn("%s is copied as it is stored, since %s", f.Name, sealed)
+		return sealed
+	case f.Type.Class == tree.Text:
+		return "text"
+	case f.Type.Class != tree.Float && f.Type.Numeric():
+		return "integer"
+	case f.Type.Class != tree.Float:
+		return "not float32 or float64"
+	case f.Storage.Layout == tree.Elsewhere:
+		return "its values are in other files"
+	case f.Space.Len() == 0 || f.Stored == 0:
+		return "no values"
+	case len(f.Space.Dims) == 0:
+		return "scalar"
+	case needed:
+		return reasonMesh
+	case restart:
+		return ReasonRestart
+	}
+	return ""
+}
+
+const reasonMesh = "mesh geometry"
+
+// judge sets the roles. The variables that a mesh is built from need none, but tell what kind of file it is.
+func (s *Survey) judge() {
+	file := role.NewFile(s.File, s.own)
+	var parts []*Part
+	var variables []*role.Variable
+	for _, f := range s.Fields {
+		for i := 0; i < len(f.Parts) && (f.Fixed == "" || f.Fixed == reasonMesh); i++ {
+			place := role.Place{Object: f.Object, Name: s.ownName(f, i), Axes: f.Axes, Part: i, Missing: f.declared}
+			v := file.Add(place)
+			if f.Fixed == "" {
+				parts = append(parts, &f.Parts[i])
+				variables = append(variables, v)
+			}
+		}
+	}
+	for i, v := range variables {
+		parts[i].Role = v.Verdict()
+	}
+}
+
+// ownName returns the name that says the most. Some programs number a dataset, and name its group.
+func (s *Survey) ownName(f *Field, part int) string {
+	if f.Axes.Part >= 0 {
+		return f.Parts[part].Names[0]
+	}
+	if aliases := s.own.Names[f.Path]; len(aliases) > 0 && aliases[0] != "" {
+		return path.Base(aliases[0])
+	}
+	name := path.Base(f.Variable())
+	if !strings.ContainsFunc(name, unicode.IsLetter) {
+		return path.Base(f.Parent())
+	}
+	return name
+}
+
+func (s *Survey) choose(f *Field, c *config.Config) {
+	for i := range f.Parts {
+		part := &f.Parts[i]
+		part.Choice = c.Choose(part.Names...)
+		if f.Fixed != "" && f.Fixed != ReasonRestart && part.ByName && part.Goal.Lossy() {
+			s.Warn("%s stays exact, though the config gives it a bound: %s", f.Name, f.Fixed)
+		}
+		if part.Goal.Pwrel > 0 && f.Float("add_offset", 0) != 0 && f.Fixed == "" {
+			f.Fixed = "pwrel cannot hold with an add_offset"
+		}
+		part.Withheld = part.Goal.Lossy() && part.Role.Reason != "" && !part.ByName
+		if f.Fixed != "" || part.Withheld {
+			part.Goal = bound.Goal{Fills: part.Goal.Fills}
+		}
+	}
+}
+
+// InDoubt returns the variables that a bound would have reached if they were sure to be fields, and their size.
+func (s *Survey) InDoubt() (names []string, bytes int64) {
+	for _, f := range s.Fields {
+		for i, part := range f.Parts {
+			if part.Withheld && part.Role.Doubt {
+				names = append(names, f.PartName(i))
+				bytes += f.Bytes() / int64(len(f.Parts))
+			}
+		}
+	}
+	return names, bytes
+}

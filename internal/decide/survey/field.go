@@ -1,0 +1,107 @@
+package survey
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"meshz/internal/archive"
+	"meshz/internal/coding/quantize"
+	"meshz/internal/decide/bound"
+	"meshz/internal/decide/config"
+	"meshz/internal/decide/role"
+	"meshz/internal/file/tree"
+	"meshz/internal/mesh/convention"
+)
+
+// Field is a variable with all that has been decided about it.
+type Field struct {
+	*tree.Object
+	// Name is what users call it.
+	Name string
+	// Site is nil where no mesh was found.
+	Site *convention.Site
+	Axes archive.Axes
+	// Parts has one entry, or one for each physical variable along Axes.Part.
+	Parts []Part
+	// Fixed says why not even its name makes the variable lossy, or is empty.
+	Fixed string
+
+	declared quantize.Missing
+}
+
+// Part is one physical variable.
+type Part struct {
+	Names []string // the usual one first
+	config.Choice
+	// Role says why no default or pattern reaches it.
+	Role role.Verdict
+	// Withheld is set where its role took a bound away.
+	Withheld bool
+}
+
+// Lossy reports whether any part has a bound.
+func (f *Field) Lossy() bool {
+	return slices.ContainsFunc(f.Parts, func(p Part) bool { return p.Goal.Lossy() })
+}
+
+// NeedsCells reports whether any part's goal is measured over cells.
+func (f *Field) NeedsCells() bool {
+	return slices.ContainsFunc(f.Parts, func(p Part) bool { return p.Goal.NeedsCells() })
+}
+
+// KeepExact takes away the field's bounds, for some reason.
+func (f *Field) KeepExact(reason string) {
+	f.Fixed = reason
+	for i := range f.Parts {
+		f.Parts[i].Goal = bound.Goal{}
+	}
+}
+
+// Protection says why a default would not reach a part, or returns "".
+func (f *Field) Protection(part int) string { return cmp.Or(f.Fixed, f.Parts[part].Role.Reason) }
+
+// Reason says why a part stays exact, or returns "".
+func (f *Field) Reason(part int) string {
+	switch p := f.Parts[part]; {
+	case p.Goal.Lossy():
+		return ""
+	case f.Fixed != "" || p.Role.Reason != "" && !p.ByName:
+		return f.Protection(part)
+	}
+	return "its rule is lossless"
+}
+
+// Missing returns the values of a part that the file or the config declares to be missing.
+func (f *Field) Missing(part int) quantize.Missing {
+	return f.declared.With(f.Parts[part].Goal.Fills...)
+}
+
+// PartName returns what users call one part.
+func (f *Field) PartName(part int) string {
+	if f.Axes.Part < 0 {
+		return f.Name
+	}
+	return fmt.Sprintf("%s (%s)", f.Parts[part].Names[0], f.Name)
+}
+
+// MeshFreeAxes returns the axes for the mesh-free predictor, which runs along the longest.
+func (f *Field) MeshFreeAxes() archive.Axes {
+	axes, longest := f.Axes, int64(-1)
+	axes.Span, axes.Points = 1, 0
+	for axis, length := range f.Space.Dims {
+		if axis != axes.Time && axis != axes.Part && length >= longest {
+			axes.Point, longest = axis, length
+		}
+	}
+	return axes
+}
+
+// Unit returns what one stored unit is to a reader who applies scale_factor.
+func (f *Field) Unit() float64 {
+	if unit := math.Abs(f.Float("scale_factor", 1)); unit > 0 && !math.IsInf(unit, 0) {
+		return unit
+	}
+	return 1
+}
