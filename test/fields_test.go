@@ -41,7 +41,7 @@ func TestMarkersInSomeStepsStayExactAndOutOfTheRange(t *testing.T) {
 		if !slices.Equal(v.Markers, []float64{-9999, 7777}) || *v.Bound > 0.0201 {
 			t.Errorf("with %s: markers %v, bound %v", bound, v.Markers, *v.Bound)
 		}
-		f.sameOutput("a.nc", "r.nc", "sh", "-c", `echo; ncdump -v level "$0" | grep -oE -e '-9999|7777'`)
+		f.sameOutput("a.nc", "r.nc", "sh", "-c", `echo; ncdump -v level "$0" | grep -oE -e ' (-9999|7777),'`)
 	}
 }
 
@@ -65,7 +65,7 @@ func TestCompressSaysWhatItDoubts(t *testing.T) {
 	spiked[5], spiked[900] = 400, 500
 	draft.Add(file, "spiked", "Time nCells", spiked)
 	f.must(file.Write(f.path("a.nc"), store.CDF2))
-	phrases := says("groomed has been quantized", "spiked: a few outliers", "puzzle", "8.0 kB")
+	phrases := says("groomed has been quantized", "spiked: a few outliers", "puzzle", "8000 bytes of floats stay exact")
 	f.expect(0, phrases, words("compress --rel 1e-3 -o c.nc a.nc")...)
 	f.meshz("restore -o r.nc c.nc")
 	f.expect(1, nil, "grep", "-q", claim, "r.nc")

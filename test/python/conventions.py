@@ -45,19 +45,19 @@ def ugrid(path):
         put(file, "fy", "node", points[:, 1])
         put(file, "faces", "corner face", quads.T + 1, fill=-9, start_index=1)
         put(file, "edges", "edge two", quads[:, :2], start_index=0)
-        put(file, "node_field", "node", smooth(points), mesh="flat", location="node")
+        put(file, "node_field", "time node", [smooth(points)], mesh="flat", location="node")
         put(file, "face_field", "time face", [smooth(centres)], mesh="flat", location="face")
-        put(file, "edge_field", "edge", smooth(points[quads[:, :2]].mean(1)), mesh="flat", location="edge")
+        put(file, "edge_field", "time edge", [smooth(points[quads[:, :2]].mean(1))], mesh="flat", location="edge")
         topology(file, "solid", 3, node_coordinates="sx sy sz", volume_node_connectivity="volumes")
         for axis, values in zip("xyz", SOLID.T):
             put(file, "s" + axis, "corners", values)
         put(file, "volumes", "volume eight", HEXAHEDRA)
-        put(file, "volume_field", "volume", ON_HEXAHEDRA, mesh="solid", location="volume")
+        put(file, "volume_field", "time volume", [ON_HEXAHEDRA], mesh="solid", location="volume")
         topology(file, "river", 1, node_coordinates="rx ry")
         along = np.random.default_rng(1).permutation(SQUARE**2) / SQUARE**2
         put(file, "rx", "station", along)
         put(file, "ry", "station", np.sin(along))
-        put(file, "river_field", "station", 2 + np.sin(5 * along), mesh="river", location="node")
+        put(file, "river_field", "time station", [2 + np.sin(5 * along)], mesh="river", location="node")
 
 
 def cf(path):
@@ -153,7 +153,7 @@ def vtk_cells(path, kind):
         cells, number = np.arange(len(points)).reshape(-1, 12), 16
     with h5py.File(path, "w") as file:
         top = file.create_group("VTKHDF")
-        top.attrs.update({"Type": np.bytes_("UnstructuredGrid"), "Version": [2, 0]})
+        top.attrs.update({"Type": np.bytes_("UnstructuredGrid"), "Version": [1, 0]})
         top["NumberOfPoints"], top["NumberOfCells"] = [len(points)], [len(cells)]
         top["NumberOfConnectivityIds"] = [cells.size]
         top["Points"], top["Types"] = points, np.full(len(cells), number, "u1")

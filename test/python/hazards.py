@@ -28,6 +28,11 @@ def mpas(path, container="NETCDF4", **attributes):
     return file
 
 
+def put_field(*arguments, **attributes):
+    """Its units show that it is a field."""
+    return put(*arguments, units="K", **attributes)
+
+
 def holed(special):
     return np.where(np.arange(len(FIELD)) % 23 == 0, special, FIELD)
 
@@ -43,30 +48,30 @@ def values(path):
             "zero": -0.0,
         }
         for name, special in specials.items():
-            put(file, name, "nCells", holed(special))
-        put(file, "declared", "nCells", holed(-999).astype("f4"), fill=-999)
-        put(file, "missing", "nCells", holed(-99999).astype("f4")).setncattr("missing_value", np.int32(-99999))
-        put(file, "bigEndian", "nCells", holed(-999).astype(">f4"), fill=-999)
-        put(file, "packed", "nCells", (FIELD * 1000).astype("i2"), scale_factor=0.001)
-        put(file, "scaled", "nCells", FIELD / 100, scale_factor=100.0)
-        put(file, "sparse", "nCells", np.maximum(FIELD - np.quantile(FIELD, 0.95), 0) * 1e-8)
-        put(file, "constant", "nCells", 0 * FIELD + 3.7)
-        put(file, "allFill", "nCells", 0 * FIELD - 1e34)
-        put(file, "allZero", "nCells", 0 * FIELD)
+            put_field(file, name, "nCells", holed(special))
+        put_field(file, "declared", "nCells", holed(-999).astype("f4"), fill=-999)
+        put_field(file, "missing", "nCells", holed(-99999).astype("f4")).setncattr("missing_value", np.int32(-99999))
+        put_field(file, "bigEndian", "nCells", holed(-999).astype(">f4"), fill=-999)
+        put_field(file, "packed", "nCells", (FIELD * 1000).astype("i2"), scale_factor=0.001)
+        put_field(file, "scaled", "nCells", FIELD / 100, scale_factor=100.0)
+        put_field(file, "sparse", "nCells", np.maximum(FIELD - np.quantile(FIELD, 0.95), 0) * 1e-8)
+        put_field(file, "constant", "nCells", 0 * FIELD + 3.7)
+        put_field(file, "allFill", "nCells", 0 * FIELD - 1e34)
+        put_field(file, "allZero", "nCells", 0 * FIELD)
 
 
 def shapes(path, container):
     with mpas(path, container) as file:
         layers = FIELD[:, None] * np.linspace(1, 2, 6)
-        put(file, "first", "nCells six", layers)
-        put(file, "last", "six nCells", layers.T)
-        put(file, "middle", "two nCells three", layers.reshape(-1, 2, 3).transpose(1, 0, 2))
-        put(file, "ones", "one nCells another", FIELD[None, :, None])
-        put(file, "lookAlike", "asMany", np.sort(FIELD))
-        put(file, "noRecords", "Time nCells", np.zeros((0, len(FIELD))))
-        put(file, "seventeen", "few", FIELD[:17])
-        put(file, "single", "one", FIELD[:1])
-        put(file, "scalar", "", 1.5)
+        put_field(file, "first", "nCells six", layers)
+        put_field(file, "last", "six nCells", layers.T)
+        put_field(file, "middle", "two nCells three", layers.reshape(-1, 2, 3).transpose(1, 0, 2))
+        put_field(file, "ones", "one nCells another", FIELD[None, :, None])
+        put_field(file, "lookAlike", "asMany", np.sort(FIELD))
+        put_field(file, "noRecords", "Time nCells", np.zeros((0, len(FIELD))))
+        put_field(file, "seventeen", "few", FIELD[:17])
+        put_field(file, "single", "one", FIELD[:1])
+        put_field(file, "scalar", "", 1.5)
 
 
 def square(path):
@@ -104,14 +109,15 @@ def structure(path):
             "field", "f4", ("nCells",), zlib=True, complevel=2, fletcher32=True, chunksizes=(500,)
         )
         field[:] = FIELD
+        field.units = "K"
         field.setncatts({f"note{i}": "x" * i for i in range(40)})
         field.setncattr_string("many", ["variable", "length", ""])
-        put(file, "series", "Time nCells", [FIELD, 2 * FIELD])
+        put_field(file, "series", "Time nCells", [FIELD, 2 * FIELD])
         group = file.createGroup("inner").createGroup("deeper")
         put(group, "xCell", "nCells", POINTS[:99, 0])
         put(group, "yCell", "nCells", POINTS[:99, 1])
-        put(group, "field", "nCells", FIELD[:99])
-        put(group, 'a "b" <script> 温度', "nCells", FIELD[:99], units="<script>alert(1)</script>")
+        put_field(group, "field", "nCells", FIELD[:99])
+        put(group, 'a "b" <script> 温度', "Time nCells", [FIELD[:99]], units="<script>alert(1)</script>")
         pair = file.createCompoundType(np.dtype([("a", "i4"), ("b", "f8")], align=True), "pair")
         group.createVariable("pairs", pair, ("nCells",))[:] = np.ones(99, pair.dtype)
         colour = file.createEnumType("u1", "colour", {"red": 0, "green": 1})
@@ -145,6 +151,7 @@ def plain(path):
         file.create_dataset("data/rounded", data=wave, scaleoffset=3)
         file.create_dataset("partly", (4, 10000), "f4", chunks=(1, 1000), fillvalue=-5)[1, :3000] = wave[0, :3000]
         file.create_dataset("unwritten", (10, 10), "f4", fillvalue=7)
+        file["data/field"].attrs["units"] = file["data/gzip"].attrs["units"] = "K"
         file["coordinates"] = wave
         file["half"] = wave[0].astype("f2")
         file["nothing"] = h5py.Empty("f4")
