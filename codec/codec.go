@@ -85,7 +85,7 @@ func Encode[T float32 | float64](values []T, shape Shape, plan *Plan, options Op
 	if !known && options.Bound > 0 {
 		return nil, fmt.Errorf("there is no predictor %d", options.Predictor)
 	}
-	return stream.Encode(values, stream.Shape(shape), plan.inner(), stream.Options{
+	encoded, err := stream.Encode(values, stream.Shape(shape), plan.inner(), stream.Options{
 		Bound:     options.Bound,
 		Pointwise: options.Pointwise,
 		Missing:   quantize.Missing{Values: options.Fills},
@@ -93,6 +93,7 @@ func Encode[T float32 | float64](values []T, shape Shape, plan *Plan, options Op
 		Cycle:     options.Cycle,
 		Threads:   options.Threads,
 	})
+	return encoded.Stream, err
 }
 
 // Decode fills values from a stream that Encode made with the same type, shape and mesh. It uses at most the given

@@ -99,7 +99,7 @@ func TestExodusNamesAndParts(t *testing.T) {
 		*f.variable(r, "element_field").Bound != 0.5 {
 		t.Errorf("%+v", r)
 	}
-	f.run("cc", "-o", "exodus", root+"/test/exodus/read.c", "-lexoIIv2c")
+	f.run("cc", "-o", "exodus", root+"/test/readers/exodus.c", "-lexoIIv2c")
 	f.sameOutput("a.e", "r.nc", "./exodus")
 }
 

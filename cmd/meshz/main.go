@@ -17,6 +17,7 @@ import (
 	"meshz/internal/archive"
 	"meshz/internal/file/atomicfile"
 	"meshz/internal/file/store"
+	"meshz/internal/support/problem"
 	"meshz/internal/support/words"
 )
 
@@ -91,6 +92,9 @@ func run(c *console, args []string) int {
 	case name == "help" && len(args) > 1 && args[1] == "config":
 		fmt.Print(configHelp)
 		return exitSuccess
+	case name == "help" && len(args) > 1 && args[1] == "--man":
+		fmt.Print(manPage(c))
+		return exitSuccess
 	case name == "help" && len(args) > 1:
 		return run(c, []string{args[1], "--help"})
 	case name == "help" || name == "--help" || name == "-h":
@@ -152,7 +156,11 @@ func (cmd command) execute(c *console, args []string) int {
 	case !errors.Is(err, errReported):
 		err = advice.Explain(err)
 		c.problem("%v", err)
-		c.result(map[string]string{"status": "failed", "error": err.Error()}, "")
+		failure := map[string]string{"status": "failed", "error": err.Error()}
+		if kind := problem.Kind(err); kind != "" {
+			failure["error_kind"] = kind
+		}
+		c.result(failure, "")
 	}
 	return exitFailure
 }

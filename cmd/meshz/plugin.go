@@ -1,11 +1,13 @@
 package main
 
 import (
+	"debug/elf"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -22,35 +24,73 @@ var pluginCommand = command{
 	summary: "print the line that lets other programs read compressed files",
 	help: `
 Finds the HDF5 plugin that was installed with meshz, checks that it loads, and prints the line that makes
-h5py, netCDF, xarray, NCO and CDO use it.
+h5py, netCDF, xarray, NCO and CDO use it. Other plugins stay on the path.
 
 Examples:
   meshz plugin
   eval "$(meshz plugin)"`,
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
-		serve := flags.Bool("serve", false, "decode chunks for the plugin")
+		launch := flags.Bool("launch", false, "start a helper for the plugin")
+		host := flags.Int("serve", 0, "decode chunks for the plugin in a process")
+		flags.Lookup("launch").Hidden = true
 		flags.Lookup("serve").Hidden = true
 		return func(args []string) error {
-			if len(args) > 0 {
+			switch {
+			case len(args) > 0:
 				return usagef("it takes no paths")
+			case *launch:
+				return pluginserver.Launch(os.Args[0], "plugin", "--serve")
+			case flags.Changed("serve"):
+				return pluginserver.Serve(os.Stdin, os.Stdout, *host, batch.Cores(), advice)
 			}
-			if *serve {
-				return pluginserver.Serve(os.Stdin, os.Stdout, batch.Cores(), advice)
-			}
-			folder, err := findPlugin()
-			if err != nil {
-				return err
-			}
-			if !store.LoadsPlugin(folder) {
-				err := errors.New("HDF5 cannot load it; build it again with scripts/install.sh")
-				return inFile(filepath.Join(folder, pluginName), err)
-			}
-			result := map[string]any{"hdf5_plugin_path": folder, "filter_id": store.MeshzFilter, "loads": true}
-			c.result(result, "export HDF5_PLUGIN_PATH="+shellWord(folder)+"\n")
-			c.print(os.Stderr, "The plugin loads.\n")
-			return nil
+			return printPluginLine(c)
 		}
 	},
+}
+
+func printPluginLine(c *console) error {
+	folder, err := findPlugin()
+	if err != nil {
+		return err
+	}
+	if !pluginLoads(folder) {
+		err := errors.New("HDF5 cannot load it; install meshz again")
+		return inFile(filepath.Join(folder, pluginName), err)
+	}
+	path := pluginPath(folder)
+	result := map[string]any{
+		"hdf5_plugin_path": folder,
+		"search_path":      path,
+		"filter_id":        store.MeshzFilter,
+		"loads":            true,
+	}
+	c.result(result, "export HDF5_PLUGIN_PATH="+shellWord(path)+"\n")
+	c.print(os.Stderr, "The plugin loads.\n")
+	return nil
+}
+
+// pluginLoads asks the library. A self-contained program cannot, and reads the plugin's table of symbols instead.
+func pluginLoads(folder string) bool {
+	if store.LoadsPlugins {
+		return store.LoadsPlugin(folder)
+	}
+	library, err := elf.Open(filepath.Join(folder, pluginName))
+	if err != nil {
+		return false
+	}
+	defer library.Close()
+	symbols, _ := library.DynamicSymbols() // a failure leaves none
+	return slices.ContainsFunc(symbols, func(s elf.Symbol) bool { return s.Name == "H5PLget_plugin_info" })
+}
+
+// pluginPath puts a folder before those in which HDF5 looks already. It gives up at one that does not exist.
+func pluginPath(folder string) string {
+	folders := filepath.SplitList(os.Getenv("HDF5_PLUGIN_PATH"))
+	if len(folders) == 0 && isFolder(store.DefaultPluginPath) {
+		folders = []string{store.DefaultPluginPath}
+	}
+	others := slices.DeleteFunc(folders, func(other string) bool { return other == folder || other == "" })
+	return strings.Join(append([]string{folder}, others...), string(filepath.ListSeparator))
 }
 
 // findPlugin looks in this program's own install first.
@@ -59,8 +99,8 @@ func findPlugin() (string, error) {
 	if err == nil {
 		program, err = filepath.EvalSymlinks(program)
 	}
-	if err != nil {
-		return "", err
+	if err != nil { // there is no /proc
+		program = os.Args[0]
 	}
 	own := filepath.Join(filepath.Dir(program), "../lib/hdf5/plugin")
 	folders := []string{own, filepath.Dir(program)}

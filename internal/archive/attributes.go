@@ -30,10 +30,11 @@ var descriptions = []string{meshAttribute, hashAttribute, locationAttribute, pre
 
 // IsOwnAttribute reports whether meshz sets or removes an attribute of an object.
 func IsOwnAttribute(o *tree.Object, name string) bool {
-	if name == noticeAttribute {
+	if name == noticeAttribute || name == checksumsAttribute {
 		return hasNotice(o)
 	}
-	return o.Kind == tree.Dataset && (name == BoundAttribute || slices.Contains(descriptions, name))
+	isProvenance := name == BoundAttribute || name == alteredAttribute
+	return o.Kind == tree.Dataset && (isProvenance || slices.Contains(descriptions, name))
 }
 
 // precisionClaims lists the attributes in which netCDF, NCO and CF say how many digits a variable has kept.

@@ -30,6 +30,8 @@ type File struct {
 	// ManifestDamaged is set where only one of the manifest's two copies is sound.
 	ManifestDamaged bool
 	Manifest        *Manifest
+	// Altered looks for variables that other tools have changed. That may take reading them.
+	Altered func() Altered
 
 	options Options
 	packed  map[string]*packed
@@ -54,6 +56,7 @@ func Open(path string, options Options) (*File, error) {
 	}
 	f.packed = map[string]*packed{}
 	f.plans = map[string]planOnce{}
+	f.Altered = sync.OnceValue(f.findAltered)
 	if err := f.unwrap(); err != nil {
 		_ = file.Close()
 		return nil, err
@@ -98,7 +101,11 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 	p := &packed{stored: *o, entry: entry}
 	switch {
 	case o.Storage.HasFilter(store.MeshzFilter):
-		err = p.fromFilter(o)
+		err = p.fromFilter(o, f.Roomy())
+		if err != nil && f.isOthersWork(o) {
+			f.Compressed = true
+			return nil // the library reads it
+		}
 	case entry != nil && entry.Original != nil && o.Type.Class == tree.Opaque:
 		err = p.fromOpaque(o, f.Manifest.Storage[key(o.Path)].Fill)
 	case f.Compressed && o.Type.Named == opaqueTypePath:
@@ -122,13 +129,12 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 	return nil
 }
 
-func (p *packed) fromFilter(o *tree.Object) (err error) {
-	if len(o.Storage.Filters) > 1 {
-		return problem.Unsupported("another tool has added filters to its compressed data; " +
-			"copy the file with the plugin and `nccopy -F none`")
-	}
+func (p *packed) fromFilter(o *tree.Object, mostBytes int64) (err error) {
 	p.chunk = o.Storage.Chunk
 	p.Params, err = ParseParams(o.Storage.Filters[0].Values)
+	if len(o.Storage.Filters) > 1 || err == nil && !p.suits(o, mostBytes) {
+		return errParams
+	}
 	return err
 }
 

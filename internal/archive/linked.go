@@ -23,6 +23,8 @@ func (f *File) Candidates(m *Mesh) (paths []string) {
 	folder := filepath.Dir(f.Path)
 	if resolved, err := filepath.EvalSymlinks(f.Path); err == nil {
 		folder = filepath.Dir(resolved)
+	} else if lastName, err := os.Readlink(f.Path); err == nil { // the descriptor of a file that was removed
+		folder = filepath.Dir(lastName)
 	}
 	for _, entry := range filepath.SplitList(os.Getenv(MeshPathVariable)) {
 		paths = append(paths, filepath.Join(entry, name), entry)

@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"fmt"
-	"math"
 
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
@@ -69,7 +68,7 @@ func ParseParams(values []uint32) (p Params, err error) {
 }
 
 // Encode compresses a chunk.
-func (p Params) Encode(data []byte, plan *stream.Plan, options stream.Options) ([]byte, error) {
+func (p Params) Encode(data []byte, plan *stream.Plan, options stream.Options) (stream.Encoded, error) {
 	if p.Size == 4 {
 		return stream.Encode(wire.View[float32](data), p.Shape, plan, options)
 	}
@@ -86,29 +85,3 @@ func (p Params) Decode(data []byte, plan *stream.Plan, compressed []byte, thread
 
 // Swap converts a chunk between little-endian and its order in the file.
 func (p Params) Swap(data []byte) { (&tree.Type{Size: p.Size, BigEndian: p.BigEndian}).Swap(data) }
-
-// Other tools write chunks through the plugin when they copy or append, in shapes of their own.
-// Such a chunk starts with a zero, which no codec stream does, and holds its bytes exactly.
-const passThroughTag = 0
-
-// PassThrough returns the stored form of a chunk that another tool wrote.
-func PassThrough(data []byte) []byte {
-	return wire.Seal(wire.Pack(wire.AppendCount([]byte{passThroughTag}, len(data)), data))
-}
-
-// IsPassThrough reports whether a stored chunk came from PassThrough.
-func IsPassThrough(stored []byte) bool { return len(stored) > 0 && stored[0] == passThroughTag }
-
-// OpenPassThrough is the inverse of PassThrough, for a chunk of at most limit bytes.
-func OpenPassThrough(stored []byte, limit int) ([]byte, error) {
-	contents, ok := wire.Unseal(stored)
-	if !ok || len(contents) == 0 {
-		return nil, fmt.Errorf("%w: its checksum is wrong", problem.ErrCorrupt)
-	}
-	r := wire.NewReader(contents[1:])
-	size := r.Count(min(limit, math.MaxUint32))
-	if r.Err() != nil {
-		return nil, r.Err()
-	}
-	return wire.Unpack(r.Rest(), size)
-}

@@ -8,6 +8,7 @@ import (
 
 	"meshz/codec/mesh"
 	"meshz/internal/coding/stream"
+	"meshz/internal/file/filter"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/problem"
@@ -83,7 +84,7 @@ func (p *packed) needsPlan(f *File) bool {
 		return false
 	}
 	first, err := f.stream(p, 0)
-	return err != nil || !IsPassThrough(first) || int64(p.Bytes()) > f.Roomy()
+	return err != nil || !filter.IsPassThrough(first) || int64(p.Bytes()) > f.Roomy()
 }
 
 // Read reads a box of a dataset with a flat type, in the file's byte order.
@@ -157,8 +158,8 @@ func (f *File) decode(p *packed, cell tree.Box, data []byte) error {
 	case stream == nil && !p.opaque && (p.entry == nil || p.entry.beyond(cell)):
 		tree.Repeat(data, p.stored.Storage.Fill) // another tool has extended the dataset
 		return nil
-	case IsPassThrough(stream):
-		values, err := OpenPassThrough(stream, len(data))
+	case filter.IsPassThrough(stream):
+		values, err := filter.OpenPassThrough(stream, len(data))
 		if err == nil && copy(data, values) != len(data) {
 			err = problem.ErrCorrupt
 		}

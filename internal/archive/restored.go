@@ -13,12 +13,14 @@ import (
 func (f *File) Restored(provenance bool) (*tree.Object, store.Format) {
 	root := f.Root.Clone()
 	if hasNotice(root) {
-		root.Remove(noticeAttribute)
+		root.Remove(noticeAttribute, checksumsAttribute)
+	}
+	if provenance {
+		f.Altered().Disown(root)
 	}
 	for _, o := range root.Datasets() {
-		if f.IsPacked(o) {
-			o.Storage.Filters = nil
-		}
+		isOurs := func(stage tree.Filter) bool { return stage.ID == store.MeshzFilter }
+		o.Storage.Filters = slices.DeleteFunc(slices.Clone(o.Storage.Filters), isOurs)
 		if storage, ok := f.Manifest.Storage[key(o.Path)]; ok && suits(storage, o) {
 			o.Storage = storage
 		}

@@ -20,6 +20,8 @@ type Packed struct {
 	// Sizes has the length of each chunk's stream, and Stream fetches it.
 	Sizes  []int64
 	Stream func(chunk int) ([]byte, error)
+	// Sum is the wire.Sum of the values that it decodes to.
+	Sum uint64
 }
 
 // Bytes returns the size of the streams together.
@@ -33,15 +35,16 @@ func (p *Packed) Bytes() (bytes int64) {
 // Writer is a compressed file that still lacks the values of its exact variables, and then its manifest.
 type Writer struct {
 	*store.File
-	source    *store.File
+	source    *File
 	layout    Layout
 	manifest  *Manifest
 	blobs     []io.Reader
 	blobBytes int64
+	checksums []int32
 }
 
 // Create starts a compressed file, and writes its compressed variables, which are keyed by path.
-func Create(path string, source *store.File, layout Layout, variables map[string]*Packed) (w *Writer, err error) {
+func Create(path string, source *File, layout Layout, variables map[string]*Packed) (w *Writer, err error) {
 	w = &Writer{source: source, layout: layout}
 	w.manifest = &Manifest{
 		Version:    Version,
@@ -73,15 +76,17 @@ func Create(path string, source *store.File, layout Layout, variables map[string
 func (w *Writer) compressedTree(variables map[string]*Packed) *tree.Object {
 	root := w.source.Root.Clone()
 	if hasNotice(root) {
-		root.Remove(noticeAttribute) // from an earlier compression, in another tool's copy
+		root.Remove(noticeAttribute, checksumsAttribute) // from an earlier compression, in another tool's copy
 	}
+	w.source.Altered().Disown(root)
 	if w.layout == Opaque && len(variables) > 0 {
-		w.manifest.hide(root, noticeAttribute, "_nc3_strict") // the classic model has no named types
+		// The classic model has no named types.
+		w.manifest.hide(root, noticeAttribute, checksumsAttribute, "_nc3_strict")
 		// netCDF's tools silently drop an opaque dataset unless they have met its type, by name, before it.
 		named := &tree.Object{Kind: tree.NamedType, Path: opaqueTypePath, Type: opaqueType}
 		root.Children = slices.Insert(root.Children, 0, named)
 	} else {
-		w.manifest.hide(root, noticeAttribute)
+		w.manifest.hide(root, noticeAttribute, checksumsAttribute)
 	}
 	for _, o := range root.Datasets() {
 		original := o.Storage
@@ -89,6 +94,7 @@ func (w *Writer) compressedTree(variables map[string]*Packed) *tree.Object {
 		changed := true
 		if p := variables[o.Path]; p != nil {
 			w.manifest.pack(o, p, w.layout)
+			w.checksums = append(w.checksums, checksumOf(p.Sum, o))
 		} else {
 			changed = storeExactly(o)
 		}
@@ -241,6 +247,11 @@ func (w *Writer) Finish(meshes []HeldMesh, onlyCopy bool) (err error) {
 	}
 	if err := w.AddAttribute(w.Root, notice(w.layout, needed)); err != nil {
 		return err
+	}
+	if w.checksums != nil {
+		if err := w.AddAttribute(w.Root, tree.IntAttribute(checksumsAttribute, w.checksums...)); err != nil {
+			return err
+		}
 	}
 	if err := w.writeAnnex(); err != nil {
 		return err

@@ -4,6 +4,7 @@ Fails unless one way of reading through the plugin gives the restored values.
 """
 
 import concurrent.futures
+import contextlib
 import multiprocessing
 import os
 import pathlib
@@ -75,7 +76,12 @@ def moved(name, compressed, restored):
 
 
 def helper():
-    return int(pathlib.Path(f"/proc/self/task/{os.getpid()}/children").read_text())
+    """It is no child of this process, but its arguments name this one."""
+    for folder in pathlib.Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            if (folder / "cmdline").read_bytes().endswith(b"--serve\0%d\0" % os.getpid()):
+                return int(folder.name)
+    sys.exit("there is no helper")
 
 
 def killed(name, compressed, restored):
@@ -91,6 +97,7 @@ def killed(name, compressed, restored):
 def stopped(name, compressed):
     with_h5py(name, compressed)
     os.kill(helper(), signal.SIGSTOP)
+    time.sleep(0.5)  # for the signal to reach all its threads
     failing(name, compressed)
 
 

@@ -48,9 +48,9 @@ func predictor(p stream.Method) func(*field, float64) *trial {
 		started := time.Now()
 		options := stream.Options{Bound: bound, Missing: f.missing, Method: p}
 		compressed := must(f.params.Encode(f.data, must(stream.NewPlan(f.mesh)), options))
-		t.bytes = int64(len(compressed))
+		t.bytes = int64(len(compressed.Stream))
 		t.compress = time.Since(started)
-		check(f.params.Decode(t.restored, must(stream.NewPlan(f.mesh)), compressed, 0))
+		check(f.params.Decode(t.restored, must(stream.NewPlan(f.mesh)), compressed.Stream, 0))
 		t.restore = time.Since(started) - t.compress
 		return t
 	}

@@ -163,6 +163,7 @@ func (c *Columns[T]) Check(positions []float64, classes []Class) {
 			c.patches = append(c.patches, patch[T]{c.place + l, x})
 		}
 	}
+	c.field.Sum.Add(wire.Sum(wire.Bytes(c.restored)))
 	c.advance()
 }
 

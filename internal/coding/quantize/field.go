@@ -1,12 +1,18 @@
 package quantize
 
-import "meshz/internal/coding/wire"
+import (
+	"sync/atomic"
+
+	"meshz/internal/coding/wire"
+)
 
 // Field is an array of Outer x Points x Inner values. The Outer x Inner values of one point are its layers.
 type Field[T wire.Float] struct {
 	Values               []T
 	Outer, Points, Inner int
 	Scale                *Scale[T]
+	// Sum is where an encoder adds up the wire.Sum of the values that it will decode to.
+	Sum atomic.Uint64
 }
 
 // Layers returns the number of values at each point.

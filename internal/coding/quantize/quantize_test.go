@@ -74,7 +74,7 @@ func TestPatchesMendWhateverAPredictorProposes(t *testing.T) {
 		encoder.Check(positions, classes)
 	}
 
-	restored := *original
+	restored := Field[float32]{Outer: original.Outer, Points: points, Inner: original.Inner, Scale: original.Scale}
 	restored.Values = make([]float32, len(values))
 	decoder := NewColumns(&restored)
 	decoder.ReadExceptions(wire.NewReader(encoder.AppendExceptions(nil)))

@@ -24,45 +24,53 @@ type Options struct {
 	Threads int
 }
 
-// Encode compresses values. The plan may be nil where the bound is zero.
-func Encode[T wire.Float](values []T, shape Shape, plan *Plan, options Options) (stream []byte, err error) {
-	if err := shape.check(len(values), plan); err != nil {
-		return nil, err
-	}
-	if !(options.Bound >= 0) || math.IsInf(options.Bound, 0) {
-		return nil, fmt.Errorf("bound %v is not a finite number from zero up", options.Bound)
-	}
-	if options.Bound > 0 && len(values) > 0 {
-		stream, err = predict(values, shape, plan, options)
-		if err != nil {
-			return nil, err
-		}
-	}
-	if stream == nil || exactMayWin(values, len(stream)) {
-		if exact := encodeExact(values); stream == nil || len(exact) <= len(stream) {
-			stream = exact
-		}
-	}
-	return wire.Seal(stream), nil
+// Encoded is a stream, and the wire.Sum of the values that it decodes to.
+type Encoded struct {
+	Stream []byte
+	Sum    uint64
 }
 
-// predict returns nil where the bound is too fine to be of use.
-func predict[T wire.Float](values []T, shape Shape, plan *Plan, options Options) ([]byte, error) {
+// Encode compresses values. The plan may be nil where the bound is zero.
+func Encode[T wire.Float](values []T, shape Shape, plan *Plan, options Options) (e Encoded, err error) {
+	if err := shape.check(len(values), plan); err != nil {
+		return e, err
+	}
+	if !(options.Bound >= 0) || math.IsInf(options.Bound, 0) {
+		return e, fmt.Errorf("bound %v is not a finite number from zero up", options.Bound)
+	}
+	if options.Bound > 0 && len(values) > 0 {
+		e, err = predict(values, shape, plan, options)
+		if err != nil {
+			return e, err
+		}
+	}
+	if e.Stream == nil || exactMayWin(values, len(e.Stream)) {
+		if exact := encodeExact(values); e.Stream == nil || len(exact) <= len(e.Stream) {
+			e = Encoded{exact, wire.Sum(wire.Bytes(values))}
+		}
+	}
+	e.Stream = wire.Seal(e.Stream)
+	return e, nil
+}
+
+// predict returns no stream where the bound is too fine to be of use.
+func predict[T wire.Float](values []T, shape Shape, plan *Plan, options Options) (e Encoded, err error) {
 	p, known := predictors[T]()[options.Method]
 	if !known {
-		return nil, fmt.Errorf("there is no lossy method %d", options.Method)
+		return e, fmt.Errorf("there is no lossy method %d", options.Method)
 	}
 	if err := p.accepts(plan); err != nil {
-		return nil, err
+		return e, err
 	}
 	fills := quantize.NewFills[T](options.Missing)
 	scale := quantize.NewScale(values, fills, fills.Extent(values), options.Bound, options.Pointwise)
 	if scale == nil {
-		return nil, nil
+		return e, nil
 	}
 	head := scale.Append(appendHeader[T](nil, version, options.Method))
-	stream, checksum := p.encode(head, plan, fieldOf(values, shape, scale), options)
-	return wire.Append(stream, checksum), nil
+	field := fieldOf(values, shape, scale)
+	stream, checksum := p.encode(head, plan, field, options)
+	return Encoded{wire.Append(stream, checksum), field.Sum.Load()}, nil
 }
 
 // exactMayWin guesses from a few runs of the values whether storing them exactly could take fewer than size bytes.

@@ -24,6 +24,7 @@ func Encode[T wire.Float](out []byte, g *Graph, field *quantize.Field[T], thread
 			}
 			walk.Run(encoder)
 			sums[layer] = wire.Checksum(0, wire.Bytes(encoder.restored))
+			field.Sum.Add(wire.Sum(wire.Bytes(encoder.restored)))
 		}
 		streams[from/layersPerGroup] = encoder.Append(nil)
 	})

@@ -70,6 +70,14 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // Checksum continues a CRC-32C, which starts at zero.
 func Checksum(sum uint32, data []byte) uint32 { return crc32.Update(sum, castagnoli, data) }
 
+// Sum adds up 32-bit words. Unlike a CRC, it does not depend on their order.
+func Sum(data []byte) (sum uint64) {
+	for _, word := range View[uint32](data) {
+		sum += uint64(word)
+	}
+	return sum
+}
+
 // Seal appends the checksum of some bytes to them.
 func Seal(data []byte) []byte { return Append(data, Checksum(0, data)) }
 

@@ -59,10 +59,13 @@ func (c *Compressor) Run(ctx context.Context, job session.Job) (*session.Result,
 }
 
 func alreadyCompressed(input *archive.File) string {
-	if input.Compressed {
-		return "it is already compressed"
+	switch {
+	case !input.Compressed:
+		return ""
+	case input.Manifest.Version == 0:
+		return "it is another tool's copy of a compressed file; restore it first"
 	}
-	return ""
+	return "it is already compressed"
 }
 
 // compression is the state of compressing one file.
@@ -146,7 +149,7 @@ func (c *compression) write(ctx context.Context) error {
 		variables[path] = &p.Packed
 	}
 	source := c.surveyed.File
-	file, err := archive.Create(c.out.Path(), source.File, c.options.Layout, variables)
+	file, err := archive.Create(c.out.Path(), source, c.options.Layout, variables)
 	if err != nil {
 		return err
 	}
@@ -190,7 +193,7 @@ func (c *compression) describe(written *archive.File) *session.Result {
 		for part := range f.Parts {
 			v := session.Decided(c.surveyed, f, part)
 			if p := c.packed[f.Path]; p != nil {
-				v.Bound = &archive.TotalBounds(p.Bounds, f.Floats(archive.BoundAttribute))[part]
+				v.Bound = &archive.TotalBounds(p.Bounds, earlierBounds(c.surveyed, f))[part]
 				v.Pwrel = p.Pointwise[part]
 				v.Predictor = p.Predictor
 				v.Markers = p.parts[part].markers
@@ -202,7 +205,7 @@ func (c *compression) describe(written *archive.File) *session.Result {
 			result.Variables = append(result.Variables, v)
 		}
 	}
-	result.Warnings = c.Advice.Messages(c.surveyed.Warnings)
+	result.Warnings = append(c.Advice.Messages(c.surveyed.Warnings), c.surveyed.File.Altered().Warnings()...)
 	result.InDoubt, result.DoubtBytes = c.surveyed.InDoubt()
 	return result
 }

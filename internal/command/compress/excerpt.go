@@ -160,11 +160,11 @@ func (x *Excerpt) Resolve(goal bound.Goal) (bound.Bound, error) {
 func (x *Excerpt) bytes(b bound.Bound) (int64, error) {
 	size := 0
 	for _, chunk := range x.chunks {
-		stream, err := x.coder.encode(chunk, b)
+		encoded, err := x.coder.encode(chunk, b)
 		if err != nil {
 			return 0, err
 		}
-		size += len(stream)
+		size += len(encoded.Stream)
 	}
 	return int64(math.Round(float64(size) * x.scale)), nil
 }

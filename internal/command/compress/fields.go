@@ -38,7 +38,7 @@ func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
 		if wantsAMesh(surveyed, f) {
 			meshless = append(meshless, f.Name)
 		}
-		if f.Attribute(archive.BoundAttribute) != nil {
+		if earlierBounds(surveyed, f) != nil {
 			again = append(again, f.Name)
 		}
 		if slices.ContainsFunc(f.Attributes, archive.IsPrecisionClaim) {
@@ -61,6 +61,14 @@ func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
 			"is removed; to keep both, give it a lossless rule", words.Some(quantized))
 	}
 	return surveyed, nil
+}
+
+// earlierBounds returns those of an earlier compression that still hold.
+func earlierBounds(surveyed *survey.Survey, f *survey.Field) []float64 {
+	if surveyed.File.Altered().Has(f.Path) {
+		return nil
+	}
+	return f.Floats(archive.BoundAttribute)
 }
 
 func whyNotOpaque(f *survey.Field) string {

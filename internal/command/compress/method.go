@@ -84,7 +84,7 @@ func (c *Compressor) coderFor(m method, chunks *survey.Chunks, part int) (k code
 	return k, err
 }
 
-func (k coder) encode(data []byte, b bound.Bound) ([]byte, error) {
+func (k coder) encode(data []byte, b bound.Bound) (stream.Encoded, error) {
 	options, limit := k.options, b.Options()
 	options.Bound = limit.Bound
 	options.Pointwise = limit.Pointwise
@@ -93,11 +93,11 @@ func (k coder) encode(data []byte, b bound.Bound) ([]byte, error) {
 
 // try takes a chunk there and back through some memory, and measures its errors.
 func (k coder) try(data, restored []byte, b bound.Bound) (metrics.Errors, error) {
-	stream, err := k.encode(data, b)
+	encoded, err := k.encode(data, b)
 	if err != nil {
 		return metrics.Errors{}, err
 	}
-	if err := k.params.Decode(restored, k.plan, stream, k.options.Threads); err != nil {
+	if err := k.params.Decode(restored, k.plan, encoded.Stream, k.options.Threads); err != nil {
 		return metrics.Errors{}, err
 	}
 	return k.params.Measure(data, restored, k.options.Missing, k.domain), nil

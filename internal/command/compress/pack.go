@@ -74,6 +74,7 @@ func (p *packer) pack(ctx context.Context, w *window, m method) (*packedField, e
 	}
 	for _, entry := range packed.entries {
 		packed.Sizes = append(packed.Sizes, entry.size)
+		packed.Sum += entry.sum
 	}
 	return packed, nil
 }

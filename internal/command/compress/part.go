@@ -45,10 +45,13 @@ func (p *packedPart) pack(ctx context.Context, entries []spooled) error {
 		return fmt.Errorf("%s: %w", p.window.chunks.Name, err)
 	}
 	encode := func(i int, data []byte) error {
-		stream, err := p.coder.encode(data, p.bound)
-		if err == nil {
-			entries[p.list[i]], err = p.spool.put(stream)
+		encoded, err := p.coder.encode(data, p.bound)
+		if err != nil {
+			return err
 		}
+		entry := &entries[p.list[i]]
+		*entry, err = p.spool.put(encoded.Stream)
+		entry.sum = encoded.Sum - p.window.chunks.SumOfPadding(p.list[i], data)
 		return err
 	}
 	// An absolute bound needs no look ahead. Markers are rare, so it is quicker to start again if there are some.

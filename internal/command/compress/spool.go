@@ -21,6 +21,7 @@ type spool struct {
 type spooled struct {
 	data         []byte
 	offset, size int64
+	sum          uint64 // of the values that it decodes to
 }
 
 func (s *spool) put(stream []byte) (entry spooled, err error) {

@@ -57,7 +57,7 @@ func Describe(s *session.Session, path string) (*Info, error) {
 		Compressed: file.Compressed,
 		Meshes:     meshesOf(file, surveyed.Sites),
 		Variables:  []session.Variable{},
-		Warnings:   s.Advice.Messages(surveyed.Warnings),
+		Warnings:   append(s.Advice.Messages(surveyed.Warnings), file.Altered().Warnings()...),
 	}
 	if file.Compressed {
 		info.FormatVersion = cmp.Or(file.Manifest.Version, archive.Version)
@@ -80,6 +80,9 @@ func describePart(surveyed *survey.Survey, f *survey.Field, part int) session.Va
 	}
 	if shares := f.Floats(archive.PointwiseAttribute); len(shares) > 0 && archive.OfPart(shares, part) < 1 {
 		v.Pwrel = max(archive.OfPart(shares, part), 0)
+	}
+	if surveyed.File.Altered().Has(f.Path) {
+		v.Bound, v.Pwrel = nil, 0
 	}
 	if entry := surveyed.File.Entry(f.Object); entry != nil {
 		v.Markers = entry.MarkersOf(part)

@@ -1,10 +1,10 @@
 // Package pluginserver decodes chunks for the HDF5 plugin, in a process of its own: a Go runtime inside the
-// reading program would hang after a fork. h5io/plugin/shim.c is the other end.
+// reading program would hang after a fork. h5io/plugin/helper.c is the other end.
 //
-// Numbers are little-endian. The helper first writes the greeting. Then each request is four 64-bit numbers
-// (encode or not, and the sizes of the three parts) and the parts: the filter's parameters, the paths of the
-// host's open files, each ended by a zero, and the chunk. Each reply is any number of statusWorking bytes,
-// a final status byte, a 64-bit size, and the chunk or a message.
+// Numbers are 64-bit and little-endian. The helper first writes the greeting and its process id. Then each request
+// is four numbers (encode or not, and the sizes of the three parts) and the parts: the filter's parameters, the paths
+// of the host's open files, each ended by a zero, and the chunk. Each reply is any number of statusWorking bytes,
+// a final status byte, a size, and the chunk or a message.
 package pluginserver
 
 import (
@@ -24,13 +24,14 @@ import (
 	"meshz/internal/archive"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
+	"meshz/internal/file/filter"
 	"meshz/internal/file/store"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/problem"
 )
 
 const (
-	greeting = "meshz-helper-1\n\x00"
+	greeting = "meshz-helper-2\n\x00"
 
 	statusWorking, statusDone, statusFailed = 'w', 'd', 'f'
 )
@@ -49,14 +50,16 @@ type decoded struct {
 	stored, data []byte
 }
 
-// Serve answers requests until the input ends.
-func Serve(in io.Reader, out io.Writer, threads int, advice problem.Advice) error {
-	if _, err := io.WriteString(out, greeting); err != nil {
+// Serve answers the requests of a host process until the input ends.
+func Serve(in io.Reader, out io.Writer, host, threads int, advice problem.Advice) error {
+	if _, err := out.Write(wire.Append([]byte(greeting), int64(os.Getpid()))); err != nil {
 		return err
 	}
 	s := &server{threads: threads}
 	for {
+		idle := leaveIfAdopted(host)
 		r, err := readRequest(in)
+		idle.Stop()
 		if errors.Is(err, io.EOF) {
 			return nil
 		}
@@ -65,7 +68,7 @@ func Serve(in io.Reader, out io.Writer, threads int, advice problem.Advice) erro
 		}
 		err = reply(out, func() ([]byte, error) {
 			if r.encode {
-				return archive.PassThrough(r.chunk), nil
+				return filter.PassThrough(r.chunk), nil
 			}
 			data, err := s.decode(r.parameters, r.openFiles, r.chunk)
 			return data, advice.Explain(err)
@@ -139,8 +142,8 @@ func reply(out io.Writer, work func() ([]byte, error)) error {
 }
 
 func (s *server) decode(values []uint32, open []string, stored []byte) ([]byte, error) {
-	if archive.IsPassThrough(stored) {
-		return archive.OpenPassThrough(stored, math.MaxUint32)
+	if filter.IsPassThrough(stored) {
+		return filter.OpenPassThrough(stored, math.MaxUint32)
 	}
 	params, err := archive.ParseParams(values)
 	if err != nil {

@@ -27,6 +27,13 @@ type outline struct {
 func (r restorer) outline(input *archive.File) (*outline, error) {
 	o := new(outline)
 	o.root, o.format = input.Restored(!r.options.NoProvenance)
+	o.warnings = input.Altered().Warnings()
+	if input.Container.IsClassic() { // another tool's copy, of which only attributes are to go
+		var err error
+		if o.format.Layout, err = input.ReadLayout(); err != nil {
+			return nil, err
+		}
+	}
 	if err := r.narrow(input, o); err != nil {
 		return nil, err
 	}
@@ -88,6 +95,6 @@ func (o *outline) replaceFilters(input *archive.File) {
 	}
 	if replaced != nil {
 		o.warnings = append(o.warnings, fmt.Sprintf("filter %d is not installed, so deflate takes its place in %s; "+
-			"to have it again, put its plugin on HDF5_PLUGIN_PATH", missing, words.Some(replaced)))
+			"to have it again, %s", missing, words.Some(replaced), store.FilterAdvice()))
 	}
 }

@@ -47,7 +47,7 @@ func Run(ctx context.Context, s *session.Session, options Options, job session.J
 }
 
 func notCompressed(input *archive.File) string {
-	if input.Compressed {
+	if input.IsDescribed() {
 		return ""
 	}
 	return "it is not compressed"

@@ -1,6 +1,10 @@
 package session
 
-import "fmt"
+import (
+	"fmt"
+
+	"meshz/internal/support/problem"
+)
 
 // Status is what became of a file.
 type Status string
@@ -27,6 +31,7 @@ type Result struct {
 	// Reason says why a file was skipped, and Error why it failed.
 	Reason      string     `json:"reason,omitempty"`
 	Error       string     `json:"error,omitempty"`
+	ErrorKind   string     `json:"error_kind,omitempty"`
 	BytesBefore int64      `json:"bytes_before,omitempty"`
 	BytesAfter  int64      `json:"bytes_after,omitempty"`
 	Ratio       float64    `json:"ratio,omitempty"`
@@ -53,6 +58,7 @@ func (s *Session) Fail(r *Result, err error) {
 	r.Status = Failed
 	r.Failure = s.Advice.Explain(err)
 	r.Error = r.Failure.Error()
+	r.ErrorKind = problem.Kind(err)
 }
 
 func ratio(before, after int64) float64 {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"meshz/internal/archive"
+	"meshz/internal/coding/wire"
 	"meshz/internal/file/tree"
 )
 
@@ -59,6 +60,13 @@ func (c *Chunks) Load(file *archive.File, o *tree.Object, chunk int, data []byte
 	}
 	tree.Pad(data, inside.Count, cell.Count, o.Type.Size, fill)
 	return nil
+}
+
+// SumOfPadding returns the wire.Sum of what Load has put beyond the edge.
+func (c *Chunks) SumOfPadding(chunk int, data []byte) uint64 {
+	cell := c.Cell(chunk)
+	beyond := cell.Len() - cell.Intersect(tree.Whole(c.Space.Dims)).Len()
+	return uint64(beyond) * wire.Sum(data[len(data)-c.Type.Size:])
 }
 
 // floorValue returns the first fill that ends one of some rows, or else a default.

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #define MESHZ_FILTER 50266 /* in the range for private use */
+#define ZSTANDARD_FILTER 32015
 #define MOST_PARAMETERS 256 /* of one filter */
 
 /* What cgo cannot reach on its own: macros, unions and callbacks. */
@@ -49,7 +50,7 @@ herr_t get_link_info(hid_t group, const char *name, link_info *out);
 herr_t list_links(hid_t group, int by_creation, name_list *out);
 herr_t list_attributes(hid_t object, int by_creation, name_list *out);
 herr_t register_stub(H5Z_filter_t id);
-herr_t register_zstandard(H5Z_filter_t id);
+herr_t register_own_filters(void);
 herr_t register_array_conversion(void);
 hid_t with_guard(hid_t list);
 int superblock_version(hid_t file);

@@ -12,14 +12,13 @@ static size_t run_stub(unsigned flags, size_t count, const unsigned values[], si
 }
 
 herr_t register_stub(H5Z_filter_t id) {
-  H5Z_class2_t stub = {H5Z_CLASS_T_VERS, id, 1, 1, id == MESHZ_FILTER ? "meshz" : "", NULL, NULL, run_stub};
+  H5Z_class2_t stub = {H5Z_CLASS_T_VERS, id, 1, 1, "", NULL, NULL, run_stub};
   return H5Zregister(&stub);
 }
 
-static size_t run_zstandard(unsigned flags, size_t count, const unsigned values[], size_t bytes, size_t *capacity,
-                            void **buffer) {
+static size_t run_in_go(H5Z_filter_t id, unsigned flags, int level, size_t bytes, size_t *capacity, void **buffer) {
   void *result = NULL;
-  size_t size = zstandardChunk((flags & H5Z_FLAG_REVERSE) != 0, count ? (int)values[0] : 0, *buffer, bytes, &result);
+  size_t size = filterChunk(id, (flags & H5Z_FLAG_REVERSE) != 0, level, *buffer, bytes, &result);
   if (size == 0) return 0;
   H5free_memory(*buffer);
   *buffer = result;
@@ -27,9 +26,21 @@ static size_t run_zstandard(unsigned flags, size_t count, const unsigned values[
   return size;
 }
 
-herr_t register_zstandard(H5Z_filter_t id) {
-  H5Z_class2_t zstandard = {H5Z_CLASS_T_VERS, id, 1, 1, "Zstandard", NULL, NULL, run_zstandard};
-  return H5Zregister(&zstandard);
+static size_t run_zstandard(unsigned flags, size_t count, const unsigned values[], size_t bytes, size_t *capacity,
+                            void **buffer) {
+  return run_in_go(ZSTANDARD_FILTER, flags, count ? (int)values[0] : 0, bytes, capacity, buffer);
+}
+
+static size_t run_meshz(unsigned flags, size_t count, const unsigned values[], size_t bytes, size_t *capacity,
+                        void **buffer) {
+  (void)count, (void)values;
+  return run_in_go(MESHZ_FILTER, flags, 0, bytes, capacity, buffer);
+}
+
+herr_t register_own_filters(void) {
+  H5Z_class2_t zstandard = {H5Z_CLASS_T_VERS, ZSTANDARD_FILTER, 1, 1, "Zstandard", NULL, NULL, run_zstandard};
+  H5Z_class2_t meshz = {H5Z_CLASS_T_VERS, MESHZ_FILTER, 1, 1, "meshz", NULL, NULL, run_meshz};
+  return H5Zregister(&zstandard) < 0 ? -1 : H5Zregister(&meshz);
 }
 
 /* When a dataset is created, each filter may rewrite its parameters, even ones that it has rewritten before.

@@ -4,6 +4,7 @@ package hdf5
 import "C"
 
 import (
+	"math"
 	"slices"
 	"unsafe"
 
@@ -18,9 +19,7 @@ const MeshzFilter = C.MESHZ_FILTER
 // stubs lists the filters that are registered only so that their chunks can be written as they are.
 var stubs = map[int]bool{}
 
-func available(id int) bool {
-	return id != MeshzFilter && !stubs[id] && must(C.H5Zfilter_avail(C.H5Z_filter_t(id))) > 0
-}
+func available(id int) bool { return !stubs[id] && must(C.H5Zfilter_avail(C.H5Z_filter_t(id))) > 0 }
 
 // FilterAvailable reports whether the library can run a filter. One that fails to load cannot be run.
 func FilterAvailable(id int) (ok bool) {
@@ -41,14 +40,19 @@ func FilterEncodes(id int) (ok bool) {
 }
 
 // LoadsPlugin reports whether the library finds the meshz filter in a plugin folder.
-// It works only in a process that has not yet written under that filter.
+// It works only in a process that has no file open under that filter.
 func LoadsPlugin(folder string) (ok bool) {
 	_ = call(func(s *scope) {
 		must(C.H5PLprepend(s.text(folder)))
-		ok = !stubs[MeshzFilter] && C.H5Zfilter_avail(MeshzFilter) > 0
+		must(C.H5Zunregister(MeshzFilter))
+		ok = C.H5Zfilter_avail(MeshzFilter) > 0
+		must(C.register_own_filters())
 	})
 	return ok
 }
+
+// DefaultPluginPath is where the library looks for plugins unless HDF5_PLUGIN_PATH is set.
+const DefaultPluginPath = C.H5_DEFAULT_PLUGINDIR
 
 func readFilters(list id) (filters []tree.Filter) {
 	for i := range C.uint(must(C.H5Pget_nfilters(list))) {
@@ -80,7 +84,8 @@ func setFilters(list id, filters []tree.Filter) {
 
 // guardParameters returns creation properties under which each filter keeps the parameters that it has in a list.
 func (s *scope) guardParameters(list, kind id, filters []tree.Filter) id {
-	mayRewrite := slices.ContainsFunc(filters, func(f tree.Filter) bool { return !filter.IsOwn(f.ID) && !stubs[f.ID] })
+	isPlugin := func(f tree.Filter) bool { return !filter.IsOwn(f.ID) && f.ID != MeshzFilter && !stubs[f.ID] }
+	mayRewrite := slices.ContainsFunc(filters, isPlugin)
 	// The library asks no filter for its parameters where the values are lists or strings, and so not the guard.
 	neverAsked := must(C.H5Tget_class(kind)) == C.H5T_VLEN || must(C.H5Tis_variable_str(kind)) > 0
 	if !mayRewrite || neverAsked || fault.Injected(fault.RewriteParameters) {
@@ -89,15 +94,22 @@ func (s *scope) guardParameters(list, kind id, filters []tree.Filter) id {
 	return s.own(C.with_guard(list))
 }
 
-// zstandardChunk runs the Zstandard filter for the library. It returns the size of the result, or zero.
+// filterChunk runs one of our own filters for the library. It returns the size of the result, or zero.
+// Under meshz's it handles only the chunks that other tools write, since a lossy one needs its mesh.
 //
-//export zstandardChunk
-func zstandardChunk(reverse, level C.int, chunk unsafe.Pointer, size C.size_t, result *unsafe.Pointer) C.size_t {
-	var out []byte
-	if reverse != 0 {
-		out, _ = filter.Unzstd(nil, bytesAt(chunk, int(size))) // a failure leaves nothing
-	} else {
-		out = filter.Zstd(nil, bytesAt(chunk, int(size)), int(level))
+//export filterChunk
+func filterChunk(id, reverse, level C.int, chunk unsafe.Pointer, size C.size_t, result *unsafe.Pointer) C.size_t {
+	in := bytesAt(chunk, int(size))
+	var out []byte // a failure leaves nothing
+	switch {
+	case id == MeshzFilter && reverse != 0:
+		out, _ = filter.OpenPassThrough(in, math.MaxUint32)
+	case id == MeshzFilter:
+		out = filter.PassThrough(in)
+	case reverse != 0:
+		out, _ = filter.Unzstd(nil, in)
+	default:
+		out = filter.Zstd(nil, in, int(level))
 	}
 	if len(out) == 0 {
 		return 0

@@ -1,7 +1,8 @@
 // Package hdf5 binds the parts of libhdf5 that meshz needs: it reads and writes a tree, and the values of its datasets.
 package hdf5
 
-// #cgo pkg-config: hdf5
+// #cgo !static pkg-config: hdf5
+// #cgo static pkg-config: hdf5-serial
 // #cgo CFLAGS: -DH5_USE_110_API -DH5Oget_info_vers=1
 // #include "binding.h"
 import "C"
@@ -13,8 +14,6 @@ import (
 	"sync"
 	"syscall"
 	"unsafe"
-
-	"meshz/internal/file/tree"
 )
 
 type id = C.hid_t
@@ -33,8 +32,11 @@ var calls = sync.OnceValue(func() chan<- func() {
 		runtime.LockOSThread()
 		C.start_library()
 		// These fail only with no memory left, which the first call then reports.
-		C.register_zstandard(tree.Zstandard)
+		C.register_own_filters()
 		C.register_array_conversion()
+		if !LoadsPlugins {
+			C.H5PLset_loading_state(0)
+		}
 		for call := range queue {
 			call()
 		}

@@ -5,6 +5,7 @@ import "C"
 
 import (
 	"fmt"
+	"path/filepath"
 	"strings"
 	"unsafe"
 
@@ -37,8 +38,7 @@ type File struct {
 func Open(path string, size int64) (*File, error) {
 	f := &File{Root: &tree.Object{Path: "/"}, size: size, paths: map[uint64]string{}}
 	err := call(func(s *scope) {
-		f.id = must(C.open_file(s.text(path), access(s)))
-		f.readSuperblock(s)
+		f.open(s, path)
 
 		root := s.own(C.H5Gopen2(f.id, s.text("/"), C.H5P_DEFAULT))
 		f.paths[addressOf(root)] = "/"
@@ -66,11 +66,20 @@ func access(s *scope) id {
 	return list
 }
 
-func (f *File) readSuperblock(s *scope) {
+func (f *File) open(s *scope, path string) {
+	list := access(s)
+	end := C.haddr_t(f.size)
+	if _, err := filepath.EvalSymlinks(path); err == nil {
+		f.id = must(C.open_file(s.text(path), list))
+		must(C.H5Fget_eoa(f.id, &end))
+	} else {
+		// The descriptor of a removed file leads to no name. Only this driver takes that, and it cannot tell the end.
+		must(C.H5Pset_fapl_stdio(list))
+		f.id = must(C.open_file(s.text(path), list))
+		f.cannotCopy("it has been removed; copy it to a new name first")
+	}
 	var block C.hsize_t
-	var end C.haddr_t
 	must(C.H5Pget_userblock(s.own(C.H5Fget_create_plist(f.id)), &block))
-	must(C.H5Fget_eoa(f.id, &end))
 	f.Superblock = int(must(C.superblock_version(f.id)))
 	f.UserBlock = int64(block)
 	f.End = int64(end)

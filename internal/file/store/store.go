@@ -176,5 +176,19 @@ func (f *File) At(path string) *tree.Object { return f.index[path] }
 // LibraryVersion returns the version of the HDF5 library in use.
 func LibraryVersion() string { return hdf5.Version() }
 
+// LoadsPlugins is false in the self-contained program, which has only the filters that are built in.
+const LoadsPlugins = hdf5.LoadsPlugins
+
+// DefaultPluginPath is where the library looks for plugins unless HDF5_PLUGIN_PATH is set.
+const DefaultPluginPath = hdf5.DefaultPluginPath
+
 // LoadsPlugin reports whether the library finds the meshz filter in a folder.
 func LoadsPlugin(folder string) bool { return hdf5.LoadsPlugin(folder) }
+
+// FilterAdvice says how to get a filter that is missing.
+func FilterAdvice() string {
+	if LoadsPlugins {
+		return "put its plugin on HDF5_PLUGIN_PATH"
+	}
+	return "put its plugin on HDF5_PLUGIN_PATH and use a meshz built from source, since this one loads no plugins"
+}

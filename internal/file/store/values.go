@@ -37,8 +37,8 @@ func explainRead(o *tree.Object, err error) error {
 		return err
 	}
 	if id := MissingFilter(o.Storage); id != 0 {
-		return problem.Unsupported("its filter %d is not installed; put that plugin on HDF5_PLUGIN_PATH, "+
-			"or rewrite the file without it", id)
+		return problem.Unsupported("its filter %d is not installed; %s, or rewrite the file without it",
+			id, FilterAdvice())
 	}
 	return err
 }

@@ -28,6 +28,16 @@ func TextAttribute(name, text string) Attribute {
 	}
 }
 
+// IntAttribute returns a list of integers.
+func IntAttribute(name string, values ...int32) Attribute {
+	return Attribute{
+		Name: name,
+		Type: &Type{Class: Signed, Size: 4},
+		Dims: []int64{int64(len(values))},
+		Data: wire.Append(nil, values...),
+	}
+}
+
 // FloatAttribute returns a list of doubles.
 func FloatAttribute(name string, values ...float64) Attribute {
 	return Attribute{

@@ -66,3 +66,23 @@ func Plain(err error) error {
 	}
 	return err
 }
+
+// Kind names the kind of a failure for programs, or returns "".
+func Kind(err error) string {
+	kinds := []struct {
+		name string
+		kind error
+	}{
+		{"mesh_missing", ErrMeshMissing},
+		{"corrupt", ErrCorrupt},
+		{"unsupported", ErrUnsupported},
+		{"busy", ErrBusy},
+		{"not_found", fs.ErrNotExist},
+	}
+	for _, k := range kinds {
+		if errors.Is(err, k.kind) {
+			return k.name
+		}
+	}
+	return ""
+}
