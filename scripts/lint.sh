@@ -7,7 +7,7 @@ golangci=v2.12.2 ruff=0.17.4
 tools=${XDG_CACHE_HOME:-$HOME/.cache}/meshz
 
 need_libraries
-need shellcheck:shellcheck node:nodejs npm:npm
+need shellcheck:shellcheck mypy.py:mypy node:nodejs npm:npm
 if [[ ! -x $tools/$golangci/golangci-lint ]]; then
   GOBIN=$tools/$golangci go install "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$golangci"
 fi
@@ -21,12 +21,13 @@ if [[ -n $unformatted ]]; then
   exit 1
 fi
 go vet ./...
-go vet -tags faults ./internal/file/...
+go vet -tags faults,static ./internal/file/...
 go vet -tags purego ./codec/... ./internal/coding/...
 CGO_ENABLED=0 go vet ./codec/... ./internal/decide/config # neither may come to need cgo
 "$tools/$golangci/golangci-lint" run
 shellcheck -x .ci/run scripts/*.sh examples/*.sbatch
-NODE_PATH=$tools/ruff-$ruff/node_modules node scripts/ruff.js "$@" test/python/*.py
+NODE_PATH=$tools/ruff-$ruff/node_modules node scripts/ruff.js "$@" test/python/*.py python/*.py python/*/*.py
+/usr/bin/python3 -m mypy
 
 (cd internal/coding/_generate && go vet . && "$tools/$golangci/golangci-lint" run)
 before=$(cat internal/coding/*/*.s internal/coding/*/layout_amd64.go | cksum)

@@ -2,7 +2,7 @@
 const { readFileSync, writeFileSync } = require("fs");
 const { Workspace, PositionEncoding } = require("@astral-sh/ruff-wasm-nodejs");
 
-const settings = { "line-length": 120, lint: { select: ["E", "F", "W", "UP", "SIM"] } };
+const settings = { "line-length": 120, "target-version": "py38", lint: { select: ["E", "F", "W", "UP", "SIM"] } };
 const workspace = new Workspace(settings, PositionEncoding.Utf16);
 const fixes = process.argv.includes("--fix");
 

@@ -5,6 +5,9 @@ source "$(dirname "$0")/setup.sh"
 
 need_test_tools
 need qemu-aarch64:qemu-user
+if [[ -n ${MESHZ_LONG_TESTS:-} ]]; then
+  need gfortran:gfortran nf-config:libnetcdff-dev h5pcc.openmpi:libhdf5-openmpi-dev vtkmodules.py:python3-vtk9
+fi
 
 # The end-to-end tests build the program themselves, which Go's cache cannot see.
 go test -count=1 -timeout 30m "$@" ./...

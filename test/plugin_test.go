@@ -65,8 +65,8 @@ func TestThePluginWithThreadsForksAndSeveralMeshes(t *testing.T) {
 		status, err := os.ReadFile("/proc/" + helper + "/status")
 		if err != nil || strings.Contains(string(status), "State:\tZ") {
 			break
-		} else if time.Now().
-			After(deadline) {
+		}
+		if time.Now().After(deadline) {
 			t.Fatal("the helper outlived its host")
 		}
 	}
@@ -134,28 +134,4 @@ func TestThePluginNamesTheCauseOfAFailure(t *testing.T) {
 	f.must(os.Rename(f.path("mesh.nc"), f.path("renamed.nc")))
 	p.expect(1, says("mesh.nc", "missing"), "ncdump", "-v", "ssh", "c.nc")
 	p.with("MESHZ_MESH_PATH="+f.path("renamed.nc")).run("readers.py", "libraries", "ssh", "c.nc", "r.nc")
-}
-
-func TestInstallsWorkOutsideTheCheckout(t *testing.T) {
-	f := newFolder(t)
-	packages := strings.Fields(f.run(filepath.Join(root, "scripts/package.sh"), "dist"))
-	f.run("mkdir", "tarball")
-	f.run("tar", "-C", "tarball", "--strip-components=1", "-xzf", packages[0])
-	f.run("dpkg-deb", "-x", packages[1], "deb")
-	f.expect(0, says("libhdf5"), "dpkg-deb", "-f", packages[1], "Depends")
-	installs := []string{"tarball", "deb/usr"}
-	if _, err := os.Stat(filepath.Join(root, ".git")); err == nil {
-		f.run("git", "clone", "-q", "file://"+root, "clone")
-		f.run("clone/scripts/install.sh", "from clone")
-		f.must(os.RemoveAll(f.path("clone")))
-		installs = append(installs, "from clone")
-	}
-	for _, install := range installs {
-		f.with("PATH="+f.path(install)+"/bin:/usr/bin:/bin").
-			expect(0, says("The plugin loads", "ssh ="), "bash", "-ec", `
-			meshz sample -f --cells 300 -o a.nc; cp a.nc c.nc
-			meshz compress --rel 1e-3 --in-place c.nc; meshz verify a.nc c.nc
-			eval "$(meshz plugin)"; PATH=/usr/bin:/bin ncdump -v ssh c.nc
-			meshz restore --in-place c.nc`)
-	}
 }

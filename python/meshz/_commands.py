@@ -1,0 +1,99 @@
+"""The commands. Each keyword is the flag of the same name, which `meshz COMMAND --help` describes."""
+
+from __future__ import annotations
+
+from typing import Literal, Sequence
+
+from ._program import Config, FilePath, run
+from ._results import Info, Mesh, Proposal, Result, Suggestion, Variable, build
+
+
+def compress(
+    path: FilePath,
+    output: FilePath | None = None,
+    *,
+    rel: float | None = None,
+    abs: float | None = None,
+    pwrel: float | None = None,
+    psnr: float | None = None,
+    cpsnr: float | None = None,
+    config: Config | None = None,
+    mesh: FilePath | None = None,
+    link_mesh: bool = False,
+    in_place: bool = False,
+    force: bool = False,
+    dry_run: bool = False,
+    lossy_restarts: bool = False,
+    only_if_smaller: bool = False,
+    predictor: Literal["auto", "kriging", "traversal"] | None = None,
+    layout: Literal["filter", "opaque"] | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Compresses a file to `output`, or `in_place`, under one bound or a `config`.
+
+    A config is a path, a dictionary with the same keys as the file, or what `suggest` returns.
+    """
+    return build(Result, run("compress", **locals()), variables=Variable)
+
+
+def restore(
+    path: FilePath,
+    output: FilePath | None = None,
+    *,
+    mesh: FilePath | None = None,
+    in_place: bool = False,
+    force: bool = False,
+    variables: str | Sequence[str] | None = None,
+    time: int | str | None = None,
+    salvage: bool = False,
+    no_provenance: bool = False,
+    threads: int | None = None,
+) -> Result:
+    """Writes the original container again. `time` is a step, or a range such as "0:12".
+
+    With `salvage`, the result's `damage` lists what has become fill.
+    """
+    if variables is not None and not isinstance(variables, str):
+        variables = ",".join(variables)
+    return build(Result, run("restore", **locals()), variables=Variable)
+
+
+def verify(
+    path: FilePath,
+    file: FilePath | None = None,
+    *,
+    rel: float | None = None,
+    abs: float | None = None,
+    pwrel: float | None = None,
+    psnr: float | None = None,
+    cpsnr: float | None = None,
+    config: Config | None = None,
+    mesh: FilePath | None = None,
+    threads: int | None = None,
+) -> Result:
+    """`verify(file)` looks for damage, and `verify(original, file)` measures errors. Either raises on a failure."""
+    options = dict(locals())
+    if options.pop("file") is not None:
+        options.update(original=path, path=file)
+    return build(Result, run("verify", **options), variables=Variable)
+
+
+def info(path: FilePath, *, config: Config | None = None, mesh: FilePath | None = None) -> Info:
+    """Says what is in a file, compressed or not."""
+    return build(Info, run("info", **locals()), meshes=Mesh, variables=Variable)
+
+
+def suggest(
+    path: FilePath,
+    *,
+    rel: float | None = None,
+    psnr: float | None = None,
+    cpsnr: float | None = None,
+    ratio: float | None = None,
+    config: Config | None = None,
+    mesh: FilePath | None = None,
+    link_mesh: bool = False,
+    threads: int | None = None,
+) -> Suggestion:
+    """Proposes a bound for each variable."""
+    return build(Suggestion, run("suggest", **locals()), variables=Proposal)

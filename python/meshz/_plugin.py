@@ -1,0 +1,50 @@
+"""Makes every HDF5 library in this process, and in its children, find the plugin."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import importlib.util
+import os
+import platform
+import re
+import sys
+from pathlib import Path
+
+FOLDER = str(Path(__file__).resolve().parent / "lib/hdf5/plugin")
+VARIABLE = "HDF5_PLUGIN_PATH"
+
+
+def register() -> None:
+    """A library reads the variable only when it starts, so those that have started are told directly."""
+    others = os.environ.get(VARIABLE, "").split(os.pathsep) if VARIABLE in os.environ else default_folders()
+    os.environ[VARIABLE] = os.pathsep.join([FOLDER, *(other for other in others if other not in ("", FOLDER))])
+    for path in loaded_libraries():
+        with contextlib.suppress(OSError, AttributeError):  # it is no HDF5 after all
+            library = ctypes.PyDLL(path, os.RTLD_NOLOAD)
+            prepend = getattr(library, "H5PLprepend", None) or library.vtkhdf5_H5PLprepend
+            prepend(os.fsencode(FOLDER))
+
+
+def default_folders() -> list[str]:
+    """Where other plugins would be found if the variable stayed unset."""
+    folders = [
+        f"{sys.prefix}/lib/hdf5/plugin",
+        f"/usr/lib/{platform.machine()}-linux-gnu/hdf5/serial/plugins",
+        "/usr/local/hdf5/lib/plugin",
+    ]
+    with contextlib.suppress(ValueError):  # something else has taken its name
+        netcdf = importlib.util.find_spec("netCDF4")
+        if netcdf and netcdf.origin:
+            folders.insert(0, os.path.join(os.path.dirname(netcdf.origin), "plugins"))
+    return [folder for folder in folders if os.path.isdir(folder)]
+
+
+def loaded_libraries() -> set[str]:
+    """Wheels bring their own HDF5 under names of their own, or link it into a module."""
+    modules = [sys.modules.get(name) for name in ("h5py.defs", "netCDF4._netCDF4")]
+    paths = {module.__file__ for module in modules if module and module.__file__}
+    with contextlib.suppress(OSError):  # only Linux has this
+        maps = os.fsdecode(Path("/proc/self/maps").read_bytes())
+        paths.update(re.findall(r"/.*/lib(?:vtk)?hdf5[^/\n]*$", maps, re.MULTILINE))
+    return paths

@@ -1,0 +1,88 @@
+"""Runs the meshz program on one file."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any, Mapping, Sequence, Union
+
+from ._errors import KINDS, MeshzError, MeshzWarning, UsageError
+from ._results import Result, Suggestion, Variable, build
+
+PROGRAM = Path(__file__).resolve().parent / "bin/meshz"
+USAGE_STATUS = 2
+WARNING = "meshz: warning: "
+
+FilePath = Union[str, "os.PathLike[str]"]
+Config = Union[FilePath, Mapping[str, Any], Suggestion]
+
+
+def run(command: str, path: FilePath, config: Config | None = None, **options: object) -> dict[str, Any]:
+    """Returns the JSON that the program prints. Each option is the flag of the same name."""
+    if os.path.isdir(path):
+        raise UsageError(f"{path} is a folder; give one file at a time, or use the meshz command")
+    with tempfile.NamedTemporaryFile("w", encoding="utf-8", prefix="meshz-config-") as written:
+        if isinstance(config, (Mapping, Suggestion)):
+            written.write(config.config if isinstance(config, Suggestion) else json.dumps(config, default=plain))
+            written.flush()
+            config = written.name
+        status, output, messages = execute([command, "--json", *flags({**options, "config": config}), "--", path])
+    return interpret(status, output, messages)
+
+
+def plain(value: Any) -> object:
+    """Turns NumPy's numbers and arrays into those that JSON has."""
+    return value.tolist()
+
+
+def flags(options: Mapping[str, object]) -> list[str]:
+    words = []
+    for name, value in options.items():
+        flag = "--" + name.replace("_", "-")
+        if value is True:
+            words.append(flag)
+        elif isinstance(value, os.PathLike):
+            words.append(f"{flag}={os.fspath(value)}")
+        elif value is not None and value is not False:
+            words.append(f"{flag}={value}")
+    return words
+
+
+def execute(arguments: Sequence[FilePath]) -> tuple[int, str, str]:
+    pipe = subprocess.PIPE
+    with subprocess.Popen([PROGRAM, *arguments], stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe) as process:
+        try:
+            output, messages = process.communicate()
+        except BaseException:
+            process.terminate()  # unlike a kill, this lets it remove its temporary files
+            process.communicate()
+            raise
+    return process.returncode, output.decode(), messages.decode(errors="replace")
+
+
+def interpret(status: int, output: str, messages: str) -> dict[str, Any]:
+    if status == USAGE_STATUS:
+        raise UsageError(messages.partition("meshz: ")[2].partition("\n")[0] or messages)
+    for line in messages.splitlines():
+        if line.startswith(WARNING):
+            warnings.warn(line[len(WARNING) :], MeshzWarning, stacklevel=4)
+    records: list[dict[str, Any]] = [json.loads(line) for line in output.split("\n") if line]
+    if not records:
+        raise MeshzError(f"meshz ended with status {status}: {messages.strip()}")
+    for record in records:
+        if record.get("status") == "failed":
+            raise failure(record)
+    return records[0]
+
+
+def failure(record: dict[str, Any]) -> MeshzError:
+    kind = KINDS.get(record.get("error_kind", ""), MeshzError)
+    if "file" not in record:
+        return kind(record["error"])
+    error = kind(f"{record['file']}: {record['error']}")
+    error.result = build(Result, record, variables=Variable)
+    return error

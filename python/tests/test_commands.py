@@ -1,0 +1,53 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import meshz
+
+
+def test_there_and_back(sample):
+    result = meshz.compress(sample(), "c.nc", rel=1e-3)
+    assert result.status == "compressed" and result.ratio > 1
+    assert result["temperature"].lossy and result["latCell"].reason
+    measured = meshz.verify("a.nc", "c.nc")["temperature"]
+    assert measured.ok and 0 < measured.max_error <= result["temperature"].bound
+    described = meshz.info("c.nc")
+    assert described.compressed and described.meshes[0].points > 0
+    assert meshz.restore("c.nc", "part.nc", variables=["ssh"], time=0).status == "restored"
+    assert meshz.info("part.nc")["ssh"].shape[0] == 1
+    assert meshz.restore("c.nc", in_place=True).status == "restored"
+    assert meshz.restore("c.nc", in_place=True).status == "skipped"
+
+
+def test_configs(sample):
+    path = sample("-a b.nc")
+    result = meshz.compress(path, "c.nc", config={"variables": {"ssh": {"abs": np.float32(0.5)}}})
+    assert [variable.name for variable in result.variables if variable.lossy] == ["ssh"]
+    suggestion = meshz.suggest(path, rel=1e-2)
+    proposed = next(variable.abs for variable in suggestion.variables if variable.name == "ssh")
+    assert meshz.compress(path, in_place=True, config=suggestion)["ssh"].bound == proposed
+
+
+def test_failures_have_kinds(sample):
+    with pytest.raises(FileNotFoundError, match="nowhere.nc"):
+        meshz.info("nowhere.nc")
+    with pytest.raises(meshz.NotFoundError, match="nowhere.nc"):
+        meshz.compress("nowhere.nc", "c.nc", rel=0.1)
+    with pytest.raises(ValueError, match="give a bound"):
+        meshz.compress(sample(), "c.nc")
+    with pytest.raises(meshz.UsageError, match="folder"):
+        meshz.verify(".")
+    meshz.compress("a.nc", "c.nc", rel=1e-2)
+    with pytest.raises(meshz.MeshzError, match="exceeds") as caught:
+        meshz.verify("a.nc", "c.nc", rel=1e-4)
+    assert not caught.value.result["ssh"].ok
+    Path("c.nc").write_bytes(Path("c.nc").read_bytes()[:20000])
+    with pytest.raises(meshz.CorruptError, match="truncated"):
+        meshz.verify("c.nc")
+
+
+def test_warnings_reach_the_caller(sample):
+    with pytest.warns(meshz.MeshzWarning, match="misspelt") as caught:
+        meshz.compress(sample(), "c.nc", config={"variables": {"misspelt": "lossless"}})
+    assert caught[0].filename == __file__
