@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
@@ -173,5 +174,6 @@ func (p *parser) variable() Variable {
 	v.Type = p.kind()
 	p.bytes(int64(p.countSize())) // the size, which follows from the rest
 	v.begin = p.number(p.offsetSize())
+	p.require(p.Version > 1 || v.begin <= math.MaxInt32)
 	return v
 }
