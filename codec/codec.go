@@ -7,6 +7,7 @@ package codec
 
 import (
 	"fmt"
+	"meshz/internal/coding/tuning"
 
 	"meshz/codec/mesh"
 	"meshz/internal/coding/quantize"
@@ -86,12 +87,11 @@ func Encode[T float32 | float64](values []T, shape Shape, plan *Plan, options Op
 		return nil, fmt.Errorf("there is no predictor %d", options.Predictor)
 	}
 	encoded, err := stream.Encode(values, stream.Shape(shape), plan.inner(), stream.Options{
-		Bound:     options.Bound,
-		Pointwise: options.Pointwise,
-		Missing:   quantize.Missing{Values: options.Fills},
-		Method:    method,
-		Cycle:     options.Cycle,
-		Threads:   options.Threads,
+		Limits:  quantize.Limits{Bound: options.Bound, Pointwise: options.Pointwise},
+		Missing: quantize.Missing{Values: options.Fills},
+		Method:  method,
+		Tuning:  tuning.Options{Cycle: options.Cycle},
+		Threads: options.Threads,
 	})
 	return encoded.Stream, err
 }

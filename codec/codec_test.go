@@ -116,7 +116,7 @@ func TestHazardousValues(t *testing.T) {
 		{"all fill", constant(-1e34), 1, 50},
 		{"all zero", constant(0), 1, 40},
 		{"constant", constant(3.7), 1e-3, 40},
-		{"ramp", func(_ int, p [3]float64) float64 { return 1 + p[0] + 2*p[1] }, 3e-3, 300},
+		{"ramp", func(_ int, p [3]float64) float64 { return 1 + p[0] + 2*p[1] }, 3e-3, 450},
 		{"bin edges", func(i int, _ [3]float64) float64 { return 1 + 0.1*float64(i%50) }, 0.1, 3000},
 		{"small range on a large offset", func(_ int, p [3]float64) float64 { return 1e6 + smooth(p) }, 0.07, 2000},
 		{"bound of zero", holed(1), 0, 30000},

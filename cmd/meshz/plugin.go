@@ -78,7 +78,7 @@ func pluginLoads(folder string) bool {
 	if err != nil {
 		return false
 	}
-	defer library.Close()
+	defer func() { _ = library.Close() }() // only read
 	symbols, _ := library.DynamicSymbols() // a failure leaves none
 	return slices.ContainsFunc(symbols, func(s elf.Symbol) bool { return s.Name == "H5PLget_plugin_info" })
 }

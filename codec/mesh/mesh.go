@@ -22,6 +22,9 @@ type Mesh struct {
 	Corners int
 	// Simplices lists Corners indices into Points for each simplex.
 	Simplices []int32
+	// Directions, if not nil, has a unit vector for each point, such as the normal of an edge.
+	// A field that is a vector's component along them, or across them, then takes less room.
+	Directions [][3]float32
 }
 
 // Validate reports why a mesh cannot be used, if it cannot.
@@ -32,6 +35,14 @@ func (m *Mesh) Validate() error {
 	for i, p := range m.Points {
 		if !(math.Abs(p[0])+math.Abs(p[1])+math.Abs(p[2]) < 1e100) {
 			return fmt.Errorf("point %d is at %v, which is not a position", i, p)
+		}
+	}
+	if m.Directions != nil && len(m.Directions) != len(m.Points) {
+		return fmt.Errorf("%d points have %d directions", len(m.Points), len(m.Directions))
+	}
+	for i, d := range m.Directions {
+		if !(d[0]*d[0]+d[1]*d[1]+d[2]*d[2] < 2) {
+			return fmt.Errorf("point %d has the direction %v, which is no unit vector", i, d)
 		}
 	}
 	if len(m.Simplices) > 0 && (m.Corners != 3 && m.Corners != 4 || len(m.Simplices)%m.Corners != 0) {
@@ -75,5 +86,12 @@ func (m *Mesh) Hash() string {
 	}
 	hash.Write(block)
 	hash.Write(wire.Bytes(m.Simplices))
+	for i := 0; i < len(m.Directions); i += 1 << 10 {
+		block = block[:0]
+		for _, direction := range m.Directions[i:min(i+1<<10, len(m.Directions))] {
+			block = wire.Append(block, direction[:]...)
+		}
+		hash.Write(block)
+	}
 	return hex.EncodeToString(hash.Sum(nil)[:16])
 }

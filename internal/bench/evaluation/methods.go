@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"time"
 
+	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/draft"
@@ -46,7 +47,7 @@ func predictor(p stream.Method) func(*field, float64) *trial {
 		}
 		t := &trial{restored: make([]byte, len(f.data))}
 		started := time.Now()
-		options := stream.Options{Bound: bound, Missing: f.missing, Method: p}
+		options := stream.Options{Limits: quantize.Limits{Bound: bound}, Missing: f.missing, Method: p}
 		compressed := must(f.params.Encode(f.data, must(stream.NewPlan(f.mesh)), options))
 		t.bytes = int64(len(compressed.Stream))
 		t.compress = time.Since(started)

@@ -1,9 +1,6 @@
-// Command generate writes the AVX2 kernels. Each has a twin in Go that does the same operations in the
-// same order, and none fuses a multiply with an add. Run it with `go generate ./internal/coding/kriging`.
 package main
 
 import (
-	"flag"
 	"math"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -11,34 +8,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-const (
-	neighbours = 12
-	vector     = 32 // bytes
-)
-
-func main() {
-	kernels := flag.String("kernels", "", "spatial, kriging or quantize")
-	flag.Parse()
-	ConstraintExpr("!purego")
-	switch *kernels {
-	case "spatial":
-		search()
-	case "kriging":
-		offsets()
-		solve("solveAllAVX2", neighbours)
-		solve("solveNearAVX2", near)
-		gather()
-		encodeRun()
-		decodeRun()
-	case "quantize":
-		for _, width := range []int{4, 8} {
-			conversions(width)
-		}
-		prefetch()
-	}
-	Generate()
-	writeLayouts()
-}
+const equal, lessThan, notEqual, atMost = 0x00, 0x11, 0x0c, 0x12 // ordered comparisons
 
 // splat returns a register with the same bits in every lane.
 func splat(bits uint32) reg.VecVirtual {

@@ -9,16 +9,13 @@ import (
 )
 
 var (
-	linearOrigin  = offsetOf("quantize.linear.origin", 0)
-	linearPitch   = offsetOf("quantize.linear.pitch", 8)
-	linearInverse = offsetOf("quantize.linear.inverse", 16)
-	linearMin     = offsetOf("quantize.linear.min", 24)
-	linearMax     = offsetOf("quantize.linear.max", 32)
-	linearBound   = offsetOf("quantize.linear.bound", 40)
-	linearFills   = offsetOf("quantize.linear.fills", 48)
+	linearOrigin = offsetOf("quantize.linear.origin", 0)
+	linearPitch  = offsetOf("quantize.linear.pitch", 8)
+	linearMin    = offsetOf("quantize.linear.min", 16)
+	linearMax    = offsetOf("quantize.linear.max", 24)
+	linearBound  = offsetOf("quantize.linear.bound", 32)
+	linearFills  = offsetOf("quantize.linear.fills", 40)
 )
-
-const lessThan, notEqual, atMost = 0x11, 0x0c, 0x12 // ordered comparisons
 
 // quads is a loop over groups of four values, as float64. It stops at the first group that is not routine,
 // and returns how many values it has done. The last group overlaps the one before.
@@ -44,15 +41,6 @@ func (q *quads) parameter(offset int) reg.VecVirtual {
 
 func (q *quads) array(name string, width int) Mem {
 	return Mem{Base: Load(Param(name), GP64()), Index: q.i, Scale: uint8(width)}
-}
-
-func (q *quads) read(from Mem) reg.VecVirtual {
-	if q.width == 8 {
-		return load(from)
-	}
-	lanes := YMM()
-	VCVTPS2PD(from, lanes)
-	return lanes
 }
 
 func (q *quads) write(lanes reg.VecVirtual, to Mem) {
@@ -94,55 +82,19 @@ func (q *quads) loop(body func() (conditions []reg.VecVirtual)) {
 	RET()
 }
 
-// conversions writes the kernels behind quantize.Columns for values of one width.
-func conversions(width int) {
-	var zero, fill0, fill1 reg.VecVirtual
-	prepare := func(q *quads) (lo, hi reg.VecVirtual) {
-		zero = constant(0)
-		fill0 = q.parameter(linearFills)
-		fill1 = q.parameter(linearFills + 8)
-		return q.parameter(linearMin), q.parameter(linearMax)
-	}
-	notFill := func(x reg.VecVirtual) []reg.VecVirtual {
-		return []reg.VecVirtual{holds(notEqual, x, zero), holds(notEqual, x, fill0), holds(notEqual, x, fill1)}
-	}
-
-	q := newQuads("toPositions", width, "values, positions")
-	lo, hi := prepare(q)
+// toValues writes the kernel behind quantize.Columns for values of one width.
+func toValues(width int) {
+	q := newQuads("toValues", width, "values, positions")
+	lo, hi, zero := q.parameter(linearMin), q.parameter(linearMax), constant(0)
 	values := q.array("values", width)
 	positions := q.array("positions", 8)
 	origin := q.parameter(linearOrigin)
-	inverse := q.parameter(linearInverse)
-	q.loop(func() []reg.VecVirtual {
-		x := q.read(values)
-		VMOVUPS(apply(VMULPD, apply(VSUBPD, x, origin), inverse), positions)
-		return append(notFill(x), holds(atMost, lo, x), holds(atMost, x, hi))
-	})
-
-	q = newQuads("toValues", width, "values, positions")
-	lo, hi = prepare(q)
-	values = q.array("values", width)
-	positions = q.array("positions", 8)
-	origin = q.parameter(linearOrigin)
 	pitch := q.parameter(linearPitch)
 	q.loop(func() []reg.VecVirtual {
 		x := apply(VADDPD, origin, apply(VMULPD, pitch, positions))
 		q.write(apply(VMINPD, apply(VMAXPD, x, lo), hi), values)
 		return []reg.VecVirtual{holds(notEqual, x, zero)}
 	})
-
-	q = newQuads("accept", width, "values, restored")
-	prepare(q)
-	values = q.array("values", width)
-	restored := q.array("restored", width)
-	bound := q.parameter(linearBound)
-	q.loop(func() []reg.VecVirtual {
-		x, r := q.read(values), q.read(restored)
-		return append(notFill(r), holds(lessThan, apply(VSUBPD, x, r), bound),
-			holds(lessThan, apply(VSUBPD, r, x), bound))
-	})
-
-	inside(width)
 }
 
 // inside stops at a vector with an ordinary value outside the range so far. It works at the values' own width.

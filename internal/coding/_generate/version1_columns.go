@@ -9,16 +9,14 @@ import (
 )
 
 var (
-	columnState     = offsetOf("kriging.column.state", 0)
-	columnActivity  = offsetOf("kriging.column.activity", 24)
-	columnScale     = offsetOf("kriging.column.scale", 48)
-	columnValues    = offsetOf("kriging.column.values", 72)
-	columnLagged    = offsetOf("kriging.column.lagged", 96)
-	columnFactors   = offsetOf("kriging.column.factors", 120)
-	columnPositions = offsetOf("kriging.column.positions", 144)
-	columnPulls     = offsetOf("kriging.column.pulls", 168)
-	missCode        = offsetOf("kriging.miss.code", 8)
-	missSize        = sizeOf("kriging.miss", 16)
+	columnState     = offsetOf("kriging1.column.state", 0)
+	columnActivity  = offsetOf("kriging1.column.activity", 24)
+	columnScale     = offsetOf("kriging1.column.scale", 48)
+	columnValues    = offsetOf("kriging1.column.values", 72)
+	columnLagged    = offsetOf("kriging1.column.lagged", 96)
+	columnFactors   = offsetOf("kriging1.column.factors", 120)
+	columnPositions = offsetOf("kriging1.column.positions", 144)
+	columnPulls     = offsetOf("kriging1.column.pulls", 168)
 )
 
 var (
@@ -143,43 +141,8 @@ func widen(x reg.VecVirtual) reg.VecVirtual {
 	return wide
 }
 
-// encodeRun quantizes the first n layers of a column, none of which is a hole. See kriging.(*walker).encodeColumn.
-func encodeRun() {
-	TEXT("encodeRunAVX2", NOSPLIT, "func(c *byte, n int, tokens *uint16, misses *byte) int")
-	s := newSerial()
-	tokens := Load(Param("tokens"), GP64())
-	misses := Load(Param("misses"), GP64())
-	missed := GP64()
-	XORQ(missed, missed)
-
-	Label("layer")
-	x := s.predict()
-	MOVW(s.context(7).As16(), Mem{Base: tokens, Index: s.l, Scale: 2})
-	position := widen(x)
-	code := XMM()
-	whole := GP64()
-	VMOVSD(s.positions, code)
-	VSUBSD(position, code, code)
-	VCVTSD2SIQ(code, whole)
-	TESTQ(whole, whole)
-	JNZ(LabelRef("miss"))
-	s.settle(x, position)
-	Store(missed, ReturnIndex(0))
-	RET()
-
-	Label("miss")
-	MOVQ(s.l, Mem{Base: misses})
-	MOVQ(whole, Mem{Base: misses, Disp: missCode})
-	ADDQ(U8(missSize), misses)
-	INCQ(missed)
-	VROUNDSD(U8(8), code, code, code)
-	VADDSD(code, position, position)
-	VCVTSD2SS(code, code, code)
-	s.correct(x, code)
-	JMP(LabelRef("settle"))
-}
-
-// decodeRun mirrors encodeRun, with entropy.Decoder and entropy.BitReader written out. Both must have input to spare.
+// decodeRun decodes the first n layers of a column, with entropy.Decoder and entropy.BitReader written out.
+// Both must have input to spare.
 func decodeRun() {
 	TEXT("decodeRunAVX2", NOSPLIT, "func(c *byte, n int, tables *byte, in *byte, raw *byte)")
 	s := newSerial()

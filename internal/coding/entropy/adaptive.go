@@ -97,3 +97,29 @@ func (m *Integers) Signed(c Coder, n int) int {
 
 // Even codes a decision at even odds.
 func Even(c Coder, bit bool) bool { return c.decide(certain/2, bit) }
+
+// Index codes one of some choices in even decisions, lowest bit first. Damage may give one past the last.
+func Index(c Coder, index uint8, choices int) (coded uint8) {
+	for bit := uint8(1); int(bit) < choices; bit *= 2 {
+		if Even(c, index&bit != 0) {
+			coded |= bit
+		}
+	}
+	return coded
+}
+
+// Triples codes a list that starts with zeros, and in which an item is often the same as the one before.
+func Triples(c Coder, list [][3]int8) {
+	var changed Odds
+	var steps [3]Integers
+	for i := 1; i < len(list); i++ {
+		now, before := &list[i], list[i-1]
+		if !c.Bit(&changed, *now != before) {
+			*now = before
+			continue
+		}
+		for t := range now {
+			now[t] = before[t] + int8(steps[t].Signed(c, int(now[t]-before[t])))
+		}
+	}
+}

@@ -25,6 +25,9 @@ func (w *BitWriter) spill() {
 	w.count %= 8
 }
 
+// Len returns the number of bits so far.
+func (w *BitWriter) Len() int { return 8*len(w.out) + int(w.count) }
+
 // Finish returns the bits, padded with zeros to a whole byte.
 func (w *BitWriter) Finish() []byte {
 	w.count += 7

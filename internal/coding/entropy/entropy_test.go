@@ -23,7 +23,7 @@ func laplacian(n int) []Token {
 
 func encode(tokens []Token, tables *Tables, h *Histogram) []byte {
 	h.Count(tokens)
-	code, _ := Fit(h)
+	code := Fit(h)
 	e := NewEncoder()
 	code.Transmit(e, tables)
 	e.Tokens(tokens, tables)

@@ -1,6 +1,10 @@
 package entropy
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"meshz/internal/coding/ieee"
+)
 
 // The encoder's choice of tables. Nothing in this file is part of the format.
 
@@ -27,8 +31,26 @@ func (h *Histogram) Count(tokens []Token) {
 
 func (h *Histogram) of(context int) []uint32 { return h.counts[0][context*tableSize:][:Alphabet] }
 
-// Fit chooses a code for the counts, and estimates the bits of the code and its symbols.
-func Fit(h *Histogram) (code Code, size float64) {
+// Bits estimates what the symbols take, with the tables that would suit them.
+func (h *Histogram) Bits() (size float64) {
+	const bitsForASymbol = 0.72 // what fitting to a sample gains by chance
+	for context := range Contexts {
+		total := 0.0
+		for _, count := range h.of(context) {
+			if count > 0 {
+				total += float64(count)
+				size += bitsForASymbol - float64(float64(count)*ieee.Log2(float64(count)))
+			}
+		}
+		if total > 0 {
+			size += float64(total * ieee.Log2(total))
+		}
+	}
+	return size
+}
+
+// Fit chooses a code for the counts.
+func Fit(h *Histogram) (code Code) {
 	code.from, code.size = Contexts, 1
 	for context := range Contexts {
 		for symbol, count := range h.of(context) {
@@ -42,21 +64,19 @@ func Fit(h *Histogram) (code Code, size float64) {
 	code.from = min(code.from, code.to)
 	expected := code.first()
 	for context := code.from; context < code.to; context++ {
-		best, cost := descend(h.of(context)[:code.size], expected)
-		code.families[context] = best
-		expected = best.next()
-		size += cost
+		code.families[context] = descend(h.of(context)[:code.size], expected)
+		expected = code.families[context].next()
 	}
-	return code, size
+	return code
 }
 
 // descend walks from the expected distribution to the cheapest near it, counting the bits that name it.
-func descend(counts []uint32, expected family) (family, float64) {
+func descend(counts []uint32, expected family) family {
 	for len(counts) > 0 && counts[len(counts)-1] == 0 {
 		counts = counts[:len(counts)-1]
 	}
 	if len(counts) == 0 {
-		return expected, 2
+		return expected
 	}
 	price := func(f family) float64 {
 		away := func(a, b int) int { return 2 * bits.Len(uint(max(a-b, b-a))) }
@@ -75,7 +95,7 @@ func descend(counts []uint32, expected family) (family, float64) {
 			}
 		}
 	}
-	return best, least
+	return best
 }
 
 func (f family) cost(counts []uint32) float64 {

@@ -116,10 +116,21 @@ func NewDecoder(data []byte) *Decoder {
 }
 
 func (d *Decoder) refill() {
-	var word [4]byte
-	d.in = d.in[copy(word[:], d.in):]
-	d.code = d.code<<32 | uint64(binary.BigEndian.Uint32(word[:]))
+	d.code = d.code<<32 | uint64(d.word())
 	d.width <<= 32
+}
+
+// word takes the next four bytes. It makes no call, so that a loop with it keeps its state in registers.
+func (d *Decoder) word() (word uint32) {
+	if len(d.in) >= 4 {
+		word, d.in = binary.BigEndian.Uint32(d.in), d.in[4:]
+		return word
+	}
+	for i, b := range d.in {
+		word |= uint32(b) << (24 - 8*uint(i))
+	}
+	d.in = d.in[:0]
+	return word
 }
 
 func (d *Decoder) narrow(from, to uint32) {
@@ -143,4 +154,36 @@ func (d *Decoder) Symbol(table *Table) uint8 {
 	}
 	d.narrow(table[symbol], table[symbol+1])
 	return uint8(symbol)
+}
+
+// Symbols reads a symbol for each of eight levels, which are contexts times 64, but for those far below zero.
+// It returns a bit for each that is not symbol 0, and sets only those.
+func (d *Decoder) Symbols(levels *[8]int32, tables *Tables, symbols *[8]uint8) (others uint) {
+	const absent = -1 << 29
+	code, width := d.code, d.width
+	for lane, level := range levels {
+		if level < absent {
+			continue
+		}
+		table := &tables[min(max(level>>6, 0), Contexts-1)]
+		unit := width >> precision
+		width = unit * uint64(table[1])
+		if code >= width {
+			symbol, from := uint(0), uint64(0)
+			for code >= width && table[(symbol+1)%tableSize] < certain {
+				symbol++
+				from, width = width, unit*uint64(table[(symbol+1)%tableSize])
+			}
+			code -= from
+			width -= from
+			symbols[lane] = uint8(symbol)
+			others |= 1 << lane
+		}
+		if width < 1<<32 {
+			code = code<<32 | uint64(d.word())
+			width <<= 32
+		}
+	}
+	d.code, d.width = code, width
+	return others
 }

@@ -179,3 +179,6 @@ func (c *Code) Transmit(coder Coder, tables *Tables) bool {
 	}
 	return true
 }
+
+// Symbols returns the size of the alphabet in use.
+func (c *Code) Symbols() int { return c.size }

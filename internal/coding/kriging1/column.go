@@ -1,44 +1,45 @@
-package kriging
+package kriging1
 
 import (
 	"math"
+	"meshz/internal/coding/route"
 
 	"meshz/internal/coding/entropy"
 	"meshz/internal/support/memory"
 )
 
 // column is the layers of the point being coded. Its methods are the twin of the assembly loops,
-// which depend on this layout. See docs/stream.md, "Values".
+// which depend on this layout. See docs/stream1.md, "Values".
 type column struct {
 	state, activity, scale []float32 // the point's rows
 	values, lagged         []float32 // the estimates so far, and the same shifted by the lag
-	factors                [][Terms]float32
-	positions              []float64 // positions: the originals going in to an encoder, the decoded ones coming out
+	factors                [][terms]float32
+	positions              []float64 // as decoded
 	pulls                  [entropy.Contexts]float32
 }
 
-func (c *column) start(f frame, m *Model, scale []float32) {
+func (c *column) start(f frame, m *model, scale []float32) {
 	c.scale = scale
 	c.positions = memory.Resize(c.positions, f.layers)
 	c.lagged = memory.Resize(c.lagged, f.lag+f.layers)
 	c.factors = memory.Resize(c.factors, f.layers)
 	c.values = c.lagged[f.lag:]
 	clear(c.lagged)
-	for l, units := range m.LayerTerms {
+	for l, units := range m.layerTerms {
 		for t, unit := range units {
-			c.factors[l][t] = float32(unit) / TermUnit
+			c.factors[l][t] = float32(unit) / termUnit
 		}
 	}
 	for context := range c.pulls {
 		least := math.Float32frombits(math.Float32bits(2) + uint32(context)<<22)
-		c.pulls[context] = pulls[m.Pull] / (1 + float32(least*(0.25/scaleUnit)))
+		c.pulls[context] = pulls[m.pull] / (1 + float32(least*(0.25/scaleUnit)))
 	}
 }
 
 // earlier returns the values that the layer terms multiply, which are zero before the first layer.
-func (c *column) earlier(l int) [Terms]float32 {
+func (c *column) earlier(l int) [terms]float32 {
 	at := l + len(c.lagged) - len(c.values)
-	return [Terms]float32{c.lagged[at-1], c.lagged[at-2], c.lagged[l]}
+	return [terms]float32{c.lagged[at-1], c.lagged[at-2], c.lagged[l]}
 }
 
 // predict adds to the neighbours' prediction what the layers before carry over.
@@ -56,7 +57,7 @@ func (c *column) settle(l int, x float32, context uint32, code int64) {
 	c.positions[l], c.activity[l] = float64(x), 0
 	if code != 0 {
 		change := float32(code) - c.pulls[context]
-		size := abs(float32(code))
+		size := route.Abs(float32(code))
 		if code < 0 {
 			change = float32(code) + c.pulls[context]
 		}

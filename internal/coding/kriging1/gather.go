@@ -1,6 +1,10 @@
-package kriging
+package kriging1
 
-import "math"
+import (
+	"math"
+
+	"meshz/internal/coding/route"
+)
 
 // rows is what the points visited so far have left for later ones, one row of layers for each point.
 // Each slice has a vector to spare at its end. The assembly depends on this layout.
@@ -19,11 +23,11 @@ type rows struct {
 const scaleUnit = 512
 
 // gatherGo is the twin of the assembly kernel. It fills a row with what the neighbours suggest for it.
-// See docs/stream.md, "Values".
+// See docs/stream1.md, "Values".
 //
 // Where the neighbours' codes are small, their values are mostly quantization noise, which the smooth
 // weights average out and the sharp ones would amplify.
-func gatherGo(r *rows, row int, from *[neighbours]uint16, sharp, smooth *weights) {
+func gatherGo(r *rows, row int, from *[neighbours]uint16, sharp, smooth *route.Weights) {
 	lane := row % lanes
 	for l := range r.layers {
 		// Sums run over odd and even neighbours apart, which halves the chain of additions.
@@ -48,7 +52,7 @@ func gatherGo(r *rows, row int, from *[neighbours]uint16, sharp, smooth *weights
 			centre = r.hi
 		}
 		for k, value := range values[:near] {
-			scatters[k%2] += float32(sharp[neighbours+k][lane] * abs(value-centre))
+			scatters[k%2] += float32(sharp[neighbours+k][lane] * route.Abs(value-centre))
 		}
 		mean := float32(math.Sqrt(float64((busy + 0x1p-6) * (scatters[0] + scatters[1] + 0x1p-6))))
 		r.state[row*r.stride+l] = centre

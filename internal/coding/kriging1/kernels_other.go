@@ -1,17 +1,9 @@
 //go:build !amd64 || purego
 
-package kriging
+package kriging1
 
 import "meshz/internal/coding/entropy"
 
-func solve(out *weights, in *offsets, how weighting) { solveGo(out, in, how) }
-
-func (r *route) offsets(out *offsets, start int) { r.offsetsGo(out, start) }
-
-func gather(r *rows, row int, from *[neighbours]uint16, sharp, smooth *weights) {
-	gatherGo(r, row, from, sharp, smooth)
-}
-
-func encodeRun(*column, int, []entropy.Token, []miss) (coded, missed int) { return 0, 0 }
+var gather = gatherGo
 
 func decodeRun(*column, int, *entropy.Tables, *entropy.Decoder, *entropy.BitReader) int { return 0 }

@@ -1,29 +1,30 @@
-package kriging
+package kriging1
 
-import "meshz/internal/coding/entropy"
-
-// See docs/stream.md, "Body".
-const (
-	// Terms is how many earlier layers predict each one.
-	Terms = 3
-	// TermUnit is how many of a layer term's units make one.
-	TermUnit = 32
-	leastLag = 3
+import (
+	"meshz/internal/coding/entropy"
+	"meshz/internal/coding/route"
 )
 
-// Model is the encoder's choice of how to predict one field. The small numbers index the tables below.
-type Model struct {
-	Order         Order
-	Sharp, Smooth Variogram
-	Calm          uint8
-	Spread        uint8
-	Pull          uint8
-	// ZeroIsValue is 1 where zeros continue the field, and 0 where they mark its absence.
-	ZeroIsValue uint8
-	// Cycle is how far back the third layer term looks, such as one step's levels.
-	Cycle int
-	// LayerTerms has, for each layer, the shares of earlier layers' residuals to add.
-	LayerTerms [][Terms]int8
+// See docs/stream1.md, "Body".
+const (
+	terms    = 3  // earlier layers that predict each one
+	termUnit = 32 // of a layer term's units make one
+	leastLag = 3
+
+	neighbours, near, lanes = route.Neighbours, route.Near, route.Lanes
+)
+
+// model is the encoder's choice of how to predict one field. The small numbers index the tables below.
+type model struct {
+	order              uint8
+	sharp, smooth      route.Weighting
+	calm, spread, pull uint8
+	// zeroIsValue is 1 where zeros continue the field, and 0 where they mark its absence.
+	zeroIsValue uint8
+	// lag is how far back the third layer term looks.
+	lag int
+	// layerTerms has, for each layer, the shares of earlier layers' residuals to add.
+	layerTerms [][terms]int8
 }
 
 var (
@@ -32,77 +33,30 @@ var (
 	pulls   = [...]float32{0, 0.125, 0.25, 0.375, 0.5}
 )
 
-// Usual suits a smooth field at a moderate bound. A plan keeps its weights from the first time that they are solved.
-var Usual = Model{Sharp: Variogram{2, 1}, Smooth: Variogram{0, 4}, Calm: 2, Spread: 3, Pull: 2}
-
-func (m *Model) sharpWeights() weighting  { return weighting{m.Sharp, neighbours} }
-func (m *Model) smoothWeights() weighting { return weighting{m.Smooth, near} }
-
-// Knob is a setting of a model, with the number of values that it can take.
-type Knob struct {
-	Setting *uint8
-	Values  int
-}
-
-// Knobs lists the settings in the order of the stream.
-func (m *Model) Knobs() []Knob {
-	return []Knob{
-		{(*uint8)(&m.Order), int(Orders)},
-		{&m.ZeroIsValue, 2},
-		{&m.Sharp.Smoothness, len(smoothnesses)},
-		{&m.Sharp.Nugget, len(nuggets)},
-		{&m.Smooth.Smoothness, len(smoothnesses)},
-		{&m.Smooth.Nugget, len(nuggets)},
-		{&m.Calm, len(calms)},
-		{&m.Pull, len(pulls)},
-		{&m.Spread, len(spreads)},
-	}
-}
-
-// lagOf returns how far back the third term looks among some layers.
-func lagOf(cycle, layers int) int {
-	if cycle < leastLag || cycle >= layers {
-		return leastLag
-	}
-	return cycle
-}
-
-// transmit writes or reads the model, and reports whether it is valid.
-func (m *Model) transmit(c entropy.Coder) bool {
-	if layers := len(m.LayerTerms); layers > leastLag {
-		m.Cycle = leastLag + new(entropy.Integers).Count(c, lagOf(m.Cycle, layers)-leastLag)
-	}
-	for _, k := range m.Knobs() {
-		if !k.transmit(c) {
-			return false
+func readModel(in *entropy.Decoder, layers int) (m *model, valid bool) {
+	m = &model{lag: leastLag, layerTerms: make([][terms]int8, layers)}
+	if layers > leastLag {
+		if lag := leastLag + new(entropy.Integers).Count(in, 0); lag < layers {
+			m.lag = lag
 		}
 	}
-	m.transmitTerms(c)
-	return true
-}
-
-func (k Knob) transmit(c entropy.Coder) (valid bool) {
-	var value uint8
-	for bit := uint8(1); int(bit) < k.Values; bit *= 2 {
-		if entropy.Even(c, *k.Setting&bit != 0) {
-			value |= bit
-		}
+	valid = true
+	setting := func(choices int) uint8 {
+		value := entropy.Index(in, 0, choices)
+		valid = valid && int(value) < choices
+		return value
 	}
-	*k.Setting = value
-	return int(value) < k.Values
-}
-
-func (m *Model) transmitTerms(c entropy.Coder) {
-	var changed entropy.Odds
-	var steps [Terms]entropy.Integers
-	for l := 1; l < len(m.LayerTerms); l++ {
-		now, before := &m.LayerTerms[l], m.LayerTerms[l-1]
-		if !c.Bit(&changed, *now != before) {
-			*now = before
-			continue
-		}
-		for t := range now {
-			now[t] = before[t] + int8(steps[t].Signed(c, int(now[t]-before[t])))
-		}
+	weighting := func(nearOnly bool) route.Weighting {
+		smoothness, nugget := setting(route.Smoothnesses), setting(route.Nuggets)
+		return route.Weighting{Smoothness: smoothness, Nugget: nugget, Stretch: route.Unstretched, NearOnly: nearOnly}
 	}
+	m.order = setting(2)
+	m.zeroIsValue = setting(2)
+	m.sharp = weighting(false)
+	m.smooth = weighting(true)
+	m.calm = setting(len(calms))
+	m.pull = setting(len(pulls))
+	m.spread = setting(len(spreads))
+	entropy.Triples(in, m.layerTerms)
+	return m, valid
 }

@@ -1,7 +1,7 @@
-package kriging
+package kriging1
 
 import (
-	"math"
+	"meshz/internal/coding/route"
 	"slices"
 	"sync"
 
@@ -18,54 +18,47 @@ type frame struct {
 	lo, hi, zero float32
 }
 
-func frameOf[T wire.Float](f *quantize.Field[T], cycle int) frame {
+func frameOf[T wire.Float](f *quantize.Field[T], lag int) frame {
 	lo, hi := f.Scale.Span()
-	return frame{f.Layers(), lagOf(cycle, f.Layers()), float32(lo), float32(hi), float32(f.Scale.Zero())}
+	return frame{f.Layers(), lag, float32(lo), float32(hi), float32(f.Scale.Zero())}
 }
 
-// walker goes along a route, and holds all that the encoder and the decoder must do alike.
+// walker goes along a route.
 type walker struct {
 	frame
 	rows          rows
-	route         *route
-	model         *Model
-	sharp, smooth weightSource
-	batch         batch
+	route         *route.Route
+	model         *model
+	sharp, smooth route.Solver
 	column        column
-	misses        []miss
-
-	// Scratch space for a tile.
-	classes   []quantize.Class
-	tokens    []entropy.Token
-	histogram entropy.Histogram
-	tables    entropy.Tables
+	classes       []quantize.Class
+	tables        entropy.Tables
 }
 
 var walkers = sync.Pool{New: func() any { return new(walker) }}
 
 func (w *walker) release() {
 	w.route = nil
-	w.sharp = weightSource{}
-	w.smooth = weightSource{} // or the pool would keep the plan alive
+	w.sharp, w.smooth = route.Solver{}, route.Solver{} // or the pool would keep the plan alive
 	walkers.Put(w)
 }
 
 // newWalker prepares a walk, in the memory of an earlier one. Release it afterwards.
-func newWalker(r *route, f frame, m *Model) *walker {
+func newWalker(r *route.Route, f frame, m *model) *walker {
 	w, _ := walkers.Get().(*walker)
 	w.frame, w.route, w.model = f, r, m
 	stride := f.layers
 	if stride > 2*lanes {
 		stride = (stride + lanes - 1) &^ (lanes - 1) // so that no load straddles two cache lines
 	}
-	size := len(r.points)*stride + lanes
+	size := len(r.Points)*stride + lanes
 	w.rows = rows{
 		state: memory.Resize(w.rows.state, size), activity: memory.Resize(w.rows.activity, size),
 		scale: memory.Resize(w.rows.scale, f.layers+lanes), layers: f.layers, stride: stride,
-		lo: f.lo, hi: f.hi, spread: spreads[m.Spread] * scaleUnit, calm: calms[m.Calm],
+		lo: f.lo, hi: f.hi, spread: spreads[m.spread] * scaleUnit, calm: calms[m.calm],
 	}
 	// With layer terms, the state is what those leave unexplained, which has a wider range.
-	if slices.ContainsFunc(m.LayerTerms, func(t [Terms]int8) bool { return t != [Terms]int8{} }) {
+	if slices.ContainsFunc(m.layerTerms, func(t [terms]int8) bool { return t != [terms]int8{} }) {
 		reach := 4 * max(-f.lo, f.hi)
 		w.rows.lo, w.rows.hi = -reach, reach
 	}
@@ -73,16 +66,14 @@ func newWalker(r *route, f frame, m *Model) *walker {
 		w.rows.state[l], w.rows.activity[l] = 0, 16 // the first point is its own neighbour
 	}
 	w.column.start(f, m, w.rows.scale)
-	w.misses = memory.Resize(w.misses, f.layers)
-	w.batch = batch{}
-	w.sharp.start(r, m.sharpWeights())
-	w.smooth.start(r, m.smoothWeights())
+	w.sharp.Start(r, m.sharp)
+	w.smooth.Start(r, m.smooth)
 	return w
 }
 
 // enter fills the rows of the point at a place on the route with its neighbours' predictions, and returns its column.
 func (w *walker) enter(place int) *column {
-	gather(&w.rows, place, &w.route.neighbours[place], w.sharp.at(place, &w.batch), w.smooth.at(place, &w.batch))
+	gather(&w.rows, place, &w.route.Neighbours[place], w.sharp.At(place), w.smooth.At(place))
 	c := &w.column
 	from := place * w.rows.stride
 	to := place*w.rows.stride + w.layers
@@ -102,7 +93,7 @@ func (w *walker) extent(classes []quantize.Class) (plain, depth int) {
 }
 
 func (w *walker) standsAsZero(class quantize.Class) bool {
-	return class == quantize.Zero && w.model.ZeroIsValue == 1
+	return class == quantize.Zero && w.model.zeroIsValue == 1
 }
 
 // pass goes over a hole, which stands in as zero or as its own prediction.
@@ -118,41 +109,7 @@ func (w *walker) pass(l int, class quantize.Class) {
 	c.values[l] = min(x, w.hi)
 }
 
-// miss is a code other than zero. The assembly depends on this layout.
-type miss struct{ index, code int64 }
-
-// encodeColumn codes the point at a place, and replaces the positions in its column with the decoded ones.
-func (w *walker) encodeColumn(place int, classes []quantize.Class, raw *entropy.BitWriter) {
-	c := w.enter(place)
-	plain, depth := w.extent(classes)
-	n := len(w.tokens)
-	tokens := w.tokens[n : n+depth]
-	coded, missed := encodeRun(c, plain, tokens, w.misses)
-	for l := coded; l < depth; l++ {
-		if classes[l] >= quantize.Verbatim {
-			w.pass(l, classes[l])
-			continue
-		}
-		x, context := c.predict(l), c.context(l)
-		code := int64(math.RoundToEven(c.positions[l] - float64(x)))
-		if code != 0 {
-			w.misses[missed] = miss{int64(coded), code}
-			missed++
-		}
-		c.settle(l, x, context, code)
-		tokens[coded] = entropy.NewToken(context)
-		coded++
-	}
-	for _, m := range w.misses[:missed] {
-		magnitude := uint64(max(m.code, -m.code))
-		symbol, extra := entropy.Split(magnitude)
-		tokens[m.index] += entropy.Token(symbol)
-		raw.Write(magnitude&(1<<(extra&63)-1)<<1|uint64(m.code)>>63, extra+1)
-	}
-	w.tokens = w.tokens[:n+coded]
-}
-
-// decodeColumn mirrors encodeColumn.
+// decodeColumn leaves the positions of the point at a place in its column.
 func (w *walker) decodeColumn(place int, classes []quantize.Class, in *entropy.Decoder, raw *entropy.BitReader) {
 	c := w.enter(place)
 	plain, depth := w.extent(classes)

@@ -1,8 +1,9 @@
-package kriging
+package mask
 
 import (
 	"bytes"
 	"math/bits"
+	"meshz/internal/coding/route"
 	"slices"
 
 	"meshz/internal/coding/entropy"
@@ -12,19 +13,19 @@ import (
 type floorModel [3]struct {
 	mixer     entropy.Mixer
 	byWeights [17][2]entropy.Odds
-	byCounts  [neighbours + 1][4]entropy.Odds
+	byCounts  [route.Neighbours + 1][4]entropy.Odds
 	byLevel   [128]entropy.Odds
 }
 
 // floor codes each depth as steps down or up from what its neighbours suggest. See docs/stream.md, "Mask".
-func (m *mask) floor(coder entropy.Coder) {
+func (m *Mask) floor(coder entropy.Coder) {
 	var model floorModel
-	for place, actual := range m.depths {
-		var around [neighbours]int
-		for k, other := range &m.route.neighbours[place] {
+	for place, actual := range m.Depths {
+		var around [route.Neighbours]int
+		for k, other := range &m.route.Neighbours[place] {
 			around[k] = m.layers
 			if place > 0 {
-				around[k] = int(m.depths[other])
+				around[k] = int(m.Depths[other])
 			}
 		}
 		start := max(min(around[0], around[1]), min(max(around[0], around[1]), around[2]))
@@ -53,13 +54,12 @@ func (m *mask) floor(coder entropy.Coder) {
 				depth--
 			}
 		}
-		m.depths[place] = uint16(depth)
+		m.Depths[place] = uint16(depth)
 	}
 }
 
 // codedFloor is a floor with its stream. Most fields on a mesh share one, so a route remembers the last few.
 type codedFloor struct {
-	layers  int
 	depths  []uint16
 	stream  []byte
 	encoded bool // here, so that the stream is known to be the one an encoder writes
@@ -67,26 +67,30 @@ type codedFloor struct {
 
 const floorsRemembered = 4
 
-func (m *mask) recall(matches func(codedFloor) bool) (codedFloor, bool) {
-	m.route.mutex.Lock()
-	defer m.route.mutex.Unlock()
-	for _, floor := range m.route.floors {
-		if floor.layers == m.layers && matches(floor) {
+// remembered is the floors of a route with some number of layers, the latest first.
+func (m *Mask) remembered() []codedFloor {
+	known, _ := m.route.Memo.Load(m.layers)
+	floors, _ := known.([]codedFloor)
+	return floors
+}
+
+func (m *Mask) recall(matches func(codedFloor) bool) (codedFloor, bool) {
+	for _, floor := range m.remembered() {
+		if matches(floor) {
 			return floor, true
 		}
 	}
 	return codedFloor{}, false
 }
 
-func (m *mask) remember(stream []byte, encoded bool) {
-	m.route.mutex.Lock()
-	defer m.route.mutex.Unlock()
-	older := m.route.floors[:min(len(m.route.floors), floorsRemembered-1)]
-	m.route.floors = append([]codedFloor{{m.layers, m.depths, stream, encoded}}, older...)
+func (m *Mask) remember(stream []byte, encoded bool) {
+	older := m.remembered()
+	older = older[:min(len(older), floorsRemembered-1)]
+	m.route.Memo.Store(m.layers, append([]codedFloor{{m.Depths, stream, encoded}}, older...))
 }
 
-func (m *mask) encodeFloor() []byte {
-	if known, ok := m.recall(func(f codedFloor) bool { return f.encoded && slices.Equal(f.depths, m.depths) }); ok {
+func (m *Mask) encodeFloor() []byte {
+	if known, ok := m.recall(func(f codedFloor) bool { return f.encoded && slices.Equal(f.depths, m.Depths) }); ok {
 		return known.stream
 	}
 	coder := entropy.NewEncoder()
@@ -96,9 +100,9 @@ func (m *mask) encodeFloor() []byte {
 	return stream
 }
 
-func (m *mask) decodeFloor(stream []byte) {
+func (m *Mask) decodeFloor(stream []byte) {
 	if known, ok := m.recall(func(f codedFloor) bool { return bytes.Equal(f.stream, stream) }); ok {
-		m.depths = known.depths
+		m.Depths = known.depths
 		return
 	}
 	m.floor(entropy.NewDecoder(stream))

@@ -1,55 +1,60 @@
-package kriging
+// Package mask codes the class of every value in a tile.
+//
+// A sea floor is one number for each column, so the run of one class that ends a column is coded as its depth.
+// Whatever lies above that is coded value by value. See docs/stream.md, "Mask".
+package mask
 
 import (
 	"bytes"
 	"math/bits"
+	"meshz/internal/coding/route"
 
 	"meshz/internal/coding/entropy"
 	"meshz/internal/coding/quantize"
 )
 
-// mask codes the class of every value in a tile. One description serves both directions:
+// Mask is the classes of a tile. One description serves both directions:
 // an encoder's classes are read and rewritten, and a decoder's start as Plain and are filled in.
-//
-// A sea floor is one number for each column, so the run of one class that ends a column is coded as its depth.
-// Whatever lies above that is coded value by value. See docs/stream.md, "Mask".
-type mask struct {
-	route   *route
+type Mask struct {
+	// Depths has, for each place, where the run that ends its column starts.
+	Depths []uint16
+
+	route   *route.Route
 	layers  int
 	lag     int
 	classes []quantize.Class
-	depths  []uint16
-	weights weightSource
-	batch   batch
+	weights route.Solver
 }
 
-// maskWeights gives the weights with which the neighbours' classes are interpolated.
-var maskWeights = weighting{Variogram{Smoothness: 1, Nugget: 3}, neighbours}
+// weighting is how the neighbours' classes are interpolated.
+var weighting = route.Weighting{Smoothness: 1, Nugget: 3, Stretch: route.Unstretched}
 
 // sixteenths interpolates a yes or no from a point's neighbours, given as one bit for each, to a number from 0 to 16.
-func (m *mask) sixteenths(place int, pattern uint) int {
-	solved := m.weights.at(place, &m.batch)
+func (m *Mask) sixteenths(place int, pattern uint) int {
+	solved := m.weights.At(place)
 	sum := float32(0)
 	for ; pattern != 0; pattern &= pattern - 1 {
-		sum += solved[bits.TrailingZeros(pattern)][place%lanes]
+		sum += solved[bits.TrailingZeros(pattern)][place%route.Lanes]
 	}
 	return min(max(int(float32(sum*14)+1.5), 0), 16)
 }
 
-const unanimous = 1<<neighbours - 1
+const unanimous = 1<<route.Neighbours - 1
 
-func (m *mask) column(place int) []quantize.Class {
+func (m *Mask) column(place int) []quantize.Class {
 	return m.classes[place*m.layers : (place+1)*m.layers]
 }
 
-func newMask(r *route, f frame, classes []quantize.Class) *mask {
-	m := &mask{route: r, layers: f.layers, lag: f.lag, classes: classes, depths: make([]uint16, len(r.points))}
-	m.weights.start(r, maskWeights)
+// New takes the classes of each place's layers. Layers that are lag apart are alike.
+func New(r *route.Route, layers, lag int, classes []quantize.Class) *Mask {
+	m := &Mask{Depths: make([]uint16, len(r.Points)), route: r, layers: layers, lag: lag}
+	m.classes = classes[:len(r.Points)*layers]
+	m.weights.Start(r, weighting)
 	return m
 }
 
-// encode writes the mask, but for the depths, which it returns as a stream of their own.
-func (m *mask) encode(coder *entropy.Encoder) (floor []byte) {
+// Encode writes the mask, but for the depths, which it returns as a stream of their own.
+func (m *Mask) Encode(coder *entropy.Encoder) (floor []byte) {
 	tail, scattered := m.survey()
 	m.header(coder, tail, scattered)
 	if tail != quantize.Plain {
@@ -61,13 +66,13 @@ func (m *mask) encode(coder *entropy.Encoder) (floor []byte) {
 	return floor
 }
 
-// decode mirrors encode.
-func (m *mask) decode(coder *entropy.Decoder, floor []byte) {
+// Decode mirrors Encode.
+func (m *Mask) Decode(coder *entropy.Decoder, floor []byte) {
 	tail, scattered := m.header(coder, quantize.Plain, false)
 	if tail != quantize.Plain {
 		m.decodeFloor(floor)
 		tails := bytes.Repeat([]byte{tail}, m.layers)
-		for place, depth := range m.depths {
+		for place, depth := range m.Depths {
 			copy(m.column(place)[depth:], tails)
 		}
 	}
@@ -77,20 +82,24 @@ func (m *mask) decode(coder *entropy.Decoder, floor []byte) {
 }
 
 // header transmits the class that ends columns, or Plain for none, and whether anything is marked above it.
-func (m *mask) header(coder entropy.Coder, tail quantize.Class, scattered bool) (quantize.Class, bool) {
+func (m *Mask) header(coder entropy.Coder, tail quantize.Class, scattered bool) (quantize.Class, bool) {
 	tail = quantize.Class(new(entropy.Integers).Count(coder, int(tail)) % quantize.Classes)
 	if tail == quantize.Plain {
-		for place := range m.depths {
-			m.depths[place] = uint16(m.layers)
+		for place := range m.Depths {
+			m.Depths[place] = uint16(m.layers)
 		}
 	}
 	return tail, entropy.Even(coder, scattered)
 }
 
 // survey picks the class that ends columns, if that is worth while, and measures the depths above it.
-func (m *mask) survey() (tail quantize.Class, scattered bool) {
+func (m *Mask) survey() (tail quantize.Class, scattered bool) {
+	marked := len(m.classes) - plain(m.classes)
+	if marked == 0 {
+		return quantize.Plain, false
+	}
 	var last [quantize.Classes]int
-	for place := range m.depths {
+	for place := range m.Depths {
 		last[m.column(place)[m.layers-1]]++
 	}
 	last[quantize.Plain], last[quantize.Negative] = 0, 0
@@ -100,15 +109,14 @@ func (m *mask) survey() (tail quantize.Class, scattered bool) {
 		}
 	}
 	inTails := 0
-	for place := range m.depths {
+	for place := range m.Depths {
 		column, depth := m.column(place), m.layers
 		if tail != quantize.Plain && column[depth-1] == tail {
 			depth = quantize.LastRun(column)
 		}
-		m.depths[place] = uint16(depth)
+		m.Depths[place] = uint16(depth)
 		inTails += m.layers - depth
 	}
-	marked := len(m.classes) - plain(m.classes)
 	if inTails < marked/2 {
 		return quantize.Plain, true
 	}

@@ -1,9 +1,10 @@
-package kriging
+package mask
 
 import (
 	"cmp"
 	"encoding/binary"
 	"math/bits"
+	"meshz/internal/coding/route"
 
 	"meshz/internal/coding/entropy"
 	"meshz/internal/coding/quantize"
@@ -11,11 +12,11 @@ import (
 
 // scatterModel holds the odds that a value is marked, which means not Plain. History is what the layers before say.
 type scatterModel struct {
-	busy      [neighbours + 1]entropy.Odds
+	busy      [route.Neighbours + 1]entropy.Odds
 	agreed    [histories][2]entropy.Odds
 	mixer     entropy.Mixer
 	byWeights [histories][17]entropy.Odds
-	byCounts  [histories][neighbours + 1][3]entropy.Odds
+	byCounts  [histories][route.Neighbours + 1][3]entropy.Odds
 	byNearest [histories][64]entropy.Odds
 	sameClass [2]entropy.Odds
 	classes   entropy.Integers
@@ -26,14 +27,14 @@ const histories = 6
 
 // scatter codes the classes above the floor. A column with nothing marked costs one decision.
 // See docs/stream.md, "Mask".
-func (m *mask) scatter(coder entropy.Coder) {
+func (m *Mask) scatter(coder entropy.Coder) {
 	model := &scatterModel{recent: quantize.Zero}
-	busy := make([]uint8, len(m.depths))
-	for place, depth := range m.depths {
+	busy := make([]uint8, len(m.Depths))
+	for place, depth := range m.Depths {
 		column := m.column(place)[:depth]
 		if m.layers > 2 && depth > 0 {
 			count := uint8(0)
-			for _, other := range &m.route.neighbours[place] {
+			for _, other := range &m.route.Neighbours[place] {
 				count += busy[other]
 			}
 			if !coder.Bit(&model.busy[count], plain(column) < len(column)) {
@@ -45,8 +46,8 @@ func (m *mask) scatter(coder entropy.Coder) {
 	}
 }
 
-func (m *mask) scatterColumn(coder entropy.Coder, model *scatterModel, place int, column []quantize.Class) {
-	around, before := &m.route.neighbours[place], 0
+func (m *Mask) scatterColumn(coder entropy.Coder, model *scatterModel, place int, column []quantize.Class) {
+	around, before := &m.route.Neighbours[place], 0
 	var low, high uint64
 	for l, class := range column {
 		if l%8 == 0 && place > 0 {
@@ -87,7 +88,7 @@ func (m *mask) scatterColumn(coder entropy.Coder, model *scatterModel, place int
 }
 
 // marks returns a byte for each of eight layers, with a bit for each of some places that is marked there.
-func (m *mask) marks(places []uint16, first int) (marks uint64) {
+func (m *Mask) marks(places []uint16, first int) (marks uint64) {
 	const ones = 0x0101010101010101
 	for k, place := range places {
 		classes := m.classes[int(place)*m.layers+first:]

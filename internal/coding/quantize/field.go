@@ -10,9 +10,13 @@ import (
 type Field[T wire.Float] struct {
 	Values               []T
 	Outer, Points, Inner int
-	Scale                *Scale[T]
+	// A stream of version 1 has a Scale, and one of version 2 has Scales.
+	Scale  *Scale[T]
+	Scales *Scales[T]
 	// Sum is where an encoder adds up the wire.Sum of the values that it will decode to.
 	Sum atomic.Uint64
+	// Restored, if not nil, is where an encoder of version 2 puts those values.
+	Restored []T
 }
 
 // Layers returns the number of values at each point.
@@ -23,34 +27,80 @@ func (f *Field[T]) Index(point, layer int) int {
 	return (layer/f.Inner*f.Points+point)*f.Inner + layer%f.Inner
 }
 
-// column returns a point's layers: in place where they are contiguous, else gathered in scratch.
-func (f *Field[T]) column(point int, scratch []T) []T {
-	if f.Outer == 1 {
-		return f.Values[point*f.Inner : (point+1)*f.Inner]
-	}
-	for o, l := point*f.Inner, 0; l < len(scratch); o += (f.Points - 1) * f.Inner {
-		for range f.Inner {
-			scratch[l] = f.Values[o]
-			o, l = o+1, l+1
-		}
-	}
-	return scratch
-}
+// shortRun is the most values that are quicker to move one by one.
+const shortRun = 4
 
-func (f *Field[T]) setColumn(point int, column []T) {
-	if f.Outer == 1 {
-		copy(f.Values[point*f.Inner:], column)
-		return
-	}
-	for o, l := point*f.Inner, 0; l < len(column); o += (f.Points - 1) * f.Inner {
-		for range f.Inner {
-			f.Values[o] = column[l]
-			o, l = o+1, l+1
+// gather copies the layers of some points, one column after another.
+func (f *Field[T]) gather(points []int32, columns []T) {
+	inner, layers := f.Inner, f.Layers()
+	for outer := range f.Outer {
+		from, to := f.Values[outer*f.Points*inner:], columns[outer*inner:]
+		if inner > shortRun {
+			for i, point := range points {
+				copy(to[i*layers:][:inner], from[int(point)*inner:])
+			}
+			continue
+		}
+		for l := range inner {
+			for i, point := range points {
+				to[i*layers+l] = from[int(point)*inner+l]
+			}
 		}
 	}
 }
 
-// Prefetch asks the processor for the memory of a point, which a walk in spatial order cannot be expected to guess.
-func (f *Field[T]) Prefetch(point int32) {
-	prefetch(wire.Bytes(f.Values[int(point)*f.Inner:][:min(f.Inner, 128)]))
+// scatter is the inverse of gather, into an array like the field's.
+func (f *Field[T]) scatter(points []int32, columns, values []T) {
+	inner, layers := f.Inner, f.Layers()
+	for outer := range f.Outer {
+		to, from := values[outer*f.Points*inner:], columns[outer*inner:]
+		if inner > shortRun {
+			for i, point := range points {
+				copy(to[int(point)*inner:][:inner], from[i*layers:])
+			}
+			continue
+		}
+		for l := range inner {
+			for i, point := range points {
+				to[int(point)*inner+l] = from[i*layers+l]
+			}
+		}
+	}
+}
+
+// Prefetch asks the processor for the memory of some points, which a walk in spatial order cannot be expected to guess.
+func (f *Field[T]) Prefetch(points []int32) {
+	for i := 0; i < len(points) && f.Inner > shortRun; i++ {
+		prefetch(wire.Bytes(f.Values[int(points[i])*f.Inner:][:min(f.Inner, 128)]))
+	}
+}
+
+// Uniform returns the special value that some points have in every layer, if there is one.
+func (f *Field[T]) Uniform(points []int32) (value T, ok bool) {
+	value = f.Values[int(points[0])*f.Inner]
+	if f.Scales.fills.Ordinary(value) {
+		return value, false
+	}
+	for outer := range f.Outer {
+		for _, point := range points {
+			for _, x := range f.Values[(outer*f.Points+int(point))*f.Inner:][:f.Inner] {
+				if wire.Bits(x) != wire.Bits(value) {
+					return value, false
+				}
+			}
+		}
+	}
+	return value, true
+}
+
+// Fill gives some points one value in every layer, in an array like the field's.
+func (f *Field[T]) Fill(points []int32, value T, values []T) {
+	for outer := range f.Outer {
+		for _, point := range points {
+			column := values[(outer*f.Points+int(point))*f.Inner:][:f.Inner]
+			for l := range column {
+				column[l] = value
+			}
+		}
+	}
 }

@@ -10,10 +10,10 @@ import (
 // Each kernel takes the routine values at the start of a slice and returns how many those were.
 // The Go loop that follows it gives the same results for any value, so it is the kernel's twin too.
 type linear struct {
-	origin, pitch, inverse float64
-	min, max, bound        float64
-	fills                  [2]float64
-	usable                 bool
+	origin, pitch   float64
+	min, max, bound float64
+	fills           [2]float64
+	usable          bool
 }
 
 // skipping prepares the kernel that passes over special values, and over those within an extent.
@@ -27,16 +27,7 @@ func (f *Fills[T]) skipping(extent Extent) linear {
 }
 
 func (s *Scale[T]) linear() linear {
-	l := linear{origin: s.origin, pitch: s.pitch, inverse: 1 / s.pitch, min: s.min, max: s.max, bound: s.bound}
-	var inRange []float64
-	for _, fill := range s.fills.values {
-		if s.Covers(fill) {
-			inRange = append(inRange, float64(fill))
-		}
-	}
-	allFit := copy(l.fills[:], inRange) == len(inRange)
-	l.usable = allFit && !s.logarithmic && (s.max-s.min)*l.inverse < Reach/2
-	return l
+	return linear{origin: s.origin, pitch: s.pitch, min: s.min, max: s.max, usable: !s.logarithmic}
 }
 
 // PlainRun returns how many classes at the start are Plain.

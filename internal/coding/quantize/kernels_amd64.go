@@ -5,55 +5,55 @@ package quantize
 import (
 	"unsafe"
 
-	"golang.org/x/sys/cpu"
-
+	"meshz/internal/coding/ieee"
 	"meshz/internal/coding/wire"
 )
 
-//go:noescape
-func toPositions32AVX2(l *linear, n int, values, positions unsafe.Pointer) int
+type pointer = unsafe.Pointer
 
 //go:noescape
-func toValues32AVX2(l *linear, n int, values, positions unsafe.Pointer) int
+func toValues32AVX2(l *linear, n int, values, positions pointer) int
 
 //go:noescape
-func accept32AVX2(l *linear, n int, values, restored unsafe.Pointer) int
+func toValues64AVX2(l *linear, n int, values, positions pointer) int
 
 //go:noescape
-func inside32AVX2(l *linear, n int, values unsafe.Pointer) int
+func inside32AVX2(l *linear, n int, values pointer) int
 
 //go:noescape
-func toPositions64AVX2(l *linear, n int, values, positions unsafe.Pointer) int
+func inside64AVX2(l *linear, n int, values pointer) int
 
 //go:noescape
-func toValues64AVX2(l *linear, n int, values, positions unsafe.Pointer) int
+func place32AVX2(n int, limits, rulers, classes, values, positions pointer) bool
 
 //go:noescape
-func accept64AVX2(l *linear, n int, values, restored unsafe.Pointer) int
+func place64AVX2(n int, limits, rulers, classes, values, positions pointer) bool
 
 //go:noescape
-func inside64AVX2(l *linear, n int, values unsafe.Pointer) int
+func restore32AVX2(n int, limits, rulers, classes, values, positions pointer) bool
+
+//go:noescape
+func restore64AVX2(n int, limits, rulers, classes, values, positions pointer) bool
+
+//go:noescape
+func accept32AVX2(n int, limits, rulers, classes, values, restored pointer) bool
+
+//go:noescape
+func accept64AVX2(n int, limits, rulers, classes, values, restored pointer) bool
+
+//go:noescape
+func sumAVX2(vectors int, words *byte, totals *[4]uint64)
 
 //go:noescape
 func prefetch(memory []byte)
 
-func vectorized(l *linear, n int) bool { return n >= 4 && l.usable && cpu.X86.HasAVX2 }
+var hasKernels = ieee.Vectors
 
-func start[T any](s []T) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(s)) }
-
-func toPositions[T wire.Float](l *linear, values []T, positions []float64) int {
-	switch {
-	case !vectorized(l, len(values)):
-		return 0
-	case wire.Size[T]() == 4:
-		return toPositions32AVX2(l, len(values), start(values), start(positions))
-	}
-	return toPositions64AVX2(l, len(values), start(values), start(positions))
-}
+func start[T any](s []T) pointer { return pointer(unsafe.SliceData(s)) }
 
 func toValues[T wire.Float](l *linear, values []T, positions []float64) int {
 	switch {
-	case !vectorized(l, len(values)):
+	case len(values) < 4 || !l.usable || !hasKernels:
 		return 0
 	case wire.Size[T]() == 4:
 		return toValues32AVX2(l, len(values), start(values), start(positions))
@@ -61,22 +61,46 @@ func toValues[T wire.Float](l *linear, values []T, positions []float64) int {
 	return toValues64AVX2(l, len(values), start(values), start(positions))
 }
 
-func accept[T wire.Float](l *linear, values, restored []T) int {
-	switch {
-	case !vectorized(l, len(values)):
-		return 0
-	case wire.Size[T]() == 4:
-		return accept32AVX2(l, len(values), start(values), start(restored))
-	}
-	return accept64AVX2(l, len(values), start(values), start(restored))
-}
-
 func inside[T wire.Float](l *linear, values []T) int {
 	switch {
-	case !vectorized(l, len(values)):
+	case !hasKernels:
 		return 0
 	case wire.Size[T]() == 4:
 		return inside32AVX2(l, len(values), start(values))
 	}
 	return inside64AVX2(l, len(values), start(values))
+}
+
+type blockKernel func(n int, limits, rulers, classes, values, other pointer) bool
+
+func (b *Blocks[T]) run(narrow, wide blockKernel, classes []Class, values []T, other pointer) bool {
+	if wire.Size[T]() == 8 {
+		narrow = wide
+	}
+	classes = classes[:len(values)]
+	return narrow(len(values), pointer(&b.limits), pointer(&b.rulers), start(classes), start(values), other)
+}
+
+func (b *Blocks[T]) placeRoutine(positions []float32, classes []Class) bool {
+	return b.run(place32AVX2, place64AVX2, classes, b.original, start(positions[:len(b.original)]))
+}
+
+func (b *Blocks[T]) restoreRoutine(positions []float32, classes []Class) bool {
+	return b.run(restore32AVX2, restore64AVX2, classes, b.restored, start(positions[:len(b.restored)]))
+}
+
+func (b *Blocks[T]) anyDoubt(classes []Class) bool {
+	return b.run(accept32AVX2, accept64AVX2, classes, b.original, start(b.restored))
+}
+
+// Sum is wire.Sum for values.
+func Sum[T wire.Float](values []T) uint64 {
+	const vector = 32
+	data := wire.Bytes(values)
+	if !hasKernels || len(data) < vector {
+		return wire.Sum(data)
+	}
+	var totals [4]uint64
+	sumAVX2(len(data)/vector, &data[0], &totals)
+	return totals[0] + totals[1] + totals[2] + totals[3] + wire.Sum(data[len(data)/vector*vector:])
 }

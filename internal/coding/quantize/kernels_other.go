@@ -4,9 +4,16 @@ package quantize
 
 import "meshz/internal/coding/wire"
 
-func toPositions[T wire.Float](*linear, []T, []float64) int { return 0 }
-func toValues[T wire.Float](*linear, []T, []float64) int    { return 0 }
-func accept[T wire.Float](*linear, []T, []T) int            { return 0 }
-func inside[T wire.Float](*linear, []T) int                 { return 0 }
+const hasKernels = false
+
+func toValues[T wire.Float](*linear, []T, []float64) int { return 0 }
+func inside[T wire.Float](*linear, []T) int              { return 0 }
+
+func (b *Blocks[T]) placeRoutine([]float32, []Class) bool   { return true }
+func (b *Blocks[T]) restoreRoutine([]float32, []Class) bool { return true }
+func (b *Blocks[T]) anyDoubt([]Class) bool                  { return true }
 
 func prefetch([]byte) {}
+
+// Sum is wire.Sum for values.
+func Sum[T wire.Float](values []T) uint64 { return wire.Sum(wire.Bytes(values)) }

@@ -61,26 +61,25 @@ func TestPatchesMendWhateverAPredictorProposes(t *testing.T) {
 		values[i] = []float32{0, -1e34, float32(random.NormFloat64()), float32(random.NormFloat64())}[random.IntN(4)]
 	}
 	none := NewFills[float32](Missing{})
-	scale := NewScale(values, none, none.Extent(values), bound, false)
-	original := &Field[float32]{Values: values, Outer: 1, Points: points, Inner: layers, Scale: scale}
-	positions, classes := make([]float64, len(values)), make([]Class, len(values))
-	encoder := NewColumns(original)
-	for point := range points {
-		positions, classes := positions[point*layers:][:layers], classes[point*layers:][:layers]
-		encoder.Load(point, positions, classes)
-		for l := range positions {
-			positions[l] += random.NormFloat64()
-		}
-		encoder.Check(positions, classes)
+	scales := NewScales(values, none, Limits{Bound: bound}, false)
+	original := &Field[float32]{Values: values, Outer: 1, Points: points, Inner: layers, Scales: scales}
+	all := make([]int32, points)
+	for i := range all {
+		all[i] = int32(i)
 	}
+	encoder := NewBlocks(original)
+	positions, classes := make([]float32, encoder.Points*layers), make([]Class, encoder.Points*layers)
+	encoder.Load(all, positions, classes)
+	for i := range positions {
+		positions[i] += float32(random.NormFloat64())
+	}
+	encoder.Check(all, positions, classes)
 
-	restored := Field[float32]{Outer: original.Outer, Points: points, Inner: original.Inner, Scale: original.Scale}
-	restored.Values = make([]float32, len(values))
-	decoder := NewColumns(&restored)
+	restored := &Field[float32]{Values: make([]float32, len(values)), Outer: 1, Points: points, Inner: layers}
+	restored.Scales = ReadScales[float32](wire.NewReader(scales.Append(nil)), layers)
+	decoder := NewBlocks(restored)
 	decoder.ReadExceptions(wire.NewReader(encoder.AppendExceptions(nil)))
-	for point := range points {
-		decoder.Store(point, positions[point*layers:], classes[point*layers:][:layers])
-	}
+	decoder.Store(all, positions, classes)
 	for i, x := range values {
 		if r := restored.Values[i]; r != x && (x == 0 || math.Abs(float64(r)-float64(x)) > bound) {
 			t.Fatalf("%v became %v", x, r)

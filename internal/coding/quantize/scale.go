@@ -11,8 +11,8 @@ import (
 // 16 times as far, and their difference must be within the 2^52 of the entropy coder.
 const Reach = 1 << 46
 
-// Scale relates the values of one stream to the positions on which predictors work.
-// See docs/stream.md, "Frame".
+// Scale relates the values of a stream of version 1 to the positions on which predictors work.
+// See docs/stream1.md, "Frame".
 type Scale[T wire.Float] struct {
 	min, max      float64 // of the ordinary values
 	origin, pitch float64
@@ -80,14 +80,7 @@ func (s *Scale[T]) Ordinary(x T) bool { return s.fills.Ordinary(x) }
 
 // Accepts reports whether restored may stand for the ordinary value x.
 func (s *Scale[T]) Accepts(x, restored T) bool {
-	bound := s.bound
-	if s.logarithmic {
-		bound = float64(bound*math.Abs(float64(x))) * (1 - 0x1p-50)
-		if bound < 0x1p-1000 {
-			bound = 0 // too small to have been rounded faithfully
-		}
-	}
-	return Within(float64(x), float64(restored), bound) && s.fills.Ordinary(restored)
+	return Near(float64(x), float64(restored), s.bound, s.logarithmic) && s.fills.Ordinary(restored)
 }
 
 const (

@@ -69,7 +69,8 @@ func pastLimit[T wire.Float](limit float64) T {
 
 // Ordinary reports whether a value may be approximated: it is not zero, NaN, infinite, huge, invalid or a fill.
 func (f *Fills[T]) Ordinary(x T) bool {
-	if !(x < f.below && x > f.above && (x < 0 || x > 0)) {
+	inRange := x < f.below && x > f.above
+	if !inRange || x == 0 {
 		return false
 	}
 	for _, fill := range f.values {
@@ -111,6 +112,17 @@ func (f *Fills[T]) Extent(values []T) Extent {
 		values = values[n:]
 	}
 	return Extent{l.min, l.max}
+}
+
+// Near reports whether a restored value is within a bound, which may be a fraction of the original.
+func Near(x, restored, bound float64, pointwise bool) bool {
+	if pointwise {
+		bound = float64(bound*math.Abs(x)) * (1 - 0x1p-50)
+		if bound < 0x1p-1000 {
+			bound = 0 // too small to have been rounded faithfully
+		}
+	}
+	return Within(x, restored, bound)
 }
 
 // Within reports whether a and b are at most bound apart in exact arithmetic.

@@ -1,14 +1,6 @@
-// Package kriging predicts each value from the nearest points already decoded, and from the layers before it.
-//
-// A Plan cuts the points into tiles and gives each tile its routes: an order of visiting, with every point's
-// neighbours. Encode walks the tiles in parallel under a Model, and Decode repeats the walk.
-//
-// Every bit that this package derives is fixed by docs/stream.md, "Kriging". Package tuning chooses the model.
-package kriging
-
-//go:generate go -C ../_generate run . -kernels kriging -pkg kriging -out ../kriging/kernels_amd64.s
-//go:generate go -C ../_generate run . -kernels quantize -pkg quantize -out ../quantize/kernels_amd64.s
-//go:generate go -C ../_generate run . -kernels spatial -pkg spatial -out ../spatial/search_amd64.s
+// Package route holds what kriging needs of a mesh: tiles, an order of visiting for each, every point's neighbours,
+// and their weights. Every bit that it derives is fixed by docs/stream.md, "Plan" and "Weights".
+package route
 
 import (
 	"sync"
@@ -18,44 +10,87 @@ import (
 	"meshz/internal/coding/spatial"
 )
 
-// keptWeightBytes is how much of its solved weights a plan keeps. Past that they are solved again for each field.
-func keptWeightBytes(points int) int64 {
-	const oneModel, least, most = 4 * (neighbours + 2*near), 96 << 20, 400 << 20
-	return min(max(oneModel*int64(points), least), most)
-}
-
 // Plan is what all fields on one set of points share. It is built as it is needed, and safe for concurrent use.
 type Plan struct {
-	points  []ieee.Vec
-	lattice spatial.Lattice
-	curve   []int32 // the points in Morton order
-	tiles   []*tile
-	kept    atomic.Int64
+	Tiles []*Tile
 
-	mutex     sync.Mutex
-	rehearsed map[int]*tile
+	points     []ieee.Vec
+	directions [][3]float32
+	lattice    spatial.Lattice
+	curve      []int32 // the points in Morton order
+	keptBytes  atomic.Int64
+
+	mutex   sync.Mutex
+	samples map[Sample]*Tile
 }
 
-// tile is a run of the Morton curve that is coded on its own. Tiles follow from the points alone.
-type tile struct {
-	routes [Orders]func() *route
+// Tile is a run of the Morton curve that is coded on its own. Tiles follow from the points alone.
+type Tile struct {
+	Members []int32
+	routes  [orders]func() *Route
 }
 
-// NewPlan sorts the points and cuts them into tiles. See docs/stream.md, "Plan".
-func NewPlan(points []ieee.Vec, threads int) *Plan {
-	p := &Plan{points: points, lattice: spatial.NewLattice(points), rehearsed: map[int]*tile{}}
+// Route returns the tile in some order.
+func (t *Tile) Route(o Order) *Route { return t.routes[o]() }
+
+// NewPlan sorts the points and cuts them into tiles. Directions may be nil.
+func NewPlan(points []ieee.Vec, directions [][3]float32, threads int) *Plan {
+	p := &Plan{points: points, directions: directions, lattice: spatial.NewLattice(points), samples: map[Sample]*Tile{}}
 	p.curve = p.lattice.Order(points, threads)
 	count := (len(points) + spatial.MaxSites - 1) / spatial.MaxSites
 	for i := range count {
-		p.tiles = append(p.tiles, p.newTile(p.curve[i*len(points)/count:(i+1)*len(points)/count]))
+		p.Tiles = append(p.Tiles, p.newTile(p.curve[i*len(points)/count:(i+1)*len(points)/count]))
 	}
 	return p
 }
 
-func (p *Plan) newTile(members []int32) *tile {
-	t := new(tile)
+func (p *Plan) newTile(members []int32) *Tile {
+	t := &Tile{Members: members}
 	for o := range t.routes {
-		t.routes[o] = sync.OnceValue(func() *route { return newRoute(p, members, Order(o)) })
+		t.routes[o] = sync.OnceValue(func() *Route { return newRoute(p, members, Order(o)) })
 	}
 	return t
+}
+
+// IsDirected reports whether each point has a direction.
+func (p *Plan) IsDirected() bool { return p.directions != nil }
+
+// Sample is at most some points, in some patches spread over the mesh. It is no part of the format.
+type Sample struct{ Points, Patches int }
+
+// Sample returns one as a tile.
+func (p *Plan) Sample(s Sample) *Tile {
+	if s.Points >= len(p.curve) {
+		return p.Tiles[0]
+	}
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.samples[s] == nil {
+		p.samples[s] = p.newTile(spatial.Patches(p.curve, s.Points, s.Patches))
+	}
+	return p.samples[s]
+}
+
+// IsSpherical reports whether the points seem to lie on a globe about the origin. It is no part of the format.
+func (p *Plan) IsSpherical() bool {
+	const looks, tolerance = 16, 0.02
+	radius := ieee.Length(p.points[0])
+	for i := range looks {
+		point := p.points[p.curve[i*len(p.curve)/looks]]
+		if ratio := ieee.Length(point) / radius; !(ratio > 1-tolerance && ratio < 1+tolerance) {
+			return false
+		}
+	}
+	return !p.IsFlat()
+}
+
+// IsFlat reports whether the points seem to have one z. It is no part of the format.
+func (p *Plan) IsFlat() bool {
+	const looks = 16
+	for i := range looks {
+		if p.points[p.curve[i*len(p.curve)/looks]][2] != p.points[0][2] {
+			return false
+		}
+	}
+	return true
 }

@@ -1,4 +1,4 @@
-package kriging
+package route
 
 import (
 	"math"
@@ -21,47 +21,65 @@ func globe(n int) []ieee.Vec {
 	return points
 }
 
-func TestWeightsSumToOneAndMatchTheirTwin(t *testing.T) {
-	points := globe(2000)
-	clear(points[:100])
-	for o := range Orders {
-		r := NewPlan(points, 0).tiles[0].routes[o]()
-		for v := range uint8(len(smoothnesses) * len(nuggets)) {
-			gamma := weighting{
-				Variogram{v / uint8(len(nuggets)), v % uint8(len(nuggets))},
-				[]int{near, neighbours}[v%2],
+func TestNeighboursComeFromEarlierBatches(t *testing.T) {
+	for _, o := range []Order{CoarseToFine, Sweep} {
+		r := NewPlan(globe(3001), nil, 0).Tiles[0].Route(o)
+		for place, list := range r.Neighbours[Lanes:len(r.Points)] {
+			if int(slices.Max(list[:])) >= (Lanes+place)/Lanes*Lanes {
+				t.Fatalf("order %d: place %d has the neighbours %v", o, Lanes+place, list)
 			}
-			for batch := range len(r.at) / lanes {
-				got := r.weights(gamma).batch(batch, gamma)[:gamma.height()]
-				var in offsets
-				var twin weights
-				r.offsetsGo(&in, batch*lanes)
-				solveGo(&twin, &in, gamma)
-				sum := float32(0)
-				for k := range gamma.count {
-					sum += got[k][0]
-				}
-				if !slices.Equal(twin[:len(got)], got) || !(abs(sum-1) < 1e-5) {
-					t.Fatalf("order %d, variogram %v, batch %d: the weights sum to %v, or differ from the twin's",
-						o, gamma, batch, sum)
-				}
+		}
+		if distinct := slices.Compact(slices.Sorted(slices.Values(r.Points))); len(distinct) != 3001 {
+			t.Errorf("order %d visits %d points", o, len(distinct))
+		}
+	}
+}
+
+func TestWeightsSumToOneAndMatchTheirTwins(t *testing.T) {
+	points := globe(600)
+	along := make([][3]float32, len(points))
+	for i, p := range points {
+		along[i] = [3]float32{float32(p[i%3]), float32(p[(i+1)%3]), float32(p[(i+2)%3])}
+	}
+	clear(points[:50])
+	r := NewPlan(points, along, 0).Tiles[0].Route(CoarseToFine)
+	for v := range uint8(Smoothnesses * Nuggets * 3) {
+		how := Weighting{v % Smoothnesses, v % Nuggets, v / 7 % Stretches, v / 5 % Flows, v%5 == 0 && v/5%Flows == 0}
+		var s Solver
+		s.Start(r, how)
+		for place := 0; place < len(points); place += Lanes {
+			got := *s.At(place)
+			var twin Weights
+			if how.Flow == 0 {
+				solveGo(&twin, s.Offsets(place), how.numbers(), how.count())
+			} else {
+				solveDirectedGo(&twin, s.Offsets(place), &s.directions, how.numbers())
+			}
+			sum := float32(0)
+			for k := range how.count() {
+				sum += got[k][0]
+			}
+			if twin != got || how.Flow == 0 && !(Abs(sum-1) < 1e-5) {
+				t.Fatalf("%+v, place %d: the weights sum to %v, or differ from the twin's", how, place, sum)
 			}
 		}
 	}
 }
 
-// BenchmarkPlan builds all that a field needs: the tiles, one order with its neighbours, and both sets of weights.
+// BenchmarkPlan builds all that a field needs: the tiles, one order with its neighbours, and the weights.
 // Run it with -cpu 1,2 to see how it scales.
 func BenchmarkPlan(b *testing.B) {
 	points := globe(235000)
 	for o, name := range []string{"coarse-to-fine", "sweep"} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				plan := NewPlan(points, 0)
-				parallel.Each(len(plan.tiles), 0, func(i int) {
-					r := plan.tiles[i].routes[o]()
-					r.weights(Usual.sharpWeights())
-					r.weights(Usual.smoothWeights())
+				plan := NewPlan(points, nil, 0)
+				parallel.Each(len(plan.Tiles), 0, func(i int) {
+					var s Solver
+					s.Start(plan.Tiles[i].Route(Order(o)), Weighting{Smoothness: 2, Nugget: 1, Stretch: Unstretched})
+					for place := 0; place < len(plan.Tiles[i].Members); place += Lanes {
+						s.At(place)
+					}
 				})
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(points)), "ns/point")

@@ -1,7 +1,6 @@
-package kriging
+package route
 
 import (
-	"math"
 	"slices"
 	"sync"
 
@@ -9,56 +8,54 @@ import (
 	"meshz/internal/coding/spatial"
 )
 
-// Order is a way to sequence the points of a tile.
-type Order uint8
+// Route lists the points of a tile in the order of visiting. See docs/stream.md, "Plan".
+type Route struct {
+	Points []int32
+	// Neighbours has places on the route, nearest first. It fills whole batches.
+	Neighbours [][Neighbours]uint16
+	// Memo is for package mask, which remembers what fields on a route have in common.
+	Memo sync.Map
 
-const (
-	coarseToFine Order = iota // interpolates, which keeps quantization noise down at loose bounds
-	sweep                     // extrapolates from close neighbours, which often wins at tight bounds
-	// Orders is how many there are.
-	Orders
-)
-
-// route lists the points of a tile in the order of visiting. See docs/stream.md, "Plan".
-type route struct {
 	plan       *Plan
-	points     []int32
-	at         [][4]float32         // this and neighbours fill whole batches
-	neighbours [][neighbours]uint16 // places on the route, nearest first
+	starts     []int32      // of the rounds
+	at         [][4]float32 // this and directions fill whole batches too
+	directions [][4]float32
 
 	mutex  sync.Mutex
-	solved map[weighting]func() table
-	wanted map[weighting]int
-	floors []codedFloor
+	tables map[Weighting]*table
 }
 
-func newRoute(plan *Plan, members []int32, o Order) *route {
-	n := len(members)
+func newRoute(plan *Plan, members []int32, o Order) *Route {
 	sites, keys := plan.sites(members)
-	starts := []int32{0}
-	if o == sweep {
-		rankBySweep(sites)
-	} else {
-		starts = rankCoarseToFine(sites)
-	}
-	whole := (n + lanes - 1) / lanes * lanes
-	r := &route{
+	whole := (len(members) + Lanes - 1) / Lanes * Lanes
+	r := &Route{
+		Points:     make([]int32, len(members)),
+		Neighbours: make([][Neighbours]uint16, whole),
 		plan:       plan,
-		points:     make([]int32, n),
+		starts:     o.rank(sites),
 		at:         make([][4]float32, whole),
-		neighbours: make([][neighbours]uint16, whole),
-		solved:     map[weighting]func() table{},
-		wanted:     map[weighting]int{},
+		tables:     map[Weighting]*table{},
 	}
 	for i, site := range sites {
-		r.points[site.Rank] = members[i]
+		r.Points[site.Rank] = members[i]
 		r.at[site.Rank] = [4]float32{site.At[0], site.At[1], site.At[2]}
 	}
-	// Each round is searched for in a tree without the later rounds.
+	if plan.IsDirected() {
+		r.directions = make([][4]float32, whole)
+		for place, point := range r.Points {
+			copy(r.directions[place][:], plan.directions[point][:])
+		}
+	}
+	r.findNeighbours(sites, keys, o.batch())
+	return r
+}
+
+// findNeighbours searches for each round in a tree without the later rounds.
+func (r *Route) findNeighbours(sites []spatial.Site, keys []uint64, batch int32) {
 	var tree spatial.Tree
-	for _, start := range slices.Backward(starts) {
+	for _, start := range slices.Backward(r.starts) {
 		tree.Build(sites, keys)
-		tree.Nearest(start, r.neighbours)
+		tree.Nearest(start, batch, r.Neighbours)
 		kept := 0
 		for i, site := range sites {
 			if site.Rank < start {
@@ -69,7 +66,15 @@ func newRoute(plan *Plan, members []int32, o Order) *route {
 		}
 		sites, keys = sites[:kept], keys[:kept]
 	}
-	return r
+}
+
+// Round returns how many rounds follow that of a place, and the place at which the next one starts.
+func (r *Route) Round(place int) (later, end int) {
+	next, _ := slices.BinarySearch(r.starts, int32(place+1))
+	if next == len(r.starts) {
+		return 0, len(r.at)
+	}
+	return len(r.starts) - next, int(r.starts[next])
 }
 
 // sites snaps points to the lattice. Points with equal keys are moved apart, so no search degenerates.
@@ -91,86 +96,4 @@ func (p *Plan) sites(members []int32) ([]spatial.Site, []uint64) {
 		sites[i].At = [3]float32{float32(at[0] + repeats), float32(at[1]), float32(at[2])}
 	}
 	return sites, keys
-}
-
-// rankBySweep ranks sites along one oblique direction, in a single round.
-func rankBySweep(sites []spatial.Site) {
-	items := make([]spatial.Keyed, len(sites))
-	for i, site := range sites {
-		items[i] = spatial.Keyed{
-			Key:   5*uint64(site.At[0]) + 3*uint64(site.At[1]) + 16*uint64(site.At[2]),
-			Index: int32(i),
-		}
-	}
-	spatial.Sort(items, 1)
-	for rank, item := range items {
-		sites[item.Index].Rank = int32(rank)
-	}
-}
-
-// rankCoarseToFine thins the sites again and again: each site that stays sends its nearest three to a later round.
-// Looking only a little way along the curve finds most of those, at a fraction of the cost of a search.
-// It returns the first rank of each round.
-func rankCoarseToFine(sites []spatial.Site) (starts []int32) {
-	const undecided, stays, leaves = 0, 1, 2
-	left := make([]int32, len(sites))
-	at := make([][3]float32, len(sites))
-	fate := make([]uint8, len(sites))
-	for i := range left {
-		left[i], at[i] = int32(i), sites[i].At
-	}
-	for len(left) > 4 {
-		clear(fate)
-		kept := 0
-		for i := range left {
-			if fate[i] != undecided {
-				continue
-			}
-			fate[i], kept = stays, kept+1
-			for _, other := range nearestAlong(at[:len(left)], i) {
-				if fate[other] == undecided {
-					fate[other] = leaves
-				}
-			}
-		}
-		if 8*kept > 7*len(left) {
-			break
-		}
-		starts = append(starts, int32(kept))
-		rank, next := int32(kept), 0
-		for i, site := range left {
-			if fate[i] == stays {
-				left[next] = site
-				at[next] = at[i]
-				next++
-			} else {
-				sites[site].Rank, rank = rank, rank+1
-			}
-		}
-		left = left[:kept]
-	}
-	for rank, site := range left {
-		sites[site].Rank = int32(rank)
-	}
-	starts = append(starts, 0)
-	slices.Reverse(starts)
-	return starts
-}
-
-// nearestAlong returns the nearest three to a point among those just before and after it.
-// There are at least five points.
-func nearestAlong(at [][3]float32, i int) [3]uint16 {
-	const reach = 8
-	first := uint32(math.MaxUint32)
-	second := uint32(math.MaxUint32)
-	third := uint32(math.MaxUint32)
-	for j := max(i-reach, 0); j < min(i+reach+1, len(at)); j++ {
-		if j != i {
-			key := spatial.DistanceKey(&at[i], &at[j]) | uint32(j)
-			third = min(third, max(second, key))
-			second = min(second, max(first, key))
-			first = min(first, key)
-		}
-	}
-	return [3]uint16{uint16(first), uint16(second), uint16(third)}
 }

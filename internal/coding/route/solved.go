@@ -1,112 +1,131 @@
-package kriging
+package route
 
 import (
-	"sync"
+	"sync/atomic"
+	"unsafe"
 
 	"meshz/internal/support/memory"
 )
 
-// offsetsGo fills in where the neighbours of the batch that starts at a place are.
-func (r *route) offsetsGo(out *offsets, start int) {
-	for lane := range lanes {
-		own := r.at[start+lane]
-		for k, other := range &r.neighbours[start+lane] {
-			at := &r.at[other]
-			out[k][0][lane] = at[0] - own[0]
-			out[k][1][lane] = at[1] - own[1]
-			out[k][2][lane] = at[2] - own[2]
-		}
-	}
+// mostKeptBytes is how much of its solved weights a plan keeps. Past that they are solved again for each field.
+const mostKeptBytes = 320 << 20
+
+// table keeps the weights of a route's batches, each from when a walk first needs it.
+type table struct {
+	weights []Weights
+	states  []atomic.Uint32
 }
 
-// table holds the weights of every batch of a route, one after another.
-type table [][lanes]float32
+// The states of a batch in a table.
+const (
+	unsolved = iota
+	beingSolved
+	solved
+)
 
-// height returns how many rows of a batch's weights are needed: a walk takes the shares from the sharp ones.
-func (w weighting) height() int {
-	if w.count == near {
-		return near
-	}
-	return len(weights{})
-}
-
-func (t table) batch(number int, how weighting) *weights { return (*weights)(t[number*how.height():]) }
-
-// weights returns the weights of every batch, or nil where they are not worth keeping.
-func (r *route) weights(how weighting) table {
-	batches := len(r.at) / lanes
-	size := int64(batches * how.height() * lanes * 4)
+// table returns nil where weights are not worth keeping.
+func (r *Route) table(how Weighting) *table {
+	const smallTile = 1 << 15
 	r.mutex.Lock()
-	solved := r.solved[how]
-	// On a large tile, weights that only one field wants are not worth the room.
-	r.wanted[how]++
-	popular := r.wanted[how] > 1 || how == Usual.sharpWeights() || how == Usual.smoothWeights() || len(r.at) < 1<<14
-	if solved == nil && popular && r.plan.kept.Load()+size <= keptWeightBytes(len(r.plan.points)) {
-		r.plan.kept.Add(size)
-		solved = sync.OnceValue(func() table {
-			all := table(memory.Make[[lanes]float32](batches*how.height() + len(weights{})))
-			var in offsets
-			for number := range batches {
-				r.offsets(&in, number*lanes)
-				solve(all.batch(number, how), &in, how)
-			}
-			return all
-		})
-		r.solved[how] = solved
+	defer r.mutex.Unlock()
+	t, wantedBefore := r.tables[how]
+	batches := len(r.at) / Lanes
+	size := int64(batches) * int64(unsafe.Sizeof(Weights{}))
+	// On a large tile, weights that only one field wants cost more to keep than to solve.
+	isWorthIt := wantedBefore || len(r.at) < smallTile
+	if t == nil && isWorthIt && r.plan.keptBytes.Load()+size <= mostKeptBytes {
+		r.plan.keptBytes.Add(size)
+		t = &table{memory.Make[Weights](batches), make([]atomic.Uint32, batches)}
 	}
-	r.mutex.Unlock()
-	if solved == nil {
-		return nil
+	r.tables[how] = t
+	return t
+}
+
+// Solver gives one walk the weights of one weighting: those that the plan keeps, or else solved as it goes.
+type Solver struct {
+	route   *Route
+	how     Weighting
+	numbers numbers
+	looked  bool
+	kept    *table
+
+	batch      int // that own has
+	own        Weights
+	offsets    Offsets
+	directions directions
+}
+
+// Start prepares for a walk. A nil route lets go of the last.
+func (s *Solver) Start(r *Route, how Weighting) {
+	s.route, s.how, s.numbers = r, how, how.numbers()
+	s.looked, s.kept, s.batch = false, nil, -1
+}
+
+// At returns the weights of the batch that holds a place. They last until the next call.
+func (s *Solver) At(place int) *Weights {
+	batch := place / Lanes
+	if batch == s.batch {
+		return &s.own
 	}
-	return solved()
-}
-
-// batch holds the offsets last gathered, for the weight sources of one walk to share.
-type batch struct {
-	offsets offsets
-	next    int // one more than their batch's number
-}
-
-// weightSource gives a walk the weights of one weighting: those that the plan keeps, or else solved as it goes.
-type weightSource struct {
-	route     *route
-	weighting weighting
-	looked    bool
-	kept      table
-	batch     int
-	solved    weights
-}
-
-func (s *weightSource) start(r *route, v weighting) {
-	s.route = r
-	s.weighting = v
-	s.looked = false
-	s.kept = nil
-	s.batch = -1
-}
-
-// at returns the weights of the batch that holds a place.
-func (s *weightSource) at(place int, shared *batch) *weights {
-	if s.kept != nil {
-		return s.kept.batch(place/lanes, s.weighting)
-	}
-	return s.find(place/lanes, shared)
-}
-
-func (s *weightSource) find(number int, shared *batch) *weights {
 	if !s.looked {
-		s.looked = true
-		s.kept = s.route.weights(s.weighting)
-		if s.kept != nil {
-			return s.kept.batch(number, s.weighting)
+		s.looked, s.kept = true, s.route.table(s.how)
+	}
+	if s.kept != nil {
+		weights, state := &s.kept.weights[batch], &s.kept.states[batch]
+		if state.Load() == unsolved && state.CompareAndSwap(unsolved, beingSolved) {
+			s.Offsets(place)
+			s.solve(weights, batch)
+			state.Store(solved)
+		}
+		if state.Load() == solved {
+			return weights
 		}
 	}
-	if number != s.batch {
-		if shared.next != number+1 {
-			s.route.offsets(&shared.offsets, number*lanes)
-		}
-		s.batch, shared.next = number, number+1
-		solve(&s.solved, &shared.offsets, s.weighting)
+	s.Offsets(place)
+	s.solve(&s.own, batch)
+	s.batch = batch
+	return &s.own
+}
+
+// Offsets returns those of the batch that holds a place. The caller may change them before it calls Solve.
+func (s *Solver) Offsets(place int) *Offsets {
+	start := place / Lanes * Lanes
+	gather(&s.offsets, s.route.at, (*[Lanes][4]float32)(s.route.at[start:]), s.route.Neighbours[start:])
+	return &s.offsets
+}
+
+// Solve returns the weights for the last Offsets.
+func (s *Solver) Solve(place int) *Weights {
+	s.solve(&s.own, place/Lanes)
+	s.batch = -1
+	return &s.own
+}
+
+var origins [Lanes][4]float32
+
+func (s *Solver) solve(out *Weights, batch int) {
+	if s.how.Flow == 0 {
+		solve(out, &s.offsets, &s.numbers, s.how.count())
+		return
 	}
-	return &s.solved
+	all, start := s.route.directions, batch*Lanes
+	gather((*Offsets)(s.directions[:]), all, &origins, s.route.Neighbours[start:])
+	for lane := range Lanes {
+		for axis := range 3 {
+			s.directions[Neighbours][axis][lane] = all[start+lane][axis]
+		}
+	}
+	solveDirected(out, &s.offsets, &s.directions, &s.numbers)
+}
+
+// gatherGo looks up a batch's neighbours in a list of vectors, less each point's own vector.
+func gatherGo(out *Offsets, all [][4]float32, own *[Lanes][4]float32, lists [][Neighbours]uint16) {
+	for lane := range Lanes {
+		for k, other := range &lists[lane] {
+			at := &all[other]
+			out[k][0][lane] = at[0] - own[lane][0]
+			out[k][1][lane] = at[1] - own[lane][1]
+			out[k][2][lane] = at[2] - own[lane][2]
+		}
+	}
 }

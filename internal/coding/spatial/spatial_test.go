@@ -27,7 +27,7 @@ func TestNearestAgreesWithLookingAtEverySite(t *testing.T) {
 	var tree Tree
 	tree.Build(sites, keys)
 	lists := make([][Neighbours]uint16, len(sites))
-	tree.Nearest(0, lists)
+	tree.Nearest(0, 1, lists)
 	for _, site := range sites {
 		var seen []uint32
 		for _, other := range sites {

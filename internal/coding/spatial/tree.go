@@ -94,8 +94,9 @@ func (n *node) include(lo, hi *[3]float32, rank int32) {
 }
 
 // Nearest finds the nearest earlier sites to each site from some rank up, and lists their ranks under its own.
+// Ranks go in batches, a power of two, and a site sees none of its own batch.
 // A list that is short is filled with its first entry, and an empty one with zero.
-func (t *Tree) Nearest(first int32, lists [][Neighbours]uint16) {
+func (t *Tree) Nearest(first, batch int32, lists [][Neighbours]uint16) {
 	var q query
 	var ranks [Lanes]int32
 	var route []int32
@@ -105,7 +106,7 @@ func (t *Tree) Nearest(first int32, lists [][Neighbours]uint16) {
 			q.at[0][lane] = site.At[0]
 			q.at[1][lane] = site.At[1]
 			q.at[2][lane] = site.At[2]
-			q.before[lane] = site.Rank
+			q.before[lane] = site.Rank & -batch
 			ranks[lane] = site.Rank
 			lane++
 			if lane <= Lanes/2 {
@@ -124,7 +125,7 @@ func (t *Tree) Nearest(first int32, lists [][Neighbours]uint16) {
 			for k := range list {
 				list[k] = ^uint16(q.keys[k][lane%Lanes])
 			}
-			for k := int(ranks[lane]); k > 0 && k < Neighbours; k++ {
+			for k := int(ranks[lane] & -batch); k > 0 && k < Neighbours; k++ {
 				list[k] = list[0]
 			}
 		}

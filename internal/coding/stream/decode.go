@@ -1,9 +1,9 @@
 package stream
 
 import (
+	"encoding/binary"
 	"fmt"
 
-	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/wire"
 	"meshz/internal/support/problem"
 )
@@ -17,37 +17,30 @@ func Decode[T wire.Float](values []T, shape Shape, plan *Plan, stream []byte, th
 	if !ok || len(contents) == 0 {
 		return fmt.Errorf("%w: its checksum is wrong", problem.ErrCorrupt)
 	}
-	h := parseHeader(contents[0])
-	in := wire.NewReader(contents[1:])
-	switch h.version {
-	case 0:
-		return problem.ErrCorrupt
-	case 1:
-		return decodeVersion1(values, shape, plan, h, in, threads)
-	}
-	return problem.ErrUnsupported
-}
-
-func decodeVersion1[T wire.Float](values []T, shape Shape, plan *Plan, h header, in *wire.Reader, threads int) error {
-	p, lossy := predictors[T]()[h.method]
+	f, valueSize := parseHeader(contents[0])
+	decode, isLossy := decoders[T]()[f]
 	switch {
-	case h.valueSize != wire.Size[T]() || !lossy && h.method != Exact:
+	case f.version > latestVersion:
+		return problem.ErrUnsupported
+	case valueSize != wire.Size[T]() || !isLossy && f != exact:
 		return fmt.Errorf("%w, or does not hold %T values", problem.ErrCorrupt, T(0))
-	case h.method == Exact:
-		return decodeExact(values, in)
+	case f == exact:
+		return decodeExact(values, wire.NewReader(contents[1:]))
 	}
-	if err := p.accepts(plan); err != nil {
+	if err := f.method.accepts(plan); err != nil {
 		return err
 	}
-	scale := quantize.ReadScale[T](in)
-	if in.Err() != nil || len(values) == 0 {
+	const checksumBytes = 4
+	end := len(contents) - checksumBytes
+	if end < 1 || len(values) == 0 {
 		return problem.ErrCorrupt
 	}
-	checksum, err := p.decode(in, plan, fieldOf(values, shape, scale), threads)
+	body := wire.NewReader(contents[1:end])
+	checksum, err := decode(body, plan, fieldOf(values, shape), threads)
 	if err != nil {
 		return err
 	}
-	if checksum != wire.Read[uint32](in) || in.Err() != nil || in.Len() > 0 {
+	if checksum != binary.LittleEndian.Uint32(contents[end:]) || body.Err() != nil || body.Len() > 0 {
 		return fmt.Errorf("%w, or is not for this mesh: the checksum of its values is wrong", problem.ErrCorrupt)
 	}
 	return nil

@@ -3,31 +3,32 @@ package stream
 import (
 	"fmt"
 	"math"
+	"meshz/internal/coding/conserve"
+	"meshz/internal/coding/tuning"
 
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/wire"
 )
 
-// version is the one that Encode writes.
-const version = 1
-
 // Options says how to compress. With no bound, values are stored exactly.
 type Options struct {
-	// Bound is the greatest error, and with Pointwise a fraction of each value's magnitude.
-	Bound     float64
-	Pointwise bool
+	quantize.Limits
 	// Missing values stay exact, and no other value becomes one.
 	Missing quantize.Missing
 	Method  Method
-	// Cycle, if not zero, hints that layers this far apart are alike, as one level is in successive steps.
-	Cycle   int
-	Threads int
+	// Conserve, if not nil, keeps the mean of each layer. It, Layers and Lattice need Kriging.
+	Conserve *conserve.Goal
+	Tuning   tuning.Options
+	Threads  int
 }
 
-// Encoded is a stream, and the wire.Sum of the values that it decodes to.
+// Encoded is a stream, and what came of making it.
 type Encoded struct {
 	Stream []byte
-	Sum    uint64
+	// Sum is the wire.Sum of the values that it decodes to.
+	Sum uint64
+	// Choice, if not nil, should suit the variable's other chunks.
+	Choice *tuning.Choice
 }
 
 // Encode compresses values. The plan may be nil where the bound is zero.
@@ -39,38 +40,25 @@ func Encode[T wire.Float](values []T, shape Shape, plan *Plan, options Options) 
 		return e, fmt.Errorf("bound %v is not a finite number from zero up", options.Bound)
 	}
 	if options.Bound > 0 && len(values) > 0 {
-		e, err = predict(values, shape, plan, options)
-		if err != nil {
+		encode, known := encoders[T]()[options.Method]
+		if !known {
+			return e, fmt.Errorf("there is no lossy method %d", options.Method)
+		}
+		if err := options.Method.accepts(plan); err != nil {
 			return e, err
 		}
+		e = encode(plan, fieldOf(values, shape), options)
 	}
 	if e.Stream == nil || exactMayWin(values, len(e.Stream)) {
-		if exact := encodeExact(values); e.Stream == nil || len(exact) <= len(e.Stream) {
-			e = Encoded{exact, wire.Sum(wire.Bytes(values))}
+		if options.Lattice != nil { // values that stayed as they are would be out of order with other streams'
+			values = quantize.Targets(values, quantize.NewFills[T](options.Missing), options.Limits)
+		}
+		if stream := encodeExact(values); e.Stream == nil || len(stream) <= len(e.Stream) {
+			e = Encoded{Stream: stream, Sum: quantize.Sum(values)}
 		}
 	}
 	e.Stream = wire.Seal(e.Stream)
 	return e, nil
-}
-
-// predict returns no stream where the bound is too fine to be of use.
-func predict[T wire.Float](values []T, shape Shape, plan *Plan, options Options) (e Encoded, err error) {
-	p, known := predictors[T]()[options.Method]
-	if !known {
-		return e, fmt.Errorf("there is no lossy method %d", options.Method)
-	}
-	if err := p.accepts(plan); err != nil {
-		return e, err
-	}
-	fills := quantize.NewFills[T](options.Missing)
-	scale := quantize.NewScale(values, fills, fills.Extent(values), options.Bound, options.Pointwise)
-	if scale == nil {
-		return e, nil
-	}
-	head := scale.Append(appendHeader[T](nil, version, options.Method))
-	field := fieldOf(values, shape, scale)
-	stream, checksum := p.encode(head, plan, field, options)
-	return Encoded{wire.Append(stream, checksum), field.Sum.Load()}, nil
 }
 
 // exactMayWin guesses from a few runs of the values whether storing them exactly could take fewer than size bytes.

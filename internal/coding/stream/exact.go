@@ -5,7 +5,7 @@ import "meshz/internal/coding/wire"
 func encodeExact[T wire.Float](values []T) []byte {
 	shuffled := make([]byte, len(wire.Bytes(values)))
 	wire.Shuffle(shuffled, wire.Bytes(values), wire.Size[T]())
-	return wire.Pack(appendHeader[T](nil, 1, Exact), shuffled)
+	return wire.Pack(appendHeader[T](nil, exact), shuffled)
 }
 
 func decodeExact[T wire.Float](values []T, in *wire.Reader) error {

@@ -10,19 +10,24 @@ const (
 	Exact Method = iota
 	Kriging
 	Traversal
+	conserved // kriging, with a shift for each layer
 )
 
-// header is the first byte of a stream. See docs/stream.md, "Frame".
-type header struct {
-	version   uint8
-	method    Method
-	valueSize int
+// format is what the first byte of a stream says, but for the type. See docs/stream.md, "Frame".
+type format struct {
+	version uint8
+	method  Method
 }
 
-func parseHeader(first byte) header {
-	return header{version: first >> 4, method: Method(first >> 1 & 7), valueSize: 4 << (first & 1)}
+// latestVersion is the highest that this release reads.
+const latestVersion = 2
+
+var exact = format{1, Exact}
+
+func parseHeader(first byte) (f format, valueSize int) {
+	return format{first >> 4, Method(first >> 1 & 7)}, 4 << (first & 1)
 }
 
-func appendHeader[T wire.Float](out []byte, version uint8, method Method) []byte {
-	return append(out, version<<4|byte(method)<<1|byte(wire.Size[T]()/8))
+func appendHeader[T wire.Float](out []byte, f format) []byte {
+	return append(out, f.version<<4|byte(f.method)<<1|byte(wire.Size[T]()/8))
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"meshz/internal/coding/kriging"
+	"meshz/internal/coding/kriging1"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/traversal"
 	"meshz/internal/coding/tuning"
@@ -13,44 +14,86 @@ import (
 // ErrNoSimplices means that Traversal was asked of a mesh with no triangles or tetrahedra.
 var ErrNoSimplices = errors.New("the traversal predictor needs triangles or tetrahedra")
 
-// predictor codes the body of a lossy stream. Both directions return the checksum of the decoded values.
-type predictor[T wire.Float] struct {
-	needsSimplices bool
-	encode         func(out []byte, plan *Plan, field *quantize.Field[T], options Options) ([]byte, uint32)
-	decode         func(in *wire.Reader, plan *Plan, field *quantize.Field[T], threads int) (uint32, error)
+// An encoder returns no stream where the bound is too fine to be of use.
+type encoder[T wire.Float] func(plan *Plan, field *quantize.Field[T], options Options) Encoded
+
+// A decoder reads all that is between the first byte and the checksum of the values, and returns that checksum.
+type decoder[T wire.Float] func(in *wire.Reader, plan *Plan, field *quantize.Field[T], threads int) (uint32, error)
+
+// encoders has every lossy method that can be asked for.
+func encoders[T wire.Float]() map[Method]encoder[T] {
+	return map[Method]encoder[T]{Kriging: encodeKriging[T], Traversal: encodeTraversal[T]}
 }
 
-// predictors has every lossy method.
-func predictors[T wire.Float]() map[Method]predictor[T] {
-	return map[Method]predictor[T]{
-		Kriging:   {encode: encodeKriging[T], decode: decodeKriging[T]},
-		Traversal: {encode: encodeTraversal[T], decode: decodeTraversal[T], needsSimplices: true},
+// decoders has every lossy method of every version.
+func decoders[T wire.Float]() map[format]decoder[T] {
+	return map[format]decoder[T]{
+		{1, Kriging}:   decodeKriging1[T],
+		{1, Traversal}: decodeTraversal[T],
+		{2, Kriging}:   decodeKriging[T],
+		{2, conserved}: decodeConserved[T],
 	}
 }
 
-func (p predictor[T]) accepts(plan *Plan) error {
+func (m Method) accepts(plan *Plan) error {
 	switch {
 	case plan == nil:
 		return errors.New("a lossy stream needs the plan of its mesh")
-	case p.needsSimplices && plan.mesh.Len() == 0:
+	case m == Traversal && plan.mesh.Len() == 0:
 		return ErrNoSimplices
 	}
 	return nil
 }
 
-func encodeKriging[T wire.Float](out []byte, plan *Plan, field *quantize.Field[T], o Options) ([]byte, uint32) {
+func encodeKriging[T wire.Float](plan *Plan, field *quantize.Field[T], o Options) Encoded {
 	tiles := plan.forKriging(o.Threads)
-	return kriging.Encode(out, tiles, field, tuning.Choose(tiles, field, o.Cycle), o.Threads)
+	field.Scales = quantize.NewScales(field.Values, quantize.NewFills[T](o.Missing), o.Limits, tiles.IsDirected())
+	if field.Scales == nil {
+		return Encoded{}
+	}
+	model, choice := tuning.Choose(tiles, field, o.Tuning)
+	body := func(out []byte) []byte {
+		out, checksum := kriging.Encode(field.Scales.Append(out), tiles, field, model, o.Threads)
+		return wire.Append(out, checksum)
+	}
+	if o.Conserve != nil {
+		return encodeConserved(field, o, body, choice)
+	}
+	stream := body(appendHeader[T](nil, format{2, Kriging}))
+	return Encoded{stream, field.Sum.Load(), choice}
 }
 
 func decodeKriging[T wire.Float](in *wire.Reader, plan *Plan, field *quantize.Field[T], threads int) (uint32, error) {
+	field.Scales = quantize.ReadScales[T](in, field.Layers())
+	if in.Err() != nil {
+		return 0, in.Err()
+	}
 	return kriging.Decode(in, plan.forKriging(threads), field, threads)
 }
 
-func encodeTraversal[T wire.Float](out []byte, plan *Plan, field *quantize.Field[T], o Options) ([]byte, uint32) {
-	return traversal.Encode(out, plan.forTraversal(o.Threads), field, o.Threads)
+func decodeKriging1[T wire.Float](in *wire.Reader, plan *Plan, field *quantize.Field[T], threads int) (uint32, error) {
+	field.Scale = quantize.ReadScale[T](in)
+	if in.Err() != nil {
+		return 0, in.Err()
+	}
+	return kriging1.Decode(in, plan.forKriging(threads), field, threads)
+}
+
+func encodeTraversal[T wire.Float](plan *Plan, field *quantize.Field[T], o Options) Encoded {
+	fills := quantize.NewFills[T](o.Missing)
+	field.Scale = quantize.NewScale(field.Values, fills, fills.Extent(field.Values), o.Bound, o.Pointwise)
+	if field.Scale == nil {
+		return Encoded{}
+	}
+	head := field.Scale.Append(appendHeader[T](nil, format{1, Traversal}))
+	stream, checksum := traversal.Encode(head, plan.forTraversal(o.Threads), field, o.Threads)
+	return Encoded{Stream: wire.Append(stream, checksum), Sum: field.Sum.Load()}
 }
 
 func decodeTraversal[T wire.Float](in *wire.Reader, plan *Plan, field *quantize.Field[T], threads int) (uint32, error) {
+	field.Scale = quantize.ReadScale[T](in)
+	if in.Err() != nil {
+		return 0, in.Err()
+	}
 	return traversal.Decode(in, plan.forTraversal(threads), field, threads)
 }

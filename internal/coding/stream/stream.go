@@ -4,6 +4,7 @@ package stream
 import (
 	"fmt"
 	"math"
+	"meshz/internal/coding/route"
 	"sync"
 
 	"meshz/codec/mesh"
@@ -35,14 +36,8 @@ func (s Shape) check(values int, plan *Plan) error {
 	return nil
 }
 
-func fieldOf[T wire.Float](values []T, shape Shape, scale *quantize.Scale[T]) *quantize.Field[T] {
-	return &quantize.Field[T]{
-		Values: values,
-		Outer:  shape.Outer,
-		Points: shape.Points,
-		Inner:  shape.Inner,
-		Scale:  scale,
-	}
+func fieldOf[T wire.Float](values []T, shape Shape) *quantize.Field[T] {
+	return &quantize.Field[T]{Values: values, Outer: shape.Outer, Points: shape.Points, Inner: shape.Inner}
 }
 
 // Plan holds the work that all fields on a mesh share. It is safe for concurrent use.
@@ -51,7 +46,7 @@ type Plan struct {
 	mesh *mesh.Mesh
 
 	sorted, joined sync.Once
-	tiles          *kriging.Plan
+	tiles          *route.Plan
 	graph          *traversal.Graph
 }
 
@@ -63,8 +58,8 @@ func NewPlan(m *mesh.Mesh) (*Plan, error) {
 	return &Plan{mesh: m}, nil
 }
 
-func (p *Plan) forKriging(threads int) *kriging.Plan {
-	p.sorted.Do(func() { p.tiles = kriging.NewPlan(p.mesh.Points, threads) })
+func (p *Plan) forKriging(threads int) *route.Plan {
+	p.sorted.Do(func() { p.tiles = route.NewPlan(p.mesh.Points, p.mesh.Directions, threads) })
 	return p.tiles
 }
 

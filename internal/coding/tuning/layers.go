@@ -2,6 +2,7 @@ package tuning
 
 import (
 	"math"
+	"meshz/internal/coding/route"
 
 	"meshz/internal/coding/kriging"
 )
@@ -30,30 +31,47 @@ type moments struct {
 }
 
 // newLayerFit measures the residuals of a part of a field with some layers and points.
-func newLayerFit(r *kriging.Rehearsal, layers int, zeroIsValue uint8, points int) *layerFit {
+func newLayerFit(r *kriging.Rehearsal, s kriging.Settings, cycle, layers, points int) *layerFit {
 	fit := &layerFit{layers: make([]moments, layers), share: float64(r.Points()) / float64(points)}
-	middling := kriging.Variogram{Smoothness: 1, Nugget: 2}
-	m := &kriging.Model{Sharp: middling, Smooth: middling, ZeroIsValue: zeroIsValue}
-	r.Residuals(m, func(layer int, earlier [terms]float32, residual float32) {
-		x := [terms + 1]float64{float64(earlier[0]), float64(earlier[1]), float64(earlier[2]), float64(residual)}
-		fit.layers[layer].add(x)
+	r.Residuals(s, cycle, func(layer int, own *kriging.Residual, earlier [terms]*kriging.Residual) {
+		fit.layers[layer].add(own, earlier)
 	})
+	for l := range fit.layers {
+		fit.layers[l].mirror()
+	}
 	return fit
 }
 
-// add counts one value. A code costs about the logarithm of its size, so large residuals weigh less.
-func (m *moments) add(x [terms + 1]float64) {
-	size := math.Abs(x[0]) + math.Abs(x[1]) + math.Abs(x[terms]) + 1.5
-	weight := 1 / size
-	for i := range x {
-		row, scaled := &m.products[i], weight*x[i]
-		row[0] += float64(scaled * x[0])
-		row[1] += float64(scaled * x[1])
-		row[2] += float64(scaled * x[2])
-		row[3] += float64(scaled * x[3])
+// add counts a batch of values. A code costs about the logarithm of its size, so large residuals weigh less.
+func (m *moments) add(own *kriging.Residual, earlier [terms]*kriging.Residual) {
+	var aa, ab, ac, ax, bb, bc, bx, cc, cx, xx, total, count float32
+	for lane, x := range &own.Values {
+		a, b, c := earlier[0].Values[lane], earlier[1].Values[lane], earlier[2].Values[lane]
+		weight := own.Counts[lane] / (abs(a) + abs(b) + abs(x) + 1.5)
+		wa, wb, wc := weight*a, weight*b, weight*c
+		aa, ab, ac, ax = aa+float32(wa*a), ab+float32(wa*b), ac+float32(wa*c), ax+float32(wa*x)
+		bb, bc, bx = bb+float32(wb*b), bc+float32(wb*c), bx+float32(wb*x)
+		cc, cx, xx = cc+float32(wc*c), cx+float32(wc*x), xx+float32(weight*x*x)
+		total += weight
+		count += own.Counts[lane]
 	}
-	m.weight += weight
-	m.count++
+	for i, row := range [terms + 1][terms + 1]float32{{aa, ab, ac, ax}, {1: bb, bc, bx}, {2: cc, cx}, {3: xx}} {
+		for j := i; j <= terms; j++ {
+			m.products[i][j] += float64(row[j])
+		}
+	}
+	m.weight += float64(total)
+	m.count += float64(count)
+}
+
+func abs(x float32) float32 { return route.Abs(x) }
+
+func (m *moments) mirror() {
+	for i := range m.products {
+		for j := range i {
+			m.products[i][j] = m.products[j][i]
+		}
+	}
 }
 
 // terms returns each layer's coefficients. A layer keeps those of the one before unless new ones pay for their bits.

@@ -10,112 +10,156 @@ import (
 
 	"meshz/internal/coding/kriging"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/route"
 	"meshz/internal/coding/wire"
 )
+
+// Effort is how much time to spend on size.
+type Effort int
+
+// The efforts.
+const (
+	Default Effort = iota
+	Fast
+	Best
+)
+
+// Choice is the settings for a field, and the damping with which its layer terms are fitted.
+type Choice struct {
+	kriging.Settings
+	damping uint8
+}
+
+// Options says how to tune.
+type Options struct {
+	Effort Effort
+	// Cycle, if not zero, hints that layers this far apart are alike, as one level is in successive steps.
+	Cycle int
+	// Earlier, if not nil, is what suited another chunk of the same variable.
+	Earlier *Choice
+}
 
 // tuner looks for the model that codes a part of a field in the fewest bits. It really codes that part,
 // since at loose bounds the feedback of quantization noise decides, and no formula predicts it.
 type tuner struct {
-	rehearsals [kriging.Orders]*kriging.Rehearsal
-	fits       [kriging.Orders][2]func() *layerFit // by ZeroIsValue too
-	// inertia is the least gain worth a change. On a small share of a field less is noise, and
-	// fields that keep to the same settings share solved weights.
-	inertia float64
-	best    trial
-	bits    float64
+	Options
+	plan           *route.Plan
+	layers, points int
+	isLattice      bool
+	reachesZero    bool // or else zeros can only be gaps
+	rehearse       func(size int, order route.Order) *kriging.Rehearsal
+	rehearsals     [2]func() *kriging.Rehearsal // by order
+	fits           map[kriging.Settings]*layerFit
+
+	size   int // of the sample
+	best   Choice
+	bits   float64
+	values int
+	tried  []Choice
 }
 
-// trial is a model, and the damping with which its layer terms are fitted.
-type trial struct {
-	kriging.Model
-	damping uint8
+// Choose returns a model for a field. It also returns what to start from in other chunks, or nil if this told little.
+func Choose[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Options) (*kriging.Model, *Choice) {
+	t := &tuner{Options: options, plan: plan, layers: field.Layers(), points: field.Points}
+	t.isLattice = field.Scales.IsLattice()
+	lo, hi := field.Scales.Ends()
+	t.reachesZero = max(lo, -hi) < (hi-lo)/4
+	t.fits = map[kriging.Settings]*layerFit{}
+	mayFlow := plan.IsDirected() && field.Scales.IsCentred()
+	t.rehearse = func(size int, order route.Order) *kriging.Rehearsal {
+		// Many small patches meet more of a field, but vectors need room to show their shape.
+		const fewest, most = 2, 32
+		patch := 64
+		if mayFlow {
+			patch = 512
+		}
+		sample := route.Sample{Points: size, Patches: min(max(size/patch, fewest), most)}
+		return kriging.NewRehearsal(plan.Sample(sample).Route(order), field)
+	}
+	t.takeSample(t.sampleSize(mayFlow))
+	switch {
+	case options.Earlier != nil && (mayFlow || options.Earlier.Flow == 0):
+		t.best = *options.Earlier
+	case options.Effort == Fast:
+		t.best = t.firstGuess()
+	case !t.search(mayFlow):
+		return t.model(t.best), nil
+	}
+	return t.model(t.best), &t.best
 }
 
-// rehearsalSize keeps the trials a small part of the work on a large field.
+// sampleSize keeps the trials a small part of the work.
 // It is a power of two, so that a few routes serve all fields on a mesh.
-func rehearsalSize(points, layers int) int {
-	size := max(points/128, min(1<<15/layers, 1<<13), 64)
-	return 1 << (bits.Len(uint(min(size, 1<<15, max(1<<19/layers, 16)))) - 1)
+func (t *tuner) sampleSize(mayFlow bool) int {
+	share, leastValues, leastPoints := 64, 1<<11, 1<<9
+	if t.layers > 1 {
+ leastValues = 1 << 13
+}
+	if mayFlow {
+		leastValues, leastPoints = 1<<14, 1<<10
+	}
+	if t.Effort == Best {
+		share, leastValues, leastPoints = 16, 1<<13, 1<<11
+	}
+	const mostPoints, mostValues = 1 << 15, 1 << 21
+	size := max(t.points/share, min(leastValues/t.layers, 1<<13), leastPoints)
+	return powerOfTwo(min(size, mostPoints, max(mostValues/t.layers, 16)))
 }
 
-// Choose returns a model for a field. Cycle is the number of layers after which they repeat in kind, or zero.
-func Choose[T wire.Float](plan *kriging.Plan, field *quantize.Field[T], cycle int) *kriging.Model {
-	size := rehearsalSize(field.Points, field.Layers())
-	t := tuner{bits: math.Inf(1), inertia: 0.03 * max(1-32*float64(size)/float64(field.Points), 0)}
-	for order := range kriging.Orders {
-		t.rehearsals[order] = kriging.NewRehearsal(plan, field, cycle, size, order)
-		for zero := range t.fits[order] {
-			t.fits[order][zero] = sync.OnceValue(func() *layerFit {
-				if field.Layers() == 1 {
-					return &layerFit{layers: make([]moments, 1)}
-				}
-				// Every layer has coefficients of its own, so they need more points than the trials do.
-				wide := kriging.NewRehearsal(plan, field, cycle, min(4*size, 1<<13), order)
-				return newLayerFit(wide, field.Layers(), uint8(zero), field.Points)
-			})
-		}
-	}
-	first := trial{kriging.Usual, 1}
-	first.Cycle = cycle
-	t.try(first)
-	const leastBits = 256 // below which there is nothing to gain
-	if t.bits >= leastBits || size < field.Points {
-		t.search(field.Layers())
-	}
-	return &t.best.Model
-}
-
-func (t *tuner) search(layers int) {
-	var next trial
-	knobs := next.Knobs()
-	if layers > 1 {
-		knobs = slices.Insert(knobs, 2, kriging.Knob{Setting: &next.damping, Values: len(dampings)})
-	}
-	if !t.rehearsals[0].HasZeros() {
-		knobs = slices.Delete(knobs, 1, 2)
-	}
-	// The order interacts with every other knob, so the others are turned again whenever it changes.
-	for round := range 3 {
-		before := t.best.Order
-		t.turn(&next, knobs[0])
-		if round > 0 && t.best.Order == before {
-			break
-		}
-		for _, k := range knobs[1:] {
-			t.turn(&next, k)
-		}
+// takeSample forgets all trials.
+func (t *tuner) takeSample(size int) {
+	t.size, t.bits, t.tried = size, math.Inf(1), nil
+	for order := range t.rehearsals {
+		t.rehearsals[order] = sync.OnceValue(func() *kriging.Rehearsal { return t.rehearse(size, route.Order(order)) })
 	}
 }
 
-// turn moves one knob of next, up or else down, for as long as that helps.
-func (t *tuner) turn(next *trial, k kriging.Knob) {
-	for _, step := range [...]int{1, -1} {
-		helped := false
-		for {
-			*next = t.best
-			value := int(*k.Setting) + step
-			if value < 0 || value >= k.Values {
-				break
-			}
-			*k.Setting = uint8(value)
-			if !t.try(*next) {
-				break
-			}
-			helped = true
-		}
-		if helped {
-			return
-		}
+func powerOfTwo(atMost int) int { return 1 << (bits.Len(uint(atMost)) - 1) }
+
+func (t *tuner) model(c Choice) *kriging.Model {
+	m := &kriging.Model{Settings: c.Settings, Cycle: t.Cycle}
+	if t.layers == 1 {
+		m.LayerTerms = make([][terms]int8, 1)
+	} else {
+		m.LayerTerms = t.fit(c.Settings).terms(c.damping)
 	}
+	return m
 }
 
-// try rehearses a model, and keeps it if it is the best so far.
-func (t *tuner) try(candidate trial) bool {
-	candidate.LayerTerms = t.fits[candidate.Order][candidate.ZeroIsValue]().terms(candidate.damping)
-	size := t.rehearsals[candidate.Order].Bits(&candidate.Model)
-	if size >= t.bits*(1-t.inertia) {
+// fit returns the regression of the layers on each other, for the few settings that change it much.
+func (t *tuner) fit(s kriging.Settings) *layerFit {
+	key := kriging.Settings{ZeroIsValue: s.ZeroIsValue, Weighting: middling}
+	if t.Effort == Best {
+		key.Order = s.Order
+	}
+	if s.Flow > 0 {
+		key.Weighting = directed
+	}
+	if t.fits[key] == nil {
+		// Every layer has terms of its own, so they need more points than the trials do.
+		size := powerOfTwo(min(max(t.points/64, 1<<11), 1<<12))
+		if t.Effort == Best {
+			size = 1 << 13
+		}
+		if 2*size > t.points { // the whole is little more, and has its route already
+			size *= 2
+		}
+		size = min(size, powerOfTwo(max(1<<21/t.layers, 16)))
+		t.fits[key] = newLayerFit(t.rehearse(size, key.Order), key, t.Cycle, t.layers, t.points)
+	}
+	return t.fits[key]
+}
+
+// try rehearses a choice, and keeps it if it saves some share of the bits of the best so far.
+func (t *tuner) try(c Choice, share float64) bool {
+	if slices.Contains(t.tried, c) {
 		return false
 	}
-	t.best, t.bits = candidate, size
+	t.tried = append(t.tried, c)
+	size, values := t.rehearsals[c.Order]().Bits(t.model(c))
+	if size >= t.bits*(1-share) {
+		return false
+	}
+	t.best, t.bits, t.values = c, size, values
 	return true
 }

@@ -72,7 +72,8 @@ type coder struct {
 
 func (c *Compressor) coderFor(m method, chunks *survey.Chunks, part int) (k coder, err error) {
 	k.params = chunks.Params
-	k.options = stream.Options{Missing: chunks.Missing(part), Method: m.method, Cycle: chunks.Cycle, Threads: c.Threads}
+	k.options = stream.Options{Missing: chunks.Missing(part), Method: m.method, Threads: c.Threads}
+	k.options.Tuning.Cycle = chunks.Cycle
 	if chunks.Points == chunks.Axes.Points {
 		k.domain = m.domain
 	}
@@ -85,9 +86,8 @@ func (c *Compressor) coderFor(m method, chunks *survey.Chunks, part int) (k code
 }
 
 func (k coder) encode(data []byte, b bound.Bound) (stream.Encoded, error) {
-	options, limit := k.options, b.Options()
-	options.Bound = limit.Bound
-	options.Pointwise = limit.Pointwise
+	options := k.options
+	options.Limits = b.Limits()
 	return k.params.Encode(data, k.plan, options)
 }
 

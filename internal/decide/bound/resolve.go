@@ -7,7 +7,6 @@ import (
 
 	"meshz/codec/metrics"
 	"meshz/internal/coding/quantize"
-	"meshz/internal/coding/stream"
 )
 
 // Spread is the range of some stored values, each of which is worth Unit to a reader.
@@ -29,18 +28,18 @@ type Bound struct {
 	flat      bool
 }
 
-// Options returns the codec's options for the bound.
-func (b Bound) Options() stream.Options {
+// Limits returns the bound as the codec takes it.
+func (b Bound) Limits() quantize.Limits {
 	const belowRounding = 1 - 0x1p-40
 	switch {
 	case b.flat:
-		return stream.Options{Bound: 1} // values stay within their range, so one value stays exact
+		return quantize.Limits{Bound: 1} // values stay within their range, so one value stays exact
 	case b.Pointwise > 0:
-		return stream.Options{Bound: b.Pointwise, Pointwise: true}
+		return quantize.Limits{Bound: b.Pointwise, Pointwise: true}
 	case b.unit != 1:
-		return stream.Options{Bound: min(b.Absolute/b.unit*belowRounding, math.MaxFloat32)}
+		return quantize.Limits{Bound: min(b.Absolute/b.unit*belowRounding, math.MaxFloat32)}
 	}
-	return stream.Options{Bound: b.Absolute}
+	return quantize.Limits{Bound: b.Absolute}
 }
 
 // Trial compresses and restores a variable at a bound.

@@ -1,0 +1,95 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// The kernels here move numbers between lanes, which only AVX2 has assembly for.
+
+// transpose is kriging.transposeGo.
+func transpose() {
+	TEXT("transposeAVX2", NOSPLIT, "func(squares int, to *byte, toRow, toSquare int, from *byte, fromRow, fromSquare int)")
+	squares := Load(Param("squares"), GP64())
+	// side returns the addresses of a square's rows, starting with the last square, and what moves to the one before.
+	side := func(name string) (row func(int) Mem, back func()) {
+		low, high, triple := GP64(), GP64(), GP64()
+		stride, square := Load(Param(name+"Row"), GP64()), Load(Param(name+"Square"), GP64())
+		LEAQ(Mem{Base: squares, Disp: -1}, low)
+		IMULQ(square, low)
+		ADDQ(Load(Param(name), high), low)
+		LEAQ(Mem{Base: low, Index: stride, Scale: 4}, high)
+		LEAQ(Mem{Base: stride, Index: stride, Scale: 2}, triple)
+		row = func(i int) Mem {
+			base := []reg.Register{low, high}[i/4]
+			return []Mem{
+				{Base: base}, {Base: base, Index: stride, Scale: 1},
+				{Base: base, Index: stride, Scale: 2}, {Base: base, Index: triple, Scale: 1},
+			}[i%4]
+		}
+		return row, func() {
+			SUBQ(square, low)
+			SUBQ(square, high)
+		}
+	}
+	to, toBack := side("to")
+	from, fromBack := side("from")
+	Label("square")
+	for half := range 2 {
+		var rows [4]reg.VecVirtual
+		for i := range rows {
+			rows[i] = YMM()
+			VBROADCASTF128(from(i).Offset(16*half), rows[i])
+			VINSERTF128(U8(1), from(i+4).Offset(16*half), rows[i], rows[i])
+		}
+		for i, column := range turn(rows) {
+			VMOVUPS(column, to(4*half+i))
+		}
+	}
+	toBack()
+	fromBack()
+	DECQ(squares)
+	JNZ(LabelRef("square"))
+	VZEROUPPER()
+	RET()
+}
+
+// turn transposes both halves of four vectors.
+func turn(rows [4]reg.VecVirtual) []reg.VecVirtual {
+	a, b := apply(VUNPCKLPS, rows[0], rows[1]), apply(VUNPCKLPS, rows[2], rows[3])
+	c, d := apply(VUNPCKHPS, rows[0], rows[1]), apply(VUNPCKHPS, rows[2], rows[3])
+	return []reg.VecVirtual{apply(VUNPCKLPD, a, b), apply(VUNPCKHPD, a, b), apply(VUNPCKLPD, c, d), apply(VUNPCKHPD, c, d)}
+}
+
+// offsets gathers where the neighbours of eight points are from them. See route.gatherGo.
+func offsets() {
+	TEXT("offsetsAVX2", NOSPLIT, "func(out *byte, at *byte, own *byte, lists *byte)")
+	out := Mem{Base: Load(Param("out"), GP64())}
+	at := Load(Param("at"), GP64())
+	own := Mem{Base: Load(Param("own"), GP64())}
+	lists := Mem{Base: Load(Param("lists"), GP64())}
+	// axes turns eight points into a vector for each axis.
+	axes := func(point func(lane int) Mem) []reg.VecVirtual {
+		var rows [4]reg.VecVirtual
+		for i := range rows {
+			rows[i] = YMM()
+			VBROADCASTF128(point(i), rows[i])
+			VINSERTF128(U8(1), point(i+4), rows[i], rows[i])
+		}
+		return turn(rows)[:3]
+	}
+	origin := axes(func(lane int) Mem { return own.Offset(16 * lane) })
+	for k := range neighbours {
+		for axis, lanes := range axes(func(lane int) Mem {
+			place := GP64()
+			MOVWQZX(lists.Offset(2*(lane*neighbours+k)), place)
+			ADDQ(place, place)
+			return Mem{Base: at, Index: place, Scale: 8}
+		}) {
+			VMOVUPS(sub(lanes, origin[axis]), out.Offset((3*k+axis)*vector))
+		}
+	}
+	VZEROUPPER()
+	RET()
+}

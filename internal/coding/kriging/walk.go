@@ -1,0 +1,253 @@
+package kriging
+
+import (
+	"encoding/binary"
+	"slices"
+	"sync"
+
+	"meshz/internal/coding/entropy"
+	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/route"
+	"meshz/internal/coding/wire"
+	"meshz/internal/support/memory"
+)
+
+// frame is what a walk needs to know of a field.
+type frame struct {
+	layers  int
+	spans   []span
+	lattice bool
+}
+
+// span is the range of a layer's positions, that of zero, and how far apart its decoded positions may be.
+type span struct{ lo, hi, zero, step float32 }
+
+func frameOf[T wire.Float](f *quantize.Field[T]) frame {
+	spans := make([]span, f.Layers())
+	for l := range spans {
+		spans[l].lo, spans[l].hi, spans[l].zero = f.Scales.Span(l)
+		spans[l].step = f.Scales.Step(l)
+	}
+	return frame{f.Layers(), spans, f.Scales.IsLattice()}
+}
+
+// walker goes along a route a batch at a time, and holds all that the encoder and the decoder must do alike.
+type walker struct {
+	frame
+	route    *route.Route
+	model    *Model
+	solver   route.Solver
+	settings settings
+	roundEnd int
+
+	// With one layer each point has a cell, and with more a row of groups.
+	cells  []cell
+	rows   []group
+	groups int
+	zeros  []group // the row of a point that is all zero
+
+	stack   stack
+	around  [route.Neighbours]group
+	guesses []guess
+
+	// Scratch space for a tile.
+	classes            []quantize.Class
+	originals, decoded []float32
+	tokens             []entropy.Token
+	histogram          entropy.Histogram
+	tables             entropy.Tables
+}
+
+type cell struct{ state, activity float32 }
+
+var walkers = sync.Pool{New: func() any { return new(walker) }}
+
+func (w *walker) release() {
+	w.route = nil
+	w.solver.Start(nil, route.Weighting{}) // or the pool would keep the plan alive
+	walkers.Put(w)
+}
+
+// newWalker prepares a walk, in the memory of an earlier one. Release it afterwards.
+func newWalker(r *route.Route, f frame, m *Model) *walker {
+	w, _ := walkers.Get().(*walker)
+	w.frame, w.route, w.model, w.roundEnd = f, r, m, 0
+	w.solver.Start(r, m.Weighting)
+	w.groups = (f.layers + lanes - 1) / lanes
+	w.guesses = memory.Resize(w.guesses, lanes*w.groups)
+	w.startStack()
+	w.startSettings()
+	// The first batch has only the first place for a neighbour.
+	const firstActivity = 16
+	if f.layers == 1 {
+		w.cells = memory.Resize(w.cells, len(r.Neighbours))
+		w.cells[0] = cell{0, firstActivity}
+		return w
+	}
+	w.rows = memory.Resize(w.rows, len(r.Neighbours)*w.groups)
+	for g := range w.groups {
+		w.rows[g] = group{activity: floats(slices.Repeat([]float32{firstActivity}, lanes))}
+	}
+	return w
+}
+
+func (w *walker) startStack() {
+	const echoed = 2
+	lag := w.model.lag()
+	w.stack = stack{memory.Resize(w.stack.all, lag+lanes*w.groups+echoed), lag}
+	w.zeros = memory.Resize(w.zeros, w.groups)
+	clear(w.stack.all)
+	clear(w.zeros)
+	for l, s := range w.spans {
+		own := w.stack.at(l)
+		own.lo, own.hi, own.zero = s.lo, s.hi, s.zero
+		state := s.zero
+		for t, back := range [Terms]int{1, 2, lag} {
+			own.factors[t] = float32(w.model.LayerTerms[l][t]) / TermUnit
+			state -= float32(own.factors[t] * w.stack.at(l-back).zero)
+		}
+		w.zeros[l/lanes].state[l%lanes] = state
+	}
+}
+
+func (w *walker) startSettings() {
+	const bothShares, groupBytes = 61.0 / 64, 2 * 4 * lanes
+	m, first := w.model, w.spans[0]
+	w.settings = settings{
+		rowBytes:  w.groups * groupBytes,
+		lo:        first.lo,
+		hi:        first.hi,
+		blend:     blends[m.Blend],
+		byBusy:    (bothShares - scatters[m.Scatter]) * 0x1p-16,
+		byScatter: scatters[m.Scatter] * 0x1p-16,
+		pull:      pulls[m.Pull],
+		zeroLevel: noLevel,
+	}
+	if m.ZeroIsValue == 1 {
+		w.settings.zeroLevel = -int32(quantize.Zero)
+	}
+	// With layer terms, the state is what those leave unexplained, which has a wider range.
+	for l := 0; l < w.layers && w.layers > 1; l++ {
+		reach := 4 * max(-w.spans[l].lo, w.spans[l].hi)
+		w.settings.lo, w.settings.hi = min(w.settings.lo, -reach), max(w.settings.hi, reach)
+	}
+}
+
+// startRound sets the step, and what follows from it, for the batches from a place to the end of its round.
+func (w *walker) startRound(place int) {
+	const (
+		leastStep, countedRounds = 0.25, 4
+		// levelOfOne is the level where the variance, the activity and the scatter are all 1, less their logOf.
+		levelOfOne = 12<<contextBits - 127*128*(61.0/64+0.3125)
+	)
+	var later int
+	later, w.roundEnd = w.route.Round(place)
+	step := float32(1)
+	for i := 0; i < later && !w.lattice; i++ {
+		step = max(step*fines[w.model.Fine], leastStep)
+	}
+	set := &w.settings
+	set.base = levelOfOne + float32(128*rounds[w.model.Rounds]*float32(min(later, countedRounds)))
+	set.base += float32((logOf(1/step) - logOf(1)) * 0x1p-16)
+	for l, s := range w.spans {
+		own := w.stack.at(l)
+		own.step, own.inverse = step*s.step, 0
+		if own.step > 0 {
+			own.inverse = 1 / own.step
+		}
+		// A prediction half a step from an end of the range is still close enough to any value there.
+		own.lo, own.hi = s.lo, s.hi
+		if edge := float32(own.step / 2); !w.lattice && s.hi-s.lo >= own.step {
+			own.lo, own.hi = s.lo+edge, s.hi-edge
+		}
+	}
+}
+
+// depthOf returns how many layers of a batch there are to its last predicted value.
+func (w *walker) depthOf(classes []quantize.Class) (depth int) {
+	if w.layers == 1 {
+		const ones = 0x0101010101010101
+		holes := (binary.LittleEndian.Uint64(classes) + (0x80-uint64(quantize.Verbatim))*ones) & (0x80 * ones)
+		if holes != 0x80*ones {
+			depth = 1
+		}
+		return depth
+	}
+	for lane := 0; lane < lanes && depth < w.layers; lane++ {
+		column := classes[lane*w.layers:][:w.layers]
+		for len(column) > depth && column[len(column)-1] >= quantize.Verbatim {
+			column = column[:quantize.LastRun(column)]
+		}
+		depth = max(depth, len(column))
+	}
+	return depth
+}
+
+// enter fills the stack with what the neighbours suggest for the batch at a place. It returns how many layers it has
+// filled, which are those to the last predicted value and the rest of their group.
+func (w *walker) enter(place int, classes []quantize.Class) (count int) {
+	if place >= w.roundEnd {
+		w.startRound(place)
+	}
+	groups := (w.depthOf(classes) + lanes - 1) / lanes
+	if groups == 0 {
+		return 0
+	}
+	weights := w.weights(place)
+	if w.layers == 1 {
+		for lane := range lanes {
+			for k, other := range &w.route.Neighbours[place+lane] {
+				c := w.cells[other]
+				w.around[k].state[lane], w.around[k].activity[lane] = c.state, c.activity
+			}
+		}
+		w.blendLanes(weights, classes)
+	} else {
+		for lane := range lanes {
+			w.blendRows(w.guesses[lane*w.groups:][:groups], place+lane, weights, classes[lane*w.layers:])
+		}
+		w.stackGuesses(groups)
+	}
+	count = min(groups*lanes, w.layers)
+	expect(w.stack, count)
+	return count
+}
+
+// leave keeps the states of the batch at a place for later ones, and gives the positions of the layers that it has.
+// A deeper layer is all holes: it stands as zero, or as it is at the nearest neighbour.
+func (w *walker) leave(place, count int, classes []quantize.Class, positions []float32) {
+	if w.layers == 1 {
+		w.leaveCells(place, count, classes, positions)
+		return
+	}
+	groups := (count + lanes - 1) / lanes
+	for lane := 0; lane < lanes && groups < w.groups; lane++ {
+		source := w.rows[int(w.route.Neighbours[place+lane][0])*w.groups:]
+		if w.standsAsZero(classes[(lane+1)*w.layers-1]) {
+			source = w.zeros
+		}
+		copy(w.rows[(place+lane)*w.groups:][groups:w.groups], source[groups:])
+	}
+	if groups > 0 {
+		w.unstack(groups, w.rows[place*w.groups:], positions)
+	}
+}
+
+func (w *walker) leaveCells(place, count int, classes []quantize.Class, positions []float32) {
+	own, cells := w.stack.at(0), w.cells[place:][:lanes]
+	for lane := range cells {
+		switch {
+		case count > 0:
+			cells[lane] = cell{own.state[lane], own.activity[lane]}
+		case w.standsAsZero(classes[lane]):
+			cells[lane] = cell{own.zero, 0}
+		default:
+			cells[lane] = w.cells[w.route.Neighbours[place+lane][0]]
+		}
+	}
+	*(*floats)(positions) = own.position
+}
+
+func (w *walker) standsAsZero(class quantize.Class) bool {
+	return -int32(class) == w.settings.zeroLevel
+}

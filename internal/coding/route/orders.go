@@ -1,0 +1,148 @@
+package route
+
+import (
+	"math"
+	"slices"
+
+	"meshz/internal/coding/spatial"
+)
+
+// Order is a way to sequence the points of a tile.
+type Order uint8
+
+// In the first two orders, no point has a neighbour in its own batch.
+const (
+	CoarseToFine Order = iota // interpolates, which keeps quantization noise down at loose bounds
+	Sweep                     // extrapolates from close neighbours, which sometimes wins at tight bounds
+	Version1CoarseToFine
+	Version1Sweep
+	orders
+)
+
+// rank gives each site its place on the route, and returns the first place of each round.
+func (o Order) rank(sites []spatial.Site) (starts []int32) {
+	switch o {
+	case Sweep, Version1Sweep:
+		rankBySweep(sites)
+		return []int32{0}
+	case CoarseToFine:
+		starts = rankCoarseToFine(sites)
+		interleave(sites, starts)
+		return starts
+	}
+	return rankCoarseToFine(sites)
+}
+
+// batch returns how many places in a row do not see each other.
+func (o Order) batch() int32 {
+	if o >= Version1CoarseToFine {
+		return 1
+	}
+	return Lanes
+}
+
+// interleave cuts each round into runs, and each run into strands that take turns. So a batch's points lie apart.
+func interleave(sites []spatial.Site, starts []int32) {
+	const runLength = 32 * Lanes
+	places := make([]int32, len(sites))
+	place := int32(0)
+	for _, end := range append(slices.Clone(starts[1:]), int32(len(sites))) {
+		start, length := int(place), int(end-place)
+		runs := max(length/runLength, 1)
+		for run := range runs {
+			from, to := start+run*length/runs, start+(run+1)*length/runs
+			strand := (to - from + Lanes - 1) / Lanes
+			for first := from; first < from+strand; first++ {
+				for rank := first; rank < to; rank += strand {
+					places[rank] = place
+					place++
+				}
+			}
+		}
+	}
+	for i := range sites {
+		sites[i].Rank = places[sites[i].Rank]
+	}
+}
+
+// rankBySweep ranks sites along one oblique direction, in a single round.
+func rankBySweep(sites []spatial.Site) {
+	items := make([]spatial.Keyed, len(sites))
+	for i, site := range sites {
+		items[i] = spatial.Keyed{
+			Key:   5*uint64(site.At[0]) + 3*uint64(site.At[1]) + 16*uint64(site.At[2]),
+			Index: int32(i),
+		}
+	}
+	spatial.Sort(items, 1)
+	for rank, item := range items {
+		sites[item.Index].Rank = int32(rank)
+	}
+}
+
+// rankCoarseToFine thins the sites again and again: each site that stays sends its nearest three to a later round.
+// Looking only a little way along the curve finds most of those, at a fraction of the cost of a search.
+// It returns the first rank of each round.
+func rankCoarseToFine(sites []spatial.Site) (starts []int32) {
+	const undecided, stays, leaves = 0, 1, 2
+	left := make([]int32, len(sites))
+	at := make([][3]float32, len(sites))
+	fate := make([]uint8, len(sites))
+	for i := range left {
+		left[i], at[i] = int32(i), sites[i].At
+	}
+	for len(left) > 4 {
+		clear(fate)
+		kept := 0
+		for i := range left {
+			if fate[i] != undecided {
+				continue
+			}
+			fate[i], kept = stays, kept+1
+			for _, other := range nearestAlong(at[:len(left)], i) {
+				if fate[other] == undecided {
+					fate[other] = leaves
+				}
+			}
+		}
+		if 8*kept > 7*len(left) {
+			break
+		}
+		starts = append(starts, int32(kept))
+		rank, next := int32(kept), 0
+		for i, site := range left {
+			if fate[i] == stays {
+				left[next] = site
+				at[next] = at[i]
+				next++
+			} else {
+				sites[site].Rank, rank = rank, rank+1
+			}
+		}
+		left = left[:kept]
+	}
+	for rank, site := range left {
+		sites[site].Rank = int32(rank)
+	}
+	starts = append(starts, 0)
+	slices.Reverse(starts)
+	return starts
+}
+
+// nearestAlong returns the nearest three to a point among those just before and after it.
+// There are at least five points.
+func nearestAlong(at [][3]float32, i int) [3]uint16 {
+	const reach = 8
+	first := uint32(math.MaxUint32)
+	second := uint32(math.MaxUint32)
+	third := uint32(math.MaxUint32)
+	for j := max(i-reach, 0); j < min(i+reach+1, len(at)); j++ {
+		if j != i {
+			key := spatial.DistanceKey(&at[i], &at[j]) | uint32(j)
+			third = min(third, max(second, key))
+			second = min(second, max(first, key))
+			first = min(first, key)
+		}
+	}
+	return [3]uint16{uint16(first), uint16(second), uint16(third)}
+}

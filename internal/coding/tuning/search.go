@@ -1,0 +1,158 @@
+package tuning
+
+import (
+	"meshz/internal/coding/kriging"
+	"meshz/internal/coding/route"
+)
+
+// Where searches start. These suit most real fields of ocean, atmosphere, coastal and CFD models.
+var (
+	middling = route.Weighting{Smoothness: 1, Nugget: 2, Stretch: route.Unstretched}
+	directed = route.Weighting{Smoothness: 1, Nugget: 4, Stretch: route.Unstretched, Flow: 4}
+)
+
+// damping stands beside the knobs of a model.
+const damping kriging.Knob = -1
+
+func (t *tuner) firstGuess() Choice {
+	c := Choice{kriging.Usual, 1}
+	if t.layers > 1 {
+		c.Weighting = middling
+	}
+	if t.layers > 2 {
+		c.Fine, c.Pull = 1, 3
+	}
+	if t.plan.IsSpherical() {
+		c.Stretch++ // on a turning planet, fields change less from east to west
+		if t.layers > 2 {
+			c.Stretch++
+		}
+	}
+	if t.isLattice {
+		c.Fine, c.Pull = 0, 4
+	}
+	return c
+}
+
+// search reports whether the field had enough in it to go by.
+func (t *tuner) search(mayFlow bool) bool {
+	const leastBits, tellingBits = 256, 3000
+	t.try(t.firstGuess(), 0)
+	if t.bits < tellingBits && t.size < t.points { // too few to tell settings apart
+		t.takeSample(4 * t.size)
+		t.try(t.best, 0)
+	}
+	if t.bits < leastBits {
+		return false
+	}
+	if t.reachesZero && t.rehearsals[0]().HasZeros() {
+		t.turn(kriging.ZeroIsValue)
+	}
+	if mayFlow {
+		t.tryFlow()
+	}
+	switch {
+	case t.Effort == Best:
+		t.searchFully()
+	case t.best.Flow > 0:
+		t.turn(kriging.Flow, kriging.Nugget, kriging.Smoothness, kriging.Order, kriging.Scatter, kriging.Flow,
+			kriging.Nugget, kriging.Smoothness, damping)
+	default:
+		t.searchBriefly()
+	}
+	return true
+}
+
+// tryFlow takes the values for components of a vector. Whether they are along the directions or across them
+// only changes which Flow suits them.
+func (t *tuner) tryFlow() {
+	c := t.best
+	c.Weighting, c.Blend, c.Scatter = directed, 0, 1
+	t.try(c, 0)
+}
+
+// searchBriefly turns the knobs that matter at the field's rate.
+func (t *tuner) searchBriefly() {
+	const lowRate = 1.5 // bits a value, below which quantization noise decides
+	if t.bits < lowRate*float64(t.values) {
+		t.turn(kriging.Smoothness, kriging.Nugget, kriging.Fine, damping)
+	} else {
+		t.turn(kriging.Smoothness, kriging.Nugget, damping)
+	}
+	t.turn(kriging.Stretch, kriging.Order)
+}
+
+// searchFully turns every knob. Steering comes late, since it makes a trial several times as slow.
+func (t *tuner) searchFully() {
+	shape := []kriging.Knob{kriging.Flow, kriging.Smoothness, kriging.Nugget, kriging.Stretch, damping, kriging.Fine}
+	t.turn(kriging.Smoothness, kriging.Nugget, kriging.Order)
+	t.turn(shape...)
+	t.turn(kriging.Pull, kriging.Blend, kriging.Scatter, kriging.Rounds, kriging.Order)
+	t.turn(shape...)
+	t.turn(kriging.Steer)
+	if t.best.Steer > 0 {
+		t.turn(kriging.Smoothness, kriging.Nugget)
+	}
+}
+
+// matters reports whether a knob can change anything.
+func (t *tuner) matters(k kriging.Knob) bool {
+	isDirected := t.best.Flow > 0
+	switch k {
+	case damping:
+		return t.layers > 1
+	case kriging.Flow:
+		return isDirected
+	case kriging.Stretch:
+		return !isDirected && !t.plan.IsFlat()
+	case kriging.Blend, kriging.Steer:
+		return !isDirected
+	case kriging.Fine:
+		return t.best.Order == route.CoarseToFine && !t.isLattice
+	case kriging.Rounds:
+		return t.best.Order == route.CoarseToFine
+	}
+	return true
+}
+
+// worth returns the least share of the bits for which a knob is turned. Fields that keep to the same order
+// and weights share the work of making them.
+func (t *tuner) worth(k kriging.Knob) float64 {
+	switch {
+	case t.Effort == Best:
+		return 0
+	case k == kriging.Order:
+		return 0.03
+	case k == damping && t.best.damping == 1:
+		return 0.02 // with too little, noise can grow in places that a sample lacks
+	}
+	return 0.002
+}
+
+// turn moves each knob up, or else down, for as long as that helps.
+func (t *tuner) turn(knobs ...kriging.Knob) {
+	for _, k := range knobs {
+		if t.matters(k) && !t.move(k, 1) {
+			t.move(k, -1)
+		}
+	}
+}
+
+func (t *tuner) move(k kriging.Knob, step int) (helped bool) {
+	for {
+		next := t.best
+		setting, choices, least := &next.damping, len(dampings), 0
+		if k != damping {
+			setting, choices = k.In(&next.Settings)
+		}
+		if k == kriging.Flow {
+			least = 1
+		}
+		value := int(*setting) + step
+		*setting = uint8(value)
+		if value < least || value >= choices || !t.try(next, t.worth(k)) {
+			return helped
+		}
+		helped = true
+	}
+}
