@@ -5,6 +5,9 @@
 # a warning. The bounds are absolute where they can be, so that they are the same in every month.
 default: lossless
 
+# The area-weighted mean of every level stays as it is, so that drifts and budgets survive.
+conserve: true
+
 variables:
   # Budgets and transports are computed from these, and need them to close.
   "*_avg_layerThickness": lossless
@@ -23,5 +26,8 @@ variables:
   # These span decades, so each value keeps to a fraction of itself.
   "*_avg_vert*TopOfCell": {pwrel: 1%}
   "*_avg_BruntVaisalaFreqTop": {pwrel: 0.5%}
+
+  # This is far smaller in the deep, so each level gets a bound from its own range.
+  "*_avg_kineticEnergyCell": {rel: 1e-4, per: level}
 
   "*_avg_*Flux*": {rel: 1e-5}

@@ -39,6 +39,7 @@ func Compress(ctx context.Context, input, output string, options CompressOptions
 		Layout:        archive.Layout(options.Layout),
 		LinkMesh:      options.LinkMesh,
 		LossyRestarts: options.LossyRestarts,
+		Effort:        options.Effort,
 		OnlyIfSmaller: options.OnlyIfSmaller,
 	})
 	if err != nil {

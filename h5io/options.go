@@ -3,6 +3,7 @@ package h5io
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/config"
@@ -25,6 +26,14 @@ type Bound struct {
 	PSNR, CPSNR float64
 	// Fills are values to keep exact, beyond those that the variable declares.
 	Fills []float64
+	// PerLevel takes Rel of each level's own range. AbsByLevel, if not nil, has an Abs for each level.
+	PerLevel   bool
+	AbsByLevel []float64
+	// Conserve keeps the area-weighted mean of each level in each step. Weights names a variable to weigh by too.
+	Conserve bool
+	Weights  string
+	// Monotone keeps the order of the values. It goes with neither Conserve nor bounds by level.
+	Monotone bool
 }
 
 // Rule gives a bound to the variables with a name, or that match a pattern.
@@ -50,6 +59,8 @@ type CompressOptions struct {
 	Overwrite     bool
 	// OnlyIfSmaller skips a file that would not get smaller.
 	OnlyIfSmaller bool
+	// Effort is "fast", "default" or "best".
+	Effort string
 }
 
 // RestoreOptions says how to restore.
@@ -85,7 +96,18 @@ func (o CompressOptions) config() (*config.Config, error) {
 }
 
 func (b Bound) goal(owner string) (bound.Goal, error) {
-	goal := bound.Goal(b)
+	goal := bound.Goal{
+		Abs: b.Abs, Rel: b.Rel, Pwrel: b.Pwrel, PSNR: b.PSNR, CPSNR: b.CPSNR, Fills: b.Fills, AbsByLevel: b.AbsByLevel,
+	}
+	goal.Keeps = goal.With(bound.Keeps{Conserve: b.Conserve, Weights: b.Weights, Monotone: b.Monotone, PerLevel: b.PerLevel})
+	for _, abs := range b.AbsByLevel {
+		if !(abs >= 0 && abs <= math.MaxFloat64) {
+			return goal, fmt.Errorf("a level of %s has the bound %g; give numbers from 0 up", owner, abs)
+		}
+	}
+	if err := goal.Check(); err != nil {
+		return goal, fmt.Errorf("%s: %w", owner, err)
+	}
 	for _, kind := range bound.Kinds {
 		if value := *kind.In(&goal); !(value >= 0 && value < kind.Below) {
 			return goal, fmt.Errorf("the %s for %s is %g; give a number from 0 up, and below %g",

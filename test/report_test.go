@@ -40,7 +40,7 @@ func TestTheReportInABrowser(t *testing.T) {
 	if os.Geteuid() == 0 {
 		browser = append(browser, "--no-sandbox") // without which it does not start as root
 	}
-	f.expect(0, says("fetched: 0 true true 2 0; figures: 24", `&lt;script&gt; 温度`, "&lt;script&gt;alert(1)"),
+	f.expect(0, says("fetched: 0 true true 2 0; figures: 17", `&lt;script&gt; 温度`, "&lt;script&gt;alert(1)"),
 		append(browser, "--user-data-dir="+f.path("profile"), "file://"+f.path("probed.html"))...)
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"meshz/internal/decide/config"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -27,12 +28,14 @@ Examples:
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
 		o := new(compressFlags)
 		o.bounds = defineBounds(flags, bound.Kinds, "take bounds for each variable from `FILE`; see meshz help config")
+		o.bounds.defineKeeps()
 		o.defineOutput(flags)
 		flags.BoolVarP(&o.dryRun, "dry-run", "n", false,
 			"show each variable's rule and estimated size, and write nothing")
 		how := &o.how
 		choiceFlag(flags, &how.Predictor, "predictor", "how to predict values", compress.PredictorNames()...)
 		choiceFlag(flags, &how.Layout, "layout", "how to store compressed variables", archive.Filter, archive.Opaque)
+		choiceFlag(flags, &how.Effort, "effort", "how much time to spend on size", config.Efforts...)
 		flags.BoolVar(&how.LinkMesh, "link-mesh", false, "store the path and hash of --mesh, not a copy")
 		flags.BoolVar(&how.LossyRestarts, "lossy-restarts", false, "apply bounds to restart files too")
 		flags.BoolVar(&how.OnlyIfSmaller, "only-if-smaller", false, "skip a file that would not get smaller")
@@ -68,6 +71,9 @@ func (o *compressFlags) run(c *console, paths []string) (err error) {
 	o.Config, err = o.bounds.load()
 	if err != nil {
 		return err
+	}
+	if !o.bounds.flags.Changed("effort") {
+		o.how.Effort = ""
 	}
 	replaces := o.inPlace && !o.dryRun
 	o.Tidy = replaces
@@ -108,6 +114,8 @@ func boundText(v session.Variable) string {
 	switch {
 	case !v.Lossy:
 		return "exact"
+	case v.LevelBounds != nil && v.Pwrel == 0:
+		return "up to " + number(v.Bound)
 	case v.Pwrel > 0:
 		return "pwrel " + number(&v.Pwrel)
 	}

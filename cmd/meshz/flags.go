@@ -18,6 +18,7 @@ import (
 type boundFlags struct {
 	flags *pflag.FlagSet
 	kinds []bound.Kind
+	keeps *bound.Keeps
 }
 
 // defineBounds declares a flag for each of some kinds of bound, and one for a config.
@@ -26,7 +27,16 @@ func defineBounds(flags *pflag.FlagSet, kinds []bound.Kind, configHelp string) b
 		flags.String(kind.Name, "", kind.Help)
 	}
 	flags.StringP("config", "c", "", configHelp)
-	return boundFlags{flags, kinds}
+	return boundFlags{flags, kinds, new(bound.Keeps)}
+}
+
+// defineKeeps declares the flags for what is kept beside the bound.
+func (b boundFlags) defineKeeps() {
+	b.flags.BoolVar(&b.keeps.Conserve, "conserve", false, "keep the area-weighted mean of each level in each step")
+	b.flags.StringVar(&b.keeps.Weights, "weights", "", "conserve means that are weighted by the variable `NAME` too")
+	b.flags.BoolVar(&b.keeps.Monotone, "monotone", false, "keep the order of each variable's values")
+	b.flags.BoolVar(&b.keeps.PerLevel, "per-level", false,
+		"take --rel of each level's own range, or --abs as a list with commas")
 }
 
 func (b boundFlags) givenKinds() []bound.Kind {
@@ -40,15 +50,23 @@ func (b boundFlags) given() bool { return b.hasConfig() || len(b.givenKinds()) >
 func (b boundFlags) text(name string) string { return b.flags.Lookup(name).Value.String() }
 
 // load returns the config that the flags stand for, which is lossless if none was given.
-func (b boundFlags) load() (*config.Config, error) {
-	if !b.hasConfig() {
-		goal, err := b.goal()
-		return &config.Config{Default: goal}, err
+func (b boundFlags) load() (c *config.Config, err error) {
+	switch kinds := b.givenKinds(); {
+	case !b.hasConfig():
+		c = new(config.Config)
+		c.Default, err = b.goal()
+	case len(kinds) > 0:
+		err = errTogether(kinds[0].Name, "config")
+	default:
+		c, err = config.Load(b.text("config"))
 	}
-	if kinds := b.givenKinds(); len(kinds) > 0 {
-		return nil, errTogether(kinds[0].Name, "config")
+	if err != nil {
+		return nil, err
 	}
-	return config.Load(b.text("config"))
+	if err := c.Keep(*b.keeps); err != nil {
+		return nil, usageError{err}
+	}
+	return c, nil
 }
 
 // goal returns what the flags other than the config stand for.
@@ -58,9 +76,20 @@ func (b boundFlags) goal() (goal bound.Goal, err error) {
 		return goal, errTogether(kinds[0].Name, kinds[1].Name)
 	}
 	for _, kind := range kinds {
-		*kind.In(&goal), err = config.ParseBound(kind, b.text(kind.Name))
-		if err != nil {
-			return goal, usagef("--%s: %w", kind.Name, err)
+		texts := []string{b.text(kind.Name)}
+		if kind.Name == "abs" && b.keeps.PerLevel {
+			texts = strings.Split(texts[0], ",")
+		}
+		sizes := make([]float64, len(texts))
+		for i, text := range texts {
+			if sizes[i], err = config.ParseBound(kind, text); err != nil {
+				return goal, usagef("--%s: %w", kind.Name, err)
+			}
+		}
+		if len(sizes) > 1 {
+			goal.AbsByLevel = sizes
+		} else {
+			*kind.In(&goal) = sizes[0]
 		}
 	}
 	return goal, nil

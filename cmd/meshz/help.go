@@ -41,6 +41,7 @@ const configHelp = `A config file, given as --config, is YAML or JSON:
     temperature: {abs: 0.01}
     "*elocity*": {rel: 1e-3}
     zeta: {abs: 0.001, rel: 1e-3, fill: -99999}   # with several bounds, the tightest holds
+    salinity: {rel: 1e-3, per: level, conserve: true, weights: layerThickness}
     layerThickness: lossless
   meshes:                         # only for a file that follows no convention
     tank:
@@ -57,6 +58,16 @@ Bounds:
   pwrel   a fraction of each value
   psnr    a floor in decibels, met by searching for an absolute bound
   cpsnr   the same, with errors weighted by area or volume
+
+Beside a bound, or at the top for all variables:
+  conserve: true   keep the area-weighted mean of each level in each step
+  weights: NAME    weigh those means by another variable too
+  monotone: true   keep the order of the values
+  per: level       take rel of each level's own range; abs may be a list with a bound for each level
+
+At the top:
+  effort: fast, default or best
+  compact: true    let meshz code the exact variables too
 
 To start from a config that fits a file: meshz suggest FILE > bounds.yaml
 `

@@ -28,6 +28,7 @@ Examples:
   meshz verify --recursive --original raw/ compressed/`,
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
 		o := &verifyFlags{bounds: defineBounds(flags, bound.Kinds, "take the bounds to check from `FILE`")}
+		o.bounds.defineKeeps()
 		flags.StringVar(
 			&o.original,
 			"original",
@@ -70,7 +71,7 @@ func (o *verifyFlags) run(c *console, paths []string) (err error) {
 	if err != nil {
 		return err
 	}
-	if o.original == "" && o.bounds.given() {
+	if o.original == "" && (o.bounds.given() || o.bounds.keeps.Names() != nil) {
 		return usagef("a bound can only be checked against an original; give ORIGINAL FILE")
 	}
 	r, err := o.start(c, paths)
@@ -97,6 +98,7 @@ func metricsTable(result *session.Result) string {
 	rows := [][]string{{
 		"variable", "check", "bound", "max error", "ratio", "bit rate",
 		"MSE", "RMSE", "NRMSE", "PSNR", "CMSE", "CRMSE", "CNRMSE", "CPSNR",
+		"mean shift", "sign changes", "level error/spread",
 	}}
 	exact, lacksCells := int64(0), false
 	for _, v := range result.Variables {
@@ -124,7 +126,10 @@ func metricsRow(v session.Variable) []string {
 		verdict = "BROKEN"
 	}
 	row := []string{v.Name, verdict, boundText(v), number(v.MaxError), ratio(v.Ratio)}
-	for _, metric := range []*float64{v.BitRate, v.MSE, v.RMSE, v.NRMSE, v.PSNR, v.CMSE, v.CRMSE, v.CNRMSE, v.CPSNR} {
+	for _, metric := range []*float64{
+		v.BitRate, v.MSE, v.RMSE, v.NRMSE, v.PSNR, v.CMSE, v.CRMSE, v.CNRMSE, v.CPSNR,
+		v.MeanShift, v.SignChanges, v.WorstLevel(),
+	} {
 		row = append(row, number(metric))
 	}
 	return row

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"meshz/internal/decide/bound"
 	"regexp"
 	"slices"
 	"strings"
@@ -19,6 +20,7 @@ const (
 	hashAttribute      = "meshz_mesh_hash"
 	locationAttribute  = "meshz_location"
 	predictorAttribute = "meshz_predictor"
+	keepsAttribute     = "meshz_keeps"
 	// PointwiseAttribute is the fraction of each value that it may be off by.
 	PointwiseAttribute = "meshz_pwrel"
 	// BoundAttribute is the absolute bound, in the units that a reader sees. It stays on a restored variable.
@@ -26,7 +28,9 @@ const (
 )
 
 // descriptions lists the attributes that restoring removes from a variable.
-var descriptions = []string{meshAttribute, hashAttribute, locationAttribute, predictorAttribute, PointwiseAttribute}
+var descriptions = []string{
+	meshAttribute, hashAttribute, locationAttribute, predictorAttribute, keepsAttribute, PointwiseAttribute,
+}
 
 // IsOwnAttribute reports whether meshz sets or removes an attribute of an object.
 func IsOwnAttribute(o *tree.Object, name string) bool {
@@ -76,6 +80,13 @@ func (p *Packed) label(o *tree.Object) {
 	set(hashAttribute, p.Description.Hash)
 	set(locationAttribute, p.Location)
 	set(predictorAttribute, p.Predictor)
+	var keeps bound.Keeps
+	for _, kept := range p.Kept {
+		keeps = keeps.With(kept.Keeps)
+	}
+	if keeps.Names() != nil {
+		set(keepsAttribute, keeps.String())
+	}
 }
 
 // OfPart picks from the numbers of an attribute, which has one for each part or one for all.

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"meshz/internal/decide/bound"
 	"slices"
 	"strconv"
 	"unicode/utf8"
@@ -61,8 +62,27 @@ type Variable struct {
 	Fills []float64 `json:"fills,omitempty"`
 	// Markers has, for each part, the fills that were found by their values.
 	Markers [][]float64 `json:"markers,omitempty"`
+	// Kept has, for each part, what it keeps beside its bound.
+	Kept []Kept `json:"kept,omitempty"`
 	// Original is set in the opaque layout, where the dataset does not keep its type and shape.
 	Original *Original `json:"original,omitempty"`
+}
+
+// Kept is what a part keeps beside its bound, and what it takes to check that.
+type Kept struct {
+	bound.Keeps
+	// Levels has each level's absolute bound, where they have their own.
+	Levels []float64 `json:"levels,omitempty"`
+	// Areas is a checksum of the weights of the means.
+	Areas uint32 `json:"areas,omitempty"`
+}
+
+// KeptOf returns what a part keeps. The variable may be nil.
+func (v *Variable) KeptOf(part int) Kept {
+	if v == nil || part >= len(v.Kept) {
+		return Kept{}
+	}
+	return v.Kept[part]
 }
 
 // MarkersOf returns the markers of a part.

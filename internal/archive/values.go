@@ -70,3 +70,25 @@ func measure[T float32 | float64](
 	}
 	return metrics.Measure(original, restored, codec.Shape(shape), missing.Values, domain)
 }
+
+// LayerExtents returns the range of each layer's ordinary values.
+func (p Params) LayerExtents(data []byte, missing quantize.Missing) []quantize.Extent {
+	if p.Size == 4 {
+		return layerExtents(wire.View[float32](data), p.Shape, missing)
+	}
+	return layerExtents(wire.View[float64](data), p.Shape, missing)
+}
+
+func layerExtents[T wire.Float](values []T, shape stream.Shape, missing quantize.Missing) []quantize.Extent {
+	fills := quantize.NewFills[T](missing)
+	all := slices.Repeat([]quantize.Extent{quantize.Nothing()}, shape.Outer*shape.Inner)
+	for row := range shape.Outer * shape.Points {
+		extents := all[row/shape.Points*shape.Inner:]
+		for l, x := range values[row*shape.Inner:][:shape.Inner] {
+			if e, wide := &extents[l], float64(x); (wide < e.Min || wide > e.Max) && fills.Ordinary(x) {
+				e.Min, e.Max = min(e.Min, wide), max(e.Max, wide)
+			}
+		}
+	}
+	return all
+}

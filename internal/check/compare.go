@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"meshz/internal/decide/bound"
 	"slices"
 
 	"meshz/codec/metrics"
@@ -35,6 +36,11 @@ type Outcome struct {
 	Errors      metrics.Errors
 	Missing     quantize.Missing
 	StoredBytes int64
+	// Keeps is what was checked beside the bound. LacksWeights is set where the means could not be.
+	Keeps        bound.Keeps
+	LacksWeights bool
+	// Science is nil unless the levels were looked at.
+	Science *Science
 }
 
 // Lossy reports whether the variable was allowed an error, or has one.
@@ -144,7 +150,7 @@ func (c *Comparison) field(ctx context.Context, field *survey.Field, parts []Out
 			return err
 		}
 		o.Missing = o.Missing.With(markers...)
-		if err := c.part(ctx, chunks, other, o); err != nil {
+		if err := c.part(ctx, chunks, other, entry.KeptOf(i), o); err != nil {
 			return err
 		}
 	}

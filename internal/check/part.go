@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -24,9 +25,12 @@ func (c *Comparison) goal(o *Outcome) bound.Goal {
 }
 
 // part compares the values of one physical variable, and completes its outcome.
-func (c *Comparison) part(ctx context.Context, chunks *survey.Chunks, other *tree.Object, o *Outcome) error {
+func (c *Comparison) part(
+	ctx context.Context, chunks *survey.Chunks, other *tree.Object, recorded archive.Kept, o *Outcome,
+) (err error) {
 	goal, unit := c.goal(o), o.Field.Unit()
-	p := chunkPairs{Comparison: c, chunks: chunks, other: other, list: chunks.OfPart(o.Part)}
+	o.Keeps = goal.With(recorded.Keeps)
+	p := &chunkPairs{Comparison: c, chunks: chunks, other: other, list: chunks.OfPart(o.Part), total: newTally()}
 	p.limits = limits{absolute: o.Bound / unit, pointwise: o.Pointwise, missing: o.Missing, strict: c.ours}
 	if goal.Lossy() || math.IsNaN(o.Bound) {
 		// The user's bound may depend on the range, so it is checked afterwards.
@@ -34,34 +38,61 @@ func (c *Comparison) part(ctx context.Context, chunks *survey.Chunks, other *tre
 		p.limits.pointwise = goal.Pwrel
 	}
 	if c.Domains != nil {
-		p.domain = c.Domains.Of(o.Field.Site)
+		p.domain, p.curve = c.Domains.Of(o.Field.Site), c.Domains.Curve(o.Field.Site)
 	}
+	if c.Domains != nil || o.Keeps.Conserve || recorded.Levels != nil || goal.ByLevel() {
+		p.study = newStudy(o.Field.Levels())
+		if p.weights, err = c.weights(o, recorded); err != nil {
+			return err
+		}
+	}
+	p.checksOrder = o.Keeps.Monotone
+	err = p.run(ctx, o)
+	o.Measured = err == nil
+	if err != nil {
+		return err
+	}
+	return p.conclude(o, recorded)
+}
 
-	total := newTally()
+func (p *chunkPairs) run(ctx context.Context, o *Outcome) error {
 	compare := func(i int) (compared, error) { return p.compare(ctx, i) }
-	err := parallel.Ordered(
-		len(p.list),
-		c.Slots(2*int64(chunks.Params.Bytes())),
-		compare,
+	return parallel.Ordered(len(p.list), p.Slots(2*int64(p.chunks.Params.Bytes())), compare,
 		func(_ int, r compared) error {
-			total.add(r.tally)
+			p.total.add(r.tally)
 			o.Errors.Add(r.errors)
+			p.orders.add(r.order)
+			if p.study != nil {
+				p.study.add(r.sums)
+			}
 			return nil
-		},
-	)
-	o.MaxError = total.largest * unit
-	o.MaxShare = total.largestShare
+		})
+}
+
+// conclude sets the bound that the part is held to, and names the first promise that it breaks.
+func (p *chunkPairs) conclude(o *Outcome, recorded archive.Kept) error {
+	goal, unit := p.goal(o), o.Field.Unit()
+	o.MaxError = p.total.largest * unit
+	o.MaxShare = p.total.largestShare
 	if goal.Lossy() {
 		o.Pointwise = goal.Pwrel
 		o.Bound = math.NaN()
 	}
-	if limit := goal.WithoutFloors(); limit.Lossy() {
-		b, _ := limit.Resolve(bound.Spread{Extent: total.before, Unit: unit}, nil) // only a floor can fail
+	if limit := goal.WithoutFloors(); limit.Lossy() && !limit.ByLevel() {
+		b, _ := limit.Resolve(bound.Spread{Extent: p.total.before, Unit: unit}, nil) // only a floor can fail
 		o.Bound = b.Absolute
 	}
-	o.Problem = c.judge(total, o)
-	o.Measured = err == nil
-	return err
+	var ofLevels string
+	if p.study != nil {
+		bounds, err := p.levelBounds(o, recorded, p.study, p.total.before)
+		if err != nil {
+			return err
+		}
+		ofLevels = p.study.judgeLevels(o, bounds)
+		o.Science = p.study.science(unit)
+	}
+	o.Problem = cmp.Or(p.judge(p.total, o), ofLevels, p.orders.judge())
+	return nil
 }
 
 // markers returns those that the file records, or else looks for them in the original.
@@ -89,19 +120,28 @@ func (c *Comparison) markers(
 // chunkPairs is the chunks of one part in both files.
 type chunkPairs struct {
 	*Comparison
-	chunks *survey.Chunks
-	other  *tree.Object
-	list   []int
-	limits limits
-	domain *metrics.Domain
+	chunks      *survey.Chunks
+	other       *tree.Object
+	list        []int
+	limits      limits
+	domain      *metrics.Domain
+	curve       []int32
+	weights     *survey.Weights
+	checksOrder bool
+
+	total  tally
+	study  *study // nil where levels need no look
+	orders orders
 }
 
 type compared struct {
 	tally  tally
 	errors metrics.Errors
+	sums   layerSums
+	order  order
 }
 
-func (p chunkPairs) compare(ctx context.Context, i int) (r compared, err error) {
+func (p *chunkPairs) compare(ctx context.Context, i int) (r compared, err error) {
 	if err := ctx.Err(); err != nil {
 		return r, err
 	}
@@ -117,14 +157,34 @@ func (p chunkPairs) compare(ctx context.Context, i int) (r compared, err error) 
 		return r, err
 	}
 	if params.Size == 4 {
-		r.tally = count(wire.View[float32](before), wire.View[float32](after), p.limits)
+		r, err = compareValues(p, p.list[i], wire.View[float32](before), wire.View[float32](after))
 	} else {
-		r.tally = count(wire.View[float64](before), wire.View[float64](after), p.limits)
+		r, err = compareValues(p, p.list[i], wire.View[float64](before), wire.View[float64](after))
 	}
 	if p.Domains != nil {
 		r.errors = params.Measure(before, after, p.limits.missing, p.domain)
 	}
 	p.Advance(int64(len(before)))
+	return r, err
+}
+
+func compareValues[T wire.Float](p *chunkPairs, chunk int, original, restored []T) (r compared, err error) {
+	r.tally = count(original, restored, p.limits)
+	both := pair[T]{original, restored, p.chunks, quantize.NewFills[T](p.limits.missing)}
+	if p.checksOrder {
+		r.order = both.order()
+	}
+	if p.study == nil {
+		return r, nil
+	}
+	weights, err := p.weights.Of(p.chunks, chunk)
+	if err != nil {
+		return r, err
+	}
+	r.sums = layerSums{layers: both.sum(weights), slices: p.chunks.Slices(chunk)}
+	if p.Domains != nil {
+		both.turns(&r.sums, p.curve)
+	}
 	return r, nil
 }
 

@@ -13,11 +13,15 @@ def compress(
     output: FilePath | None = None,
     *,
     rel: float | None = None,
-    abs: float | None = None,
+    abs: float | Sequence[float] | None = None,
     pwrel: float | None = None,
     psnr: float | None = None,
     cpsnr: float | None = None,
     config: Config | None = None,
+    conserve: bool = False,
+    weights: str | None = None,
+    monotone: bool = False,
+    per_level: bool = False,
     mesh: FilePath | None = None,
     link_mesh: bool = False,
     in_place: bool = False,
@@ -26,6 +30,7 @@ def compress(
     lossy_restarts: bool = False,
     only_if_smaller: bool = False,
     predictor: Literal["auto", "kriging", "traversal"] | None = None,
+    effort: Literal["fast", "default", "best"] | None = None,
     layout: Literal["filter", "opaque"] | None = None,
     threads: int | None = None,
 ) -> Result:
@@ -53,8 +58,6 @@ def restore(
 
     With `salvage`, the result's `damage` lists what has become fill.
     """
-    if variables is not None and not isinstance(variables, str):
-        variables = ",".join(variables)
     return build(Result, run("restore", **locals()), variables=Variable)
 
 
@@ -63,11 +66,15 @@ def verify(
     file: FilePath | None = None,
     *,
     rel: float | None = None,
-    abs: float | None = None,
+    abs: float | Sequence[float] | None = None,
     pwrel: float | None = None,
     psnr: float | None = None,
     cpsnr: float | None = None,
     config: Config | None = None,
+    conserve: bool = False,
+    weights: str | None = None,
+    monotone: bool = False,
+    per_level: bool = False,
     mesh: FilePath | None = None,
     threads: int | None = None,
 ) -> Result:

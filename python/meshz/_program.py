@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 import warnings
 from pathlib import Path
-from typing import Any, Mapping, Sequence, Union
+from typing import Any, Iterable, Mapping, Sequence, Union
 
 from ._errors import KINDS, MeshzError, MeshzWarning, UsageError
 from ._results import Result, Suggestion, Variable, build
@@ -47,6 +47,10 @@ def flags(options: Mapping[str, object]) -> list[str]:
             words.append(flag)
         elif isinstance(value, os.PathLike):
             words.append(f"{flag}={os.fspath(value)}")
+        elif isinstance(value, Iterable) and not isinstance(value, str):
+            words.append(f"{flag}={','.join(map(str, value))}")
+            if name == "abs":  # a bound for each level
+                words.append("--per-level")
         elif value is not None and value is not False:
             words.append(f"{flag}={value}")
     return words

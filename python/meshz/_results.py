@@ -37,6 +37,8 @@ class Variable:
     bound: float | None = None
     pwrel: float | None = None
     markers: list[float] = field(default_factory=list)
+    keeps: list[str] = field(default_factory=list)
+    level_bounds: list[float] = field(default_factory=list)
     predictor: str | None = None
     ok: bool | None = None
     problem: str | None = None
@@ -50,6 +52,9 @@ class Variable:
     crmse: float | None = None
     cnrmse: float | None = None
     cpsnr: float | None = None
+    mean_shift: float | None = None
+    sign_changes: float | None = None
+    level_errors: list[float] = field(default_factory=list)
 
 
 def named(variables: list[Variable], name: str) -> Variable:
@@ -122,6 +127,7 @@ class Proposal:
     min: float | None = None
     max: float | None = None
     abs: float | None = None
+    rel_per_level: float | None = None
     estimated_bytes: int | None = None
     estimated_ratio: float | None = None
     markers: list[float] = field(default_factory=list)

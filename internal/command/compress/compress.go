@@ -2,10 +2,15 @@
 package compress
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"meshz/internal/coding/tuning"
+	"meshz/internal/decide/config"
+	"meshz/internal/support/words"
 	"slices"
+	"strings"
 
 	"meshz/internal/archive"
 	"meshz/internal/check"
@@ -24,6 +29,8 @@ type Options struct {
 	LinkMesh      bool
 	LossyRestarts bool
 	OnlyIfSmaller bool
+	// Effort is one of config.Efforts. Where it is empty, the config decides.
+	Effort string
 }
 
 // Compressor compresses the files of a session. It is safe for concurrent use.
@@ -31,6 +38,7 @@ type Compressor struct {
 	*session.Session
 	options   Options
 	predictor predictor
+	effort    tuning.Effort
 }
 
 // New checks the options.
@@ -44,8 +52,15 @@ func New(s *session.Session, options Options) (*Compressor, error) {
 	if options.LinkMesh && s.Mesh == "" {
 		return nil, problem.With(problem.GiveMesh, errors.New("there is no mesh to link to"))
 	}
+	effort := slices.Index(config.Efforts, cmp.Or(options.Effort, s.Config.Effort, config.Efforts[0]))
+	if effort < 0 {
+		return nil, fmt.Errorf("there is no effort %q; choose one of %s", options.Effort, strings.Join(config.Efforts, ", "))
+	}
 	chosen, err := predictorNamed(options.Predictor)
-	return &Compressor{s, options, chosen}, err
+	if chosen.needsSimplices && s.Config.KeepsMore() {
+		err = problem.With(problem.UseKriging, errors.New("traversal cannot keep means, order or a bound for each level"))
+	}
+	return &Compressor{s, options, chosen, tuning.Effort(effort)}, err
 }
 
 // Run compresses one file.
@@ -189,6 +204,7 @@ func (c *compression) finish(ctx context.Context) (*session.Result, error) {
 
 func (c *compression) describe(written *archive.File) *session.Result {
 	result := &session.Result{Status: session.Compressed, MeshBytes: written.MeshBytes()}
+	var unweighted []string
 	for _, f := range c.surveyed.Fields {
 		for part := range f.Parts {
 			v := session.Decided(c.surveyed, f, part)
@@ -198,12 +214,20 @@ func (c *compression) describe(written *archive.File) *session.Result {
 				v.Predictor = p.Predictor
 				v.Markers = p.parts[part].markers
 				v.Stored(p.parts[part].bytes)
+				v.Kept(p.KeptOf(part))
 				warnOfOutliers(c.surveyed, v, p.parts[part].stretch)
+				if p.parts[part].isUnweighted {
+					unweighted = append(unweighted, v.Name)
+				}
 			} else {
 				v.Stored(written.At(f.Path).Stored / int64(len(f.Parts)))
 			}
 			result.Variables = append(result.Variables, v)
 		}
+	}
+	if unweighted != nil {
+		c.surveyed.Advise(problem.GiveMesh,
+			"no areas and no cells were found for %s, so means are conserved with equal weights", words.Some(unweighted))
 	}
 	result.Warnings = append(c.Advice.Messages(c.surveyed.Warnings), c.surveyed.File.Altered().Warnings()...)
 	result.InDoubt, result.DoubtBytes = c.surveyed.InDoubt()

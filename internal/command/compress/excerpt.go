@@ -30,10 +30,12 @@ type Excerpt struct {
 	// Extent is the range of the chunks that were read, in stored units.
 	Extent  quantize.Extent
 	Markers []float64
+	Levels  survey.LevelExtents
 
 	predictor string
 	coder     coder
 	chunks    [][]byte
+	numbers   []int   // of the chunks
 	scale     float64 // of the part's size to the excerpt's
 }
 
@@ -55,6 +57,9 @@ func newPatchwork(m method, layers, threads int) (p *patchwork, err error) {
 	kept := new(mesh.Mesh)
 	for _, point := range p.points {
 		kept.Points = append(kept.Points, all[point])
+		if directions := m.mesh.points.Directions; directions != nil {
+			kept.Directions = append(kept.Directions, directions[point])
+		}
 	}
 	p.plan, err = stream.NewPlan(kept)
 	return p, err
@@ -118,6 +123,7 @@ func (e *Estimator) excerpt(m method, chunks *survey.Chunks, part int, kept *pat
 		} else if i == 0 || len(x.chunks[0]) < excerptValues {
 			x.chunks = append(x.chunks, kept.cut(data, chunks.Params))
 		}
+		x.numbers = append(x.numbers, middle)
 	}
 	x.Markers = survey.Markers(census)
 	x.Extent = census.Extent(x.Markers)
@@ -125,6 +131,13 @@ func (e *Estimator) excerpt(m method, chunks *survey.Chunks, part int, kept *pat
 	if kept != nil {
 		x.coder.params.Points = len(kept.points)
 		x.coder.plan = kept.plan
+	}
+	x.Levels = survey.NewLevelExtents(chunks.Levels())
+	for i, chunk := range x.chunks {
+		x.Levels.Add(x.coder.params.LayerExtents(chunk, x.coder.options.Missing), chunks.LevelsOf(x.numbers[i]))
+	}
+	if chunks.Parts[part].Goal.Conserve {
+		x.coder.weights = new(survey.Weights) // equal ones cost about as much
 	}
 	x.scale = float64(len(list)*chunks.Points) / float64(len(x.chunks)*x.coder.params.Points)
 	return x, nil
@@ -139,14 +152,16 @@ func (x *Excerpt) Stretch() float64 {
 	return survey.Stretch(values, x.Extent)
 }
 
-func (x *Excerpt) spread() bound.Spread { return bound.Spread{Extent: x.Extent, Unit: x.Field.Unit()} }
+func (x *Excerpt) spread() bound.Spread {
+	return bound.Spread{Extent: x.Extent, Unit: x.Field.Unit(), Levels: x.Levels}
+}
 
 // Resolve turns a goal into a bound, as far as the excerpt shows.
 func (x *Excerpt) Resolve(goal bound.Goal) (bound.Bound, error) {
 	return goal.Resolve(x.spread(), func(b bound.Bound) (total metrics.Errors, err error) {
 		restored := make([]byte, x.coder.params.Bytes())
-		for _, chunk := range x.chunks {
-			measured, err := x.coder.try(chunk, restored, b)
+		for i, chunk := range x.chunks {
+			measured, err := x.coder.try(x.numbers[i], chunk, restored, b)
 			if err != nil {
 				return total, err
 			}
@@ -159,8 +174,8 @@ func (x *Excerpt) Resolve(goal bound.Goal) (bound.Bound, error) {
 // bytes estimates the size of the part at a bound.
 func (x *Excerpt) bytes(b bound.Bound) (int64, error) {
 	size := 0
-	for _, chunk := range x.chunks {
-		encoded, err := x.coder.encode(chunk, b)
+	for i, chunk := range x.chunks {
+		encoded, err := x.coder.encode(x.numbers[i], chunk, b)
 		if err != nil {
 			return 0, err
 		}

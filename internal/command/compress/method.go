@@ -5,8 +5,6 @@ import (
 
 	"meshz/codec/metrics"
 	"meshz/internal/archive"
-	"meshz/internal/coding/stream"
-	"meshz/internal/decide/bound"
 	"meshz/internal/decide/survey"
 )
 
@@ -60,45 +58,4 @@ func (m method) cut(f *survey.Field) *survey.Chunks {
 		}
 	}
 	return f.Cut(f.MeshFreeAxes())
-}
-
-// coder codes the chunks of one part of a field.
-type coder struct {
-	params  archive.Params
-	plan    *stream.Plan
-	options stream.Options
-	domain  *metrics.Domain
-}
-
-func (c *Compressor) coderFor(m method, chunks *survey.Chunks, part int) (k coder, err error) {
-	k.params = chunks.Params
-	k.options = stream.Options{Missing: chunks.Missing(part), Method: m.method, Threads: c.Threads}
-	k.options.Tuning.Cycle = chunks.Cycle
-	if chunks.Points == chunks.Axes.Points {
-		k.domain = m.domain
-	}
-	if m.mesh != nil {
-		k.plan = m.mesh.plan
-		return k, nil
-	}
-	k.plan, err = c.Plans.MeshFree(chunks.Points)
-	return k, err
-}
-
-func (k coder) encode(data []byte, b bound.Bound) (stream.Encoded, error) {
-	options := k.options
-	options.Limits = b.Limits()
-	return k.params.Encode(data, k.plan, options)
-}
-
-// try takes a chunk there and back through some memory, and measures its errors.
-func (k coder) try(data, restored []byte, b bound.Bound) (metrics.Errors, error) {
-	encoded, err := k.encode(data, b)
-	if err != nil {
-		return metrics.Errors{}, err
-	}
-	if err := k.params.Decode(restored, k.plan, encoded.Stream, k.options.Threads); err != nil {
-		return metrics.Errors{}, err
-	}
-	return k.params.Measure(data, restored, k.options.Missing, k.domain), nil
 }

@@ -86,6 +86,11 @@ func (f *packedField) add(part *packedPart) {
 		f.Markers = append(f.Markers, make([][]float64, len(f.parts)-len(f.Markers))...)
 		f.Markers = append(f.Markers, part.markers)
 	}
+	if kept := part.kept(); kept.Names() != nil {
+		f.Kept = append(f.Kept, make([]archive.Kept, len(f.parts)-len(f.Kept))...)
+		f.Kept = append(f.Kept, kept)
+	}
+	part.isUnweighted = part.coder.weights != nil && part.coder.weights.AreEqual()
 	for _, fill := range part.goal.Fills {
 		// Those that are not finite stay exact anyway, and the manifest has no way to write them.
 		if !math.IsNaN(fill) && !math.IsInf(fill, 0) && !slices.Contains(f.Fills, fill) {

@@ -3,6 +3,8 @@ package compress
 import (
 	"context"
 	"fmt"
+	"meshz/internal/archive"
+	"meshz/internal/coding/tuning"
 	"slices"
 
 	"meshz/codec/metrics"
@@ -24,6 +26,7 @@ type packedPart struct {
 	outcome
 
 	extent quantize.Extent
+	levels survey.LevelExtents
 }
 
 // outcome is what came of packing a part.
@@ -32,39 +35,81 @@ type outcome struct {
 	markers []float64
 	stretch float64
 	bytes   int64
+	// isUnweighted is set where its means are kept with no weights.
+	isUnweighted bool
 }
 
 // pack finds the markers and the bound, and fills in the entries of the part's chunks.
 func (p *packedPart) pack(ctx context.Context, entries []spooled) error {
-	if p.goal.NeedsExtent() {
-		if err := p.look(ctx, nil); err != nil {
-			return err
-		}
-	}
-	if err := p.resolve(ctx); err != nil {
+	if err := p.prepare(ctx); err != nil {
 		return fmt.Errorf("%s: %w", p.window.chunks.Name, err)
 	}
-	encode := func(i int, data []byte) error {
-		encoded, err := p.coder.encode(data, p.bound)
-		if err != nil {
-			return err
-		}
-		entry := &entries[p.list[i]]
-		*entry, err = p.spool.put(encoded.Stream)
-		entry.sum = encoded.Sum - p.window.chunks.SumOfPadding(p.list[i], data)
-		return err
+	encode := func(i int, data []byte) error { return p.encode(i, data, &entries[p.list[i]]) }
+	if p.goal.NeedsExtent() {
+		return p.window.lead(ctx, p.list, p.advancing(encode))
 	}
 	// An absolute bound needs no look ahead. Markers are rare, so it is quicker to start again if there are some.
-	if !p.goal.NeedsExtent() {
-		if err := p.look(ctx, p.advancing(encode)); err != nil {
-			return err
-		}
-		if p.markers != nil {
-			return p.window.pass(ctx, p.list, encode)
-		}
-		return nil
+	if err := p.look(ctx, p.advancing(encode)); err != nil || p.markers == nil {
+		return err
 	}
-	return p.window.pass(ctx, p.list, p.advancing(encode))
+	p.coder.options.Tuning.Earlier = nil
+	return p.window.lead(ctx, p.list, encode)
+}
+
+// prepare finds all that the chunks have in common.
+func (p *packedPart) prepare(ctx context.Context) (err error) {
+	if p.goal.Conserve {
+		p.coder.weights, err = p.surveyed.Weights(p.window.chunks.Field, p.goal.Weights, p.Threads)
+	}
+	if err == nil && p.goal.NeedsExtent() {
+		err = p.look(ctx, nil)
+	}
+	if err == nil && p.goal.ByLevel() {
+		err = p.lookAtLevels(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	return p.resolve(ctx)
+}
+
+// encode codes a chunk. What suits the first, which must be done before the others start, is taken for them too.
+func (p *packedPart) encode(i int, data []byte, entry *spooled) error {
+	encoded, err := p.coder.encode(p.list[i], data, p.bound)
+	if err != nil {
+		return err
+	}
+	if i == 0 && p.effort != tuning.Best {
+		p.coder.options.Tuning.Earlier = encoded.Choice
+	}
+	*entry, err = p.spool.put(encoded.Stream)
+	entry.sum = encoded.Sum - p.window.chunks.SumOfPadding(p.list[i], data)
+	return err
+}
+
+func (p *packedPart) lookAtLevels(ctx context.Context) error {
+	chunks := p.window.chunks
+	layers, err := collect(ctx, p.window, p.list, func(_ int, data []byte) ([]quantize.Extent, error) {
+		return chunks.Params.LayerExtents(data, p.coder.options.Missing), nil
+	})
+	p.levels = survey.NewLevelExtents(chunks.Levels())
+	for i, extents := range layers {
+		p.levels.Add(extents, chunks.LevelsOf(p.list[i]))
+	}
+	return err
+}
+
+// kept returns what the file records of the part's other guarantees.
+func (p *packedPart) kept() archive.Kept {
+	kept := archive.Kept{Keeps: p.goal.Keeps}
+	kept.PerLevel = p.goal.ByLevel()
+	for _, level := range p.bound.Levels {
+		kept.Levels = append(kept.Levels, level.Absolute)
+	}
+	if p.coder.weights != nil {
+		kept.Areas = p.coder.weights.Checksum()
+	}
+	return kept
 }
 
 func (p *packedPart) advancing(visit func(int, []byte) error) func(int, []byte) error {
@@ -79,7 +124,11 @@ func (p *packedPart) look(ctx context.Context, also func(i int, data []byte) err
 	params, missing := p.coder.params, p.coder.options.Missing
 	censuses := make([]quantize.Census, len(p.list))
 	typical := make([][]float64, len(p.list))
-	err := p.window.pass(ctx, p.list, func(i int, data []byte) error {
+	pass := p.window.pass
+	if also != nil {
+		pass = p.window.lead
+	}
+	err := pass(ctx, p.list, func(i int, data []byte) error {
 		censuses[i] = params.Census(data, missing)
 		if p.goal.Rel > 0 {
 			typical[i] = params.Some(data, missing, 1+typicalValues/len(p.list))
@@ -103,12 +152,12 @@ func (p *packedPart) look(ctx context.Context, also func(i int, data []byte) err
 
 // resolve turns the goal into a bound, with as many passes as that takes.
 func (p *packedPart) resolve(ctx context.Context) (err error) {
-	values := bound.Spread{Extent: p.extent, Unit: p.window.chunks.Unit()}
+	values := bound.Spread{Extent: p.extent, Unit: p.window.chunks.Unit(), Levels: p.levels}
 	p.bound, err = p.goal.Resolve(values, func(b bound.Bound) (total metrics.Errors, err error) {
-		measured, err := collect(ctx, p.window, p.list, func(data []byte) (metrics.Errors, error) {
+		measured, err := collect(ctx, p.window, p.list, func(chunk int, data []byte) (metrics.Errors, error) {
 			restored := p.Buffers.Get(len(data))
 			defer p.Buffers.Put(restored)
-			return p.coder.try(data, restored, b)
+			return p.coder.try(chunk, data, restored, b)
 		})
 		for _, errors := range measured {
 			total.Add(errors)

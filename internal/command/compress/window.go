@@ -33,11 +33,24 @@ func (w *window) release() {
 
 // pass visits some chunks in parallel. It passes each one's place in the list.
 func (w *window) pass(ctx context.Context, list []int, visit func(i int, data []byte) error) error {
+	return w.passFrom(ctx, list, 0, visit)
+}
+
+// lead is a pass that finishes the first chunk before it starts the others.
+func (w *window) lead(ctx context.Context, list []int, visit func(i int, data []byte) error) error {
+	if err := w.pass(ctx, list[:min(len(list), 1)], visit); err != nil {
+		return err
+	}
+	return w.passFrom(ctx, list, 1, visit)
+}
+
+func (w *window) passFrom(ctx context.Context, list []int, first int, visit func(i int, data []byte) error) error {
 	threads := min(len(w.slots), parallel.Workers(w.work.Threads))
-	return parallel.Try(len(list), threads, func(i int) error {
+	return parallel.Try(len(list)-first, threads, func(n int) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
+		i := first + n
 		s := &w.slots[i%len(w.slots)]
 		s.Lock()
 		defer s.Unlock()
@@ -63,10 +76,12 @@ func (w *window) load(s *slot, chunk int) error {
 }
 
 // collect is a pass that keeps a result for each chunk.
-func collect[R any](ctx context.Context, w *window, list []int, of func(data []byte) (R, error)) ([]R, error) {
+func collect[R any](
+	ctx context.Context, w *window, list []int, of func(chunk int, data []byte) (R, error),
+) ([]R, error) {
 	results := make([]R, len(list))
 	err := w.pass(ctx, list, func(i int, data []byte) (err error) {
-		results[i], err = of(data)
+		results[i], err = of(list[i], data)
 		return err
 	})
 	return results, err

@@ -86,6 +86,7 @@ func describePart(surveyed *survey.Survey, f *survey.Field, part int) session.Va
 	}
 	if entry := surveyed.File.Entry(f.Object); entry != nil {
 		v.Markers = entry.MarkersOf(part)
+		v.Kept(entry.KeptOf(part))
 	}
 	recorded := archive.Describe(f.Object)
 	v.Predictor = recorded.Predictor

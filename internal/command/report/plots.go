@@ -7,6 +7,7 @@ import (
 	"image/color"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -69,6 +70,25 @@ func newScale(colours palette.ColorMap, lo, hi float64) scale {
 	}
 	s.colours = append(s.colours, maskedColour, outsideColour)
 	return s
+}
+
+// scaleFor suits some values, which it sorts. Where a few lie far out, they take the colours of the ends.
+// Values of both signs get colours that part at zero.
+func scaleFor(values []float64) scale {
+	const outliers, farOut, leastOtherSign = 100, 2, 0.1
+	if len(values) == 0 {
+		return newScale(sequential(), 0, 1)
+	}
+	slices.Sort(values)
+	last := len(values) - 1
+	lo, hi := values[0], values[last]
+	if low, high := values[last/outliers], values[last-last/outliers]; low < high && hi-lo > farOut*(high-low) {
+		lo, hi = low, high
+	}
+	if reach := max(-lo, hi); min(-lo, hi) > leastOtherSign*reach {
+		return newScale(diverging(), -reach, reach)
+	}
+	return newScale(sequential(), lo, hi)
 }
 
 func (s scale) shade(x float64) uint8 {
@@ -238,5 +258,19 @@ func profileFigure(label string, spreads []spread, bound float64) template.HTML 
 	p.Y.Min = 0
 	p.Y.Max = max(1.5*p.Y.Max, 1e-300)
 	p.Legend.Top = true
+	return figure(chartHeight, p.Draw)
+}
+
+// shareFigure shows a share for each level, as a percentage.
+func shareFigure(shares []float64) template.HTML {
+	points := make(plotter.XYs, len(shares))
+	for level, share := range shares {
+		points[level] = plotter.XY{X: float64(level), Y: 100 * share}
+	}
+	p := newPlot("level", "% of standard deviation")
+	p.Add(line(blue, false, points...))
+	p.X.Tick.Marker = ticks{whole: true}
+	p.Y.Min = 0
+	p.Y.Max = max(1.1*p.Y.Max, 1e-300)
 	return figure(chartHeight, p.Draw)
 }

@@ -34,14 +34,11 @@ func newRaster(site *convention.Site, width, threads int) (*raster, error) {
 		r.drawPoints(domain.Points, threads)
 		return r, nil
 	}
-	r.weights = make([]float64, site.Size)
+	r.weights = domain.Shares(site.Size)
 	for simplex := range domain.Len() {
 		owners := domain.Simplex(simplex)
 		if domain.Owners != nil {
 			owners = slices.Repeat(domain.Owners[simplex:simplex+1], len(owners))
-		}
-		for _, owner := range owners {
-			r.weights[owner] += domain.Size(simplex) / float64(len(owners))
 		}
 		r.drawSimplex(domain, simplex, owners)
 	}

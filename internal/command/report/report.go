@@ -177,10 +177,15 @@ func (d *drawer) section(ctx context.Context, r row, outcome check.Outcome) (*se
 	s.Weighted = weights != nil
 	s.Mean = stats.mean / stats.weight
 	s.Shift = stats.shift / stats.weight
-	s.Charts = []caption{
-		{"Error histogram", stats.histogramFigure(label, bound)},
-		{"Error by level", profileFigure("level", stats.byLevels, outcome.Bound)},
-		{"Error by step", profileFigure("step", stats.bySteps, outcome.Bound)},
+	s.Charts = []caption{{"Error histogram", stats.histogramFigure(label, bound)}}
+	if len(stats.byLevels) > 1 {
+		s.Charts = append(s.Charts, caption{"Error by level", profileFigure("level", stats.byLevels, outcome.Bound)})
+	}
+	if len(r.LevelErrors) > 1 {
+		s.Charts = append(s.Charts, caption{"RMS error over spread, by level", shareFigure(r.LevelErrors)})
+	}
+	if len(stats.bySteps) > 1 {
+		s.Charts = append(s.Charts, caption{"Error by step", profileFigure("step", stats.bySteps, outcome.Bound)})
 	}
 	if picture == nil {
 		return s, nil
@@ -214,17 +219,17 @@ func (d *drawer) raster(site *convention.Site) (r *raster, err error) {
 
 // maps draws a slice. The colours span the values that can be seen.
 func (r *raster) maps(original, restored []float64, reach float64) []caption {
-	lo, hi := math.Inf(1), math.Inf(-1)
 	differences := make([]float64, len(original))
 	for i, x := range original {
 		differences[i] = restored[i] - x
 	}
+	var seen []float64
 	for _, i := range r.values {
 		if i >= 0 && !math.IsNaN(original[i]) {
-			lo, hi = min(lo, original[i]), max(hi, original[i])
+			seen = append(seen, original[i])
 		}
 	}
-	values := newScale(sequential(), lo, hi)
+	values := scaleFor(seen)
 	return []caption{
 		{"Original", r.mapFigure(original, values)},
 		{"Restored", r.mapFigure(restored, values)},

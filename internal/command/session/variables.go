@@ -2,6 +2,8 @@ package session
 
 import (
 	"math"
+	"meshz/internal/archive"
+	"slices"
 
 	"meshz/internal/decide/survey"
 )
@@ -24,7 +26,10 @@ type Variable struct {
 	Bound  *float64 `json:"bound,omitempty"`
 	Pwrel  float64  `json:"pwrel,omitempty"`
 	// Markers lists the values that were taken for fills, though nothing declares them.
-	Markers     []float64 `json:"markers,omitempty"`
+	Markers []float64 `json:"markers,omitempty"`
+	// Keeps lists what it keeps beside its bound, and LevelBounds has each level's own.
+	Keeps       []string  `json:"keeps,omitempty"`
+	LevelBounds []float64 `json:"level_bounds,omitempty"`
 	Predictor   string    `json:"predictor,omitempty"`
 	BytesBefore int64     `json:"bytes_before"`
 	BytesAfter  int64     `json:"bytes_after"`
@@ -47,6 +52,10 @@ type Metrics struct {
 	CRMSE    *float64 `json:"crmse"`
 	CNRMSE   *float64 `json:"cnrmse"`
 	CPSNR    *float64 `json:"cpsnr"`
+	// See check.Science.
+	MeanShift   *float64  `json:"mean_shift"`
+	SignChanges *float64  `json:"sign_changes"`
+	LevelErrors []float64 `json:"level_errors,omitempty"`
 }
 
 // Finite returns a number for JSON, which has null for any other.
@@ -83,4 +92,18 @@ func Decided(s *survey.Survey, f *survey.Field, part int) Variable {
 func (v *Variable) Stored(bytes int64) {
 	v.BytesAfter = bytes
 	v.Ratio = ratio(v.BytesBefore, bytes)
+}
+
+// Kept notes what a variable keeps beside its bound.
+func (v *Variable) Kept(kept archive.Kept) {
+	v.Keeps = kept.Names()
+	v.LevelBounds = kept.Levels
+}
+
+// WorstLevel returns the greatest of the LevelErrors, or nil.
+func (m *Metrics) WorstLevel() *float64 {
+	if len(m.LevelErrors) == 0 {
+		return nil
+	}
+	return new(slices.Max(m.LevelErrors))
 }

@@ -16,6 +16,9 @@ type proposal struct {
 // propose estimates the file with each variable's bound rounded down.
 func propose(estimator *compress.Estimator, goal bound.Goal, coarse bool) (proposal, error) {
 	estimates, meshBytes, err := estimator.Run(func(excerpt *compress.Excerpt) (bound.Bound, error) {
+		if coarse && levelsDiffer(excerpt) {
+			return excerpt.Resolve(bound.Goal{Rel: goal.Rel, Keeps: bound.Keeps{PerLevel: true}})
+		}
 		b, err := excerpt.Resolve(goal)
 		if err != nil || b.Absolute == 0 {
 			return b, err
@@ -23,6 +26,18 @@ func propose(estimator *compress.Estimator, goal bound.Goal, coarse bool) (propo
 		return excerpt.Resolve(bound.Goal{Abs: bound.RoundDown(b.Absolute, coarse)})
 	})
 	return proposal{estimates, estimates.Bytes(), estimates.Bytes() + meshBytes + estimator.Overhead()}, err
+}
+
+// levelsDiffer reports whether a bound for the whole range would swamp a good share of the levels.
+func levelsDiffer(x *compress.Excerpt) bool {
+	const greatly, share = 10, 8
+	narrow := 0
+	for _, level := range x.Levels {
+		if level.Width() > 0 && greatly*level.Width() < x.Extent.Width() {
+			narrow++
+		}
+	}
+	return share*narrow >= len(x.Levels)
 }
 
 const (

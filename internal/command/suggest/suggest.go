@@ -34,10 +34,12 @@ type Variable struct {
 	Name  string `json:"name"`
 	Units string `json:"units,omitempty"`
 	// Reason says why it should stay exact. The rest is set where it need not.
-	Reason  string    `json:"reason,omitempty"`
-	Min     *float64  `json:"min,omitempty"`
-	Max     *float64  `json:"max,omitempty"`
-	Abs     float64   `json:"abs,omitempty"`
+	Reason string   `json:"reason,omitempty"`
+	Min    *float64 `json:"min,omitempty"`
+	Max    *float64 `json:"max,omitempty"`
+	Abs    float64  `json:"abs,omitempty"`
+	// Rel is set where it is proposed for each level. Abs is then the greatest of their bounds.
+	Rel     float64   `json:"rel_per_level,omitempty"`
 	Bytes   int64     `json:"estimated_bytes,omitempty"`
 	Ratio   float64   `json:"estimated_ratio,omitempty"`
 	Markers []float64 `json:"markers,omitempty"`
@@ -61,6 +63,8 @@ func Aims() []bound.Kind {
 
 // For suggests bounds for a file.
 func For(ctx context.Context, s *session.Session, path string, options Options) (*Suggestion, error) {
+	goal := s.Config.Default
+	s.Config.Default.Conserve = true
 	compressor, err := compress.New(s, compress.Options{LinkMesh: options.LinkMesh})
 	if err != nil {
 		return nil, err
@@ -79,7 +83,6 @@ func For(ctx context.Context, s *session.Session, path string, options Options) 
 	}
 	defer estimator.Close()
 
-	goal := s.Config.Default
 	suggestion := &Suggestion{File: path, Aim: goal.String()}
 	var p proposal
 	if options.Ratio > 0 {
@@ -93,7 +96,7 @@ func For(ctx context.Context, s *session.Session, path string, options Options) 
 	}
 	suggestion.Warnings = s.Advice.Messages(estimator.Warnings)
 	suggestion.sized(p, file.Size, options.Ratio)
-	suggestion.describe(estimator.Survey, p.estimates, !goal.HasFloor())
+	suggestion.describe(estimator.Survey, p.estimates, goal)
 	suggestion.Config = suggestion.yaml() + s.Config.MeshesText
 	return suggestion, nil
 }
@@ -111,8 +114,8 @@ func (s *Suggestion) sized(p proposal, original int64, wanted float64) {
 	}
 }
 
-// describe lists the floating-point variables. With relative, the bounds follow from their ranges.
-func (s *Suggestion) describe(surveyed *survey.Survey, estimates compress.Estimates, relative bool) {
+// describe lists the floating-point variables.
+func (s *Suggestion) describe(surveyed *survey.Survey, estimates compress.Estimates, aim bound.Goal) {
 	uses := map[string]int{}
 	for _, name := range surveyed.Names() {
 		uses[name]++
@@ -123,7 +126,7 @@ func (s *Suggestion) describe(surveyed *survey.Survey, estimates compress.Estima
 		for part := range f.Parts {
 			v := named(f, part, uses)
 			if estimate, lossy := estimates.Of(f, part); lossy {
-				v.estimated(estimate, relative)
+				v.estimated(estimate, aim)
 			}
 			if v.Warning != "" {
 				s.Warnings = append(s.Warnings, v.Name+": "+v.Warning)
@@ -150,7 +153,10 @@ func named(f *survey.Field, part int, uses map[string]int) Variable {
 	return v
 }
 
-func (v *Variable) estimated(e compress.Estimate, relative bool) {
+func (v *Variable) estimated(e compress.Estimate, aim bound.Goal) {
+	if e.Bound.Levels != nil {
+		v.Rel = aim.Rel
+	}
 	f := e.Field
 	v.Abs = e.Bound.Absolute
 	v.Bytes = e.Bytes
@@ -164,7 +170,7 @@ func (v *Variable) estimated(e compress.Estimate, relative bool) {
 	if math.Abs(first)+math.Abs(last) < math.MaxFloat64 {
 		v.Min, v.Max = new(min(first, last)), new(max(first, last))
 	}
-	if stretch := e.Stretch(); relative && stretch > 0 {
+	if stretch := e.Stretch(); !aim.HasFloor() && v.Rel == 0 && stretch > 0 {
 		v.Warning = survey.StretchWarning(stretch, v.Abs)
 	}
 }

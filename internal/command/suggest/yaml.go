@@ -24,9 +24,8 @@ func (s *Suggestion) yaml() string {
 	out.WriteString("# They come from a sample, and know nothing of your science: read them, and edit what needs it.\n")
 	fmt.Fprintf(&out, "# Estimated payload: %d bytes. Estimated file: %d bytes, a ratio of %.3g.\n",
 		s.PayloadBytes, s.FileBytes, s.Ratio)
-	out.WriteString(
-		"\n# Variables not listed, such as integers and text, stay exact.\ndefault: lossless\n\nvariables:\n",
-	)
+	out.WriteString("\n# The area-weighted mean of each level in each step stays as it is.\nconserve: true\n")
+	out.WriteString("\n# Variables not listed, such as integers and text, stay exact.\ndefault: lossless\n\nvariables:\n")
 	for _, v := range s.Variables {
 		key := v.Name
 		rule := "lossless"
@@ -42,6 +41,10 @@ func (s *Suggestion) yaml() string {
 			notes = append(notes, "constant in the sample", fmt.Sprintf("%d bytes", v.Bytes))
 		default:
 			rule = fmt.Sprintf("{abs: %g}", v.Abs)
+			if v.Rel > 0 {
+				rule = fmt.Sprintf("{rel: %g, per: level}", v.Rel)
+				notes = append(notes, "its levels differ greatly in range")
+			}
 			if v.Min != nil {
 				notes = append(notes, fmt.Sprintf("range %.4g to %.4g", *v.Min, *v.Max))
 			}

@@ -103,10 +103,13 @@ func linkedMesh(file *archive.File) *survey.MeshFile {
 func (p *Pair) Result() *session.Result {
 	result := &session.Result{File: p.File.Path, Status: session.Verified, MeshBytes: p.File.MeshBytes()}
 	result.Sized(p.Original.File.Size, p.File.Size)
-	var broken, unbounded []string
+	var broken, unbounded, unweighed []string
 	for _, outcome := range p.Outcomes {
 		v := p.measured(outcome)
 		result.Variables = append(result.Variables, v)
+		if outcome.LacksWeights {
+			unweighed = append(unweighed, v.Name)
+		}
 		switch {
 		case !v.OK:
 			broken = append(broken, v.Name+": "+v.Problem)
@@ -118,6 +121,10 @@ func (p *Pair) Result() *session.Result {
 		warning := fmt.Errorf("no bound is recorded for %s, so errors are measured but not checked",
 			words.Some(unbounded))
 		result.Warnings = p.session.Advice.Messages([]error{problem.With(problem.GiveBound, warning)})
+	}
+	if unweighed != nil {
+		warning := fmt.Errorf("the means of %s were not checked, since their weights are not at hand", words.Some(unweighed))
+		result.Warnings = append(result.Warnings, p.Explain(problem.With(problem.GiveMesh, warning)).Error())
 	}
 	if lost := p.lostTail(); lost > 0 {
 		broken = append(broken, fmt.Sprintf("it lacks the %d bytes past the original's declared end", lost))
@@ -170,5 +177,11 @@ func (p *Pair) measured(o check.Outcome) session.Variable {
 	v.CRMSE = finite(e.CRMSE() * unit)
 	v.CNRMSE = finite(e.CNRMSE())
 	v.CPSNR = finite(e.CPSNR())
+	v.Keeps = o.Keeps.Names()
+	if o.Science != nil {
+		v.MeanShift = finite(o.Science.MeanShift)
+		v.SignChanges = finite(o.Science.SignChanges)
+		v.LevelErrors = o.Science.LevelErrors
+	}
 	return v
 }

@@ -15,6 +15,9 @@ type Goal struct {
 	Abs, Rel, Pwrel float64
 	PSNR, CPSNR     float64
 	Fills           []float64
+	// AbsByLevel, if not nil, has an Abs for each level, where zero is exact.
+	AbsByLevel []float64
+	Keeps
 }
 
 // Kind is one way to state a goal. It has either a limit or a quality.
@@ -109,7 +112,9 @@ func (g Goal) stated() []Kind {
 }
 
 // Lossy reports whether the goal allows any error.
-func (g Goal) Lossy() bool { return len(g.stated()) > 0 }
+func (g Goal) Lossy() bool {
+	return len(g.stated()) > 0 || slices.ContainsFunc(g.AbsByLevel, func(abs float64) bool { return abs > 0 })
+}
 
 // HasFloor reports whether the goal asks for a quality, which takes a search.
 func (g Goal) HasFloor() bool { return slices.ContainsFunc(g.stated(), Kind.IsFloor) }
@@ -117,7 +122,7 @@ func (g Goal) HasFloor() bool { return slices.ContainsFunc(g.stated(), Kind.IsFl
 // NeedsExtent reports whether the bound depends on the range of the values, as all but an absolute one does.
 func (g Goal) NeedsExtent() bool {
 	g.Abs = 0
-	return g.Lossy()
+	return g.Lossy() || g.Monotone || g.PerLevel
 }
 
 // NeedsCells reports whether the goal is measured over the cells of a mesh.
@@ -149,8 +154,11 @@ func (g Goal) String() string {
 	for _, kind := range g.stated() {
 		parts = append(parts, kind.Name+" "+strconv.FormatFloat(*kind.In(&g), 'g', -1, 64))
 	}
-	if parts == nil {
+	if !g.Lossy() {
 		return "lossless"
 	}
-	return strings.Join(parts, ", ")
+	if g.AbsByLevel != nil {
+		parts = append(parts, "abs for each level")
+	}
+	return strings.Join(append(parts, g.Names()...), ", ")
 }

@@ -13,6 +13,8 @@ import (
 type Spread struct {
 	quantize.Extent
 	Unit float64
+	// Levels has the range of each level, for a goal that goes by them.
+	Levels []quantize.Extent
 }
 
 func (s Spread) width() float64   { return s.Width() * s.Unit }
@@ -24,12 +26,15 @@ type Bound struct {
 	Absolute float64
 	// Pointwise, if not zero, is the fraction of itself that each value keeps to.
 	Pointwise float64
-	unit      float64
-	flat      bool
+	// Levels, if not nil, has each level's own. The others are then the greatest of theirs.
+	Levels []Bound
+
+	unit           float64
+	flat, monotone bool
+	extent         quantize.Extent
 }
 
-// Limits returns the bound as the codec takes it.
-func (b Bound) Limits() quantize.Limits {
+func (b Bound) limits() quantize.Limits {
 	const belowRounding = 1 - 0x1p-40
 	switch {
 	case b.flat:
@@ -49,6 +54,9 @@ type Trial func(Bound) (metrics.Errors, error)
 func (g Goal) Resolve(values Spread, trial Trial) (Bound, error) {
 	if !g.Lossy() {
 		return Bound{unit: 1}, nil
+	}
+	if g.ByLevel() {
+		return g.resolveLevels(values)
 	}
 	if g.NeedsExtent() && values.Width() == 0 {
 		return Bound{flat: true}, nil
@@ -78,12 +86,12 @@ func (g Goal) Resolve(values Spread, trial Trial) (Bound, error) {
 
 // FollowsRange reports whether it was the goal's fraction of the range that set a bound.
 func (g Goal) FollowsRange(b Bound, values Spread) bool {
-	return g.Rel > 0 && b.Pointwise == 0 && b.Absolute == g.Rel*values.width()
+	return g.Rel > 0 && !g.PerLevel && b.Pointwise == 0 && b.Absolute == g.Rel*values.width()
 }
 
 // at returns the bound with some absolute size. A fraction of each value shrinks until it keeps to that too.
 func (g Goal) at(absolute float64, values Spread) Bound {
-	b := Bound{Absolute: absolute, unit: values.Unit}
+	b := Bound{Absolute: absolute, unit: values.Unit, monotone: g.Monotone, extent: values.Extent}
 	if g.Pwrel > 0 && absolute > 0 {
 		b.Pointwise = g.Pwrel
 		if absolute < g.Pwrel*values.largest() {

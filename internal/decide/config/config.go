@@ -49,6 +49,29 @@ type Config struct {
 	Meshes  []geometry.Declared
 	// MeshesText is the section that Meshes came from, as YAML.
 	MeshesText string
+	// Effort is empty where it is not given.
+	Effort  string
+	Compact bool
+}
+
+// Keep adds to what every lossy variable keeps.
+func (c *Config) Keep(keeps bound.Keeps) error {
+	goals := []*bound.Goal{&c.Default}
+	for i := range c.Rules {
+		goals = append(goals, &c.Rules[i].Goal)
+	}
+	for _, goal := range goals {
+		goal.Keeps = goal.With(keeps)
+		if err := goal.Check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// KeepsMore reports whether any variable keeps more than one bound.
+func (c *Config) KeepsMore() bool {
+	return c.anyGoal(func(g bound.Goal) bool { return g.Lossy() && (g.Conserve || g.Monotone || g.ByLevel()) })
 }
 
 // HasBounds reports whether any variable could be lossy.

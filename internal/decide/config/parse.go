@@ -66,13 +66,21 @@ func Parse(path string, data []byte) (*Config, error) {
 	}
 	p, c := &parser{path: path}, &Config{Path: path}
 	var variables *yaml.Node
-	p.keys(root, []string{"default", "variables", "meshes"}, func(key string, value *yaml.Node) {
+	var forAll bound.Keeps
+	known := append([]string{"default", "variables", "meshes", "effort", "compact"}, keepsKeys...)
+	p.keys(root, known, func(key string, value *yaml.Node) {
 		switch key {
+		default:
+			p.keeps(&forAll, key, value)
 		case "default":
 			c.Default = p.goal(value, nil)
 		case "variables":
 			variables = value
-		default:
+		case "effort":
+			c.Effort = p.word(key, value, Efforts...)
+		case "compact":
+			c.Compact = p.yesOrNo(key, value)
+		case "meshes":
 			p.entries(value, func(name, value *yaml.Node) { c.Meshes = append(c.Meshes, p.mesh(name, value)) })
 			if text, err := yaml.Marshal(map[string]*yaml.Node{key: value}); err == nil {
 				c.MeshesText = string(text)
@@ -83,6 +91,9 @@ func Parse(path string, data []byte) (*Config, error) {
 		p.entries(variables, func(name, value *yaml.Node) {
 			c.Rules = append(c.Rules, NewRule(name.Value, p.goal(value, &c.Default)))
 		})
+	}
+	if err := c.Keep(forAll); err != nil {
+		p.fail(root, "%v", err)
 	}
 	if p.err != nil {
 		return nil, p.err
@@ -201,59 +212,4 @@ func (p *parser) list(node *yaml.Node) (items []*yaml.Node) {
 		}
 	}
 	return items
-}
-
-// goal reads a bound. One that only names fills takes its bounds from the default.
-func (p *parser) goal(node *yaml.Node, fallback *bound.Goal) (goal bound.Goal) {
-	if node.Kind == yaml.ScalarNode {
-		if !strings.EqualFold(strings.TrimSpace(node.Value), "lossless") {
-			p.fail(
-				node,
-				"%q is not a bound; write `lossless`, or say which kind it is, as in {rel: 1e-3} or {abs: 0.01}",
-				node.Value,
-			)
-		}
-		return goal
-	}
-	bounded, zero := false, false
-	p.keys(node, append(bound.Names(), "fill"), func(key string, value *yaml.Node) {
-		kind, isBound := bound.KindNamed(key)
-		if !isBound {
-			goal.Fills = p.fills(value)
-			return
-		}
-		size, err := ParseBound(kind, value.Value)
-		if err != nil {
-			p.fail(value, "%s: %v", key, err)
-		}
-		*kind.In(&goal) = size
-		bounded = true
-		zero = zero || size == 0
-	})
-	switch {
-	case zero:
-		return bound.Goal{}
-	case !bounded && (fallback == nil || goal.Fills == nil):
-		p.fail(node, "there is no bound here; add one of %s, or write `lossless`", strings.Join(bound.Names(), ", "))
-	case !bounded:
-		fills := goal.Fills
-		goal = *fallback
-		goal.Fills = fills
-	}
-	return goal
-}
-
-func (p *parser) fills(node *yaml.Node) []float64 {
-	fills := []float64{}
-	for _, item := range p.list(node) {
-		if word := strings.ToLower(strings.TrimLeft(item.Value, "+-.")); word == "nan" || word == "inf" {
-			continue // special in any case
-		}
-		fill, err := parseNumber(item.Value)
-		if err != nil {
-			p.fail(item, "fill: %v", err)
-		}
-		fills = append(fills, fill)
-	}
-	return fills
 }

@@ -2,6 +2,7 @@ package survey
 
 import (
 	"meshz/codec/metrics"
+	"meshz/internal/coding/spatial"
 	"meshz/internal/mesh/convention"
 )
 
@@ -12,6 +13,7 @@ type Domains struct {
 
 	site   *convention.Site
 	domain *metrics.Domain
+	curves map[*convention.Site][]int32
 }
 
 // Of returns a site's domain, or nil where it has no cells with an area or a volume.
@@ -34,4 +36,18 @@ func (d *Domains) Of(site *convention.Site) *metrics.Domain {
 		})
 	}
 	return d.domain
+}
+
+// Curve returns a site's points in an order in which each is near the one before, or nil.
+func (d *Domains) Curve(site *convention.Site) []int32 {
+	if d.curves == nil {
+		d.curves = map[*convention.Site][]int32{nil: nil}
+	}
+	if _, known := d.curves[site]; !known {
+		d.curves[site] = nil
+		if m, err := site.Positions(site.Source(d.Threads)); err == nil {
+			d.curves[site] = spatial.NewLattice(m.Points).Order(m.Points, d.Threads)
+		}
+	}
+	return d.curves[site]
 }

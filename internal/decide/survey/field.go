@@ -41,6 +41,8 @@ type Part struct {
 	Withheld bool
 }
 
+func (p Part) goesByLevels() bool { return p.Goal.Conserve || p.Goal.ByLevel() }
+
 // Lossy reports whether any part has a bound.
 func (f *Field) Lossy() bool {
 	return slices.ContainsFunc(f.Parts, func(p Part) bool { return p.Goal.Lossy() })
@@ -91,7 +93,9 @@ func (f *Field) MeshFreeAxes() archive.Axes {
 	axes, longest := f.Axes, int64(-1)
 	axes.Span, axes.Points = 1, 0
 	for axis, length := range f.Space.Dims {
-		if axis != axes.Time && axis != axes.Part && length >= longest {
+		// A level's own mean or bound needs layers that lie within it.
+		isBarred := f.Site != nil && f.isLevel(axis) && slices.ContainsFunc(f.Parts, Part.goesByLevels)
+		if axis != axes.Time && axis != axes.Part && !isBarred && length >= longest {
 			axes.Point, longest = axis, length
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"meshz/internal/archive"
@@ -48,7 +49,9 @@ type Survey struct {
 	Sites    []*convention.Site
 	Warnings []error
 
-	own *convention.Findings
+	own   *convention.Findings
+	mesh  *MeshFile
+	areas sync.Map // by site
 }
 
 // New surveys a file. Close it before the file.
@@ -58,7 +61,7 @@ func New(file *archive.File, options Options) (*Survey, error) {
 		return nil, err
 	}
 	options.WantCells = options.WantCells || options.Config.NeedsCells()
-	s := &Survey{File: file, Sites: slices.Clone(own.Sites), own: own}
+	s := &Survey{File: file, Sites: slices.Clone(own.Sites), own: own, mesh: options.Mesh}
 	for _, o := range file.Root.Datasets() {
 		if !o.IsVariable() {
 			continue

@@ -95,6 +95,21 @@ func (d *Domain) Sizes(n int) []float64 {
 	return sizes
 }
 
+// Shares returns the area or volume that each of n values stands for.
+func (d *Domain) Shares(n int) []float64 {
+	if d.Owners != nil {
+		return d.Sizes(n)
+	}
+	shares := make([]float64, n)
+	for simplex := range d.Len() {
+		share := d.Size(simplex) / float64(d.Corners)
+		for _, node := range d.Simplex(simplex) {
+			shares[node] += share
+		}
+	}
+	return shares
+}
+
 func (c *Coordinates) read(file Source) (points []ieee.Vec, err error) {
 	if len(c.Axes) == 0 || len(c.Axes) > 3 {
 		return nil, fmt.Errorf("a mesh cannot have %d coordinates", len(c.Axes))
