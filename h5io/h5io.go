@@ -40,6 +40,8 @@ func Compress(ctx context.Context, input, output string, options CompressOptions
 		LinkMesh:      options.LinkMesh,
 		LossyRestarts: options.LossyRestarts,
 		Effort:        options.Effort,
+		LossyPacked:   options.LossyPacked,
+		Compact:       options.Compact,
 		OnlyIfSmaller: options.OnlyIfSmaller,
 	})
 	if err != nil {

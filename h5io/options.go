@@ -56,7 +56,11 @@ type CompressOptions struct {
 	LinkMesh bool
 	// LossyRestarts applies bounds to restart files too.
 	LossyRestarts bool
-	Overwrite     bool
+	// LossyPacked applies them to integers that have a scale_factor.
+	LossyPacked bool
+	// Compact codes the exact variables too. Other programs then need the plugin for those.
+	Compact   bool
+	Overwrite bool
 	// OnlyIfSmaller skips a file that would not get smaller.
 	OnlyIfSmaller bool
 	// Effort is "fast", "default" or "best".

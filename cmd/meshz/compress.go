@@ -38,6 +38,8 @@ Examples:
 		choiceFlag(flags, &how.Effort, "effort", "how much time to spend on size", config.Efforts...)
 		flags.BoolVar(&how.LinkMesh, "link-mesh", false, "store the path and hash of --mesh, not a copy")
 		flags.BoolVar(&how.LossyRestarts, "lossy-restarts", false, "apply bounds to restart files too")
+		flags.BoolVar(&how.LossyPacked, "lossy-packed", false, "apply bounds to integers that have a scale_factor too")
+		flags.BoolVar(&how.Compact, "compact", false, "code exact variables too; reading them then needs the plugin")
 		flags.BoolVar(&how.OnlyIfSmaller, "only-if-smaller", false, "skip a file that would not get smaller")
 		o.define(flags)
 		return func(paths []string) error { return o.run(c, paths) }
@@ -138,7 +140,7 @@ func compressTable(result *session.Result) string {
 		}
 		rows = append(rows, row)
 	}
-	return table(rows)
+	return table(rows) + breakdown(result.Breakdown)
 }
 
 func ruleText(v session.Variable) string {

@@ -44,7 +44,7 @@ Examples:
 			c.warn(described.File, described.Warnings)
 			c.result(described,
 				headline(described)+"\n"+meshTable(described.Meshes)+"\n"+
-					variableTable(described.Variables)+markerNotes(described.Variables))
+					variableTable(described.Variables)+markerNotes(described.Variables)+breakdown(described.Breakdown))
 			return nil
 		}
 	},

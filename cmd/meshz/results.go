@@ -141,3 +141,20 @@ func (r *batchRun) totals() string {
 	}
 	return text + "\n"
 }
+
+// breakdown says where a file's bytes go.
+func breakdown(b *session.Breakdown) string {
+	const worthSaying = 5 // a fifth
+	if b == nil {
+		return ""
+	}
+	total := b.Lossy + b.Exact + b.Mesh + b.Headers
+	share := func(bytes int64) string { return fmt.Sprintf("%s (%d%%)", size(bytes), (100*bytes+total/2)/total) }
+	text := fmt.Sprintf("Its bytes: lossy fields %s, exact variables %s, mesh copies %s, headers %s.\n",
+		share(b.Lossy), share(b.Exact), share(b.Mesh), share(b.Headers))
+	if worthSaying*b.CompactSaves > total {
+		text += fmt.Sprintf("--compact would save about %s. Exact variables then need the plugin too.\n",
+			size(b.CompactSaves))
+	}
+	return text
+}

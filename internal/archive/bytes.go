@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"bytes"
 	"io"
 
 	"meshz/internal/file/store"
@@ -68,4 +69,21 @@ func (w *listWriter) Write(data []byte) (int, error) {
 	box := tree.Box{Start: []int64{w.at}, Count: []int64{int64(len(data))}}
 	w.at += int64(len(data))
 	return len(data), w.file.Write(w.list, box, data)
+}
+
+// fetcher reads bytes that it gets only when they are first wanted.
+type fetcher struct {
+	fetch func() ([]byte, error)
+	rest  *bytes.Reader
+}
+
+func (f *fetcher) Read(out []byte) (int, error) {
+	if f.rest == nil {
+		data, err := f.fetch()
+		if err != nil {
+			return 0, err
+		}
+		f.rest = bytes.NewReader(data)
+	}
+	return f.rest.Read(out)
 }

@@ -45,6 +45,9 @@ type Axes struct {
 // Steps share a chunk only where they are thin or small, since there the steps before predict best.
 func NewChunking(o *tree.Object, axes Axes) Chunking {
 	size, points := int64(o.Type.Size), int64(axes.Points)
+	if o.Type.Class != tree.Float {
+		size = 8 // as it is coded
+	}
 	layers := slices.Clone(o.Space.Dims)
 	mostValues := max(min(layersOnAnyMesh*points, MostChunkBytes/size), mostFreeValues)
 	if points == 0 {
@@ -126,8 +129,14 @@ func cycleWithin(layers []int64, axes Axes) (cycle int) {
 
 // Allowed reports whether a chunk is within the limits.
 func (p Params) Allowed() bool {
-	isFloat := p.Size == 4 || p.Size == 8
-	if !isFloat || min(p.Outer, p.Points, p.Inner) < 1 || p.Inner > mostLayers/p.Outer {
+	if p.IsCompact {
+		return p.Outer == 1 && p.Inner == 1 && p.Size > 0 && p.Points > 0 && p.Points <= MostCompactBytes/p.Size
+	}
+	hasSize := p.Size == 4 || p.Size == 8
+	if p.Integer != Floats {
+		hasSize = p.Size == 1 || p.Size == 2 || p.Size == 4
+	}
+	if !hasSize || min(p.Outer, p.Points, p.Inner) < 1 || p.Inner > mostLayers/p.Outer {
 		return false
 	}
 	layers := p.Outer * p.Inner

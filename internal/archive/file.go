@@ -19,6 +19,8 @@ type Options struct {
 	// Plans may be shared between files.
 	Plans   *Plans
 	Threads int
+
+	isLinked bool
 }
 
 // File is any netCDF or HDF5 file, seen as if it were not compressed.
@@ -38,6 +40,7 @@ type File struct {
 	mutex   sync.Mutex
 	plans   map[string]planOnce
 	last    decoded
+	arrays  *Arrays
 }
 
 // Open opens a file. Its errors do not name it.
@@ -56,6 +59,7 @@ func Open(path string, options Options) (*File, error) {
 	}
 	f.packed = map[string]*packed{}
 	f.plans = map[string]planOnce{}
+	f.arrays = &Arrays{Values: f.CompactValues, Threads: options.Threads}
 	f.Altered = sync.OnceValue(f.findAltered)
 	if err := f.unwrap(); err != nil {
 		_ = file.Close()
@@ -125,8 +129,25 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 		return problem.Corrupt("it declares more chunks than the file can hold")
 	}
 	f.packed[o.Path] = p
+	if p.IsCompact {
+		f.unwrapCompact(o, p)
+	}
 	f.Compressed = true
 	return nil
+}
+
+// unwrapCompact lets whatever looks for meshes read a compact variable as any other.
+func (f *File) unwrapCompact(o *tree.Object, p *packed) {
+	f.Serve(o, func(box tree.Box, data []byte) error { return f.Read(o, box, data) })
+	if c := f.Manifest.Compact[f.CompactWith(p.Hash)]; c != nil && c.Stream != nil {
+		o.Stored += c.Stream.Size
+	}
+}
+
+// IsCompact reports whether a dataset is exact, but coded by meshz.
+func (f *File) IsCompact(o *tree.Object) bool {
+	p := f.packed[o.Path]
+	return p != nil && p.IsCompact
 }
 
 func (p *packed) fromFilter(o *tree.Object, mostBytes int64) (err error) {
@@ -156,7 +177,8 @@ func (p *packed) fromOpaque(o *tree.Object, fill []byte) error {
 
 // suits reports whether the parameters and the chunks fit a dataset. Another tool's chunks may take some bytes.
 func (p *packed) suits(o *tree.Object, mostBytes int64) bool {
-	sameType := o.Type.Class == tree.Float && o.Type.Size == p.Size
+	sameKind := p.IsCompact || NewParams(o.Type, Chunking{}, "").Integer == p.Integer
+	sameType := o.Type.Numeric() && sameKind && o.Type.Size == p.Size
 	isEmpty := func(extent int64) bool { return extent < 1 }
 	if !sameType || len(p.chunk) != len(o.Space.Dims) || slices.ContainsFunc(p.chunk, isEmpty) {
 		return false

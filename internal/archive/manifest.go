@@ -44,6 +44,9 @@ type Manifest struct {
 	Order   map[string][]string  `json:"order,omitempty"`
 	Classic *store.ClassicLayout `json:"classic,omitempty"`
 	Tail    *Tail                `json:"tail,omitempty"`
+	// Compact has the exact variables that meshz has coded, and Links the paths of the file that has some of them.
+	Compact map[string]*Compact `json:"compact,omitempty"`
+	Links   []string            `json:"links,omitempty"`
 
 	size int // as stored
 }
@@ -119,6 +122,9 @@ func (m *Manifest) blobs() (all []*Blob) {
 	}
 	for _, mesh := range m.Meshes {
 		all = append(all, mesh.Copy)
+	}
+	for _, c := range m.Compact {
+		all = append(all, c.Stream)
 	}
 	return slices.DeleteFunc(all, func(b *Blob) bool { return b == nil })
 }
@@ -198,5 +204,5 @@ func (m *Manifest) sound() bool {
 			return false
 		}
 	}
-	return !slices.Contains(m.Meshes, nil)
+	return !slices.Contains(m.Meshes, nil) && m.compactsAreSound()
 }

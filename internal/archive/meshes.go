@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"meshz/codec/mesh"
-	"meshz/internal/file/store"
 	"meshz/internal/mesh/geometry"
 	"meshz/internal/support/problem"
 )
@@ -63,7 +62,7 @@ func (f *File) LoadMesh(m *Mesh) (*mesh.Mesh, error) {
 		return built, nil
 	}
 	if m.Holding == InFile && m.Copy != nil {
-		if built, other := f.meshIn(f.File, m); other == nil {
+		if built, other := f.meshIn(f, m); other == nil {
 			return built, nil
 		}
 	}
@@ -85,7 +84,7 @@ func (f *File) CheckMesh(m *Mesh) error {
 
 // explain describes the failure to find a mesh in the file itself, which is damage unless the disk failed.
 func (m *Mesh) explain(err error) error {
-	if err := problem.Reading(err); problem.IsReading(err) {
+	if err := problem.Reading(err); problem.IsReading(err) || problem.HasRemedy(err) {
 		return err
 	}
 	err = problem.Corrupt("its mesh %s is damaged or has been changed (%w)", m.Recipe.Mesh, err)
@@ -95,7 +94,7 @@ func (m *Mesh) explain(err error) error {
 func (f *File) held(m *Mesh) (*mesh.Mesh, error) {
 	switch {
 	case m.Copy == nil && m.Holding == InFile:
-		return f.meshIn(f.File, m)
+		return f.meshIn(f, m)
 	case m.Copy == nil:
 		return nil, errors.New("the embedded copy is missing")
 	}
@@ -112,7 +111,7 @@ func (f *File) held(m *Mesh) (*mesh.Mesh, error) {
 
 // meshFrom builds a mesh from another file, which is only ever read as a mesh.
 func (f *File) meshFrom(path string, m *Mesh) (*mesh.Mesh, error) {
-	file, err := store.Open(path)
+	file, err := f.openLinked(path)
 	if err != nil {
 		return nil, err
 	}
@@ -121,8 +120,8 @@ func (f *File) meshFrom(path string, m *Mesh) (*mesh.Mesh, error) {
 }
 
 // meshIn builds a mesh from the arrays of a file, under whatever names they have now.
-func (f *File) meshIn(file *store.File, m *Mesh) (*mesh.Mesh, error) {
-	source := geometry.Source{Arrays: file, Threads: f.options.Threads}
+func (f *File) meshIn(file *File, m *Mesh) (*mesh.Mesh, error) {
+	source := geometry.Source{Arrays: meshArrays{file}, Threads: f.options.Threads}
 	built, err := m.build(source, &m.Recipe)
 	if err == nil {
 		return built, nil
@@ -131,7 +130,7 @@ func (f *File) meshIn(file *store.File, m *Mesh) (*mesh.Mesh, error) {
 	if !m.Simplices {
 		needed = needed.ForPositions()
 	}
-	for recipe := range renamings(file, &needed) {
+	for recipe := range renamings(file.File, &needed) {
 		if built, other := m.build(source, recipe); other == nil {
 			return built, nil
 		}

@@ -17,15 +17,40 @@ type Params struct {
 	Size      int // of a value
 	BigEndian bool
 	// Hash is that of the mesh, or empty for the mesh-free predictor.
-	Hash string
+	Hash    string
+	Integer Kind
+	// IsCompact is set for a compact variable. Hash is then that of its values.
+	IsCompact bool
 }
 
-// paramsVersion is the first parameter of the filter.
-const paramsVersion = 1
+// Kind is what the numbers of a chunk are.
+type Kind uint32
+
+// The kinds.
+const (
+	Floats Kind = iota
+	Signed
+	Unsigned
+)
+
+// The first parameter of the filter is one of these. Format 1 has only the first.
+const (
+	paramsOfFloats = 1 + iota
+	paramsOfSigned
+	paramsOfUnsigned
+	paramsOfCompact
+)
 
 // NewParams returns the parameters for the chunks of a dataset.
 func NewParams(kind *tree.Type, c Chunking, hash string) Params {
-	return Params{c.Shape(), kind.Size, kind.BigEndian, hash}
+	p := Params{Shape: c.Shape(), Size: kind.Size, BigEndian: kind.BigEndian, Hash: hash}
+	switch kind.Class {
+	case tree.Signed:
+		p.Integer = Signed
+	case tree.Unsigned:
+		p.Integer = Unsigned
+	}
+	return p
 }
 
 // Bytes returns the size of a decoded chunk.
@@ -33,7 +58,12 @@ func (p Params) Bytes() int { return p.Len() * p.Size }
 
 // values returns the filter's parameter list.
 func (p Params) values() []uint32 {
-	values := []uint32{paramsVersion, uint32(p.Size), 0, uint32(p.Outer), uint32(p.Points), uint32(p.Inner)}
+	values := []uint32{
+		paramsOfFloats + uint32(p.Integer), uint32(p.Size), 0, uint32(p.Outer), uint32(p.Points), uint32(p.Inner),
+	}
+	if p.IsCompact {
+		values[0] = paramsOfCompact
+	}
 	if p.BigEndian {
 		values[2] = 1
 	}
@@ -47,7 +77,7 @@ var errParams = problem.Corrupt("its filter parameters are damaged")
 
 // ParseParams reads a filter's parameter list.
 func ParseParams(values []uint32) (p Params, err error) {
-	if len(values) > 0 && values[0] > paramsVersion {
+	if len(values) > 0 && values[0] > paramsOfCompact {
 		return p, problem.ErrUnsupported
 	}
 	if len(values) != 6 && len(values) != 10 {
@@ -57,6 +87,10 @@ func ParseParams(values []uint32) (p Params, err error) {
 		Shape:     stream.Shape{Outer: int(values[3]), Points: int(values[4]), Inner: int(values[5])},
 		Size:      int(values[1]),
 		BigEndian: values[2] == 1,
+	}
+	p.IsCompact = values[0] == paramsOfCompact
+	if values[0] == paramsOfSigned || values[0] == paramsOfUnsigned {
+		p.Integer = Kind(values[0] - paramsOfFloats)
 	}
 	for _, word := range values[6:] {
 		p.Hash += fmt.Sprintf("%08x", word)
@@ -69,6 +103,9 @@ func ParseParams(values []uint32) (p Params, err error) {
 
 // Encode compresses a chunk.
 func (p Params) Encode(data []byte, plan *stream.Plan, options stream.Options) (stream.Encoded, error) {
+	if p.Integer != Floats {
+		return p.encodeIntegers(data, plan, options)
+	}
 	if p.Size == 4 {
 		return stream.Encode(wire.View[float32](data), p.Shape, plan, options)
 	}
@@ -77,6 +114,9 @@ func (p Params) Encode(data []byte, plan *stream.Plan, options stream.Options) (
 
 // Decode is the inverse of Encode.
 func (p Params) Decode(data []byte, plan *stream.Plan, compressed []byte, threads int) error {
+	if p.Integer != Floats {
+		return p.decodeIntegers(data, plan, compressed, threads)
+	}
 	if p.Size == 4 {
 		return stream.Decode(wire.View[float32](data), p.Shape, plan, compressed, threads)
 	}

@@ -80,7 +80,7 @@ func (f *File) Ready(o *tree.Object) error {
 }
 
 func (p *packed) needsPlan(f *File) bool {
-	if p.grid.Len() == 0 || !p.holdsLossyChunks() {
+	if p.IsCompact || p.grid.Len() == 0 || !p.holdsLossyChunks() {
 		return false
 	}
 	first, err := f.stream(p, 0)
@@ -155,7 +155,7 @@ func (f *File) decode(p *packed, cell tree.Box, data []byte) error {
 	switch {
 	case err != nil:
 		return err
-	case stream == nil && !p.opaque && (p.entry == nil || p.entry.beyond(cell)):
+	case stream == nil && !p.opaque && p.mayLack(cell):
 		tree.Repeat(data, p.stored.Storage.Fill) // another tool has extended the dataset
 		return nil
 	case filter.IsPassThrough(stream):
@@ -166,11 +166,32 @@ func (f *File) decode(p *packed, cell tree.Box, data []byte) error {
 		return err
 	case !p.holdsLossyChunks():
 		return problem.ErrCorrupt
+	case p.IsCompact:
+		return f.ReadCompact(p.Params, stream, data)
 	}
 	plan, err := f.Plan(p.Params)
 	if err == nil {
 		err = p.Decode(data, plan, stream, f.options.Threads)
 	}
+	p.Swap(data)
+	return err
+}
+
+// mayLack reports whether a chunk is none of those that meshz wrote.
+func (p *packed) mayLack(cell tree.Box) bool {
+	if p.IsCompact {
+		return slices.Max(cell.Start) > 0
+	}
+	return p.entry == nil || p.entry.beyond(cell)
+}
+
+// ReadCompact fills the chunk of a compact variable, in the file's byte order.
+func (f *File) ReadCompact(p Params, stored, data []byte) error {
+	_, values, err := f.CompactValues(f.CompactWith(p.Hash))
+	if err == nil && (!IsCompactChunk(stored) || len(values) != len(data)) {
+		err = problem.ErrCorrupt
+	}
+	copy(data, values)
 	p.Swap(data)
 	return err
 }

@@ -14,6 +14,7 @@ import (
 
 // Extent returns the range of a chunk's ordinary values.
 func (p Params) Extent(data []byte, missing quantize.Missing) quantize.Extent {
+	p, data = p.Widened(data)
 	if p.Size == 4 {
 		return quantize.NewFills[float32](missing).Extent(wire.View[float32](data))
 	}
@@ -22,6 +23,7 @@ func (p Params) Extent(data []byte, missing quantize.Missing) quantize.Extent {
 
 // Census returns a chunk's most extreme ordinary values.
 func (p Params) Census(data []byte, missing quantize.Missing) quantize.Census {
+	p, data = p.Widened(data)
 	if p.Size == 4 {
 		return quantize.NewFills[float32](missing).Census(wire.View[float32](data))
 	}
@@ -30,6 +32,7 @@ func (p Params) Census(data []byte, missing quantize.Missing) quantize.Census {
 
 // Some returns the ordinary ones among n values from all over a chunk.
 func (p Params) Some(data []byte, missing quantize.Missing, n int) (values []float64) {
+	p, data = p.Widened(data)
 	isOrdinary := missing.Test(p.Size)
 	count := len(data) / p.Size
 	for i := range min(n, count) {
@@ -40,7 +43,7 @@ func (p Params) Some(data []byte, missing quantize.Missing, n int) (values []flo
 	return values
 }
 
-// At returns one value of a chunk.
+// At returns one value of a chunk of floats.
 func (p Params) At(data []byte, i int) float64 {
 	if p.Size == 4 {
 		return float64(wire.View[float32](data)[i])
@@ -50,6 +53,8 @@ func (p Params) At(data []byte, i int) float64 {
 
 // Measure compares two chunks.
 func (p Params) Measure(original, restored []byte, missing quantize.Missing, domain *metrics.Domain) metrics.Errors {
+	_, restored = p.Widened(restored)
+	p, original = p.Widened(original)
 	if p.Size == 4 {
 		return measure(wire.View[float32](original), wire.View[float32](restored), p.Shape, missing, domain)
 	}
@@ -73,6 +78,7 @@ func measure[T float32 | float64](
 
 // LayerExtents returns the range of each layer's ordinary values.
 func (p Params) LayerExtents(data []byte, missing quantize.Missing) []quantize.Extent {
+	p, data = p.Widened(data)
 	if p.Size == 4 {
 		return layerExtents(wire.View[float32](data), p.Shape, missing)
 	}

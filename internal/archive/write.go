@@ -41,11 +41,29 @@ type Writer struct {
 	blobs     []io.Reader
 	blobBytes int64
 	checksums []int32
+	compact   map[string]*PackedCompact
 }
 
-// Create starts a compressed file, and writes its compressed variables, which are keyed by path.
-func Create(path string, source *File, layout Layout, variables map[string]*Packed) (w *Writer, err error) {
-	w = &Writer{source: source, layout: layout}
+// PackedCompact is a compact variable that waits to be written.
+type PackedCompact struct {
+	Compact
+	// Bytes is the length of its stream, and Fetch gets that. A linked one has none.
+	Bytes int64
+	Fetch func() ([]byte, error)
+}
+
+// Contents is what meshz has coded of a file, by path.
+type Contents struct {
+	Packed  map[string]*Packed
+	Compact map[string]*PackedCompact
+	// Links has the relative and the absolute path of the file that linked variables are in.
+	Links []string
+}
+
+// Create starts a compressed file, and writes its compressed variables.
+func Create(path string, source *File, layout Layout, contents Contents) (w *Writer, err error) {
+	variables := contents.Packed
+	w = &Writer{source: source, layout: layout, compact: contents.Compact}
 	w.manifest = &Manifest{
 		Version:    Version,
 		Container:  source.Container,
@@ -53,6 +71,8 @@ func Create(path string, source *File, layout Layout, variables map[string]*Pack
 		Variables:  map[string]*Variable{},
 		Storage:    map[string]tree.Storage{},
 		Hidden:     map[string][]Hidden{},
+		Compact:    map[string]*Compact{},
+		Links:      contents.Links,
 		Order:      attributeOrder(source.Root),
 	}
 	root := w.compressedTree(variables)
@@ -63,6 +83,9 @@ func Create(path string, source *File, layout Layout, variables map[string]*Pack
 	for _, o := range root.Datasets() {
 		if p := variables[o.Path]; p != nil && err == nil {
 			err = w.writeStreams(o, p)
+		}
+		if w.compact[o.Path] != nil && err == nil {
+			err = w.WriteChunk(o, make([]int64, len(o.Space.Dims)), store.Chunk{Data: []byte{compactTag}})
 		}
 	}
 	if err != nil {
@@ -92,10 +115,13 @@ func (w *Writer) compressedTree(variables map[string]*Packed) *tree.Object {
 		original := o.Storage
 		o.Remove(descriptions...) // as above
 		changed := true
-		if p := variables[o.Path]; p != nil {
+		switch p := variables[o.Path]; {
+		case p != nil:
 			w.manifest.pack(o, p, w.layout)
 			w.checksums = append(w.checksums, checksumOf(p.Sum, o))
-		} else {
+		case w.compact[o.Path] != nil:
+			w.addCompact(o, w.compact[o.Path])
+		default:
 			changed = storeExactly(o)
 		}
 		if changed && !w.source.Container.IsClassic() {
@@ -104,6 +130,17 @@ func (w *Writer) compressedTree(variables map[string]*Packed) *tree.Object {
 	}
 	tree.Relink(root)
 	return root
+}
+
+func (w *Writer) addCompact(o *tree.Object, p *PackedCompact) {
+	entry := p.Compact
+	w.manifest.Compact[o.Path] = &entry
+	if p.Fetch != nil {
+		entry.Stream = w.addBlob(p.Bytes, &fetcher{fetch: p.Fetch})
+	}
+	params := NewParams(o.Type, Chunking{Outer: 1, Points: p.Count, Inner: 1}, p.Hash)
+	params.IsCompact = true
+	rechunk(o, o.Space.Dims, []tree.Filter{{ID: store.MeshzFilter, Values: params.values()}})
 }
 
 // storeExactly gives an exact variable filters that every reader has, and reports whether its storage changed.
@@ -272,11 +309,16 @@ func (w *Writer) holdMeshes(meshes []HeldMesh, onlyCopy bool) (needed []string, 
 	slices.SortStableFunc(meshes, func(a, b HeldMesh) int { return cmp.Compare(a.Recipe.Size, b.Recipe.Size) })
 	for _, m := range meshes {
 		w.manifest.Meshes = append(w.manifest.Meshes, &m.Mesh)
-		if m.Holding == Linked {
+		isLoose := func(path string) bool { return w.compact[path] == nil }
+		// No user can edit the annex, so a mesh that is built from there is its own copy.
+		if m.Holding == Linked || m.Holding == InFile && !slices.ContainsFunc(m.Recipe.Paths(), isLoose) {
 			continue
 		}
-		compact := m.Compact()
-		size := int64(len(compact))
+		const leastBytesAPoint = 1 // a copy is not made only to find that it is too large
+		size := int64(leastBytesAPoint * m.Recipe.Size)
+		if m.Holding != InFile || onlyCopy || size < room {
+			size = int64(len(m.Compact()))
+		}
 		if m.Holding == InFile && !onlyCopy && size >= room {
 			for _, path := range m.Recipe.Paths() {
 				needed = append(needed, strings.TrimPrefix(path, "/"))
@@ -284,7 +326,7 @@ func (w *Writer) holdMeshes(meshes []HeldMesh, onlyCopy bool) (needed []string, 
 			continue
 		}
 		room -= size
-		m.Copy = w.addBlob(size, bytes.NewReader(compact))
+		m.Copy = w.addBlob(size, bytes.NewReader(m.Compact()))
 	}
 	slices.Sort(needed)
 	return slices.Compact(needed), nil

@@ -125,7 +125,8 @@ func (c *Comparison) field(ctx context.Context, field *survey.Field, parts []Out
 		parts[i].StoredBytes = other.Stored / int64(len(parts))
 	}
 	recorded := addedBounds(field.Object, other)
-	if !measurable(field.Object) || recorded == nil && c.mustBeExact(field) {
+	isRounded := field.IsPackedInteger() && recorded != nil
+	if !measurable(field.Object, isRounded) || recorded == nil && c.mustBeExact(field) {
 		return Same(ctx, c.Original.File, c.File, field.Object, other, c.Work)
 	}
 
@@ -171,8 +172,8 @@ func checkAlike(original, other *tree.Object) error {
 	return nil
 }
 
-func measurable(o *tree.Object) bool {
-	return o.Type.Class == tree.Float && o.HasValues() && len(o.Space.Dims) > 0 && store.Sealed(o) == ""
+func measurable(o *tree.Object, isRounded bool) bool {
+	return (o.Type.Class == tree.Float || isRounded) && o.HasValues() && len(o.Space.Dims) > 0 && store.Sealed(o) == ""
 }
 
 // mustBeExact decides for a field of which the file records no bound.

@@ -156,10 +156,12 @@ func (p *chunkPairs) compare(ctx context.Context, i int) (r compared, err error)
 	if err := p.chunks.Load(p.File, p.other, p.list[i], after); err != nil {
 		return r, err
 	}
-	if params.Size == 4 {
-		r, err = compareValues(p, p.list[i], wire.View[float32](before), wire.View[float32](after))
+	wide, original := params.Widened(before)
+	_, restored := params.Widened(after)
+	if wide.Size == 4 {
+		r, err = compareValues(p, p.list[i], wire.View[float32](original), wire.View[float32](restored))
 	} else {
-		r, err = compareValues(p, p.list[i], wire.View[float64](before), wire.View[float64](after))
+		r, err = compareValues(p, p.list[i], wire.View[float64](original), wire.View[float64](restored))
 	}
 	if p.Domains != nil {
 		r.errors = params.Measure(before, after, p.limits.missing, p.domain)

@@ -28,6 +28,8 @@ def compress(
     force: bool = False,
     dry_run: bool = False,
     lossy_restarts: bool = False,
+    lossy_packed: bool = False,
+    compact: bool = False,
     only_if_smaller: bool = False,
     predictor: Literal["auto", "kriging", "traversal"] | None = None,
     effort: Literal["fast", "default", "best"] | None = None,

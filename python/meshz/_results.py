@@ -76,6 +76,7 @@ class Result:
     bytes_after: int | None = None
     ratio: float | None = None
     mesh_bytes: int = 0
+    breakdown: dict[str, int] = field(default_factory=dict)
     variables: list[Variable] = field(default_factory=list, repr=False)
     in_doubt: list[str] = field(default_factory=list)
     doubt_bytes: int = 0
@@ -111,6 +112,7 @@ class Info:
     variables: list[Variable] = field(repr=False)
     format_version: int | None = None
     original_container: str | None = None
+    breakdown: dict[str, int] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
     def __getitem__(self, name: str) -> Variable:

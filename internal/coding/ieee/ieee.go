@@ -106,3 +106,44 @@ func Log2(x float64) float64 {
 	}
 	return float64(exponent) + float64(float64(sum*z)*(2/math.Ln2))
 }
+
+// Add returns a + b.
+func Add(a, b Vec) Vec { return Vec{a[0] + b[0], a[1] + b[1], a[2] + b[2]} }
+
+// Scale returns a multiple of a.
+func Scale(a Vec, by float64) Vec {
+	return Vec{float64(a[0] * by), float64(a[1] * by), float64(a[2] * by)}
+}
+
+// Atan2 returns the angle of the point (x, y), or NaN where either is not finite.
+func Atan2(y, x float64) float64 {
+	const tanOfEighth = math.Sqrt2 - 1
+	small, large := min(math.Abs(x), math.Abs(y)), max(math.Abs(x), math.Abs(y))
+	if large == 0 {
+		return 0
+	}
+	t, angle := small/large, 0.0
+	if t > tanOfEighth {
+		t, angle = (small-large)/(small+large), math.Pi/4
+	}
+	square, sum := -float64(t*t), 0.0
+	for _, inverse := range inverseOdd {
+		sum = float64(sum*square) + inverse
+	}
+	angle += float64(sum * t)
+	if math.Abs(y) > math.Abs(x) {
+		angle = math.Pi/2 - angle
+	}
+	if x < 0 {
+		angle = math.Pi - angle
+	}
+	return math.Copysign(angle, y)
+}
+
+// inverseOdd is 1/39, 1/37, and so on to 1.
+var inverseOdd = func() (table [20]float64) {
+	for k := range table {
+		table[k] = 1 / float64(39-2*k)
+	}
+	return table
+}()

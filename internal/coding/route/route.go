@@ -97,3 +97,24 @@ func (p *Plan) sites(members []int32) ([]spatial.Site, []uint64) {
 	}
 	return sites, keys
 }
+
+// Around returns, for each point, the nearest in its tile. Those include itself.
+func (p *Plan) Around() [][Neighbours]int32 {
+	all := make([][Neighbours]int32, len(p.points))
+	var tree spatial.Tree
+	for _, tile := range p.Tiles {
+		sites, keys := p.sites(tile.Members)
+		for i := range sites {
+			sites[i].Rank = int32(i)
+		}
+		lists := make([][Neighbours]uint16, len(sites))
+		tree.Build(sites, keys)
+		tree.Nearest(0, 0, lists)
+		for i, list := range lists {
+			for k, other := range list {
+				all[tile.Members[i]][k] = tile.Members[other]
+			}
+		}
+	}
+	return all
+}

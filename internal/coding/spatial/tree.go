@@ -94,7 +94,7 @@ func (n *node) include(lo, hi *[3]float32, rank int32) {
 }
 
 // Nearest finds the nearest earlier sites to each site from some rank up, and lists their ranks under its own.
-// Ranks go in batches, a power of two, and a site sees none of its own batch.
+// Ranks go in batches, a power of two, and a site sees none of its own batch. With a batch of 0 it sees all.
 // A list that is short is filled with its first entry, and an empty one with zero.
 func (t *Tree) Nearest(first, batch int32, lists [][Neighbours]uint16) {
 	var q query
@@ -107,6 +107,9 @@ func (t *Tree) Nearest(first, batch int32, lists [][Neighbours]uint16) {
 			q.at[1][lane] = site.At[1]
 			q.at[2][lane] = site.At[2]
 			q.before[lane] = site.Rank & -batch
+			if batch == 0 {
+				q.before[lane] = int32(len(t.sites))
+			}
 			ranks[lane] = site.Rank
 			lane++
 			if lane <= Lanes/2 {
@@ -125,7 +128,7 @@ func (t *Tree) Nearest(first, batch int32, lists [][Neighbours]uint16) {
 			for k := range list {
 				list[k] = ^uint16(q.keys[k][lane%Lanes])
 			}
-			for k := int(ranks[lane] & -batch); k > 0 && k < Neighbours; k++ {
+			for k := int(q.before[lane]); k > 0 && k < Neighbours; k++ {
 				list[k] = list[0]
 			}
 		}

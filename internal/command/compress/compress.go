@@ -28,7 +28,10 @@ type Options struct {
 	// LinkMesh stores the path and hash of the session's mesh file, not a copy.
 	LinkMesh      bool
 	LossyRestarts bool
+	LossyPacked   bool
 	OnlyIfSmaller bool
+	// Compact codes the exact variables too.
+	Compact bool
 	// Effort is one of config.Efforts. Where it is empty, the config decides.
 	Effort string
 }
@@ -48,6 +51,10 @@ func New(s *session.Session, options Options) (*Compressor, error) {
 	}
 	if options.Layout != archive.Filter && options.Layout != archive.Opaque {
 		return nil, fmt.Errorf("there is no layout %q; choose filter or opaque", options.Layout)
+	}
+	options.Compact = options.Compact || s.Config.Compact
+	if options.Compact && options.Layout == archive.Opaque {
+		return nil, errors.New("compact variables need the filter layout; choose one of the two")
 	}
 	if options.LinkMesh && s.Mesh == "" {
 		return nil, problem.With(problem.GiveMesh, errors.New("there is no mesh to link to"))
@@ -100,7 +107,7 @@ func (c *Compressor) compress(ctx context.Context, input *archive.File, out *ses
 	file := &compression{out: out, packed: map[string]*packedField{}}
 	file.packer = packer{c, surveyed, &spool{create: out.Scratch}, out.Work}
 	defer file.spool.close()
-	for _, fields := range bySite(surveyed) {
+	for _, fields := range c.bySite(surveyed) {
 		if err := file.packSite(ctx, fields); err != nil {
 			return nil, err
 		}
@@ -135,7 +142,9 @@ func (c *compression) packSite(ctx context.Context, fields []*survey.Field) erro
 		}
 	}
 	for i, f := range fields {
-		c.packed[f.Path] = packed[i]
+		if f.Lossy() || packed[i].Bytes() < exactBytes(c.surveyed.File, f.Object) {
+			c.packed[f.Path] = packed[i]
+		}
 	}
 	return c.hold(m.mesh)
 }
@@ -158,20 +167,34 @@ func totalBytes(fields []*packedField) (bytes int64) {
 	return bytes
 }
 
-func (c *compression) write(ctx context.Context) error {
-	variables := map[string]*archive.Packed{}
+func (c *compression) contents(ctx context.Context) (all archive.Contents, err error) {
+	all.Packed = map[string]*archive.Packed{}
 	for path, p := range c.packed {
-		variables[path] = &p.Packed
+		all.Packed[path] = &p.Packed
+	}
+	if c.options.Compact {
+		all.Compact, err = c.compact(ctx)
+	}
+	if c.options.Compact && c.options.LinkMesh && err == nil {
+		all.Links, err = linksTo(c.Mesh, c.out.Target)
+	}
+	return all, err
+}
+
+func (c *compression) write(ctx context.Context) error {
+	contents, err := c.contents(ctx)
+	if err != nil {
+		return err
 	}
 	source := c.surveyed.File
-	file, err := archive.Create(c.out.Path(), source, c.options.Layout, variables)
+	file, err := archive.Create(c.out.Path(), source, c.options.Layout, contents)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
 	exact := &transfer.Transfer{From: source, To: file.File, Work: c.work}
 	for _, o := range source.Root.Datasets() {
-		if variables[o.Path] == nil {
+		if contents.Packed[o.Path] == nil && contents.Compact[o.Path] == nil {
 			exact.Add(o, file.At(o.Path), nil)
 		}
 	}
@@ -208,7 +231,7 @@ func (c *compression) describe(written *archive.File) *session.Result {
 	for _, f := range c.surveyed.Fields {
 		for part := range f.Parts {
 			v := session.Decided(c.surveyed, f, part)
-			if p := c.packed[f.Path]; p != nil {
+			if p := c.packed[f.Path]; p != nil && f.Lossy() {
 				v.Bound = &archive.TotalBounds(p.Bounds, earlierBounds(c.surveyed, f))[part]
 				v.Pwrel = p.Pointwise[part]
 				v.Predictor = p.Predictor
@@ -230,6 +253,7 @@ func (c *compression) describe(written *archive.File) *session.Result {
 			"no areas and no cells were found for %s, so means are conserved with equal weights", words.Some(unweighted))
 	}
 	result.Warnings = append(c.Advice.Messages(c.surveyed.Warnings), c.surveyed.File.Altered().Warnings()...)
+	result.Breakdown = session.BreakdownOf(written)
 	result.InDoubt, result.DoubtBytes = c.surveyed.InDoubt()
 	return result
 }

@@ -48,7 +48,7 @@ func (e *Estimator) describe(estimates Estimates) (variables []session.Variable)
 	for _, f := range e.Fields {
 		for part := range f.Parts {
 			v := session.Decided(e.Survey, f, part)
-			if estimate, lossy := estimates.Of(f, part); lossy {
+			if estimate, lossy := estimates.Of(f, part); lossy && f.Lossy() {
 				v.Bound = &estimate.Bound.Absolute
 				v.Pwrel = estimate.Bound.Pointwise
 				v.Predictor = estimate.predictor

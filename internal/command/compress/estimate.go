@@ -63,7 +63,7 @@ func (c *Compressor) NewEstimator(ctx context.Context, file *archive.File) (*Est
 		return nil, err
 	}
 	e := &Estimator{Survey: surveyed, compressor: c, exactBytes: map[string]int64{}}
-	for _, fields := range bySite(surveyed) {
+	for _, fields := range c.bySite(surveyed) {
 		if err := e.addSite(ctx, fields); err != nil {
 			e.Close()
 			return nil, err

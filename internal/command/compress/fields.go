@@ -2,6 +2,7 @@ package compress
 
 import (
 	"fmt"
+	"meshz/internal/file/store"
 	"slices"
 	"strings"
 
@@ -19,6 +20,7 @@ func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
 		Mesh:          c.MeshFile,
 		WantCells:     c.predictor.needsSimplices,
 		LossyRestarts: c.options.LossyRestarts,
+		LossyPacked:   c.options.LossyPacked,
 	})
 	if err != nil {
 		return nil, err
@@ -111,11 +113,17 @@ func errNoSimplices(f *survey.Field) error {
 	return problem.With(problem.UseKrigingOrGiveCells, err)
 }
 
-// bySite groups the lossy fields by their site, in the order of the file.
-func bySite(surveyed *survey.Survey) (groups [][]*survey.Field) {
+// isKriged reports whether a field goes through the codec. An exact one may yet turn out to be better deflated.
+func (c *Compressor) isKriged(f *survey.Field) bool {
+	isPacked := f.IsPackedInteger() && f.Site != nil && f.HasValues() && f.Space.Len() > 0 && store.Sealed(f.Object) == ""
+	return f.Lossy() || c.options.Compact && isPacked && !c.predictor.needsSimplices
+}
+
+// bySite groups the fields that go through the codec by their site, in the order of the file.
+func (c *Compressor) bySite(surveyed *survey.Survey) (groups [][]*survey.Field) {
 	index := map[*convention.Site]int{}
 	for _, f := range surveyed.Fields {
-		if !f.Lossy() {
+		if !c.isKriged(f) {
 			continue
 		}
 		i, met := index[f.Site]

@@ -33,9 +33,11 @@ func (p *preparedMesh) embeddedBytes() int64 {
 func (c *Compressor) prepare(surveyed *survey.Survey, site *convention.Site) (*preparedMesh, error) {
 	p := &preparedMesh{path: site.File.Path}
 	p.Recipe = site.Recipe
+	p.Recipe.Directions = nil
 	p.Simplices = c.predictor.needsSimplices
 	if !p.Simplices {
 		p.Recipe = site.ForPositions()
+		p.Recipe.Directions = directionsFor(site, c.options.LinkMesh)
 	}
 	switch {
 	case site.File == surveyed.File.File:
@@ -48,8 +50,25 @@ func (c *Compressor) prepare(surveyed *survey.Survey, site *convention.Site) (*p
 	return survey.Once(c.MeshFile, site, "prediction", func() (*preparedMesh, error) { return p, c.build(p, site) })
 }
 
+func directionsFor(site *convention.Site, isLinked bool) *geometry.Directions {
+	const fineBits, roughBits = 14, 6
+	if site.Directions == nil {
+		return nil
+	}
+	directions := *site.Directions
+	directions.Bits = roughBits
+	if site.Size <= geometry.FewEdges || isLinked {
+		directions.Bits = fineBits
+	}
+	return &directions
+}
+
 func (c *Compressor) build(p *preparedMesh, site *convention.Site) (err error) {
 	p.points, err = p.Recipe.Build(site.Source(c.Threads), p.Simplices)
+	if err != nil && p.Recipe.Directions != nil { // the positions alone still serve
+		p.Recipe.Directions = nil
+		p.points, err = p.Recipe.Build(site.Source(c.Threads), p.Simplices)
+	}
 	if err == nil {
 		err = p.points.Validate()
 	}
@@ -73,11 +92,17 @@ func (p *preparedMesh) heldBy(target string) (archive.HeldMesh, error) {
 	if held.Holding != archive.Linked {
 		return held, nil
 	}
-	absolute, err := filepath.Abs(p.path)
-	if err != nil {
-		return held, err
-	}
-	relative, err := filepath.Rel(filepath.Dir(target), absolute)
-	held.Links = []string{relative, absolute}
+	var err error
+	held.Links, err = linksTo(p.path, target)
 	return held, err
+}
+
+// linksTo returns the path of a file from the folder of another, and its absolute path.
+func linksTo(path, from string) ([]string, error) {
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	relative, err := filepath.Rel(filepath.Dir(from), absolute)
+	return []string{relative, absolute}, err
 }

@@ -21,6 +21,7 @@ type Info struct {
 	Compressed        bool               `json:"compressed"`
 	FormatVersion     int                `json:"format_version,omitempty"`
 	OriginalContainer string             `json:"original_container,omitempty"`
+	Breakdown         *session.Breakdown `json:"breakdown,omitempty"`
 	Meshes            []Mesh             `json:"meshes"`
 	Variables         []session.Variable `json:"variables"`
 	Warnings          []string           `json:"warnings,omitempty"`
@@ -55,6 +56,7 @@ func Describe(s *session.Session, path string) (*Info, error) {
 		Bytes:      file.Size,
 		Container:  string(file.Container),
 		Compressed: file.Compressed,
+		Breakdown:  session.BreakdownOf(file),
 		Meshes:     meshesOf(file, surveyed.Sites),
 		Variables:  []session.Variable{},
 		Warnings:   append(s.Advice.Messages(surveyed.Warnings), file.Altered().Warnings()...),
@@ -90,6 +92,9 @@ func describePart(surveyed *survey.Survey, f *survey.Field, part int) session.Va
 	}
 	recorded := archive.Describe(f.Object)
 	v.Predictor = recorded.Predictor
+	if surveyed.File.IsCompact(f.Object) {
+		v.Predictor = "compact"
+	}
 	if recorded.Predictor != "" && recorded.Mesh != "none" {
 		v.Mesh = recorded.Mesh
 		v.Location = recorded.Location
@@ -104,7 +109,7 @@ func whyExact(file *archive.File, f *survey.Field, part int) string {
 	switch {
 	case f.Protection(part) != "" || !file.Compressed:
 		return f.Protection(part)
-	case file.IsPacked(f.Object):
+	case file.IsPacked(f.Object) && !file.IsCompact(f.Object):
 		return "its bound is zero"
 	}
 	return "its rule was lossless"

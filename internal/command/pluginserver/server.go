@@ -153,20 +153,36 @@ func (s *server) decode(values []uint32, open []string, stored []byte) ([]byte, 
 	if i := slices.IndexFunc(s.recent, isSame); i >= 0 {
 		return s.recent[i].data, nil
 	}
+	data, err := s.values(params, open, stored)
+	if errors.Is(err, problem.ErrCorrupt) && !problem.HasRemedy(err) {
+		err = problem.With(problem.Salvage, err)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot read a chunk: %w", err)
+	}
+	s.recent = slices.Insert(s.recent, 0, decoded{params, stored, data})
+	return data, nil
+}
+
+func (s *server) values(params archive.Params, open []string, stored []byte) (data []byte, err error) {
+	if params.IsCompact {
+		err = search(open, "variable", params.Hash, func(file *archive.File) (bool, error) {
+			if file.CompactWith(params.Hash) == "" {
+				return false, nil
+			}
+			data = memory.Resize(s.evict(params.Bytes()), params.Bytes())
+			return true, file.ReadCompact(params, stored, data)
+		})
+		return data, err
+	}
 	plan, err := s.plan(params, open)
 	if err != nil {
 		return nil, err
 	}
-	data := memory.Resize(s.evict(params.Bytes()), params.Bytes())
-	if err := params.Decode(data, plan, stored, s.threads); err != nil {
-		if errors.Is(err, problem.ErrCorrupt) {
-			err = problem.With(problem.Salvage, err)
-		}
-		return nil, fmt.Errorf("cannot read a chunk: %w", err)
-	}
+	data = memory.Resize(s.evict(params.Bytes()), params.Bytes())
+	err = params.Decode(data, plan, stored, s.threads)
 	params.Swap(data)
-	s.recent = slices.Insert(s.recent, 0, decoded{params, stored, data})
-	return data, nil
+	return data, err
 }
 
 // evict makes room for a chunk, and returns a buffer that this freed, if any.
@@ -188,9 +204,20 @@ func (s *server) plan(params archive.Params, open []string) (*stream.Plan, error
 	return s.plans.Get(params.Hash, params.Points, func() (*mesh.Mesh, error) { return findMesh(params.Hash, open) })
 }
 
-// findMesh looks for a compressed file that knows a mesh. A filter is not told which file its chunk is from,
+func findMesh(hash string, paths []string) (found *mesh.Mesh, err error) {
+	err = search(paths, "mesh", hash, func(file *archive.File) (has bool, err error) {
+		m := file.MeshWith(hash)
+		if m != nil {
+			found, err = file.LoadMesh(m)
+		}
+		return m != nil, err
+	})
+	return found, err
+}
+
+// search looks for a compressed file that has something. A filter is not told which file its chunk is from,
 // so this tries those that the host has open, and then those on the mesh path.
-func findMesh(hash string, paths []string) (*mesh.Mesh, error) {
+func search(paths []string, what, hash string, take func(*archive.File) (has bool, err error)) error {
 	for _, entry := range filepath.SplitList(os.Getenv(archive.MeshPathVariable)) {
 		names, _ := os.ReadDir(entry) // it may be a file
 		paths = append(paths, entry)
@@ -207,21 +234,18 @@ func findMesh(hash string, paths []string) (*mesh.Mesh, error) {
 		if err != nil {
 			continue
 		}
-		var found *mesh.Mesh
-		if m := file.MeshWith(hash); m != nil {
-			found, err = file.LoadMesh(m)
-			if err != nil && first == nil {
-				first = fmt.Errorf("%s: %w", path, err)
-			}
-		}
+		has, err := take(file)
 		_ = file.Close()
-		if found != nil {
-			return found, nil
+		if has && err == nil {
+			return nil
+		}
+		if err != nil && first == nil {
+			first = fmt.Errorf("%s: %w", path, err)
 		}
 	}
 	if first != nil {
-		return nil, first
+		return first
 	}
-	return nil, problem.MeshMissing("no open file has the mesh with hash %s; put the file that meshz wrote on %s",
-		hash, archive.MeshPathVariable)
+	return problem.MeshMissing("no open file has the %s with hash %s; put the file that meshz wrote on %s",
+		what, hash, archive.MeshPathVariable)
 }

@@ -46,12 +46,27 @@ func (b *builder) tracer(mean, spread float64) func(int) []float32 {
 	}
 }
 
+// velocity is the part of a flow that is along each edge's normal.
 func (b *builder) velocity(int) []float32 {
-	values := b.layered(b.edges, 0, 0.1)
+	flow := [3][]float32{b.layered(b.edges, 0, 0.1), b.layered(b.edges, 0, 0.1), b.layered(b.edges, 0, 0.1)}
+	values := make([]float32, len(flow[0]))
 	for edge := range b.edges {
+		normal := b.normalOf(edge)
+		for i := edge * b.Levels; i < (edge+1)*b.Levels; i++ {
+			values[i] = float32(ieee.Dot(normal, ieee.Vec{float64(flow[0][i]), float64(flow[1][i]), float64(flow[2][i])}))
+		}
 		b.fillBelow(values, edge, b.floorOfEdge(edge), 0)
 	}
 	return values
+}
+
+// normalOf points from an edge's first cell to its second. Nothing flows through a coast.
+func (b *builder) normalOf(edge int) ieee.Vec {
+	cells := b.cellsOnEdge[2*edge:][:2]
+	if slices.Contains(cells, 0) {
+		return ieee.Vec{}
+	}
+	return ieee.Unit(ieee.Sub(b.cells[cells[1]-1], b.cells[cells[0]-1]))
 }
 
 func (b *builder) floorOfEdge(edge int) int32 {

@@ -36,6 +36,7 @@ type Result struct {
 	BytesAfter  int64      `json:"bytes_after,omitempty"`
 	Ratio       float64    `json:"ratio,omitempty"`
 	MeshBytes   int64      `json:"mesh_bytes,omitempty"`
+	Breakdown   *Breakdown `json:"breakdown,omitempty"`
 	Variables   []Variable `json:"variables,omitempty"`
 	// InDoubt names the variables that stayed exact since they might not be fields, and DoubtBytes is their size.
 	InDoubt    []string `json:"in_doubt,omitempty"`

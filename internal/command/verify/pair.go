@@ -64,7 +64,8 @@ func (p *Pair) open(original string, job session.Job) (err error) {
 		p.closers = append(p.closers, mesh.Close)
 	}
 	// A bound that the user gives is checked on a restart file too.
-	p.Original, err = s.Survey(source, survey.Options{Mesh: mesh, WantCells: true, LossyRestarts: s.Config.HasBounds()})
+	options := survey.Options{Mesh: mesh, WantCells: true, LossyRestarts: s.Config.HasBounds(), LossyPacked: true}
+	p.Original, err = s.Survey(source, options)
 	if err != nil {
 		return fmt.Errorf("its original %s: %w", original, err)
 	}
@@ -87,7 +88,7 @@ func (p *Pair) Close() {
 // linkedMesh opens the mesh file that a compressed file links to, or returns nil.
 func linkedMesh(file *archive.File) *survey.MeshFile {
 	for _, m := range file.Manifest.Meshes {
-		for _, path := range file.Candidates(m) {
+		for _, path := range file.Candidates(m.Links) {
 			if !file.FindsIn(m, path) {
 				continue
 			}

@@ -1,6 +1,7 @@
 package role
 
 import (
+	"meshz/internal/file/tree"
 	"regexp"
 	"slices"
 	"strings"
@@ -106,7 +107,7 @@ func (v *Variable) isWaterSurface() bool { return v.steps() > 0 && v.says(waterW
 
 func (v *Variable) isWholeNumbers() bool {
 	hasFlags := v.Attribute("flag_values") != nil || v.Attribute("flag_masks") != nil
-	return hasFlags || v.holdsWholeNumbers()
+	return hasFlags || v.Type.Class == tree.Float && v.holdsWholeNumbers()
 }
 
 func (v *Variable) isSmallOffMesh() bool {

@@ -21,7 +21,7 @@ func (s *Survey) decide(options Options) {
 	}
 	needed := s.own.Needs(s.File.File)
 	for _, f := range s.Fields {
-		f.Fixed = s.whyFixed(f, needed[f.Path], restart != "")
+		f.Fixed = s.whyFixed(f, needed[f.Path], restart != "", options.LossyPacked)
 	}
 	s.judge()
 	for _, f := range s.Fields {
@@ -33,16 +33,18 @@ func (s *Survey) decide(options Options) {
 	}
 }
 
-func (s *Survey) whyFixed(f *Field, needed, restart bool) string {
+func (s *Survey) whyFixed(f *Field, needed, restart, lossyPacked bool) string {
 	switch sealed := store.Sealed(f.Object); {
 	case sealed != "":
 		s.Warn("%s is copied as it is stored, since %s", f.Name, sealed)
 		return sealed
 	case f.Type.Class == tree.Text:
 		return "text"
-	case f.Type.Class != tree.Float && f.Type.Numeric():
+	case f.IsPackedInteger() && !lossyPacked:
+		return "packed integer"
+	case f.Type.Class != tree.Float && f.Type.Numeric() && !f.IsPackedInteger():
 		return "integer"
-	case f.Type.Class != tree.Float:
+	case !f.Type.Numeric():
 		return "not float32 or float64"
 	case f.Storage.Layout == tree.Elsewhere:
 		return "its values are in other files"
@@ -104,6 +106,13 @@ func (s *Survey) choose(f *Field, c *config.Config) {
 		}
 		if part.Goal.Pwrel > 0 && f.Float("add_offset", 0) != 0 && f.Fixed == "" {
 			f.Fixed = "pwrel cannot hold with an add_offset"
+		}
+		g := part.Goal
+		if f.IsPackedInteger() && f.Fixed == "" && (g.Pwrel > 0 || g.Conserve || g.ByLevel()) {
+			f.Fixed = "a packed integer takes only one absolute bound"
+		}
+		if f.IsPackedInteger() && g.Lossy() {
+			part.Goal.Monotone = true // whole numbers can only be rounded
 		}
 		part.Withheld = part.Goal.Lossy() && part.Role.Reason != "" && !part.ByName
 		if f.Fixed != "" || part.Withheld {

@@ -48,6 +48,13 @@ func (f *Field) Lossy() bool {
 	return slices.ContainsFunc(f.Parts, func(p Part) bool { return p.Goal.Lossy() })
 }
 
+// IsPackedInteger reports whether its integers stand for floats.
+func (f *Field) IsPackedInteger() bool {
+	isInteger := f.Type.Numeric() && f.Type.Class != tree.Float && f.Type.Size <= 4
+	// With _Unsigned, a reader sees other numbers than the file's type says.
+	return isInteger && f.Attribute("scale_factor") != nil && f.Attribute("_Unsigned") == nil
+}
+
 // NeedsCells reports whether any part's goal is measured over cells.
 func (f *Field) NeedsCells() bool {
 	return slices.ContainsFunc(f.Parts, func(p Part) bool { return p.Goal.NeedsCells() })

@@ -2,6 +2,7 @@ package survey
 
 import (
 	"fmt"
+	"os"
 	"sync"
 
 	"meshz/internal/archive"
@@ -76,4 +77,14 @@ func Once[T any](m *MeshFile, site *convention.Site, purpose string, build func(
 	once, _ := m.built.LoadOrStore(key{site, purpose}, sync.OnceValues(build))
 	get, _ := once.(func() (T, error))
 	return get()
+}
+
+// File returns the file.
+func (m *MeshFile) File() *archive.File { return m.file }
+
+// Is reports whether a path names the mesh file, or what has replaced it.
+func (m *MeshFile) Is(path string) bool {
+	own, errOwn := os.Stat(m.file.Path)
+	other, errOther := os.Stat(path)
+	return errOwn == nil && errOther == nil && os.SameFile(own, other)
 }

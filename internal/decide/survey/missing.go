@@ -29,6 +29,9 @@ func declaredMissing(o *tree.Object) (missing quantize.Missing) {
 		tree.Numbers(o.Type, bytes.Clone(o.Storage.Fill), stored)
 		missing.Values = append(missing.Values, stored...)
 	}
+	if o.Type.Class == tree.Signed { // netCDF's default fill, which is not huge as a float's is
+		missing.Values = append(missing.Values, 1-math.Ldexp(1, 8*o.Type.Size-1))
+	}
 	for _, value := range missing.Values {
 		missing.Values = append(missing.Values, inOtherPrecision(value))
 	}

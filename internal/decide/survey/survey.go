@@ -37,6 +37,7 @@ type Options struct {
 	// WantCells prefers the mesh file to the file's own mesh where only that has cells.
 	WantCells     bool
 	LossyRestarts bool
+	LossyPacked   bool
 	// NamesOnly decides nothing, and so reads no values.
 	NamesOnly bool
 }
@@ -116,7 +117,7 @@ func (s *Survey) Names() (names []string) {
 func (s *Survey) newField(o *tree.Object) *Field {
 	aliases := slices.DeleteFunc(slices.Clone(s.own.Names[o.Path]), func(name string) bool { return name == "" })
 	f := &Field{Object: o, Name: o.Variable(), Axes: archive.Axes{Span: 1, Time: -1, Part: -1}}
-	if o.Type.Class == tree.Float {
+	if o.Type.Class == tree.Float || f.IsPackedInteger() {
 		f.declared = declaredMissing(o)
 	}
 	if len(aliases) > 0 && !strings.HasPrefix(f.Name, aliases[0]+"/") {
@@ -137,7 +138,7 @@ func (s *Survey) newField(o *tree.Object) *Field {
 
 func (s *Survey) locate(f *Field, options Options) error {
 	binding, found := s.own.Bind(f.Object)
-	if !found && f.Type.Class == tree.Float || found && options.WantCells && len(binding.Site.Cells) == 0 {
+	if !found && (f.Type.Class == tree.Float || f.IsPackedInteger()) || found && options.WantCells && len(binding.Site.Cells) == 0 {
 		foreign, ok, err := options.Mesh.bind(f.Object)
 		if err != nil {
 			return err

@@ -35,6 +35,7 @@ type File struct {
 	hdf5    *hdf5.File // this or classic is nil
 	classic *classic.File
 	closed  func() error
+	served  map[string]func(tree.Box, []byte) error
 
 	buffers     memory.Pool
 	libraryOnly atomic.Bool

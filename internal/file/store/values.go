@@ -17,10 +17,20 @@ func (f *File) Read(o *tree.Object, box tree.Box, data []byte) error {
 	switch {
 	case len(data) == 0:
 		return nil
+	case f.served[o.Path] != nil:
+		return f.served[o.Path](box, data)
 	case f.worthReadingDirectly(o, box):
 		return f.readChunks(o, box, data)
 	}
 	return f.readThroughLibrary(o, box, data)
+}
+
+// Serve has a dataset read by a function, since the library cannot. Call it before any reading.
+func (f *File) Serve(o *tree.Object, read func(box tree.Box, data []byte) error) {
+	if f.served == nil {
+		f.served = map[string]func(tree.Box, []byte) error{}
+	}
+	f.served[o.Path] = read
 }
 
 func (f *File) readThroughLibrary(o *tree.Object, box tree.Box, data []byte) error {
@@ -50,7 +60,7 @@ func (f *File) ReadPacked(o *tree.Object, box tree.Box) ([]byte, error) {
 		return data, explainRead(o, err)
 	}
 	size := tree.Product([]int64{box.Len(), int64(o.Type.Size)})
-	if size > f.Roomy() {
+	if size > f.Roomy() && f.served[o.Path] == nil {
 		return nil, problem.Unsupported("%s declares %d bytes, more than the file can hold", o.Variable(), size)
 	}
 	data := memory.Make[byte](int(size+7) &^ 7)[:size]
@@ -62,7 +72,7 @@ func Numbers[N float64 | int64 | int32](f *File, o *tree.Object, box tree.Box) (
 	if !o.Type.Numeric() || o.Space.Null || o.Storage.Layout == tree.Elsewhere {
 		return nil, fmt.Errorf("%s does not hold numbers in this file", o.Variable())
 	}
-	if box.Len() > Plausible(o.Stored)/int64(o.Type.Size) {
+	if box.Len() > Plausible(o.Stored)/int64(o.Type.Size) && f.served[o.Path] == nil {
 		return nil, fmt.Errorf("%s declares %d values, more than the file holds for it", o.Variable(), box.Len())
 	}
 	data, err := f.ReadPacked(o, box)

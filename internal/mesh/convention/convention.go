@@ -105,6 +105,7 @@ func Find(file *store.File, hints Hints) (*Findings, error) {
 			return nil, err
 		}
 	}
+	s.findDirections()
 	return s.Findings, nil
 }
 

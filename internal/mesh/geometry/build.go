@@ -40,7 +40,7 @@ func (r *Recipe) Positions(file Source) (*mesh.Mesh, error) {
 	if r.OnCells && r.Centres != nil {
 		coordinates = r.Centres
 	}
-	points, err := coordinates.read(file)
+	points, err := coordinates.Read(file)
 	if err == nil && r.OnCells && r.Centres == nil {
 		var c *cells
 		c, err = r.readCells(file, len(points))
@@ -51,7 +51,11 @@ func (r *Recipe) Positions(file Source) (*mesh.Mesh, error) {
 	if err == nil && len(points) != r.Size {
 		err = fmt.Errorf("mesh %s has %d %s positions where %d are needed", r.Mesh, len(points), r.Location, r.Size)
 	}
-	return &mesh.Mesh{Points: points, Period: r.Period}, err
+	m := &mesh.Mesh{Points: points, Period: r.Period}
+	if err == nil && r.Directions != nil {
+		m.Directions, err = r.Directions.read(file, r, points)
+	}
+	return m, err
 }
 
 // Domain is the region that the cells of a mesh cover.
@@ -64,7 +68,7 @@ type Domain struct {
 
 // Domain reads the cells too.
 func (r *Recipe) Domain(file Source) (*Domain, error) {
-	nodes, err := r.Nodes.read(file)
+	nodes, err := r.Nodes.Read(file)
 	if err != nil {
 		return nil, err
 	}
@@ -110,7 +114,8 @@ func (d *Domain) Shares(n int) []float64 {
 	return shares
 }
 
-func (c *Coordinates) read(file Source) (points []ieee.Vec, err error) {
+// Read returns the points.
+func (c *Coordinates) Read(file Source) (points []ieee.Vec, err error) {
 	if len(c.Axes) == 0 || len(c.Axes) > 3 {
 		return nil, fmt.Errorf("a mesh cannot have %d coordinates", len(c.Axes))
 	}

@@ -3,6 +3,7 @@ package geometry
 import (
 	"encoding/binary"
 	"math"
+	"math/bits"
 	"slices"
 
 	"meshz/codec/mesh"
@@ -29,8 +30,17 @@ func Snap(m *mesh.Mesh, pitch float64) Snapped {
 	return Snapped{m, lattice}
 }
 
-// Pitch chooses the pitch for a mesh. On real fields a finer one gains under 1%.
-func Pitch(m *mesh.Mesh, threads int) float64 { return pitchOf(m, 24, threads) }
+// Pitch chooses the pitch for a mesh that needs a copy. On real fields a finer one gains under 1%.
+func Pitch(m *mesh.Mesh, threads int) float64 {
+	if m.Directions != nil && len(m.Points) <= FewEdges {
+		return pitchOf(m, 1024, threads)
+	}
+	return pitchOf(m, 24, threads)
+}
+
+// FewEdges is the size up to which a mesh's directions and positions are kept finely. Smooth flows are predicted so
+// well that those count, but the flows on large meshes are rough, and their copies would be large.
+const FewEdges = 1 << 16
 
 // Version1Pitch is the pitch that format 1 implies.
 func Version1Pitch(m *mesh.Mesh, threads int) float64 { return pitchOf(m, 12, threads) }
@@ -76,6 +86,7 @@ func (s Snapped) Embed() []byte {
 		plain = binary.AppendVarint(plain, int64(node-previous))
 		previous = node
 	}
+	plain = appendDirections(plain, m.Directions)
 	out := wire.Append(nil, s.lattice.Origin[:]...)
 	out = wire.Append(out, s.lattice.Pitch)
 	out = wire.Append(out, m.Period[:]...)
@@ -144,5 +155,34 @@ func Unembed(data []byte, points int) (*mesh.Mesh, error) {
 		node += next()
 		m.Simplices[i] = node
 	}
+	if len(plain) > 0 {
+		unit := float32(int32(1) << (uint32(next()) % (mostDirectionBits + 1)))
+		m.Directions = make([][3]float32, count)
+		for axis := range 3 {
+			for i := range m.Directions {
+				m.Directions[i][axis] = float32(next()) / unit
+			}
+		}
+	}
 	return m, m.Validate()
+}
+
+// appendDirections writes how many bits their components have, and then those as integers.
+func appendDirections(plain []byte, directions [][3]float32) []byte {
+	if directions == nil {
+		return plain
+	}
+	const finest = 1 << mostDirectionBits
+	used := uint32(finest)
+	for _, d := range directions {
+		used |= uint32(int32(d[0]*finest) | int32(d[1]*finest) | int32(d[2]*finest))
+	}
+	spare := bits.TrailingZeros32(used)
+	plain = binary.AppendVarint(plain, int64(mostDirectionBits-spare))
+	for axis := range 3 {
+		for _, d := range directions {
+			plain = binary.AppendVarint(plain, int64(d[axis]*finest)>>spare)
+		}
+	}
+	return plain
 }

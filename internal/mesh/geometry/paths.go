@@ -19,7 +19,7 @@ func (r *Recipe) CoordinatePaths() (paths []string) {
 
 // Paths lists every dataset that the recipe reads.
 func (r *Recipe) Paths() []string {
-	paths := r.CoordinatePaths()
+	paths := append(r.CoordinatePaths(), r.Directions.paths()...)
 	for _, block := range r.Cells {
 		for _, b := range append([]Block{block}, block.Faces...) {
 			paths = append(paths, b.Path, b.Counts, b.Offsets, b.Types)
@@ -61,7 +61,22 @@ func (r *Recipe) Renamed(names map[string]string) *Recipe {
 		renamed.Centres = new(r.Centres.renamed(names))
 	}
 	renamed.Cells = renamedBlocks(r.Cells, names)
+	if r.Directions != nil {
+		renamed.Directions = r.Directions.renamed(names)
+	}
 	return &renamed
+}
+
+func (d Directions) renamed(names map[string]string) *Directions {
+	d.Angle = cmp.Or(names[d.Angle], d.Angle)
+	d.Parts = slices.Clone(d.Parts)
+	for i, path := range d.Parts {
+		d.Parts[i] = cmp.Or(names[path], path)
+	}
+	if d.Ends != nil && d.Nodes != nil {
+		d.Ends, d.Nodes = &renamedBlocks([]Block{*d.Ends}, names)[0], new(d.Nodes.renamed(names))
+	}
+	return &d
 }
 
 func (c Coordinates) renamed(names map[string]string) Coordinates {

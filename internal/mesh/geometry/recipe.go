@@ -18,6 +18,8 @@ type Recipe struct {
 	// Dimension, if not zero, leaves out cells of any other.
 	Dimension int        `json:"dimension,omitempty"`
 	Period    [3]float64 `json:"period,omitzero"`
+	// Directions, if not nil, goes with the positions.
+	Directions *Directions `json:"directions,omitempty"`
 }
 
 // Coordinates lists x, y and z, or longitude and latitude.

@@ -1,0 +1,94 @@
+package exact
+
+import "math/bits"
+
+// The encoder's choice of form. Nothing in this file is part of the format.
+
+// Estimate returns about how many bytes the floats of an array take with a guide.
+func Estimate(a Array, g Guide) int {
+	_, bytes := chooseForm(a, g)
+	return bytes
+}
+
+// sampleRows returns rows from all over an array.
+func sampleRows(a Array) (rows []int) {
+	const numbers = 384
+	all := a.Len() / a.Width
+	count := min(all, max(numbers/a.Width, 2))
+	for i := range count {
+		rows = append(rows, (2*i+1)*all/(2*count))
+	}
+	return rows
+}
+
+func chooseForm(a Array, g Guide) (best form, bytes int) {
+	rows := sampleRows(a)
+	least := -1
+	for _, digits := range likelyDigits(a, rows) {
+		for _, isAcross := range []bool{false, true}[:min(a.Width, 2)] {
+			f := form{digits: digits, isAcross: isAcross}
+			if size := newFloatModel(a, g, f).estimate(rows); least < 0 || size < least {
+				best, least = f, size
+			}
+		}
+	}
+	const repeatBits, often = 12, 0.2
+	each := float64(least) / float64(len(rows)*a.Width)
+	if each > repeatBits {
+		if share := repeatedShare(a); share > often {
+			best.repeats = true
+			each += share * (repeatBits - each)
+		}
+	}
+	return best, int(each * float64(a.Len()) / 8)
+}
+
+// likelyDigits lists the ways of counting that most of some rows have numbers in.
+func likelyDigits(a Array, rows []int) []int {
+	const mostWays = 6
+	ways := []int{ownDigits}
+	for digits := narrowDigits; digits <= mostDigits && len(ways) < mostWays; digits++ {
+		counted := 0
+		for _, row := range rows[:min(len(rows), 64)] {
+			if _, counts := (counter{a.Size, digits}).numberOf(a.bits(row * a.Width)); counts {
+				counted++
+			}
+		}
+		if 2*counted > min(len(rows), 64) {
+			ways = append(ways, digits)
+		}
+	}
+	return ways
+}
+
+// estimate returns about how many bits some rows take.
+func (m *floatModel) estimate(rows []int) (size int) {
+	const forALength = 3
+	for _, row := range rows {
+		for i := row * m.Width; i < (row+1)*m.Width; i++ {
+			predicted, _ := m.counter.count(m.predict(i))
+			switch number, counts := m.counter.numberOf(m.bits(i)); {
+			case counts && number == predicted || m.bits(i) == m.before(i, 1):
+				size++
+			case counts:
+				size += forALength + bits.Len64(uint64(max(number-predicted, predicted-number)))
+			default:
+				size += forALength + 8*m.Size
+			}
+		}
+	}
+	return size
+}
+
+// repeatedShare returns how many numbers in the middle of an array have come before, though not just before.
+func repeatedShare(a Array) float64 {
+	count := min(a.Len(), 1<<12)
+	met, repeats, from := make(map[int64]bool, count), 0, (a.Len()-count)/2
+	for i := from; i < from+count; i++ {
+		if met[a.bits(i)] && a.bits(i) != a.bits(i-1) {
+			repeats++
+		}
+		met[a.bits(i)] = true
+	}
+	return float64(repeats) / float64(count)
+}
