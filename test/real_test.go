@@ -48,6 +48,7 @@ func TestEveryRealFile(t *testing.T) {
 				f.Errorf("%s is on no mesh", v.Name)
 			}
 		}
+		f.thereAndBackCompact(file, mesh...)
 		f.meshz("restore -f --no-provenance -o r.nc c.nc")
 		if container == "HDF5" {
 			f.roundTrip(file, "--abs 0", mesh...)
@@ -113,7 +114,7 @@ func TestFloorsOnRealFields(t *testing.T) {
 
 func TestRealFilesOpenInTheirOwnTools(t *testing.T) {
 	f := newFolder(t)
-	f.run("cc", "-o", "exodus", root+"/test/exodus/read.c", "-lexoIIv2c")
+	f.run("cc", "-o", "exodus", root+"/test/readers/exodus.c", "-lexoIIv2c")
 	for _, name := range []string{
 		"exodus/disk_out_ref.ex2", "cgns/HeatingCoil.hdf5.cgns", "cgns/tut21.hdf5.cgns", "cgns/sqnz_s.hdf.cgns",
 	} {

@@ -18,7 +18,8 @@ type Blob struct {
 	base int64 // where offsets count from
 }
 
-func (f *File) readBlob(b *Blob) ([]byte, error) { return f.readBytes(b.in, b.base+b.Offset, b.Size) }
+// ReadBlob returns some bytes that the manifest points to.
+func (f *File) ReadBlob(b *Blob) ([]byte, error) { return f.readBytes(b.in, b.base+b.Offset, b.Size) }
 
 var errOutsideList = problem.Corrupt("%w: it names bytes that the file lacks", problem.ErrCorrupt)
 
@@ -42,7 +43,7 @@ func (r *blobReader) Read(out []byte) (int, error) {
 	}
 	piece := r.rest
 	piece.Size = min(piece.Size, int64(len(out)))
-	data, err := r.file.readBlob(&piece)
+	data, err := r.file.ReadBlob(&piece)
 	if err != nil {
 		return 0, err
 	}

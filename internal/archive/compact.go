@@ -217,7 +217,7 @@ func (f *File) decodeCompact(path string, c *Compact) ([]byte, error) {
 	if c.Stream == nil {
 		return f.linkedValues(path, c)
 	}
-	stored, err := f.readBlob(c.Stream)
+	stored, err := f.ReadBlob(c.Stream)
 	if err != nil {
 		return nil, err
 	}

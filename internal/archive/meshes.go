@@ -98,7 +98,7 @@ func (f *File) held(m *Mesh) (*mesh.Mesh, error) {
 	case m.Copy == nil:
 		return nil, errors.New("the embedded copy is missing")
 	}
-	data, err := f.readBlob(m.Copy)
+	data, err := f.ReadBlob(m.Copy)
 	if err != nil {
 		return nil, err
 	}

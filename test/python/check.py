@@ -32,7 +32,8 @@ def arrays(path):
 
 
 def check_lossy(before, after, attributes):
-    special = (before == 0) | ~(np.abs(before) < before.dtype.type(1e30))
+    huge = before.dtype.type(1e30) if before.dtype.kind == "f" else np.inf
+    special = (before == 0) | ~(np.abs(before) < huge)
     for key in ("_FillValue", "missing_value"):
         special |= np.isin(before, np.asarray(attributes.get(key, []), before.dtype))
     assert before[special].tobytes() == after[special].tobytes(), "a special value changed"

@@ -13,6 +13,7 @@ import signal
 import sys
 import time
 
+import check
 import h5py
 import netCDF4
 import numpy as np
@@ -44,6 +45,14 @@ def libraries(name, compressed, restored):
         assert got[name].equals(want[name])
     dataset = h5py.File(compressed, "r")[name]  # the file's own handle is gone
     same(dataset[...], name, restored)
+
+
+def everything(_, compressed, restored):
+    got, want = check.arrays(compressed), check.arrays(restored)
+    assert want
+    for name, (values, _) in want.items():
+        if values.dtype.kind in "iuf":
+            assert got[name][0].astype(values.dtype).tobytes() == values.tobytes(), name
 
 
 def months(name, *paths):

@@ -37,8 +37,8 @@ func canBeCompact(f *survey.Field) bool {
 	return isStored && f.Type.Numeric() && f.Bytes() <= archive.MostCompactBytes && utf8.ValidString(f.Path)
 }
 
-// compact returns the exact variables that are worth coding, by path.
-func (c *compression) compact(ctx context.Context) (map[string]*archive.PackedCompact, error) {
+// compact returns the exact variables that are worth coding, by path, and the meshes that they use.
+func (c *compression) compact(ctx context.Context) (map[string]*archive.PackedCompact, []*preparedMesh, error) {
 	k := &compactor{compression: c, fields: map[string]*survey.Field{}, needed: map[string]bool{}}
 	k.arrays = &archive.Arrays{Values: k.heldValues, Threads: c.Threads}
 	var fields []*survey.Field
@@ -58,13 +58,12 @@ func (c *compression) compact(ctx context.Context) (map[string]*archive.PackedCo
 		return err
 	})
 	all := map[string]*archive.PackedCompact{}
-	for i := 0; i < len(fields) && err == nil; i++ {
+	for i, f := range fields {
 		if coded[i] != nil {
-			all[fields[i].Path] = coded[i]
-			err = c.hold(meshes[i])
+			all[f.Path] = coded[i]
 		}
 	}
-	return all, err
+	return all, meshes, err
 }
 
 func littleEndian(file *archive.File, o *tree.Object) ([]byte, error) {

@@ -172,10 +172,15 @@ func (c *compression) contents(ctx context.Context) (all archive.Contents, err e
 	for path, p := range c.packed {
 		all.Packed[path] = &p.Packed
 	}
-	if c.options.Compact {
-		all.Compact, err = c.compact(ctx)
+	if !c.options.Compact {
+		return all, nil
 	}
-	if c.options.Compact && c.options.LinkMesh && err == nil {
+	var meshes []*preparedMesh
+	all.Compact, meshes, err = c.compact(ctx)
+	for i := 0; i < len(meshes) && err == nil; i++ {
+		err = c.hold(meshes[i])
+	}
+	if c.options.LinkMesh && err == nil {
 		all.Links, err = linksTo(c.Mesh, c.out.Target)
 	}
 	return all, err

@@ -5,6 +5,7 @@ import (
 
 	"meshz/internal/command/session"
 	"meshz/internal/decide/bound"
+	"meshz/internal/support/parallel"
 )
 
 // DryRun says what Run would do with a file, and estimates the sizes.
@@ -31,6 +32,11 @@ func (c *Compressor) DryRun(ctx context.Context, job session.Job, inPlace bool) 
 	})
 	if err != nil {
 		return nil, err
+	}
+	if c.options.Compact {
+		if estimates, err = estimator.countCompact(ctx, estimates); err != nil {
+			return nil, err
+		}
 	}
 	total := estimates.Bytes() + meshBytes + estimator.Overhead()
 	if c.options.OnlyIfSmaller && total >= file.Size {
@@ -64,4 +70,25 @@ func (e *Estimator) describe(estimates Estimates) (variables []session.Variable)
 		}
 	}
 	return variables
+}
+
+// countCompact lowers the sizes of the exact variables to what coding makes of them.
+// It returns the estimates for those that are lossy.
+func (e *Estimator) countCompact(ctx context.Context, estimates Estimates) (lossy Estimates, err error) {
+	counting := &compression{packed: map[string]*packedField{}}
+	counting.packer = packer{e.compressor, e.Survey, &spool{}, parallel.Work{Advance: func(int64) {}}}
+	for _, estimate := range estimates {
+		path := estimate.Field.Path
+		counting.packed[path] = &packedField{}
+		if estimate.Field.Lossy() {
+			lossy = append(lossy, estimate)
+		} else {
+			e.exactBytes[path] = min(e.exactBytes[path], estimate.Bytes)
+		}
+	}
+	coded, _, err := counting.compact(ctx)
+	for path, variable := range coded {
+		e.exactBytes[path] = variable.Bytes
+	}
+	return lossy, err
 }

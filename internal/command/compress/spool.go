@@ -10,6 +10,7 @@ const spoolInMemory = 32 << 20
 
 // spool holds compressed chunks until every variable's bound, predictor and size are known.
 type spool struct {
+	// create is nil in a spool that only counts.
 	create func() (*os.File, error)
 
 	mutex         sync.Mutex
@@ -28,6 +29,9 @@ func (s *spool) put(stream []byte) (entry spooled, err error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	entry.size = int64(len(stream))
+	if s.create == nil {
+		return entry, nil
+	}
 	if s.held+entry.size <= spoolInMemory {
 		s.held, entry.data = s.held+entry.size, stream
 		return entry, nil
