@@ -30,9 +30,9 @@ NODE_PATH=$tools/ruff-$ruff/node_modules node scripts/ruff.js "$@" test/python/*
 /usr/bin/python3 -m mypy
 
 (cd internal/coding/_generate && go vet . && "$tools/$golangci/golangci-lint" run)
-before=$(cat internal/coding/*/*.s internal/coding/*/layout_amd64.go | cksum)
+before=$(cat internal/coding/*/*.s internal/coding/*/layout.go | cksum)
 go generate ./internal/coding/kriging
-if [[ $(cat internal/coding/*/*.s internal/coding/*/layout_amd64.go | cksum) != "$before" ]]; then
+if [[ $(cat internal/coding/*/*.s internal/coding/*/layout.go | cksum) != "$before" ]]; then
   echo "The assembly was out of date, and has been written again." >&2
   exit 1
 fi

@@ -12,6 +12,7 @@ import (
 
 	"meshz/internal/command/batch"
 	"meshz/internal/command/session"
+	"meshz/internal/support/memory"
 )
 
 // batchFlags is what the commands that take many files share.
@@ -154,7 +155,7 @@ func (b *batchFlags) divideResources(r *batchRun) {
 	r.Jobs = max(min(r.Jobs, len(r.tasks)), 1)
 	b.Threads = (b.Threads + r.Jobs - 1) / r.Jobs
 	b.Memory = min(r.MaxMemory/int64(2*r.Jobs), session.DefaultMemory) // half is for plans and streams
-	debug.SetMemoryLimit(r.MaxMemory + int64(len(ballast)))
+	debug.SetMemoryLimit(r.MaxMemory + memory.Ballast)
 }
 
 func isFolder(path string) bool {

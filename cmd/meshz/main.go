@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime"
-	"runtime/debug"
 	"slices"
 	"syscall"
 
@@ -51,14 +49,8 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 // errReported is a failure that has already been described.
 var errReported = errors.New("failed")
 
-// ballast is never touched, so it takes no memory. It keeps a small heap from being collected all the time.
-var ballast = make([]byte, 64<<20)
-
 func main() {
-	defer runtime.KeepAlive(ballast)
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(20) // the heap is mostly large buffers, which cost nothing to scan and much to double
-	}
+	store.TuneProcess()
 	cleanUpOnSignals()
 	os.Exit(run(newConsole(context.Background()), os.Args[1:]))
 }

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 	"meshz/internal/decide/bound"
-	"regexp"
+	"meshz/internal/support/pattern"
 	"slices"
 	"strings"
 
@@ -42,7 +42,7 @@ func IsOwnAttribute(o *tree.Object, name string) bool {
 }
 
 // precisionClaims lists the attributes in which netCDF, NCO and CF say how many digits a variable has kept.
-var precisionClaims = regexp.MustCompile(`^(_?Quantize\w+NumberOfSignificant\w+|` +
+var precisionClaims = pattern.New(`^(_?Quantize\w+NumberOfSignificant\w+|` +
 	`number_of_significant_(digits|bits)|least_significant_digit|quantization(_\w+)?)$`)
 
 // IsPrecisionClaim reports whether an attribute stops being true once its variable is lossy, and is then removed.

@@ -146,7 +146,7 @@ func (w *Writer) addCompact(o *tree.Object, p *PackedCompact) {
 // storeExactly gives an exact variable filters that every reader has, and reports whether its storage changed.
 func storeExactly(o *tree.Object) bool {
 	switch {
-	case !o.HasValues() || len(o.Space.Dims) == 0 || store.Sealed(o) != "":
+	case !o.HasValues() || len(o.Space.Dims) == 0 || store.Sealed(o) != "" || isWellDeflated(o):
 		return false
 	case o.Type.Indirect:
 		isPlugin := func(f tree.Filter) bool { return f.ID >= tree.FirstPlugin }
@@ -156,6 +156,18 @@ func storeExactly(o *tree.Object) bool {
 	}
 	rechunk(o, exactChunk(o), filter.Exact(o.Type.Size).Filters)
 	return true
+}
+
+// isWellDeflated reports whether deflating a dataset again would gain too little for its time.
+func isWellDeflated(o *tree.Object) bool {
+	const leastLevel, leastChunkBytes = 4, 64 << 10
+	filters, chunk := o.Storage.Filters, tree.Product(o.Storage.Chunk)
+	pipeline := filter.Pipeline{Filters: filters, ValueSize: o.Type.Size}
+	if len(filters) != 2 || !pipeline.RunsHere() || o.Storage.RawEdges || !o.Type.Numeric() {
+		return false
+	}
+	fits := chunk*int64(o.Type.Size) >= leastChunkBytes && chunk <= o.Space.Len()
+	return fits && filters[1].ID == tree.Deflate && filters[1].Values[0] >= leastLevel
 }
 
 // exactChunk returns extents of a few megabytes, made of whole chunks of the source unless those are far larger.

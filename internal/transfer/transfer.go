@@ -124,6 +124,12 @@ func (t *Transfer) prepare(d dataCopy, number int) (b block, err error) {
 	}
 	cell := d.grid.Cell(number)
 	box := cell.Intersect(d.part())
+	if !t.From.IsPacked(d.source) {
+		if b.write = t.To.PrepareCopy(d.target, t.From.File, t.From.At(d.source.Path), box); b.write != nil {
+			t.Advance(box.Len() * int64(d.source.Type.Size))
+			return b, nil
+		}
+	}
 	var data []byte
 	if d.source.Type.Indirect {
 		data, err = t.From.ReadAny(d.source, box)

@@ -35,14 +35,8 @@ func search() {
 	for k := range keys {
 		keys[k] = splat(0x7fffffff)
 	}
-	// gains jumps unless some lane may see a rank, and would keep the key. It returns the lanes that may.
-	gains := func(key, rank reg.VecVirtual, useless string) reg.VecVirtual {
-		visible := load(q.Offset(queryBefore))
-		VPCMPGTD(rank, visible, visible)
-		VTESTPS(visible, apply(VPCMPGTD, keys[neighbours-1], key))
-		JZ(LabelRef(useless))
-		return visible
-	}
+	// sees returns the lanes that may see a rank.
+	sees := func(rank reg.VecVirtual) reg.VecVirtual { return apply(VPCMPGTD, load(q.Offset(queryBefore)), rank) }
 	index := GP64()
 	end := GP64()
 	address := GP64()
@@ -70,7 +64,8 @@ func search() {
 	})
 	VPSRLD(U8(16), bound, bound)
 	VPSLLD(U8(16), bound, bound)
-	gains(bound, broadcast(node.Offset(nodeEarliest)), "next")
+	VTESTPS(sees(broadcast(node.Offset(nodeEarliest))), apply(VPCMPGTD, keys[neighbours-1], bound))
+	JZ(LabelRef("next"))
 	CMPQ(child, index)
 	MOVQ(child, index)
 	JNE(LabelRef("node"))
@@ -87,14 +82,12 @@ func search() {
 	})
 	rank := broadcast(Mem{Base: site, Disp: siteRank})
 	VPBLENDW(U8(0x55), apply(VPXOR, rank, ones), key, key)
-	visible := gains(key, rank, "far")
-	VPXOR(ones, visible, visible)
-	VPOR(visible, key, key)
+	// Sorting every site in costs less than a branch that cannot be foreseen.
+	VPOR(apply(VPXOR, sees(rank), ones), key, key)
 	for k := neighbours - 1; k > 0; k-- {
 		VPMINUD(apply(VPMAXUD, keys[k-1], key), keys[k], keys[k])
 	}
 	VPMINUD(key, keys[0], keys[0])
-	Label("far")
 	ADDQ(U8(siteSize), site)
 	CMPQ(site, stop)
 	JB(LabelRef("site"))

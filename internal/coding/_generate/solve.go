@@ -14,9 +14,8 @@ const varianceRow = neighbours + near
 type solver struct {
 	*kernel
 	out, offsets, numbers address
-	// scaled and inverse are the LDLᵀ factorization so far, and plain is the row being added before its scaling.
-	scaled         [neighbours + 1][neighbours]address
-	inverse, plain [neighbours + 1]address
+	// scaled is the LDLᵀ factorization so far, and plain is its entries before their scaling.
+	scaled, plain [neighbours + 1][neighbours]address
 }
 
 func newSolver(name string) *solver {
@@ -45,23 +44,30 @@ func (s *solver) unit() value {
 	return s.number(4).div(spacing)
 }
 
-func (s *solver) eliminate(entry value, b int) value {
+// factorize does for each entry what the twin does, but a column at a time, since its entries do not wait
+// for each other. Diagonal returns an entry and its floor.
+func (s *solver) factorize(size int, entry func(a, b int) value, diagonal func(a int) (value, value)) {
+	for b := range size {
+		own, floor := diagonal(b)
+		pivot := s.eliminate(own.add(floor), b, b).atLeast(floor)
+		if b == size-1 {
+			pivot.store(s.out.at(varianceRow))
+			return
+		}
+		inverse := s.number(1).div(pivot)
+		for a := b + 1; a < size; a++ {
+			left := s.eliminate(entry(a, b), a, b)
+			s.plain[a][b] = left.spill()
+			s.scaled[a][b] = left.mul(inverse).spill()
+		}
+	}
+}
+
+func (s *solver) eliminate(entry value, a, b int) value {
 	for c := range b {
-		entry = entry.sub(s.load(s.plain[c]).mul(s.load(s.scaled[b][c])))
+		entry = entry.sub(s.load(s.plain[a][c]).mul(s.load(s.scaled[b][c])))
 	}
 	return entry
-}
-
-func (s *solver) addEntry(entry value, a, b int) {
-	entry = s.eliminate(entry, b)
-	s.plain[b] = entry.spill()
-	s.scaled[a][b] = entry.mul(s.load(s.inverse[b])).spill()
-}
-
-func (s *solver) addPivot(diagonal, floor value, a int) {
-	pivot := s.eliminate(diagonal.add(floor), a).atLeast(floor)
-	pivot.store(s.out.at(varianceRow))
-	s.inverse[a] = s.number(1).div(pivot).spill()
 }
 
 // substitute stores the unknown weights from some row on. It returns one less their sum, and whether they are sound.
@@ -105,15 +111,16 @@ func solve(name string, count int) *kernel {
 	core := smoothness.mul(smoothness)
 	shift := s.broadcast(s.numbers.plus(numbersNugget)).sub(smoothness)
 	gamma := func(j, k int) value { return squared(s.between(j, k, count)).mul(unit).add(core).sqrt().add(shift) }
-	for a, toFirst := 0, make([]address, count); a < count; a++ {
-		own := gamma(a+1, 0)
-		toFirst[a] = own.spill()
-		for b := range a {
-			s.addEntry(own.add(s.load(toFirst[b])).sub(gamma(a+1, b+1)), a, b)
-		}
-		diagonal := own.add(own)
-		s.addPivot(diagonal, diagonal.plus(1).mul(s.number(0x1p-14)), a)
+	toFirst := make([]address, count)
+	for a := range toFirst {
+		toFirst[a] = gamma(a+1, 0).spill()
 	}
+	entry := func(a, b int) value { return s.load(toFirst[a]).add(s.load(toFirst[b])).sub(gamma(a+1, b+1)) }
+	s.factorize(count, entry, func(a int) (value, value) {
+		own := s.load(toFirst[a])
+		diagonal := own.add(own)
+		return diagonal, diagonal.plus(1).mul(s.number(0x1p-14))
+	})
 	rest, sound := s.substitute(count-1, 1)
 	sound.choose(rest, s.number(1)).store(s.out)
 	s.shares()
@@ -133,21 +140,20 @@ func solveDirected() *kernel {
 	top := smoothness.plus(sill).spill()
 	across := s.number(1).sub(flow)
 	along := flow.sub(across).mul(unit)
-	for a := range neighbours + 1 {
-		for b := range a {
-			component := s.between(a, b, neighbours)
-			steps := [3]value{component(0), component(1), component(2)}
-			step := func(axis int) value { return steps[axis] }
-			distance := squared(step).mul(unit)
-			root := distance.add(s.load(core)).sqrt()
-			aligned := dot(direction(a), direction(b))
-			projected := dot(direction(a), step).mul(dot(direction(b), step))
-			bend := across.mul(distance).mul(aligned).add(along.mul(projected))
-			s.addEntry(s.load(top).sub(root).mul(aligned).sub(bend.div(root)), a, b)
-		}
-		own := squared(direction(a)).mul(s.number(sill))
-		s.addPivot(own, s.broadcast(s.numbers.plus(numbersNugget)), a)
+	entry := func(a, b int) value {
+		component := s.between(a, b, neighbours)
+		steps := [3]value{component(0), component(1), component(2)}
+		step := func(axis int) value { return steps[axis] }
+		distance := squared(step).mul(unit)
+		root := distance.add(s.load(core)).sqrt()
+		aligned := dot(direction(a), direction(b))
+		projected := dot(direction(a), step).mul(dot(direction(b), step))
+		bend := across.mul(distance).mul(aligned).add(along.mul(projected))
+		return s.load(top).sub(root).mul(aligned).sub(bend.div(root))
 	}
+	s.factorize(neighbours+1, entry, func(a int) (value, value) {
+		return squared(direction(a)).mul(s.number(sill)), s.broadcast(s.numbers.plus(numbersNugget))
+	})
 	s.substitute(neighbours, 0)
 	s.shares()
 	return s.kernel

@@ -50,7 +50,11 @@ func (m *Mask) scatterColumn(coder entropy.Coder, model *scatterModel, place int
 	around, before := &m.route.Neighbours[place], 0
 	var low, high uint64
 	for l, class := range column {
-		if l%8 == 0 && place > 0 {
+		switch {
+		case place == 0 || l%8 != 0:
+		case m.layers == 1:
+			low, high = m.onlyMarks(around)
+		default:
 			low, high = m.marks(around[:8], l), m.marks(around[8:], l)
 		}
 		pattern := uint(uint8(low)) | uint(uint8(high))<<8
@@ -100,4 +104,13 @@ func (m *Mask) marks(places []uint16, first int) (marks uint64) {
 		marks |= (binary.LittleEndian.Uint64(classes) + 0x7f*ones) >> 7 & ones << (k % 8)
 	}
 	return marks
+}
+
+// onlyMarks is marks for all of a point's neighbours, where there is one layer.
+func (m *Mask) onlyMarks(around *[route.Neighbours]uint16) (low, high uint64) {
+	var marks uint64
+	for k := route.Neighbours - 1; k >= 0; k-- {
+		marks = 2*marks + (uint64(m.classes[around[k]])+0xff)>>8
+	}
+	return marks & 0xff, marks >> 8
 }

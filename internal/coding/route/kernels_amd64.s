@@ -488,7 +488,7 @@ TEXT ·offsetsAVX2(SB), NOSPLIT, $0-32
 
 // func solveAllVector(rounds int, out *byte, offsets *byte, numbers *byte)
 // Requires: AVX
-TEXT ·solveAllVector(SB), $5024-32
+TEXT ·solveAllVector(SB), $4640-32
 	MOVQ rounds+0(FP), AX
 	MOVQ out+8(FP), CX
 	MOVQ offsets+16(FP), DX
@@ -604,15 +604,6 @@ round:
 	VSQRTPS      Y3, Y3
 	VADDPS       Y1, Y3, Y3
 	VMOVUPS      Y3, (SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 32(SI)
 	VMOVUPS      192(DX), Y3
 	VSUBPS       (DX), Y3, Y3
 	VMULPS       Y3, Y3, Y3
@@ -628,8 +619,174 @@ round:
 	VADDPS       Y2, Y3, Y3
 	VSQRTPS      Y3, Y3
 	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 32(SI)
+	VMOVUPS      288(DX), Y3
+	VSUBPS       (DX), Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      320(DX), Y4
+	VSUBPS       32(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      352(DX), Y4
+	VSUBPS       64(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
 	VMOVUPS      Y3, 64(SI)
-	VADDPS       (SI), Y3, Y4
+	VMOVUPS      384(DX), Y3
+	VSUBPS       (DX), Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      416(DX), Y4
+	VSUBPS       32(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      448(DX), Y4
+	VSUBPS       64(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 96(SI)
+	VMOVUPS      480(DX), Y3
+	VSUBPS       (DX), Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      512(DX), Y4
+	VSUBPS       32(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      544(DX), Y4
+	VSUBPS       64(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 128(SI)
+	VMOVUPS      576(DX), Y3
+	VSUBPS       (DX), Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      608(DX), Y4
+	VSUBPS       32(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      640(DX), Y4
+	VSUBPS       64(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 160(SI)
+	VMOVUPS      672(DX), Y3
+	VSUBPS       (DX), Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      704(DX), Y4
+	VSUBPS       32(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      736(DX), Y4
+	VSUBPS       64(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 192(SI)
+	VMOVUPS      768(DX), Y3
+	VSUBPS       (DX), Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      800(DX), Y4
+	VSUBPS       32(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      832(DX), Y4
+	VSUBPS       64(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 224(SI)
+	VMOVUPS      864(DX), Y3
+	VSUBPS       (DX), Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      896(DX), Y4
+	VSUBPS       32(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      928(DX), Y4
+	VSUBPS       64(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 256(SI)
+	VMOVUPS      960(DX), Y3
+	VSUBPS       (DX), Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      992(DX), Y4
+	VSUBPS       32(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      1024(DX), Y4
+	VSUBPS       64(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 288(SI)
+	VMOVUPS      1056(DX), Y3
+	VSUBPS       (DX), Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      1088(DX), Y4
+	VSUBPS       32(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      1120(DX), Y4
+	VSUBPS       64(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 320(SI)
+	VMOVUPS      (DX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      32(DX), Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 352(SI)
+	VMOVUPS      (SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      32(SI), Y4
+	VADDPS       (SI), Y4, Y4
 	VMOVUPS      192(DX), Y5
 	VSUBPS       96(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
@@ -646,155 +803,480 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 96(SI)
-	VMULPS       32(SI), Y4, Y4
-	VMOVUPS      Y4, 128(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      96(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 160(SI)
-	VMOVUPS      288(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      320(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      352(DX), Y4
-	VSUBPS       64(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 192(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      288(DX), Y5
-	VSUBPS       96(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      320(DX), Y6
-	VSUBPS       128(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      352(DX), Y6
-	VSUBPS       160(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 224(SI)
-	VMULPS       32(SI), Y4, Y4
-	VMOVUPS      Y4, 256(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      288(DX), Y5
-	VSUBPS       192(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      320(DX), Y6
-	VSUBPS       224(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      352(DX), Y6
-	VSUBPS       256(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      224(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 288(SI)
-	VMULPS       160(SI), Y4, Y4
-	VMOVUPS      Y4, 320(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      224(SI), Y5
-	VMULPS       256(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      288(SI), Y5
-	VMULPS       320(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 352(SI)
-	VMOVUPS      384(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      416(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      448(DX), Y4
-	VSUBPS       64(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 384(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      384(DX), Y5
-	VSUBPS       96(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      416(DX), Y6
-	VSUBPS       128(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      448(DX), Y6
-	VSUBPS       160(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 384(SI)
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 416(SI)
-	VMULPS       32(SI), Y4, Y4
+	VMOVUPS      64(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      288(DX), Y5
+	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      320(DX), Y6
+	VSUBPS       128(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      352(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 448(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      384(DX), Y5
-	VSUBPS       192(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      416(DX), Y6
-	VSUBPS       224(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      448(DX), Y6
-	VSUBPS       256(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      416(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 480(SI)
-	VMULPS       160(SI), Y4, Y4
+	VMOVUPS      96(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      384(DX), Y5
+	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      416(DX), Y6
+	VSUBPS       128(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      448(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 512(SI)
-	VADDPS       192(SI), Y3, Y4
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 544(SI)
+	VMOVUPS      128(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      480(DX), Y5
+	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      512(DX), Y6
+	VSUBPS       128(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      544(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 576(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 608(SI)
+	VMOVUPS      160(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      576(DX), Y5
+	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      608(DX), Y6
+	VSUBPS       128(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 640(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 672(SI)
+	VMOVUPS      192(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      672(DX), Y5
+	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      704(DX), Y6
+	VSUBPS       128(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 704(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 736(SI)
+	VMOVUPS      224(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      768(DX), Y5
+	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      800(DX), Y6
+	VSUBPS       128(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 768(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 800(SI)
+	VMOVUPS      256(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      864(DX), Y5
+	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      896(DX), Y6
+	VSUBPS       128(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 832(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 864(SI)
+	VMOVUPS      288(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      960(DX), Y5
+	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      992(DX), Y6
+	VSUBPS       128(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 896(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 928(SI)
+	VMOVUPS      320(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      1056(DX), Y5
+	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      1088(DX), Y6
+	VSUBPS       128(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 960(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 992(SI)
+	VMOVUPS      352(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      96(DX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      128(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      160(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1024(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 1056(SI)
+	VMOVUPS      32(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      384(SI), Y5
+	VMULPS       416(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      64(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      288(DX), Y5
+	VSUBPS       192(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      320(DX), Y6
+	VSUBPS       224(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      352(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      448(SI), Y5
+	VMULPS       416(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1088(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1120(SI)
+	VMOVUPS      96(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      384(DX), Y5
+	VSUBPS       192(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      416(DX), Y6
+	VSUBPS       224(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      448(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      512(SI), Y5
+	VMULPS       416(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1152(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1184(SI)
+	VMOVUPS      128(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      480(DX), Y5
+	VSUBPS       192(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      512(DX), Y6
+	VSUBPS       224(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      544(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      576(SI), Y5
+	VMULPS       416(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1216(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1248(SI)
+	VMOVUPS      160(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      576(DX), Y5
+	VSUBPS       192(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      608(DX), Y6
+	VSUBPS       224(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      640(SI), Y5
+	VMULPS       416(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1280(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1312(SI)
+	VMOVUPS      192(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      672(DX), Y5
+	VSUBPS       192(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      704(DX), Y6
+	VSUBPS       224(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      704(SI), Y5
+	VMULPS       416(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1344(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1376(SI)
+	VMOVUPS      224(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      768(DX), Y5
+	VSUBPS       192(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      800(DX), Y6
+	VSUBPS       224(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      768(SI), Y5
+	VMULPS       416(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1408(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1440(SI)
+	VMOVUPS      256(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      864(DX), Y5
+	VSUBPS       192(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      896(DX), Y6
+	VSUBPS       224(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      832(SI), Y5
+	VMULPS       416(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1472(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1504(SI)
+	VMOVUPS      288(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      960(DX), Y5
+	VSUBPS       192(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      992(DX), Y6
+	VSUBPS       224(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      896(SI), Y5
+	VMULPS       416(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1536(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1568(SI)
+	VMOVUPS      320(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      1056(DX), Y5
+	VSUBPS       192(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      1088(DX), Y6
+	VSUBPS       224(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      960(SI), Y5
+	VMULPS       416(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1600(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1632(SI)
+	VMOVUPS      352(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      192(DX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      224(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      256(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1024(SI), Y5
+	VMULPS       416(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1664(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 1696(SI)
+	VMOVUPS      64(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      448(SI), Y5
+	VMULPS       480(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1088(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      96(SI), Y4
+	VADDPS       64(SI), Y4, Y4
 	VMOVUPS      384(DX), Y5
 	VSUBPS       288(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
@@ -811,572 +1293,26 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      416(SI), Y5
-	VMULPS       256(SI), Y5, Y5
+	VMOVUPS      512(SI), Y5
+	VMULPS       480(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      480(SI), Y5
-	VMULPS       320(SI), Y5, Y5
+	VMOVUPS      1152(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 544(SI)
-	VMULPS       352(SI), Y4, Y4
-	VMOVUPS      Y4, 576(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      416(SI), Y5
-	VMULPS       448(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      480(SI), Y5
-	VMULPS       512(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      544(SI), Y5
-	VMULPS       576(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 608(SI)
-	VMOVUPS      480(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      512(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      544(DX), Y4
-	VSUBPS       64(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 640(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      480(DX), Y5
-	VSUBPS       96(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      512(DX), Y6
-	VSUBPS       128(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      544(DX), Y6
-	VSUBPS       160(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 672(SI)
-	VMULPS       32(SI), Y4, Y4
-	VMOVUPS      Y4, 704(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      480(DX), Y5
-	VSUBPS       192(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      512(DX), Y6
-	VSUBPS       224(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      544(DX), Y6
-	VSUBPS       256(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      672(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 736(SI)
-	VMULPS       160(SI), Y4, Y4
-	VMOVUPS      Y4, 768(SI)
-	VADDPS       192(SI), Y3, Y4
-	VMOVUPS      480(DX), Y5
-	VSUBPS       288(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      512(DX), Y6
-	VSUBPS       320(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      544(DX), Y6
-	VSUBPS       352(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      672(SI), Y5
-	VMULPS       256(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      736(SI), Y5
-	VMULPS       320(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 800(SI)
-	VMULPS       352(SI), Y4, Y4
-	VMOVUPS      Y4, 832(SI)
-	VADDPS       384(SI), Y3, Y4
-	VMOVUPS      480(DX), Y5
-	VSUBPS       384(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      512(DX), Y6
-	VSUBPS       416(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      544(DX), Y6
-	VSUBPS       448(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      672(SI), Y5
-	VMULPS       448(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      736(SI), Y5
-	VMULPS       512(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      800(SI), Y5
-	VMULPS       576(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 864(SI)
-	VMULPS       608(SI), Y4, Y4
-	VMOVUPS      Y4, 896(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      672(SI), Y5
-	VMULPS       704(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      736(SI), Y5
-	VMULPS       768(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      800(SI), Y5
-	VMULPS       832(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      864(SI), Y5
-	VMULPS       896(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 928(SI)
-	VMOVUPS      576(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      608(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      640(DX), Y4
-	VSUBPS       64(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 960(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      576(DX), Y5
-	VSUBPS       96(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      608(DX), Y6
-	VSUBPS       128(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      640(DX), Y6
-	VSUBPS       160(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 992(SI)
-	VMULPS       32(SI), Y4, Y4
-	VMOVUPS      Y4, 1024(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      576(DX), Y5
-	VSUBPS       192(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      608(DX), Y6
-	VSUBPS       224(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      640(DX), Y6
-	VSUBPS       256(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      992(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1056(SI)
-	VMULPS       160(SI), Y4, Y4
-	VMOVUPS      Y4, 1088(SI)
-	VADDPS       192(SI), Y3, Y4
-	VMOVUPS      576(DX), Y5
-	VSUBPS       288(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      608(DX), Y6
-	VSUBPS       320(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      640(DX), Y6
-	VSUBPS       352(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      992(SI), Y5
-	VMULPS       256(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1056(SI), Y5
-	VMULPS       320(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1120(SI)
-	VMULPS       352(SI), Y4, Y4
-	VMOVUPS      Y4, 1152(SI)
-	VADDPS       384(SI), Y3, Y4
-	VMOVUPS      576(DX), Y5
-	VSUBPS       384(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      608(DX), Y6
-	VSUBPS       416(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      640(DX), Y6
-	VSUBPS       448(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      992(SI), Y5
-	VMULPS       448(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1056(SI), Y5
-	VMULPS       512(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1120(SI), Y5
-	VMULPS       576(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1184(SI)
-	VMULPS       608(SI), Y4, Y4
-	VMOVUPS      Y4, 1216(SI)
-	VADDPS       640(SI), Y3, Y4
-	VMOVUPS      576(DX), Y5
-	VSUBPS       480(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      608(DX), Y6
-	VSUBPS       512(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      640(DX), Y6
-	VSUBPS       544(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      992(SI), Y5
-	VMULPS       704(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1056(SI), Y5
-	VMULPS       768(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1120(SI), Y5
-	VMULPS       832(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1184(SI), Y5
-	VMULPS       896(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1248(SI)
-	VMULPS       928(SI), Y4, Y4
-	VMOVUPS      Y4, 1280(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      992(SI), Y5
-	VMULPS       1024(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1056(SI), Y5
-	VMULPS       1088(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1120(SI), Y5
-	VMULPS       1152(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1184(SI), Y5
-	VMULPS       1216(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1248(SI), Y5
-	VMULPS       1280(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 1312(SI)
-	VMOVUPS      672(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      704(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      736(DX), Y4
-	VSUBPS       64(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 1344(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      672(DX), Y5
-	VSUBPS       96(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      704(DX), Y6
-	VSUBPS       128(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      736(DX), Y6
-	VSUBPS       160(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1376(SI)
-	VMULPS       32(SI), Y4, Y4
-	VMOVUPS      Y4, 1408(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      672(DX), Y5
-	VSUBPS       192(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      704(DX), Y6
-	VSUBPS       224(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      736(DX), Y6
-	VSUBPS       256(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1376(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1440(SI)
-	VMULPS       160(SI), Y4, Y4
-	VMOVUPS      Y4, 1472(SI)
-	VADDPS       192(SI), Y3, Y4
-	VMOVUPS      672(DX), Y5
-	VSUBPS       288(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      704(DX), Y6
-	VSUBPS       320(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      736(DX), Y6
-	VSUBPS       352(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1376(SI), Y5
-	VMULPS       256(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1440(SI), Y5
-	VMULPS       320(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1504(SI)
-	VMULPS       352(SI), Y4, Y4
-	VMOVUPS      Y4, 1536(SI)
-	VADDPS       384(SI), Y3, Y4
-	VMOVUPS      672(DX), Y5
-	VSUBPS       384(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      704(DX), Y6
-	VSUBPS       416(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      736(DX), Y6
-	VSUBPS       448(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1376(SI), Y5
-	VMULPS       448(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1440(SI), Y5
-	VMULPS       512(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1504(SI), Y5
-	VMULPS       576(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1568(SI)
-	VMULPS       608(SI), Y4, Y4
-	VMOVUPS      Y4, 1600(SI)
-	VADDPS       640(SI), Y3, Y4
-	VMOVUPS      672(DX), Y5
-	VSUBPS       480(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      704(DX), Y6
-	VSUBPS       512(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      736(DX), Y6
-	VSUBPS       544(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1376(SI), Y5
-	VMULPS       704(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1440(SI), Y5
-	VMULPS       768(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1504(SI), Y5
-	VMULPS       832(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1568(SI), Y5
-	VMULPS       896(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1632(SI)
-	VMULPS       928(SI), Y4, Y4
-	VMOVUPS      Y4, 1664(SI)
-	VADDPS       960(SI), Y3, Y4
-	VMOVUPS      672(DX), Y5
-	VSUBPS       576(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      704(DX), Y6
-	VSUBPS       608(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      736(DX), Y6
-	VSUBPS       640(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1376(SI), Y5
-	VMULPS       1024(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1440(SI), Y5
-	VMULPS       1088(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1504(SI), Y5
-	VMULPS       1152(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1568(SI), Y5
-	VMULPS       1216(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1632(SI), Y5
-	VMULPS       1280(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1696(SI)
-	VMULPS       1312(SI), Y4, Y4
 	VMOVUPS      Y4, 1728(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      1376(SI), Y5
-	VMULPS       1408(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1440(SI), Y5
-	VMULPS       1472(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1504(SI), Y5
-	VMULPS       1536(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1568(SI), Y5
-	VMULPS       1600(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1632(SI), Y5
-	VMULPS       1664(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1696(SI), Y5
-	VMULPS       1728(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 1760(SI)
-	VMOVUPS      768(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      800(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      832(DX), Y4
-	VSUBPS       64(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 1792(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      768(DX), Y5
-	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1760(SI)
+	VMOVUPS      128(SI), Y4
+	VADDPS       64(SI), Y4, Y4
+	VMOVUPS      480(DX), Y5
+	VSUBPS       288(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
-	VMOVUPS      800(DX), Y6
-	VSUBPS       128(DX), Y6, Y6
+	VMOVUPS      512(DX), Y6
+	VSUBPS       320(DX), Y6, Y6
 	VMULPS       Y6, Y6, Y6
 	VADDPS       Y6, Y5, Y5
-	VMOVUPS      832(DX), Y6
-	VSUBPS       160(DX), Y6, Y6
+	VMOVUPS      544(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
 	VMULPS       Y6, Y6, Y6
 	VADDPS       Y6, Y5, Y5
 	VMULPS       Y0, Y5, Y5
@@ -1384,155 +1320,967 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      576(SI), Y5
+	VMULPS       480(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1216(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1792(SI)
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 1824(SI)
-	VMULPS       32(SI), Y4, Y4
+	VMOVUPS      160(SI), Y4
+	VADDPS       64(SI), Y4, Y4
+	VMOVUPS      576(DX), Y5
+	VSUBPS       288(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      608(DX), Y6
+	VSUBPS       320(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      640(SI), Y5
+	VMULPS       480(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1280(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 1856(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      768(DX), Y5
-	VSUBPS       192(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      800(DX), Y6
-	VSUBPS       224(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      832(DX), Y6
-	VSUBPS       256(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1824(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 1888(SI)
-	VMULPS       160(SI), Y4, Y4
+	VMOVUPS      192(SI), Y4
+	VADDPS       64(SI), Y4, Y4
+	VMOVUPS      672(DX), Y5
+	VSUBPS       288(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      704(DX), Y6
+	VSUBPS       320(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      704(SI), Y5
+	VMULPS       480(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1344(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 1920(SI)
-	VADDPS       192(SI), Y3, Y4
-	VMOVUPS      768(DX), Y5
-	VSUBPS       288(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      800(DX), Y6
-	VSUBPS       320(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      832(DX), Y6
-	VSUBPS       352(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1824(SI), Y5
-	VMULPS       256(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1888(SI), Y5
-	VMULPS       320(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 1952(SI)
-	VMULPS       352(SI), Y4, Y4
+	VMOVUPS      224(SI), Y4
+	VADDPS       64(SI), Y4, Y4
+	VMOVUPS      768(DX), Y5
+	VSUBPS       288(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      800(DX), Y6
+	VSUBPS       320(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      768(SI), Y5
+	VMULPS       480(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1408(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 1984(SI)
-	VADDPS       384(SI), Y3, Y4
-	VMOVUPS      768(DX), Y5
-	VSUBPS       384(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      800(DX), Y6
-	VSUBPS       416(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      832(DX), Y6
-	VSUBPS       448(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1824(SI), Y5
-	VMULPS       448(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1888(SI), Y5
-	VMULPS       512(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1952(SI), Y5
-	VMULPS       576(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 2016(SI)
-	VMULPS       608(SI), Y4, Y4
+	VMOVUPS      256(SI), Y4
+	VADDPS       64(SI), Y4, Y4
+	VMOVUPS      864(DX), Y5
+	VSUBPS       288(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      896(DX), Y6
+	VSUBPS       320(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      832(SI), Y5
+	VMULPS       480(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 2048(SI)
-	VADDPS       640(SI), Y3, Y4
-	VMOVUPS      768(DX), Y5
-	VSUBPS       480(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      800(DX), Y6
-	VSUBPS       512(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      832(DX), Y6
-	VSUBPS       544(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1824(SI), Y5
-	VMULPS       704(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1888(SI), Y5
-	VMULPS       768(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1952(SI), Y5
-	VMULPS       832(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2016(SI), Y5
-	VMULPS       896(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 2080(SI)
-	VMULPS       928(SI), Y4, Y4
+	VMOVUPS      288(SI), Y4
+	VADDPS       64(SI), Y4, Y4
+	VMOVUPS      960(DX), Y5
+	VSUBPS       288(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      992(DX), Y6
+	VSUBPS       320(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      896(SI), Y5
+	VMULPS       480(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1536(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 2112(SI)
-	VADDPS       960(SI), Y3, Y4
-	VMOVUPS      768(DX), Y5
-	VSUBPS       576(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      800(DX), Y6
-	VSUBPS       608(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      832(DX), Y6
-	VSUBPS       640(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1824(SI), Y5
-	VMULPS       1024(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1888(SI), Y5
-	VMULPS       1088(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1952(SI), Y5
-	VMULPS       1152(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2016(SI), Y5
-	VMULPS       1216(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2080(SI), Y5
-	VMULPS       1280(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 2144(SI)
-	VMULPS       1312(SI), Y4, Y4
+	VMOVUPS      320(SI), Y4
+	VADDPS       64(SI), Y4, Y4
+	VMOVUPS      1056(DX), Y5
+	VSUBPS       288(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      1088(DX), Y6
+	VSUBPS       320(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      960(SI), Y5
+	VMULPS       480(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1600(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 2176(SI)
-	VADDPS       1344(SI), Y3, Y4
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2208(SI)
+	VMOVUPS      352(SI), Y4
+	VADDPS       64(SI), Y4, Y4
+	VMOVUPS      288(DX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      320(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      352(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1024(SI), Y5
+	VMULPS       480(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1664(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2240(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 2272(SI)
+	VMOVUPS      96(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      512(SI), Y5
+	VMULPS       544(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1152(SI), Y5
+	VMULPS       1184(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1728(SI), Y5
+	VMULPS       1760(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      128(SI), Y4
+	VADDPS       96(SI), Y4, Y4
+	VMOVUPS      480(DX), Y5
+	VSUBPS       384(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      512(DX), Y6
+	VSUBPS       416(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      544(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      576(SI), Y5
+	VMULPS       544(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1216(SI), Y5
+	VMULPS       1184(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1792(SI), Y5
+	VMULPS       1760(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2304(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2336(SI)
+	VMOVUPS      160(SI), Y4
+	VADDPS       96(SI), Y4, Y4
+	VMOVUPS      576(DX), Y5
+	VSUBPS       384(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      608(DX), Y6
+	VSUBPS       416(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      640(SI), Y5
+	VMULPS       544(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1280(SI), Y5
+	VMULPS       1184(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1856(SI), Y5
+	VMULPS       1760(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2368(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2400(SI)
+	VMOVUPS      192(SI), Y4
+	VADDPS       96(SI), Y4, Y4
+	VMOVUPS      672(DX), Y5
+	VSUBPS       384(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      704(DX), Y6
+	VSUBPS       416(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      704(SI), Y5
+	VMULPS       544(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1344(SI), Y5
+	VMULPS       1184(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1920(SI), Y5
+	VMULPS       1760(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2432(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2464(SI)
+	VMOVUPS      224(SI), Y4
+	VADDPS       96(SI), Y4, Y4
+	VMOVUPS      768(DX), Y5
+	VSUBPS       384(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      800(DX), Y6
+	VSUBPS       416(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      768(SI), Y5
+	VMULPS       544(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1408(SI), Y5
+	VMULPS       1184(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1984(SI), Y5
+	VMULPS       1760(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2496(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2528(SI)
+	VMOVUPS      256(SI), Y4
+	VADDPS       96(SI), Y4, Y4
+	VMOVUPS      864(DX), Y5
+	VSUBPS       384(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      896(DX), Y6
+	VSUBPS       416(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      832(SI), Y5
+	VMULPS       544(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(SI), Y5
+	VMULPS       1184(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2048(SI), Y5
+	VMULPS       1760(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2560(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2592(SI)
+	VMOVUPS      288(SI), Y4
+	VADDPS       96(SI), Y4, Y4
+	VMOVUPS      960(DX), Y5
+	VSUBPS       384(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      992(DX), Y6
+	VSUBPS       416(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      896(SI), Y5
+	VMULPS       544(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1536(SI), Y5
+	VMULPS       1184(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2112(SI), Y5
+	VMULPS       1760(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2624(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2656(SI)
+	VMOVUPS      320(SI), Y4
+	VADDPS       96(SI), Y4, Y4
+	VMOVUPS      1056(DX), Y5
+	VSUBPS       384(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      1088(DX), Y6
+	VSUBPS       416(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      960(SI), Y5
+	VMULPS       544(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1600(SI), Y5
+	VMULPS       1184(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2176(SI), Y5
+	VMULPS       1760(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2688(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2720(SI)
+	VMOVUPS      352(SI), Y4
+	VADDPS       96(SI), Y4, Y4
+	VMOVUPS      384(DX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      416(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      448(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1024(SI), Y5
+	VMULPS       544(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1664(SI), Y5
+	VMULPS       1184(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2240(SI), Y5
+	VMULPS       1760(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2752(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 2784(SI)
+	VMOVUPS      128(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      576(SI), Y5
+	VMULPS       608(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1216(SI), Y5
+	VMULPS       1248(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1792(SI), Y5
+	VMULPS       1824(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2304(SI), Y5
+	VMULPS       2336(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      160(SI), Y4
+	VADDPS       128(SI), Y4, Y4
+	VMOVUPS      576(DX), Y5
+	VSUBPS       480(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      608(DX), Y6
+	VSUBPS       512(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       544(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      640(SI), Y5
+	VMULPS       608(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1280(SI), Y5
+	VMULPS       1248(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1856(SI), Y5
+	VMULPS       1824(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2368(SI), Y5
+	VMULPS       2336(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2816(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2848(SI)
+	VMOVUPS      192(SI), Y4
+	VADDPS       128(SI), Y4, Y4
+	VMOVUPS      672(DX), Y5
+	VSUBPS       480(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      704(DX), Y6
+	VSUBPS       512(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       544(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      704(SI), Y5
+	VMULPS       608(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1344(SI), Y5
+	VMULPS       1248(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1920(SI), Y5
+	VMULPS       1824(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2432(SI), Y5
+	VMULPS       2336(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2880(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2912(SI)
+	VMOVUPS      224(SI), Y4
+	VADDPS       128(SI), Y4, Y4
+	VMOVUPS      768(DX), Y5
+	VSUBPS       480(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      800(DX), Y6
+	VSUBPS       512(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VSUBPS       544(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      768(SI), Y5
+	VMULPS       608(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1408(SI), Y5
+	VMULPS       1248(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1984(SI), Y5
+	VMULPS       1824(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2496(SI), Y5
+	VMULPS       2336(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2944(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2976(SI)
+	VMOVUPS      256(SI), Y4
+	VADDPS       128(SI), Y4, Y4
+	VMOVUPS      864(DX), Y5
+	VSUBPS       480(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      896(DX), Y6
+	VSUBPS       512(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       544(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      832(SI), Y5
+	VMULPS       608(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(SI), Y5
+	VMULPS       1248(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2048(SI), Y5
+	VMULPS       1824(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2560(SI), Y5
+	VMULPS       2336(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3008(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3040(SI)
+	VMOVUPS      288(SI), Y4
+	VADDPS       128(SI), Y4, Y4
+	VMOVUPS      960(DX), Y5
+	VSUBPS       480(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      992(DX), Y6
+	VSUBPS       512(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       544(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      896(SI), Y5
+	VMULPS       608(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1536(SI), Y5
+	VMULPS       1248(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2112(SI), Y5
+	VMULPS       1824(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2624(SI), Y5
+	VMULPS       2336(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3072(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3104(SI)
+	VMOVUPS      320(SI), Y4
+	VADDPS       128(SI), Y4, Y4
+	VMOVUPS      1056(DX), Y5
+	VSUBPS       480(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      1088(DX), Y6
+	VSUBPS       512(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       544(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      960(SI), Y5
+	VMULPS       608(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1600(SI), Y5
+	VMULPS       1248(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2176(SI), Y5
+	VMULPS       1824(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2688(SI), Y5
+	VMULPS       2336(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3136(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3168(SI)
+	VMOVUPS      352(SI), Y4
+	VADDPS       128(SI), Y4, Y4
+	VMOVUPS      480(DX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      512(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      544(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1024(SI), Y5
+	VMULPS       608(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1664(SI), Y5
+	VMULPS       1248(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2240(SI), Y5
+	VMULPS       1824(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2752(SI), Y5
+	VMULPS       2336(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3200(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 3232(SI)
+	VMOVUPS      160(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      640(SI), Y5
+	VMULPS       672(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1280(SI), Y5
+	VMULPS       1312(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1856(SI), Y5
+	VMULPS       1888(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2368(SI), Y5
+	VMULPS       2400(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2816(SI), Y5
+	VMULPS       2848(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      192(SI), Y4
+	VADDPS       160(SI), Y4, Y4
+	VMOVUPS      672(DX), Y5
+	VSUBPS       576(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      704(DX), Y6
+	VSUBPS       608(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       640(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      704(SI), Y5
+	VMULPS       672(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1344(SI), Y5
+	VMULPS       1312(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1920(SI), Y5
+	VMULPS       1888(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2432(SI), Y5
+	VMULPS       2400(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2880(SI), Y5
+	VMULPS       2848(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3264(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3296(SI)
+	VMOVUPS      224(SI), Y4
+	VADDPS       160(SI), Y4, Y4
+	VMOVUPS      768(DX), Y5
+	VSUBPS       576(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      800(DX), Y6
+	VSUBPS       608(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VSUBPS       640(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      768(SI), Y5
+	VMULPS       672(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1408(SI), Y5
+	VMULPS       1312(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1984(SI), Y5
+	VMULPS       1888(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2496(SI), Y5
+	VMULPS       2400(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2944(SI), Y5
+	VMULPS       2848(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3328(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3360(SI)
+	VMOVUPS      256(SI), Y4
+	VADDPS       160(SI), Y4, Y4
+	VMOVUPS      864(DX), Y5
+	VSUBPS       576(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      896(DX), Y6
+	VSUBPS       608(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       640(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      832(SI), Y5
+	VMULPS       672(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(SI), Y5
+	VMULPS       1312(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2048(SI), Y5
+	VMULPS       1888(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2560(SI), Y5
+	VMULPS       2400(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3008(SI), Y5
+	VMULPS       2848(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3392(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3424(SI)
+	VMOVUPS      288(SI), Y4
+	VADDPS       160(SI), Y4, Y4
+	VMOVUPS      960(DX), Y5
+	VSUBPS       576(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      992(DX), Y6
+	VSUBPS       608(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       640(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      896(SI), Y5
+	VMULPS       672(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1536(SI), Y5
+	VMULPS       1312(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2112(SI), Y5
+	VMULPS       1888(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2624(SI), Y5
+	VMULPS       2400(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3072(SI), Y5
+	VMULPS       2848(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3456(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3488(SI)
+	VMOVUPS      320(SI), Y4
+	VADDPS       160(SI), Y4, Y4
+	VMOVUPS      1056(DX), Y5
+	VSUBPS       576(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      1088(DX), Y6
+	VSUBPS       608(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       640(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      960(SI), Y5
+	VMULPS       672(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1600(SI), Y5
+	VMULPS       1312(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2176(SI), Y5
+	VMULPS       1888(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2688(SI), Y5
+	VMULPS       2400(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3136(SI), Y5
+	VMULPS       2848(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3520(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3552(SI)
+	VMOVUPS      352(SI), Y4
+	VADDPS       160(SI), Y4, Y4
+	VMOVUPS      576(DX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      608(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1024(SI), Y5
+	VMULPS       672(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1664(SI), Y5
+	VMULPS       1312(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2240(SI), Y5
+	VMULPS       1888(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2752(SI), Y5
+	VMULPS       2400(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3200(SI), Y5
+	VMULPS       2848(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3584(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 3616(SI)
+	VMOVUPS      192(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      704(SI), Y5
+	VMULPS       736(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1344(SI), Y5
+	VMULPS       1376(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1920(SI), Y5
+	VMULPS       1952(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2432(SI), Y5
+	VMULPS       2464(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2880(SI), Y5
+	VMULPS       2912(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3264(SI), Y5
+	VMULPS       3296(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      224(SI), Y4
+	VADDPS       192(SI), Y4, Y4
 	VMOVUPS      768(DX), Y5
 	VSUBPS       672(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
@@ -1549,872 +2297,107 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1824(SI), Y5
-	VMULPS       1408(SI), Y5, Y5
+	VMOVUPS      768(SI), Y5
+	VMULPS       736(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1888(SI), Y5
-	VMULPS       1472(SI), Y5, Y5
+	VMOVUPS      1408(SI), Y5
+	VMULPS       1376(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1952(SI), Y5
-	VMULPS       1536(SI), Y5, Y5
+	VMOVUPS      1984(SI), Y5
+	VMULPS       1952(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2016(SI), Y5
-	VMULPS       1600(SI), Y5, Y5
+	VMOVUPS      2496(SI), Y5
+	VMULPS       2464(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2080(SI), Y5
-	VMULPS       1664(SI), Y5, Y5
+	VMOVUPS      2944(SI), Y5
+	VMULPS       2912(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2144(SI), Y5
-	VMULPS       1728(SI), Y5, Y5
+	VMOVUPS      3328(SI), Y5
+	VMULPS       3296(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 2208(SI)
-	VMULPS       1760(SI), Y4, Y4
-	VMOVUPS      Y4, 2240(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      1824(SI), Y5
-	VMULPS       1856(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1888(SI), Y5
-	VMULPS       1920(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1952(SI), Y5
-	VMULPS       1984(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2016(SI), Y5
-	VMULPS       2048(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2080(SI), Y5
-	VMULPS       2112(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2144(SI), Y5
-	VMULPS       2176(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2208(SI), Y5
-	VMULPS       2240(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 2272(SI)
-	VMOVUPS      864(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      896(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      928(DX), Y4
-	VSUBPS       64(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 2304(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      864(DX), Y5
-	VSUBPS       96(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      896(DX), Y6
-	VSUBPS       128(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      928(DX), Y6
-	VSUBPS       160(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 2336(SI)
-	VMULPS       32(SI), Y4, Y4
-	VMOVUPS      Y4, 2368(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      864(DX), Y5
-	VSUBPS       192(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      896(DX), Y6
-	VSUBPS       224(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      928(DX), Y6
-	VSUBPS       256(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2336(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 2400(SI)
-	VMULPS       160(SI), Y4, Y4
-	VMOVUPS      Y4, 2432(SI)
-	VADDPS       192(SI), Y3, Y4
-	VMOVUPS      864(DX), Y5
-	VSUBPS       288(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      896(DX), Y6
-	VSUBPS       320(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      928(DX), Y6
-	VSUBPS       352(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2336(SI), Y5
-	VMULPS       256(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2400(SI), Y5
-	VMULPS       320(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 2464(SI)
-	VMULPS       352(SI), Y4, Y4
-	VMOVUPS      Y4, 2496(SI)
-	VADDPS       384(SI), Y3, Y4
-	VMOVUPS      864(DX), Y5
-	VSUBPS       384(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      896(DX), Y6
-	VSUBPS       416(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      928(DX), Y6
-	VSUBPS       448(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2336(SI), Y5
-	VMULPS       448(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2400(SI), Y5
-	VMULPS       512(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2464(SI), Y5
-	VMULPS       576(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 2528(SI)
-	VMULPS       608(SI), Y4, Y4
-	VMOVUPS      Y4, 2560(SI)
-	VADDPS       640(SI), Y3, Y4
-	VMOVUPS      864(DX), Y5
-	VSUBPS       480(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      896(DX), Y6
-	VSUBPS       512(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      928(DX), Y6
-	VSUBPS       544(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2336(SI), Y5
-	VMULPS       704(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2400(SI), Y5
-	VMULPS       768(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2464(SI), Y5
-	VMULPS       832(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2528(SI), Y5
-	VMULPS       896(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 2592(SI)
-	VMULPS       928(SI), Y4, Y4
-	VMOVUPS      Y4, 2624(SI)
-	VADDPS       960(SI), Y3, Y4
-	VMOVUPS      864(DX), Y5
-	VSUBPS       576(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      896(DX), Y6
-	VSUBPS       608(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      928(DX), Y6
-	VSUBPS       640(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2336(SI), Y5
-	VMULPS       1024(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2400(SI), Y5
-	VMULPS       1088(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2464(SI), Y5
-	VMULPS       1152(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2528(SI), Y5
-	VMULPS       1216(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2592(SI), Y5
-	VMULPS       1280(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 2656(SI)
-	VMULPS       1312(SI), Y4, Y4
-	VMOVUPS      Y4, 2688(SI)
-	VADDPS       1344(SI), Y3, Y4
-	VMOVUPS      864(DX), Y5
-	VSUBPS       672(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      896(DX), Y6
-	VSUBPS       704(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      928(DX), Y6
-	VSUBPS       736(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2336(SI), Y5
-	VMULPS       1408(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2400(SI), Y5
-	VMULPS       1472(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2464(SI), Y5
-	VMULPS       1536(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2528(SI), Y5
-	VMULPS       1600(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2592(SI), Y5
-	VMULPS       1664(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2656(SI), Y5
-	VMULPS       1728(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 2720(SI)
-	VMULPS       1760(SI), Y4, Y4
-	VMOVUPS      Y4, 2752(SI)
-	VADDPS       1792(SI), Y3, Y4
-	VMOVUPS      864(DX), Y5
-	VSUBPS       768(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      896(DX), Y6
-	VSUBPS       800(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      928(DX), Y6
-	VSUBPS       832(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2336(SI), Y5
-	VMULPS       1856(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2400(SI), Y5
-	VMULPS       1920(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2464(SI), Y5
-	VMULPS       1984(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2528(SI), Y5
-	VMULPS       2048(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2592(SI), Y5
-	VMULPS       2112(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2656(SI), Y5
-	VMULPS       2176(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2720(SI), Y5
-	VMULPS       2240(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 2784(SI)
-	VMULPS       2272(SI), Y4, Y4
-	VMOVUPS      Y4, 2816(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      2336(SI), Y5
-	VMULPS       2368(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2400(SI), Y5
-	VMULPS       2432(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2464(SI), Y5
-	VMULPS       2496(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2528(SI), Y5
-	VMULPS       2560(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2592(SI), Y5
-	VMULPS       2624(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2656(SI), Y5
-	VMULPS       2688(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2720(SI), Y5
-	VMULPS       2752(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2784(SI), Y5
-	VMULPS       2816(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 2848(SI)
-	VMOVUPS      960(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      992(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      1024(DX), Y4
-	VSUBPS       64(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 2880(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      960(DX), Y5
-	VSUBPS       96(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      992(DX), Y6
-	VSUBPS       128(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1024(DX), Y6
-	VSUBPS       160(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 2912(SI)
-	VMULPS       32(SI), Y4, Y4
-	VMOVUPS      Y4, 2944(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      960(DX), Y5
-	VSUBPS       192(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      992(DX), Y6
-	VSUBPS       224(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1024(DX), Y6
-	VSUBPS       256(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2912(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 2976(SI)
-	VMULPS       160(SI), Y4, Y4
-	VMOVUPS      Y4, 3008(SI)
-	VADDPS       192(SI), Y3, Y4
-	VMOVUPS      960(DX), Y5
-	VSUBPS       288(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      992(DX), Y6
-	VSUBPS       320(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1024(DX), Y6
-	VSUBPS       352(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2912(SI), Y5
-	VMULPS       256(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2976(SI), Y5
-	VMULPS       320(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 3040(SI)
-	VMULPS       352(SI), Y4, Y4
-	VMOVUPS      Y4, 3072(SI)
-	VADDPS       384(SI), Y3, Y4
-	VMOVUPS      960(DX), Y5
-	VSUBPS       384(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      992(DX), Y6
-	VSUBPS       416(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1024(DX), Y6
-	VSUBPS       448(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2912(SI), Y5
-	VMULPS       448(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2976(SI), Y5
-	VMULPS       512(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3040(SI), Y5
-	VMULPS       576(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 3104(SI)
-	VMULPS       608(SI), Y4, Y4
-	VMOVUPS      Y4, 3136(SI)
-	VADDPS       640(SI), Y3, Y4
-	VMOVUPS      960(DX), Y5
-	VSUBPS       480(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      992(DX), Y6
-	VSUBPS       512(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1024(DX), Y6
-	VSUBPS       544(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2912(SI), Y5
-	VMULPS       704(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2976(SI), Y5
-	VMULPS       768(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3040(SI), Y5
-	VMULPS       832(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3104(SI), Y5
-	VMULPS       896(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 3168(SI)
-	VMULPS       928(SI), Y4, Y4
-	VMOVUPS      Y4, 3200(SI)
-	VADDPS       960(SI), Y3, Y4
-	VMOVUPS      960(DX), Y5
-	VSUBPS       576(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      992(DX), Y6
-	VSUBPS       608(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1024(DX), Y6
-	VSUBPS       640(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2912(SI), Y5
-	VMULPS       1024(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2976(SI), Y5
-	VMULPS       1088(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3040(SI), Y5
-	VMULPS       1152(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3104(SI), Y5
-	VMULPS       1216(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3168(SI), Y5
-	VMULPS       1280(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 3232(SI)
-	VMULPS       1312(SI), Y4, Y4
-	VMOVUPS      Y4, 3264(SI)
-	VADDPS       1344(SI), Y3, Y4
-	VMOVUPS      960(DX), Y5
-	VSUBPS       672(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      992(DX), Y6
-	VSUBPS       704(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1024(DX), Y6
-	VSUBPS       736(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2912(SI), Y5
-	VMULPS       1408(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2976(SI), Y5
-	VMULPS       1472(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3040(SI), Y5
-	VMULPS       1536(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3104(SI), Y5
-	VMULPS       1600(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3168(SI), Y5
-	VMULPS       1664(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3232(SI), Y5
-	VMULPS       1728(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 3296(SI)
-	VMULPS       1760(SI), Y4, Y4
-	VMOVUPS      Y4, 3328(SI)
-	VADDPS       1792(SI), Y3, Y4
-	VMOVUPS      960(DX), Y5
-	VSUBPS       768(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      992(DX), Y6
-	VSUBPS       800(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1024(DX), Y6
-	VSUBPS       832(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2912(SI), Y5
-	VMULPS       1856(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2976(SI), Y5
-	VMULPS       1920(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3040(SI), Y5
-	VMULPS       1984(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3104(SI), Y5
-	VMULPS       2048(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3168(SI), Y5
-	VMULPS       2112(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3232(SI), Y5
-	VMULPS       2176(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3296(SI), Y5
-	VMULPS       2240(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 3360(SI)
-	VMULPS       2272(SI), Y4, Y4
-	VMOVUPS      Y4, 3392(SI)
-	VADDPS       2304(SI), Y3, Y4
-	VMOVUPS      960(DX), Y5
-	VSUBPS       864(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      992(DX), Y6
-	VSUBPS       896(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1024(DX), Y6
-	VSUBPS       928(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2912(SI), Y5
-	VMULPS       2368(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2976(SI), Y5
-	VMULPS       2432(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3040(SI), Y5
-	VMULPS       2496(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3104(SI), Y5
-	VMULPS       2560(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3168(SI), Y5
-	VMULPS       2624(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3232(SI), Y5
-	VMULPS       2688(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3296(SI), Y5
-	VMULPS       2752(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3360(SI), Y5
-	VMULPS       2816(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 3424(SI)
-	VMULPS       2848(SI), Y4, Y4
-	VMOVUPS      Y4, 3456(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      2912(SI), Y5
-	VMULPS       2944(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2976(SI), Y5
-	VMULPS       3008(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3040(SI), Y5
-	VMULPS       3072(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3104(SI), Y5
-	VMULPS       3136(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3168(SI), Y5
-	VMULPS       3200(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3232(SI), Y5
-	VMULPS       3264(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3296(SI), Y5
-	VMULPS       3328(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3360(SI), Y5
-	VMULPS       3392(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3424(SI), Y5
-	VMULPS       3456(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 3488(SI)
-	VMOVUPS      1056(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      1088(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      1120(DX), Y4
-	VSUBPS       64(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 3520(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      1056(DX), Y5
-	VSUBPS       96(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      1088(DX), Y6
-	VSUBPS       128(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1120(DX), Y6
-	VSUBPS       160(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 3552(SI)
-	VMULPS       32(SI), Y4, Y4
-	VMOVUPS      Y4, 3584(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      1056(DX), Y5
-	VSUBPS       192(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      1088(DX), Y6
-	VSUBPS       224(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1120(DX), Y6
-	VSUBPS       256(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3552(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 3616(SI)
-	VMULPS       160(SI), Y4, Y4
 	VMOVUPS      Y4, 3648(SI)
-	VADDPS       192(SI), Y3, Y4
-	VMOVUPS      1056(DX), Y5
-	VSUBPS       288(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      1088(DX), Y6
-	VSUBPS       320(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1120(DX), Y6
-	VSUBPS       352(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3552(SI), Y5
-	VMULPS       256(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3616(SI), Y5
-	VMULPS       320(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 3680(SI)
-	VMULPS       352(SI), Y4, Y4
+	VMOVUPS      256(SI), Y4
+	VADDPS       192(SI), Y4, Y4
+	VMOVUPS      864(DX), Y5
+	VSUBPS       672(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      896(DX), Y6
+	VSUBPS       704(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       736(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      832(SI), Y5
+	VMULPS       736(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(SI), Y5
+	VMULPS       1376(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2048(SI), Y5
+	VMULPS       1952(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2560(SI), Y5
+	VMULPS       2464(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3008(SI), Y5
+	VMULPS       2912(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3392(SI), Y5
+	VMULPS       3296(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 3712(SI)
-	VADDPS       384(SI), Y3, Y4
-	VMOVUPS      1056(DX), Y5
-	VSUBPS       384(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      1088(DX), Y6
-	VSUBPS       416(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1120(DX), Y6
-	VSUBPS       448(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3552(SI), Y5
-	VMULPS       448(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3616(SI), Y5
-	VMULPS       512(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3680(SI), Y5
-	VMULPS       576(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 3744(SI)
-	VMULPS       608(SI), Y4, Y4
+	VMOVUPS      288(SI), Y4
+	VADDPS       192(SI), Y4, Y4
+	VMOVUPS      960(DX), Y5
+	VSUBPS       672(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      992(DX), Y6
+	VSUBPS       704(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       736(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      896(SI), Y5
+	VMULPS       736(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1536(SI), Y5
+	VMULPS       1376(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2112(SI), Y5
+	VMULPS       1952(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2624(SI), Y5
+	VMULPS       2464(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3072(SI), Y5
+	VMULPS       2912(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3456(SI), Y5
+	VMULPS       3296(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 3776(SI)
-	VADDPS       640(SI), Y3, Y4
-	VMOVUPS      1056(DX), Y5
-	VSUBPS       480(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      1088(DX), Y6
-	VSUBPS       512(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1120(DX), Y6
-	VSUBPS       544(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3552(SI), Y5
-	VMULPS       704(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3616(SI), Y5
-	VMULPS       768(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3680(SI), Y5
-	VMULPS       832(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3744(SI), Y5
-	VMULPS       896(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 3808(SI)
-	VMULPS       928(SI), Y4, Y4
-	VMOVUPS      Y4, 3840(SI)
-	VADDPS       960(SI), Y3, Y4
-	VMOVUPS      1056(DX), Y5
-	VSUBPS       576(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      1088(DX), Y6
-	VSUBPS       608(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      1120(DX), Y6
-	VSUBPS       640(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3552(SI), Y5
-	VMULPS       1024(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3616(SI), Y5
-	VMULPS       1088(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3680(SI), Y5
-	VMULPS       1152(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3744(SI), Y5
-	VMULPS       1216(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3808(SI), Y5
-	VMULPS       1280(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 3872(SI)
-	VMULPS       1312(SI), Y4, Y4
-	VMOVUPS      Y4, 3904(SI)
-	VADDPS       1344(SI), Y3, Y4
+	VMOVUPS      320(SI), Y4
+	VADDPS       192(SI), Y4, Y4
 	VMOVUPS      1056(DX), Y5
 	VSUBPS       672(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
@@ -2431,28 +2414,178 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3552(SI), Y5
-	VMULPS       1408(SI), Y5, Y5
+	VMOVUPS      960(SI), Y5
+	VMULPS       736(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3616(SI), Y5
-	VMULPS       1472(SI), Y5, Y5
+	VMOVUPS      1600(SI), Y5
+	VMULPS       1376(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3680(SI), Y5
-	VMULPS       1536(SI), Y5, Y5
+	VMOVUPS      2176(SI), Y5
+	VMULPS       1952(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3744(SI), Y5
-	VMULPS       1600(SI), Y5, Y5
+	VMOVUPS      2688(SI), Y5
+	VMULPS       2464(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3808(SI), Y5
-	VMULPS       1664(SI), Y5, Y5
+	VMOVUPS      3136(SI), Y5
+	VMULPS       2912(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3872(SI), Y5
-	VMULPS       1728(SI), Y5, Y5
+	VMOVUPS      3520(SI), Y5
+	VMULPS       3296(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 3936(SI)
-	VMULPS       1760(SI), Y4, Y4
+	VMOVUPS      Y4, 3840(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3872(SI)
+	VMOVUPS      352(SI), Y4
+	VADDPS       192(SI), Y4, Y4
+	VMOVUPS      672(DX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      704(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1024(SI), Y5
+	VMULPS       736(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1664(SI), Y5
+	VMULPS       1376(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2240(SI), Y5
+	VMULPS       1952(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2752(SI), Y5
+	VMULPS       2464(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3200(SI), Y5
+	VMULPS       2912(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3584(SI), Y5
+	VMULPS       3296(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3904(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 3936(SI)
+	VMOVUPS      224(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      768(SI), Y5
+	VMULPS       800(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1408(SI), Y5
+	VMULPS       1440(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1984(SI), Y5
+	VMULPS       2016(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2496(SI), Y5
+	VMULPS       2528(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2944(SI), Y5
+	VMULPS       2976(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3328(SI), Y5
+	VMULPS       3360(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3648(SI), Y5
+	VMULPS       3680(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      256(SI), Y4
+	VADDPS       224(SI), Y4, Y4
+	VMOVUPS      864(DX), Y5
+	VSUBPS       768(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      896(DX), Y6
+	VSUBPS       800(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       832(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      832(SI), Y5
+	VMULPS       800(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(SI), Y5
+	VMULPS       1440(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2048(SI), Y5
+	VMULPS       2016(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2560(SI), Y5
+	VMULPS       2528(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3008(SI), Y5
+	VMULPS       2976(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3392(SI), Y5
+	VMULPS       3360(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3712(SI), Y5
+	VMULPS       3680(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 3968(SI)
-	VADDPS       1792(SI), Y3, Y4
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4000(SI)
+	VMOVUPS      288(SI), Y4
+	VADDPS       224(SI), Y4, Y4
+	VMOVUPS      960(DX), Y5
+	VSUBPS       768(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      992(DX), Y6
+	VSUBPS       800(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       832(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      896(SI), Y5
+	VMULPS       800(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1536(SI), Y5
+	VMULPS       1440(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2112(SI), Y5
+	VMULPS       2016(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2624(SI), Y5
+	VMULPS       2528(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3072(SI), Y5
+	VMULPS       2976(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3456(SI), Y5
+	VMULPS       3360(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3776(SI), Y5
+	VMULPS       3680(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4032(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4064(SI)
+	VMOVUPS      320(SI), Y4
+	VADDPS       224(SI), Y4, Y4
 	VMOVUPS      1056(DX), Y5
 	VSUBPS       768(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
@@ -2469,31 +2602,148 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3552(SI), Y5
-	VMULPS       1856(SI), Y5, Y5
+	VMOVUPS      960(SI), Y5
+	VMULPS       800(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3616(SI), Y5
-	VMULPS       1920(SI), Y5, Y5
+	VMOVUPS      1600(SI), Y5
+	VMULPS       1440(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3680(SI), Y5
-	VMULPS       1984(SI), Y5, Y5
+	VMOVUPS      2176(SI), Y5
+	VMULPS       2016(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3744(SI), Y5
-	VMULPS       2048(SI), Y5, Y5
+	VMOVUPS      2688(SI), Y5
+	VMULPS       2528(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3808(SI), Y5
-	VMULPS       2112(SI), Y5, Y5
+	VMOVUPS      3136(SI), Y5
+	VMULPS       2976(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3872(SI), Y5
-	VMULPS       2176(SI), Y5, Y5
+	VMOVUPS      3520(SI), Y5
+	VMULPS       3360(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3936(SI), Y5
-	VMULPS       2240(SI), Y5, Y5
+	VMOVUPS      3840(SI), Y5
+	VMULPS       3680(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 4000(SI)
-	VMULPS       2272(SI), Y4, Y4
-	VMOVUPS      Y4, 4032(SI)
-	VADDPS       2304(SI), Y3, Y4
+	VMOVUPS      Y4, 4096(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4128(SI)
+	VMOVUPS      352(SI), Y4
+	VADDPS       224(SI), Y4, Y4
+	VMOVUPS      768(DX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      800(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1024(SI), Y5
+	VMULPS       800(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1664(SI), Y5
+	VMULPS       1440(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2240(SI), Y5
+	VMULPS       2016(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2752(SI), Y5
+	VMULPS       2528(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3200(SI), Y5
+	VMULPS       2976(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3584(SI), Y5
+	VMULPS       3360(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3904(SI), Y5
+	VMULPS       3680(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4160(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 4192(SI)
+	VMOVUPS      256(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      832(SI), Y5
+	VMULPS       864(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1472(SI), Y5
+	VMULPS       1504(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2048(SI), Y5
+	VMULPS       2080(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2560(SI), Y5
+	VMULPS       2592(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3008(SI), Y5
+	VMULPS       3040(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3392(SI), Y5
+	VMULPS       3424(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3712(SI), Y5
+	VMULPS       3744(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3968(SI), Y5
+	VMULPS       4000(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      288(SI), Y4
+	VADDPS       256(SI), Y4, Y4
+	VMOVUPS      960(DX), Y5
+	VSUBPS       864(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      992(DX), Y6
+	VSUBPS       896(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       928(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      896(SI), Y5
+	VMULPS       864(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1536(SI), Y5
+	VMULPS       1504(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2112(SI), Y5
+	VMULPS       2080(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2624(SI), Y5
+	VMULPS       2592(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3072(SI), Y5
+	VMULPS       3040(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3456(SI), Y5
+	VMULPS       3424(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3776(SI), Y5
+	VMULPS       3744(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4032(SI), Y5
+	VMULPS       4000(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4224(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4256(SI)
+	VMOVUPS      320(SI), Y4
+	VADDPS       256(SI), Y4, Y4
 	VMOVUPS      1056(DX), Y5
 	VSUBPS       864(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
@@ -2510,34 +2760,112 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3552(SI), Y5
-	VMULPS       2368(SI), Y5, Y5
+	VMOVUPS      960(SI), Y5
+	VMULPS       864(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3616(SI), Y5
-	VMULPS       2432(SI), Y5, Y5
+	VMOVUPS      1600(SI), Y5
+	VMULPS       1504(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3680(SI), Y5
-	VMULPS       2496(SI), Y5, Y5
+	VMOVUPS      2176(SI), Y5
+	VMULPS       2080(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3744(SI), Y5
-	VMULPS       2560(SI), Y5, Y5
+	VMOVUPS      2688(SI), Y5
+	VMULPS       2592(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3808(SI), Y5
-	VMULPS       2624(SI), Y5, Y5
+	VMOVUPS      3136(SI), Y5
+	VMULPS       3040(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3872(SI), Y5
-	VMULPS       2688(SI), Y5, Y5
+	VMOVUPS      3520(SI), Y5
+	VMULPS       3424(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3936(SI), Y5
-	VMULPS       2752(SI), Y5, Y5
+	VMOVUPS      3840(SI), Y5
+	VMULPS       3744(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4000(SI), Y5
-	VMULPS       2816(SI), Y5, Y5
+	VMOVUPS      4096(SI), Y5
+	VMULPS       4000(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 4064(SI)
-	VMULPS       2848(SI), Y4, Y4
-	VMOVUPS      Y4, 4096(SI)
-	VADDPS       2880(SI), Y3, Y4
+	VMOVUPS      Y4, 4288(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4320(SI)
+	VMOVUPS      352(SI), Y4
+	VADDPS       256(SI), Y4, Y4
+	VMOVUPS      864(DX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      896(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1024(SI), Y5
+	VMULPS       864(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1664(SI), Y5
+	VMULPS       1504(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2240(SI), Y5
+	VMULPS       2080(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2752(SI), Y5
+	VMULPS       2592(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3200(SI), Y5
+	VMULPS       3040(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3584(SI), Y5
+	VMULPS       3424(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3904(SI), Y5
+	VMULPS       3744(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4160(SI), Y5
+	VMULPS       4000(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4352(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 4384(SI)
+	VMOVUPS      288(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      896(SI), Y5
+	VMULPS       928(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1536(SI), Y5
+	VMULPS       1568(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2112(SI), Y5
+	VMULPS       2144(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2624(SI), Y5
+	VMULPS       2656(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3072(SI), Y5
+	VMULPS       3104(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3456(SI), Y5
+	VMULPS       3488(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3776(SI), Y5
+	VMULPS       3808(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      4032(SI), Y5
+	VMULPS       4064(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      4224(SI), Y5
+	VMULPS       4256(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      320(SI), Y4
+	VADDPS       288(SI), Y4, Y4
 	VMOVUPS      1056(DX), Y5
 	VSUBPS       960(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
@@ -2554,350 +2882,38 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3552(SI), Y5
-	VMULPS       2944(SI), Y5, Y5
+	VMOVUPS      960(SI), Y5
+	VMULPS       928(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3616(SI), Y5
-	VMULPS       3008(SI), Y5, Y5
+	VMOVUPS      1600(SI), Y5
+	VMULPS       1568(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3680(SI), Y5
-	VMULPS       3072(SI), Y5, Y5
+	VMOVUPS      2176(SI), Y5
+	VMULPS       2144(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3744(SI), Y5
-	VMULPS       3136(SI), Y5, Y5
+	VMOVUPS      2688(SI), Y5
+	VMULPS       2656(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3808(SI), Y5
-	VMULPS       3200(SI), Y5, Y5
+	VMOVUPS      3136(SI), Y5
+	VMULPS       3104(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3872(SI), Y5
-	VMULPS       3264(SI), Y5, Y5
+	VMOVUPS      3520(SI), Y5
+	VMULPS       3488(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      3936(SI), Y5
-	VMULPS       3328(SI), Y5, Y5
+	VMOVUPS      3840(SI), Y5
+	VMULPS       3808(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4000(SI), Y5
-	VMULPS       3392(SI), Y5, Y5
+	VMOVUPS      4096(SI), Y5
+	VMULPS       4064(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4064(SI), Y5
-	VMULPS       3456(SI), Y5, Y5
+	VMOVUPS      4288(SI), Y5
+	VMULPS       4256(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 4128(SI)
-	VMULPS       3488(SI), Y4, Y4
-	VMOVUPS      Y4, 4160(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      3552(SI), Y5
-	VMULPS       3584(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3616(SI), Y5
-	VMULPS       3648(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3680(SI), Y5
-	VMULPS       3712(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3744(SI), Y5
-	VMULPS       3776(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3808(SI), Y5
-	VMULPS       3840(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3872(SI), Y5
-	VMULPS       3904(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3936(SI), Y5
-	VMULPS       3968(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      4000(SI), Y5
-	VMULPS       4032(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      4064(SI), Y5
-	VMULPS       4096(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      4128(SI), Y5
-	VMULPS       4160(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 4192(SI)
-	VMOVUPS      (DX), Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      32(DX), Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      64(DX), Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 4224(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      96(DX), Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      128(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      160(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 4256(SI)
-	VMULPS       32(SI), Y4, Y4
-	VMOVUPS      Y4, 4288(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      192(DX), Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      224(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      256(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4256(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 4320(SI)
-	VMULPS       160(SI), Y4, Y4
-	VMOVUPS      Y4, 4352(SI)
-	VADDPS       192(SI), Y3, Y4
-	VMOVUPS      288(DX), Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      320(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      352(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4256(SI), Y5
-	VMULPS       256(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4320(SI), Y5
-	VMULPS       320(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 4384(SI)
-	VMULPS       352(SI), Y4, Y4
 	VMOVUPS      Y4, 4416(SI)
-	VADDPS       384(SI), Y3, Y4
-	VMOVUPS      384(DX), Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      416(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      448(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4256(SI), Y5
-	VMULPS       448(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4320(SI), Y5
-	VMULPS       512(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4384(SI), Y5
-	VMULPS       576(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 4448(SI)
-	VMULPS       608(SI), Y4, Y4
-	VMOVUPS      Y4, 4480(SI)
-	VADDPS       640(SI), Y3, Y4
-	VMOVUPS      480(DX), Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      512(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      544(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4256(SI), Y5
-	VMULPS       704(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4320(SI), Y5
-	VMULPS       768(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4384(SI), Y5
-	VMULPS       832(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4448(SI), Y5
-	VMULPS       896(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 4512(SI)
-	VMULPS       928(SI), Y4, Y4
-	VMOVUPS      Y4, 4544(SI)
-	VADDPS       960(SI), Y3, Y4
-	VMOVUPS      576(DX), Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      608(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      640(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4256(SI), Y5
-	VMULPS       1024(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4320(SI), Y5
-	VMULPS       1088(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4384(SI), Y5
-	VMULPS       1152(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4448(SI), Y5
-	VMULPS       1216(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4512(SI), Y5
-	VMULPS       1280(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 4576(SI)
-	VMULPS       1312(SI), Y4, Y4
-	VMOVUPS      Y4, 4608(SI)
-	VADDPS       1344(SI), Y3, Y4
-	VMOVUPS      672(DX), Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      704(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      736(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4256(SI), Y5
-	VMULPS       1408(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4320(SI), Y5
-	VMULPS       1472(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4384(SI), Y5
-	VMULPS       1536(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4448(SI), Y5
-	VMULPS       1600(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4512(SI), Y5
-	VMULPS       1664(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4576(SI), Y5
-	VMULPS       1728(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 4640(SI)
-	VMULPS       1760(SI), Y4, Y4
-	VMOVUPS      Y4, 4672(SI)
-	VADDPS       1792(SI), Y3, Y4
-	VMOVUPS      768(DX), Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      800(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      832(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4256(SI), Y5
-	VMULPS       1856(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4320(SI), Y5
-	VMULPS       1920(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4384(SI), Y5
-	VMULPS       1984(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4448(SI), Y5
-	VMULPS       2048(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4512(SI), Y5
-	VMULPS       2112(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4576(SI), Y5
-	VMULPS       2176(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4640(SI), Y5
-	VMULPS       2240(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 4704(SI)
-	VMULPS       2272(SI), Y4, Y4
-	VMOVUPS      Y4, 4736(SI)
-	VADDPS       2304(SI), Y3, Y4
-	VMOVUPS      864(DX), Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      896(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      928(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4256(SI), Y5
-	VMULPS       2368(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4320(SI), Y5
-	VMULPS       2432(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4384(SI), Y5
-	VMULPS       2496(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4448(SI), Y5
-	VMULPS       2560(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4512(SI), Y5
-	VMULPS       2624(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4576(SI), Y5
-	VMULPS       2688(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4640(SI), Y5
-	VMULPS       2752(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4704(SI), Y5
-	VMULPS       2816(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 4768(SI)
-	VMULPS       2848(SI), Y4, Y4
-	VMOVUPS      Y4, 4800(SI)
-	VADDPS       2880(SI), Y3, Y4
+	VMOVUPS      352(SI), Y4
+	VADDPS       288(SI), Y4, Y4
 	VMOVUPS      960(DX), Y5
 	VMULPS       Y5, Y5, Y5
 	VMOVUPS      992(DX), Y6
@@ -2911,37 +2927,76 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4256(SI), Y5
-	VMULPS       2944(SI), Y5, Y5
+	VMOVUPS      1024(SI), Y5
+	VMULPS       928(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4320(SI), Y5
-	VMULPS       3008(SI), Y5, Y5
+	VMOVUPS      1664(SI), Y5
+	VMULPS       1568(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4384(SI), Y5
-	VMULPS       3072(SI), Y5, Y5
+	VMOVUPS      2240(SI), Y5
+	VMULPS       2144(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4448(SI), Y5
-	VMULPS       3136(SI), Y5, Y5
+	VMOVUPS      2752(SI), Y5
+	VMULPS       2656(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4512(SI), Y5
-	VMULPS       3200(SI), Y5, Y5
+	VMOVUPS      3200(SI), Y5
+	VMULPS       3104(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4576(SI), Y5
-	VMULPS       3264(SI), Y5, Y5
+	VMOVUPS      3584(SI), Y5
+	VMULPS       3488(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4640(SI), Y5
-	VMULPS       3328(SI), Y5, Y5
+	VMOVUPS      3904(SI), Y5
+	VMULPS       3808(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4704(SI), Y5
-	VMULPS       3392(SI), Y5, Y5
+	VMOVUPS      4160(SI), Y5
+	VMULPS       4064(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      4768(SI), Y5
-	VMULPS       3456(SI), Y5, Y5
+	VMOVUPS      4352(SI), Y5
+	VMULPS       4256(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 4832(SI)
-	VMULPS       3488(SI), Y4, Y4
-	VMOVUPS      Y4, 4864(SI)
-	VADDPS       3520(SI), Y3, Y4
+	VMOVUPS      Y4, 4480(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 4512(SI)
+	VMOVUPS      320(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      960(SI), Y5
+	VMULPS       992(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1600(SI), Y5
+	VMULPS       1632(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2176(SI), Y5
+	VMULPS       2208(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      2688(SI), Y5
+	VMULPS       2720(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3136(SI), Y5
+	VMULPS       3168(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3520(SI), Y5
+	VMULPS       3552(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3840(SI), Y5
+	VMULPS       3872(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      4096(SI), Y5
+	VMULPS       4128(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      4288(SI), Y5
+	VMULPS       4320(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      4416(SI), Y5
+	VMULPS       4448(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      352(SI), Y4
+	VADDPS       320(SI), Y4, Y4
 	VMOVUPS      1056(DX), Y5
 	VMULPS       Y5, Y5, Y5
 	VMOVUPS      1088(DX), Y6
@@ -2955,297 +3010,295 @@ round:
 	VSQRTPS      Y0, Y0
 	VADDPS       Y1, Y0, Y0
 	VSUBPS       Y0, Y4, Y0
-	VMOVUPS      4256(SI), Y1
-	VMULPS       3584(SI), Y1, Y1
+	VMOVUPS      1024(SI), Y1
+	VMULPS       992(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      4320(SI), Y1
-	VMULPS       3648(SI), Y1, Y1
+	VMOVUPS      1664(SI), Y1
+	VMULPS       1632(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      4384(SI), Y1
-	VMULPS       3712(SI), Y1, Y1
+	VMOVUPS      2240(SI), Y1
+	VMULPS       2208(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      4448(SI), Y1
-	VMULPS       3776(SI), Y1, Y1
+	VMOVUPS      2752(SI), Y1
+	VMULPS       2720(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      4512(SI), Y1
-	VMULPS       3840(SI), Y1, Y1
+	VMOVUPS      3200(SI), Y1
+	VMULPS       3168(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      4576(SI), Y1
-	VMULPS       3904(SI), Y1, Y1
+	VMOVUPS      3584(SI), Y1
+	VMULPS       3552(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      4640(SI), Y1
-	VMULPS       3968(SI), Y1, Y1
+	VMOVUPS      3904(SI), Y1
+	VMULPS       3872(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      4704(SI), Y1
-	VMULPS       4032(SI), Y1, Y1
+	VMOVUPS      4160(SI), Y1
+	VMULPS       4128(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      4768(SI), Y1
-	VMULPS       4096(SI), Y1, Y1
+	VMOVUPS      4352(SI), Y1
+	VMULPS       4320(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      4832(SI), Y1
-	VMULPS       4160(SI), Y1, Y1
+	VMOVUPS      4480(SI), Y1
+	VMULPS       4448(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      Y0, 4896(SI)
-	VMULPS       4192(SI), Y0, Y0
-	VMOVUPS      Y0, 4928(SI)
-	VADDPS       Y3, Y3, Y0
+	VMOVUPS      Y0, 4544(SI)
+	VMULPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 4576(SI)
+	VMOVUPS      352(SI), Y0
+	VADDPS       Y0, Y0, Y0
 	VADDPS       lanes3f800000<>+0(SB), Y0, Y1
 	VMULPS       lanes38800000<>+0(SB), Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      4256(SI), Y2
-	VMULPS       4288(SI), Y2, Y2
+	VMOVUPS      1024(SI), Y2
+	VMULPS       1056(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      4320(SI), Y2
-	VMULPS       4352(SI), Y2, Y2
+	VMOVUPS      1664(SI), Y2
+	VMULPS       1696(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      4384(SI), Y2
-	VMULPS       4416(SI), Y2, Y2
+	VMOVUPS      2240(SI), Y2
+	VMULPS       2272(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      4448(SI), Y2
-	VMULPS       4480(SI), Y2, Y2
+	VMOVUPS      2752(SI), Y2
+	VMULPS       2784(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      4512(SI), Y2
-	VMULPS       4544(SI), Y2, Y2
+	VMOVUPS      3200(SI), Y2
+	VMULPS       3232(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      4576(SI), Y2
-	VMULPS       4608(SI), Y2, Y2
+	VMOVUPS      3584(SI), Y2
+	VMULPS       3616(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      4640(SI), Y2
-	VMULPS       4672(SI), Y2, Y2
+	VMOVUPS      3904(SI), Y2
+	VMULPS       3936(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      4704(SI), Y2
-	VMULPS       4736(SI), Y2, Y2
+	VMOVUPS      4160(SI), Y2
+	VMULPS       4192(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      4768(SI), Y2
-	VMULPS       4800(SI), Y2, Y2
+	VMOVUPS      4352(SI), Y2
+	VMULPS       4384(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      4832(SI), Y2
-	VMULPS       4864(SI), Y2, Y2
+	VMOVUPS      4480(SI), Y2
+	VMULPS       4512(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      4896(SI), Y2
-	VMULPS       4928(SI), Y2, Y2
+	VMOVUPS      4544(SI), Y2
+	VMULPS       4576(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
 	VMAXPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y1
-	VDIVPS       Y0, Y1, Y0
-	VMOVUPS      Y0, 4960(SI)
-	VMOVUPS      4928(SI), Y0
+	VMOVUPS      4576(SI), Y0
 	VMOVUPS      Y0, 352(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y1
 	VSUBPS       Y0, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y0, Y0
 	VMOVUPS      lanes00000000<>+0(SB), Y2
 	VADDPS       Y0, Y2, Y0
-	VMOVUPS      4160(SI), Y2
+	VMOVUPS      4448(SI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4864(SI), Y3
+	VMOVUPS      4512(SI), Y3
 	VSUBPS       Y2, Y3, Y2
 	VMOVUPS      Y2, 320(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      4096(SI), Y2
+	VMOVUPS      4320(SI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4800(SI), Y3
+	VMOVUPS      4384(SI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3456(SI), Y3
+	VMOVUPS      4256(SI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 288(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      4032(SI), Y2
+	VMOVUPS      4128(SI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4736(SI), Y3
+	VMOVUPS      4192(SI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3392(SI), Y3
+	VMOVUPS      4064(SI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2816(SI), Y3
+	VMOVUPS      4000(SI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 256(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      3968(SI), Y2
+	VMOVUPS      3872(SI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4672(SI), Y3
+	VMOVUPS      3936(SI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3328(SI), Y3
+	VMOVUPS      3808(SI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2752(SI), Y3
+	VMOVUPS      3744(SI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2240(SI), Y3
+	VMOVUPS      3680(SI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 224(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      3904(SI), Y2
+	VMOVUPS      3552(SI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4608(SI), Y3
+	VMOVUPS      3616(SI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3264(SI), Y3
+	VMOVUPS      3488(SI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2688(SI), Y3
+	VMOVUPS      3424(SI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2176(SI), Y3
+	VMOVUPS      3360(SI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1728(SI), Y3
+	VMOVUPS      3296(SI), Y3
 	VMULPS       224(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 192(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      3840(SI), Y2
+	VMOVUPS      3168(SI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4544(SI), Y3
+	VMOVUPS      3232(SI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3200(SI), Y3
+	VMOVUPS      3104(SI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2624(SI), Y3
+	VMOVUPS      3040(SI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2112(SI), Y3
+	VMOVUPS      2976(SI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1664(SI), Y3
+	VMOVUPS      2912(SI), Y3
 	VMULPS       224(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1280(SI), Y3
+	VMOVUPS      2848(SI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 160(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      3776(SI), Y2
+	VMOVUPS      2720(SI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4480(SI), Y3
+	VMOVUPS      2784(SI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3136(SI), Y3
+	VMOVUPS      2656(SI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2560(SI), Y3
+	VMOVUPS      2592(SI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2048(SI), Y3
+	VMOVUPS      2528(SI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1600(SI), Y3
+	VMOVUPS      2464(SI), Y3
 	VMULPS       224(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1216(SI), Y3
+	VMOVUPS      2400(SI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      896(SI), Y3
+	VMOVUPS      2336(SI), Y3
 	VMULPS       160(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 128(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      3712(SI), Y2
+	VMOVUPS      2208(SI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4416(SI), Y3
+	VMOVUPS      2272(SI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3072(SI), Y3
+	VMOVUPS      2144(SI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2496(SI), Y3
+	VMOVUPS      2080(SI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1984(SI), Y3
+	VMOVUPS      2016(SI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1536(SI), Y3
+	VMOVUPS      1952(SI), Y3
 	VMULPS       224(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1152(SI), Y3
+	VMOVUPS      1888(SI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      832(SI), Y3
+	VMOVUPS      1824(SI), Y3
 	VMULPS       160(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      576(SI), Y3
+	VMOVUPS      1760(SI), Y3
 	VMULPS       128(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 96(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      3648(SI), Y2
+	VMOVUPS      1632(SI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4352(SI), Y3
+	VMOVUPS      1696(SI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3008(SI), Y3
+	VMOVUPS      1568(SI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2432(SI), Y3
+	VMOVUPS      1504(SI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1920(SI), Y3
+	VMOVUPS      1440(SI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1472(SI), Y3
+	VMOVUPS      1376(SI), Y3
 	VMULPS       224(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1088(SI), Y3
+	VMOVUPS      1312(SI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      768(SI), Y3
+	VMOVUPS      1248(SI), Y3
 	VMULPS       160(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      512(SI), Y3
+	VMOVUPS      1184(SI), Y3
 	VMULPS       128(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      320(SI), Y3
+	VMOVUPS      1120(SI), Y3
 	VMULPS       96(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 64(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      3584(SI), Y2
+	VMOVUPS      992(SI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4288(SI), Y3
+	VMOVUPS      1056(SI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      2944(SI), Y3
+	VMOVUPS      928(SI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2368(SI), Y3
+	VMOVUPS      864(SI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1856(SI), Y3
+	VMOVUPS      800(SI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1408(SI), Y3
+	VMOVUPS      736(SI), Y3
 	VMULPS       224(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1024(SI), Y3
+	VMOVUPS      672(SI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      704(SI), Y3
+	VMOVUPS      608(SI), Y3
 	VMULPS       160(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      448(SI), Y3
+	VMOVUPS      544(SI), Y3
 	VMULPS       128(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      256(SI), Y3
+	VMOVUPS      480(SI), Y3
 	VMULPS       96(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      128(SI), Y3
+	VMOVUPS      416(SI), Y3
 	VMULPS       64(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 32(CX)
@@ -3386,7 +3439,7 @@ GLOBL lanes3d800000<>(SB), RODATA|NOPTR, $32
 
 // func solveNearVector(rounds int, out *byte, offsets *byte, numbers *byte)
 // Requires: AVX
-TEXT ·solveNearVector(SB), $2336-32
+TEXT ·solveNearVector(SB), $2080-32
 	MOVQ rounds+0(FP), AX
 	MOVQ out+8(FP), CX
 	MOVQ offsets+16(FP), DX
@@ -3502,15 +3555,6 @@ round:
 	VSQRTPS      Y3, Y3
 	VADDPS       Y1, Y3, Y3
 	VMOVUPS      Y3, (SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 32(SI)
 	VMOVUPS      192(DX), Y3
 	VSUBPS       (DX), Y3, Y3
 	VMULPS       Y3, Y3, Y3
@@ -3526,8 +3570,110 @@ round:
 	VADDPS       Y2, Y3, Y3
 	VSQRTPS      Y3, Y3
 	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 32(SI)
+	VMOVUPS      288(DX), Y3
+	VSUBPS       (DX), Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      320(DX), Y4
+	VSUBPS       32(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      352(DX), Y4
+	VSUBPS       64(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
 	VMOVUPS      Y3, 64(SI)
-	VADDPS       (SI), Y3, Y4
+	VMOVUPS      384(DX), Y3
+	VSUBPS       (DX), Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      416(DX), Y4
+	VSUBPS       32(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      448(DX), Y4
+	VSUBPS       64(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 96(SI)
+	VMOVUPS      480(DX), Y3
+	VSUBPS       (DX), Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      512(DX), Y4
+	VSUBPS       32(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      544(DX), Y4
+	VSUBPS       64(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 128(SI)
+	VMOVUPS      576(DX), Y3
+	VSUBPS       (DX), Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      608(DX), Y4
+	VSUBPS       32(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      640(DX), Y4
+	VSUBPS       64(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 160(SI)
+	VMOVUPS      672(DX), Y3
+	VSUBPS       (DX), Y3, Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      704(DX), Y4
+	VSUBPS       32(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      736(DX), Y4
+	VSUBPS       64(DX), Y4, Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 192(SI)
+	VMOVUPS      (DX), Y3
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      32(DX), Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMULPS       Y4, Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       Y2, Y3, Y3
+	VSQRTPS      Y3, Y3
+	VADDPS       Y1, Y3, Y3
+	VMOVUPS      Y3, 224(SI)
+	VMOVUPS      (SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      32(SI), Y4
+	VADDPS       (SI), Y4, Y4
 	VMOVUPS      192(DX), Y5
 	VSUBPS       96(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
@@ -3544,58 +3690,145 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 96(SI)
-	VMULPS       32(SI), Y4, Y4
-	VMOVUPS      Y4, 128(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      96(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 160(SI)
-	VMOVUPS      288(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      320(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      352(DX), Y4
-	VSUBPS       64(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 192(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      288(DX), Y5
-	VSUBPS       96(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      320(DX), Y6
-	VSUBPS       128(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      352(DX), Y6
-	VSUBPS       160(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 224(SI)
-	VMULPS       32(SI), Y4, Y4
 	VMOVUPS      Y4, 256(SI)
-	VADDPS       64(SI), Y3, Y4
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 288(SI)
+	VMOVUPS      64(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      288(DX), Y5
+	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      320(DX), Y6
+	VSUBPS       128(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      352(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 320(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 352(SI)
+	VMOVUPS      96(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      384(DX), Y5
+	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      416(DX), Y6
+	VSUBPS       128(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      448(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 384(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 416(SI)
+	VMOVUPS      128(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      480(DX), Y5
+	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      512(DX), Y6
+	VSUBPS       128(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      544(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 448(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 480(SI)
+	VMOVUPS      160(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      576(DX), Y5
+	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      608(DX), Y6
+	VSUBPS       128(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 512(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 544(SI)
+	VMOVUPS      192(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      672(DX), Y5
+	VSUBPS       96(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      704(DX), Y6
+	VSUBPS       128(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 576(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 608(SI)
+	VMOVUPS      224(SI), Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      96(DX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      128(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      160(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 640(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 672(SI)
+	VMOVUPS      32(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      256(SI), Y5
+	VMULPS       288(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      64(SI), Y4
+	VADDPS       32(SI), Y4, Y4
 	VMOVUPS      288(DX), Y5
 	VSUBPS       192(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
@@ -3612,216 +3845,294 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      224(SI), Y5
-	VMULPS       128(SI), Y5, Y5
+	VMOVUPS      320(SI), Y5
+	VMULPS       288(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 288(SI)
-	VMULPS       160(SI), Y4, Y4
-	VMOVUPS      Y4, 320(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      224(SI), Y5
-	VMULPS       256(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      288(SI), Y5
-	VMULPS       320(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 352(SI)
-	VMOVUPS      384(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      416(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      448(DX), Y4
-	VSUBPS       64(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 384(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      384(DX), Y5
-	VSUBPS       96(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      416(DX), Y6
-	VSUBPS       128(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      448(DX), Y6
-	VSUBPS       160(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 416(SI)
-	VMULPS       32(SI), Y4, Y4
-	VMOVUPS      Y4, 448(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      384(DX), Y5
-	VSUBPS       192(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      416(DX), Y6
-	VSUBPS       224(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      448(DX), Y6
-	VSUBPS       256(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      416(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 480(SI)
-	VMULPS       160(SI), Y4, Y4
-	VMOVUPS      Y4, 512(SI)
-	VADDPS       192(SI), Y3, Y4
-	VMOVUPS      384(DX), Y5
-	VSUBPS       288(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      416(DX), Y6
-	VSUBPS       320(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      448(DX), Y6
-	VSUBPS       352(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      416(SI), Y5
-	VMULPS       256(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      480(SI), Y5
-	VMULPS       320(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 544(SI)
-	VMULPS       352(SI), Y4, Y4
-	VMOVUPS      Y4, 576(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      416(SI), Y5
-	VMULPS       448(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      480(SI), Y5
-	VMULPS       512(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      544(SI), Y5
-	VMULPS       576(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 608(SI)
-	VMOVUPS      480(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      512(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      544(DX), Y4
-	VSUBPS       64(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 640(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      480(DX), Y5
-	VSUBPS       96(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      512(DX), Y6
-	VSUBPS       128(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      544(DX), Y6
-	VSUBPS       160(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 672(SI)
-	VMULPS       32(SI), Y4, Y4
 	VMOVUPS      Y4, 704(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      480(DX), Y5
-	VSUBPS       192(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      512(DX), Y6
-	VSUBPS       224(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      544(DX), Y6
-	VSUBPS       256(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      672(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 736(SI)
-	VMULPS       160(SI), Y4, Y4
+	VMOVUPS      96(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      384(DX), Y5
+	VSUBPS       192(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      416(DX), Y6
+	VSUBPS       224(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      448(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      384(SI), Y5
+	VMULPS       288(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 768(SI)
-	VADDPS       192(SI), Y3, Y4
-	VMOVUPS      480(DX), Y5
-	VSUBPS       288(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      512(DX), Y6
-	VSUBPS       320(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      544(DX), Y6
-	VSUBPS       352(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      672(SI), Y5
-	VMULPS       256(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      736(SI), Y5
-	VMULPS       320(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 800(SI)
-	VMULPS       352(SI), Y4, Y4
+	VMOVUPS      128(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      480(DX), Y5
+	VSUBPS       192(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      512(DX), Y6
+	VSUBPS       224(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      544(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      448(SI), Y5
+	VMULPS       288(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 832(SI)
-	VADDPS       384(SI), Y3, Y4
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 864(SI)
+	VMOVUPS      160(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      576(DX), Y5
+	VSUBPS       192(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      608(DX), Y6
+	VSUBPS       224(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      512(SI), Y5
+	VMULPS       288(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 896(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 928(SI)
+	VMOVUPS      192(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      672(DX), Y5
+	VSUBPS       192(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      704(DX), Y6
+	VSUBPS       224(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      576(SI), Y5
+	VMULPS       288(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 960(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 992(SI)
+	VMOVUPS      224(SI), Y4
+	VADDPS       32(SI), Y4, Y4
+	VMOVUPS      192(DX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      224(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      256(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      640(SI), Y5
+	VMULPS       288(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1024(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 1056(SI)
+	VMOVUPS      64(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      320(SI), Y5
+	VMULPS       352(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      704(SI), Y5
+	VMULPS       736(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      96(SI), Y4
+	VADDPS       64(SI), Y4, Y4
+	VMOVUPS      384(DX), Y5
+	VSUBPS       288(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      416(DX), Y6
+	VSUBPS       320(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      448(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      384(SI), Y5
+	VMULPS       352(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      768(SI), Y5
+	VMULPS       736(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1088(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1120(SI)
+	VMOVUPS      128(SI), Y4
+	VADDPS       64(SI), Y4, Y4
+	VMOVUPS      480(DX), Y5
+	VSUBPS       288(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      512(DX), Y6
+	VSUBPS       320(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      544(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      448(SI), Y5
+	VMULPS       352(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      832(SI), Y5
+	VMULPS       736(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1152(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1184(SI)
+	VMOVUPS      160(SI), Y4
+	VADDPS       64(SI), Y4, Y4
+	VMOVUPS      576(DX), Y5
+	VSUBPS       288(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      608(DX), Y6
+	VSUBPS       320(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      512(SI), Y5
+	VMULPS       352(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      896(SI), Y5
+	VMULPS       736(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1216(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1248(SI)
+	VMOVUPS      192(SI), Y4
+	VADDPS       64(SI), Y4, Y4
+	VMOVUPS      672(DX), Y5
+	VSUBPS       288(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      704(DX), Y6
+	VSUBPS       320(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      576(SI), Y5
+	VMULPS       352(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      960(SI), Y5
+	VMULPS       736(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1280(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1312(SI)
+	VMOVUPS      224(SI), Y4
+	VADDPS       64(SI), Y4, Y4
+	VMOVUPS      288(DX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      320(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      352(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      640(SI), Y5
+	VMULPS       352(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1024(SI), Y5
+	VMULPS       736(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1344(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 1376(SI)
+	VMOVUPS      96(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      384(SI), Y5
+	VMULPS       416(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      768(SI), Y5
+	VMULPS       800(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1088(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      128(SI), Y4
+	VADDPS       96(SI), Y4, Y4
 	VMOVUPS      480(DX), Y5
 	VSUBPS       384(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
@@ -3838,278 +4149,29 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      672(SI), Y5
-	VMULPS       448(SI), Y5, Y5
+	VMOVUPS      448(SI), Y5
+	VMULPS       416(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      736(SI), Y5
-	VMULPS       512(SI), Y5, Y5
+	VMOVUPS      832(SI), Y5
+	VMULPS       800(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      800(SI), Y5
-	VMULPS       576(SI), Y5, Y5
+	VMOVUPS      1152(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 864(SI)
-	VMULPS       608(SI), Y4, Y4
-	VMOVUPS      Y4, 896(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      672(SI), Y5
-	VMULPS       704(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      736(SI), Y5
-	VMULPS       768(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      800(SI), Y5
-	VMULPS       832(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      864(SI), Y5
-	VMULPS       896(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 928(SI)
-	VMOVUPS      576(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      608(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      640(DX), Y4
-	VSUBPS       64(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 960(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      576(DX), Y5
-	VSUBPS       96(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      608(DX), Y6
-	VSUBPS       128(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      640(DX), Y6
-	VSUBPS       160(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 992(SI)
-	VMULPS       32(SI), Y4, Y4
-	VMOVUPS      Y4, 1024(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      576(DX), Y5
-	VSUBPS       192(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      608(DX), Y6
-	VSUBPS       224(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      640(DX), Y6
-	VSUBPS       256(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      992(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1056(SI)
-	VMULPS       160(SI), Y4, Y4
-	VMOVUPS      Y4, 1088(SI)
-	VADDPS       192(SI), Y3, Y4
-	VMOVUPS      576(DX), Y5
-	VSUBPS       288(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      608(DX), Y6
-	VSUBPS       320(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      640(DX), Y6
-	VSUBPS       352(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      992(SI), Y5
-	VMULPS       256(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1056(SI), Y5
-	VMULPS       320(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1120(SI)
-	VMULPS       352(SI), Y4, Y4
-	VMOVUPS      Y4, 1152(SI)
-	VADDPS       384(SI), Y3, Y4
-	VMOVUPS      576(DX), Y5
-	VSUBPS       384(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      608(DX), Y6
-	VSUBPS       416(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      640(DX), Y6
-	VSUBPS       448(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      992(SI), Y5
-	VMULPS       448(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1056(SI), Y5
-	VMULPS       512(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1120(SI), Y5
-	VMULPS       576(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1184(SI)
-	VMULPS       608(SI), Y4, Y4
-	VMOVUPS      Y4, 1216(SI)
-	VADDPS       640(SI), Y3, Y4
-	VMOVUPS      576(DX), Y5
-	VSUBPS       480(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      608(DX), Y6
-	VSUBPS       512(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      640(DX), Y6
-	VSUBPS       544(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      992(SI), Y5
-	VMULPS       704(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1056(SI), Y5
-	VMULPS       768(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1120(SI), Y5
-	VMULPS       832(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1184(SI), Y5
-	VMULPS       896(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1248(SI)
-	VMULPS       928(SI), Y4, Y4
-	VMOVUPS      Y4, 1280(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      992(SI), Y5
-	VMULPS       1024(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1056(SI), Y5
-	VMULPS       1088(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1120(SI), Y5
-	VMULPS       1152(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1184(SI), Y5
-	VMULPS       1216(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1248(SI), Y5
-	VMULPS       1280(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 1312(SI)
-	VMOVUPS      672(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      704(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      736(DX), Y4
-	VSUBPS       64(DX), Y4, Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 1344(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      672(DX), Y5
-	VSUBPS       96(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      704(DX), Y6
-	VSUBPS       128(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      736(DX), Y6
-	VSUBPS       160(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1376(SI)
-	VMULPS       32(SI), Y4, Y4
 	VMOVUPS      Y4, 1408(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      672(DX), Y5
-	VSUBPS       192(DX), Y5, Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      704(DX), Y6
-	VSUBPS       224(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      736(DX), Y6
-	VSUBPS       256(DX), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1376(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 1440(SI)
-	VMULPS       160(SI), Y4, Y4
-	VMOVUPS      Y4, 1472(SI)
-	VADDPS       192(SI), Y3, Y4
-	VMOVUPS      672(DX), Y5
-	VSUBPS       288(DX), Y5, Y5
+	VMOVUPS      160(SI), Y4
+	VADDPS       96(SI), Y4, Y4
+	VMOVUPS      576(DX), Y5
+	VSUBPS       384(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
-	VMOVUPS      704(DX), Y6
-	VSUBPS       320(DX), Y6, Y6
+	VMOVUPS      608(DX), Y6
+	VSUBPS       416(DX), Y6, Y6
 	VMULPS       Y6, Y6, Y6
 	VADDPS       Y6, Y5, Y5
-	VMOVUPS      736(DX), Y6
-	VSUBPS       352(DX), Y6, Y6
+	VMOVUPS      640(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
 	VMULPS       Y6, Y6, Y6
 	VADDPS       Y6, Y5, Y5
 	VMULPS       Y0, Y5, Y5
@@ -4117,16 +4179,20 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1376(SI), Y5
-	VMULPS       256(SI), Y5, Y5
+	VMOVUPS      512(SI), Y5
+	VMULPS       416(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1440(SI), Y5
-	VMULPS       320(SI), Y5, Y5
+	VMOVUPS      896(SI), Y5
+	VMULPS       800(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1216(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1472(SI)
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 1504(SI)
-	VMULPS       352(SI), Y4, Y4
-	VMOVUPS      Y4, 1536(SI)
-	VADDPS       384(SI), Y3, Y4
+	VMOVUPS      192(SI), Y4
+	VADDPS       96(SI), Y4, Y4
 	VMOVUPS      672(DX), Y5
 	VSUBPS       384(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
@@ -4143,19 +4209,100 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1376(SI), Y5
-	VMULPS       448(SI), Y5, Y5
+	VMOVUPS      576(SI), Y5
+	VMULPS       416(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1440(SI), Y5
-	VMULPS       512(SI), Y5, Y5
+	VMOVUPS      960(SI), Y5
+	VMULPS       800(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1504(SI), Y5
-	VMULPS       576(SI), Y5, Y5
+	VMOVUPS      1280(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1536(SI)
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 1568(SI)
-	VMULPS       608(SI), Y4, Y4
+	VMOVUPS      224(SI), Y4
+	VADDPS       96(SI), Y4, Y4
+	VMOVUPS      384(DX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      416(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      448(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      640(SI), Y5
+	VMULPS       416(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1024(SI), Y5
+	VMULPS       800(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1344(SI), Y5
+	VMULPS       1120(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
 	VMOVUPS      Y4, 1600(SI)
-	VADDPS       640(SI), Y3, Y4
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 1632(SI)
+	VMOVUPS      128(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      448(SI), Y5
+	VMULPS       480(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      832(SI), Y5
+	VMULPS       864(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1152(SI), Y5
+	VMULPS       1184(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1408(SI), Y5
+	VMULPS       1440(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      160(SI), Y4
+	VADDPS       128(SI), Y4, Y4
+	VMOVUPS      576(DX), Y5
+	VSUBPS       480(DX), Y5, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      608(DX), Y6
+	VSUBPS       512(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       544(DX), Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      512(SI), Y5
+	VMULPS       480(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      896(SI), Y5
+	VMULPS       864(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1216(SI), Y5
+	VMULPS       1184(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(SI), Y5
+	VMULPS       1440(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1664(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1696(SI)
+	VMOVUPS      192(SI), Y4
+	VADDPS       128(SI), Y4, Y4
 	VMOVUPS      672(DX), Y5
 	VSUBPS       480(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
@@ -4172,22 +4319,76 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1376(SI), Y5
-	VMULPS       704(SI), Y5, Y5
+	VMOVUPS      576(SI), Y5
+	VMULPS       480(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1440(SI), Y5
-	VMULPS       768(SI), Y5, Y5
+	VMOVUPS      960(SI), Y5
+	VMULPS       864(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1504(SI), Y5
-	VMULPS       832(SI), Y5, Y5
+	VMOVUPS      1280(SI), Y5
+	VMULPS       1184(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1568(SI), Y5
-	VMULPS       896(SI), Y5, Y5
+	VMOVUPS      1536(SI), Y5
+	VMULPS       1440(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1632(SI)
-	VMULPS       928(SI), Y4, Y4
-	VMOVUPS      Y4, 1664(SI)
-	VADDPS       960(SI), Y3, Y4
+	VMOVUPS      Y4, 1728(SI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1760(SI)
+	VMOVUPS      224(SI), Y4
+	VADDPS       128(SI), Y4, Y4
+	VMOVUPS      480(DX), Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      512(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      544(DX), Y6
+	VMULPS       Y6, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       Y2, Y5, Y5
+	VSQRTPS      Y5, Y5
+	VADDPS       Y1, Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      640(SI), Y5
+	VMULPS       480(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1024(SI), Y5
+	VMULPS       864(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1344(SI), Y5
+	VMULPS       1184(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1600(SI), Y5
+	VMULPS       1440(SI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1792(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 1824(SI)
+	VMOVUPS      160(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      512(SI), Y5
+	VMULPS       544(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      896(SI), Y5
+	VMULPS       928(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1216(SI), Y5
+	VMULPS       1248(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1472(SI), Y5
+	VMULPS       1504(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1664(SI), Y5
+	VMULPS       1696(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      192(SI), Y4
+	VADDPS       160(SI), Y4, Y4
 	VMOVUPS      672(DX), Y5
 	VSUBPS       576(DX), Y5, Y5
 	VMULPS       Y5, Y5, Y5
@@ -4204,180 +4405,26 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1376(SI), Y5
-	VMULPS       1024(SI), Y5, Y5
+	VMOVUPS      576(SI), Y5
+	VMULPS       544(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1440(SI), Y5
-	VMULPS       1088(SI), Y5, Y5
+	VMOVUPS      960(SI), Y5
+	VMULPS       928(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1504(SI), Y5
-	VMULPS       1152(SI), Y5, Y5
+	VMOVUPS      1280(SI), Y5
+	VMULPS       1248(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1568(SI), Y5
-	VMULPS       1216(SI), Y5, Y5
+	VMOVUPS      1536(SI), Y5
+	VMULPS       1504(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1632(SI), Y5
-	VMULPS       1280(SI), Y5, Y5
+	VMOVUPS      1728(SI), Y5
+	VMULPS       1696(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1696(SI)
-	VMULPS       1312(SI), Y4, Y4
-	VMOVUPS      Y4, 1728(SI)
-	VADDPS       Y3, Y3, Y3
-	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
-	VMULPS       lanes38800000<>+0(SB), Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      1376(SI), Y5
-	VMULPS       1408(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1440(SI), Y5
-	VMULPS       1472(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1504(SI), Y5
-	VMULPS       1536(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1568(SI), Y5
-	VMULPS       1600(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1632(SI), Y5
-	VMULPS       1664(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1696(SI), Y5
-	VMULPS       1728(SI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 1760(SI)
-	VMOVUPS      (DX), Y3
-	VMULPS       Y3, Y3, Y3
-	VMOVUPS      32(DX), Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      64(DX), Y4
-	VMULPS       Y4, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VSQRTPS      Y3, Y3
-	VADDPS       Y1, Y3, Y3
-	VMOVUPS      Y3, 1792(SI)
-	VADDPS       (SI), Y3, Y4
-	VMOVUPS      96(DX), Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      128(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      160(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1824(SI)
-	VMULPS       32(SI), Y4, Y4
 	VMOVUPS      Y4, 1856(SI)
-	VADDPS       64(SI), Y3, Y4
-	VMOVUPS      192(DX), Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      224(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      256(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1824(SI), Y5
-	VMULPS       128(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
+	VMULPS       Y3, Y4, Y4
 	VMOVUPS      Y4, 1888(SI)
-	VMULPS       160(SI), Y4, Y4
-	VMOVUPS      Y4, 1920(SI)
-	VADDPS       192(SI), Y3, Y4
-	VMOVUPS      288(DX), Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      320(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      352(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1824(SI), Y5
-	VMULPS       256(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1888(SI), Y5
-	VMULPS       320(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 1952(SI)
-	VMULPS       352(SI), Y4, Y4
-	VMOVUPS      Y4, 1984(SI)
-	VADDPS       384(SI), Y3, Y4
-	VMOVUPS      384(DX), Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      416(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      448(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1824(SI), Y5
-	VMULPS       448(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1888(SI), Y5
-	VMULPS       512(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1952(SI), Y5
-	VMULPS       576(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 2016(SI)
-	VMULPS       608(SI), Y4, Y4
-	VMOVUPS      Y4, 2048(SI)
-	VADDPS       640(SI), Y3, Y4
-	VMOVUPS      480(DX), Y5
-	VMULPS       Y5, Y5, Y5
-	VMOVUPS      512(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMOVUPS      544(DX), Y6
-	VMULPS       Y6, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	VMULPS       Y0, Y5, Y5
-	VADDPS       Y2, Y5, Y5
-	VSQRTPS      Y5, Y5
-	VADDPS       Y1, Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1824(SI), Y5
-	VMULPS       704(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1888(SI), Y5
-	VMULPS       768(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1952(SI), Y5
-	VMULPS       832(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2016(SI), Y5
-	VMULPS       896(SI), Y5, Y5
-	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 2080(SI)
-	VMULPS       928(SI), Y4, Y4
-	VMOVUPS      Y4, 2112(SI)
-	VADDPS       960(SI), Y3, Y4
+	VMOVUPS      224(SI), Y4
+	VADDPS       160(SI), Y4, Y4
 	VMOVUPS      576(DX), Y5
 	VMULPS       Y5, Y5, Y5
 	VMOVUPS      608(DX), Y6
@@ -4391,25 +4438,52 @@ round:
 	VSQRTPS      Y5, Y5
 	VADDPS       Y1, Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1824(SI), Y5
-	VMULPS       1024(SI), Y5, Y5
+	VMOVUPS      640(SI), Y5
+	VMULPS       544(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1888(SI), Y5
-	VMULPS       1088(SI), Y5, Y5
+	VMOVUPS      1024(SI), Y5
+	VMULPS       928(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      1952(SI), Y5
-	VMULPS       1152(SI), Y5, Y5
+	VMOVUPS      1344(SI), Y5
+	VMULPS       1248(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2016(SI), Y5
-	VMULPS       1216(SI), Y5, Y5
+	VMOVUPS      1600(SI), Y5
+	VMULPS       1504(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      2080(SI), Y5
-	VMULPS       1280(SI), Y5, Y5
+	VMOVUPS      1792(SI), Y5
+	VMULPS       1696(SI), Y5, Y5
 	VSUBPS       Y5, Y4, Y4
-	VMOVUPS      Y4, 2144(SI)
-	VMULPS       1312(SI), Y4, Y4
-	VMOVUPS      Y4, 2176(SI)
-	VADDPS       1344(SI), Y3, Y4
+	VMOVUPS      Y4, 1920(SI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 1952(SI)
+	VMOVUPS      192(SI), Y3
+	VADDPS       Y3, Y3, Y3
+	VADDPS       lanes3f800000<>+0(SB), Y3, Y4
+	VMULPS       lanes38800000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      576(SI), Y5
+	VMULPS       608(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      960(SI), Y5
+	VMULPS       992(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1280(SI), Y5
+	VMULPS       1312(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1536(SI), Y5
+	VMULPS       1568(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1728(SI), Y5
+	VMULPS       1760(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      1856(SI), Y5
+	VMULPS       1888(SI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMAXPS       Y4, Y3, Y3
+	VMOVUPS      lanes3f800000<>+0(SB), Y4
+	VDIVPS       Y3, Y4, Y3
+	VMOVUPS      224(SI), Y4
+	VADDPS       192(SI), Y4, Y4
 	VMOVUPS      672(DX), Y5
 	VMULPS       Y5, Y5, Y5
 	VMOVUPS      704(DX), Y6
@@ -4423,151 +4497,149 @@ round:
 	VSQRTPS      Y0, Y0
 	VADDPS       Y1, Y0, Y0
 	VSUBPS       Y0, Y4, Y0
-	VMOVUPS      1824(SI), Y1
-	VMULPS       1408(SI), Y1, Y1
+	VMOVUPS      640(SI), Y1
+	VMULPS       608(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      1888(SI), Y1
-	VMULPS       1472(SI), Y1, Y1
+	VMOVUPS      1024(SI), Y1
+	VMULPS       992(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      1952(SI), Y1
-	VMULPS       1536(SI), Y1, Y1
+	VMOVUPS      1344(SI), Y1
+	VMULPS       1312(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      2016(SI), Y1
-	VMULPS       1600(SI), Y1, Y1
+	VMOVUPS      1600(SI), Y1
+	VMULPS       1568(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      2080(SI), Y1
-	VMULPS       1664(SI), Y1, Y1
+	VMOVUPS      1792(SI), Y1
+	VMULPS       1760(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      2144(SI), Y1
-	VMULPS       1728(SI), Y1, Y1
+	VMOVUPS      1920(SI), Y1
+	VMULPS       1888(SI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      Y0, 2208(SI)
-	VMULPS       1760(SI), Y0, Y0
-	VMOVUPS      Y0, 2240(SI)
-	VADDPS       Y3, Y3, Y0
+	VMOVUPS      Y0, 1984(SI)
+	VMULPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 2016(SI)
+	VMOVUPS      224(SI), Y0
+	VADDPS       Y0, Y0, Y0
 	VADDPS       lanes3f800000<>+0(SB), Y0, Y1
 	VMULPS       lanes38800000<>+0(SB), Y1, Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      1824(SI), Y2
-	VMULPS       1856(SI), Y2, Y2
+	VMOVUPS      640(SI), Y2
+	VMULPS       672(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      1888(SI), Y2
-	VMULPS       1920(SI), Y2, Y2
+	VMOVUPS      1024(SI), Y2
+	VMULPS       1056(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      1952(SI), Y2
-	VMULPS       1984(SI), Y2, Y2
+	VMOVUPS      1344(SI), Y2
+	VMULPS       1376(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      2016(SI), Y2
-	VMULPS       2048(SI), Y2, Y2
+	VMOVUPS      1600(SI), Y2
+	VMULPS       1632(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      2080(SI), Y2
-	VMULPS       2112(SI), Y2, Y2
+	VMOVUPS      1792(SI), Y2
+	VMULPS       1824(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      2144(SI), Y2
-	VMULPS       2176(SI), Y2, Y2
+	VMOVUPS      1920(SI), Y2
+	VMULPS       1952(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      2208(SI), Y2
-	VMULPS       2240(SI), Y2, Y2
+	VMOVUPS      1984(SI), Y2
+	VMULPS       2016(SI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
 	VMAXPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y1
-	VDIVPS       Y0, Y1, Y0
-	VMOVUPS      Y0, 2272(SI)
-	VMOVUPS      2240(SI), Y0
+	VMOVUPS      2016(SI), Y0
 	VMOVUPS      Y0, 224(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y1
 	VSUBPS       Y0, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y0, Y0
 	VMOVUPS      lanes00000000<>+0(SB), Y2
 	VADDPS       Y0, Y2, Y0
-	VMOVUPS      1728(SI), Y2
+	VMOVUPS      1888(SI), Y2
 	VMULPS       224(CX), Y2, Y2
-	VMOVUPS      2176(SI), Y3
+	VMOVUPS      1952(SI), Y3
 	VSUBPS       Y2, Y3, Y2
 	VMOVUPS      Y2, 192(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      1664(SI), Y2
+	VMOVUPS      1760(SI), Y2
 	VMULPS       224(CX), Y2, Y2
-	VMOVUPS      2112(SI), Y3
+	VMOVUPS      1824(SI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      1280(SI), Y3
+	VMOVUPS      1696(SI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 160(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      1600(SI), Y2
+	VMOVUPS      1568(SI), Y2
 	VMULPS       224(CX), Y2, Y2
-	VMOVUPS      2048(SI), Y3
+	VMOVUPS      1632(SI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      1216(SI), Y3
+	VMOVUPS      1504(SI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      896(SI), Y3
+	VMOVUPS      1440(SI), Y3
 	VMULPS       160(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 128(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      1536(SI), Y2
+	VMOVUPS      1312(SI), Y2
 	VMULPS       224(CX), Y2, Y2
-	VMOVUPS      1984(SI), Y3
+	VMOVUPS      1376(SI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      1152(SI), Y3
+	VMOVUPS      1248(SI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      832(SI), Y3
+	VMOVUPS      1184(SI), Y3
 	VMULPS       160(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      576(SI), Y3
+	VMOVUPS      1120(SI), Y3
 	VMULPS       128(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 96(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      1472(SI), Y2
+	VMOVUPS      992(SI), Y2
 	VMULPS       224(CX), Y2, Y2
-	VMOVUPS      1920(SI), Y3
+	VMOVUPS      1056(SI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      1088(SI), Y3
+	VMOVUPS      928(SI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      768(SI), Y3
+	VMOVUPS      864(SI), Y3
 	VMULPS       160(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      512(SI), Y3
+	VMOVUPS      800(SI), Y3
 	VMULPS       128(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      320(SI), Y3
+	VMOVUPS      736(SI), Y3
 	VMULPS       96(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 64(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      1408(SI), Y2
+	VMOVUPS      608(SI), Y2
 	VMULPS       224(CX), Y2, Y2
-	VMOVUPS      1856(SI), Y3
+	VMOVUPS      672(SI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      1024(SI), Y3
+	VMOVUPS      544(SI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      704(SI), Y3
+	VMOVUPS      480(SI), Y3
 	VMULPS       160(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      448(SI), Y3
+	VMOVUPS      416(SI), Y3
 	VMULPS       128(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      256(SI), Y3
+	VMOVUPS      352(SI), Y3
 	VMULPS       96(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      128(SI), Y3
+	VMOVUPS      288(SI), Y3
 	VMULPS       64(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 32(CX)
@@ -4658,7 +4730,7 @@ round:
 
 // func solveDirectedVector(rounds int, out *byte, offsets *byte, numbers *byte, directions *byte)
 // Requires: AVX
-TEXT ·solveDirectedVector(SB), $5504-40
+TEXT ·solveDirectedVector(SB), $5088-40
 	MOVQ rounds+0(FP), AX
 	MOVQ out+8(FP), CX
 	MOVQ offsets+16(FP), DX
@@ -4729,61 +4801,617 @@ round:
 	VBROADCASTSS 4(BX), Y4
 	VADDPS       Y4, Y3, Y3
 	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y4
 	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 64(DI)
-	VMOVUPS      96(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMOVUPS      128(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMOVUPS      160(DX), Y5
-	VSUBPS       64(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMOVUPS      96(DX), Y4
+	VSUBPS       (DX), Y4, Y4
+	VMOVUPS      128(DX), Y5
+	VSUBPS       32(DX), Y5, Y5
+	VMOVUPS      160(DX), Y6
+	VSUBPS       64(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      96(SI), Y8
-	VMULPS       (SI), Y8, Y8
-	VMOVUPS      128(SI), Y9
-	VMULPS       32(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      160(SI), Y9
-	VMULPS       64(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
 	VMOVUPS      96(SI), Y9
-	VMULPS       Y3, Y9, Y9
+	VMULPS       (SI), Y9, Y9
 	VMOVUPS      128(SI), Y10
-	VMULPS       Y4, Y10, Y10
+	VMULPS       32(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
 	VMOVUPS      160(SI), Y10
-	VMULPS       Y5, Y10, Y10
+	VMULPS       64(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
-	VMOVUPS      (SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      32(SI), Y10
+	VMOVUPS      96(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      128(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      160(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      (SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      32(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      64(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      64(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 96(DI)
-	VMULPS       64(DI), Y3, Y3
-	VMOVUPS      Y3, 128(DI)
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      Y4, 64(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 96(DI)
+	VMOVUPS      192(DX), Y4
+	VSUBPS       (DX), Y4, Y4
+	VMOVUPS      224(DX), Y5
+	VSUBPS       32(DX), Y5, Y5
+	VMOVUPS      256(DX), Y6
+	VSUBPS       64(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      192(SI), Y9
+	VMULPS       (SI), Y9, Y9
+	VMOVUPS      224(SI), Y10
+	VMULPS       32(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      256(SI), Y10
+	VMULPS       64(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      192(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      224(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      256(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      (SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      32(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      64(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      Y4, 128(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 160(DI)
+	VMOVUPS      288(DX), Y4
+	VSUBPS       (DX), Y4, Y4
+	VMOVUPS      320(DX), Y5
+	VSUBPS       32(DX), Y5, Y5
+	VMOVUPS      352(DX), Y6
+	VSUBPS       64(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      288(SI), Y9
+	VMULPS       (SI), Y9, Y9
+	VMOVUPS      320(SI), Y10
+	VMULPS       32(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      352(SI), Y10
+	VMULPS       64(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      288(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      320(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      352(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      (SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      32(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      64(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      Y4, 192(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 224(DI)
+	VMOVUPS      384(DX), Y4
+	VSUBPS       (DX), Y4, Y4
+	VMOVUPS      416(DX), Y5
+	VSUBPS       32(DX), Y5, Y5
+	VMOVUPS      448(DX), Y6
+	VSUBPS       64(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      384(SI), Y9
+	VMULPS       (SI), Y9, Y9
+	VMOVUPS      416(SI), Y10
+	VMULPS       32(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      448(SI), Y10
+	VMULPS       64(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      384(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      416(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      448(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      (SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      32(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      64(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      Y4, 256(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 288(DI)
+	VMOVUPS      480(DX), Y4
+	VSUBPS       (DX), Y4, Y4
+	VMOVUPS      512(DX), Y5
+	VSUBPS       32(DX), Y5, Y5
+	VMOVUPS      544(DX), Y6
+	VSUBPS       64(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      480(SI), Y9
+	VMULPS       (SI), Y9, Y9
+	VMOVUPS      512(SI), Y10
+	VMULPS       32(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      544(SI), Y10
+	VMULPS       64(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      480(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      512(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      544(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      (SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      32(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      64(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      Y4, 320(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 352(DI)
+	VMOVUPS      576(DX), Y4
+	VSUBPS       (DX), Y4, Y4
+	VMOVUPS      608(DX), Y5
+	VSUBPS       32(DX), Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       64(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      576(SI), Y9
+	VMULPS       (SI), Y9, Y9
+	VMOVUPS      608(SI), Y10
+	VMULPS       32(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      640(SI), Y10
+	VMULPS       64(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      576(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      608(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      640(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      (SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      32(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      64(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      Y4, 384(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 416(DI)
+	VMOVUPS      672(DX), Y4
+	VSUBPS       (DX), Y4, Y4
+	VMOVUPS      704(DX), Y5
+	VSUBPS       32(DX), Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       64(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      672(SI), Y9
+	VMULPS       (SI), Y9, Y9
+	VMOVUPS      704(SI), Y10
+	VMULPS       32(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      736(SI), Y10
+	VMULPS       64(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      672(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      704(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      736(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      (SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      32(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      64(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      Y4, 448(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 480(DI)
+	VMOVUPS      768(DX), Y4
+	VSUBPS       (DX), Y4, Y4
+	VMOVUPS      800(DX), Y5
+	VSUBPS       32(DX), Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VSUBPS       64(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      768(SI), Y9
+	VMULPS       (SI), Y9, Y9
+	VMOVUPS      800(SI), Y10
+	VMULPS       32(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      832(SI), Y10
+	VMULPS       64(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      768(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      800(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      832(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      (SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      32(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      64(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      Y4, 512(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 544(DI)
+	VMOVUPS      864(DX), Y4
+	VSUBPS       (DX), Y4, Y4
+	VMOVUPS      896(DX), Y5
+	VSUBPS       32(DX), Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       64(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      864(SI), Y9
+	VMULPS       (SI), Y9, Y9
+	VMOVUPS      896(SI), Y10
+	VMULPS       32(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      928(SI), Y10
+	VMULPS       64(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      864(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      896(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      928(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      (SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      32(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      64(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      Y4, 576(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 608(DI)
+	VMOVUPS      960(DX), Y4
+	VSUBPS       (DX), Y4, Y4
+	VMOVUPS      992(DX), Y5
+	VSUBPS       32(DX), Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       64(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      960(SI), Y9
+	VMULPS       (SI), Y9, Y9
+	VMOVUPS      992(SI), Y10
+	VMULPS       32(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1024(SI), Y10
+	VMULPS       64(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      960(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      992(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1024(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      (SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      32(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      64(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      Y4, 640(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 672(DI)
+	VMOVUPS      1056(DX), Y4
+	VSUBPS       (DX), Y4, Y4
+	VMOVUPS      1088(DX), Y5
+	VSUBPS       32(DX), Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       64(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1056(SI), Y9
+	VMULPS       (SI), Y9, Y9
+	VMOVUPS      1088(SI), Y10
+	VMULPS       32(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1120(SI), Y10
+	VMULPS       64(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1056(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      1088(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1120(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      (SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      32(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      64(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      Y4, 704(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 736(DI)
+	VMOVUPS      (DX), Y4
+	VMOVUPS      32(DX), Y5
+	VMOVUPS      64(DX), Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1152(SI), Y9
+	VMULPS       (SI), Y9, Y9
+	VMOVUPS      1184(SI), Y10
+	VMULPS       32(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1216(SI), Y10
+	VMULPS       64(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1152(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      1184(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1216(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      (SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      32(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      64(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      Y4, 768(DI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 800(DI)
 	VMOVUPS      96(SI), Y3
 	VMULPS       Y3, Y3, Y3
 	VMOVUPS      128(SI), Y4
@@ -4795,119 +5423,603 @@ round:
 	VMULPS       lanes42000000<>+0(SB), Y3, Y3
 	VBROADCASTSS 4(BX), Y4
 	VADDPS       Y4, Y3, Y3
-	VMOVUPS      96(DI), Y5
-	VMULPS       128(DI), Y5, Y5
+	VMOVUPS      64(DI), Y5
+	VMULPS       96(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
 	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y4
 	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 160(DI)
-	VMOVUPS      192(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMOVUPS      224(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMOVUPS      256(DX), Y5
-	VSUBPS       64(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMOVUPS      192(DX), Y4
+	VSUBPS       96(DX), Y4, Y4
+	VMOVUPS      224(DX), Y5
+	VSUBPS       128(DX), Y5, Y5
+	VMOVUPS      256(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      192(SI), Y8
-	VMULPS       (SI), Y8, Y8
-	VMOVUPS      224(SI), Y9
-	VMULPS       32(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      256(SI), Y9
-	VMULPS       64(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
 	VMOVUPS      192(SI), Y9
-	VMULPS       Y3, Y9, Y9
+	VMULPS       96(SI), Y9, Y9
 	VMOVUPS      224(SI), Y10
-	VMULPS       Y4, Y10, Y10
+	VMULPS       128(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
 	VMOVUPS      256(SI), Y10
-	VMULPS       Y5, Y10, Y10
+	VMULPS       160(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
-	VMOVUPS      (SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      32(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      64(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 192(DI)
-	VMULPS       64(DI), Y3, Y3
-	VMOVUPS      Y3, 224(DI)
-	VMOVUPS      192(DX), Y3
-	VSUBPS       96(DX), Y3, Y3
-	VMOVUPS      224(DX), Y4
-	VSUBPS       128(DX), Y4, Y4
-	VMOVUPS      256(DX), Y5
-	VSUBPS       160(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      192(SI), Y8
-	VMULPS       96(SI), Y8, Y8
-	VMOVUPS      224(SI), Y9
-	VMULPS       128(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      256(SI), Y9
-	VMULPS       160(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      192(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      224(SI), Y10
+	VMOVUPS      192(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      256(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      96(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      128(SI), Y10
+	VMOVUPS      224(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      256(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      96(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      128(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      160(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      160(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      192(DI), Y4
-	VMULPS       128(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 256(DI)
-	VMULPS       160(DI), Y3, Y3
-	VMOVUPS      Y3, 288(DI)
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      128(DI), Y5
+	VMULPS       96(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 832(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 864(DI)
+	VMOVUPS      288(DX), Y4
+	VSUBPS       96(DX), Y4, Y4
+	VMOVUPS      320(DX), Y5
+	VSUBPS       128(DX), Y5, Y5
+	VMOVUPS      352(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      288(SI), Y9
+	VMULPS       96(SI), Y9, Y9
+	VMOVUPS      320(SI), Y10
+	VMULPS       128(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      352(SI), Y10
+	VMULPS       160(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      288(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      320(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      352(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      96(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      128(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      160(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      192(DI), Y5
+	VMULPS       96(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 896(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 928(DI)
+	VMOVUPS      384(DX), Y4
+	VSUBPS       96(DX), Y4, Y4
+	VMOVUPS      416(DX), Y5
+	VSUBPS       128(DX), Y5, Y5
+	VMOVUPS      448(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      384(SI), Y9
+	VMULPS       96(SI), Y9, Y9
+	VMOVUPS      416(SI), Y10
+	VMULPS       128(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      448(SI), Y10
+	VMULPS       160(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      384(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      416(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      448(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      96(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      128(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      160(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      256(DI), Y5
+	VMULPS       96(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 960(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 992(DI)
+	VMOVUPS      480(DX), Y4
+	VSUBPS       96(DX), Y4, Y4
+	VMOVUPS      512(DX), Y5
+	VSUBPS       128(DX), Y5, Y5
+	VMOVUPS      544(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      480(SI), Y9
+	VMULPS       96(SI), Y9, Y9
+	VMOVUPS      512(SI), Y10
+	VMULPS       128(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      544(SI), Y10
+	VMULPS       160(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      480(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      512(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      544(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      96(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      128(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      160(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      320(DI), Y5
+	VMULPS       96(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1024(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1056(DI)
+	VMOVUPS      576(DX), Y4
+	VSUBPS       96(DX), Y4, Y4
+	VMOVUPS      608(DX), Y5
+	VSUBPS       128(DX), Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      576(SI), Y9
+	VMULPS       96(SI), Y9, Y9
+	VMOVUPS      608(SI), Y10
+	VMULPS       128(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      640(SI), Y10
+	VMULPS       160(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      576(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      608(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      640(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      96(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      128(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      160(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      384(DI), Y5
+	VMULPS       96(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1088(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1120(DI)
+	VMOVUPS      672(DX), Y4
+	VSUBPS       96(DX), Y4, Y4
+	VMOVUPS      704(DX), Y5
+	VSUBPS       128(DX), Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      672(SI), Y9
+	VMULPS       96(SI), Y9, Y9
+	VMOVUPS      704(SI), Y10
+	VMULPS       128(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      736(SI), Y10
+	VMULPS       160(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      672(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      704(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      736(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      96(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      128(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      160(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      448(DI), Y5
+	VMULPS       96(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1152(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1184(DI)
+	VMOVUPS      768(DX), Y4
+	VSUBPS       96(DX), Y4, Y4
+	VMOVUPS      800(DX), Y5
+	VSUBPS       128(DX), Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      768(SI), Y9
+	VMULPS       96(SI), Y9, Y9
+	VMOVUPS      800(SI), Y10
+	VMULPS       128(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      832(SI), Y10
+	VMULPS       160(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      768(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      800(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      832(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      96(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      128(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      160(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      512(DI), Y5
+	VMULPS       96(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1216(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1248(DI)
+	VMOVUPS      864(DX), Y4
+	VSUBPS       96(DX), Y4, Y4
+	VMOVUPS      896(DX), Y5
+	VSUBPS       128(DX), Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      864(SI), Y9
+	VMULPS       96(SI), Y9, Y9
+	VMOVUPS      896(SI), Y10
+	VMULPS       128(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      928(SI), Y10
+	VMULPS       160(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      864(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      896(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      928(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      96(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      128(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      160(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      576(DI), Y5
+	VMULPS       96(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1280(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1312(DI)
+	VMOVUPS      960(DX), Y4
+	VSUBPS       96(DX), Y4, Y4
+	VMOVUPS      992(DX), Y5
+	VSUBPS       128(DX), Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      960(SI), Y9
+	VMULPS       96(SI), Y9, Y9
+	VMOVUPS      992(SI), Y10
+	VMULPS       128(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1024(SI), Y10
+	VMULPS       160(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      960(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      992(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1024(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      96(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      128(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      160(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      640(DI), Y5
+	VMULPS       96(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1344(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1376(DI)
+	VMOVUPS      1056(DX), Y4
+	VSUBPS       96(DX), Y4, Y4
+	VMOVUPS      1088(DX), Y5
+	VSUBPS       128(DX), Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       160(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1056(SI), Y9
+	VMULPS       96(SI), Y9, Y9
+	VMOVUPS      1088(SI), Y10
+	VMULPS       128(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1120(SI), Y10
+	VMULPS       160(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1056(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      1088(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1120(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      96(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      128(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      160(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      704(DI), Y5
+	VMULPS       96(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1408(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1440(DI)
+	VMOVUPS      96(DX), Y4
+	VMOVUPS      128(DX), Y5
+	VMOVUPS      160(DX), Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1152(SI), Y9
+	VMULPS       96(SI), Y9, Y9
+	VMOVUPS      1184(SI), Y10
+	VMULPS       128(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1216(SI), Y10
+	VMULPS       160(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1152(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      1184(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1216(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      96(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      128(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      160(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      768(DI), Y5
+	VMULPS       96(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1472(DI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 1504(DI)
 	VMOVUPS      192(SI), Y3
 	VMULPS       Y3, Y3, Y3
 	VMOVUPS      224(SI), Y4
@@ -4919,179 +6031,582 @@ round:
 	VMULPS       lanes42000000<>+0(SB), Y3, Y3
 	VBROADCASTSS 4(BX), Y4
 	VADDPS       Y4, Y3, Y3
-	VMOVUPS      192(DI), Y5
-	VMULPS       224(DI), Y5, Y5
+	VMOVUPS      128(DI), Y5
+	VMULPS       160(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      256(DI), Y5
-	VMULPS       288(DI), Y5, Y5
+	VMOVUPS      832(DI), Y5
+	VMULPS       864(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
 	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y4
 	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 320(DI)
-	VMOVUPS      288(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMOVUPS      320(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMOVUPS      352(DX), Y5
-	VSUBPS       64(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMOVUPS      288(DX), Y4
+	VSUBPS       192(DX), Y4, Y4
+	VMOVUPS      320(DX), Y5
+	VSUBPS       224(DX), Y5, Y5
+	VMOVUPS      352(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      288(SI), Y8
-	VMULPS       (SI), Y8, Y8
-	VMOVUPS      320(SI), Y9
-	VMULPS       32(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      352(SI), Y9
-	VMULPS       64(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
 	VMOVUPS      288(SI), Y9
-	VMULPS       Y3, Y9, Y9
+	VMULPS       192(SI), Y9, Y9
 	VMOVUPS      320(SI), Y10
-	VMULPS       Y4, Y10, Y10
+	VMULPS       224(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
 	VMOVUPS      352(SI), Y10
-	VMULPS       Y5, Y10, Y10
+	VMULPS       256(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
-	VMOVUPS      (SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      32(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      64(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 352(DI)
-	VMULPS       64(DI), Y3, Y3
-	VMOVUPS      Y3, 384(DI)
-	VMOVUPS      288(DX), Y3
-	VSUBPS       96(DX), Y3, Y3
-	VMOVUPS      320(DX), Y4
-	VSUBPS       128(DX), Y4, Y4
-	VMOVUPS      352(DX), Y5
-	VSUBPS       160(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      288(SI), Y8
-	VMULPS       96(SI), Y8, Y8
-	VMOVUPS      320(SI), Y9
-	VMULPS       128(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      352(SI), Y9
-	VMULPS       160(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      288(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      320(SI), Y10
+	VMOVUPS      288(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      352(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      96(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      128(SI), Y10
+	VMOVUPS      320(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      352(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      192(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      224(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      256(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      160(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      352(DI), Y4
-	VMULPS       128(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 416(DI)
-	VMULPS       160(DI), Y3, Y3
-	VMOVUPS      Y3, 448(DI)
-	VMOVUPS      288(DX), Y3
-	VSUBPS       192(DX), Y3, Y3
-	VMOVUPS      320(DX), Y4
-	VSUBPS       224(DX), Y4, Y4
-	VMOVUPS      352(DX), Y5
-	VSUBPS       256(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      192(DI), Y5
+	VMULPS       160(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      896(DI), Y5
+	VMULPS       864(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1536(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1568(DI)
+	VMOVUPS      384(DX), Y4
+	VSUBPS       192(DX), Y4, Y4
+	VMOVUPS      416(DX), Y5
+	VSUBPS       224(DX), Y5, Y5
+	VMOVUPS      448(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      288(SI), Y8
-	VMULPS       192(SI), Y8, Y8
-	VMOVUPS      320(SI), Y9
-	VMULPS       224(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      352(SI), Y9
-	VMULPS       256(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      288(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      320(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      384(SI), Y9
+	VMULPS       192(SI), Y9, Y9
+	VMOVUPS      416(SI), Y10
+	VMULPS       224(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      448(SI), Y10
+	VMULPS       256(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      384(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      352(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      192(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      224(SI), Y10
+	VMOVUPS      416(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      448(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      192(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      224(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      256(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      256(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      352(DI), Y4
-	VMULPS       224(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      416(DI), Y4
-	VMULPS       288(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 480(DI)
-	VMULPS       320(DI), Y3, Y3
-	VMOVUPS      Y3, 512(DI)
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      256(DI), Y5
+	VMULPS       160(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      960(DI), Y5
+	VMULPS       864(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1600(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1632(DI)
+	VMOVUPS      480(DX), Y4
+	VSUBPS       192(DX), Y4, Y4
+	VMOVUPS      512(DX), Y5
+	VSUBPS       224(DX), Y5, Y5
+	VMOVUPS      544(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      480(SI), Y9
+	VMULPS       192(SI), Y9, Y9
+	VMOVUPS      512(SI), Y10
+	VMULPS       224(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      544(SI), Y10
+	VMULPS       256(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      480(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      512(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      544(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      192(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      224(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      256(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      320(DI), Y5
+	VMULPS       160(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1024(DI), Y5
+	VMULPS       864(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1664(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1696(DI)
+	VMOVUPS      576(DX), Y4
+	VSUBPS       192(DX), Y4, Y4
+	VMOVUPS      608(DX), Y5
+	VSUBPS       224(DX), Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      576(SI), Y9
+	VMULPS       192(SI), Y9, Y9
+	VMOVUPS      608(SI), Y10
+	VMULPS       224(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      640(SI), Y10
+	VMULPS       256(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      576(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      608(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      640(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      192(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      224(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      256(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      384(DI), Y5
+	VMULPS       160(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1088(DI), Y5
+	VMULPS       864(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1728(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1760(DI)
+	VMOVUPS      672(DX), Y4
+	VSUBPS       192(DX), Y4, Y4
+	VMOVUPS      704(DX), Y5
+	VSUBPS       224(DX), Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      672(SI), Y9
+	VMULPS       192(SI), Y9, Y9
+	VMOVUPS      704(SI), Y10
+	VMULPS       224(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      736(SI), Y10
+	VMULPS       256(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      672(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      704(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      736(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      192(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      224(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      256(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      448(DI), Y5
+	VMULPS       160(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1152(DI), Y5
+	VMULPS       864(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1792(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1824(DI)
+	VMOVUPS      768(DX), Y4
+	VSUBPS       192(DX), Y4, Y4
+	VMOVUPS      800(DX), Y5
+	VSUBPS       224(DX), Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      768(SI), Y9
+	VMULPS       192(SI), Y9, Y9
+	VMOVUPS      800(SI), Y10
+	VMULPS       224(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      832(SI), Y10
+	VMULPS       256(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      768(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      800(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      832(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      192(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      224(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      256(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      512(DI), Y5
+	VMULPS       160(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1216(DI), Y5
+	VMULPS       864(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1856(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1888(DI)
+	VMOVUPS      864(DX), Y4
+	VSUBPS       192(DX), Y4, Y4
+	VMOVUPS      896(DX), Y5
+	VSUBPS       224(DX), Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      864(SI), Y9
+	VMULPS       192(SI), Y9, Y9
+	VMOVUPS      896(SI), Y10
+	VMULPS       224(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      928(SI), Y10
+	VMULPS       256(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      864(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      896(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      928(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      192(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      224(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      256(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      576(DI), Y5
+	VMULPS       160(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1280(DI), Y5
+	VMULPS       864(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1920(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 1952(DI)
+	VMOVUPS      960(DX), Y4
+	VSUBPS       192(DX), Y4, Y4
+	VMOVUPS      992(DX), Y5
+	VSUBPS       224(DX), Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      960(SI), Y9
+	VMULPS       192(SI), Y9, Y9
+	VMOVUPS      992(SI), Y10
+	VMULPS       224(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1024(SI), Y10
+	VMULPS       256(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      960(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      992(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1024(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      192(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      224(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      256(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      640(DI), Y5
+	VMULPS       160(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1344(DI), Y5
+	VMULPS       864(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 1984(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2016(DI)
+	VMOVUPS      1056(DX), Y4
+	VSUBPS       192(DX), Y4, Y4
+	VMOVUPS      1088(DX), Y5
+	VSUBPS       224(DX), Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       256(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1056(SI), Y9
+	VMULPS       192(SI), Y9, Y9
+	VMOVUPS      1088(SI), Y10
+	VMULPS       224(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1120(SI), Y10
+	VMULPS       256(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1056(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      1088(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1120(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      192(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      224(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      256(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      704(DI), Y5
+	VMULPS       160(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1408(DI), Y5
+	VMULPS       864(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2048(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2080(DI)
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VMOVUPS      256(DX), Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1152(SI), Y9
+	VMULPS       192(SI), Y9, Y9
+	VMOVUPS      1184(SI), Y10
+	VMULPS       224(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1216(SI), Y10
+	VMULPS       256(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1152(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      1184(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1216(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      192(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      224(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      256(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      768(DI), Y5
+	VMULPS       160(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(DI), Y5
+	VMULPS       864(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2112(DI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 2144(DI)
 	VMOVUPS      288(SI), Y3
 	VMULPS       Y3, Y3, Y3
 	VMOVUPS      320(SI), Y4
@@ -5103,242 +6618,555 @@ round:
 	VMULPS       lanes42000000<>+0(SB), Y3, Y3
 	VBROADCASTSS 4(BX), Y4
 	VADDPS       Y4, Y3, Y3
-	VMOVUPS      352(DI), Y5
-	VMULPS       384(DI), Y5, Y5
+	VMOVUPS      192(DI), Y5
+	VMULPS       224(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      416(DI), Y5
-	VMULPS       448(DI), Y5, Y5
+	VMOVUPS      896(DI), Y5
+	VMULPS       928(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      480(DI), Y5
-	VMULPS       512(DI), Y5, Y5
+	VMOVUPS      1536(DI), Y5
+	VMULPS       1568(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
 	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y4
 	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 544(DI)
-	VMOVUPS      384(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMOVUPS      416(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMOVUPS      448(DX), Y5
-	VSUBPS       64(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMOVUPS      384(DX), Y4
+	VSUBPS       288(DX), Y4, Y4
+	VMOVUPS      416(DX), Y5
+	VSUBPS       320(DX), Y5, Y5
+	VMOVUPS      448(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      384(SI), Y8
-	VMULPS       (SI), Y8, Y8
-	VMOVUPS      416(SI), Y9
-	VMULPS       32(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      448(SI), Y9
-	VMULPS       64(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
 	VMOVUPS      384(SI), Y9
-	VMULPS       Y3, Y9, Y9
+	VMULPS       288(SI), Y9, Y9
 	VMOVUPS      416(SI), Y10
-	VMULPS       Y4, Y10, Y10
+	VMULPS       320(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
 	VMOVUPS      448(SI), Y10
-	VMULPS       Y5, Y10, Y10
+	VMULPS       352(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
-	VMOVUPS      (SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      32(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      64(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 576(DI)
-	VMULPS       64(DI), Y3, Y3
-	VMOVUPS      Y3, 608(DI)
-	VMOVUPS      384(DX), Y3
-	VSUBPS       96(DX), Y3, Y3
-	VMOVUPS      416(DX), Y4
-	VSUBPS       128(DX), Y4, Y4
-	VMOVUPS      448(DX), Y5
-	VSUBPS       160(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      384(SI), Y8
-	VMULPS       96(SI), Y8, Y8
-	VMOVUPS      416(SI), Y9
-	VMULPS       128(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      448(SI), Y9
-	VMULPS       160(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      384(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      416(SI), Y10
+	VMOVUPS      384(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      448(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      96(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      128(SI), Y10
+	VMOVUPS      416(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      448(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      288(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      320(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      352(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      160(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      576(DI), Y4
-	VMULPS       128(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(DI)
-	VMULPS       160(DI), Y3, Y3
-	VMOVUPS      Y3, 672(DI)
-	VMOVUPS      384(DX), Y3
-	VSUBPS       192(DX), Y3, Y3
-	VMOVUPS      416(DX), Y4
-	VSUBPS       224(DX), Y4, Y4
-	VMOVUPS      448(DX), Y5
-	VSUBPS       256(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      256(DI), Y5
+	VMULPS       224(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      960(DI), Y5
+	VMULPS       928(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1600(DI), Y5
+	VMULPS       1568(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2176(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2208(DI)
+	VMOVUPS      480(DX), Y4
+	VSUBPS       288(DX), Y4, Y4
+	VMOVUPS      512(DX), Y5
+	VSUBPS       320(DX), Y5, Y5
+	VMOVUPS      544(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      384(SI), Y8
-	VMULPS       192(SI), Y8, Y8
-	VMOVUPS      416(SI), Y9
-	VMULPS       224(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      448(SI), Y9
-	VMULPS       256(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      384(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      416(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      480(SI), Y9
+	VMULPS       288(SI), Y9, Y9
+	VMOVUPS      512(SI), Y10
+	VMULPS       320(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      544(SI), Y10
+	VMULPS       352(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      480(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      448(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      192(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      224(SI), Y10
+	VMOVUPS      512(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      544(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      288(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      320(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      352(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      256(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      576(DI), Y4
-	VMULPS       224(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      640(DI), Y4
-	VMULPS       288(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 704(DI)
-	VMULPS       320(DI), Y3, Y3
-	VMOVUPS      Y3, 736(DI)
-	VMOVUPS      384(DX), Y3
-	VSUBPS       288(DX), Y3, Y3
-	VMOVUPS      416(DX), Y4
-	VSUBPS       320(DX), Y4, Y4
-	VMOVUPS      448(DX), Y5
-	VSUBPS       352(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      320(DI), Y5
+	VMULPS       224(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1024(DI), Y5
+	VMULPS       928(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1664(DI), Y5
+	VMULPS       1568(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2240(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2272(DI)
+	VMOVUPS      576(DX), Y4
+	VSUBPS       288(DX), Y4, Y4
+	VMOVUPS      608(DX), Y5
+	VSUBPS       320(DX), Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      384(SI), Y8
-	VMULPS       288(SI), Y8, Y8
-	VMOVUPS      416(SI), Y9
-	VMULPS       320(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      448(SI), Y9
-	VMULPS       352(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      384(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      416(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      576(SI), Y9
+	VMULPS       288(SI), Y9, Y9
+	VMOVUPS      608(SI), Y10
+	VMULPS       320(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      640(SI), Y10
+	VMULPS       352(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      576(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      448(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      288(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      320(SI), Y10
+	VMOVUPS      608(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      640(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      288(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      320(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      352(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      352(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      576(DI), Y4
-	VMULPS       384(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      640(DI), Y4
-	VMULPS       448(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      704(DI), Y4
-	VMULPS       512(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 768(DI)
-	VMULPS       544(DI), Y3, Y3
-	VMOVUPS      Y3, 800(DI)
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      384(DI), Y5
+	VMULPS       224(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1088(DI), Y5
+	VMULPS       928(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1728(DI), Y5
+	VMULPS       1568(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2304(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2336(DI)
+	VMOVUPS      672(DX), Y4
+	VSUBPS       288(DX), Y4, Y4
+	VMOVUPS      704(DX), Y5
+	VSUBPS       320(DX), Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      672(SI), Y9
+	VMULPS       288(SI), Y9, Y9
+	VMOVUPS      704(SI), Y10
+	VMULPS       320(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      736(SI), Y10
+	VMULPS       352(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      672(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      704(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      736(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      288(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      320(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      352(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      448(DI), Y5
+	VMULPS       224(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1152(DI), Y5
+	VMULPS       928(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1792(DI), Y5
+	VMULPS       1568(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2368(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2400(DI)
+	VMOVUPS      768(DX), Y4
+	VSUBPS       288(DX), Y4, Y4
+	VMOVUPS      800(DX), Y5
+	VSUBPS       320(DX), Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      768(SI), Y9
+	VMULPS       288(SI), Y9, Y9
+	VMOVUPS      800(SI), Y10
+	VMULPS       320(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      832(SI), Y10
+	VMULPS       352(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      768(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      800(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      832(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      288(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      320(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      352(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      512(DI), Y5
+	VMULPS       224(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1216(DI), Y5
+	VMULPS       928(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1856(DI), Y5
+	VMULPS       1568(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2432(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2464(DI)
+	VMOVUPS      864(DX), Y4
+	VSUBPS       288(DX), Y4, Y4
+	VMOVUPS      896(DX), Y5
+	VSUBPS       320(DX), Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      864(SI), Y9
+	VMULPS       288(SI), Y9, Y9
+	VMOVUPS      896(SI), Y10
+	VMULPS       320(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      928(SI), Y10
+	VMULPS       352(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      864(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      896(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      928(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      288(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      320(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      352(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      576(DI), Y5
+	VMULPS       224(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1280(DI), Y5
+	VMULPS       928(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1920(DI), Y5
+	VMULPS       1568(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2496(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2528(DI)
+	VMOVUPS      960(DX), Y4
+	VSUBPS       288(DX), Y4, Y4
+	VMOVUPS      992(DX), Y5
+	VSUBPS       320(DX), Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      960(SI), Y9
+	VMULPS       288(SI), Y9, Y9
+	VMOVUPS      992(SI), Y10
+	VMULPS       320(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1024(SI), Y10
+	VMULPS       352(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      960(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      992(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1024(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      288(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      320(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      352(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      640(DI), Y5
+	VMULPS       224(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1344(DI), Y5
+	VMULPS       928(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1984(DI), Y5
+	VMULPS       1568(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2560(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2592(DI)
+	VMOVUPS      1056(DX), Y4
+	VSUBPS       288(DX), Y4, Y4
+	VMOVUPS      1088(DX), Y5
+	VSUBPS       320(DX), Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       352(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1056(SI), Y9
+	VMULPS       288(SI), Y9, Y9
+	VMOVUPS      1088(SI), Y10
+	VMULPS       320(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1120(SI), Y10
+	VMULPS       352(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1056(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      1088(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1120(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      288(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      320(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      352(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      704(DI), Y5
+	VMULPS       224(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1408(DI), Y5
+	VMULPS       928(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2048(DI), Y5
+	VMULPS       1568(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2624(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2656(DI)
+	VMOVUPS      288(DX), Y4
+	VMOVUPS      320(DX), Y5
+	VMOVUPS      352(DX), Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1152(SI), Y9
+	VMULPS       288(SI), Y9, Y9
+	VMOVUPS      1184(SI), Y10
+	VMULPS       320(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1216(SI), Y10
+	VMULPS       352(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1152(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      1184(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1216(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      288(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      320(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      352(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      768(DI), Y5
+	VMULPS       224(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(DI), Y5
+	VMULPS       928(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2112(DI), Y5
+	VMULPS       1568(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2688(DI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 2720(DI)
 	VMOVUPS      384(SI), Y3
 	VMULPS       Y3, Y3, Y3
 	VMOVUPS      416(SI), Y4
@@ -5350,308 +7178,522 @@ round:
 	VMULPS       lanes42000000<>+0(SB), Y3, Y3
 	VBROADCASTSS 4(BX), Y4
 	VADDPS       Y4, Y3, Y3
-	VMOVUPS      576(DI), Y5
-	VMULPS       608(DI), Y5, Y5
+	VMOVUPS      256(DI), Y5
+	VMULPS       288(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      640(DI), Y5
-	VMULPS       672(DI), Y5, Y5
+	VMOVUPS      960(DI), Y5
+	VMULPS       992(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      704(DI), Y5
-	VMULPS       736(DI), Y5, Y5
+	VMOVUPS      1600(DI), Y5
+	VMULPS       1632(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      768(DI), Y5
-	VMULPS       800(DI), Y5, Y5
+	VMOVUPS      2176(DI), Y5
+	VMULPS       2208(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
 	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y4
 	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 832(DI)
-	VMOVUPS      480(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMOVUPS      512(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMOVUPS      544(DX), Y5
-	VSUBPS       64(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMOVUPS      480(DX), Y4
+	VSUBPS       384(DX), Y4, Y4
+	VMOVUPS      512(DX), Y5
+	VSUBPS       416(DX), Y5, Y5
+	VMOVUPS      544(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      480(SI), Y8
-	VMULPS       (SI), Y8, Y8
-	VMOVUPS      512(SI), Y9
-	VMULPS       32(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      544(SI), Y9
-	VMULPS       64(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
 	VMOVUPS      480(SI), Y9
-	VMULPS       Y3, Y9, Y9
+	VMULPS       384(SI), Y9, Y9
 	VMOVUPS      512(SI), Y10
-	VMULPS       Y4, Y10, Y10
+	VMULPS       416(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
 	VMOVUPS      544(SI), Y10
-	VMULPS       Y5, Y10, Y10
+	VMULPS       448(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
-	VMOVUPS      (SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      32(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      64(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 864(DI)
-	VMULPS       64(DI), Y3, Y3
-	VMOVUPS      Y3, 896(DI)
-	VMOVUPS      480(DX), Y3
-	VSUBPS       96(DX), Y3, Y3
-	VMOVUPS      512(DX), Y4
-	VSUBPS       128(DX), Y4, Y4
-	VMOVUPS      544(DX), Y5
-	VSUBPS       160(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      480(SI), Y8
-	VMULPS       96(SI), Y8, Y8
-	VMOVUPS      512(SI), Y9
-	VMULPS       128(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      544(SI), Y9
-	VMULPS       160(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      480(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      512(SI), Y10
+	VMOVUPS      480(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      544(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      96(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      128(SI), Y10
+	VMOVUPS      512(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      544(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      384(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      416(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      448(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      160(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      864(DI), Y4
-	VMULPS       128(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 928(DI)
-	VMULPS       160(DI), Y3, Y3
-	VMOVUPS      Y3, 960(DI)
-	VMOVUPS      480(DX), Y3
-	VSUBPS       192(DX), Y3, Y3
-	VMOVUPS      512(DX), Y4
-	VSUBPS       224(DX), Y4, Y4
-	VMOVUPS      544(DX), Y5
-	VSUBPS       256(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      320(DI), Y5
+	VMULPS       288(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1024(DI), Y5
+	VMULPS       992(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1664(DI), Y5
+	VMULPS       1632(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2240(DI), Y5
+	VMULPS       2208(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2752(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2784(DI)
+	VMOVUPS      576(DX), Y4
+	VSUBPS       384(DX), Y4, Y4
+	VMOVUPS      608(DX), Y5
+	VSUBPS       416(DX), Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      480(SI), Y8
-	VMULPS       192(SI), Y8, Y8
-	VMOVUPS      512(SI), Y9
-	VMULPS       224(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      544(SI), Y9
-	VMULPS       256(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      480(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      512(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      576(SI), Y9
+	VMULPS       384(SI), Y9, Y9
+	VMOVUPS      608(SI), Y10
+	VMULPS       416(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      640(SI), Y10
+	VMULPS       448(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      576(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      544(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      192(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      224(SI), Y10
+	VMOVUPS      608(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      640(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      384(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      416(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      448(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      256(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      864(DI), Y4
-	VMULPS       224(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      928(DI), Y4
-	VMULPS       288(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 992(DI)
-	VMULPS       320(DI), Y3, Y3
-	VMOVUPS      Y3, 1024(DI)
-	VMOVUPS      480(DX), Y3
-	VSUBPS       288(DX), Y3, Y3
-	VMOVUPS      512(DX), Y4
-	VSUBPS       320(DX), Y4, Y4
-	VMOVUPS      544(DX), Y5
-	VSUBPS       352(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      384(DI), Y5
+	VMULPS       288(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1088(DI), Y5
+	VMULPS       992(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1728(DI), Y5
+	VMULPS       1632(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2304(DI), Y5
+	VMULPS       2208(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2816(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2848(DI)
+	VMOVUPS      672(DX), Y4
+	VSUBPS       384(DX), Y4, Y4
+	VMOVUPS      704(DX), Y5
+	VSUBPS       416(DX), Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      480(SI), Y8
-	VMULPS       288(SI), Y8, Y8
-	VMOVUPS      512(SI), Y9
-	VMULPS       320(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      544(SI), Y9
-	VMULPS       352(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      480(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      512(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      672(SI), Y9
+	VMULPS       384(SI), Y9, Y9
+	VMOVUPS      704(SI), Y10
+	VMULPS       416(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      736(SI), Y10
+	VMULPS       448(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      672(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      544(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      288(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      320(SI), Y10
+	VMOVUPS      704(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      736(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      384(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      416(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      448(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      352(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      864(DI), Y4
-	VMULPS       384(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      928(DI), Y4
-	VMULPS       448(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      992(DI), Y4
-	VMULPS       512(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 1056(DI)
-	VMULPS       544(DI), Y3, Y3
-	VMOVUPS      Y3, 1088(DI)
-	VMOVUPS      480(DX), Y3
-	VSUBPS       384(DX), Y3, Y3
-	VMOVUPS      512(DX), Y4
-	VSUBPS       416(DX), Y4, Y4
-	VMOVUPS      544(DX), Y5
-	VSUBPS       448(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      448(DI), Y5
+	VMULPS       288(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1152(DI), Y5
+	VMULPS       992(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1792(DI), Y5
+	VMULPS       1632(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2368(DI), Y5
+	VMULPS       2208(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2880(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2912(DI)
+	VMOVUPS      768(DX), Y4
+	VSUBPS       384(DX), Y4, Y4
+	VMOVUPS      800(DX), Y5
+	VSUBPS       416(DX), Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      480(SI), Y8
-	VMULPS       384(SI), Y8, Y8
-	VMOVUPS      512(SI), Y9
-	VMULPS       416(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      544(SI), Y9
-	VMULPS       448(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      480(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      512(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      768(SI), Y9
+	VMULPS       384(SI), Y9, Y9
+	VMOVUPS      800(SI), Y10
+	VMULPS       416(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      832(SI), Y10
+	VMULPS       448(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      768(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      544(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      384(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      416(SI), Y10
+	VMOVUPS      800(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      832(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      384(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      416(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      448(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      448(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      864(DI), Y4
-	VMULPS       608(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      928(DI), Y4
-	VMULPS       672(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      992(DI), Y4
-	VMULPS       736(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1056(DI), Y4
-	VMULPS       800(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 1120(DI)
-	VMULPS       832(DI), Y3, Y3
-	VMOVUPS      Y3, 1152(DI)
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      512(DI), Y5
+	VMULPS       288(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1216(DI), Y5
+	VMULPS       992(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1856(DI), Y5
+	VMULPS       1632(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2432(DI), Y5
+	VMULPS       2208(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 2944(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 2976(DI)
+	VMOVUPS      864(DX), Y4
+	VSUBPS       384(DX), Y4, Y4
+	VMOVUPS      896(DX), Y5
+	VSUBPS       416(DX), Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      864(SI), Y9
+	VMULPS       384(SI), Y9, Y9
+	VMOVUPS      896(SI), Y10
+	VMULPS       416(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      928(SI), Y10
+	VMULPS       448(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      864(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      896(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      928(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      384(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      416(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      448(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      576(DI), Y5
+	VMULPS       288(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1280(DI), Y5
+	VMULPS       992(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1920(DI), Y5
+	VMULPS       1632(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2496(DI), Y5
+	VMULPS       2208(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3008(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3040(DI)
+	VMOVUPS      960(DX), Y4
+	VSUBPS       384(DX), Y4, Y4
+	VMOVUPS      992(DX), Y5
+	VSUBPS       416(DX), Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      960(SI), Y9
+	VMULPS       384(SI), Y9, Y9
+	VMOVUPS      992(SI), Y10
+	VMULPS       416(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1024(SI), Y10
+	VMULPS       448(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      960(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      992(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1024(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      384(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      416(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      448(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      640(DI), Y5
+	VMULPS       288(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1344(DI), Y5
+	VMULPS       992(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1984(DI), Y5
+	VMULPS       1632(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2560(DI), Y5
+	VMULPS       2208(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3072(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3104(DI)
+	VMOVUPS      1056(DX), Y4
+	VSUBPS       384(DX), Y4, Y4
+	VMOVUPS      1088(DX), Y5
+	VSUBPS       416(DX), Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       448(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1056(SI), Y9
+	VMULPS       384(SI), Y9, Y9
+	VMOVUPS      1088(SI), Y10
+	VMULPS       416(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1120(SI), Y10
+	VMULPS       448(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1056(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      1088(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1120(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      384(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      416(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      448(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      704(DI), Y5
+	VMULPS       288(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1408(DI), Y5
+	VMULPS       992(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2048(DI), Y5
+	VMULPS       1632(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2624(DI), Y5
+	VMULPS       2208(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3136(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3168(DI)
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VMOVUPS      448(DX), Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1152(SI), Y9
+	VMULPS       384(SI), Y9, Y9
+	VMOVUPS      1184(SI), Y10
+	VMULPS       416(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1216(SI), Y10
+	VMULPS       448(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1152(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      1184(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1216(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      384(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      416(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      448(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      768(DI), Y5
+	VMULPS       288(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(DI), Y5
+	VMULPS       992(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2112(DI), Y5
+	VMULPS       1632(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2688(DI), Y5
+	VMULPS       2208(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3200(DI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 3232(DI)
 	VMOVUPS      480(SI), Y3
 	VMULPS       Y3, Y3, Y3
 	VMOVUPS      512(SI), Y4
@@ -5663,377 +7705,483 @@ round:
 	VMULPS       lanes42000000<>+0(SB), Y3, Y3
 	VBROADCASTSS 4(BX), Y4
 	VADDPS       Y4, Y3, Y3
-	VMOVUPS      864(DI), Y5
-	VMULPS       896(DI), Y5, Y5
+	VMOVUPS      320(DI), Y5
+	VMULPS       352(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      928(DI), Y5
-	VMULPS       960(DI), Y5, Y5
+	VMOVUPS      1024(DI), Y5
+	VMULPS       1056(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      992(DI), Y5
-	VMULPS       1024(DI), Y5, Y5
+	VMOVUPS      1664(DI), Y5
+	VMULPS       1696(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1056(DI), Y5
-	VMULPS       1088(DI), Y5, Y5
+	VMOVUPS      2240(DI), Y5
+	VMULPS       2272(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1120(DI), Y5
-	VMULPS       1152(DI), Y5, Y5
+	VMOVUPS      2752(DI), Y5
+	VMULPS       2784(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
 	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y4
 	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 1184(DI)
-	VMOVUPS      576(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMOVUPS      608(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMOVUPS      640(DX), Y5
-	VSUBPS       64(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMOVUPS      576(DX), Y4
+	VSUBPS       480(DX), Y4, Y4
+	VMOVUPS      608(DX), Y5
+	VSUBPS       512(DX), Y5, Y5
+	VMOVUPS      640(DX), Y6
+	VSUBPS       544(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      576(SI), Y8
-	VMULPS       (SI), Y8, Y8
-	VMOVUPS      608(SI), Y9
-	VMULPS       32(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      640(SI), Y9
-	VMULPS       64(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
 	VMOVUPS      576(SI), Y9
-	VMULPS       Y3, Y9, Y9
+	VMULPS       480(SI), Y9, Y9
 	VMOVUPS      608(SI), Y10
-	VMULPS       Y4, Y10, Y10
+	VMULPS       512(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
 	VMOVUPS      640(SI), Y10
-	VMULPS       Y5, Y10, Y10
+	VMULPS       544(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
-	VMOVUPS      (SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      32(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      64(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 1216(DI)
-	VMULPS       64(DI), Y3, Y3
-	VMOVUPS      Y3, 1248(DI)
-	VMOVUPS      576(DX), Y3
-	VSUBPS       96(DX), Y3, Y3
-	VMOVUPS      608(DX), Y4
-	VSUBPS       128(DX), Y4, Y4
-	VMOVUPS      640(DX), Y5
-	VSUBPS       160(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      576(SI), Y8
-	VMULPS       96(SI), Y8, Y8
-	VMOVUPS      608(SI), Y9
-	VMULPS       128(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      640(SI), Y9
-	VMULPS       160(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      576(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      608(SI), Y10
+	VMOVUPS      576(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      640(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      96(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      128(SI), Y10
+	VMOVUPS      608(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      640(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      480(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      512(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      544(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      160(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      1216(DI), Y4
-	VMULPS       128(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 1280(DI)
-	VMULPS       160(DI), Y3, Y3
-	VMOVUPS      Y3, 1312(DI)
-	VMOVUPS      576(DX), Y3
-	VSUBPS       192(DX), Y3, Y3
-	VMOVUPS      608(DX), Y4
-	VSUBPS       224(DX), Y4, Y4
-	VMOVUPS      640(DX), Y5
-	VSUBPS       256(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      384(DI), Y5
+	VMULPS       352(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1088(DI), Y5
+	VMULPS       1056(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1728(DI), Y5
+	VMULPS       1696(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2304(DI), Y5
+	VMULPS       2272(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2816(DI), Y5
+	VMULPS       2784(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3264(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3296(DI)
+	VMOVUPS      672(DX), Y4
+	VSUBPS       480(DX), Y4, Y4
+	VMOVUPS      704(DX), Y5
+	VSUBPS       512(DX), Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       544(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      576(SI), Y8
-	VMULPS       192(SI), Y8, Y8
-	VMOVUPS      608(SI), Y9
-	VMULPS       224(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      640(SI), Y9
-	VMULPS       256(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      576(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      608(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      672(SI), Y9
+	VMULPS       480(SI), Y9, Y9
+	VMOVUPS      704(SI), Y10
+	VMULPS       512(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      736(SI), Y10
+	VMULPS       544(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      672(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      640(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      192(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      224(SI), Y10
+	VMOVUPS      704(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      736(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      480(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      512(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      544(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      256(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      1216(DI), Y4
-	VMULPS       224(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1280(DI), Y4
-	VMULPS       288(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 1344(DI)
-	VMULPS       320(DI), Y3, Y3
-	VMOVUPS      Y3, 1376(DI)
-	VMOVUPS      576(DX), Y3
-	VSUBPS       288(DX), Y3, Y3
-	VMOVUPS      608(DX), Y4
-	VSUBPS       320(DX), Y4, Y4
-	VMOVUPS      640(DX), Y5
-	VSUBPS       352(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      448(DI), Y5
+	VMULPS       352(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1152(DI), Y5
+	VMULPS       1056(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1792(DI), Y5
+	VMULPS       1696(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2368(DI), Y5
+	VMULPS       2272(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2880(DI), Y5
+	VMULPS       2784(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3328(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3360(DI)
+	VMOVUPS      768(DX), Y4
+	VSUBPS       480(DX), Y4, Y4
+	VMOVUPS      800(DX), Y5
+	VSUBPS       512(DX), Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VSUBPS       544(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      576(SI), Y8
-	VMULPS       288(SI), Y8, Y8
-	VMOVUPS      608(SI), Y9
-	VMULPS       320(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      640(SI), Y9
-	VMULPS       352(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      576(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      608(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      768(SI), Y9
+	VMULPS       480(SI), Y9, Y9
+	VMOVUPS      800(SI), Y10
+	VMULPS       512(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      832(SI), Y10
+	VMULPS       544(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      768(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      640(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      288(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      320(SI), Y10
+	VMOVUPS      800(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      832(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      480(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      512(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      544(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      352(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      1216(DI), Y4
-	VMULPS       384(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1280(DI), Y4
-	VMULPS       448(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1344(DI), Y4
-	VMULPS       512(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 1408(DI)
-	VMULPS       544(DI), Y3, Y3
-	VMOVUPS      Y3, 1440(DI)
-	VMOVUPS      576(DX), Y3
-	VSUBPS       384(DX), Y3, Y3
-	VMOVUPS      608(DX), Y4
-	VSUBPS       416(DX), Y4, Y4
-	VMOVUPS      640(DX), Y5
-	VSUBPS       448(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      512(DI), Y5
+	VMULPS       352(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1216(DI), Y5
+	VMULPS       1056(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1856(DI), Y5
+	VMULPS       1696(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2432(DI), Y5
+	VMULPS       2272(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2944(DI), Y5
+	VMULPS       2784(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3392(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3424(DI)
+	VMOVUPS      864(DX), Y4
+	VSUBPS       480(DX), Y4, Y4
+	VMOVUPS      896(DX), Y5
+	VSUBPS       512(DX), Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       544(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      576(SI), Y8
-	VMULPS       384(SI), Y8, Y8
-	VMOVUPS      608(SI), Y9
-	VMULPS       416(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      640(SI), Y9
-	VMULPS       448(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      576(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      608(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      864(SI), Y9
+	VMULPS       480(SI), Y9, Y9
+	VMOVUPS      896(SI), Y10
+	VMULPS       512(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      928(SI), Y10
+	VMULPS       544(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      864(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      640(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      384(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      416(SI), Y10
+	VMOVUPS      896(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      928(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      480(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      512(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      544(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      448(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      1216(DI), Y4
-	VMULPS       608(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1280(DI), Y4
-	VMULPS       672(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1344(DI), Y4
-	VMULPS       736(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1408(DI), Y4
-	VMULPS       800(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 1472(DI)
-	VMULPS       832(DI), Y3, Y3
-	VMOVUPS      Y3, 1504(DI)
-	VMOVUPS      576(DX), Y3
-	VSUBPS       480(DX), Y3, Y3
-	VMOVUPS      608(DX), Y4
-	VSUBPS       512(DX), Y4, Y4
-	VMOVUPS      640(DX), Y5
-	VSUBPS       544(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      576(DI), Y5
+	VMULPS       352(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1280(DI), Y5
+	VMULPS       1056(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1920(DI), Y5
+	VMULPS       1696(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2496(DI), Y5
+	VMULPS       2272(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3008(DI), Y5
+	VMULPS       2784(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3456(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3488(DI)
+	VMOVUPS      960(DX), Y4
+	VSUBPS       480(DX), Y4, Y4
+	VMOVUPS      992(DX), Y5
+	VSUBPS       512(DX), Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       544(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      576(SI), Y8
-	VMULPS       480(SI), Y8, Y8
-	VMOVUPS      608(SI), Y9
-	VMULPS       512(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      640(SI), Y9
-	VMULPS       544(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      576(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      608(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      960(SI), Y9
+	VMULPS       480(SI), Y9, Y9
+	VMOVUPS      992(SI), Y10
+	VMULPS       512(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1024(SI), Y10
+	VMULPS       544(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      960(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      640(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      480(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      512(SI), Y10
+	VMOVUPS      992(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1024(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      480(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      512(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      544(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      544(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      1216(DI), Y4
-	VMULPS       896(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1280(DI), Y4
-	VMULPS       960(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1344(DI), Y4
-	VMULPS       1024(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1408(DI), Y4
-	VMULPS       1088(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1472(DI), Y4
-	VMULPS       1152(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 1536(DI)
-	VMULPS       1184(DI), Y3, Y3
-	VMOVUPS      Y3, 1568(DI)
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      640(DI), Y5
+	VMULPS       352(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1344(DI), Y5
+	VMULPS       1056(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1984(DI), Y5
+	VMULPS       1696(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2560(DI), Y5
+	VMULPS       2272(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3072(DI), Y5
+	VMULPS       2784(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3520(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3552(DI)
+	VMOVUPS      1056(DX), Y4
+	VSUBPS       480(DX), Y4, Y4
+	VMOVUPS      1088(DX), Y5
+	VSUBPS       512(DX), Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       544(DX), Y6, Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1056(SI), Y9
+	VMULPS       480(SI), Y9, Y9
+	VMOVUPS      1088(SI), Y10
+	VMULPS       512(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1120(SI), Y10
+	VMULPS       544(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1056(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      1088(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1120(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      480(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      512(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      544(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      704(DI), Y5
+	VMULPS       352(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1408(DI), Y5
+	VMULPS       1056(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2048(DI), Y5
+	VMULPS       1696(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2624(DI), Y5
+	VMULPS       2272(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3136(DI), Y5
+	VMULPS       2784(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3584(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3616(DI)
+	VMOVUPS      480(DX), Y4
+	VMOVUPS      512(DX), Y5
+	VMOVUPS      544(DX), Y6
+	VMULPS       Y4, Y4, Y7
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1152(SI), Y9
+	VMULPS       480(SI), Y9, Y9
+	VMOVUPS      1184(SI), Y10
+	VMULPS       512(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1216(SI), Y10
+	VMULPS       544(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1152(SI), Y10
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      1184(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1216(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      480(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      512(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      544(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VMULPS       Y4, Y10, Y4
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      768(DI), Y5
+	VMULPS       352(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(DI), Y5
+	VMULPS       1056(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2112(DI), Y5
+	VMULPS       1696(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2688(DI), Y5
+	VMULPS       2272(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3200(DI), Y5
+	VMULPS       2784(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3648(DI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 3680(DI)
 	VMOVUPS      576(SI), Y3
 	VMULPS       Y3, Y3, Y3
 	VMOVUPS      608(SI), Y4
@@ -6045,449 +8193,438 @@ round:
 	VMULPS       lanes42000000<>+0(SB), Y3, Y3
 	VBROADCASTSS 4(BX), Y4
 	VADDPS       Y4, Y3, Y3
-	VMOVUPS      1216(DI), Y5
-	VMULPS       1248(DI), Y5, Y5
+	VMOVUPS      384(DI), Y5
+	VMULPS       416(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1280(DI), Y5
-	VMULPS       1312(DI), Y5, Y5
+	VMOVUPS      1088(DI), Y5
+	VMULPS       1120(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1344(DI), Y5
-	VMULPS       1376(DI), Y5, Y5
+	VMOVUPS      1728(DI), Y5
+	VMULPS       1760(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1408(DI), Y5
-	VMULPS       1440(DI), Y5, Y5
+	VMOVUPS      2304(DI), Y5
+	VMULPS       2336(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1472(DI), Y5
-	VMULPS       1504(DI), Y5, Y5
+	VMOVUPS      2816(DI), Y5
+	VMULPS       2848(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1536(DI), Y5
-	VMULPS       1568(DI), Y5, Y5
+	VMOVUPS      3264(DI), Y5
+	VMULPS       3296(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
 	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y4
 	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 1600(DI)
-	VMOVUPS      672(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMOVUPS      704(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMOVUPS      736(DX), Y5
-	VSUBPS       64(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMOVUPS      672(DX), Y4
+	VSUBPS       576(DX), Y4, Y4
+	VMOVUPS      704(DX), Y5
+	VSUBPS       608(DX), Y5, Y5
+	VMOVUPS      736(DX), Y6
+	VSUBPS       640(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      672(SI), Y8
-	VMULPS       (SI), Y8, Y8
-	VMOVUPS      704(SI), Y9
-	VMULPS       32(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      736(SI), Y9
-	VMULPS       64(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
 	VMOVUPS      672(SI), Y9
-	VMULPS       Y3, Y9, Y9
+	VMULPS       576(SI), Y9, Y9
 	VMOVUPS      704(SI), Y10
-	VMULPS       Y4, Y10, Y10
+	VMULPS       608(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
 	VMOVUPS      736(SI), Y10
-	VMULPS       Y5, Y10, Y10
+	VMULPS       640(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
-	VMOVUPS      (SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      32(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      64(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 1632(DI)
-	VMULPS       64(DI), Y3, Y3
-	VMOVUPS      Y3, 1664(DI)
-	VMOVUPS      672(DX), Y3
-	VSUBPS       96(DX), Y3, Y3
-	VMOVUPS      704(DX), Y4
-	VSUBPS       128(DX), Y4, Y4
-	VMOVUPS      736(DX), Y5
-	VSUBPS       160(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      672(SI), Y8
-	VMULPS       96(SI), Y8, Y8
-	VMOVUPS      704(SI), Y9
-	VMULPS       128(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      736(SI), Y9
-	VMULPS       160(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      672(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      704(SI), Y10
+	VMOVUPS      672(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      736(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      96(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      128(SI), Y10
+	VMOVUPS      704(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      736(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      576(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      608(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      640(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      160(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      1632(DI), Y4
-	VMULPS       128(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 1696(DI)
-	VMULPS       160(DI), Y3, Y3
-	VMOVUPS      Y3, 1728(DI)
-	VMOVUPS      672(DX), Y3
-	VSUBPS       192(DX), Y3, Y3
-	VMOVUPS      704(DX), Y4
-	VSUBPS       224(DX), Y4, Y4
-	VMOVUPS      736(DX), Y5
-	VSUBPS       256(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      448(DI), Y5
+	VMULPS       416(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1152(DI), Y5
+	VMULPS       1120(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1792(DI), Y5
+	VMULPS       1760(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2368(DI), Y5
+	VMULPS       2336(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2880(DI), Y5
+	VMULPS       2848(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3328(DI), Y5
+	VMULPS       3296(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3712(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3744(DI)
+	VMOVUPS      768(DX), Y4
+	VSUBPS       576(DX), Y4, Y4
+	VMOVUPS      800(DX), Y5
+	VSUBPS       608(DX), Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VSUBPS       640(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      672(SI), Y8
-	VMULPS       192(SI), Y8, Y8
-	VMOVUPS      704(SI), Y9
-	VMULPS       224(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      736(SI), Y9
-	VMULPS       256(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      672(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      704(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      768(SI), Y9
+	VMULPS       576(SI), Y9, Y9
+	VMOVUPS      800(SI), Y10
+	VMULPS       608(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      832(SI), Y10
+	VMULPS       640(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      768(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      736(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      192(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      224(SI), Y10
+	VMOVUPS      800(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      832(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      576(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      608(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      640(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      256(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      1632(DI), Y4
-	VMULPS       224(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1696(DI), Y4
-	VMULPS       288(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 1760(DI)
-	VMULPS       320(DI), Y3, Y3
-	VMOVUPS      Y3, 1792(DI)
-	VMOVUPS      672(DX), Y3
-	VSUBPS       288(DX), Y3, Y3
-	VMOVUPS      704(DX), Y4
-	VSUBPS       320(DX), Y4, Y4
-	VMOVUPS      736(DX), Y5
-	VSUBPS       352(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      512(DI), Y5
+	VMULPS       416(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1216(DI), Y5
+	VMULPS       1120(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1856(DI), Y5
+	VMULPS       1760(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2432(DI), Y5
+	VMULPS       2336(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2944(DI), Y5
+	VMULPS       2848(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3392(DI), Y5
+	VMULPS       3296(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3776(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3808(DI)
+	VMOVUPS      864(DX), Y4
+	VSUBPS       576(DX), Y4, Y4
+	VMOVUPS      896(DX), Y5
+	VSUBPS       608(DX), Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       640(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      672(SI), Y8
-	VMULPS       288(SI), Y8, Y8
-	VMOVUPS      704(SI), Y9
-	VMULPS       320(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      736(SI), Y9
-	VMULPS       352(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      672(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      704(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      864(SI), Y9
+	VMULPS       576(SI), Y9, Y9
+	VMOVUPS      896(SI), Y10
+	VMULPS       608(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      928(SI), Y10
+	VMULPS       640(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      864(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      736(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      288(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      320(SI), Y10
+	VMOVUPS      896(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      928(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      576(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      608(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      640(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      352(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      1632(DI), Y4
-	VMULPS       384(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1696(DI), Y4
-	VMULPS       448(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1760(DI), Y4
-	VMULPS       512(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 1824(DI)
-	VMULPS       544(DI), Y3, Y3
-	VMOVUPS      Y3, 1856(DI)
-	VMOVUPS      672(DX), Y3
-	VSUBPS       384(DX), Y3, Y3
-	VMOVUPS      704(DX), Y4
-	VSUBPS       416(DX), Y4, Y4
-	VMOVUPS      736(DX), Y5
-	VSUBPS       448(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      576(DI), Y5
+	VMULPS       416(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1280(DI), Y5
+	VMULPS       1120(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1920(DI), Y5
+	VMULPS       1760(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2496(DI), Y5
+	VMULPS       2336(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3008(DI), Y5
+	VMULPS       2848(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3456(DI), Y5
+	VMULPS       3296(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3840(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3872(DI)
+	VMOVUPS      960(DX), Y4
+	VSUBPS       576(DX), Y4, Y4
+	VMOVUPS      992(DX), Y5
+	VSUBPS       608(DX), Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       640(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      672(SI), Y8
-	VMULPS       384(SI), Y8, Y8
-	VMOVUPS      704(SI), Y9
-	VMULPS       416(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      736(SI), Y9
-	VMULPS       448(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      672(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      704(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      960(SI), Y9
+	VMULPS       576(SI), Y9, Y9
+	VMOVUPS      992(SI), Y10
+	VMULPS       608(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1024(SI), Y10
+	VMULPS       640(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      960(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      736(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      384(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      416(SI), Y10
+	VMOVUPS      992(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1024(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      576(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      608(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      640(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      448(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      1632(DI), Y4
-	VMULPS       608(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1696(DI), Y4
-	VMULPS       672(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1760(DI), Y4
-	VMULPS       736(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1824(DI), Y4
-	VMULPS       800(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 1888(DI)
-	VMULPS       832(DI), Y3, Y3
-	VMOVUPS      Y3, 1920(DI)
-	VMOVUPS      672(DX), Y3
-	VSUBPS       480(DX), Y3, Y3
-	VMOVUPS      704(DX), Y4
-	VSUBPS       512(DX), Y4, Y4
-	VMOVUPS      736(DX), Y5
-	VSUBPS       544(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      640(DI), Y5
+	VMULPS       416(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1344(DI), Y5
+	VMULPS       1120(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1984(DI), Y5
+	VMULPS       1760(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2560(DI), Y5
+	VMULPS       2336(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3072(DI), Y5
+	VMULPS       2848(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3520(DI), Y5
+	VMULPS       3296(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3904(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 3936(DI)
+	VMOVUPS      1056(DX), Y4
+	VSUBPS       576(DX), Y4, Y4
+	VMOVUPS      1088(DX), Y5
+	VSUBPS       608(DX), Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       640(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      672(SI), Y8
-	VMULPS       480(SI), Y8, Y8
-	VMOVUPS      704(SI), Y9
-	VMULPS       512(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      736(SI), Y9
-	VMULPS       544(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      672(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      704(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1056(SI), Y9
+	VMULPS       576(SI), Y9, Y9
+	VMOVUPS      1088(SI), Y10
+	VMULPS       608(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1120(SI), Y10
+	VMULPS       640(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1056(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      736(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      480(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      512(SI), Y10
+	VMOVUPS      1088(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1120(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      576(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      608(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      640(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      544(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      1632(DI), Y4
-	VMULPS       896(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1696(DI), Y4
-	VMULPS       960(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1760(DI), Y4
-	VMULPS       1024(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1824(DI), Y4
-	VMULPS       1088(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1888(DI), Y4
-	VMULPS       1152(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 1952(DI)
-	VMULPS       1184(DI), Y3, Y3
-	VMOVUPS      Y3, 1984(DI)
-	VMOVUPS      672(DX), Y3
-	VSUBPS       576(DX), Y3, Y3
-	VMOVUPS      704(DX), Y4
-	VSUBPS       608(DX), Y4, Y4
-	VMOVUPS      736(DX), Y5
-	VSUBPS       640(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      704(DI), Y5
+	VMULPS       416(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1408(DI), Y5
+	VMULPS       1120(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2048(DI), Y5
+	VMULPS       1760(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2624(DI), Y5
+	VMULPS       2336(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3136(DI), Y5
+	VMULPS       2848(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3584(DI), Y5
+	VMULPS       3296(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 3968(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4000(DI)
+	VMOVUPS      576(DX), Y4
+	VMOVUPS      608(DX), Y5
+	VMOVUPS      640(DX), Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      672(SI), Y8
-	VMULPS       576(SI), Y8, Y8
-	VMOVUPS      704(SI), Y9
-	VMULPS       608(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      736(SI), Y9
-	VMULPS       640(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      672(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      704(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1152(SI), Y9
+	VMULPS       576(SI), Y9, Y9
+	VMOVUPS      1184(SI), Y10
+	VMULPS       608(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1216(SI), Y10
+	VMULPS       640(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1152(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      736(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      576(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      608(SI), Y10
+	VMOVUPS      1184(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1216(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      576(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      608(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      640(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      640(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      1632(DI), Y4
-	VMULPS       1248(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1696(DI), Y4
-	VMULPS       1312(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1760(DI), Y4
-	VMULPS       1376(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1824(DI), Y4
-	VMULPS       1440(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1888(DI), Y4
-	VMULPS       1504(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      1952(DI), Y4
-	VMULPS       1568(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 2016(DI)
-	VMULPS       1600(DI), Y3, Y3
-	VMOVUPS      Y3, 2048(DI)
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      768(DI), Y5
+	VMULPS       416(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(DI), Y5
+	VMULPS       1120(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2112(DI), Y5
+	VMULPS       1760(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2688(DI), Y5
+	VMULPS       2336(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3200(DI), Y5
+	VMULPS       2848(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3648(DI), Y5
+	VMULPS       3296(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4032(DI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 4064(DI)
 	VMOVUPS      672(SI), Y3
 	VMULPS       Y3, Y3, Y3
 	VMOVUPS      704(SI), Y4
@@ -6499,524 +8636,387 @@ round:
 	VMULPS       lanes42000000<>+0(SB), Y3, Y3
 	VBROADCASTSS 4(BX), Y4
 	VADDPS       Y4, Y3, Y3
-	VMOVUPS      1632(DI), Y5
-	VMULPS       1664(DI), Y5, Y5
+	VMOVUPS      448(DI), Y5
+	VMULPS       480(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1696(DI), Y5
-	VMULPS       1728(DI), Y5, Y5
+	VMOVUPS      1152(DI), Y5
+	VMULPS       1184(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1760(DI), Y5
-	VMULPS       1792(DI), Y5, Y5
+	VMOVUPS      1792(DI), Y5
+	VMULPS       1824(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1824(DI), Y5
-	VMULPS       1856(DI), Y5, Y5
+	VMOVUPS      2368(DI), Y5
+	VMULPS       2400(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1888(DI), Y5
-	VMULPS       1920(DI), Y5, Y5
+	VMOVUPS      2880(DI), Y5
+	VMULPS       2912(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      1952(DI), Y5
-	VMULPS       1984(DI), Y5, Y5
+	VMOVUPS      3328(DI), Y5
+	VMULPS       3360(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2016(DI), Y5
-	VMULPS       2048(DI), Y5, Y5
+	VMOVUPS      3712(DI), Y5
+	VMULPS       3744(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
 	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y4
 	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 2080(DI)
-	VMOVUPS      768(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMOVUPS      800(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMOVUPS      832(DX), Y5
-	VSUBPS       64(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMOVUPS      768(DX), Y4
+	VSUBPS       672(DX), Y4, Y4
+	VMOVUPS      800(DX), Y5
+	VSUBPS       704(DX), Y5, Y5
+	VMOVUPS      832(DX), Y6
+	VSUBPS       736(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      768(SI), Y8
-	VMULPS       (SI), Y8, Y8
-	VMOVUPS      800(SI), Y9
-	VMULPS       32(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      832(SI), Y9
-	VMULPS       64(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
 	VMOVUPS      768(SI), Y9
-	VMULPS       Y3, Y9, Y9
+	VMULPS       672(SI), Y9, Y9
 	VMOVUPS      800(SI), Y10
-	VMULPS       Y4, Y10, Y10
+	VMULPS       704(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
 	VMOVUPS      832(SI), Y10
-	VMULPS       Y5, Y10, Y10
+	VMULPS       736(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
-	VMOVUPS      (SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      32(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      64(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 2112(DI)
-	VMULPS       64(DI), Y3, Y3
-	VMOVUPS      Y3, 2144(DI)
-	VMOVUPS      768(DX), Y3
-	VSUBPS       96(DX), Y3, Y3
-	VMOVUPS      800(DX), Y4
-	VSUBPS       128(DX), Y4, Y4
-	VMOVUPS      832(DX), Y5
-	VSUBPS       160(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      768(SI), Y8
-	VMULPS       96(SI), Y8, Y8
-	VMOVUPS      800(SI), Y9
-	VMULPS       128(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      832(SI), Y9
-	VMULPS       160(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      768(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      800(SI), Y10
+	VMOVUPS      768(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      832(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      96(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      128(SI), Y10
+	VMOVUPS      800(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      832(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      672(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      704(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      736(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      160(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2112(DI), Y4
-	VMULPS       128(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 2176(DI)
-	VMULPS       160(DI), Y3, Y3
-	VMOVUPS      Y3, 2208(DI)
-	VMOVUPS      768(DX), Y3
-	VSUBPS       192(DX), Y3, Y3
-	VMOVUPS      800(DX), Y4
-	VSUBPS       224(DX), Y4, Y4
-	VMOVUPS      832(DX), Y5
-	VSUBPS       256(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      512(DI), Y5
+	VMULPS       480(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1216(DI), Y5
+	VMULPS       1184(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1856(DI), Y5
+	VMULPS       1824(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2432(DI), Y5
+	VMULPS       2400(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2944(DI), Y5
+	VMULPS       2912(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3392(DI), Y5
+	VMULPS       3360(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3776(DI), Y5
+	VMULPS       3744(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4096(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4128(DI)
+	VMOVUPS      864(DX), Y4
+	VSUBPS       672(DX), Y4, Y4
+	VMOVUPS      896(DX), Y5
+	VSUBPS       704(DX), Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       736(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      768(SI), Y8
-	VMULPS       192(SI), Y8, Y8
-	VMOVUPS      800(SI), Y9
-	VMULPS       224(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      832(SI), Y9
-	VMULPS       256(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      768(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      800(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      864(SI), Y9
+	VMULPS       672(SI), Y9, Y9
+	VMOVUPS      896(SI), Y10
+	VMULPS       704(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      928(SI), Y10
+	VMULPS       736(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      864(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      832(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      192(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      224(SI), Y10
+	VMOVUPS      896(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      928(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      672(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      704(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      736(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      256(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2112(DI), Y4
-	VMULPS       224(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2176(DI), Y4
-	VMULPS       288(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 2240(DI)
-	VMULPS       320(DI), Y3, Y3
-	VMOVUPS      Y3, 2272(DI)
-	VMOVUPS      768(DX), Y3
-	VSUBPS       288(DX), Y3, Y3
-	VMOVUPS      800(DX), Y4
-	VSUBPS       320(DX), Y4, Y4
-	VMOVUPS      832(DX), Y5
-	VSUBPS       352(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      576(DI), Y5
+	VMULPS       480(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1280(DI), Y5
+	VMULPS       1184(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1920(DI), Y5
+	VMULPS       1824(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2496(DI), Y5
+	VMULPS       2400(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3008(DI), Y5
+	VMULPS       2912(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3456(DI), Y5
+	VMULPS       3360(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3840(DI), Y5
+	VMULPS       3744(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4160(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4192(DI)
+	VMOVUPS      960(DX), Y4
+	VSUBPS       672(DX), Y4, Y4
+	VMOVUPS      992(DX), Y5
+	VSUBPS       704(DX), Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       736(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      768(SI), Y8
-	VMULPS       288(SI), Y8, Y8
-	VMOVUPS      800(SI), Y9
-	VMULPS       320(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      832(SI), Y9
-	VMULPS       352(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      768(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      800(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      960(SI), Y9
+	VMULPS       672(SI), Y9, Y9
+	VMOVUPS      992(SI), Y10
+	VMULPS       704(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1024(SI), Y10
+	VMULPS       736(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      960(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      832(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      288(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      320(SI), Y10
+	VMOVUPS      992(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1024(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      672(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      704(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      736(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      352(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2112(DI), Y4
-	VMULPS       384(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2176(DI), Y4
-	VMULPS       448(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2240(DI), Y4
-	VMULPS       512(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 2304(DI)
-	VMULPS       544(DI), Y3, Y3
-	VMOVUPS      Y3, 2336(DI)
-	VMOVUPS      768(DX), Y3
-	VSUBPS       384(DX), Y3, Y3
-	VMOVUPS      800(DX), Y4
-	VSUBPS       416(DX), Y4, Y4
-	VMOVUPS      832(DX), Y5
-	VSUBPS       448(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      640(DI), Y5
+	VMULPS       480(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1344(DI), Y5
+	VMULPS       1184(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1984(DI), Y5
+	VMULPS       1824(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2560(DI), Y5
+	VMULPS       2400(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3072(DI), Y5
+	VMULPS       2912(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3520(DI), Y5
+	VMULPS       3360(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3904(DI), Y5
+	VMULPS       3744(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4224(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4256(DI)
+	VMOVUPS      1056(DX), Y4
+	VSUBPS       672(DX), Y4, Y4
+	VMOVUPS      1088(DX), Y5
+	VSUBPS       704(DX), Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       736(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      768(SI), Y8
-	VMULPS       384(SI), Y8, Y8
-	VMOVUPS      800(SI), Y9
-	VMULPS       416(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      832(SI), Y9
-	VMULPS       448(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      768(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      800(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1056(SI), Y9
+	VMULPS       672(SI), Y9, Y9
+	VMOVUPS      1088(SI), Y10
+	VMULPS       704(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1120(SI), Y10
+	VMULPS       736(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1056(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      832(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      384(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      416(SI), Y10
+	VMOVUPS      1088(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1120(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      672(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      704(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      736(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      448(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2112(DI), Y4
-	VMULPS       608(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2176(DI), Y4
-	VMULPS       672(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2240(DI), Y4
-	VMULPS       736(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2304(DI), Y4
-	VMULPS       800(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 2368(DI)
-	VMULPS       832(DI), Y3, Y3
-	VMOVUPS      Y3, 2400(DI)
-	VMOVUPS      768(DX), Y3
-	VSUBPS       480(DX), Y3, Y3
-	VMOVUPS      800(DX), Y4
-	VSUBPS       512(DX), Y4, Y4
-	VMOVUPS      832(DX), Y5
-	VSUBPS       544(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      704(DI), Y5
+	VMULPS       480(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1408(DI), Y5
+	VMULPS       1184(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2048(DI), Y5
+	VMULPS       1824(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2624(DI), Y5
+	VMULPS       2400(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3136(DI), Y5
+	VMULPS       2912(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3584(DI), Y5
+	VMULPS       3360(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3968(DI), Y5
+	VMULPS       3744(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4288(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4320(DI)
+	VMOVUPS      672(DX), Y4
+	VMOVUPS      704(DX), Y5
+	VMOVUPS      736(DX), Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      768(SI), Y8
-	VMULPS       480(SI), Y8, Y8
-	VMOVUPS      800(SI), Y9
-	VMULPS       512(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      832(SI), Y9
-	VMULPS       544(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      768(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      800(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1152(SI), Y9
+	VMULPS       672(SI), Y9, Y9
+	VMOVUPS      1184(SI), Y10
+	VMULPS       704(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1216(SI), Y10
+	VMULPS       736(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1152(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      832(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      480(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      512(SI), Y10
+	VMOVUPS      1184(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1216(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      672(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      704(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      736(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      544(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2112(DI), Y4
-	VMULPS       896(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2176(DI), Y4
-	VMULPS       960(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2240(DI), Y4
-	VMULPS       1024(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2304(DI), Y4
-	VMULPS       1088(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2368(DI), Y4
-	VMULPS       1152(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 2432(DI)
-	VMULPS       1184(DI), Y3, Y3
-	VMOVUPS      Y3, 2464(DI)
-	VMOVUPS      768(DX), Y3
-	VSUBPS       576(DX), Y3, Y3
-	VMOVUPS      800(DX), Y4
-	VSUBPS       608(DX), Y4, Y4
-	VMOVUPS      832(DX), Y5
-	VSUBPS       640(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      768(SI), Y8
-	VMULPS       576(SI), Y8, Y8
-	VMOVUPS      800(SI), Y9
-	VMULPS       608(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      832(SI), Y9
-	VMULPS       640(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      768(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      800(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      832(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      576(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      608(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      640(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2112(DI), Y4
-	VMULPS       1248(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2176(DI), Y4
-	VMULPS       1312(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2240(DI), Y4
-	VMULPS       1376(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2304(DI), Y4
-	VMULPS       1440(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2368(DI), Y4
-	VMULPS       1504(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2432(DI), Y4
-	VMULPS       1568(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 2496(DI)
-	VMULPS       1600(DI), Y3, Y3
-	VMOVUPS      Y3, 2528(DI)
-	VMOVUPS      768(DX), Y3
-	VSUBPS       672(DX), Y3, Y3
-	VMOVUPS      800(DX), Y4
-	VSUBPS       704(DX), Y4, Y4
-	VMOVUPS      832(DX), Y5
-	VSUBPS       736(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      768(SI), Y8
-	VMULPS       672(SI), Y8, Y8
-	VMOVUPS      800(SI), Y9
-	VMULPS       704(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      832(SI), Y9
-	VMULPS       736(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      768(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      800(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      832(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      672(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      704(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      736(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2112(DI), Y4
-	VMULPS       1664(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2176(DI), Y4
-	VMULPS       1728(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2240(DI), Y4
-	VMULPS       1792(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2304(DI), Y4
-	VMULPS       1856(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2368(DI), Y4
-	VMULPS       1920(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2432(DI), Y4
-	VMULPS       1984(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2496(DI), Y4
-	VMULPS       2048(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 2560(DI)
-	VMULPS       2080(DI), Y3, Y3
-	VMOVUPS      Y3, 2592(DI)
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      768(DI), Y5
+	VMULPS       480(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(DI), Y5
+	VMULPS       1184(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2112(DI), Y5
+	VMULPS       1824(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2688(DI), Y5
+	VMULPS       2400(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3200(DI), Y5
+	VMULPS       2912(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3648(DI), Y5
+	VMULPS       3360(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4032(DI), Y5
+	VMULPS       3744(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4352(DI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 4384(DI)
 	VMOVUPS      768(SI), Y3
 	VMULPS       Y3, Y3, Y3
 	VMOVUPS      800(SI), Y4
@@ -7028,602 +9028,330 @@ round:
 	VMULPS       lanes42000000<>+0(SB), Y3, Y3
 	VBROADCASTSS 4(BX), Y4
 	VADDPS       Y4, Y3, Y3
-	VMOVUPS      2112(DI), Y5
-	VMULPS       2144(DI), Y5, Y5
+	VMOVUPS      512(DI), Y5
+	VMULPS       544(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2176(DI), Y5
-	VMULPS       2208(DI), Y5, Y5
+	VMOVUPS      1216(DI), Y5
+	VMULPS       1248(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2240(DI), Y5
-	VMULPS       2272(DI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2304(DI), Y5
-	VMULPS       2336(DI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2368(DI), Y5
-	VMULPS       2400(DI), Y5, Y5
+	VMOVUPS      1856(DI), Y5
+	VMULPS       1888(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
 	VMOVUPS      2432(DI), Y5
 	VMULPS       2464(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2496(DI), Y5
-	VMULPS       2528(DI), Y5, Y5
+	VMOVUPS      2944(DI), Y5
+	VMULPS       2976(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2560(DI), Y5
-	VMULPS       2592(DI), Y5, Y5
+	VMOVUPS      3392(DI), Y5
+	VMULPS       3424(DI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3776(DI), Y5
+	VMULPS       3808(DI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      4096(DI), Y5
+	VMULPS       4128(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
 	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y4
 	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 2624(DI)
-	VMOVUPS      864(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMOVUPS      896(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMOVUPS      928(DX), Y5
-	VSUBPS       64(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMOVUPS      864(DX), Y4
+	VSUBPS       768(DX), Y4, Y4
+	VMOVUPS      896(DX), Y5
+	VSUBPS       800(DX), Y5, Y5
+	VMOVUPS      928(DX), Y6
+	VSUBPS       832(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      864(SI), Y8
-	VMULPS       (SI), Y8, Y8
-	VMOVUPS      896(SI), Y9
-	VMULPS       32(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      928(SI), Y9
-	VMULPS       64(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
 	VMOVUPS      864(SI), Y9
-	VMULPS       Y3, Y9, Y9
+	VMULPS       768(SI), Y9, Y9
 	VMOVUPS      896(SI), Y10
-	VMULPS       Y4, Y10, Y10
+	VMULPS       800(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
 	VMOVUPS      928(SI), Y10
-	VMULPS       Y5, Y10, Y10
+	VMULPS       832(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
-	VMOVUPS      (SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      32(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      64(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 2656(DI)
-	VMULPS       64(DI), Y3, Y3
-	VMOVUPS      Y3, 2688(DI)
-	VMOVUPS      864(DX), Y3
-	VSUBPS       96(DX), Y3, Y3
-	VMOVUPS      896(DX), Y4
-	VSUBPS       128(DX), Y4, Y4
-	VMOVUPS      928(DX), Y5
-	VSUBPS       160(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      864(SI), Y8
-	VMULPS       96(SI), Y8, Y8
-	VMOVUPS      896(SI), Y9
-	VMULPS       128(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      928(SI), Y9
-	VMULPS       160(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      864(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      896(SI), Y10
+	VMOVUPS      864(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      928(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      96(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      128(SI), Y10
+	VMOVUPS      896(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      928(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      768(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      800(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      832(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      160(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2656(DI), Y4
-	VMULPS       128(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 2720(DI)
-	VMULPS       160(DI), Y3, Y3
-	VMOVUPS      Y3, 2752(DI)
-	VMOVUPS      864(DX), Y3
-	VSUBPS       192(DX), Y3, Y3
-	VMOVUPS      896(DX), Y4
-	VSUBPS       224(DX), Y4, Y4
-	VMOVUPS      928(DX), Y5
-	VSUBPS       256(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      576(DI), Y5
+	VMULPS       544(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1280(DI), Y5
+	VMULPS       1248(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1920(DI), Y5
+	VMULPS       1888(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2496(DI), Y5
+	VMULPS       2464(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3008(DI), Y5
+	VMULPS       2976(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3456(DI), Y5
+	VMULPS       3424(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3840(DI), Y5
+	VMULPS       3808(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4160(DI), Y5
+	VMULPS       4128(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4416(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4448(DI)
+	VMOVUPS      960(DX), Y4
+	VSUBPS       768(DX), Y4, Y4
+	VMOVUPS      992(DX), Y5
+	VSUBPS       800(DX), Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       832(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      864(SI), Y8
-	VMULPS       192(SI), Y8, Y8
-	VMOVUPS      896(SI), Y9
-	VMULPS       224(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      928(SI), Y9
-	VMULPS       256(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      864(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      896(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      960(SI), Y9
+	VMULPS       768(SI), Y9, Y9
+	VMOVUPS      992(SI), Y10
+	VMULPS       800(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1024(SI), Y10
+	VMULPS       832(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      960(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      928(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      192(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      224(SI), Y10
+	VMOVUPS      992(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1024(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      768(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      800(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      832(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      256(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2656(DI), Y4
-	VMULPS       224(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2720(DI), Y4
-	VMULPS       288(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 2784(DI)
-	VMULPS       320(DI), Y3, Y3
-	VMOVUPS      Y3, 2816(DI)
-	VMOVUPS      864(DX), Y3
-	VSUBPS       288(DX), Y3, Y3
-	VMOVUPS      896(DX), Y4
-	VSUBPS       320(DX), Y4, Y4
-	VMOVUPS      928(DX), Y5
-	VSUBPS       352(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      640(DI), Y5
+	VMULPS       544(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1344(DI), Y5
+	VMULPS       1248(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1984(DI), Y5
+	VMULPS       1888(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2560(DI), Y5
+	VMULPS       2464(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3072(DI), Y5
+	VMULPS       2976(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3520(DI), Y5
+	VMULPS       3424(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3904(DI), Y5
+	VMULPS       3808(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4224(DI), Y5
+	VMULPS       4128(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4480(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4512(DI)
+	VMOVUPS      1056(DX), Y4
+	VSUBPS       768(DX), Y4, Y4
+	VMOVUPS      1088(DX), Y5
+	VSUBPS       800(DX), Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       832(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      864(SI), Y8
-	VMULPS       288(SI), Y8, Y8
-	VMOVUPS      896(SI), Y9
-	VMULPS       320(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      928(SI), Y9
-	VMULPS       352(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      864(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      896(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1056(SI), Y9
+	VMULPS       768(SI), Y9, Y9
+	VMOVUPS      1088(SI), Y10
+	VMULPS       800(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1120(SI), Y10
+	VMULPS       832(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1056(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      928(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      288(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      320(SI), Y10
+	VMOVUPS      1088(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1120(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      768(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      800(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      832(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      352(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2656(DI), Y4
-	VMULPS       384(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2720(DI), Y4
-	VMULPS       448(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2784(DI), Y4
-	VMULPS       512(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 2848(DI)
-	VMULPS       544(DI), Y3, Y3
-	VMOVUPS      Y3, 2880(DI)
-	VMOVUPS      864(DX), Y3
-	VSUBPS       384(DX), Y3, Y3
-	VMOVUPS      896(DX), Y4
-	VSUBPS       416(DX), Y4, Y4
-	VMOVUPS      928(DX), Y5
-	VSUBPS       448(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      704(DI), Y5
+	VMULPS       544(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1408(DI), Y5
+	VMULPS       1248(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2048(DI), Y5
+	VMULPS       1888(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2624(DI), Y5
+	VMULPS       2464(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3136(DI), Y5
+	VMULPS       2976(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3584(DI), Y5
+	VMULPS       3424(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3968(DI), Y5
+	VMULPS       3808(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4288(DI), Y5
+	VMULPS       4128(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4544(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4576(DI)
+	VMOVUPS      768(DX), Y4
+	VMOVUPS      800(DX), Y5
+	VMOVUPS      832(DX), Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      864(SI), Y8
-	VMULPS       384(SI), Y8, Y8
-	VMOVUPS      896(SI), Y9
-	VMULPS       416(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      928(SI), Y9
-	VMULPS       448(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      864(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      896(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1152(SI), Y9
+	VMULPS       768(SI), Y9, Y9
+	VMOVUPS      1184(SI), Y10
+	VMULPS       800(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1216(SI), Y10
+	VMULPS       832(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1152(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      928(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      384(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      416(SI), Y10
+	VMOVUPS      1184(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1216(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      768(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      800(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      832(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      448(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2656(DI), Y4
-	VMULPS       608(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2720(DI), Y4
-	VMULPS       672(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2784(DI), Y4
-	VMULPS       736(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2848(DI), Y4
-	VMULPS       800(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 2912(DI)
-	VMULPS       832(DI), Y3, Y3
-	VMOVUPS      Y3, 2944(DI)
-	VMOVUPS      864(DX), Y3
-	VSUBPS       480(DX), Y3, Y3
-	VMOVUPS      896(DX), Y4
-	VSUBPS       512(DX), Y4, Y4
-	VMOVUPS      928(DX), Y5
-	VSUBPS       544(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      864(SI), Y8
-	VMULPS       480(SI), Y8, Y8
-	VMOVUPS      896(SI), Y9
-	VMULPS       512(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      928(SI), Y9
-	VMULPS       544(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      864(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      896(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      928(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      480(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      512(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      544(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2656(DI), Y4
-	VMULPS       896(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2720(DI), Y4
-	VMULPS       960(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2784(DI), Y4
-	VMULPS       1024(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2848(DI), Y4
-	VMULPS       1088(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2912(DI), Y4
-	VMULPS       1152(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 2976(DI)
-	VMULPS       1184(DI), Y3, Y3
-	VMOVUPS      Y3, 3008(DI)
-	VMOVUPS      864(DX), Y3
-	VSUBPS       576(DX), Y3, Y3
-	VMOVUPS      896(DX), Y4
-	VSUBPS       608(DX), Y4, Y4
-	VMOVUPS      928(DX), Y5
-	VSUBPS       640(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      864(SI), Y8
-	VMULPS       576(SI), Y8, Y8
-	VMOVUPS      896(SI), Y9
-	VMULPS       608(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      928(SI), Y9
-	VMULPS       640(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      864(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      896(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      928(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      576(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      608(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      640(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2656(DI), Y4
-	VMULPS       1248(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2720(DI), Y4
-	VMULPS       1312(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2784(DI), Y4
-	VMULPS       1376(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2848(DI), Y4
-	VMULPS       1440(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2912(DI), Y4
-	VMULPS       1504(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2976(DI), Y4
-	VMULPS       1568(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 3040(DI)
-	VMULPS       1600(DI), Y3, Y3
-	VMOVUPS      Y3, 3072(DI)
-	VMOVUPS      864(DX), Y3
-	VSUBPS       672(DX), Y3, Y3
-	VMOVUPS      896(DX), Y4
-	VSUBPS       704(DX), Y4, Y4
-	VMOVUPS      928(DX), Y5
-	VSUBPS       736(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      864(SI), Y8
-	VMULPS       672(SI), Y8, Y8
-	VMOVUPS      896(SI), Y9
-	VMULPS       704(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      928(SI), Y9
-	VMULPS       736(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      864(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      896(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      928(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      672(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      704(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      736(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2656(DI), Y4
-	VMULPS       1664(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2720(DI), Y4
-	VMULPS       1728(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2784(DI), Y4
-	VMULPS       1792(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2848(DI), Y4
-	VMULPS       1856(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2912(DI), Y4
-	VMULPS       1920(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2976(DI), Y4
-	VMULPS       1984(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3040(DI), Y4
-	VMULPS       2048(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 3104(DI)
-	VMULPS       2080(DI), Y3, Y3
-	VMOVUPS      Y3, 3136(DI)
-	VMOVUPS      864(DX), Y3
-	VSUBPS       768(DX), Y3, Y3
-	VMOVUPS      896(DX), Y4
-	VSUBPS       800(DX), Y4, Y4
-	VMOVUPS      928(DX), Y5
-	VSUBPS       832(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      864(SI), Y8
-	VMULPS       768(SI), Y8, Y8
-	VMOVUPS      896(SI), Y9
-	VMULPS       800(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      928(SI), Y9
-	VMULPS       832(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      864(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      896(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      928(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      768(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      800(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      832(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      2656(DI), Y4
-	VMULPS       2144(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2720(DI), Y4
-	VMULPS       2208(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2784(DI), Y4
-	VMULPS       2272(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2848(DI), Y4
-	VMULPS       2336(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2912(DI), Y4
-	VMULPS       2400(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      2976(DI), Y4
-	VMULPS       2464(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3040(DI), Y4
-	VMULPS       2528(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3104(DI), Y4
-	VMULPS       2592(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 3168(DI)
-	VMULPS       2624(DI), Y3, Y3
-	VMOVUPS      Y3, 3200(DI)
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      768(DI), Y5
+	VMULPS       544(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(DI), Y5
+	VMULPS       1248(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2112(DI), Y5
+	VMULPS       1888(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2688(DI), Y5
+	VMULPS       2464(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3200(DI), Y5
+	VMULPS       2976(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3648(DI), Y5
+	VMULPS       3424(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4032(DI), Y5
+	VMULPS       3808(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4352(DI), Y5
+	VMULPS       4128(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4608(DI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 4640(DI)
 	VMOVUPS      864(SI), Y3
 	VMULPS       Y3, Y3, Y3
 	VMOVUPS      896(SI), Y4
@@ -7635,683 +9363,267 @@ round:
 	VMULPS       lanes42000000<>+0(SB), Y3, Y3
 	VBROADCASTSS 4(BX), Y4
 	VADDPS       Y4, Y3, Y3
-	VMOVUPS      2656(DI), Y5
-	VMULPS       2688(DI), Y5, Y5
+	VMOVUPS      576(DI), Y5
+	VMULPS       608(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2720(DI), Y5
-	VMULPS       2752(DI), Y5, Y5
+	VMOVUPS      1280(DI), Y5
+	VMULPS       1312(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2784(DI), Y5
-	VMULPS       2816(DI), Y5, Y5
+	VMOVUPS      1920(DI), Y5
+	VMULPS       1952(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2848(DI), Y5
-	VMULPS       2880(DI), Y5, Y5
+	VMOVUPS      2496(DI), Y5
+	VMULPS       2528(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2912(DI), Y5
-	VMULPS       2944(DI), Y5, Y5
+	VMOVUPS      3008(DI), Y5
+	VMULPS       3040(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      2976(DI), Y5
-	VMULPS       3008(DI), Y5, Y5
+	VMOVUPS      3456(DI), Y5
+	VMULPS       3488(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3040(DI), Y5
-	VMULPS       3072(DI), Y5, Y5
+	VMOVUPS      3840(DI), Y5
+	VMULPS       3872(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3104(DI), Y5
-	VMULPS       3136(DI), Y5, Y5
+	VMOVUPS      4160(DI), Y5
+	VMULPS       4192(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3168(DI), Y5
-	VMULPS       3200(DI), Y5, Y5
+	VMOVUPS      4416(DI), Y5
+	VMULPS       4448(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
 	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y4
 	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 3232(DI)
-	VMOVUPS      960(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMOVUPS      992(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMOVUPS      1024(DX), Y5
-	VSUBPS       64(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMOVUPS      960(DX), Y4
+	VSUBPS       864(DX), Y4, Y4
+	VMOVUPS      992(DX), Y5
+	VSUBPS       896(DX), Y5, Y5
+	VMOVUPS      1024(DX), Y6
+	VSUBPS       928(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      960(SI), Y8
-	VMULPS       (SI), Y8, Y8
-	VMOVUPS      992(SI), Y9
-	VMULPS       32(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1024(SI), Y9
-	VMULPS       64(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
 	VMOVUPS      960(SI), Y9
-	VMULPS       Y3, Y9, Y9
+	VMULPS       864(SI), Y9, Y9
 	VMOVUPS      992(SI), Y10
-	VMULPS       Y4, Y10, Y10
+	VMULPS       896(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
 	VMOVUPS      1024(SI), Y10
-	VMULPS       Y5, Y10, Y10
+	VMULPS       928(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
-	VMOVUPS      (SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      32(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      64(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 3264(DI)
-	VMULPS       64(DI), Y3, Y3
-	VMOVUPS      Y3, 3296(DI)
-	VMOVUPS      960(DX), Y3
-	VSUBPS       96(DX), Y3, Y3
-	VMOVUPS      992(DX), Y4
-	VSUBPS       128(DX), Y4, Y4
-	VMOVUPS      1024(DX), Y5
-	VSUBPS       160(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      960(SI), Y8
-	VMULPS       96(SI), Y8, Y8
-	VMOVUPS      992(SI), Y9
-	VMULPS       128(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1024(SI), Y9
-	VMULPS       160(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      960(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      992(SI), Y10
+	VMOVUPS      960(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1024(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      96(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      128(SI), Y10
+	VMOVUPS      992(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1024(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      864(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      896(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      928(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      160(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3264(DI), Y4
-	VMULPS       128(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 3328(DI)
-	VMULPS       160(DI), Y3, Y3
-	VMOVUPS      Y3, 3360(DI)
-	VMOVUPS      960(DX), Y3
-	VSUBPS       192(DX), Y3, Y3
-	VMOVUPS      992(DX), Y4
-	VSUBPS       224(DX), Y4, Y4
-	VMOVUPS      1024(DX), Y5
-	VSUBPS       256(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      640(DI), Y5
+	VMULPS       608(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1344(DI), Y5
+	VMULPS       1312(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1984(DI), Y5
+	VMULPS       1952(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2560(DI), Y5
+	VMULPS       2528(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3072(DI), Y5
+	VMULPS       3040(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3520(DI), Y5
+	VMULPS       3488(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3904(DI), Y5
+	VMULPS       3872(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4224(DI), Y5
+	VMULPS       4192(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4480(DI), Y5
+	VMULPS       4448(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4672(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4704(DI)
+	VMOVUPS      1056(DX), Y4
+	VSUBPS       864(DX), Y4, Y4
+	VMOVUPS      1088(DX), Y5
+	VSUBPS       896(DX), Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       928(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      960(SI), Y8
-	VMULPS       192(SI), Y8, Y8
-	VMOVUPS      992(SI), Y9
-	VMULPS       224(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1024(SI), Y9
-	VMULPS       256(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      960(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      992(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1056(SI), Y9
+	VMULPS       864(SI), Y9, Y9
+	VMOVUPS      1088(SI), Y10
+	VMULPS       896(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1120(SI), Y10
+	VMULPS       928(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1056(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1024(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      192(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      224(SI), Y10
+	VMOVUPS      1088(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1120(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      864(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      896(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      928(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      256(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3264(DI), Y4
-	VMULPS       224(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3328(DI), Y4
-	VMULPS       288(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 3392(DI)
-	VMULPS       320(DI), Y3, Y3
-	VMOVUPS      Y3, 3424(DI)
-	VMOVUPS      960(DX), Y3
-	VSUBPS       288(DX), Y3, Y3
-	VMOVUPS      992(DX), Y4
-	VSUBPS       320(DX), Y4, Y4
-	VMOVUPS      1024(DX), Y5
-	VSUBPS       352(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      704(DI), Y5
+	VMULPS       608(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1408(DI), Y5
+	VMULPS       1312(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2048(DI), Y5
+	VMULPS       1952(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2624(DI), Y5
+	VMULPS       2528(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3136(DI), Y5
+	VMULPS       3040(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3584(DI), Y5
+	VMULPS       3488(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3968(DI), Y5
+	VMULPS       3872(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4288(DI), Y5
+	VMULPS       4192(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4544(DI), Y5
+	VMULPS       4448(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4736(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4768(DI)
+	VMOVUPS      864(DX), Y4
+	VMOVUPS      896(DX), Y5
+	VMOVUPS      928(DX), Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      960(SI), Y8
-	VMULPS       288(SI), Y8, Y8
-	VMOVUPS      992(SI), Y9
-	VMULPS       320(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1024(SI), Y9
-	VMULPS       352(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      960(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      992(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1152(SI), Y9
+	VMULPS       864(SI), Y9, Y9
+	VMOVUPS      1184(SI), Y10
+	VMULPS       896(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1216(SI), Y10
+	VMULPS       928(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1152(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1024(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      288(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      320(SI), Y10
+	VMOVUPS      1184(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1216(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      864(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      896(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      928(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      352(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3264(DI), Y4
-	VMULPS       384(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3328(DI), Y4
-	VMULPS       448(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3392(DI), Y4
-	VMULPS       512(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 3456(DI)
-	VMULPS       544(DI), Y3, Y3
-	VMOVUPS      Y3, 3488(DI)
-	VMOVUPS      960(DX), Y3
-	VSUBPS       384(DX), Y3, Y3
-	VMOVUPS      992(DX), Y4
-	VSUBPS       416(DX), Y4, Y4
-	VMOVUPS      1024(DX), Y5
-	VSUBPS       448(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      960(SI), Y8
-	VMULPS       384(SI), Y8, Y8
-	VMOVUPS      992(SI), Y9
-	VMULPS       416(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1024(SI), Y9
-	VMULPS       448(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      960(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      992(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1024(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      384(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      416(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      448(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3264(DI), Y4
-	VMULPS       608(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3328(DI), Y4
-	VMULPS       672(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3392(DI), Y4
-	VMULPS       736(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3456(DI), Y4
-	VMULPS       800(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 3520(DI)
-	VMULPS       832(DI), Y3, Y3
-	VMOVUPS      Y3, 3552(DI)
-	VMOVUPS      960(DX), Y3
-	VSUBPS       480(DX), Y3, Y3
-	VMOVUPS      992(DX), Y4
-	VSUBPS       512(DX), Y4, Y4
-	VMOVUPS      1024(DX), Y5
-	VSUBPS       544(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      960(SI), Y8
-	VMULPS       480(SI), Y8, Y8
-	VMOVUPS      992(SI), Y9
-	VMULPS       512(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1024(SI), Y9
-	VMULPS       544(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      960(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      992(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1024(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      480(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      512(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      544(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3264(DI), Y4
-	VMULPS       896(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3328(DI), Y4
-	VMULPS       960(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3392(DI), Y4
-	VMULPS       1024(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3456(DI), Y4
-	VMULPS       1088(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3520(DI), Y4
-	VMULPS       1152(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 3584(DI)
-	VMULPS       1184(DI), Y3, Y3
-	VMOVUPS      Y3, 3616(DI)
-	VMOVUPS      960(DX), Y3
-	VSUBPS       576(DX), Y3, Y3
-	VMOVUPS      992(DX), Y4
-	VSUBPS       608(DX), Y4, Y4
-	VMOVUPS      1024(DX), Y5
-	VSUBPS       640(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      960(SI), Y8
-	VMULPS       576(SI), Y8, Y8
-	VMOVUPS      992(SI), Y9
-	VMULPS       608(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1024(SI), Y9
-	VMULPS       640(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      960(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      992(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1024(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      576(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      608(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      640(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3264(DI), Y4
-	VMULPS       1248(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3328(DI), Y4
-	VMULPS       1312(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3392(DI), Y4
-	VMULPS       1376(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3456(DI), Y4
-	VMULPS       1440(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3520(DI), Y4
-	VMULPS       1504(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3584(DI), Y4
-	VMULPS       1568(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 3648(DI)
-	VMULPS       1600(DI), Y3, Y3
-	VMOVUPS      Y3, 3680(DI)
-	VMOVUPS      960(DX), Y3
-	VSUBPS       672(DX), Y3, Y3
-	VMOVUPS      992(DX), Y4
-	VSUBPS       704(DX), Y4, Y4
-	VMOVUPS      1024(DX), Y5
-	VSUBPS       736(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      960(SI), Y8
-	VMULPS       672(SI), Y8, Y8
-	VMOVUPS      992(SI), Y9
-	VMULPS       704(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1024(SI), Y9
-	VMULPS       736(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      960(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      992(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1024(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      672(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      704(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      736(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3264(DI), Y4
-	VMULPS       1664(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3328(DI), Y4
-	VMULPS       1728(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3392(DI), Y4
-	VMULPS       1792(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3456(DI), Y4
-	VMULPS       1856(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3520(DI), Y4
-	VMULPS       1920(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3584(DI), Y4
-	VMULPS       1984(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3648(DI), Y4
-	VMULPS       2048(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 3712(DI)
-	VMULPS       2080(DI), Y3, Y3
-	VMOVUPS      Y3, 3744(DI)
-	VMOVUPS      960(DX), Y3
-	VSUBPS       768(DX), Y3, Y3
-	VMOVUPS      992(DX), Y4
-	VSUBPS       800(DX), Y4, Y4
-	VMOVUPS      1024(DX), Y5
-	VSUBPS       832(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      960(SI), Y8
-	VMULPS       768(SI), Y8, Y8
-	VMOVUPS      992(SI), Y9
-	VMULPS       800(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1024(SI), Y9
-	VMULPS       832(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      960(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      992(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1024(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      768(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      800(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      832(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3264(DI), Y4
-	VMULPS       2144(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3328(DI), Y4
-	VMULPS       2208(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3392(DI), Y4
-	VMULPS       2272(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3456(DI), Y4
-	VMULPS       2336(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3520(DI), Y4
-	VMULPS       2400(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3584(DI), Y4
-	VMULPS       2464(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3648(DI), Y4
-	VMULPS       2528(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3712(DI), Y4
-	VMULPS       2592(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 3776(DI)
-	VMULPS       2624(DI), Y3, Y3
-	VMOVUPS      Y3, 3808(DI)
-	VMOVUPS      960(DX), Y3
-	VSUBPS       864(DX), Y3, Y3
-	VMOVUPS      992(DX), Y4
-	VSUBPS       896(DX), Y4, Y4
-	VMOVUPS      1024(DX), Y5
-	VSUBPS       928(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      960(SI), Y8
-	VMULPS       864(SI), Y8, Y8
-	VMOVUPS      992(SI), Y9
-	VMULPS       896(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1024(SI), Y9
-	VMULPS       928(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      960(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      992(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1024(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      864(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      896(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      928(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3264(DI), Y4
-	VMULPS       2688(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3328(DI), Y4
-	VMULPS       2752(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3392(DI), Y4
-	VMULPS       2816(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3456(DI), Y4
-	VMULPS       2880(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3520(DI), Y4
-	VMULPS       2944(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3584(DI), Y4
-	VMULPS       3008(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3648(DI), Y4
-	VMULPS       3072(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3712(DI), Y4
-	VMULPS       3136(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      3776(DI), Y4
-	VMULPS       3200(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 3840(DI)
-	VMULPS       3232(DI), Y3, Y3
-	VMOVUPS      Y3, 3872(DI)
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      768(DI), Y5
+	VMULPS       608(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(DI), Y5
+	VMULPS       1312(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2112(DI), Y5
+	VMULPS       1952(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2688(DI), Y5
+	VMULPS       2528(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3200(DI), Y5
+	VMULPS       3040(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3648(DI), Y5
+	VMULPS       3488(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4032(DI), Y5
+	VMULPS       3872(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4352(DI), Y5
+	VMULPS       4192(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4608(DI), Y5
+	VMULPS       4448(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4800(DI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 4832(DI)
 	VMOVUPS      960(SI), Y3
 	VMULPS       Y3, Y3, Y3
 	VMOVUPS      992(SI), Y4
@@ -8323,767 +9635,198 @@ round:
 	VMULPS       lanes42000000<>+0(SB), Y3, Y3
 	VBROADCASTSS 4(BX), Y4
 	VADDPS       Y4, Y3, Y3
-	VMOVUPS      3264(DI), Y5
-	VMULPS       3296(DI), Y5, Y5
+	VMOVUPS      640(DI), Y5
+	VMULPS       672(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3328(DI), Y5
-	VMULPS       3360(DI), Y5, Y5
+	VMOVUPS      1344(DI), Y5
+	VMULPS       1376(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3392(DI), Y5
-	VMULPS       3424(DI), Y5, Y5
+	VMOVUPS      1984(DI), Y5
+	VMULPS       2016(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3456(DI), Y5
-	VMULPS       3488(DI), Y5, Y5
+	VMOVUPS      2560(DI), Y5
+	VMULPS       2592(DI), Y5, Y5
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      3072(DI), Y5
+	VMULPS       3104(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
 	VMOVUPS      3520(DI), Y5
 	VMULPS       3552(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3584(DI), Y5
-	VMULPS       3616(DI), Y5, Y5
+	VMOVUPS      3904(DI), Y5
+	VMULPS       3936(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3648(DI), Y5
-	VMULPS       3680(DI), Y5, Y5
+	VMOVUPS      4224(DI), Y5
+	VMULPS       4256(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3712(DI), Y5
-	VMULPS       3744(DI), Y5, Y5
+	VMOVUPS      4480(DI), Y5
+	VMULPS       4512(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3776(DI), Y5
-	VMULPS       3808(DI), Y5, Y5
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      3840(DI), Y5
-	VMULPS       3872(DI), Y5, Y5
+	VMOVUPS      4672(DI), Y5
+	VMULPS       4704(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
 	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y4
 	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 3904(DI)
-	VMOVUPS      1056(DX), Y3
-	VSUBPS       (DX), Y3, Y3
-	VMOVUPS      1088(DX), Y4
-	VSUBPS       32(DX), Y4, Y4
-	VMOVUPS      1120(DX), Y5
-	VSUBPS       64(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMOVUPS      1056(DX), Y4
+	VSUBPS       960(DX), Y4, Y4
+	VMOVUPS      1088(DX), Y5
+	VSUBPS       992(DX), Y5, Y5
+	VMOVUPS      1120(DX), Y6
+	VSUBPS       1024(DX), Y6, Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1056(SI), Y8
-	VMULPS       (SI), Y8, Y8
-	VMOVUPS      1088(SI), Y9
-	VMULPS       32(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1120(SI), Y9
-	VMULPS       64(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
 	VMOVUPS      1056(SI), Y9
-	VMULPS       Y3, Y9, Y9
+	VMULPS       960(SI), Y9, Y9
 	VMOVUPS      1088(SI), Y10
-	VMULPS       Y4, Y10, Y10
+	VMULPS       992(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
 	VMOVUPS      1120(SI), Y10
-	VMULPS       Y5, Y10, Y10
+	VMULPS       1024(SI), Y10, Y10
 	VADDPS       Y10, Y9, Y9
-	VMOVUPS      (SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      32(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      64(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 3936(DI)
-	VMULPS       64(DI), Y3, Y3
-	VMOVUPS      Y3, 3968(DI)
-	VMOVUPS      1056(DX), Y3
-	VSUBPS       96(DX), Y3, Y3
-	VMOVUPS      1088(DX), Y4
-	VSUBPS       128(DX), Y4, Y4
-	VMOVUPS      1120(DX), Y5
-	VSUBPS       160(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1056(SI), Y8
-	VMULPS       96(SI), Y8, Y8
-	VMOVUPS      1088(SI), Y9
-	VMULPS       128(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1120(SI), Y9
-	VMULPS       160(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1056(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1088(SI), Y10
+	VMOVUPS      1056(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1120(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      96(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      128(SI), Y10
+	VMOVUPS      1088(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1120(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      960(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      992(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      1024(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      160(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3936(DI), Y4
-	VMULPS       128(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4000(DI)
-	VMULPS       160(DI), Y3, Y3
-	VMOVUPS      Y3, 4032(DI)
-	VMOVUPS      1056(DX), Y3
-	VSUBPS       192(DX), Y3, Y3
-	VMOVUPS      1088(DX), Y4
-	VSUBPS       224(DX), Y4, Y4
-	VMOVUPS      1120(DX), Y5
-	VSUBPS       256(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      704(DI), Y5
+	VMULPS       672(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1408(DI), Y5
+	VMULPS       1376(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2048(DI), Y5
+	VMULPS       2016(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2624(DI), Y5
+	VMULPS       2592(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3136(DI), Y5
+	VMULPS       3104(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3584(DI), Y5
+	VMULPS       3552(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3968(DI), Y5
+	VMULPS       3936(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4288(DI), Y5
+	VMULPS       4256(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4544(DI), Y5
+	VMULPS       4512(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4736(DI), Y5
+	VMULPS       4704(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4864(DI)
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 4896(DI)
+	VMOVUPS      960(DX), Y4
+	VMOVUPS      992(DX), Y5
+	VMOVUPS      1024(DX), Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1056(SI), Y8
-	VMULPS       192(SI), Y8, Y8
-	VMOVUPS      1088(SI), Y9
-	VMULPS       224(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1120(SI), Y9
-	VMULPS       256(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1056(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1088(SI), Y10
+	VMULPS       Y5, Y5, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y6, Y6, Y8
+	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       (DI), Y7, Y8
+	VSQRTPS      Y8, Y8
+	VMOVUPS      1152(SI), Y9
+	VMULPS       960(SI), Y9, Y9
+	VMOVUPS      1184(SI), Y10
+	VMULPS       992(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1216(SI), Y10
+	VMULPS       1024(SI), Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1152(SI), Y10
 	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1120(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      192(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      224(SI), Y10
+	VMOVUPS      1184(SI), Y11
+	VMULPS       Y5, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      1216(SI), Y11
+	VMULPS       Y6, Y11, Y11
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      960(SI), Y11
+	VMULPS       Y4, Y11, Y4
+	VMOVUPS      992(SI), Y11
+	VMULPS       Y5, Y11, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      1024(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      256(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3936(DI), Y4
-	VMULPS       224(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4000(DI), Y4
-	VMULPS       288(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4064(DI)
-	VMULPS       320(DI), Y3, Y3
-	VMOVUPS      Y3, 4096(DI)
-	VMOVUPS      1056(DX), Y3
-	VSUBPS       288(DX), Y3, Y3
-	VMOVUPS      1088(DX), Y4
-	VSUBPS       320(DX), Y4, Y4
-	VMOVUPS      1120(DX), Y5
-	VSUBPS       352(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1056(SI), Y8
-	VMULPS       288(SI), Y8, Y8
-	VMOVUPS      1088(SI), Y9
-	VMULPS       320(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1120(SI), Y9
-	VMULPS       352(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1056(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1088(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1120(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      288(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      320(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      352(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3936(DI), Y4
-	VMULPS       384(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4000(DI), Y4
-	VMULPS       448(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4064(DI), Y4
-	VMULPS       512(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4128(DI)
-	VMULPS       544(DI), Y3, Y3
-	VMOVUPS      Y3, 4160(DI)
-	VMOVUPS      1056(DX), Y3
-	VSUBPS       384(DX), Y3, Y3
-	VMOVUPS      1088(DX), Y4
-	VSUBPS       416(DX), Y4, Y4
-	VMOVUPS      1120(DX), Y5
-	VSUBPS       448(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1056(SI), Y8
-	VMULPS       384(SI), Y8, Y8
-	VMOVUPS      1088(SI), Y9
-	VMULPS       416(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1120(SI), Y9
-	VMULPS       448(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1056(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1088(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1120(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      384(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      416(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      448(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3936(DI), Y4
-	VMULPS       608(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4000(DI), Y4
-	VMULPS       672(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4064(DI), Y4
-	VMULPS       736(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4128(DI), Y4
-	VMULPS       800(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4192(DI)
-	VMULPS       832(DI), Y3, Y3
-	VMOVUPS      Y3, 4224(DI)
-	VMOVUPS      1056(DX), Y3
-	VSUBPS       480(DX), Y3, Y3
-	VMOVUPS      1088(DX), Y4
-	VSUBPS       512(DX), Y4, Y4
-	VMOVUPS      1120(DX), Y5
-	VSUBPS       544(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1056(SI), Y8
-	VMULPS       480(SI), Y8, Y8
-	VMOVUPS      1088(SI), Y9
-	VMULPS       512(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1120(SI), Y9
-	VMULPS       544(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1056(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1088(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1120(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      480(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      512(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      544(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3936(DI), Y4
-	VMULPS       896(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4000(DI), Y4
-	VMULPS       960(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4064(DI), Y4
-	VMULPS       1024(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4128(DI), Y4
-	VMULPS       1088(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4192(DI), Y4
-	VMULPS       1152(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4256(DI)
-	VMULPS       1184(DI), Y3, Y3
-	VMOVUPS      Y3, 4288(DI)
-	VMOVUPS      1056(DX), Y3
-	VSUBPS       576(DX), Y3, Y3
-	VMOVUPS      1088(DX), Y4
-	VSUBPS       608(DX), Y4, Y4
-	VMOVUPS      1120(DX), Y5
-	VSUBPS       640(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1056(SI), Y8
-	VMULPS       576(SI), Y8, Y8
-	VMOVUPS      1088(SI), Y9
-	VMULPS       608(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1120(SI), Y9
-	VMULPS       640(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1056(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1088(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1120(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      576(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      608(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      640(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3936(DI), Y4
-	VMULPS       1248(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4000(DI), Y4
-	VMULPS       1312(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4064(DI), Y4
-	VMULPS       1376(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4128(DI), Y4
-	VMULPS       1440(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4192(DI), Y4
-	VMULPS       1504(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4256(DI), Y4
-	VMULPS       1568(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4320(DI)
-	VMULPS       1600(DI), Y3, Y3
-	VMOVUPS      Y3, 4352(DI)
-	VMOVUPS      1056(DX), Y3
-	VSUBPS       672(DX), Y3, Y3
-	VMOVUPS      1088(DX), Y4
-	VSUBPS       704(DX), Y4, Y4
-	VMOVUPS      1120(DX), Y5
-	VSUBPS       736(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1056(SI), Y8
-	VMULPS       672(SI), Y8, Y8
-	VMOVUPS      1088(SI), Y9
-	VMULPS       704(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1120(SI), Y9
-	VMULPS       736(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1056(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1088(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1120(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      672(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      704(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      736(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3936(DI), Y4
-	VMULPS       1664(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4000(DI), Y4
-	VMULPS       1728(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4064(DI), Y4
-	VMULPS       1792(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4128(DI), Y4
-	VMULPS       1856(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4192(DI), Y4
-	VMULPS       1920(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4256(DI), Y4
-	VMULPS       1984(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4320(DI), Y4
-	VMULPS       2048(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4384(DI)
-	VMULPS       2080(DI), Y3, Y3
-	VMOVUPS      Y3, 4416(DI)
-	VMOVUPS      1056(DX), Y3
-	VSUBPS       768(DX), Y3, Y3
-	VMOVUPS      1088(DX), Y4
-	VSUBPS       800(DX), Y4, Y4
-	VMOVUPS      1120(DX), Y5
-	VSUBPS       832(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1056(SI), Y8
-	VMULPS       768(SI), Y8, Y8
-	VMOVUPS      1088(SI), Y9
-	VMULPS       800(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1120(SI), Y9
-	VMULPS       832(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1056(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1088(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1120(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      768(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      800(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      832(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3936(DI), Y4
-	VMULPS       2144(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4000(DI), Y4
-	VMULPS       2208(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4064(DI), Y4
-	VMULPS       2272(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4128(DI), Y4
-	VMULPS       2336(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4192(DI), Y4
-	VMULPS       2400(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4256(DI), Y4
-	VMULPS       2464(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4320(DI), Y4
-	VMULPS       2528(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4384(DI), Y4
-	VMULPS       2592(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4448(DI)
-	VMULPS       2624(DI), Y3, Y3
-	VMOVUPS      Y3, 4480(DI)
-	VMOVUPS      1056(DX), Y3
-	VSUBPS       864(DX), Y3, Y3
-	VMOVUPS      1088(DX), Y4
-	VSUBPS       896(DX), Y4, Y4
-	VMOVUPS      1120(DX), Y5
-	VSUBPS       928(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1056(SI), Y8
-	VMULPS       864(SI), Y8, Y8
-	VMOVUPS      1088(SI), Y9
-	VMULPS       896(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1120(SI), Y9
-	VMULPS       928(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1056(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1088(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1120(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      864(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      896(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      928(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3936(DI), Y4
-	VMULPS       2688(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4000(DI), Y4
-	VMULPS       2752(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4064(DI), Y4
-	VMULPS       2816(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4128(DI), Y4
-	VMULPS       2880(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4192(DI), Y4
-	VMULPS       2944(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4256(DI), Y4
-	VMULPS       3008(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4320(DI), Y4
-	VMULPS       3072(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4384(DI), Y4
-	VMULPS       3136(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4448(DI), Y4
-	VMULPS       3200(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4512(DI)
-	VMULPS       3232(DI), Y3, Y3
-	VMOVUPS      Y3, 4544(DI)
-	VMOVUPS      1056(DX), Y3
-	VSUBPS       960(DX), Y3, Y3
-	VMOVUPS      1088(DX), Y4
-	VSUBPS       992(DX), Y4, Y4
-	VMOVUPS      1120(DX), Y5
-	VSUBPS       1024(DX), Y5, Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1056(SI), Y8
-	VMULPS       960(SI), Y8, Y8
-	VMOVUPS      1088(SI), Y9
-	VMULPS       992(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1120(SI), Y9
-	VMULPS       1024(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1056(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1088(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1120(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      960(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      992(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      1024(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      3936(DI), Y4
-	VMULPS       3296(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4000(DI), Y4
-	VMULPS       3360(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4064(DI), Y4
-	VMULPS       3424(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4128(DI), Y4
-	VMULPS       3488(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4192(DI), Y4
-	VMULPS       3552(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4256(DI), Y4
-	VMULPS       3616(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4320(DI), Y4
-	VMULPS       3680(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4384(DI), Y4
-	VMULPS       3744(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4448(DI), Y4
-	VMULPS       3808(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4512(DI), Y4
-	VMULPS       3872(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4576(DI)
-	VMULPS       3904(DI), Y3, Y3
-	VMOVUPS      Y3, 4608(DI)
+	VMULPS       Y7, Y1, Y5
+	VMULPS       Y9, Y5, Y5
+	VMULPS       Y4, Y2, Y4
+	VADDPS       Y4, Y5, Y4
+	VMOVUPS      32(DI), Y5
+	VSUBPS       Y8, Y5, Y5
+	VMULPS       Y9, Y5, Y5
+	VDIVPS       Y8, Y4, Y4
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      768(DI), Y5
+	VMULPS       672(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      1472(DI), Y5
+	VMULPS       1376(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2112(DI), Y5
+	VMULPS       2016(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      2688(DI), Y5
+	VMULPS       2592(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3200(DI), Y5
+	VMULPS       3104(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      3648(DI), Y5
+	VMULPS       3552(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4032(DI), Y5
+	VMULPS       3936(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4352(DI), Y5
+	VMULPS       4256(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4608(DI), Y5
+	VMULPS       4512(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      4800(DI), Y5
+	VMULPS       4704(DI), Y5, Y5
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y4, 4928(DI)
+	VMULPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 4960(DI)
 	VMOVUPS      1056(SI), Y3
 	VMULPS       Y3, Y3, Y3
 	VMOVUPS      1088(SI), Y4
@@ -9095,818 +9838,123 @@ round:
 	VMULPS       lanes42000000<>+0(SB), Y3, Y3
 	VBROADCASTSS 4(BX), Y4
 	VADDPS       Y4, Y3, Y3
-	VMOVUPS      3936(DI), Y5
-	VMULPS       3968(DI), Y5, Y5
+	VMOVUPS      704(DI), Y5
+	VMULPS       736(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      4000(DI), Y5
-	VMULPS       4032(DI), Y5, Y5
+	VMOVUPS      1408(DI), Y5
+	VMULPS       1440(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      4064(DI), Y5
-	VMULPS       4096(DI), Y5, Y5
+	VMOVUPS      2048(DI), Y5
+	VMULPS       2080(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      4128(DI), Y5
-	VMULPS       4160(DI), Y5, Y5
+	VMOVUPS      2624(DI), Y5
+	VMULPS       2656(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      4192(DI), Y5
-	VMULPS       4224(DI), Y5, Y5
+	VMOVUPS      3136(DI), Y5
+	VMULPS       3168(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      4256(DI), Y5
-	VMULPS       4288(DI), Y5, Y5
+	VMOVUPS      3584(DI), Y5
+	VMULPS       3616(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      4320(DI), Y5
-	VMULPS       4352(DI), Y5, Y5
+	VMOVUPS      3968(DI), Y5
+	VMULPS       4000(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      4384(DI), Y5
-	VMULPS       4416(DI), Y5, Y5
+	VMOVUPS      4288(DI), Y5
+	VMULPS       4320(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      4448(DI), Y5
-	VMULPS       4480(DI), Y5, Y5
+	VMOVUPS      4544(DI), Y5
+	VMULPS       4576(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      4512(DI), Y5
-	VMULPS       4544(DI), Y5, Y5
+	VMOVUPS      4736(DI), Y5
+	VMULPS       4768(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      4576(DI), Y5
-	VMULPS       4608(DI), Y5, Y5
+	VMOVUPS      4864(DI), Y5
+	VMULPS       4896(DI), Y5, Y5
 	VSUBPS       Y5, Y3, Y3
 	VMAXPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 640(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y4
 	VDIVPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 4640(DI)
-	VMOVUPS      (DX), Y3
-	VMOVUPS      32(DX), Y4
-	VMOVUPS      64(DX), Y5
-	VMULPS       Y3, Y3, Y6
+	VMOVUPS      1056(DX), Y4
+	VMOVUPS      1088(DX), Y5
+	VMOVUPS      1120(DX), Y6
 	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1152(SI), Y8
-	VMULPS       (SI), Y8, Y8
-	VMOVUPS      1184(SI), Y9
-	VMULPS       32(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1216(SI), Y9
-	VMULPS       64(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1152(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1184(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1216(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      (SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      32(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      64(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      Y3, 4672(DI)
-	VMULPS       64(DI), Y3, Y3
-	VMOVUPS      Y3, 4704(DI)
-	VMOVUPS      96(DX), Y3
-	VMOVUPS      128(DX), Y4
-	VMOVUPS      160(DX), Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1152(SI), Y8
-	VMULPS       96(SI), Y8, Y8
-	VMOVUPS      1184(SI), Y9
-	VMULPS       128(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1216(SI), Y9
-	VMULPS       160(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1152(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1184(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1216(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      96(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      128(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      160(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      4672(DI), Y4
-	VMULPS       128(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4736(DI)
-	VMULPS       160(DI), Y3, Y3
-	VMOVUPS      Y3, 4768(DI)
-	VMOVUPS      192(DX), Y3
-	VMOVUPS      224(DX), Y4
-	VMOVUPS      256(DX), Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1152(SI), Y8
-	VMULPS       192(SI), Y8, Y8
-	VMOVUPS      1184(SI), Y9
-	VMULPS       224(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1216(SI), Y9
-	VMULPS       256(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1152(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1184(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1216(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      192(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      224(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      256(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      4672(DI), Y4
-	VMULPS       224(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4736(DI), Y4
-	VMULPS       288(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4800(DI)
-	VMULPS       320(DI), Y3, Y3
-	VMOVUPS      Y3, 4832(DI)
-	VMOVUPS      288(DX), Y3
-	VMOVUPS      320(DX), Y4
-	VMOVUPS      352(DX), Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1152(SI), Y8
-	VMULPS       288(SI), Y8, Y8
-	VMOVUPS      1184(SI), Y9
-	VMULPS       320(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1216(SI), Y9
-	VMULPS       352(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1152(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1184(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1216(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      288(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      320(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      352(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      4672(DI), Y4
-	VMULPS       384(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4736(DI), Y4
-	VMULPS       448(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4800(DI), Y4
-	VMULPS       512(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4864(DI)
-	VMULPS       544(DI), Y3, Y3
-	VMOVUPS      Y3, 4896(DI)
-	VMOVUPS      384(DX), Y3
-	VMOVUPS      416(DX), Y4
-	VMOVUPS      448(DX), Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1152(SI), Y8
-	VMULPS       384(SI), Y8, Y8
-	VMOVUPS      1184(SI), Y9
-	VMULPS       416(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1216(SI), Y9
-	VMULPS       448(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1152(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1184(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1216(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      384(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      416(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      448(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      4672(DI), Y4
-	VMULPS       608(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4736(DI), Y4
-	VMULPS       672(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4800(DI), Y4
-	VMULPS       736(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4864(DI), Y4
-	VMULPS       800(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4928(DI)
-	VMULPS       832(DI), Y3, Y3
-	VMOVUPS      Y3, 4960(DI)
-	VMOVUPS      480(DX), Y3
-	VMOVUPS      512(DX), Y4
-	VMOVUPS      544(DX), Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1152(SI), Y8
-	VMULPS       480(SI), Y8, Y8
-	VMOVUPS      1184(SI), Y9
-	VMULPS       512(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1216(SI), Y9
-	VMULPS       544(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1152(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1184(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1216(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      480(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      512(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      544(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      4672(DI), Y4
-	VMULPS       896(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4736(DI), Y4
-	VMULPS       960(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4800(DI), Y4
-	VMULPS       1024(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4864(DI), Y4
-	VMULPS       1088(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4928(DI), Y4
-	VMULPS       1152(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 4992(DI)
-	VMULPS       1184(DI), Y3, Y3
-	VMOVUPS      Y3, 5024(DI)
-	VMOVUPS      576(DX), Y3
-	VMOVUPS      608(DX), Y4
-	VMOVUPS      640(DX), Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1152(SI), Y8
-	VMULPS       576(SI), Y8, Y8
-	VMOVUPS      1184(SI), Y9
-	VMULPS       608(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1216(SI), Y9
-	VMULPS       640(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1152(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1184(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1216(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      576(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      608(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      640(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      4672(DI), Y4
-	VMULPS       1248(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4736(DI), Y4
-	VMULPS       1312(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4800(DI), Y4
-	VMULPS       1376(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4864(DI), Y4
-	VMULPS       1440(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4928(DI), Y4
-	VMULPS       1504(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4992(DI), Y4
-	VMULPS       1568(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 5056(DI)
-	VMULPS       1600(DI), Y3, Y3
-	VMOVUPS      Y3, 5088(DI)
-	VMOVUPS      672(DX), Y3
-	VMOVUPS      704(DX), Y4
-	VMOVUPS      736(DX), Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1152(SI), Y8
-	VMULPS       672(SI), Y8, Y8
-	VMOVUPS      1184(SI), Y9
-	VMULPS       704(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1216(SI), Y9
-	VMULPS       736(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1152(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1184(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1216(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      672(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      704(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      736(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      4672(DI), Y4
-	VMULPS       1664(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4736(DI), Y4
-	VMULPS       1728(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4800(DI), Y4
-	VMULPS       1792(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4864(DI), Y4
-	VMULPS       1856(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4928(DI), Y4
-	VMULPS       1920(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4992(DI), Y4
-	VMULPS       1984(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      5056(DI), Y4
-	VMULPS       2048(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 5120(DI)
-	VMULPS       2080(DI), Y3, Y3
-	VMOVUPS      Y3, 5152(DI)
-	VMOVUPS      768(DX), Y3
-	VMOVUPS      800(DX), Y4
-	VMOVUPS      832(DX), Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1152(SI), Y8
-	VMULPS       768(SI), Y8, Y8
-	VMOVUPS      1184(SI), Y9
-	VMULPS       800(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1216(SI), Y9
-	VMULPS       832(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1152(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1184(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1216(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      768(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      800(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      832(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      4672(DI), Y4
-	VMULPS       2144(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4736(DI), Y4
-	VMULPS       2208(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4800(DI), Y4
-	VMULPS       2272(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4864(DI), Y4
-	VMULPS       2336(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4928(DI), Y4
-	VMULPS       2400(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4992(DI), Y4
-	VMULPS       2464(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      5056(DI), Y4
-	VMULPS       2528(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      5120(DI), Y4
-	VMULPS       2592(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 5184(DI)
-	VMULPS       2624(DI), Y3, Y3
-	VMOVUPS      Y3, 5216(DI)
-	VMOVUPS      864(DX), Y3
-	VMOVUPS      896(DX), Y4
-	VMOVUPS      928(DX), Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1152(SI), Y8
-	VMULPS       864(SI), Y8, Y8
-	VMOVUPS      1184(SI), Y9
-	VMULPS       896(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1216(SI), Y9
-	VMULPS       928(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1152(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1184(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1216(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      864(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      896(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      928(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      4672(DI), Y4
-	VMULPS       2688(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4736(DI), Y4
-	VMULPS       2752(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4800(DI), Y4
-	VMULPS       2816(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4864(DI), Y4
-	VMULPS       2880(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4928(DI), Y4
-	VMULPS       2944(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4992(DI), Y4
-	VMULPS       3008(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      5056(DI), Y4
-	VMULPS       3072(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      5120(DI), Y4
-	VMULPS       3136(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      5184(DI), Y4
-	VMULPS       3200(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 5248(DI)
-	VMULPS       3232(DI), Y3, Y3
-	VMOVUPS      Y3, 5280(DI)
-	VMOVUPS      960(DX), Y3
-	VMOVUPS      992(DX), Y4
-	VMOVUPS      1024(DX), Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y6
-	VADDPS       (DI), Y6, Y7
-	VSQRTPS      Y7, Y7
-	VMOVUPS      1152(SI), Y8
-	VMULPS       960(SI), Y8, Y8
-	VMOVUPS      1184(SI), Y9
-	VMULPS       992(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1216(SI), Y9
-	VMULPS       1024(SI), Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1152(SI), Y9
-	VMULPS       Y3, Y9, Y9
-	VMOVUPS      1184(SI), Y10
-	VMULPS       Y4, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      1216(SI), Y10
-	VMULPS       Y5, Y10, Y10
-	VADDPS       Y10, Y9, Y9
-	VMOVUPS      960(SI), Y10
-	VMULPS       Y3, Y10, Y3
-	VMOVUPS      992(SI), Y10
-	VMULPS       Y4, Y10, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      1024(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y9, Y3
-	VMULPS       Y6, Y1, Y4
-	VMULPS       Y8, Y4, Y4
-	VMULPS       Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(DI), Y4
-	VSUBPS       Y7, Y4, Y4
-	VMULPS       Y8, Y4, Y4
-	VDIVPS       Y7, Y3, Y3
-	VSUBPS       Y3, Y4, Y3
-	VMOVUPS      4672(DI), Y4
-	VMULPS       3296(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4736(DI), Y4
-	VMULPS       3360(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4800(DI), Y4
-	VMULPS       3424(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4864(DI), Y4
-	VMULPS       3488(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4928(DI), Y4
-	VMULPS       3552(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      4992(DI), Y4
-	VMULPS       3616(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      5056(DI), Y4
-	VMULPS       3680(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      5120(DI), Y4
-	VMULPS       3744(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      5184(DI), Y4
-	VMULPS       3808(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      5248(DI), Y4
-	VMULPS       3872(DI), Y4, Y4
-	VSUBPS       Y4, Y3, Y3
-	VMOVUPS      Y3, 5312(DI)
-	VMULPS       3904(DI), Y3, Y3
-	VMOVUPS      Y3, 5344(DI)
-	VMOVUPS      1056(DX), Y3
-	VMOVUPS      1088(DX), Y4
-	VMOVUPS      1120(DX), Y5
-	VMULPS       Y3, Y3, Y6
-	VMULPS       Y4, Y4, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y5, Y5, Y7
-	VADDPS       Y7, Y6, Y6
-	VMULPS       Y0, Y6, Y0
-	VADDPS       (DI), Y0, Y6
-	VSQRTPS      Y6, Y6
-	VMOVUPS      1152(SI), Y7
-	VMULPS       1056(SI), Y7, Y7
-	VMOVUPS      1184(SI), Y8
-	VMULPS       1088(SI), Y8, Y8
+	VMULPS       Y5, Y5, Y8
 	VADDPS       Y8, Y7, Y7
-	VMOVUPS      1216(SI), Y8
-	VMULPS       1120(SI), Y8, Y8
+	VMULPS       Y6, Y6, Y8
 	VADDPS       Y8, Y7, Y7
+	VMULPS       Y0, Y7, Y0
+	VADDPS       (DI), Y0, Y7
+	VSQRTPS      Y7, Y7
 	VMOVUPS      1152(SI), Y8
-	VMULPS       Y3, Y8, Y8
+	VMULPS       1056(SI), Y8, Y8
 	VMOVUPS      1184(SI), Y9
+	VMULPS       1088(SI), Y9, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      1216(SI), Y9
+	VMULPS       1120(SI), Y9, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      1152(SI), Y9
 	VMULPS       Y4, Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1216(SI), Y9
-	VMULPS       Y5, Y9, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      1056(SI), Y9
-	VMULPS       Y3, Y9, Y3
-	VMOVUPS      1088(SI), Y9
+	VMOVUPS      1184(SI), Y10
+	VMULPS       Y5, Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1216(SI), Y10
+	VMULPS       Y6, Y10, Y10
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      1056(SI), Y10
+	VMULPS       Y4, Y10, Y4
+	VMOVUPS      1088(SI), Y10
+	VMULPS       Y5, Y10, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      1120(SI), Y5
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
 	VMULPS       Y4, Y9, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      1120(SI), Y4
-	VMULPS       Y5, Y4, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       Y3, Y8, Y3
 	VMULPS       Y0, Y1, Y0
-	VMULPS       Y7, Y0, Y0
-	VMULPS       Y3, Y2, Y1
+	VMULPS       Y8, Y0, Y0
+	VMULPS       Y4, Y2, Y1
 	VADDPS       Y1, Y0, Y0
 	VMOVUPS      32(DI), Y1
-	VSUBPS       Y6, Y1, Y1
-	VMULPS       Y7, Y1, Y1
-	VDIVPS       Y6, Y0, Y0
+	VSUBPS       Y7, Y1, Y1
+	VMULPS       Y8, Y1, Y1
+	VDIVPS       Y7, Y0, Y0
 	VSUBPS       Y0, Y1, Y0
-	VMOVUPS      4672(DI), Y1
-	VMULPS       3968(DI), Y1, Y1
+	VMOVUPS      768(DI), Y1
+	VMULPS       736(DI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      4736(DI), Y1
-	VMULPS       4032(DI), Y1, Y1
+	VMOVUPS      1472(DI), Y1
+	VMULPS       1440(DI), Y1, Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      2112(DI), Y1
+	VMULPS       2080(DI), Y1, Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      2688(DI), Y1
+	VMULPS       2656(DI), Y1, Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      3200(DI), Y1
+	VMULPS       3168(DI), Y1, Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      3648(DI), Y1
+	VMULPS       3616(DI), Y1, Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      4032(DI), Y1
+	VMULPS       4000(DI), Y1, Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      4352(DI), Y1
+	VMULPS       4320(DI), Y1, Y1
+	VSUBPS       Y1, Y0, Y0
+	VMOVUPS      4608(DI), Y1
+	VMULPS       4576(DI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
 	VMOVUPS      4800(DI), Y1
-	VMULPS       4096(DI), Y1, Y1
-	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      4864(DI), Y1
-	VMULPS       4160(DI), Y1, Y1
+	VMULPS       4768(DI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
 	VMOVUPS      4928(DI), Y1
-	VMULPS       4224(DI), Y1, Y1
+	VMULPS       4896(DI), Y1, Y1
 	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      4992(DI), Y1
-	VMULPS       4288(DI), Y1, Y1
-	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      5056(DI), Y1
-	VMULPS       4352(DI), Y1, Y1
-	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      5120(DI), Y1
-	VMULPS       4416(DI), Y1, Y1
-	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      5184(DI), Y1
-	VMULPS       4480(DI), Y1, Y1
-	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      5248(DI), Y1
-	VMULPS       4544(DI), Y1, Y1
-	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      5312(DI), Y1
-	VMULPS       4608(DI), Y1, Y1
-	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      Y0, 5376(DI)
-	VMULPS       4640(DI), Y0, Y0
-	VMOVUPS      Y0, 5408(DI)
+	VMOVUPS      Y0, 4992(DI)
+	VMULPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 5024(DI)
 	VMOVUPS      1152(SI), Y0
 	VMULPS       Y0, Y0, Y0
 	VMOVUPS      1184(SI), Y1
@@ -9918,17 +9966,35 @@ round:
 	VMULPS       lanes42000000<>+0(SB), Y0, Y0
 	VBROADCASTSS 4(BX), Y1
 	VADDPS       Y1, Y0, Y0
-	VMOVUPS      4672(DI), Y2
-	VMULPS       4704(DI), Y2, Y2
+	VMOVUPS      768(DI), Y2
+	VMULPS       800(DI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      4736(DI), Y2
-	VMULPS       4768(DI), Y2, Y2
+	VMOVUPS      1472(DI), Y2
+	VMULPS       1504(DI), Y2, Y2
+	VSUBPS       Y2, Y0, Y0
+	VMOVUPS      2112(DI), Y2
+	VMULPS       2144(DI), Y2, Y2
+	VSUBPS       Y2, Y0, Y0
+	VMOVUPS      2688(DI), Y2
+	VMULPS       2720(DI), Y2, Y2
+	VSUBPS       Y2, Y0, Y0
+	VMOVUPS      3200(DI), Y2
+	VMULPS       3232(DI), Y2, Y2
+	VSUBPS       Y2, Y0, Y0
+	VMOVUPS      3648(DI), Y2
+	VMULPS       3680(DI), Y2, Y2
+	VSUBPS       Y2, Y0, Y0
+	VMOVUPS      4032(DI), Y2
+	VMULPS       4064(DI), Y2, Y2
+	VSUBPS       Y2, Y0, Y0
+	VMOVUPS      4352(DI), Y2
+	VMULPS       4384(DI), Y2, Y2
+	VSUBPS       Y2, Y0, Y0
+	VMOVUPS      4608(DI), Y2
+	VMULPS       4640(DI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
 	VMOVUPS      4800(DI), Y2
 	VMULPS       4832(DI), Y2, Y2
-	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      4864(DI), Y2
-	VMULPS       4896(DI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
 	VMOVUPS      4928(DI), Y2
 	VMULPS       4960(DI), Y2, Y2
@@ -9936,283 +10002,262 @@ round:
 	VMOVUPS      4992(DI), Y2
 	VMULPS       5024(DI), Y2, Y2
 	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      5056(DI), Y2
-	VMULPS       5088(DI), Y2, Y2
-	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      5120(DI), Y2
-	VMULPS       5152(DI), Y2, Y2
-	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      5184(DI), Y2
-	VMULPS       5216(DI), Y2, Y2
-	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      5248(DI), Y2
-	VMULPS       5280(DI), Y2, Y2
-	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      5312(DI), Y2
-	VMULPS       5344(DI), Y2, Y2
-	VSUBPS       Y2, Y0, Y0
-	VMOVUPS      5376(DI), Y2
-	VMULPS       5408(DI), Y2, Y2
-	VSUBPS       Y2, Y0, Y0
 	VMAXPS       Y1, Y0, Y0
 	VMOVUPS      Y0, 640(CX)
-	VMOVUPS      lanes3f800000<>+0(SB), Y1
-	VDIVPS       Y0, Y1, Y0
-	VMOVUPS      Y0, 5440(DI)
-	VMOVUPS      5408(DI), Y0
+	VMOVUPS      5024(DI), Y0
 	VMOVUPS      Y0, 352(CX)
 	VMOVUPS      lanes3f800000<>+0(SB), Y1
 	VSUBPS       Y0, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y0, Y0
 	VMOVUPS      lanes00000000<>+0(SB), Y2
 	VADDPS       Y0, Y2, Y0
-	VMOVUPS      4608(DI), Y2
+	VMOVUPS      4896(DI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      5344(DI), Y3
+	VMOVUPS      4960(DI), Y3
 	VSUBPS       Y2, Y3, Y2
 	VMOVUPS      Y2, 320(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      4544(DI), Y2
+	VMOVUPS      4768(DI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      5280(DI), Y3
+	VMOVUPS      4832(DI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3872(DI), Y3
+	VMOVUPS      4704(DI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 288(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      4480(DI), Y2
+	VMOVUPS      4576(DI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      5216(DI), Y3
+	VMOVUPS      4640(DI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3808(DI), Y3
+	VMOVUPS      4512(DI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      3200(DI), Y3
+	VMOVUPS      4448(DI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 256(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      4416(DI), Y2
+	VMOVUPS      4320(DI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      5152(DI), Y3
+	VMOVUPS      4384(DI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3744(DI), Y3
+	VMOVUPS      4256(DI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      3136(DI), Y3
+	VMOVUPS      4192(DI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2592(DI), Y3
+	VMOVUPS      4128(DI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 224(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      4352(DI), Y2
+	VMOVUPS      4000(DI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      5088(DI), Y3
+	VMOVUPS      4064(DI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3680(DI), Y3
+	VMOVUPS      3936(DI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      3072(DI), Y3
+	VMOVUPS      3872(DI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2528(DI), Y3
+	VMOVUPS      3808(DI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2048(DI), Y3
+	VMOVUPS      3744(DI), Y3
 	VMULPS       224(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 192(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      4288(DI), Y2
+	VMOVUPS      3616(DI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      5024(DI), Y3
+	VMOVUPS      3680(DI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3616(DI), Y3
+	VMOVUPS      3552(DI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      3008(DI), Y3
+	VMOVUPS      3488(DI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2464(DI), Y3
+	VMOVUPS      3424(DI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1984(DI), Y3
+	VMOVUPS      3360(DI), Y3
 	VMULPS       224(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1568(DI), Y3
+	VMOVUPS      3296(DI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 160(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      4224(DI), Y2
+	VMOVUPS      3168(DI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4960(DI), Y3
+	VMOVUPS      3232(DI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3552(DI), Y3
+	VMOVUPS      3104(DI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2944(DI), Y3
+	VMOVUPS      3040(DI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2400(DI), Y3
+	VMOVUPS      2976(DI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1920(DI), Y3
+	VMOVUPS      2912(DI), Y3
 	VMULPS       224(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1504(DI), Y3
+	VMOVUPS      2848(DI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1152(DI), Y3
+	VMOVUPS      2784(DI), Y3
 	VMULPS       160(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 128(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      4160(DI), Y2
+	VMOVUPS      2656(DI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4896(DI), Y3
+	VMOVUPS      2720(DI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3488(DI), Y3
+	VMOVUPS      2592(DI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2880(DI), Y3
+	VMOVUPS      2528(DI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2336(DI), Y3
+	VMOVUPS      2464(DI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1856(DI), Y3
+	VMOVUPS      2400(DI), Y3
 	VMULPS       224(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1440(DI), Y3
+	VMOVUPS      2336(DI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1088(DI), Y3
+	VMOVUPS      2272(DI), Y3
 	VMULPS       160(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      800(DI), Y3
+	VMOVUPS      2208(DI), Y3
 	VMULPS       128(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 96(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      4096(DI), Y2
+	VMOVUPS      2080(DI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4832(DI), Y3
+	VMOVUPS      2144(DI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3424(DI), Y3
+	VMOVUPS      2016(DI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2816(DI), Y3
+	VMOVUPS      1952(DI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2272(DI), Y3
+	VMOVUPS      1888(DI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1792(DI), Y3
+	VMOVUPS      1824(DI), Y3
 	VMULPS       224(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1376(DI), Y3
+	VMOVUPS      1760(DI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1024(DI), Y3
+	VMOVUPS      1696(DI), Y3
 	VMULPS       160(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      736(DI), Y3
+	VMOVUPS      1632(DI), Y3
 	VMULPS       128(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      512(DI), Y3
+	VMOVUPS      1568(DI), Y3
 	VMULPS       96(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 64(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      4032(DI), Y2
+	VMOVUPS      1440(DI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4768(DI), Y3
+	VMOVUPS      1504(DI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3360(DI), Y3
+	VMOVUPS      1376(DI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2752(DI), Y3
+	VMOVUPS      1312(DI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2208(DI), Y3
+	VMOVUPS      1248(DI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1728(DI), Y3
+	VMOVUPS      1184(DI), Y3
 	VMULPS       224(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1312(DI), Y3
+	VMOVUPS      1120(DI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      960(DI), Y3
+	VMOVUPS      1056(DI), Y3
 	VMULPS       160(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      672(DI), Y3
+	VMOVUPS      992(DI), Y3
 	VMULPS       128(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      448(DI), Y3
+	VMOVUPS      928(DI), Y3
 	VMULPS       96(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      288(DI), Y3
+	VMOVUPS      864(DI), Y3
 	VMULPS       64(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 32(CX)
 	VSUBPS       Y2, Y1, Y1
 	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
 	VADDPS       Y2, Y0, Y0
-	VMOVUPS      3968(DI), Y2
+	VMOVUPS      736(DI), Y2
 	VMULPS       352(CX), Y2, Y2
-	VMOVUPS      4704(DI), Y3
+	VMOVUPS      800(DI), Y3
 	VSUBPS       Y2, Y3, Y2
-	VMOVUPS      3296(DI), Y3
+	VMOVUPS      672(DI), Y3
 	VMULPS       320(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2688(DI), Y3
+	VMOVUPS      608(DI), Y3
 	VMULPS       288(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      2144(DI), Y3
+	VMOVUPS      544(DI), Y3
 	VMULPS       256(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1664(DI), Y3
+	VMOVUPS      480(DI), Y3
 	VMULPS       224(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      1248(DI), Y3
+	VMOVUPS      416(DI), Y3
 	VMULPS       192(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      896(DI), Y3
+	VMOVUPS      352(DI), Y3
 	VMULPS       160(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      608(DI), Y3
+	VMOVUPS      288(DI), Y3
 	VMULPS       128(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      384(DI), Y3
+	VMOVUPS      224(DI), Y3
 	VMULPS       96(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      224(DI), Y3
+	VMOVUPS      160(DI), Y3
 	VMULPS       64(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
-	VMOVUPS      128(DI), Y3
+	VMOVUPS      96(DI), Y3
 	VMULPS       32(CX), Y3, Y3
 	VSUBPS       Y3, Y2, Y2
 	VMOVUPS      Y2, (CX)

@@ -25,14 +25,14 @@ const (
 
 // table returns nil where weights are not worth keeping.
 func (r *Route) table(how Weighting) *table {
-	const smallTile = 1 << 15
+	const smallMesh = 1 << 19
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	t, wantedBefore := r.tables[how]
 	batches := len(r.at) / Lanes
 	size := int64(batches) * int64(unsafe.Sizeof(Weights{}))
-	// On a large tile, weights that only one field wants cost more to keep than to solve.
-	isWorthIt := wantedBefore || len(r.at) < smallTile
+	// On a large mesh, weights that only one field wants are not worth their memory.
+	isWorthIt := wantedBefore || len(r.plan.points) < smallMesh
 	if t == nil && isWorthIt && r.plan.keptBytes.Load()+size <= mostKeptBytes {
 		r.plan.keptBytes.Add(size)
 		t = &table{memory.Make[Weights](batches), make([]atomic.Uint32, batches)}

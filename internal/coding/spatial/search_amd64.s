@@ -88,9 +88,9 @@ node:
 	VPSLLD       $0x10, Y12, Y12
 	VBROADCASTSS 24(R9), Y13
 	VMOVUPS      96(AX), Y14
-	VPCMPGTD     Y13, Y14, Y14
+	VPCMPGTD     Y13, Y14, Y13
 	VPCMPGTD     Y12, Y11, Y12
-	VTESTPS      Y14, Y12
+	VTESTPS      Y13, Y12
 	JZ           next
 	CMPQ         R10, DI
 	MOVQ         R10, DI
@@ -118,12 +118,9 @@ site:
 	VPXOR        (SP), Y13, Y14
 	VPBLENDW     $0x55, Y14, Y12, Y12
 	VMOVUPS      96(AX), Y14
-	VPCMPGTD     Y13, Y14, Y14
-	VPCMPGTD     Y12, Y11, Y13
-	VTESTPS      Y14, Y13
-	JZ           far
-	VPXOR        (SP), Y14, Y14
-	VPOR         Y14, Y12, Y12
+	VPCMPGTD     Y13, Y14, Y13
+	VPXOR        (SP), Y13, Y13
+	VPOR         Y13, Y12, Y12
 	VPMAXUD      Y12, Y10, Y13
 	VPMINUD      Y13, Y11, Y11
 	VPMAXUD      Y12, Y9, Y13
@@ -147,11 +144,9 @@ site:
 	VPMAXUD      Y12, Y0, Y13
 	VPMINUD      Y13, Y1, Y1
 	VPMINUD      Y12, Y0, Y0
-
-far:
-	ADDQ $0x10, R10
-	CMPQ R10, R9
-	JB   site
+	ADDQ         $0x10, R10
+	CMPQ         R10, R9
+	JB           site
 
 next:
 	CMPQ    DI, R8

@@ -2,7 +2,7 @@ package role
 
 import (
 	"meshz/internal/file/tree"
-	"regexp"
+	"meshz/internal/support/pattern"
 	"slices"
 	"strings"
 
@@ -12,14 +12,14 @@ import (
 // The signs that a variable is no field.
 
 var (
-	dateUnits    = regexp.MustCompile(`(?i)\bsince\b|%Y`)
-	dateWords    = regexp.MustCompile(`\b(times?|dates?|datetime|timestamps?)( of\b|$)|\b(days|seconds) since\b`)
-	coordinateID = regexp.MustCompile(`^((grid_)?(latitude|longitude)|[xyz]|.*_coordinate|model_level_number)$`)
-	angleUnits   = regexp.MustCompile(`(?i)^degrees?[_ ]?(e|east|n|north)$`)
-	oneAxis      = regexp.MustCompile(`^[XYZTxyzt]$`)
+	dateUnits    = pattern.New(`(?i)\bsince\b|%Y`)
+	dateWords    = pattern.New(`\b(times?|dates?|datetime|timestamps?)( of\b|$)|\b(days|seconds) since\b`)
+	coordinateID = pattern.New(`^((grid_)?(latitude|longitude)|[xyz]|.*_coordinate|model_level_number)$`)
+	angleUnits   = pattern.New(`(?i)^degrees?[_ ]?(e|east|n|north)$`)
+	oneAxis      = pattern.New(`^[XYZTxyzt]$`)
 	thickness    = anyWord(`thick\w*|dz\w?`)
 	waterWords   = anyWord(waterSurface)
-	bareHeight   = regexp.MustCompile(`^elev(ation)?( \w)?$`)
+	bareHeight   = pattern.New(`^elev(ation)?( \w)?$`)
 	bedWords     = anyWord(`bathy\w*|topo(graphy|g)?|orog(raphy)?|terrain|bedrock|surface altitude`,
 		`(bed|seabed|bottom|floor|ground) ?(level|elevation|depth|height|altitude)`)
 )

@@ -1,7 +1,6 @@
 package role
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -10,6 +9,7 @@ import (
 	"meshz/internal/coding/quantize"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
+	"meshz/internal/support/pattern"
 )
 
 // File is the variables of one file, each of which is judged beside the others.
@@ -80,7 +80,7 @@ func (v *Variable) text(name string) string {
 }
 
 // says reports whether its name or one of its descriptions matches.
-func (v *Variable) says(expression *regexp.Regexp) bool {
+func (v *Variable) says(expression pattern.Pattern) bool {
 	described := []phrase{v.words, phraseOf(v.text("standard_name")), phraseOf(v.text("long_name"))}
 	return slices.ContainsFunc(described, func(p phrase) bool { return p.has(expression) })
 }

@@ -1,7 +1,7 @@
 package role
 
 import (
-	"regexp"
+	"meshz/internal/support/pattern"
 	"strings"
 )
 
@@ -9,25 +9,25 @@ import (
 type phrase string
 
 var (
-	wordStart = regexp.MustCompile(`([a-z])([A-Z])|([A-Z])([A-Z][a-z])`)
-	letters   = regexp.MustCompile(`[a-z]+`)
+	wordStart = pattern.New(`([a-z])([A-Z])|([A-Z])([A-Z][a-z])`)
+	letters   = pattern.New(`[a-z]+`)
 )
 
 func phraseOf(name string) phrase {
-	spaced := strings.ToLower(wordStart.ReplaceAllString(name, "$1$3 $2$4"))
-	return phrase(strings.Join(letters.FindAllString(spaced, -1), " "))
+	spaced := strings.ToLower(wordStart().ReplaceAllString(name, "$1$3 $2$4"))
+	return phrase(strings.Join(letters().FindAllString(spaced, -1), " "))
 }
 
-func (p phrase) has(expression *regexp.Regexp) bool { return expression.MatchString(string(p)) }
+func (p phrase) has(expression pattern.Pattern) bool { return expression.MatchString(string(p)) }
 
 // anyWord matches a phrase that has any of some words.
-func anyWord(words ...string) *regexp.Regexp {
-	return regexp.MustCompile(`\b(` + strings.Join(words, "|") + `)\b`)
+func anyWord(words ...string) pattern.Pattern {
+	return pattern.New(`\b(` + strings.Join(words, "|") + `)\b`)
 }
 
 // onlyWords matches a phrase that has nothing but some words.
-func onlyWords(words ...string) *regexp.Regexp {
-	return regexp.MustCompile(`^(\b(` + strings.Join(words, "|") + `)\b ?)+$`)
+func onlyWords(words ...string) pattern.Pattern {
+	return pattern.New(`^(\b(` + strings.Join(words, "|") + `)\b ?)+$`)
 }
 
 // Kinds of word. They are the language of the field, and no model's own names.
@@ -76,10 +76,10 @@ const (
 const lengths = `[kcm]?m|(kilo|centi|milli)?met(er|re)s?|ft|feet`
 
 var (
-	noUnit        = regexp.MustCompile(`^(|none|unitless|dimensionless|non ?dimensional|n a|unknown|fraction|index)$`)
-	lengthUnit    = regexp.MustCompile(`^(` + lengths + `)( (above|below|from|rel|msl).*)?$`)
+	noUnit        = pattern.New(`^(|none|unitless|dimensionless|non ?dimensional|n a|unknown|fraction|index)$`)
+	lengthUnit    = pattern.New(`^(` + lengths + `)( (above|below|from|rel|msl).*)?$`)
 	geometricUnit = onlyWords(lengths, `deg(rees?)?|rad(ians?)?|sr|square|cubic|east|north|[en]`)
-	durationUnit  = regexp.MustCompile(`^(s|secs?|seconds?|min(ute)?s?|h|hours?|d|days?|years?)$`)
+	durationUnit  = pattern.New(`^(s|secs?|seconds?|min(ute)?s?|h|hours?|d|days?|years?)$`)
 )
 
 func unitsOf(text string) units {

@@ -1,13 +1,12 @@
 package survey
 
 import (
-	"regexp"
-
 	"meshz/internal/coding/quantize"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/pattern"
 )
 
-var horizontal = regexp.MustCompile(`(?i)^[nr]?_?([xy]|lon\w*|lat\w*|west_east\w*|south_north\w*)$`)
+var horizontal = pattern.New(`(?i)^[nr]?_?([xy]|lon\w*|lat\w*|west_east\w*|south_north\w*)$`)
 
 // isLevel reports whether an axis is neither points, steps nor parts. Levels count over all such axes.
 func (f *Field) isLevel(axis int) bool {

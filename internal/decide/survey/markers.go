@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 
 	"meshz/internal/coding/quantize"
 	"meshz/internal/decide/bound"
+	"meshz/internal/support/pattern"
 )
 
 // Markers returns the fills that nothing declares: values that repeat, far outside all the rest.
@@ -36,7 +36,7 @@ func Markers(c quantize.Census) (markers []float64) {
 }
 
 // customary matches the numbers that people choose for markers, which need not be so far out.
-var customary = regexp.MustCompile(`^-?(99+(\.9+)?|3276[78]|65535)$`)
+var customary = pattern.New(`^-?(99+(\.9+)?|3276[78]|65535)$`)
 
 // isApart reports whether there is a gap between some outer values and the nearer end of the rest.
 func isApart(outer []quantize.Repeat, end float64, rest quantize.Extent) bool {

@@ -3,15 +3,15 @@ package survey
 import (
 	"bytes"
 	"math"
-	"regexp"
 	"strconv"
 
 	"meshz/internal/coding/quantize"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/pattern"
 )
 
 // fillName matches the attributes that declare a value to stand for no data.
-var fillName = regexp.MustCompile(`(?i)^_?(fill|missing|dry|no[_ ]?data)([_ ]?values?)?$`)
+var fillName = pattern.New(`(?i)^_?(fill|missing|dry|no[_ ]?data)([_ ]?values?)?$`)
 
 // declaredMissing returns what a dataset of floats says is missing.
 func declaredMissing(o *tree.Object) (missing quantize.Missing) {

@@ -2,11 +2,11 @@ package survey
 
 import (
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
 	"meshz/internal/file/tree"
+	"meshz/internal/support/pattern"
 )
 
 // ReasonRestart is why the fields of a restart file stay exact.
@@ -14,16 +14,16 @@ const ReasonRestart = "restart file"
 
 // The signs of a restart file. docs/fields.md has examples.
 var (
-	restartName = regexp.MustCompile(`(?i)restart|hot_?start|^wrfrst|^fort\.6[78]\b|^iced[._]|^rerun_|^pickup|` +
+	restartName = pattern.New(`(?i)restart|hot_?start|^wrfrst|^fort\.6[78]\b|^iced[._]|^rerun_|^pickup|` +
 		`(^|[^a-z])(rst|ckpt|chk|hot)([^a-z]|$)|checkpoint|\.res\.|\.(r|rs|ro|rh\w*|i)\.\d{4}`)
-	notARestart   = regexp.MustCompile(`(?i)\bnon?[_-]?(restart|checkpoint)|^hot[_-]\pL`)
-	restartFolder = regexp.MustCompile(`(?i)(^|[._-])(restarts?|rest|rst|hotstart|checkpoints?)` +
+	notARestart   = pattern.New(`(?i)\bnon?[_-]?(restart|checkpoint)|^hot[_-]\pL`)
+	restartFolder = pattern.New(`(?i)(^|[._-])(restarts?|rest|rst|hotstart|checkpoints?)` +
 		`([._-]?files)?[\d._-]*$|\.mfr$`)
-	datedFolder  = regexp.MustCompile(`^[\d._T-]+$`)
-	restartTitle = regexp.MustCompile(`(?i)\b(restart|hot ?start|checkpoint)\b`)
-	startedFrom  = regexp.MustCompile(`(?i)\b(from|after|no|without)\b.*\b(restart|hot ?start|checkpoint)`)
+	datedFolder  = pattern.New(`^[\d._T-]+$`)
+	restartTitle = pattern.New(`(?i)\b(restart|hot ?start|checkpoint)\b`)
+	startedFrom  = pattern.New(`(?i)\b(from|after|no|without)\b.*\b(restart|hot ?start|checkpoint)`)
 	// clockName matches where models keep their place in time, which only a restart needs.
-	clockName = regexp.MustCompile(`^(iths|imhs|ndastp|nsteps_total|(timemgr_)?rst_\w+|nnow_DOM\d+)$`)
+	clockName = pattern.New(`^(iths|imhs|ndastp|nsteps_total|(timemgr_)?rst_\w+|nnow_DOM\d+)$`)
 )
 
 var titles = []string{"title", "file_type", "filetype", "type", "description", "content", "contents", "stream"}
@@ -46,7 +46,7 @@ func restartSign(path string, root *tree.Object) string {
 }
 
 func hasRestartName(path string) bool {
-	return restartName.MatchString(notARestart.ReplaceAllString(filepath.Base(path), ""))
+	return restartName.MatchString(notARestart().ReplaceAllString(filepath.Base(path), ""))
 }
 
 func isInRestartFolder(path string) bool {

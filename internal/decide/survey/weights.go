@@ -3,13 +3,13 @@ package survey
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/pattern"
 )
 
 // Weights is what a field's values count for in a mean.
@@ -36,8 +36,8 @@ func (w *Weights) Checksum() uint32 {
 }
 
 var (
-	measureName = regexp.MustCompile(`\b(?:area|volume)\s*:\s*(\S+)`)
-	areaName    = regexp.MustCompile(`(?i)^((cell|elem|face|node?|grid)_?)?area(_?(cell|triangle|edge))?$|_flowelem_ba$`)
+	measureName = pattern.New(`\b(?:area|volume)\s*:\s*(\S+)`)
+	areaName    = pattern.New(`(?i)^((cell|elem|face|node?|grid)_?)?area(_?(cell|triangle|edge))?$|_flowelem_ba$`)
 )
 
 // Weights finds a field's cell areas or volumes: in its file, in the mesh file, or from the mesh.
@@ -66,7 +66,7 @@ func (s *Survey) Weights(f *Field, name string, threads int) (*Weights, error) {
 
 // measuredBy returns the variable that a field's cell_measures names last, which is the volume if it has both.
 func measuredBy(f *Field) (name string) {
-	for _, match := range measureName.FindAllStringSubmatch(f.Text("cell_measures"), -1) {
+	for _, match := range measureName().FindAllStringSubmatch(f.Text("cell_measures"), -1) {
 		name = match[1]
 	}
 	return name

@@ -9,13 +9,17 @@ import (
 	"github.com/klauspost/compress/zlib"
 )
 
-var deflaters [zlib.BestCompression + 1]sync.Pool
+// thoroughLevel is the lowest at which this deflate never does much worse than zlib's fastest.
+// Higher ones take several times as long on numbers, and gain little.
+const thoroughLevel = 7
+
+var deflaters [thoroughLevel + 1]sync.Pool
 
 // deflate ends a block after each of the byte planes of a large chunk, since their statistics differ widely.
 // Writing to memory at a valid level cannot fail.
 func deflate(out, data []byte, level uint32, planes int) []byte {
 	const leastPlane = 1 << 10
-	level = min(level, zlib.BestCompression)
+	level = min(level, thoroughLevel)
 	sink := bytes.NewBuffer(out)
 	writer, _ := deflaters[level].Get().(*zlib.Writer)
 	if writer == nil {

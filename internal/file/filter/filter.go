@@ -22,9 +22,8 @@ type Pipeline struct {
 
 // Exact returns the pipeline for values of some size that stay exact.
 func Exact(valueSize int) Pipeline {
-	const level = 7 // the lowest at which this deflate never does much worse than zlib's fastest
 	shuffle := tree.Filter{ID: tree.Shuffle, Optional: true, Values: []uint32{uint32(valueSize)}}
-	deflate := tree.Filter{ID: tree.Deflate, Optional: true, Values: []uint32{level}}
+	deflate := tree.Filter{ID: tree.Deflate, Optional: true, Values: []uint32{thoroughLevel}}
 	return Pipeline{[]tree.Filter{shuffle, deflate}, valueSize}
 }
 

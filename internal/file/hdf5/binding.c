@@ -2,6 +2,28 @@
 
 #include <stdio.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#include <stdint.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+void tune_malloc(void) {
+  const uintptr_t page = 4096, room = 16 << 20;
+  mallopt(M_ARENA_MAX, 1);
+  mallopt(M_MMAP_THRESHOLD, room / 4);
+  mallopt(M_TRIM_THRESHOLD, 2 * room);
+  mallopt(M_TOP_PAD, room);
+  uintptr_t start = ((uintptr_t)sbrk(0) + page - 1) / page * page;
+  void *volatile grown = malloc(room / 8);
+  uintptr_t end = (uintptr_t)sbrk(0);
+  if (end > start) madvise((void *)start, end - start, MADV_HUGEPAGE);
+  (void)grown; /* stays allocated and untouched, so that what follows starts in a whole huge page */
+}
+#else
+void tune_malloc(void) {}
+#endif
+
 void start_library(void) {
   H5open();
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);

@@ -39,6 +39,7 @@ enum property_class {
   TYPE_CREATE
 };
 
+void tune_malloc(void);
 void start_library(void);
 void last_error(char *out, size_t size);
 hid_t new_properties(enum property_class which);

@@ -129,3 +129,6 @@ func version() string {
 	C.H5get_libversion(&major, &minor, &release)
 	return fmt.Sprintf("%d.%d.%d", major, minor, release)
 }
+
+// TuneMalloc gives the library's many small blocks huge pages. It is for programs, since it affects the whole process.
+func TuneMalloc() { C.tune_malloc() }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"slices"
 
 	"meshz/internal/file/filter"
 	"meshz/internal/file/tree"
@@ -108,4 +109,43 @@ func (f *File) prepareChunks(o *tree.Object, box tree.Box, data []byte) (write f
 		}
 		return nil
 	}
+}
+
+// PrepareCopy is Prepare for a box of another file's dataset, whose filtered chunks can stay as they are.
+// It unpacks them only to see that they are sound. It returns nil where the values must be read and written.
+func (f *File) PrepareCopy(o *tree.Object, from *File, source *tree.Object, box tree.Box) (write func() error) {
+	isReadable := from.hasShortcut(source) && from.served[source.Path] == nil
+	if !isReadable || !f.hasShortcut(o) || !isAligned(o, box) || !storedAlike(o, source) {
+		return nil
+	}
+	grid := tree.NewGrid(box, o.Storage.Chunk)
+	chunks := make([]Chunk, grid.Len())
+	for i := range chunks {
+		chunk, err := from.hdf5.ReadChunk(source, grid.Cell(i).Start, f.buffers.Get)
+		if err != nil || chunk.Data == nil || chunk.Skipped != 0 {
+			return nil
+		}
+		chunks[i].Data = bytes.Clone(chunk.Data)
+		values, err := pipelineOf(o).Reverse(chunk.Data, chunkBytes(o), 0, &f.buffers)
+		if err != nil {
+			return nil
+		}
+		f.buffers.Put(values)
+	}
+	return func() error {
+		for i, chunk := range chunks {
+			if err := f.WriteChunk(o, grid.Cell(i).Start, chunk); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+func storedAlike(a, b *tree.Object) bool {
+	sameFilter := func(f, g tree.Filter) bool { return f.ID == g.ID && slices.Equal(f.Values, g.Values) }
+	sameFilters := len(a.Storage.Filters) > 0 && slices.EqualFunc(a.Storage.Filters, b.Storage.Filters, sameFilter)
+	sameShape := slices.Equal(a.Space.Dims, b.Space.Dims) && slices.Equal(a.Storage.Chunk, b.Storage.Chunk)
+	return sameFilters && sameShape && a.Type.Numeric() && a.Type.Size == b.Type.Size &&
+		a.Type.Class == b.Type.Class && a.Type.BigEndian == b.Type.BigEndian
 }

@@ -1,7 +1,9 @@
 package store
 
 import (
+	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/memory"
 	"meshz/internal/support/problem"
 )
 
@@ -27,4 +29,10 @@ func (f *File) checkSizes() error {
 		}
 	}
 	return nil
+}
+
+// TuneProcess suits a program's memory to its work on files. Call it first of all.
+func TuneProcess() {
+	hdf5.TuneMalloc()
+	memory.TuneHeap()
 }

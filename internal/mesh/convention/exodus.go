@@ -3,20 +3,20 @@ package convention
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/geometry"
+	"meshz/internal/support/pattern"
 )
 
 // exodus reads Exodus II: nodal variables, also in the packed form, and element variables block by block.
 type exodus struct{}
 
 var (
-	exodusValues = regexp.MustCompile(`^vals_(nod|elem|edge|face|nset|sset)_var(\d+)`)
+	exodusValues = pattern.New(`^vals_(nod|elem|edge|face|nset|sset)_var(\d+)`)
 	exodusShapes = []struct {
 		prefix string
 		shape  geometry.Shape
@@ -117,7 +117,7 @@ func (exodus) variables(s *Search, group string, members []*tree.Object) {
 		names[kind] = s.texts(s.File.Find(tree.Join(group, "name_"+kind+"_var")))
 	}
 	for _, o := range members {
-		match := exodusValues.FindStringSubmatch(o.Name())
+		match := exodusValues().FindStringSubmatch(o.Name())
 		switch {
 		case match != nil:
 			s.Results[o.Path] = true

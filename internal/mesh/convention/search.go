@@ -3,13 +3,13 @@ package convention
 import (
 	"math"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/geometry"
+	"meshz/internal/support/pattern"
 )
 
 // Reasons for staying exact.
@@ -27,12 +27,12 @@ func (s *Search) keep(o *tree.Object, reason string) {
 }
 
 // anyOf matches a whole name by any of some expressions.
-func anyOf(expressions ...string) *regexp.Regexp {
-	return regexp.MustCompile("^(" + strings.Join(expressions, "|") + ")$")
+func anyOf(expressions ...string) pattern.Pattern {
+	return pattern.New("^(" + strings.Join(expressions, "|") + ")$")
 }
 
 // noteGeometry marks the variables whose names match.
-func (s *Search) noteGeometry(names *regexp.Regexp) {
+func (s *Search) noteGeometry(names pattern.Pattern) {
 	for _, o := range s.Variables {
 		if names.MatchString(o.Name()) {
 			s.Geometry[o.Path] = true
@@ -196,14 +196,14 @@ func (s *Search) positions(coordinates []*tree.Object) geometry.Coordinates {
 }
 
 var (
-	longitudeName = regexp.MustCompile(`(?i)^([cev]|nav_|grid_center_|x)?lon(g|gitude)?(c|_[a-z]+)?$`)
-	latitudeName  = regexp.MustCompile(`(?i)^([cev]|nav_|grid_center_|x)?lat(itude)?(c|_[a-z]+)?$`)
-	eastUnits     = regexp.MustCompile(`(?i)^degrees?_?e(ast)?$`)
-	northUnits    = regexp.MustCompile(`(?i)^degrees?_?n(orth)?$`)
-	timeName      = regexp.MustCompile(`(?i)^(t|(.*_)?times?(_.*)?)$`)
+	longitudeName = pattern.New(`(?i)^([cev]|nav_|grid_center_|x)?lon(g|gitude)?(c|_[a-z]+)?$`)
+	latitudeName  = pattern.New(`(?i)^([cev]|nav_|grid_center_|x)?lat(itude)?(c|_[a-z]+)?$`)
+	eastUnits     = pattern.New(`(?i)^degrees?_?e(ast)?$`)
+	northUnits    = pattern.New(`(?i)^degrees?_?n(orth)?$`)
+	timeName      = pattern.New(`(?i)^(t|(.*_)?times?(_.*)?)$`)
 )
 
-func isAngle(o *tree.Object, standard string, units, name *regexp.Regexp) bool {
+func isAngle(o *tree.Object, standard string, units, name pattern.Pattern) bool {
 	stated := strings.ToLower(o.Text("units"))
 	angular := stated == "" || strings.HasPrefix(stated, "deg") || strings.HasPrefix(stated, "rad")
 	return strings.HasSuffix(o.Text("standard_name"), standard) || units.MatchString(stated) ||
