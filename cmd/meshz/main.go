@@ -50,7 +50,7 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 var errReported = errors.New("failed")
 
 func main() {
-	store.TuneProcess()
+	store.TuneProcess(os.Args[1:])
 	cleanUpOnSignals()
 	os.Exit(run(newConsole(context.Background()), os.Args[1:]))
 }

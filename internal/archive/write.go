@@ -279,6 +279,8 @@ type HeldMesh struct {
 	Mesh
 	// Compact returns our own copy of it.
 	Compact func() []byte
+	// LeastBytes is a quick and low guess at the size of that.
+	LeastBytes func() int64
 }
 
 // Finish writes the manifest, and closes the file. With onlyCopy, the file will have no original to go back to.
@@ -326,9 +328,9 @@ func (w *Writer) holdMeshes(meshes []HeldMesh, onlyCopy bool) (needed []string, 
 		if m.Holding == Linked || m.Holding == InFile && !slices.ContainsFunc(m.Recipe.Paths(), isLoose) {
 			continue
 		}
-		const leastBytesAPoint = 1 // a copy is not made only to find that it is too large
-		size := int64(leastBytesAPoint * m.Recipe.Size)
-		if m.Holding != InFile || onlyCopy || size < room {
+		// A copy is not made only to find that it is too large.
+		size := room
+		if m.Holding != InFile || onlyCopy || m.LeastBytes() < room {
 			size = int64(len(m.Compact()))
 		}
 		if m.Holding == InFile && !onlyCopy && size >= room {

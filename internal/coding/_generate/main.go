@@ -26,6 +26,8 @@ var packages = map[string]func() []*kernel{
 	},
 	"kriging": func() []*kernel {
 		transpose()
+		sift()
+		cells()
 		return []*kernel{blendRows(), blendLanes(), expect(), advance("quantizeLayers", true), advance("settleLayers", false)}
 	},
 	"kriging1": func() []*kernel {

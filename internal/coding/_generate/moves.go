@@ -93,3 +93,90 @@ func offsets() {
 	VZEROUPPER()
 	RET()
 }
+
+// sift is kriging.siftGo.
+func sift() {
+	// For each set of lanes, this has their numbers in order, a byte for each.
+	packings := GLOBL("packings", RODATA|NOPTR)
+	for set := range 1 << 8 {
+		var numbers uint64
+		for lane := 7; lane >= 0; lane-- {
+			if set>>lane&1 == 1 {
+				numbers = numbers<<8 | uint64(lane)
+			}
+		}
+		DATA(8*set, U64(numbers))
+	}
+	TEXT("siftAVX2", NOSPLIT, "func(count int, layers *byte, tokens *byte, codes *byte) (tokenCount, codeCount int)")
+	count, layer := Load(Param("count"), GP64()), Mem{Base: Load(Param("layers"), GP64())}
+	tokens, codes := Load(Param("tokens"), GP64()), Load(Param("codes"), GP64())
+	table, tokenCount, codeCount := GP64(), GP64(), GP64()
+	LEAQ(packings, table)
+	XORQ(tokenCount, tokenCount)
+	XORQ(codeCount, codeCount)
+	zero := splat(0)
+	// pack moves the lanes that are not dropped to the front, and counts them.
+	pack := func(values, dropped reg.VecVirtual) (packed reg.VecVirtual, kept reg.GPVirtual) {
+		packed, kept = YMM(), GP64()
+		VMOVMSKPS(dropped, kept.As32())
+		XORQ(U32(0xff), kept)
+		VPMOVZXBD(Mem{Base: table, Index: kept, Scale: 8}, packed)
+		VPERMD(values, packed, packed)
+		POPCNTQ(kept, kept)
+		return packed, kept
+	}
+	Label("layer")
+	own := load(layer.Offset(layerToken))
+	packed, kept := pack(own, own)
+	high := XMM()
+	VEXTRACTI128(U8(1), packed, high)
+	VPACKUSDW(high, packed.AsX(), high)
+	VMOVDQU(high, Mem{Base: tokens, Index: tokenCount, Scale: 2})
+	ADDQ(kept, tokenCount)
+
+	own = load(layer.Offset(layerCode))
+	packed, kept = pack(own, apply(VPCMPEQD, own, zero))
+	VMOVDQU(packed, Mem{Base: codes, Index: codeCount, Scale: 4})
+	ADDQ(kept, codeCount)
+
+	ADDQ(U32(layerSize), layer.Base)
+	DECQ(count)
+	JNZ(LabelRef("layer"))
+	Store(tokenCount, Return("tokenCount"))
+	Store(codeCount, Return("codeCount"))
+	VZEROUPPER()
+	RET()
+}
+
+// cells is kriging.gatherCellsGo.
+func cells() {
+	TEXT("cellsAVX2", NOSPLIT, "func(around *byte, cells *byte, lists *byte)")
+	around := Mem{Base: Load(Param("around"), GP64())}
+	all := Load(Param("cells"), GP64())
+	lists := Mem{Base: Load(Param("lists"), GP64())}
+	for k := range neighbours {
+		cell := func(lane int) Mem {
+			place := GP64()
+			MOVWQZX(lists.Offset(2*(lane*neighbours+k)), place)
+			return Mem{Base: all, Index: place, Scale: 8}
+		}
+		// four returns the cells of two lanes in each half.
+		four := func(first int) reg.VecVirtual {
+			all, one := YMM(), YMM()
+			VPBROADCASTQ(cell(first), all)
+			for i, lane := range []int{first + 1, first + 4, first + 5} {
+				VPBROADCASTQ(cell(lane), one)
+				VPBLENDD(U8(0b1100<<(2*i)), one, all, all)
+			}
+			return all
+		}
+		const states, activities = 0x88, 0xdd
+		a, b, picked := four(0), four(2), YMM()
+		for i, selection := range []U8{states, activities} {
+			VSHUFPS(selection, b, a, picked)
+			VMOVUPS(picked, around.Offset(k*groupSize+i*vector))
+		}
+	}
+	VZEROUPPER()
+	RET()
+}

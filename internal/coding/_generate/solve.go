@@ -123,6 +123,9 @@ func solve(name string, count int) *kernel {
 	})
 	rest, sound := s.substitute(count-1, 1)
 	sound.choose(rest, s.number(1)).store(s.out)
+	for k := count; k < neighbours; k++ {
+		s.number(0).store(s.out.at(k))
+	}
 	s.shares()
 	return s.kernel
 }

@@ -1,7 +1,6 @@
 package kriging
 
 import (
-	"math/bits"
 	"slices"
 
 	"meshz/internal/coding/entropy"
@@ -104,6 +103,7 @@ func newEncoder(r *route.Route, f frame, m *Model) *encoder {
 	e := &encoder{walker: newWalker(r, f, m), signCoder: entropy.NewEncoder()}
 	e.signs.coder = e.signCoder
 	e.tokens = memory.Resize(e.tokens, len(r.Neighbours)*f.layers+lanes)[:0]
+	e.codes = memory.Resize(e.codes, lanes*f.layers+lanes)
 	return e
 }
 
@@ -124,29 +124,17 @@ func (e *encoder) encodeBatch(place int, classes []quantize.Class, originals, de
 
 // collect takes the tokens of some layers, and writes the raw bits of their codes.
 func (e *encoder) collect(count int) {
-	tokens, n := e.tokens[:cap(e.tokens)], len(e.tokens)
-	for l := range count {
-		own := e.stack.at(l)
-		var missed uint
-		for lane, token := range &own.token {
-			tokens[n] = entropy.Token(token)
-			n += int(^token >> 31 & 1)
-			missed |= uint(-uint32(own.code[lane])|uint32(own.code[lane])) >> 31 << lane
+	before := len(e.tokens)
+	tokens, codes := sift(e.stack.all[e.stack.lag:][:count], e.tokens[before:cap(e.tokens)], e.codes)
+	e.tokens = e.tokens[:before+tokens]
+	for _, code := range e.codes[:codes] {
+		magnitude := uint64(max(code, -code))
+		_, extra := entropy.Split(magnitude)
+		low := magnitude & (1<<(extra&63) - 1)
+		if e.lattice {
+			e.raw.Write(low, extra)
+		} else {
+			e.raw.Write(low<<1|uint64(uint32(code)>>31), extra+1)
 		}
-		for ; missed != 0; missed &= missed - 1 {
-			e.writeRaw(own.code[bits.TrailingZeros(missed)%lanes])
-		}
-	}
-	e.tokens = tokens[:n]
-}
-
-func (e *encoder) writeRaw(code int32) {
-	magnitude := uint64(max(code, -code))
-	_, extra := entropy.Split(magnitude)
-	low := magnitude & (1<<(extra&63) - 1)
-	if e.lattice {
-		e.raw.Write(low, extra)
-	} else {
-		e.raw.Write(low<<1|uint64(uint32(code)>>31), extra+1)
 	}
 }

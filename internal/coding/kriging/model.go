@@ -82,6 +82,7 @@ const (
 	Nugget
 	Stretch
 	Flow
+	NearOnly
 	Fine
 	Blend
 	Pull
@@ -103,6 +104,7 @@ func (k Knob) In(s *Settings) (setting *uint8, choices int) {
 		Nugget:      {&s.Nugget, route.Nuggets},
 		Stretch:     {&s.Stretch, route.Stretches},
 		Flow:        {&s.Flow, route.Flows},
+		NearOnly:    {&s.NearOnly, 2},
 		Fine:        {&s.Fine, len(fines)},
 		Blend:       {&s.Blend, len(blends)},
 		Pull:        {&s.Pull, len(pulls)},

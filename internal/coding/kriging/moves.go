@@ -1,6 +1,10 @@
 package kriging
 
-import "unsafe"
+import (
+	"meshz/internal/coding/entropy"
+	"meshz/internal/coding/route"
+	"unsafe"
+)
 
 // A batch has its points in rows for blending, and in lanes for the work from layer to layer.
 
@@ -63,6 +67,29 @@ func transposeGo(count int, to, from squares) {
 			for j := range lanes {
 				out[j] = *(*int32)(unsafe.Add(from.start, square*from.square+j*from.row+4*i))
 			}
+		}
+	}
+}
+
+// siftGo is the twin of an assembly kernel. It lists the tokens of some layers that are not holes,
+// and their codes that are not zero. Both lists need a vector to spare.
+func siftGo(layers []layer, tokens []entropy.Token, codes []int32) (tokenCount, codeCount int) {
+	for l := range layers {
+		for lane, token := range &layers[l].token {
+			code := layers[l].code[lane]
+			tokens[tokenCount], codes[codeCount] = entropy.Token(token), code
+			tokenCount += int(^token >> 31 & 1)
+			codeCount += int((code | -code) >> 31 & 1)
+		}
+	}
+	return tokenCount, codeCount
+}
+
+// gatherCellsGo is the twin of an assembly kernel. It puts the neighbours of each point of a batch in its lane.
+func gatherCellsGo(around *[route.Neighbours]group, cells []cell, lists [][route.Neighbours]uint16) {
+	for lane := range lanes {
+		for k, other := range &lists[lane] {
+			around[k].state[lane], around[k].activity[lane] = cells[other].state, cells[other].activity
 		}
 	}
 }

@@ -54,6 +54,7 @@ type walker struct {
 	classes            []quantize.Class
 	originals, decoded []float32
 	tokens             []entropy.Token
+	codes              []int32
 	histogram          entropy.Histogram
 	tables             entropy.Tables
 }
@@ -195,12 +196,7 @@ func (w *walker) enter(place int, classes []quantize.Class) (count int) {
 	}
 	weights := w.weights(place)
 	if w.layers == 1 {
-		for lane := range lanes {
-			for k, other := range &w.route.Neighbours[place+lane] {
-				c := w.cells[other]
-				w.around[k].state[lane], w.around[k].activity[lane] = c.state, c.activity
-			}
-		}
+		gatherCells(&w.around, w.cells, w.route.Neighbours[place:][:lanes])
 		w.blendLanes(weights, classes)
 	} else {
 		for lane := range lanes {

@@ -46,14 +46,14 @@ func readModel(in *entropy.Decoder, layers int) (m *model, valid bool) {
 		valid = valid && int(value) < choices
 		return value
 	}
-	weighting := func(nearOnly bool) route.Weighting {
+	weighting := func(nearOnly uint8) route.Weighting {
 		smoothness, nugget := setting(route.Smoothnesses), setting(route.Nuggets)
 		return route.Weighting{Smoothness: smoothness, Nugget: nugget, Stretch: route.Unstretched, NearOnly: nearOnly}
 	}
 	m.order = setting(2)
 	m.zeroIsValue = setting(2)
-	m.sharp = weighting(false)
-	m.smooth = weighting(true)
+	m.sharp = weighting(0)
+	m.smooth = weighting(1)
 	m.calm = setting(len(calms))
 	m.pull = setting(len(pulls))
 	m.spread = setting(len(spreads))

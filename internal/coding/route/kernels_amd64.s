@@ -4664,6 +4664,14 @@ round:
 	VMOVUPS      lanes3f800000<>+0(SB), Y2
 	VBLENDVPS    Y0, Y1, Y2, Y0
 	VMOVUPS      Y0, (CX)
+	VMOVUPS      lanes00000000<>+0(SB), Y0
+	VMOVUPS      Y0, 256(CX)
+	VMOVUPS      lanes00000000<>+0(SB), Y0
+	VMOVUPS      Y0, 288(CX)
+	VMOVUPS      lanes00000000<>+0(SB), Y0
+	VMOVUPS      Y0, 320(CX)
+	VMOVUPS      lanes00000000<>+0(SB), Y0
+	VMOVUPS      Y0, 352(CX)
 	VMOVUPS      (CX), Y0
 	VANDPS       lanes7fffffff<>+0(SB), Y0, Y0
 	VADDPS       lanes3d800000<>+0(SB), Y0, Y0

@@ -43,9 +43,10 @@ func TestWeightsSumToOneAndMatchTheirTwins(t *testing.T) {
 	}
 	clear(points[:50])
 	r := NewPlan(points, along, 0).Tiles[0].Route(CoarseToFine)
+	r.plan.keptBytes.Store(mostKeptBytes) // so that each weighting is solved over what the last one left
+	var s Solver
 	for v := range uint8(Smoothnesses * Nuggets * 3) {
-		how := Weighting{v % Smoothnesses, v % Nuggets, v / 7 % Stretches, v / 5 % Flows, v%5 == 0 && v/5%Flows == 0}
-		var s Solver
+		how := Weighting{v % Smoothnesses, v % Nuggets, v / 7 % Stretches, v / 5 % Flows, v / 3 % 2}
 		s.Start(r, how)
 		for place := 0; place < len(points); place += Lanes {
 			got := *s.At(place)

@@ -23,6 +23,7 @@ type Route struct {
 
 	mutex  sync.Mutex
 	tables map[Weighting]*table
+	wanted map[Weighting]int
 }
 
 func newRoute(plan *Plan, members []int32, o Order) *Route {
@@ -35,6 +36,7 @@ func newRoute(plan *Plan, members []int32, o Order) *Route {
 		starts:     o.rank(sites),
 		at:         make([][4]float32, whole),
 		tables:     map[Weighting]*table{},
+		wanted:     map[Weighting]int{},
 	}
 	for i, site := range sites {
 		r.Points[site.Rank] = members[i]

@@ -10,6 +10,9 @@ import (
 // mostKeptBytes is how much of its solved weights a plan keeps. Past that they are solved again for each field.
 const mostKeptBytes = 320 << 20
 
+// LargeMesh is how many points a mesh has before its plan is slow to keep weights.
+const LargeMesh = 1 << 19
+
 // table keeps the weights of a route's batches, each from when a walk first needs it.
 type table struct {
 	weights []Weights
@@ -25,14 +28,14 @@ const (
 
 // table returns nil where weights are not worth keeping.
 func (r *Route) table(how Weighting) *table {
-	const smallMesh = 1 << 19
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	t, wantedBefore := r.tables[how]
+	t := r.tables[how]
+	r.wanted[how]++
 	batches := len(r.at) / Lanes
 	size := int64(batches) * int64(unsafe.Sizeof(Weights{}))
-	// On a large mesh, weights that only one field wants are not worth their memory.
-	isWorthIt := wantedBefore || len(r.plan.points) < smallMesh
+	// New memory costs about as much as solving, so a large mesh keeps only what is slow and wanted often.
+	isWorthIt := len(r.plan.points) < LargeMesh || how.count() > Near && r.wanted[how] > 2
 	if t == nil && isWorthIt && r.plan.keptBytes.Load()+size <= mostKeptBytes {
 		r.plan.keptBytes.Add(size)
 		t = &table{memory.Make[Weights](batches), make([]atomic.Uint32, batches)}

@@ -40,8 +40,8 @@ type Weighting struct {
 	Smoothness, Nugget, Stretch uint8
 	// Flow is zero for a scalar. Otherwise each value is a vector's component along its point's direction.
 	Flow uint8
-	// NearOnly leaves out the other neighbours.
-	NearOnly bool
+	// NearOnly is 1 to leave out the other neighbours of a scalar.
+	NearOnly uint8
 }
 
 // How many values each setting of a Weighting has.
@@ -67,7 +67,7 @@ func (w Weighting) numbers() numbers {
 }
 
 func (w Weighting) count() int {
-	if w.NearOnly {
+	if w.NearOnly == 1 && w.Flow == 0 {
 		return Near
 	}
 	return Neighbours

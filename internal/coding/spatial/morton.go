@@ -37,12 +37,13 @@ func NewLattice(points []ieee.Vec) Lattice {
 }
 
 // Snap returns the lattice coordinates nearest to a point.
-func (l Lattice) Snap(p *ieee.Vec) [3]int32 {
-	return [3]int32{
-		int32((p[0]-l.Origin[0])/l.Pitch + 0.5),
-		int32((p[1]-l.Origin[1])/l.Pitch + 0.5),
-		int32((p[2]-l.Origin[2])/l.Pitch + 0.5),
-	}
+func (l *Lattice) Snap(p *ieee.Vec) [3]int32 {
+	return [3]int32{l.Steps(p, 0), l.Steps(p, 1), l.Steps(p, 2)}
+}
+
+// Steps returns one of them.
+func (l *Lattice) Steps(p *ieee.Vec, axis int) int32 {
+	return int32((p[axis]-l.Origin[axis])/l.Pitch + 0.5)
 }
 
 // Key interleaves the top 21 bits of lattice coordinates, x lowest.

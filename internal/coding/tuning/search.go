@@ -28,11 +28,17 @@ func (t *tuner) firstGuess() Choice {
 			c.Stretch++
 		}
 	}
+	if t.Effort == Fast || t.Effort == Default && t.isSlowToSolve() {
+		c.NearOnly = 1
+	}
 	if t.isLattice {
 		c.Fine, c.Pull = 0, 4
 	}
 	return c
 }
+
+// isSlowToSolve reports whether weights would be much of the work: few layers share them, and no plan keeps them.
+func (t *tuner) isSlowToSolve() bool { return t.layers <= 2 && t.points >= route.LargeMesh }
 
 // search reports whether the field had enough in it to go by.
 func (t *tuner) search(mayFlow bool) bool {
@@ -80,6 +86,9 @@ func (t *tuner) searchBriefly() {
 		t.turn(kriging.Smoothness, kriging.Nugget, damping)
 	}
 	t.turn(kriging.Stretch, kriging.Order)
+	if t.best.NearOnly == 1 {
+		t.turn(kriging.NearOnly)
+	}
 }
 
 // searchFully turns every knob. Steering comes late, since it makes a trial several times as slow.
@@ -87,7 +96,7 @@ func (t *tuner) searchFully() {
 	shape := []kriging.Knob{kriging.Flow, kriging.Smoothness, kriging.Nugget, kriging.Stretch, damping, kriging.Fine}
 	t.turn(kriging.Smoothness, kriging.Nugget, kriging.Order)
 	t.turn(shape...)
-	t.turn(kriging.Pull, kriging.Blend, kriging.Scatter, kriging.Rounds, kriging.Order)
+	t.turn(kriging.Pull, kriging.Blend, kriging.Scatter, kriging.Rounds, kriging.NearOnly, kriging.Order)
 	t.turn(shape...)
 	t.turn(kriging.Steer)
 	if t.best.Steer > 0 {
@@ -105,7 +114,7 @@ func (t *tuner) matters(k kriging.Knob) bool {
 		return isDirected
 	case kriging.Stretch:
 		return !isDirected && !t.plan.IsFlat()
-	case kriging.Blend, kriging.Steer:
+	case kriging.Blend, kriging.Steer, kriging.NearOnly:
 		return !isDirected
 	case kriging.Fine:
 		return t.best.Order == route.CoarseToFine && !t.isLattice
@@ -121,6 +130,8 @@ func (t *tuner) worth(k kriging.Knob) float64 {
 	switch {
 	case t.Effort == Best:
 		return 0
+	case k == kriging.NearOnly:
+		return 0.1
 	case k == kriging.Order:
 		return 0.03
 	case k == damping && t.best.damping == 1:

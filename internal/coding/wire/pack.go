@@ -34,24 +34,3 @@ func Unpack(frame []byte, size int) ([]byte, error) {
 	}
 	return data, nil
 }
-
-// Shuffle groups the bytes of width-byte elements by significance, which helps a general compressor.
-func Shuffle(out, data []byte, width int) {
-	n := len(data) / width
-	for b := range width {
-		plane := out[b*n : (b+1)*n]
-		for i := range plane {
-			plane[i] = data[i*width+b]
-		}
-	}
-}
-
-// Unshuffle is the inverse of Shuffle.
-func Unshuffle(out, data []byte, width int) {
-	n := len(data) / width
-	for b := range width {
-		for i, value := range data[b*n : (b+1)*n] {
-			out[i*width+b] = value
-		}
-	}
-}

@@ -78,8 +78,9 @@ func (c *Compressor) build(p *preparedMesh, site *convention.Site) (err error) {
 	if p.Holding != archive.Linked {
 		p.Pitch = geometry.Pitch(p.points, c.Threads)
 		snapped := geometry.Snap(p.points, p.Pitch)
-		p.points = snapped.Mesh()
+		p.points = snapped.Mesh(c.Threads)
 		p.Compact = sync.OnceValue(snapped.Embed)
+		p.LeastBytes = snapped.LeastBytes
 	}
 	p.Hash = p.points.Hash()
 	p.plan, err = c.Plans.Get(p.Hash, site.Size, func() (*mesh.Mesh, error) { return p.points, nil })

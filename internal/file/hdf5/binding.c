@@ -6,19 +6,18 @@
 #include <malloc.h>
 #include <stdint.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
+static void *first_block;
+
+/* Grows the calling thread's heap in one step, and asks for huge pages there. */
 void tune_malloc(void) {
-  const uintptr_t page = 4096, room = 16 << 20;
-  mallopt(M_ARENA_MAX, 1);
-  mallopt(M_MMAP_THRESHOLD, room / 4);
+  const uintptr_t huge_page = 2 << 20, room = 48 << 20;
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 2 * room);
   mallopt(M_TOP_PAD, room);
-  uintptr_t start = ((uintptr_t)sbrk(0) + page - 1) / page * page;
-  void *volatile grown = malloc(room / 8);
-  uintptr_t end = (uintptr_t)sbrk(0);
-  if (end > start) madvise((void *)start, end - start, MADV_HUGEPAGE);
-  (void)grown; /* stays allocated and untouched, so that what follows starts in a whole huge page */
+  first_block = malloc(huge_page); /* never touched, so what follows starts in a whole huge page */
+  uintptr_t start = ((uintptr_t)first_block + huge_page) / huge_page * huge_page;
+  if (first_block) madvise((void *)start, room, MADV_HUGEPAGE);
 }
 #else
 void tune_malloc(void) {}

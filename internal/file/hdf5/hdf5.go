@@ -30,6 +30,9 @@ var calls = sync.OnceValue(func() chan<- func() {
 	queue := make(chan func())
 	go func() {
 		runtime.LockOSThread()
+		if tunesMalloc {
+			C.tune_malloc()
+		}
 		C.start_library()
 		// These fail only with no memory left, which the first call then reports.
 		C.register_own_filters()
@@ -130,5 +133,8 @@ func version() string {
 	return fmt.Sprintf("%d.%d.%d", major, minor, release)
 }
 
-// TuneMalloc gives the library's many small blocks huge pages. It is for programs, since it affects the whole process.
-func TuneMalloc() { C.tune_malloc() }
+// TuneMalloc gives the library's many small blocks huge pages. Call it before anything else.
+// It is for programs, since it affects the whole process.
+func TuneMalloc() { tunesMalloc = true }
+
+var tunesMalloc bool

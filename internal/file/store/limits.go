@@ -5,6 +5,8 @@ import (
 	"meshz/internal/file/tree"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/problem"
+	"os"
+	"slices"
 )
 
 // Plausible returns the most bytes that a file could hold: a little more than deflate can pack into it.
@@ -31,8 +33,13 @@ func (f *File) checkSizes() error {
 	return nil
 }
 
-// TuneProcess suits a program's memory to its work on files. Call it first of all.
-func TuneProcess() {
+// TuneProcess suits a program's memory to its work on some paths, which need not exist. Call it first of all.
+func TuneProcess(paths []string) {
+	const largeBytes, mostLooks = 8 << 20, 32
+	isLarge := func(path string) bool {
+		info, err := os.Stat(path)
+		return err == nil && (info.IsDir() || info.Size() >= largeBytes)
+	}
 	hdf5.TuneMalloc()
-	memory.TuneHeap()
+	memory.TuneHeap(slices.ContainsFunc(paths[:min(len(paths), mostLooks)], isLarge))
 }

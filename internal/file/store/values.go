@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"meshz/internal/coding/wire"
 	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/memory"
@@ -78,6 +79,10 @@ func Numbers[N float64 | int64 | int32](f *File, o *tree.Object, box tree.Box) (
 	data, err := f.ReadPacked(o, box)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %s: %w", o.Variable(), err)
+	}
+	if _, wantsFloats := any(N(0)).(float64); wantsFloats && o.Type.Class == tree.Float && o.Type.Size == 8 {
+		o.Type.Swap(data)
+		return wire.View[N](data), nil
 	}
 	values := make([]N, box.Len())
 	tree.Numbers(o.Type, data, values)

@@ -119,14 +119,12 @@ func (c *Coordinates) Read(file Source) (points []ieee.Vec, err error) {
 	if len(c.Axes) == 0 || len(c.Axes) > 3 {
 		return nil, fmt.Errorf("a mesh cannot have %d coordinates", len(c.Axes))
 	}
-	var values []float64
+	arrays, err := c.arrays(file)
+	if err != nil {
+		return nil, err
+	}
 	for i, axis := range c.Axes {
-		if i == 0 || axis.Path != c.Axes[i-1].Path {
-			values, err = file.Floats(axis.Path)
-			if err != nil {
-				return nil, err
-			}
-		}
+		values := arrays[i]
 		of := max(axis.Of, 1)
 		n := len(values) / of
 		first := axis.Index
@@ -174,4 +172,22 @@ func (c *Coordinates) ontoSphere(points []ieee.Vec, threads int) {
 			points[p] = ieee.Vec{cosLat * cosLon, cosLat * sinLon, sinLat}
 		}
 	})
+}
+
+// arrays returns the values for each axis. Axes that follow each other in one array share it.
+func (c *Coordinates) arrays(file Source) ([][]float64, error) {
+	arrays := make([][]float64, len(c.Axes))
+	isShared := func(i int) bool { return i > 0 && c.Axes[i].Path == c.Axes[i-1].Path }
+	err := parallel.Try(len(arrays), file.Threads, func(i int) (err error) {
+		if !isShared(i) {
+			arrays[i], err = file.Floats(c.Axes[i].Path)
+		}
+		return err
+	})
+	for i := range arrays {
+		if isShared(i) {
+			arrays[i] = arrays[i-1]
+		}
+	}
+	return arrays, err
 }

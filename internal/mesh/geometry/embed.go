@@ -11,6 +11,7 @@ import (
 	"meshz/internal/coding/spatial"
 	"meshz/internal/coding/wire"
 	"meshz/internal/support/memory"
+	"meshz/internal/support/parallel"
 )
 
 // densest limits how far an embedded mesh can expand, so that a small file cannot ask for much memory.
@@ -32,10 +33,32 @@ func Snap(m *mesh.Mesh, pitch float64) Snapped {
 
 // Pitch chooses the pitch for a mesh that needs a copy. On real fields a finer one gains under 1%.
 func Pitch(m *mesh.Mesh, threads int) float64 {
+	fineness := 24.0
 	if m.Directions != nil && len(m.Points) <= FewEdges {
-		return pitchOf(m, 1024, threads)
+		fineness = 1024
 	}
-	return pitchOf(m, 24, threads)
+	lattice := spatial.NewLattice(m.Points)
+	return pitchOf(m, lattice, patchesOf(m.Points, lattice), fineness, threads)
+}
+
+// patchesOf returns the points in some small cubes all over a large mesh, since it takes long to sort them all.
+func patchesOf(points []ieee.Vec, lattice spatial.Lattice) (some []ieee.Vec) {
+	const wanted, cubeBits, scramble = 1 << 15, 19, 0x9e3779b1
+	if len(points) < 2*wanted {
+		return points
+	}
+	share := uint32(math.MaxUint32 / uint64(len(points)) * wanted)
+	for i := range points {
+		at := lattice.Snap(&points[i])
+		cube := at[0]>>cubeBits | at[1]>>cubeBits<<8 | at[2]>>cubeBits<<16
+		if uint32(cube+1)*scramble < share {
+			some = append(some, points[i])
+		}
+	}
+	if len(some) < wanted/2 {
+		return points
+	}
+	return some
 }
 
 // FewEdges is the size up to which a mesh's directions and positions are kept finely. Smooth flows are predicted so
@@ -43,14 +66,16 @@ func Pitch(m *mesh.Mesh, threads int) float64 {
 const FewEdges = 1 << 16
 
 // Version1Pitch is the pitch that format 1 implies.
-func Version1Pitch(m *mesh.Mesh, threads int) float64 { return pitchOf(m, 12, threads) }
+func Version1Pitch(m *mesh.Mesh, threads int) float64 {
+	return pitchOf(m, spatial.NewLattice(m.Points), m.Points, 12, threads)
+}
 
-func pitchOf(m *mesh.Mesh, fineness float64, threads int) float64 {
+// pitchOf measures the spacing among some of a mesh's points.
+func pitchOf(m *mesh.Mesh, lattice spatial.Lattice, points []ieee.Vec, fineness float64, threads int) float64 {
 	if m.Len() > 0 {
 		fineness = 256 // extrapolation is more sensitive than interpolation
 	}
-	lattice := spatial.NewLattice(m.Points)
-	return max(lattice.Pitch, closeSpacing(m.Points, lattice.Order(m.Points, threads))/fineness)
+	return max(lattice.Pitch, closeSpacing(points, lattice.Order(points, threads))/fineness)
 }
 
 func onLattice(origin, pitch float64, steps int32) float64 {
@@ -58,25 +83,38 @@ func onLattice(origin, pitch float64, steps int32) float64 {
 }
 
 // Mesh returns the mesh that Unembed makes of the copy.
-func (s Snapped) Mesh() *mesh.Mesh {
+func (s Snapped) Mesh(threads int) *mesh.Mesh {
 	m := *s.original
 	m.Points = memory.Make[ieee.Vec](len(m.Points))
-	for i := range m.Points {
-		for axis, steps := range s.lattice.Snap(&s.original.Points[i]) {
-			m.Points[i][axis] = onLattice(s.lattice.Origin[axis], s.lattice.Pitch, steps)
+	parallel.Ranges(len(m.Points), 1<<14, threads, func(from, to int) {
+		for i := from; i < to; i++ {
+			for axis, steps := range s.lattice.Snap(&s.original.Points[i]) {
+				m.Points[i][axis] = onLattice(s.lattice.Origin[axis], s.lattice.Pitch, steps)
+			}
 		}
-	}
+	})
 	return &m
+}
+
+// LeastBytes guesses low at the size of the copy, from a part of it.
+func (s Snapped) LeastBytes() int64 {
+	const leastPart, parts, margin = 1 << 11, 32, 0.8
+	points := s.original.Points
+	if len(points) < parts*leastPart {
+		return 0
+	}
+	s.original = &mesh.Mesh{Points: points[len(points)/2:][:len(points)/parts]}
+	return int64(margin * parts * float64(len(s.Embed())))
 }
 
 // Embed returns the compact copy.
 func (s Snapped) Embed() []byte {
 	m := s.original
-	var plain []byte
+	plain := make([]byte, 0, 4*len(m.Points)+2*len(m.Simplices))
 	for axis := range 3 {
 		previous := int32(0)
 		for i := range m.Points {
-			at := s.lattice.Snap(&m.Points[i])[axis]
+			at := s.lattice.Steps(&m.Points[i], axis)
 			plain = binary.AppendVarint(plain, int64(at-previous))
 			previous = at
 		}

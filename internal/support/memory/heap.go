@@ -13,16 +13,23 @@ const Ballast = 128 << 20
 var ballast []byte
 
 // TuneHeap suits the whole process to a short life with large buffers. It is for programs, not for libraries.
-func TuneHeap() {
-	const hugePage, hugeBytes = 2 << 20, 256 << 20
+func TuneHeap(isLargeJob bool) {
+	const hugePage, smallHeap, largeHeap = 2 << 20, 192 << 20, 1 << 30
 	if os.Getenv("GOGC") != "" {
+		return
+	}
+	defer debug.SetGCPercent(20) // the heap is mostly large buffers, which cost nothing to scan and much to double
+	if !hasAddressesToSpare(2 * largeHeap) {
 		return
 	}
 	debug.SetGCPercent(-1)
 	ballast = make([]byte, Ballast)
-	// A page fault can cost more than the work on the page. The heap goes on to use what is freed here.
+	expected := smallHeap
+	if isLargeJob {
+		expected = largeHeap
+	}
+	// A fault on a small page can cost more than the work on it. The heap goes on to use what is freed here, untouched.
 	preferHugePages(ballast[Ballast-hugePage:])
-	preferHugePages(make([]byte, hugeBytes))
+	preferHugePages(make([]byte, expected))
 	runtime.GC()
-	debug.SetGCPercent(20) // the heap is mostly large buffers, which cost nothing to scan and much to double
 }
