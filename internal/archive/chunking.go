@@ -39,6 +39,8 @@ type Axes struct {
 	// With no mesh Points is zero, and the axis is only the best guess.
 	Point, Span, Points int
 	Time, Part          int
+	// JoinsSteps asks for the smallest file, though reading one step then decodes more.
+	JoinsSteps bool
 }
 
 // NewChunking picks chunks that hold all the points of one time step where they fit.
@@ -68,7 +70,7 @@ func NewChunking(o *tree.Object, axes Axes) Chunking {
 
 	c := Chunking{Chunk: chunk, Points: int(points)}
 	perStep := tree.Product(chunk)
-	together := func(steps int64) int64 { return stepsTogether(steps, perStep, perStep*points*size, room) }
+	together := func(steps int64) int64 { return axes.stepsTogether(steps, perStep, perStep*points*size, room) }
 	if axes.Time >= 0 {
 		chunk[axes.Time] = together(o.Space.Dims[axes.Time])
 		c.Cycle = int(perStep)
@@ -89,17 +91,21 @@ func NewChunking(o *tree.Object, axes Axes) Chunking {
 }
 
 // stepsTogether returns how many steps share a chunk that has room for some layers.
-func stepsTogether(steps, layersPerStep, stepBytes, room int64) int64 {
+func (axes Axes) stepsTogether(steps, layersPerStep, stepBytes, room int64) int64 {
 	const (
 		smallChunkBytes = 2 << 20  // below this, what a chunk costs in any case counts
 		wantedLayers    = 16       // enough to fill the vector lanes, and to predict from
 		thinChunkBytes  = 64 << 20 // the most to decode for one step of a thin variable
 		tinyBytes       = 256 << 10
+		joinedBytes     = 32 << 20
 	)
 	forSize := smallChunkBytes / stepBytes
+	if axes.JoinsSteps {
+		forSize = joinedBytes / stepBytes
+	}
 	forLayers := min(wantedLayers/layersPerStep, thinChunkBytes/stepBytes)
 	most := min(max(forSize, forLayers), room/layersPerStep)
-	if steps*stepBytes > tinyBytes {
+	if steps*stepBytes > tinyBytes && !axes.JoinsSteps {
 		most = min(most, (steps+1)/2) // so that one step never costs the whole variable
 	}
 	return tree.Blocks([]int64{steps}, nil, max(most, 1))[0]

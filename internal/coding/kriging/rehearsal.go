@@ -40,8 +40,14 @@ func (r *Rehearsal) HasZeros() bool {
 }
 
 // Bits estimates its size under a model, without its mask, and returns how many values that is for.
-func (r *Rehearsal) Bits(m *Model) (bits float64, values int) {
-	e := newEncoder(r.route, r.frame, m)
+// Each layer gives up some parts of its step, unless shrinks is nil.
+func (r *Rehearsal) Bits(m *Model, shrinks []uint8) (bits float64, values int) {
+	f := r.frame
+	f.spans = slices.Clone(f.spans)
+	for l, parts := range shrinks {
+		f.spans[l].step = 1 - float32(parts)/quantize.Shrinks
+	}
+	e := newEncoder(r.route, f, m)
 	defer e.release()
 	e.startBlocks(lanes)
 	for place := 0; place < r.Points(); place += lanes {

@@ -64,6 +64,9 @@ func (s *Scales[T]) Step(layer int) float32 {
 	return float32(s.share(layer))
 }
 
+// HasSteps reports whether shrinking a layer changes its step, and not its positions.
+func (s *Scales[T]) HasSteps() bool { return s.fineBits == 0 }
+
 // IsLattice reports whether positions must come out as the very whole numbers that went in.
 func (s *Scales[T]) IsLattice() bool { return s.lattice }
 

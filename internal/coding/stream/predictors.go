@@ -51,6 +51,7 @@ func encodeKriging[T wire.Float](plan *Plan, field *quantize.Field[T], o Options
 	if field.Scales == nil {
 		return Encoded{}
 	}
+	o.Tuning.KeepsSteps = o.Conserve != nil
 	model, choice := tuning.Choose(tiles, field, o.Tuning)
 	body := func(out []byte) []byte {
 		out, checksum := kriging.Encode(field.Scales.Append(out), tiles, field, model, o.Threads)

@@ -11,11 +11,28 @@ var (
 	directed = route.Weighting{Smoothness: 1, Nugget: 4, Stretch: route.Unstretched, Flow: 4}
 )
 
-// damping stands beside the knobs of a model.
-const damping kriging.Knob = -1
+// These stand beside the knobs of a model.
+const (
+	damping kriging.Knob = -1 - iota
+	lead
+	fade
+)
+
+// setting returns a knob's place in a choice, and how many values it has.
+func (c *Choice) setting(k kriging.Knob) (*uint8, int) {
+	switch k {
+	case damping:
+		return &c.damping, len(dampings)
+	case lead:
+		return &c.lead, len(leads)
+	case fade:
+		return &c.fade, len(fades)
+	}
+	return k.In(&c.Settings)
+}
 
 func (t *tuner) firstGuess() Choice {
-	c := Choice{kriging.Usual, 1}
+	c := Choice{Settings: kriging.Usual, damping: 1}
 	if t.layers > 1 {
 		c.Weighting = middling
 	}
@@ -81,7 +98,7 @@ func (t *tuner) tryFlow() {
 func (t *tuner) searchBriefly() {
 	const lowRate = 1.5 // bits a value, below which quantization noise decides
 	if t.bits < lowRate*float64(t.values) {
-		t.turn(kriging.Smoothness, kriging.Nugget, kriging.Fine, damping)
+		t.turn(kriging.Smoothness, kriging.Nugget, kriging.Fine, damping, lead)
 	} else {
 		t.turn(kriging.Smoothness, kriging.Nugget, damping)
 	}
@@ -93,7 +110,7 @@ func (t *tuner) searchBriefly() {
 
 // searchFully turns every knob. Steering comes late, since it makes a trial several times as slow.
 func (t *tuner) searchFully() {
-	shape := []kriging.Knob{kriging.Flow, kriging.Smoothness, kriging.Nugget, kriging.Stretch, damping, kriging.Fine}
+	shape := []kriging.Knob{kriging.Flow, kriging.Smoothness, kriging.Nugget, kriging.Stretch, damping, lead, fade, kriging.Fine}
 	t.turn(kriging.Smoothness, kriging.Nugget, kriging.Order)
 	t.turn(shape...)
 	t.turn(kriging.Pull, kriging.Blend, kriging.Scatter, kriging.Rounds, kriging.NearOnly, kriging.Order)
@@ -110,6 +127,10 @@ func (t *tuner) matters(k kriging.Knob) bool {
 	switch k {
 	case damping:
 		return t.layers > 1
+	case lead:
+		return t.mayShrink
+	case fade:
+		return t.best.lead > 0
 	case kriging.Flow:
 		return isDirected
 	case kriging.Stretch:
@@ -152,10 +173,8 @@ func (t *tuner) turn(knobs ...kriging.Knob) {
 func (t *tuner) move(k kriging.Knob, step int) (helped bool) {
 	for {
 		next := t.best
-		setting, choices, least := &next.damping, len(dampings), 0
-		if k != damping {
-			setting, choices = k.In(&next.Settings)
-		}
+		setting, choices := next.setting(k)
+		least := 0
 		if k == kriging.Flow {
 			least = 1
 		}

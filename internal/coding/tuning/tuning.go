@@ -24,10 +24,11 @@ const (
 	Best
 )
 
-// Choice is the settings for a field, and the damping with which its layer terms are fitted.
+// Choice is the settings for a field, the damping with which its layer terms are fitted, and its layers' steps.
 type Choice struct {
 	kriging.Settings
-	damping uint8
+	damping    uint8
+	lead, fade uint8
 }
 
 // Options says how to tune.
@@ -37,6 +38,8 @@ type Options struct {
 	Cycle int
 	// Earlier, if not nil, is what suited another chunk of the same variable.
 	Earlier *Choice
+	// KeepsSteps leaves the steps of the layers to the caller.
+	KeepsSteps bool
 }
 
 // tuner looks for the model that codes a part of a field in the fewest bits. It really codes that part,
@@ -46,6 +49,7 @@ type tuner struct {
 	plan           *route.Plan
 	layers, points int
 	isLattice      bool
+	mayShrink      bool
 	reachesZero    bool // or else zeros can only be gaps
 	rehearse       func(size int, order route.Order) *kriging.Rehearsal
 	rehearsals     [2]func() *kriging.Rehearsal // by order
@@ -58,12 +62,14 @@ type tuner struct {
 	tried  []Choice
 }
 
-// Choose returns a model for a field. It also returns what to start from in other chunks, or nil if this told little.
+// Choose returns a model for a field, and may shrink its scales.
+// It also returns what to start from in other chunks, or nil if this told little.
 func Choose[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Options) (*kriging.Model, *Choice) {
 	t := &tuner{Options: options, plan: plan, layers: field.Layers(), points: field.Points}
 	t.isLattice = field.Scales.IsLattice()
 	lo, hi := field.Scales.Ends()
 	t.reachesZero = max(lo, -hi) < (hi-lo)/4
+	t.mayShrink = t.layers > 2 && !t.isLattice && !options.KeepsSteps && field.Scales.HasSteps()
 	t.fits = map[kriging.Settings]*layerFit{}
 	mayFlow := plan.IsDirected() && field.Scales.IsCentred()
 	t.rehearse = func(size int, order route.Order) *kriging.Rehearsal {
@@ -85,7 +91,11 @@ func Choose[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Op
 	case !t.search(mayFlow):
 		return t.model(t.best), nil
 	}
-	return t.model(t.best), &t.best
+	m := t.model(t.best)
+	if shrinks := t.shrinks(t.best); shrinks != nil {
+		field.Scales = field.Scales.Shrunk(shrinks)
+	}
+	return m, &t.best
 }
 
 // sampleSize keeps the trials a small part of the work.
@@ -93,8 +103,8 @@ func Choose[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Op
 func (t *tuner) sampleSize(mayFlow bool) int {
 	share, leastValues, leastPoints := 64, 1<<11, 1<<9
 	if t.layers > 1 {
- leastValues = 1 << 13
-}
+		leastValues = 1 << 13
+	}
 	if mayFlow {
 		leastValues, leastPoints = 1<<14, 1<<10
 	}
@@ -156,7 +166,7 @@ func (t *tuner) try(c Choice, share float64) bool {
 		return false
 	}
 	t.tried = append(t.tried, c)
-	size, values := t.rehearsals[c.Order]().Bits(t.model(c))
+	size, values := t.rehearsals[c.Order]().Bits(t.model(c), t.shrinks(c))
 	if size >= t.bits*(1-share) {
 		return false
 	}

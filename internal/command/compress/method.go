@@ -5,6 +5,7 @@ import (
 
 	"meshz/codec/metrics"
 	"meshz/internal/archive"
+	"meshz/internal/coding/tuning"
 	"meshz/internal/decide/survey"
 )
 
@@ -13,13 +14,18 @@ type method struct {
 	predictor
 	mesh *preparedMesh // nil for meshFree
 	// domain is nil unless a goal is measured over cells.
-	domain *metrics.Domain
+	domain     *metrics.Domain
+	joinsSteps bool
 }
 
-func (m method) withoutMesh() method { return method{predictor: meshFree, domain: m.domain} }
+func (m method) withoutMesh() method {
+	m.predictor, m.mesh = meshFree, nil
+	return m
+}
 
 func (c *Compressor) methodFor(surveyed *survey.Survey, fields []*survey.Field) (m method, err error) {
 	site := fields[0].Site
+	m.joinsSteps = c.effort == tuning.Best
 	if slices.ContainsFunc(fields, (*survey.Field).NeedsCells) {
 		m.domain = (&survey.Domains{Mesh: c.MeshFile, Threads: c.Threads}).Of(site)
 		if m.domain == nil {
@@ -48,14 +54,18 @@ func (m method) mayDoWithoutMesh(payload int64) bool {
 }
 
 func (m method) cut(f *survey.Field) *survey.Chunks {
+	cut := func(axes archive.Axes) *survey.Chunks {
+		axes.JoinsSteps = m.joinsSteps
+		return f.Cut(axes)
+	}
 	if m.mesh != nil {
-		return f.Cut(f.Axes)
+		return cut(f.Axes)
 	}
 	// Measuring over cells needs whole layers, even with no mesh to predict on.
 	if m.domain != nil && f.Axes.Points <= archive.MostFreePoints {
-		if chunks := f.Cut(f.Axes); chunks.Params.Allowed() {
+		if chunks := cut(f.Axes); chunks.Params.Allowed() {
 			return chunks
 		}
 	}
-	return f.Cut(f.MeshFreeAxes())
+	return cut(f.MeshFreeAxes())
 }
