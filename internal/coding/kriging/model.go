@@ -98,7 +98,7 @@ func (k Knob) In(s *Settings) (setting *uint8, choices int) {
 		setting *uint8
 		choices int
 	}{
-		Order:       {(*uint8)(&s.Order), 2},
+		Order:       {(*uint8)(&s.Order), int(route.Orders)},
 		ZeroIsValue: {&s.ZeroIsValue, 2},
 		Smoothness:  {&s.Smoothness, route.Smoothnesses},
 		Nugget:      {&s.Nugget, route.Nuggets},

@@ -10,27 +10,34 @@ import (
 // Order is a way to sequence the points of a tile.
 type Order uint8
 
-// In the first two orders, no point has a neighbour in its own batch.
+// In the first three orders, no point has a neighbour in its own batch.
 const (
 	CoarseToFine Order = iota // interpolates, which keeps quantization noise down at loose bounds
 	Sweep                     // extrapolates from close neighbours, which sometimes wins at tight bounds
+	Even                      // is coarse to fine with rounds that are more evenly spread, and slower to find
 	Version1CoarseToFine
 	Version1Sweep
 	orders
 )
 
+// Orders is how many a stream of version 2 may choose from.
+const Orders = Version1CoarseToFine
+
 // rank gives each site its place on the route, and returns the first place of each round.
-func (o Order) rank(sites []spatial.Site) (starts []int32) {
+func (o Order) rank(sites []spatial.Site, keys []uint64) (starts []int32) {
 	switch o {
 	case Sweep, Version1Sweep:
 		rankBySweep(sites)
 		return []int32{0}
-	case CoarseToFine:
-		starts = rankCoarseToFine(sites)
-		interleave(sites, starts)
-		return starts
+	case Even:
+		starts = rankCoarseToFine(sites, searchAmong(keys))
+	default:
+		starts = rankCoarseToFine(sites, lookAlong)
 	}
-	return rankCoarseToFine(sites)
+	if o < Orders {
+		interleave(sites, starts)
+	}
+	return starts
 }
 
 // batch returns how many places in a row do not see each other.
@@ -80,10 +87,32 @@ func rankBySweep(sites []spatial.Site) {
 	}
 }
 
-// rankCoarseToFine thins the sites again and again: each site that stays sends its nearest three to a later round.
-// Looking only a little way along the curve finds most of those, at a fraction of the cost of a search.
+// finder is given the sites that are left, and where they are. It returns what finds three that are near one of them.
+type finder func(left []int32, at [][3]float32) func(i int) [3]uint16
+
+// lookAlong looks only a little way along the curve, which finds most of the nearest at a fraction of the cost.
+func lookAlong(_ []int32, at [][3]float32) func(int) [3]uint16 {
+	return func(i int) [3]uint16 { return nearestAlong(at, i) }
+}
+
+// searchAmong takes the keys of all sites, and finds the very nearest.
+func searchAmong(keys []uint64) finder {
+	return func(left []int32, at [][3]float32) func(int) [3]uint16 {
+		sites, keysLeft := make([]spatial.Site, len(left)), make([]uint64, len(left))
+		for i, site := range left {
+			sites[i], keysLeft[i] = spatial.Site{At: at[i], Rank: int32(i)}, keys[site]
+		}
+		var tree spatial.Tree
+		lists := make([][Neighbours]uint16, len(left))
+		tree.Build(sites, keysLeft)
+		tree.Nearest(0, 0, lists)
+		return func(i int) [3]uint16 { return [3]uint16(lists[i][1:]) } // the first is the site itself
+	}
+}
+
+// rankCoarseToFine thins the sites again and again: each site that stays sends three near ones to a later round.
 // It returns the first rank of each round.
-func rankCoarseToFine(sites []spatial.Site) (starts []int32) {
+func rankCoarseToFine(sites []spatial.Site, find finder) (starts []int32) {
 	const undecided, stays, leaves = 0, 1, 2
 	left := make([]int32, len(sites))
 	at := make([][3]float32, len(sites))
@@ -93,13 +122,13 @@ func rankCoarseToFine(sites []spatial.Site) (starts []int32) {
 	}
 	for len(left) > 4 {
 		clear(fate)
-		kept := 0
+		kept, nearest := 0, find(left, at[:len(left)])
 		for i := range left {
 			if fate[i] != undecided {
 				continue
 			}
 			fate[i], kept = stays, kept+1
-			for _, other := range nearestAlong(at[:len(left)], i) {
+			for _, other := range nearest(i) {
 				if fate[other] == undecided {
 					fate[other] = leaves
 				}

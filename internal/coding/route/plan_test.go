@@ -22,7 +22,7 @@ func globe(n int) []ieee.Vec {
 }
 
 func TestNeighboursComeFromEarlierBatches(t *testing.T) {
-	for _, o := range []Order{CoarseToFine, Sweep} {
+	for _, o := range []Order{CoarseToFine, Sweep, Even} {
 		r := NewPlan(globe(3001), nil, 0).Tiles[0].Route(o)
 		for place, list := range r.Neighbours[Lanes:len(r.Points)] {
 			if int(slices.Max(list[:])) >= (Lanes+place)/Lanes*Lanes {

@@ -33,7 +33,7 @@ func newRoute(plan *Plan, members []int32, o Order) *Route {
 		Points:     make([]int32, len(members)),
 		Neighbours: make([][Neighbours]uint16, whole),
 		plan:       plan,
-		starts:     o.rank(sites),
+		starts:     o.rank(sites, keys),
 		at:         make([][4]float32, whole),
 		tables:     map[Weighting]*table{},
 		wanted:     map[Weighting]int{},

@@ -110,14 +110,40 @@ func (t *tuner) searchBriefly() {
 
 // searchFully turns every knob. Steering comes late, since it makes a trial several times as slow.
 func (t *tuner) searchFully() {
-	shape := []kriging.Knob{kriging.Flow, kriging.Smoothness, kriging.Nugget, kriging.Stretch, damping, lead, fade, kriging.Fine}
-	t.turn(kriging.Smoothness, kriging.Nugget, kriging.Order)
+	shape := []kriging.Knob{
+		kriging.Flow, kriging.Smoothness, kriging.Nugget, kriging.Stretch, damping, lead, fade, kriging.Fine,
+	}
+	coding := []kriging.Knob{kriging.Pull, kriging.Blend, kriging.Scatter, kriging.Rounds, kriging.NearOnly}
+	t.turn(kriging.Smoothness, kriging.Nugget)
+	t.tryOrders()
 	t.turn(shape...)
-	t.turn(kriging.Pull, kriging.Blend, kriging.Scatter, kriging.Rounds, kriging.NearOnly, kriging.Order)
+	t.turn(coding...)
+	t.tryOrders()
+	t.turnTogether()
 	t.turn(shape...)
+	t.turn(coding...)
 	t.turn(kriging.Steer)
 	if t.best.Steer > 0 {
 		t.turn(kriging.Smoothness, kriging.Nugget)
+	}
+}
+
+func (t *tuner) tryOrders() {
+	for order := range route.Orders {
+		c := t.best
+		c.Order = order
+		t.try(c, 0)
+	}
+}
+
+// turnTogether moves the smoothness and the nugget at once, since each makes up for the other.
+func (t *tuner) turnTogether() {
+	for _, step := range []int{1, -1} {
+		c := t.best
+		c.Smoothness, c.Nugget = uint8(int(c.Smoothness)+step), uint8(int(c.Nugget)+step)
+		if c.Smoothness < route.Smoothnesses && c.Nugget < route.Nuggets {
+			t.try(c, 0)
+		}
 	}
 }
 
@@ -138,9 +164,9 @@ func (t *tuner) matters(k kriging.Knob) bool {
 	case kriging.Blend, kriging.Steer, kriging.NearOnly:
 		return !isDirected
 	case kriging.Fine:
-		return t.best.Order == route.CoarseToFine && !t.isLattice
+		return t.best.Order != route.Sweep && !t.isLattice
 	case kriging.Rounds:
-		return t.best.Order == route.CoarseToFine
+		return t.best.Order != route.Sweep
 	}
 	return true
 }
@@ -177,6 +203,9 @@ func (t *tuner) move(k kriging.Knob, step int) (helped bool) {
 		least := 0
 		if k == kriging.Flow {
 			least = 1
+		}
+		if k == kriging.Order {
+			choices = int(route.Sweep) + 1 // the other takes a second search to plan
 		}
 		value := int(*setting) + step
 		*setting = uint8(value)

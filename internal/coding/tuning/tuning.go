@@ -52,7 +52,7 @@ type tuner struct {
 	mayShrink      bool
 	reachesZero    bool // or else zeros can only be gaps
 	rehearse       func(size int, order route.Order) *kriging.Rehearsal
-	rehearsals     [2]func() *kriging.Rehearsal // by order
+	rehearsals     [route.Orders]func() *kriging.Rehearsal // by order
 	fits           map[kriging.Settings]*layerFit
 
 	size   int // of the sample
@@ -102,14 +102,15 @@ func Choose[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Op
 // It is a power of two, so that a few routes serve all fields on a mesh.
 func (t *tuner) sampleSize(mayFlow bool) int {
 	share, leastValues, leastPoints := 64, 1<<11, 1<<9
-	if t.layers > 1 {
-		leastValues = 1 << 13
-	}
-	if mayFlow {
+	switch {
+	case t.Effort == Best && t.layers > 1:
+		share, leastValues, leastPoints = 16, 1<<16, 1<<12
+	case t.Effort == Best:
+		share, leastPoints = 3, 1<<13
+	case mayFlow:
 		leastValues, leastPoints = 1<<14, 1<<10
-	}
-	if t.Effort == Best {
-		share, leastValues, leastPoints = 16, 1<<13, 1<<11
+	case t.layers > 1:
+		leastValues = 1 << 13
 	}
 	const mostPoints, mostValues = 1 << 15, 1 << 21
 	size := max(t.points/share, min(leastValues/t.layers, 1<<13), leastPoints)
