@@ -19,7 +19,7 @@ import (
 	"meshz/internal/support/words"
 )
 
-const version = "1.0.0"
+const version = "1.1.0"
 
 // The exit statuses.
 const (

@@ -28,14 +28,18 @@ const (
 
 // table returns nil where weights are not worth keeping.
 func (r *Route) table(how Weighting) *table {
+	const smallRoute = 1 << 12
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	t := r.tables[how]
 	r.wanted[how]++
 	batches := len(r.at) / Lanes
 	size := int64(batches) * int64(unsafe.Sizeof(Weights{}))
-	// New memory costs about as much as solving, so a large mesh keeps only what is slow and wanted often.
-	isWorthIt := len(r.plan.points) < LargeMesh || how.count() > Near && r.wanted[how] > 2
+	// New memory costs about as much as solving, so weights are kept only once they have been wanted again.
+	isWorthIt := len(r.at) <= smallRoute || r.wanted[how] > 1
+	if len(r.at) > smallRoute && len(r.plan.points) >= LargeMesh {
+		isWorthIt = how.count() > Near && r.wanted[how] > 2
+	}
 	if t == nil && isWorthIt && r.plan.keptBytes.Load()+size <= mostKeptBytes {
 		r.plan.keptBytes.Add(size)
 		t = &table{memory.Make[Weights](batches), make([]atomic.Uint32, batches)}

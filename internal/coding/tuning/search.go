@@ -59,7 +59,7 @@ func (t *tuner) isSlowToSolve() bool { return t.layers <= 2 && t.points >= route
 
 // search reports whether the field had enough in it to go by.
 func (t *tuner) search(mayFlow bool) bool {
-	const leastBits, tellingBits = 256, 3000
+	const leastBits, tellingBits = 256, 4000
 	t.try(t.firstGuess(), 0)
 	if t.bits < tellingBits && t.size < t.points { // too few to tell settings apart
 		t.takeSample(4 * t.size)
@@ -98,7 +98,7 @@ func (t *tuner) tryFlow() {
 func (t *tuner) searchBriefly() {
 	const lowRate = 1.5 // bits a value, below which quantization noise decides
 	if t.bits < lowRate*float64(t.values) {
-		t.turn(kriging.Smoothness, kriging.Nugget, kriging.Fine, damping, lead)
+		t.turn(kriging.Smoothness, kriging.Nugget, kriging.Fine, damping, lead, fade)
 	} else {
 		t.turn(kriging.Smoothness, kriging.Nugget, damping)
 	}

@@ -101,7 +101,7 @@ func Choose[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Op
 // sampleSize keeps the trials a small part of the work.
 // It is a power of two, so that a few routes serve all fields on a mesh.
 func (t *tuner) sampleSize(mayFlow bool) int {
-	share, leastValues, leastPoints := 64, 1<<11, 1<<9
+	share, leastValues, leastPoints := 64, 1<<10, 1<<9
 	switch {
 	case t.Effort == Best && t.layers > 1:
 		share, leastValues, leastPoints = 16, 1<<16, 1<<12
@@ -111,6 +111,8 @@ func (t *tuner) sampleSize(mayFlow bool) int {
 		leastValues, leastPoints = 1<<14, 1<<10
 	case t.layers > 1:
 		leastValues = 1 << 13
+	case !t.plan.IsFlat() && !t.plan.IsSpherical(): // in a volume, more of a patch is its edge
+		leastValues = 1 << 11
 	}
 	const mostPoints, mostValues = 1 << 15, 1 << 21
 	size := max(t.points/share, min(leastValues/t.layers, 1<<13), leastPoints)

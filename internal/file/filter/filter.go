@@ -1,5 +1,5 @@
 // Package filter runs HDF5's usual filters in Go: shuffle, deflate and Zstandard.
-// They then use every core, leave the library's thread free, and need no plugin.
+// They then use every core, leave the library free, and need no plugin.
 package filter
 
 import (

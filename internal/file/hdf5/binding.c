@@ -7,23 +7,34 @@
 #include <stdint.h>
 #include <sys/mman.h>
 
-static void *first_block;
+enum { HUGE_PAGE = 2 << 20, ROOM = 24 << 20 };
+
+static int is_tuned;
+
+void tune_malloc(void) {
+  mallopt(M_ARENA_MAX, 1);
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 96 << 20);
+  is_tuned = 1;
+}
 
 /* Grows the calling thread's heap in one step, and asks for huge pages there. */
-void tune_malloc(void) {
-  const uintptr_t huge_page = 2 << 20, room = 48 << 20;
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 2 * room);
-  mallopt(M_TOP_PAD, room);
-  first_block = malloc(huge_page); /* never touched, so what follows starts in a whole huge page */
-  uintptr_t start = ((uintptr_t)first_block + huge_page) / huge_page * huge_page;
-  if (first_block) madvise((void *)start, room, MADV_HUGEPAGE);
+static void prepare_heap(void) {
+  static __thread int is_prepared;
+  if (!is_tuned || is_prepared) return;
+  is_prepared = 1;
+  void *volatile block = malloc(ROOM);
+  uintptr_t start = ((uintptr_t)block + HUGE_PAGE) / HUGE_PAGE * HUGE_PAGE;
+  if (block) madvise((void *)start, ROOM - HUGE_PAGE, MADV_HUGEPAGE);
+  free(block);
 }
 #else
 void tune_malloc(void) {}
+static void prepare_heap(void) {}
 #endif
 
-void start_library(void) {
+void enter_library(void) {
+  prepare_heap();
   H5open();
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
 }

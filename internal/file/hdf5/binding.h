@@ -40,7 +40,7 @@ enum property_class {
 };
 
 void tune_malloc(void);
-void start_library(void);
+void enter_library(void);
 void last_error(char *out, size_t size);
 hid_t new_properties(enum property_class which);
 hid_t open_file(const char *path, hid_t access);

@@ -24,34 +24,28 @@ type scope struct {
 	blocks  []unsafe.Pointer
 }
 
-// calls is the queue of the one thread that enters the library, which may not be thread-safe,
-// and which silences its error stack thread by thread.
-var calls = sync.OnceValue(func() chan<- func() {
-	queue := make(chan func())
-	go func() {
-		runtime.LockOSThread()
-		if tunesMalloc {
-			C.tune_malloc()
-		}
-		C.start_library()
-		// These fail only with no memory left, which the first call then reports.
-		C.register_own_filters()
-		C.register_array_conversion()
-		if !LoadsPlugins {
-			C.H5PLset_loading_state(0)
-		}
-		for call := range queue {
-			call()
-		}
-	}()
-	return queue
+// library lets one thread at a time into the library, which may not be thread-safe.
+var library sync.Mutex
+
+var start = sync.OnceFunc(func() {
+	// These fail only with no memory left, which the first call then reports.
+	C.register_own_filters()
+	C.register_array_conversion()
+	if !LoadsPlugins {
+		C.H5PLset_loading_state(0)
+	}
 })
 
-// call runs work on the library's thread, and turns its failure into an error. The work must not use call.
+// call runs work in the library, and turns its failure into an error. The work must not use call.
 func call(work func(s *scope)) error {
-	done := make(chan error, 1)
-	calls() <- func() { done <- attempt(work) }
-	return <-done
+	library.Lock()
+	defer library.Unlock()
+	// The library keeps its error stack, and silences it, thread by thread.
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	C.enter_library()
+	start()
+	return attempt(work)
 }
 
 // within runs work in a scope of its own.
@@ -135,6 +129,4 @@ func version() string {
 
 // TuneMalloc gives the library's many small blocks huge pages. Call it before anything else.
 // It is for programs, since it affects the whole process.
-func TuneMalloc() { tunesMalloc = true }
-
-var tunesMalloc bool
+func TuneMalloc() { C.tune_malloc() }

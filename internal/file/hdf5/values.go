@@ -30,18 +30,38 @@ func (f *File) dataset(s *scope, object *tree.Object) id {
 		f.recent = f.recent[1:]
 		must(C.H5Dclose(oldest.id))
 	}
-	list := s.properties(C.DATASET_ACCESS)
 	chunkBytes := tree.Product(object.Storage.Chunk) * int64(object.Type.Size)
-	must(C.H5Pset_chunk_cache(list, 4099, C.size_t(max(chunkCache, chunkBytes)), 1))
-	handle := must(C.H5Dopen2(f.id, s.text(object.Path), list))
+	handle := f.openDataset(s, object, max(chunkCache, chunkBytes))
 	f.recent = append(f.recent, dataset{object.Path, handle})
 	return handle
+}
+
+// datasetFor opens a dataset for just one box where a cache would only cost time: for large chunks that are wanted
+// whole, and for a glance into plain ones, which a cache would read whole.
+func (f *File) datasetFor(s *scope, object *tree.Object, box tree.Box) id {
+	const largeChunk, glance = 1 << 18, 1 << 10
+	values := tree.Product(object.Storage.Chunk)
+	isOpen := slices.ContainsFunc(f.recent, func(d dataset) bool { return d.path == object.Path })
+	switch {
+	case isOpen || values < largeChunk:
+	case object.IsWholeChunks(box):
+		return s.own(f.openDataset(s, object, values*int64(object.Type.Size)))
+	case len(object.Storage.Filters) == 0 && glance*box.Len() < values:
+		return s.own(f.openDataset(s, object, 0))
+	}
+	return f.dataset(s, object)
+}
+
+func (f *File) openDataset(s *scope, object *tree.Object, cacheBytes int64) id {
+	list := s.properties(C.DATASET_ACCESS)
+	must(C.H5Pset_chunk_cache(list, 4099, C.size_t(cacheBytes), 1))
+	return must(C.H5Dopen2(f.id, s.text(object.Path), list))
 }
 
 // transfer moves a box of values in the dataset's own type, so that the library converts nothing.
 func (f *File) transfer(object *tree.Object, box tree.Box, move func(s *scope, dataset, kind, memory, file id)) error {
 	return call(func(s *scope) {
-		handle := f.dataset(s, object)
+		handle := f.datasetFor(s, object, box)
 		file := s.own(C.H5Dget_space(handle))
 		if len(box.Count) > 0 {
 			must(C.H5Sselect_hyperslab(file, C.H5S_SELECT_SET, sizes(box.Start), nil, sizes(box.Count), nil))

@@ -32,29 +32,27 @@ func (f *File) worthReadingDirectly(o *tree.Object, box tree.Box) bool {
 	}
 	chunks := int64(tree.NewGrid(box, o.Storage.Chunk).Len())
 	tiny := chunks > 1 && chunkBytes(o) < leastChunkBytes
-	return !tiny && chunks*tree.Product(o.Storage.Chunk) <= mostExcess*box.Len()
-}
-
-// isAligned reports whether a box is made of whole chunks, as far as they lie in the dataset.
-func isAligned(o *tree.Object, box tree.Box) bool {
-	for axis, size := range o.Storage.Chunk {
-		end := box.Start[axis] + box.Count[axis]
-		if box.Start[axis]%size != 0 || end%size != 0 && end != o.Space.Dims[axis] {
-			return false
-		}
-	}
-	return true
+	return !tiny && (chunks*tree.Product(o.Storage.Chunk) <= mostExcess*box.Len() || f.keepsChunks(o))
 }
 
 func (f *File) readChunks(o *tree.Object, box tree.Box, data []byte) error {
 	grid := tree.NewGrid(box, o.Storage.Chunk)
 	for i := range grid.Len() {
-		values, covered, err := f.readChunk(o, grid.Cell(i))
+		cell := grid.Cell(i)
+		if values := f.unpacked.get(o, cell); values != nil {
+			tree.Copy(data, box, values, cell, o.Type.Size)
+			continue
+		}
+		values, covered, err := f.readChunk(o, cell)
 		if err != nil {
 			return err
 		}
 		tree.Copy(data, box, values, covered, o.Type.Size)
-		f.buffers.Put(values)
+		if covered.Len() == cell.Len() && f.keepsChunks(o) {
+			f.unpacked.keep(o, cell, values)
+		} else {
+			f.buffers.Put(values)
+		}
 	}
 	return nil
 }
@@ -115,7 +113,7 @@ func (f *File) prepareChunks(o *tree.Object, box tree.Box, data []byte) (write f
 // It unpacks them only to see that they are sound. It returns nil where the values must be read and written.
 func (f *File) PrepareCopy(o *tree.Object, from *File, source *tree.Object, box tree.Box) (write func() error) {
 	isReadable := from.hasShortcut(source) && from.served[source.Path] == nil
-	if !isReadable || !f.hasShortcut(o) || !isAligned(o, box) || !storedAlike(o, source) {
+	if !isReadable || !f.hasShortcut(o) || !o.IsWholeChunks(box) || !storedAlike(o, source) {
 		return nil
 	}
 	grid := tree.NewGrid(box, o.Storage.Chunk)

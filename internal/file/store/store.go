@@ -38,6 +38,7 @@ type File struct {
 	served  map[string]func(tree.Box, []byte) error
 
 	buffers     memory.Pool
+	unpacked    unpackedChunks
 	libraryOnly atomic.Bool
 }
 

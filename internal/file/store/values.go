@@ -95,7 +95,7 @@ func (f *File) Prepare(o *tree.Object, box tree.Box, data []byte) (write func() 
 	switch {
 	case box.Len() == 0:
 		return func() error { return nil }
-	case f.hasShortcut(o) && isAligned(o, box):
+	case f.hasShortcut(o) && o.IsWholeChunks(box):
 		return f.prepareChunks(o, box, data)
 	}
 	return func() error { return f.values.Write(o, box, data) }

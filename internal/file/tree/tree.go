@@ -232,3 +232,14 @@ func (o *Object) Clone() *Object {
 	}
 	return &clone
 }
+
+// IsWholeChunks reports whether a box is made of whole chunks, as far as they lie in the dataset.
+func (o *Object) IsWholeChunks(box Box) bool {
+	for axis, size := range o.Storage.Chunk {
+		end := box.Start[axis] + box.Count[axis]
+		if box.Start[axis]%size != 0 || end%size != 0 && end != o.Space.Dims[axis] {
+			return false
+		}
+	}
+	return true
+}
