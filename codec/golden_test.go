@@ -3,7 +3,6 @@ package codec_test
 import (
 	"bytes"
 	"crypto/sha256"
-	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -16,8 +15,6 @@ import (
 	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/wire"
 )
-
-var create = flag.Bool("create", false, "write the golden streams that do not exist yet")
 
 // golden decodes a stream from format version 1. Its file starts with the SHA-256 of the values that it must give.
 // scripts/test.sh also runs this with the purego tag, and on arm64.
@@ -33,13 +30,6 @@ func golden[T wire.Float](t *testing.T, name string, m *mesh.Mesh, shape codec.S
 		restored := make([]T, len(values))
 		path := filepath.Join("../testdata/v1/streams", name+".bin")
 		file, err := os.ReadFile(path)
-		if os.IsNotExist(err) && *create {
-			stream, _ := codec.Encode(values, shape, plan, options)
-			_ = codec.Decode(restored, shape, plan, stream, 0) // checked below
-			sum := sha256.Sum256(wire.Bytes(restored))
-			file = append(sum[:], stream...)
-			err = os.WriteFile(path, file, 0o644)
-		}
 		if err == nil {
 			err = codec.Decode(restored, shape, plan, file[sha256.Size:], 0)
 		}

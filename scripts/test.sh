@@ -13,6 +13,7 @@ fi
 go test -count=1 -timeout 30m "$@" ./...
 
 echo "With the Go twins of the kernels:"
-go test -tags purego -run 'Golden|Hazardous|Nearest' ./codec ./internal/coding/spatial
+portable=(./codec ./internal/coding/... ./internal/mesh/derive)
+go test -tags purego -run 'Golden|Hazardous|Nearest' "${portable[@]}"
 echo "On arm64:"
-GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 -run Golden ./codec
+GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64 -run 'Golden|Twins' "${portable[@]}"

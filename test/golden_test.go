@@ -12,10 +12,14 @@ import (
 	"meshz/internal/coding/wire"
 )
 
-// Each file in testdata/v1/files must restore to the values whose hash is in values.sha256, now and in every
-// later release. testdata/README.md says how they were made.
-func TestGoldenFiles(t *testing.T) {
-	golden := filepath.Join(root, "testdata/v1/files")
+// Each golden file must restore to the values whose hash is in values.sha256, now and in every later release.
+// testdata/README.md says how they were made.
+func TestGoldenFilesOfFormat1(t *testing.T) { checkGoldenFiles(t, "v1") }
+
+func TestGoldenFilesOfFormat2(t *testing.T) { checkGoldenFiles(t, "v2") }
+
+func checkGoldenFiles(t *testing.T, version string) {
+	golden := filepath.Join(root, "testdata", version, "files")
 	hashes := string(newFolder(t).read(filepath.Join(golden, "values.sha256")))
 	paths, _ := filepath.Glob(filepath.Join(golden, "*.nc"))
 	if listed := strings.Count(hashes, "\n"); len(paths) == 0 || len(paths) != listed {
@@ -28,7 +32,12 @@ func TestGoldenFiles(t *testing.T) {
 			f.meshz("verify", path)
 			f.meshz("restore -o r.nc", path)
 			original, _, _ := strings.Cut(name, ".")
-			f.run("check.py", filepath.Join(golden, "originals", original), "r.nc")
+			originals, _ := filepath.Glob(filepath.Join(root, "testdata/*/files/originals", original))
+			f.run("check.py", originals[0], "r.nc")
+			if !strings.Contains(name, "copy") {
+				f.meshz("restore --no-provenance -o bare.nc", path)
+				f.sameOutput(originals[0], "bare.nc", "sh", "-c", `h5dump -H "$0" 2>/dev/null || ncdump -h "$0"`)
+			}
 			values := readAll(f.path("r.nc"))
 			hash := sha256.New()
 			for _, variable := range slices.Sorted(maps.Keys(values)) {

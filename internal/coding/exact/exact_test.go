@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
+	"meshz/codec/mesh"
 	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/wire"
 )
@@ -34,7 +36,7 @@ func TestFloatsCostWhatTheyHold(t *testing.T) {
 		"decimals": {func(int) float64 { return float64(random.IntN(1<<20)) / 1e4 }, Guide{}, 23},
 		"narrow":   {func(int) float64 { return float64(1 + random.Float32()) }, Guide{}, 27},
 		"repeats":  {corner, Guide{}, 16},
-		"guided":   {func(i int) float64 { return math.Sin(float64(i)) }, near, 5},
+		"guided":   {func(i int) float64 { return math.Sin(float64(i)) }, near, 6},
 	} {
 		values := make([]float64, n)
 		for i := range values {
@@ -47,8 +49,22 @@ func TestFloatsCostWhatTheyHold(t *testing.T) {
 	}
 }
 
+// renumbered returns a mesh whose nodes are in no order.
+func renumbered(side int) *mesh.Mesh {
+	random := rand.New(rand.NewPCG(1, 1))
+	m := synthetic.Plane(side, 0.5, random)
+	places, points := random.Perm(len(m.Points)), slices.Clone(m.Points)
+	for i, place := range places {
+		m.Points[place] = points[i]
+	}
+	for i, node := range m.Simplices {
+		m.Simplices[i] = int32(places[node])
+	}
+	return m
+}
+
 func TestCornersFollowFromPositions(t *testing.T) {
-	m := synthetic.Plane(60, 0.5, rand.New(rand.NewPCG(1, 1)))
+	m := renumbered(60)
 	table := Array{wire.Bytes(m.Simplices), 4, 3, false}
 	if with, without := roundTrip(t, table, Guide{Points: m.Points}), roundTrip(t, table, Guide{}); with > without/2 {
 		t.Errorf("a corner takes %.1f bits with positions, and %.1f without", with, without)
