@@ -2,19 +2,24 @@
 # Measures meshz beside zfp, nccopy, ncks, and sz3 if that is on the PATH. docs/performance.md explains the results.
 usage() {
   cat >&2 <<'END'
-Usage: scripts/bench.sh [--time FILE] [--large] [--out FOLDER] [DATA_FOLDER]
+Usage: scripts/bench.sh [--time FILE]... [--older PROGRAM] [--keeps FIELD]... [--large] [--out FOLDER] [DATA_FOLDER]
 
   DATA_FOLDER   files for the ratios, the distortion and the ablation (default: synthetic samples)
-  --time FILE   a netCDF file with its mesh, to time whole programs on (default: a synthetic sample)
+  --time FILE   a file with its mesh, to time whole programs on (default: a synthetic sample).
+                The last, which must be netCDF, is also read through the plugin.
+  --older PROGRAM   another build of meshz to time beside this one
+  --keeps VARIABLE,FILE[,MESH]   a field to try each further guarantee on, with absolute paths
   --large       also round-trip one field on 68 million points, which takes minutes and 12 GB
   --out FOLDER  for the plots and the full table (default: build/bench)
 END
   exit 2
 }
-data='' timed='' large='' out=''
+data='' large='' out='' files=() options=()
 while (($#)); do
   case $1 in
-    --time) { timed=$(realpath -e "${2:-}") && shift; } || usage ;;
+    --time) { files+=("$(realpath -e "${2:-}")") && shift; } || usage ;;
+    --older) { options+=(--older "$(realpath -e "${2:-}")") && shift; } || usage ;;
+    --keeps) { options+=(--keeps "${2:?}") && shift; } || usage ;;
     --out) { out=$(realpath -m "${2:-}") && shift; } || usage ;;
     --large) large=yes ;;
     -*) usage ;;
@@ -39,21 +44,32 @@ if [[ -z $data ]]; then
   mkdir "$data"
   for seed in 1 2 3; do "$meshz" sample --seed $seed --steps 1 -o "$data/synthetic-$seed.nc" >/dev/null; done
 fi
-if [[ -z $timed ]]; then
-  "$meshz" sample --cells 100000 --levels 60 --steps 2 --format NetCDF-4 -o "$scratch/synthetic.nc" >/dev/null
+for file in "${files[@]}"; do
+  timed=$scratch/$(basename "$file")
+  cp "$file" "$timed"
+  options+=(--time "$timed")
+done
+if ((${#files[@]} == 0)); then
   timed=$scratch/synthetic.nc
-else
-  cp "$timed" "$scratch"
-  timed=$scratch/$(basename "$timed")
+  "$meshz" sample --cells 100000 --levels 60 --steps 2 --format NetCDF-4 -o "$timed" >/dev/null
+  options+=(--time "$timed")
 fi
 
 echo "$("$meshz" --version), on $(nproc) cores of$(grep -m1 'model name' /proc/cpuinfo | cut -d: -f2)"
-go run ./internal/bench/evaluation --meshz "$meshz" --scratch "$scratch" --out "$out" --time "$timed" "$data"
+go run ./internal/bench/evaluation --meshz "$meshz" --scratch "$scratch" --out "$out" "${options[@]}" "$data"
 
 printf '\n### Reading every field through h5py\n\n'
 "$meshz" compress --rel 1e-3 -o "$scratch/meshz.nc" "$timed" >/dev/null
 nccopy -d1 -s "$timed" "$scratch/deflated.nc"
 HDF5_PLUGIN_PATH=$programs/lib/hdf5/plugin /usr/bin/python3 test/python/time_reads.py "$scratch/meshz.nc" "$scratch/deflated.nc"
+
+printf '\n### Memory against the number of variables of 24 MB\n\n'
+"$meshz" sample --cells 100000 --levels 60 --steps 1 --format NetCDF-4 -o "$scratch/sample.nc" >/dev/null
+ncks -v temperature,latCell,lonCell "$scratch/sample.nc" "$scratch/one.nc"
+for count in 2 8 32; do
+  ncap2 -O -s "$(for ((i = 1; i < count; i++)); do echo "field$i=temperature+$i.0f;"; done)" "$scratch/one.nc" "$scratch/many.nc"
+  /usr/bin/time -f "$count variables, in place: %M KiB" "$meshz" compress --rel 1e-3 --in-place "$scratch/many.nc" 2>&1 >/dev/null
+done
 
 printf '\n### Go benchmarks\n\n'
 # The -cpu flag does not reach the first run of a benchmark, so the environment sets the cores.

@@ -208,7 +208,8 @@ func TestRestoringAfterAUserAddsToTheFile(t *testing.T) {
 
 func TestNoFieldDependsOnAVariableThatCanBeEdited(t *testing.T) {
 	f := newFolder(t)
-	f.meshz("sample --cells 2000 --levels 20 --steps 4 -o long.nc")
+	f.meshz("sample --cells 2000 --levels 20 --steps 4 -o all.nc")
+	f.run("ncks", "-h", "-x", "-v", "normalVelocity", "all.nc", "long.nc") // whose mesh's copy would be over 3%
 	f.run("ncks", "-h", "-v", "ssh,latCell,lonCell,bottomDepth", "long.nc", "a.nc")
 	sameFields := func() {
 		t.Helper()

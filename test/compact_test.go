@@ -132,7 +132,7 @@ func TestPackedIntegersAreLossyOnlyOnRequest(t *testing.T) {
 
 func TestDirectionsOfEdgesAreUsedWhereverTheMeshIs(t *testing.T) {
 	f := newFolder(t)
-	f.sample("a.nc", "--cells", "3000")
+	f.sample("a.nc", "--cells", "3000", "--levels", "30")
 	f.run("ncrename", "-h", "-v", "normalVelocity,flow", "a.nc")
 	f.run("ncks", "-h", "-v", "flow", "a.nc", "history.nc")
 	f.run("ncks", "-h", "-x", "-v", "cellsOnEdge,angleEdge", "a.nc", "blind.nc")
@@ -148,5 +148,18 @@ func TestDirectionsOfEdgesAreUsedWhereverTheMeshIs(t *testing.T) {
 		if 3*bytes > 2*scalar {
 			t.Errorf("%s: %d bytes with directions, and %d without", holding, bytes, scalar)
 		}
+	}
+}
+
+func TestDirectionsAreLeftOutOfACopyWhereTheyDoNotPay(t *testing.T) {
+	f := newFolder(t)
+	f.sample("a.nc", "--cells", "3000", "--levels", "1", "--steps", "1")
+	f.run("ncks", "-h", "-v", "normalVelocity", "a.nc", "history.nc")
+	f.run("ncks", "-h", "-x", "-v", "cellsOnEdge,angleEdge", "a.nc", "blind.nc")
+	const flags = "--rel 1e-2 --predictor kriging"
+	with := f.roundTrip("history.nc", flags, "--mesh", "a.nc")
+	without := f.roundTrip("history.nc", flags, "--mesh", "blind.nc")
+	if with.MeshBytes != without.MeshBytes {
+		t.Errorf("the copy takes %d bytes, and the positions alone %d", with.MeshBytes, without.MeshBytes)
 	}
 }

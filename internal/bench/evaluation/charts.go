@@ -18,10 +18,15 @@ import (
 type chart struct {
 	*plot.Plot
 	lines map[string]plotter.XYs
+	// names has every line that it may have, so that each has the same style in all charts.
+	names []string
 }
 
 func newChart(x, y string, logarithmicY bool) *chart {
-	c := &chart{plot.New(), map[string]plotter.XYs{}}
+	c := &chart{Plot: plot.New(), lines: map[string]plotter.XYs{}}
+	for _, m := range methods() {
+		c.names = append(c.names, m.name)
+	}
 	c.X.Label.Text = x
 	c.Y.Label.Text = y
 	c.X.Scale = plot.LogScale{}
@@ -47,18 +52,18 @@ func saveCharts(name string, charts ...*chart) {
 	legend := plot.NewLegend()
 	canvas := draw.New(image)
 	for i, c := range charts {
-		for style, m := range methods() {
-			if c.lines[m.name] == nil {
+		for style, label := range c.names {
+			if c.lines[label] == nil {
 				continue
 			}
-			line, points, err := plotter.NewLinePoints(c.lines[m.name])
+			line, points, err := plotter.NewLinePoints(c.lines[label])
 			check(err)
 			line.Color = plotutil.DarkColors[style]
 			points.Color = plotutil.DarkColors[style]
 			points.Shape = plotutil.Shape(style)
 			c.Add(line, points)
 			if i == 0 {
-				legend.Add(m.name, line, points)
+				legend.Add(label, line, points)
 			}
 		}
 		c.Draw(draw.Crop(canvas, vg.Length(side*i+4), vg.Length(side*(i+1)-8)-canvas.Size().X, 4, -6))

@@ -17,7 +17,9 @@ var (
 	program = pflag.String("meshz", "meshz", "the program to time")
 	scratch = pflag.String("scratch", os.TempDir(), "a folder for temporary files, best in memory")
 	out     = pflag.String("out", ".", "the folder for results")
-	timed   = pflag.StringArray("time", nil, "a netCDF file to time whole programs on (may be repeated)")
+	timed   = pflag.StringArray("time", nil, "a file with its mesh to time whole programs on (may be repeated)")
+	older   = pflag.String("older", "", "another build of meshz to time")
+	keeps   = pflag.StringArray("keeps", nil, "VARIABLE,FILE[,MESH] to try each guarantee on (may be repeated)")
 	repeats = pflag.Int("repeats", 3, "runs of each timed program, of which the median counts")
 )
 
@@ -29,6 +31,9 @@ func main() {
 	pflag.Parse()
 	for _, file := range *timed {
 		timePrograms(file)
+	}
+	if *keeps != nil {
+		showKeeps(*keeps)
 	}
 	if pflag.NArg() == 0 {
 		return

@@ -9,10 +9,12 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 	"time"
 
 	"meshz/internal/archive"
 	"meshz/internal/decide/survey"
+	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 )
 
@@ -20,8 +22,9 @@ import (
 type contender struct {
 	name              string
 	compress, restore [][]string
-	outputs           []string // of compressing, and last of restoring
-	packed            int      // how many of the outputs are compressed
+	outputs           []string    // of compressing, and last of restoring
+	packed            int         // how many of the outputs are compressed
+	before            [2][]string // an untimed command for each direction, or nil
 	runs              [2][]usage
 }
 
@@ -32,8 +35,9 @@ func contenders(path string) (all []*contender) {
 	for _, peer := range arrayPeers() {
 		all = append(all, &contender{name: peer.program})
 	}
-	rounding := slices.Clone(bitRoundCommand)
+	rounding, isNetCDF := slices.Clone(bitRoundCommand), false
 	withSurvey(path, "", func(s *survey.Survey) {
+		isNetCDF = s.File.Container != store.HDF5
 		for i, variable := range slices.DeleteFunc(s.Fields, func(f *survey.Field) bool { return !f.Lossy() }) {
 			f := &field{params: archive.Params{Size: variable.Type.Size}, missing: variable.Missing(0)}
 			f.data = must(s.File.ReadAny(variable.Object, tree.Whole(variable.Space.Dims)))
@@ -41,6 +45,9 @@ func contenders(path string) (all []*contender) {
 			f.params.Points = int(variable.Space.Len())
 			f.params.Inner = 1
 			extent := f.params.Extent(f.data, f.missing)
+			if extent.Width() == 0 {
+				continue
+			}
 			raw := temporary(fmt.Sprint(i, ".raw"))
 			check(os.WriteFile(raw, withoutFills(f), 0o644))
 			last := int(variable.Space.Dims[len(variable.Space.Dims)-1])
@@ -53,15 +60,8 @@ func contenders(path string) (all []*contender) {
 				c.packed++
 				c.outputs = append(slices.Insert(c.outputs, 0, raw+".packed"), raw+".restored")
 			}
-			rounding = append(
-				rounding,
-				"--ppc",
-				fmt.Sprint(
-					variable.Variable(),
-					"=",
-					keptBits(extent.Largest(), timedBound*extent.Width(), f.params.Size),
-				),
-			)
+			kept := keptBits(extent.Largest(), timedBound*extent.Width(), f.params.Size)
+			rounding = append(rounding, "--ppc", fmt.Sprint(variable.Variable(), "=", kept))
 		}
 	})
 	if all[0].packed == 0 {
@@ -69,22 +69,31 @@ func contenders(path string) (all []*contender) {
 	}
 	packed, restored := temporary("packed.nc"), temporary("restored.nc")
 	add := func(name string, compress, restore []string) {
-		all = append(
-			all,
-			&contender{
-				name:     name,
-				compress: [][]string{compress},
-				restore:  [][]string{restore},
-				outputs:  []string{packed, restored},
-				packed:   1,
-			},
-		)
+		c := &contender{name: name, compress: [][]string{compress}, restore: [][]string{restore}, packed: 1}
+		c.outputs = []string{packed, restored}
+		all = append(all, c)
+	}
+	rel := fmt.Sprint("--rel=", timedBound)
+	addMeshz := func(label, program, threads string, flags ...string) {
+		add(strings.Join(append([]string{label, threads}, flags...), " "),
+			append([]string{program, "compress", threads, rel, "-o", packed, path}, flags...),
+			[]string{program, "restore", threads, "-o", restored, packed})
 	}
 	for _, n := range slices.Compact([]int{1, runtime.GOMAXPROCS(0)}) {
-		threads := fmt.Sprint("--threads=", n)
-		add("meshz "+threads,
-			[]string{*program, "compress", threads, fmt.Sprint("--rel=", timedBound), "-o", packed, path},
-			[]string{*program, "restore", threads, "-o", restored, packed})
+		addMeshz("meshz", *program, fmt.Sprint("--threads=", n))
+		if *older != "" {
+			addMeshz("older", *older, fmt.Sprint("--threads=", n))
+		}
+	}
+	for _, flag := range []string{"--effort=fast", "--effort=best", "--conserve", "--compact"} {
+		addMeshz("meshz", *program, "--threads=1", flag)
+	}
+	add("meshz --threads=1 --in-place",
+		[]string{*program, "compress", "--threads=1", rel, "--in-place", packed},
+		[]string{*program, "restore", "--threads=1", "--in-place", restored})
+	all[len(all)-1].before = [2][]string{{"cp", path, packed}, {"cp", packed, restored}}
+	if !isNetCDF {
+		return all
 	}
 	inflate := []string{"nccopy", "-d0", packed, restored}
 	add("nccopy -d1 -s", []string{"nccopy", "-d1", "-s", path, packed}, inflate)
@@ -95,6 +104,9 @@ func contenders(path string) (all []*contender) {
 // run times both directions once, and returns the compressed size.
 func (c *contender) run() (bytes int64) {
 	for direction, commands := range [][][]string{c.compress, c.restore} {
+		if c.before[direction] != nil {
+			execute(c.before[direction]...)
+		}
 		var total usage
 		for _, command := range commands {
 			u := execute(append([]string{"/usr/bin/time", "-f", "%M", "-o", temporary("peak")}, command...)...)

@@ -198,7 +198,7 @@ func (k *compactor) krige(f *survey.Field, d described) ([]byte, *archive.Kriged
 	if f.Site == nil || f.Site.File != k.surveyed.File.File || f.Type.Class != tree.Float {
 		return nil, nil, nil
 	}
-	mesh, err := k.prepare(k.surveyed, f.Site)
+	mesh, err := k.prepare(k.surveyed, f.Site, false)
 	if err != nil || slices.ContainsFunc(mesh.Recipe.Paths(), func(path string) bool { return !k.needed[path] }) {
 		return nil, nil, nil
 	}

@@ -119,54 +119,6 @@ func (c *Compressor) compress(ctx context.Context, input *archive.File, out *ses
 	return file.finish(ctx)
 }
 
-// packSite compresses the fields that share a site.
-func (c *compression) packSite(ctx context.Context, fields []*survey.Field) error {
-	m, err := c.methodFor(c.surveyed, fields)
-	if err != nil {
-		return err
-	}
-	packed, err := c.packAll(ctx, fields, m)
-	if err != nil {
-		return err
-	}
-	if m.mayDoWithoutMesh(totalBytes(packed)) {
-		free, err := c.packAll(ctx, fields, m.withoutMesh())
-		if err != nil {
-			return err
-		}
-		if totalBytes(free) < totalBytes(packed)+m.mesh.embeddedBytes() {
-			for _, p := range free {
-				p.Description.Hash = m.mesh.Hash
-			}
-			packed, m = free, m.withoutMesh()
-		}
-	}
-	for i, f := range fields {
-		if f.Lossy() || packed[i].Bytes() < exactBytes(c.surveyed.File, f.Object) {
-			c.packed[f.Path] = packed[i]
-		}
-	}
-	return c.hold(m.mesh)
-}
-
-// hold notes that the file needs a mesh, which may be nil.
-func (c *compression) hold(mesh *preparedMesh) error {
-	isSame := func(other archive.HeldMesh) bool { return other.Hash == mesh.Hash }
-	if mesh == nil || slices.ContainsFunc(c.meshes, isSame) {
-		return nil
-	}
-	held, err := mesh.heldBy(c.out.Target)
-	c.meshes = append(c.meshes, held)
-	return err
-}
-
-func totalBytes(fields []*packedField) (bytes int64) {
-	for _, f := range fields {
-		bytes += f.Bytes()
-	}
-	return bytes
-}
-
 func (c *compression) contents(ctx context.Context) (all archive.Contents, err error) {
 	all.Packed = map[string]*archive.Packed{}
 	for path, p := range c.packed {
@@ -253,14 +205,22 @@ func (c *compression) describe(written *archive.File) *session.Result {
 			result.Variables = append(result.Variables, v)
 		}
 	}
-	if unweighted != nil {
-		c.surveyed.Advise(problem.GiveMesh,
-			"no areas and no cells were found for %s, so means are conserved with equal weights", words.Some(unweighted))
-	}
+	c.warnOfEqualWeights(unweighted)
 	result.Warnings = append(c.Advice.Messages(c.surveyed.Warnings), c.surveyed.File.Altered().Warnings()...)
 	result.Breakdown = session.BreakdownOf(written)
 	result.InDoubt, result.DoubtBytes = c.surveyed.InDoubt()
 	return result
+}
+
+func (c *compression) warnOfEqualWeights(names []string) {
+	const warning = "no areas and no cells were found for %s, so means are conserved with equal weights"
+	switch {
+	case names == nil:
+	case len(c.surveyed.Sites) == 0:
+		c.surveyed.Advise(problem.GiveMesh, warning, words.Some(names))
+	default:
+		c.surveyed.Warn(warning, words.Some(names))
+	}
 }
 
 func warnOfOutliers(surveyed *survey.Survey, v session.Variable, stretch float64) {

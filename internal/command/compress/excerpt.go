@@ -136,11 +136,13 @@ func (e *Estimator) excerpt(m method, chunks *survey.Chunks, part int, kept *pat
 	for i, chunk := range x.chunks {
 		x.Levels.Add(x.coder.params.LayerExtents(chunk, x.coder.options.Missing), chunks.LevelsOf(x.numbers[i]))
 	}
-	if chunks.Parts[part].Goal.Conserve {
-		x.coder.weights = new(survey.Weights) // equal ones cost about as much
+	if goal := chunks.Parts[part].Goal; goal.Conserve && kept == nil {
+		x.coder.weights, err = e.Weights(chunks.Field, goal.Weights, e.compressor.Threads)
+	} else if goal.Conserve {
+		x.coder.weights = new(survey.Weights) // on a large mesh, equal ones cost about as much
 	}
 	x.scale = float64(len(list)*chunks.Points) / float64(len(x.chunks)*x.coder.params.Points)
-	return x, nil
+	return x, err
 }
 
 // Stretch returns by how much a few outliers widen the range, or zero.

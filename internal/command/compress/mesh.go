@@ -30,15 +30,10 @@ func (p *preparedMesh) embeddedBytes() int64 {
 }
 
 // prepare builds a site's mesh as the decoder of a file will.
-func (c *Compressor) prepare(surveyed *survey.Survey, site *convention.Site) (*preparedMesh, error) {
+func (c *Compressor) prepare(surveyed *survey.Survey, site *convention.Site, isDirected bool) (*preparedMesh, error) {
 	p := &preparedMesh{path: site.File.Path}
 	p.Recipe = site.Recipe
-	p.Recipe.Directions = nil
 	p.Simplices = c.predictor.needsSimplices
-	if !p.Simplices {
-		p.Recipe = site.ForPositions()
-		p.Recipe.Directions = directionsFor(site, c.options.LinkMesh)
-	}
 	switch {
 	case site.File == surveyed.File.File:
 		p.Holding = archive.InFile
@@ -47,17 +42,29 @@ func (c *Compressor) prepare(surveyed *survey.Survey, site *convention.Site) (*p
 	default:
 		p.Holding = archive.Embedded
 	}
-	return survey.Once(c.MeshFile, site, "prediction", func() (*preparedMesh, error) { return p, c.build(p, site) })
+	if !p.Simplices {
+		p.Recipe = site.ForPositions()
+	}
+	p.Recipe.Directions = nil
+	purpose := "prediction"
+	if isDirected && !p.Simplices && site.Directions != nil {
+		p.Recipe.Directions, purpose = p.directionsFor(site), "directed prediction"
+	}
+	return survey.Once(c.MeshFile, site, purpose, func() (*preparedMesh, error) { return p, c.build(p, site) })
 }
 
-func directionsFor(site *convention.Site, isLinked bool) *geometry.Directions {
+// keepsEdgesFinely reports whether directions and positions get many bits, which makes a copy twice as large.
+// That counts only for flows as smooth as those of small test cases.
+func (p *preparedMesh) keepsEdgesFinely(site *convention.Site) bool {
+	const fewEdges = 1 << 12
+	return p.Holding == archive.Linked || p.Holding == archive.InFile && site.Size <= fewEdges
+}
+
+func (p *preparedMesh) directionsFor(site *convention.Site) *geometry.Directions {
 	const fineBits, roughBits = 14, 6
-	if site.Directions == nil {
-		return nil
-	}
 	directions := *site.Directions
 	directions.Bits = roughBits
-	if site.Size <= geometry.FewEdges || isLinked {
+	if p.keepsEdgesFinely(site) {
 		directions.Bits = fineBits
 	}
 	return &directions
@@ -76,7 +83,7 @@ func (c *Compressor) build(p *preparedMesh, site *convention.Site) (err error) {
 		return fmt.Errorf("mesh %s in %s cannot be used: %w", site.Mesh, p.path, err)
 	}
 	if p.Holding != archive.Linked {
-		p.Pitch = geometry.Pitch(p.points, c.Threads)
+		p.Pitch = geometry.Pitch(p.points, p.points.Directions != nil && p.keepsEdgesFinely(site), c.Threads)
 		snapped := geometry.Snap(p.points, p.Pitch)
 		p.points = snapped.Mesh(c.Threads)
 		p.Compact = sync.OnceValue(snapped.Embed)

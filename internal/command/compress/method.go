@@ -36,7 +36,7 @@ func (c *Compressor) methodFor(surveyed *survey.Survey, fields []*survey.Field) 
 		return m.withoutMesh(), nil
 	}
 	m.predictor = c.predictor
-	m.mesh, err = c.prepare(surveyed, site)
+	m.mesh, err = c.prepare(surveyed, site, true)
 	switch {
 	case err != nil && m.mayDropMesh && site.File == surveyed.File.File:
 		surveyed.Warn("%v; the mesh-free predictor is used", err)

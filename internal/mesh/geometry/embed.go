@@ -31,10 +31,10 @@ func Snap(m *mesh.Mesh, pitch float64) Snapped {
 	return Snapped{m, lattice}
 }
 
-// Pitch chooses the pitch for a mesh that needs a copy. On real fields a finer one gains under 1%.
-func Pitch(m *mesh.Mesh, threads int) float64 {
+// Pitch chooses the pitch for a mesh that needs a copy. On real scalar fields a fine one gains under 1%.
+func Pitch(m *mesh.Mesh, isFine bool, threads int) float64 {
 	fineness := 24.0
-	if m.Directions != nil && len(m.Points) <= FewEdges {
+	if isFine {
 		fineness = 1024
 	}
 	lattice := spatial.NewLattice(m.Points)
@@ -60,10 +60,6 @@ func patchesOf(points []ieee.Vec, lattice spatial.Lattice) (some []ieee.Vec) {
 	}
 	return some
 }
-
-// FewEdges is the size up to which a mesh's directions and positions are kept finely. Smooth flows are predicted so
-// well that those count, but the flows on large meshes are rough, and their copies would be large.
-const FewEdges = 1 << 16
 
 // Version1Pitch is the pitch that format 1 implies.
 func Version1Pitch(m *mesh.Mesh, threads int) float64 {

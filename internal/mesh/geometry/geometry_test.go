@@ -79,7 +79,7 @@ func TestNeighboursCutTheirSharedFaceAlike(t *testing.T) {
 
 func TestAnEmbeddedMeshIsCloseAndSmall(t *testing.T) {
 	m := synthetic.Plane(50, 0, nil)
-	data := Snap(m, Pitch(m, 0)).Embed()
+	data := Snap(m, Pitch(m, false, 0)).Embed()
 	got, err := Unembed(data, len(m.Points))
 	if err != nil || !slices.Equal(got.Simplices, m.Simplices) || len(data) > 4*len(m.Points) {
 		t.Fatalf("%d bytes, %v", len(data), err)
