@@ -68,7 +68,8 @@ func roundTrip[T float32 | float64](t *testing.T, random *rand.Rand, b h5io.Boun
 	if b.AbsByLevel != nil {
 		b.AbsByLevel = b.AbsByLevel[:l.levels]
 	}
-	_, err := h5io.Compress(t.Context(), path, path, h5io.CompressOptions{Rules: []h5io.Rule{{Name: "field", Bound: b}}})
+	options := h5io.CompressOptions{Rules: []h5io.Rule{{Name: "field", Bound: b}}}
+	_, err := h5io.Compress(t.Context(), path, path, options)
 	check(t, err)
 	_, err = h5io.Restore(t.Context(), path, path, h5io.RestoreOptions{})
 	check(t, err)
@@ -122,7 +123,8 @@ func (l *layered[T]) holds(t *testing.T, b h5io.Bound) {
 			}
 			rounding := math.Ldexp(largest, -23-29*(wire.Size[T]()/8))
 			if b.Conserve && math.Abs(shift) > weight*max(limit/1000, rounding) {
-				t.Fatalf("%+v: the mean of level %d in step %d moved by %g of the bound", b, level, step, shift/weight/limit)
+				t.Fatalf("%+v: the mean of level %d in step %d moved by %g of the bound",
+					b, level, step, shift/weight/limit)
 			}
 		}
 	}
@@ -152,9 +154,11 @@ func TestMeansOrderAndLevelsAreKept(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 14))
 		size := []float64{0.2, 1e-2, 1e-3, 1e-7}[seed%4]
 		for _, b := range []h5io.Bound{
-			{Rel: size, Conserve: true}, {Pwrel: size, Conserve: true}, {Abs: size, Conserve: true, Weights: "thickness"},
+			{Rel: size, Conserve: true}, {Pwrel: size, Conserve: true},
+			{Abs: size, Conserve: true, Weights: "thickness"},
 			{Rel: size, Monotone: true}, {Pwrel: size, Monotone: true}, {Abs: size, Monotone: true},
-			{Rel: size, PerLevel: true}, {Rel: size, PerLevel: true, Conserve: true}, {AbsByLevel: byLevel, Conserve: true},
+			{Rel: size, PerLevel: true}, {Rel: size, PerLevel: true, Conserve: true},
+			{AbsByLevel: byLevel, Conserve: true},
 		} {
 			if random.IntN(2) == 0 {
 				roundTrip[float32](t, random, b).holds(t, b)
@@ -175,7 +179,8 @@ func TestWhatCannotBeKeptIsRefused(t *testing.T) {
 		"weights, thikness": {Default: h5io.Bound{Rel: 0.1, Weights: "thikness"}},
 		"traversal cannot":  {Default: h5io.Bound{Rel: 0.1, Conserve: true}, Predictor: "traversal"},
 	} {
-		if _, err := h5io.Compress(t.Context(), path, path, options); err == nil || !strings.Contains(err.Error(), phrase) {
+		_, err := h5io.Compress(t.Context(), path, path, options)
+		if err == nil || !strings.Contains(err.Error(), phrase) {
 			t.Errorf("%+v gave %v", options, err)
 		}
 	}

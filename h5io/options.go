@@ -103,7 +103,8 @@ func (b Bound) goal(owner string) (bound.Goal, error) {
 	goal := bound.Goal{
 		Abs: b.Abs, Rel: b.Rel, Pwrel: b.Pwrel, PSNR: b.PSNR, CPSNR: b.CPSNR, Fills: b.Fills, AbsByLevel: b.AbsByLevel,
 	}
-	goal.Keeps = goal.With(bound.Keeps{Conserve: b.Conserve, Weights: b.Weights, Monotone: b.Monotone, PerLevel: b.PerLevel})
+	keeps := bound.Keeps{Conserve: b.Conserve, Weights: b.Weights, Monotone: b.Monotone, PerLevel: b.PerLevel}
+	goal.Keeps = goal.With(keeps)
 	for _, abs := range b.AbsByLevel {
 		if !(abs >= 0 && abs <= math.MaxFloat64) {
 			return goal, fmt.Errorf("a level of %s has the bound %g; give numbers from 0 up", owner, abs)

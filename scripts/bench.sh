@@ -68,7 +68,8 @@ printf '\n### Memory against the number of variables of 24 MB\n\n'
 ncks -v temperature,latCell,lonCell "$scratch/sample.nc" "$scratch/one.nc"
 for count in 2 8 32; do
   ncap2 -O -s "$(for ((i = 1; i < count; i++)); do echo "field$i=temperature+$i.0f;"; done)" "$scratch/one.nc" "$scratch/many.nc"
-  /usr/bin/time -f "$count variables, in place: %M KiB" "$meshz" compress --rel 1e-3 --in-place "$scratch/many.nc" 2>&1 >/dev/null
+  /usr/bin/time -o "$scratch/peak" -f %M "$meshz" compress --rel 1e-3 --in-place "$scratch/many.nc" >/dev/null
+  echo "$count variables, in place: $(cat "$scratch/peak") KiB"
 done
 
 printf '\n### Go benchmarks\n\n'

@@ -15,7 +15,8 @@ func TestVerifyChecksAndShowsWhatIsKept(t *testing.T) {
 		return *v.MeanShift / *v.Bound, *v.SignChanges, slices.Max(v.LevelErrors)
 	}
 	shift, turned, worstLevel := measure("")
-	for flag, phrase := range map[string]string{"--conserve": "mean of level", "--monotone": "order", "--per-level": "level's"} {
+	phrases := map[string]string{"--conserve": "mean of level", "--monotone": "order", "--per-level": "level's"}
+	for flag, phrase := range phrases {
 		f.expect(1, says(phrase), words("verify --rel 1e-2 a.nc c.nc "+flag)...)
 	}
 	if kept, _, _ := measure("--conserve"); kept > 1e-3 || shift < 1e-2 {
@@ -45,7 +46,8 @@ func TestWeightsComeFromTheMeshFileOrAreEqual(t *testing.T) {
 		t.Error(r.Warnings)
 	}
 	f.expect(0, says("not checked", "--mesh"), words("verify history.nc c.nc")...)
-	if r := f.result("verify --mesh mesh.nc history.nc c.nc"); !slices.Contains(f.variable(r, "ssh").Keeps, "conserve") {
+	r := f.result("verify --mesh mesh.nc history.nc c.nc")
+	if !slices.Contains(f.variable(r, "ssh").Keeps, "conserve") {
 		t.Errorf("%+v", r)
 	}
 }
@@ -55,7 +57,8 @@ func TestSuggestConservesAndProposesLevels(t *testing.T) {
 	f.sample("a.nc")
 	f.run("/usr/bin/python3", "-c", "import netCDF4; netCDF4.Dataset('a.nc', 'a')['temperature'][..., 3:] /= 100")
 	config := f.meshz("suggest a.nc")
-	if !strings.Contains(config, "conserve: true") || !strings.Contains(config, "temperature: {rel: 0.001, per: level}") {
+	if !strings.Contains(config, "conserve: true") ||
+		!strings.Contains(config, "temperature: {rel: 0.001, per: level}") {
 		t.Fatal(config)
 	}
 	f.write("b.yaml", []byte(config))

@@ -27,7 +27,9 @@ func (c *Comparison) weights(o *Outcome, recorded archive.Kept) (*survey.Weights
 }
 
 // levelBounds returns what each level must keep to, in stored units, or nil where they have no bounds of their own.
-func (c *Comparison) levelBounds(o *Outcome, recorded archive.Kept, s *study, whole quantize.Extent) ([]float64, error) {
+func (c *Comparison) levelBounds(
+	o *Outcome, recorded archive.Kept, s *study, whole quantize.Extent,
+) ([]float64, error) {
 	goal, unit := c.goal(o), o.Field.Unit()
 	if !goal.Lossy() || !goal.ByLevel() {
 		if len(recorded.Levels) != len(s.levels) || goal.Lossy() {
@@ -126,7 +128,8 @@ func (o *orders) judge() string {
 	values := slices.Sorted(maps.Keys(o.all))
 	for i := 1; i < len(values) && o.problem == ""; i++ {
 		if low, high := o.all[values[i]].Min, o.all[values[i-1]].Max; low <= high {
-			return fmt.Sprintf("its order has changed: %g and %g have become %g and %g", low, high, values[i], values[i-1])
+			return fmt.Sprintf("its order has changed: %g and %g have become %g and %g",
+				low, high, values[i], values[i-1])
 		}
 	}
 	return o.problem

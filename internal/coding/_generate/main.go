@@ -28,7 +28,8 @@ var packages = map[string]func() []*kernel{
 		transpose()
 		sift()
 		cells()
-		return []*kernel{blendRows(), blendLanes(), expect(), advance("quantizeLayers", true), advance("settleLayers", false)}
+		quantize, settle := advance("quantizeLayers", true), advance("settleLayers", false)
+		return []*kernel{blendRows(), blendLanes(), expect(), quantize, settle}
 	},
 	"kriging1": func() []*kernel {
 		gather()

@@ -10,7 +10,8 @@ import (
 
 // transpose is kriging.transposeGo.
 func transpose() {
-	TEXT("transposeAVX2", NOSPLIT, "func(squares int, to *byte, toRow, toSquare int, from *byte, fromRow, fromSquare int)")
+	TEXT("transposeAVX2", NOSPLIT,
+		"func(squares int, to *byte, toRow, toSquare int, from *byte, fromRow, fromSquare int)")
 	squares := Load(Param("squares"), GP64())
 	// side returns the addresses of a square's rows, starting with the last square, and what moves to the one before.
 	side := func(name string) (row func(int) Mem, back func()) {
@@ -59,7 +60,9 @@ func transpose() {
 func turn(rows [4]reg.VecVirtual) []reg.VecVirtual {
 	a, b := apply(VUNPCKLPS, rows[0], rows[1]), apply(VUNPCKLPS, rows[2], rows[3])
 	c, d := apply(VUNPCKHPS, rows[0], rows[1]), apply(VUNPCKHPS, rows[2], rows[3])
-	return []reg.VecVirtual{apply(VUNPCKLPD, a, b), apply(VUNPCKHPD, a, b), apply(VUNPCKLPD, c, d), apply(VUNPCKHPD, c, d)}
+	return []reg.VecVirtual{
+		apply(VUNPCKLPD, a, b), apply(VUNPCKHPD, a, b), apply(VUNPCKLPD, c, d), apply(VUNPCKHPD, c, d),
+	}
 }
 
 // offsets gathers where the neighbours of eight points are from them. See route.gatherGo.

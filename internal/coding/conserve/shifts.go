@@ -75,7 +75,8 @@ func unit[T wire.Float](scales *quantize.Scales[T], layer int) float64 {
 
 // move leaves a special value alone, and any that would become one.
 func (m *mover[T]) move(x, amount T) T {
-	if !(x >= m.min && x <= m.max) || x == 0 {
+	isInRange := x >= m.min && x <= m.max
+	if !isInRange || x == 0 {
 		return x
 	}
 	if m.pointwise {

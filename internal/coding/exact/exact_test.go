@@ -80,7 +80,8 @@ func FuzzArrays(f *testing.F) {
 		{Values: func(row int, out []float64) { out[0] = 1 / float64(row) }},
 	}
 	for kind := range uint8(128) {
-		f.Add([]byte{kind % 5, kind % 8, 3, 0, 0, 0, 5, 0, 0, 0, 1, 0, 0, 0, 2, 0, 255, 255, 0, 0, 128, 127, 7, 7}, kind)
+		numbers := []byte{3, 0, 0, 0, 5, 0, 0, 0, 1, 0, 0, 0, 2, 0, 255, 255, 0, 0, 128, 127, 7, 7}
+		f.Add(append([]byte{kind % 5, kind % 8}, numbers...), kind)
 	}
 	f.Fuzz(func(t *testing.T, data []byte, kind uint8) {
 		a := Array{Size: 1 << (kind % 4), Width: 1 + int(kind/16%4)}

@@ -34,7 +34,8 @@ func blendGo(
 	out *guess, lane int, around *[route.Neighbours]*group, w *route.Weights, point int, class quantize.Class,
 	set *settings,
 ) {
-	// Sums run over odd and even neighbours apart, which halves the chain of additions. Each starts with its first term.
+	// Sums run over odd and even neighbours apart, which halves the chain of additions.
+	// Each starts with its first term.
 	minusZero := math.Float32frombits(1 << 31)
 	sharp, scatter := [2]float32{minusZero, minusZero}, [2]float32{}
 	smooth, activity := minusZero, float32(0)

@@ -164,13 +164,13 @@ func (s *Scales[T]) held(x T) T {
 	if x == 0 {
 		x = s.tiny()
 	}
-	if !(x > s.min) {
-		x = s.min
+	switch {
+	case x > s.min && x < s.max:
+		return x
+	case x >= s.max:
+		return s.max
 	}
-	if !(x < s.max) {
-		x = s.max
-	}
-	return x
+	return s.min // for a NaN too
 }
 
 const (
@@ -267,7 +267,7 @@ func ReadScales[T wire.Float](in *wire.Reader, layers int) *Scales[T] {
 		s.shrinks = make([]uint8, layers)
 		transmitShrinks(entropy.NewDecoder(in.Block()), s.shrinks)
 	}
-	if !(s.min <= s.max) {
+	if isInOrder := s.min <= s.max; !isInOrder {
 		in.Fail()
 	}
 	return s

@@ -10,7 +10,8 @@ func Shuffle(out, data []byte, width int) {
 		for b := 0; b < width; b += 4 {
 			for i := 0; i < done; i += 8 {
 				from := data[i*width+b:]
-				w0, w1, w2, w3 := turn(pair(from, 0, width), pair(from, 1, width), pair(from, 2, width), pair(from, 3, width))
+				row := func(k int) uint64 { return pair(from, k, width) }
+				w0, w1, w2, w3 := turn(row(0), row(1), row(2), row(3))
 				binary.LittleEndian.PutUint64(out[b*n+i:], w0)
 				binary.LittleEndian.PutUint64(out[(b+1)*n+i:], w1)
 				binary.LittleEndian.PutUint64(out[(b+2)*n+i:], w2)
@@ -51,7 +52,8 @@ func Unshuffle(out, data []byte, width int) {
 
 // pair returns four bytes of one element, and four of the element that is four later.
 func pair(data []byte, i, width int) uint64 {
-	return uint64(binary.LittleEndian.Uint32(data[i*width:])) | uint64(binary.LittleEndian.Uint32(data[(i+4)*width:]))<<32
+	low, high := binary.LittleEndian.Uint32(data[i*width:]), binary.LittleEndian.Uint32(data[(i+4)*width:])
+	return uint64(low) | uint64(high)<<32
 }
 
 func putPair(data []byte, i, width int, word uint64) {

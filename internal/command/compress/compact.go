@@ -129,7 +129,8 @@ func (k *compactor) chooseRules() {
 // takes reports whether one variable is another, or follows from it.
 func (k *compactor) takes(path, other string) bool {
 	rule := k.rules[path]
-	return path == other || rule != nil && slices.ContainsFunc(rule.Paths(), func(p string) bool { return k.takes(p, other) })
+	follows := func(input string) bool { return k.takes(input, other) }
+	return path == other || rule != nil && slices.ContainsFunc(rule.Paths(), follows)
 }
 
 // linkedValues returns those that the mesh file has for a variable, if it is to be linked to.

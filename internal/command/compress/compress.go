@@ -61,11 +61,13 @@ func New(s *session.Session, options Options) (*Compressor, error) {
 	}
 	effort := slices.Index(config.Efforts, cmp.Or(options.Effort, s.Config.Effort, config.Efforts[0]))
 	if effort < 0 {
-		return nil, fmt.Errorf("there is no effort %q; choose one of %s", options.Effort, strings.Join(config.Efforts, ", "))
+		return nil, fmt.Errorf("there is no effort %q; choose one of %s",
+			options.Effort, strings.Join(config.Efforts, ", "))
 	}
 	chosen, err := predictorNamed(options.Predictor)
 	if chosen.needsSimplices && s.Config.KeepsMore() {
-		err = problem.With(problem.UseKriging, errors.New("traversal cannot keep means, order or a bound for each level"))
+		err = problem.With(problem.UseKriging,
+			errors.New("traversal cannot keep means, order or a bound for each level"))
 	}
 	return &Compressor{s, options, chosen, tuning.Effort(effort)}, err
 }

@@ -115,7 +115,8 @@ func errNoSimplices(f *survey.Field) error {
 
 // isKriged reports whether a field goes through the codec. An exact one may yet turn out to be better deflated.
 func (c *Compressor) isKriged(f *survey.Field) bool {
-	isPacked := f.IsPackedInteger() && f.Site != nil && f.HasValues() && f.Space.Len() > 0 && store.Sealed(f.Object) == ""
+	isStored := f.HasValues() && f.Space.Len() > 0 && store.Sealed(f.Object) == ""
+	isPacked := f.IsPackedInteger() && f.Site != nil && isStored
 	return f.Lossy() || c.options.Compact && isPacked && !c.predictor.needsSimplices
 }
 

@@ -53,7 +53,8 @@ func (b *builder) velocity(int) []float32 {
 	for edge := range b.edges {
 		normal := b.normalOf(edge)
 		for i := edge * b.Levels; i < (edge+1)*b.Levels; i++ {
-			values[i] = float32(ieee.Dot(normal, ieee.Vec{float64(flow[0][i]), float64(flow[1][i]), float64(flow[2][i])}))
+			velocity := ieee.Vec{float64(flow[0][i]), float64(flow[1][i]), float64(flow[2][i])}
+			values[i] = float32(ieee.Dot(normal, velocity))
 		}
 		b.fillBelow(values, edge, b.floorOfEdge(edge), 0)
 	}

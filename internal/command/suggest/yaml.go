@@ -25,7 +25,8 @@ func (s *Suggestion) yaml() string {
 	fmt.Fprintf(&out, "# Estimated payload: %d bytes. Estimated file: %d bytes, a ratio of %.3g.\n",
 		s.PayloadBytes, s.FileBytes, s.Ratio)
 	out.WriteString("\n# The area-weighted mean of each level in each step stays as it is.\nconserve: true\n")
-	out.WriteString("\n# Variables not listed, such as integers and text, stay exact.\ndefault: lossless\n\nvariables:\n")
+	out.WriteString("\n# Variables not listed, such as integers and text, stay exact.\n")
+	out.WriteString("default: lossless\n\nvariables:\n")
 	for _, v := range s.Variables {
 		key := v.Name
 		rule := "lossless"

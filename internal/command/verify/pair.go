@@ -124,7 +124,8 @@ func (p *Pair) Result() *session.Result {
 		result.Warnings = p.session.Advice.Messages([]error{problem.With(problem.GiveBound, warning)})
 	}
 	if unweighed != nil {
-		warning := fmt.Errorf("the means of %s were not checked, since their weights are not at hand", words.Some(unweighed))
+		warning := fmt.Errorf("the means of %s were not checked, since their weights are not at hand",
+			words.Some(unweighed))
 		result.Warnings = append(result.Warnings, p.Explain(problem.With(problem.GiveMesh, warning)).Error())
 	}
 	if lost := p.lostTail(); lost > 0 {

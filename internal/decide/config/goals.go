@@ -19,7 +19,8 @@ var Efforts = []string{"default", "fast", "best"}
 func (p *parser) goal(node *yaml.Node, fallback *bound.Goal) (goal bound.Goal) {
 	if node.Kind == yaml.ScalarNode {
 		if !strings.EqualFold(strings.TrimSpace(node.Value), "lossless") {
-			p.fail(node, "%q is not a bound; write `lossless`, or say which kind it is, as in {rel: 1e-3} or {abs: 0.01}",
+			p.fail(node, "%q is not a bound; write `lossless`, or say which kind it is, "+
+				"as in {rel: 1e-3} or {abs: 0.01}",
 				node.Value)
 		}
 		return goal

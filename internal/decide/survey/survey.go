@@ -138,7 +138,9 @@ func (s *Survey) newField(o *tree.Object) *Field {
 
 func (s *Survey) locate(f *Field, options Options) error {
 	binding, found := s.own.Bind(f.Object)
-	if !found && (f.Type.Class == tree.Float || f.IsPackedInteger()) || found && options.WantCells && len(binding.Site.Cells) == 0 {
+	lacksAMesh := !found && (f.Type.Class == tree.Float || f.IsPackedInteger())
+	lacksCells := found && options.WantCells && len(binding.Site.Cells) == 0
+	if lacksAMesh || lacksCells {
 		foreign, ok, err := options.Mesh.bind(f.Object)
 		if err != nil {
 			return err

@@ -58,7 +58,8 @@ func (s *Survey) Weights(f *Field, name string, threads int) (*Weights, error) {
 	}
 	extra, found := s.factorNamed(f, name)
 	if !found {
-		return nil, fmt.Errorf("its weights, %s, are no numeric variable along its own dimensions; check the name", name)
+		return nil, fmt.Errorf("its weights, %s, are no numeric variable along its own dimensions; check the name",
+			name)
 	}
 	w.factors = append(w.factors, extra)
 	return w, nil
@@ -139,7 +140,8 @@ func (s *Survey) storedAreas(f *Field) []float64 {
 	for _, file := range files {
 		for _, o := range file.Root.Datasets() {
 			isArea := areaName.MatchString(o.Name()) || o.Text("standard_name") == "cell_area"
-			if !isArea || o.Space.Len() != int64(f.Site.Size) || !slices.Contains(axesWithin(o, f.Object), f.Axes.Point) {
+			isOnSite := o.Space.Len() == int64(f.Site.Size)
+			if !isArea || !isOnSite || !slices.Contains(axesWithin(o, f.Object), f.Axes.Point) {
 				continue
 			}
 			if areas := areasIn(file, o); areas != nil {
@@ -210,7 +212,8 @@ func (w *Weights) multiplyAreas(weights []float64, c *Chunks, cell tree.Box) {
 		first = first*c.Space.Dims[axis] + cell.Start[axis]
 	}
 	lengths := c.Space.Dims[c.Axes.Point:][:c.Axes.Span]
-	multiply(weights, cell.Count, axes, lengths, func(i int64) float64 { return w.Areas[(first+i)%int64(len(w.Areas))] })
+	area := func(i int64) float64 { return w.Areas[(first+i)%int64(len(w.Areas))] }
+	multiply(weights, cell.Count, axes, lengths, area)
 }
 
 // multiply scales an array of some extents by another, which has some of its axes, with its own lengths.

@@ -30,7 +30,8 @@ func (s *Search) directionsOf(site *Site) *geometry.Directions {
 		{"edge_vertices", "vlon", "vlon"},   // ICON
 	} {
 		nodes := s.nodesNamed(model.first, model.second)
-		if path := sized(model.table, 2); path != "" && nodes != nil && nodes.Angles == site.ForPositions().Nodes.Angles {
+		isAlike := nodes != nil && nodes.Angles == site.ForPositions().Nodes.Angles
+		if path := sized(model.table, 2); path != "" && isAlike {
 			ends, _, _ := table(s.File.At(path), geometry.Line, "")
 			ends.Base = 1
 			return &geometry.Directions{Ends: &ends, Nodes: nodes}
