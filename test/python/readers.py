@@ -38,10 +38,8 @@ def same(got, name, restored):
 def libraries(name, compressed, restored):
     same(with_h5py(name, compressed), name, restored)
     same(with_netcdf(name, compressed), name, restored)
-    with (
-        xarray.open_dataset(compressed, decode_times=False) as got,
-        xarray.open_dataset(restored, decode_times=False) as want,
-    ):
+    opened = [xarray.open_dataset(path, decode_times=False) for path in (compressed, restored)]
+    with opened[0] as got, opened[1] as want:
         assert got[name].equals(want[name])
     dataset = h5py.File(compressed, "r")[name]  # the file's own handle is gone
     same(dataset[...], name, restored)
