@@ -79,9 +79,13 @@ var (
 
 // startingStep returns the step of this job whose daemon is an ancestor of this process, or "" if none can be seen.
 func startingStep() string {
+	job := os.Getenv("SLURM_JOB_ID")
+	if job == "" {
+		return ""
+	}
 	for pid := os.Getppid(); pid > 1; {
 		title, _ := os.ReadFile(fmt.Sprintf("/proc/%d/cmdline", pid))
-		if match := stepTitle.FindSubmatch(title); match != nil && string(match[1]) == os.Getenv("SLURM_JOB_ID") {
+		if match := stepTitle.FindSubmatch(title); match != nil && string(match[1]) == job {
 			return string(match[2])
 		}
 		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))

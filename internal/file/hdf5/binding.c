@@ -20,13 +20,14 @@ void tune_malloc(void) {
 
 /* Grows the calling thread's heap in one step, and asks for huge pages there. */
 static void prepare_heap(void) {
-  static __thread int is_prepared;
-  if (!is_tuned || is_prepared) return;
-  is_prepared = 1;
+  static __thread void *volatile skipped;
+  if (!is_tuned || skipped) return;
   void *volatile block = malloc(ROOM);
+  if (!block) return;
   uintptr_t start = ((uintptr_t)block + HUGE_PAGE) / HUGE_PAGE * HUGE_PAGE;
-  if (block) madvise((void *)start, ROOM - HUGE_PAGE, MADV_HUGEPAGE);
-  free(block);
+  madvise((void *)start, ROOM - HUGE_PAGE, MADV_HUGEPAGE);
+  /* What lies before the first huge page stays taken and untouched, so that the library starts there. */
+  skipped = realloc(block, start - (uintptr_t)block);
 }
 #else
 void tune_malloc(void) {}
