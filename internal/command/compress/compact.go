@@ -3,7 +3,6 @@ package compress
 import (
 	"bytes"
 	"context"
-	"meshz/internal/mesh/geometry"
 	"slices"
 	"sync"
 	"unicode/utf8"
@@ -15,9 +14,11 @@ import (
 	"meshz/internal/coding/tuning"
 	"meshz/internal/coding/wire"
 	"meshz/internal/decide/survey"
+	"meshz/internal/file/filter"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/derive"
+	"meshz/internal/mesh/geometry"
 	"meshz/internal/support/parallel"
 )
 
@@ -79,6 +80,14 @@ func littleEndian(file *archive.File, o *tree.Object) ([]byte, error) {
 type described struct {
 	*archive.Compact
 	values []byte
+}
+
+// deflatedBytes judges by the middle of the values.
+func (d described) deflatedBytes() int {
+	const middleBytes = 128 << 10
+	count := min(d.Count, middleBytes/d.Size)
+	middle := d.values[(d.Count-count)/2*d.Size:][:count*d.Size]
+	return int(float64(filter.Exact(d.Size).Size(middle)) * float64(d.Count) / float64(count))
 }
 
 func (k *compactor) read(path string) (described, error) {
@@ -184,7 +193,7 @@ func (k *compactor) code(f *survey.Field) (p *archive.PackedCompact, mesh *prepa
 			coded, p.Kriging, mesh = kriged, how, used
 		}
 	}
-	if !k.needed[f.Path] && int64(len(coded))+overhead > exactBytes(k.surveyed.File, f.Object) {
+	if !k.needed[f.Path] && len(coded)+overhead > d.deflatedBytes() {
 		return nil, nil, nil
 	}
 	entry, err := k.spool.put(wire.Seal(coded))
