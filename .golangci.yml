@@ -22,3 +22,9 @@ linters:
     staticcheck:
       # avo is meant to be imported with a dot, and error messages here are sentences for users.
       checks: [all, -ST1001, -ST1005]
+formatters:
+  enable: [gci]
+  settings:
+    gci:
+      sections: [standard, default, localmodule]
+      custom-order: true

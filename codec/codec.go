@@ -7,11 +7,11 @@ package codec
 
 import (
 	"fmt"
-	"meshz/internal/coding/tuning"
 
 	"meshz/codec/mesh"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/stream"
+	"meshz/internal/coding/tuning"
 	"meshz/internal/support/problem"
 )
 

@@ -4,10 +4,11 @@ import (
 	"bytes"
 	"fmt"
 	"math"
-	"meshz/internal/archive"
-	"meshz/internal/command/session"
 	"strings"
 	"testing"
+
+	"meshz/internal/archive"
+	"meshz/internal/command/session"
 )
 
 // thereAndBackCompact converts a copy of a file in place, and reads it through the plugin on the way.

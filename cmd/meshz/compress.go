@@ -1,7 +1,6 @@
 package main
 
 import (
-	"meshz/internal/decide/config"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -11,6 +10,7 @@ import (
 	"meshz/internal/command/compress"
 	"meshz/internal/command/session"
 	"meshz/internal/decide/bound"
+	"meshz/internal/decide/config"
 )
 
 var compressCommand = command{

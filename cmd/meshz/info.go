@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/spf13/pflag"
+
 	"meshz/internal/command/info"
 	"meshz/internal/command/session"
-
-	"github.com/spf13/pflag"
 )
 
 var infoCommand = command{

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"meshz/internal/decide/bound"
-	"meshz/internal/support/pattern"
 	"slices"
 	"strings"
 
+	"meshz/internal/decide/bound"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/pattern"
 )
 
 // The attributes that compression adds. They are for people: decoding needs none of them.

@@ -2,12 +2,12 @@ package archive
 
 import (
 	"errors"
-	"meshz/internal/file/tree"
 	"os"
 	"path/filepath"
 	"slices"
 
 	"meshz/codec/mesh"
+	"meshz/internal/file/tree"
 	"meshz/internal/mesh/xdmf"
 	"meshz/internal/support/problem"
 )

@@ -5,12 +5,12 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"meshz/internal/decide/bound"
 	"slices"
 	"strconv"
 	"unicode/utf8"
 
 	"meshz/internal/coding/wire"
+	"meshz/internal/decide/bound"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/problem"

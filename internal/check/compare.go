@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"meshz/internal/decide/bound"
 	"slices"
 
 	"meshz/codec/metrics"
 	"meshz/internal/archive"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/decide/bound"
 	"meshz/internal/decide/survey"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"

@@ -1,9 +1,10 @@
 package kriging
 
 import (
+	"unsafe"
+
 	"meshz/internal/coding/entropy"
 	"meshz/internal/coding/route"
-	"unsafe"
 )
 
 // A batch has its points in rows for blending, and in lanes for the work from layer to layer.

@@ -2,9 +2,9 @@ package kriging1
 
 import (
 	"math"
-	"meshz/internal/coding/route"
 
 	"meshz/internal/coding/entropy"
+	"meshz/internal/coding/route"
 	"meshz/internal/support/memory"
 )
 

@@ -2,12 +2,12 @@
 package kriging1
 
 import (
-	"meshz/internal/coding/mask"
-	"meshz/internal/coding/route"
 	"slices"
 
 	"meshz/internal/coding/entropy"
+	"meshz/internal/coding/mask"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/route"
 	"meshz/internal/coding/wire"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/parallel"

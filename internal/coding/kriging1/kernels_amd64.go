@@ -3,10 +3,9 @@
 package kriging1
 
 import (
+	"meshz/internal/coding/entropy"
 	"meshz/internal/coding/ieee"
 	"meshz/internal/coding/route"
-
-	"meshz/internal/coding/entropy"
 )
 
 //go:noescape

@@ -1,12 +1,12 @@
 package kriging1
 
 import (
-	"meshz/internal/coding/route"
 	"slices"
 	"sync"
 
 	"meshz/internal/coding/entropy"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/route"
 	"meshz/internal/coding/wire"
 	"meshz/internal/support/memory"
 )

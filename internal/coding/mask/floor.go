@@ -3,10 +3,10 @@ package mask
 import (
 	"bytes"
 	"math/bits"
-	"meshz/internal/coding/route"
 	"slices"
 
 	"meshz/internal/coding/entropy"
+	"meshz/internal/coding/route"
 )
 
 // floorModel holds the odds that a column is deeper than a level, for the first question, going down and going up.

@@ -7,10 +7,10 @@ package mask
 import (
 	"bytes"
 	"math/bits"
-	"meshz/internal/coding/route"
 
 	"meshz/internal/coding/entropy"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/route"
 )
 
 // Mask is the classes of a tile. One description serves both directions:

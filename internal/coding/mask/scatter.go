@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"encoding/binary"
 	"math/bits"
-	"meshz/internal/coding/route"
 
 	"meshz/internal/coding/entropy"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/route"
 )
 
 // scatterModel holds the odds that a value is marked, which means not Plain. History is what the layers before say.

@@ -3,10 +3,10 @@ package stream
 import (
 	"fmt"
 	"math"
-	"meshz/internal/coding/conserve"
-	"meshz/internal/coding/tuning"
 
+	"meshz/internal/coding/conserve"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/tuning"
 	"meshz/internal/coding/wire"
 )
 

@@ -4,12 +4,12 @@ package stream
 import (
 	"fmt"
 	"math"
-	"meshz/internal/coding/route"
 	"sync"
 
 	"meshz/codec/mesh"
 	"meshz/internal/coding/kriging"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/route"
 	"meshz/internal/coding/traversal"
 	"meshz/internal/coding/wire"
 )

@@ -2,9 +2,9 @@ package tuning
 
 import (
 	"math"
-	"meshz/internal/coding/route"
 
 	"meshz/internal/coding/kriging"
+	"meshz/internal/coding/route"
 )
 
 const (

@@ -6,17 +6,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"meshz/internal/coding/tuning"
-	"meshz/internal/decide/config"
-	"meshz/internal/support/words"
 	"slices"
 	"strings"
 
 	"meshz/internal/archive"
 	"meshz/internal/check"
+	"meshz/internal/coding/tuning"
 	"meshz/internal/command/session"
+	"meshz/internal/decide/config"
 	"meshz/internal/decide/survey"
 	"meshz/internal/support/problem"
+	"meshz/internal/support/words"
 	"meshz/internal/transfer"
 )
 

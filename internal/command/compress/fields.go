@@ -2,12 +2,12 @@ package compress
 
 import (
 	"fmt"
-	"meshz/internal/file/store"
 	"slices"
 	"strings"
 
 	"meshz/internal/archive"
 	"meshz/internal/decide/survey"
+	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
 	"meshz/internal/support/problem"

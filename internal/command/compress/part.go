@@ -3,12 +3,12 @@ package compress
 import (
 	"context"
 	"fmt"
-	"meshz/internal/archive"
-	"meshz/internal/coding/tuning"
 	"slices"
 
 	"meshz/codec/metrics"
+	"meshz/internal/archive"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/tuning"
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/survey"
 )

@@ -2,9 +2,10 @@ package compress
 
 import (
 	"context"
+	"slices"
+
 	"meshz/internal/archive"
 	"meshz/internal/decide/survey"
-	"slices"
 )
 
 // packSite compresses the fields that share a site.

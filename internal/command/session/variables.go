@@ -2,9 +2,9 @@ package session
 
 import (
 	"math"
-	"meshz/internal/archive"
 	"slices"
 
+	"meshz/internal/archive"
 	"meshz/internal/decide/survey"
 )
 

@@ -9,11 +9,11 @@ import (
 	"slices"
 	"strings"
 
+	"go.yaml.in/yaml/v3"
+
 	"meshz/internal/decide/bound"
 	"meshz/internal/support/problem"
 	"meshz/internal/support/words"
-
-	"go.yaml.in/yaml/v3"
 )
 
 // Limits on a config file, far above real use.

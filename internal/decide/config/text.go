@@ -10,10 +10,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"meshz/internal/decide/bound"
-
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"meshz/internal/decide/bound"
 )
 
 // typography undoes what word processors and web pages do to plain text.

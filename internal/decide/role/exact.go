@@ -1,12 +1,12 @@
 package role
 
 import (
-	"meshz/internal/file/tree"
-	"meshz/internal/support/pattern"
 	"slices"
 	"strings"
 
+	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
+	"meshz/internal/support/pattern"
 )
 
 // The signs that a variable is no field.

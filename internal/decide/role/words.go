@@ -1,8 +1,9 @@
 package role
 
 import (
-	"meshz/internal/support/pattern"
 	"strings"
+
+	"meshz/internal/support/pattern"
 )
 
 // phrase is the words of a name in lower case, without digits, with a space between each two.

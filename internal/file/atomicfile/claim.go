@@ -17,9 +17,9 @@ import (
 	"sync"
 	"time"
 
-	"meshz/internal/support/problem"
-
 	"golang.org/x/sys/unix"
+
+	"meshz/internal/support/problem"
 )
 
 const (

@@ -1,12 +1,13 @@
 package store
 
 import (
+	"os"
+	"slices"
+
 	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/problem"
-	"os"
-	"slices"
 )
 
 // Plausible returns the most bytes that a file could hold: a little more than deflate can pack into it.
