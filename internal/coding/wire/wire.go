@@ -46,6 +46,15 @@ func Bits[T Float](value T) uint64 {
 	return *(*uint64)(unsafe.Pointer(&value))
 }
 
+// Summand returns what one value adds to a Sum.
+func Summand[T Float](value T) uint64 {
+	if unsafe.Sizeof(value) == 4 {
+		return uint64(*(*uint32)(unsafe.Pointer(&value)))
+	}
+	halves := (*[2]uint32)(unsafe.Pointer(&value))
+	return uint64(halves[0]) + uint64(halves[1])
+}
+
 // SwapBytes reverses the bytes of each value of some width, in place.
 func SwapBytes(data []byte, width int) {
 	switch width {
