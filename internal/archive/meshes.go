@@ -145,9 +145,9 @@ func (m *Mesh) build(source geometry.Source, recipe *geometry.Recipe) (*mesh.Mes
 	}
 	switch {
 	case m.Pitch > 0:
-		built = geometry.Snap(built, m.Pitch).Mesh(source.Threads)
+		geometry.Snap(built, m.Pitch, source.Threads)
 	case m.Holding == Embedded: // format 1 did not record its pitch
-		built = geometry.Snap(built, geometry.Version1Pitch(built, source.Threads)).Mesh(source.Threads)
+		geometry.Snap(built, geometry.Version1Pitch(built, source.Threads), source.Threads)
 	}
 	if built.Hash() != m.Hash {
 		return nil, errOtherMesh

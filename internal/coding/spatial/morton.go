@@ -38,11 +38,10 @@ func NewLattice(points []ieee.Vec) Lattice {
 
 // Snap returns the lattice coordinates nearest to a point.
 func (l *Lattice) Snap(p *ieee.Vec) [3]int32 {
-	return [3]int32{l.Steps(p, 0), l.Steps(p, 1), l.Steps(p, 2)}
+	return [3]int32{l.steps(p, 0), l.steps(p, 1), l.steps(p, 2)}
 }
 
-// Steps returns one of them.
-func (l *Lattice) Steps(p *ieee.Vec, axis int) int32 {
+func (l *Lattice) steps(p *ieee.Vec, axis int) int32 {
 	return int32((p[axis]-l.Origin[axis])/l.Pitch + 0.5)
 }
 

@@ -84,8 +84,7 @@ func (c *Compressor) build(p *preparedMesh, site *convention.Site) (err error) {
 	}
 	if p.Holding != archive.Linked {
 		p.Pitch = geometry.Pitch(p.points, p.points.Directions != nil && p.keepsEdgesFinely(site), c.Threads)
-		snapped := geometry.Snap(p.points, p.Pitch)
-		p.points = snapped.Mesh(c.Threads)
+		snapped := geometry.Snap(p.points, p.Pitch, c.Threads)
 		p.Compact = sync.OnceValue(snapped.Embed)
 		p.LeastBytes = snapped.LeastBytes
 	}

@@ -18,17 +18,27 @@ import (
 const densest = 100
 
 // Snapped is a mesh with its points moved onto a lattice, by a small part of their spacing, so that a copy is small.
-// Prediction must then use Mesh, never the original.
 type Snapped struct {
-	original *mesh.Mesh
-	lattice  spatial.Lattice
+	mesh    *mesh.Mesh
+	lattice spatial.Lattice
+	steps   [][3]int32 // from the origin, for each point
 }
 
-// Snap moves a mesh onto the lattice with some pitch that starts at its least coordinates.
-func Snap(m *mesh.Mesh, pitch float64) Snapped {
+// Snap moves a mesh, in place, onto the lattice with some pitch that starts at its least coordinates.
+// It is then what Unembed makes of the copy.
+func Snap(m *mesh.Mesh, pitch float64, threads int) Snapped {
 	lattice := spatial.NewLattice(m.Points)
 	lattice.Pitch = max(lattice.Pitch, pitch)
-	return Snapped{m, lattice}
+	steps := memory.Make[[3]int32](len(m.Points))
+	parallel.Ranges(len(m.Points), 1<<14, threads, func(from, to int) {
+		for i := from; i < to; i++ {
+			steps[i] = lattice.Snap(&m.Points[i])
+			for axis, count := range steps[i] {
+				m.Points[i][axis] = onLattice(lattice.Origin[axis], lattice.Pitch, count)
+			}
+		}
+	})
+	return Snapped{m, lattice, steps}
 }
 
 // Pitch chooses the pitch for a mesh that needs a copy. On real scalar fields a fine one gains under 1%.
@@ -78,39 +88,25 @@ func onLattice(origin, pitch float64, steps int32) float64 {
 	return origin + float64(float64(steps)*pitch)
 }
 
-// Mesh returns the mesh that Unembed makes of the copy.
-func (s Snapped) Mesh(threads int) *mesh.Mesh {
-	m := *s.original
-	m.Points = memory.Make[ieee.Vec](len(m.Points))
-	parallel.Ranges(len(m.Points), 1<<14, threads, func(from, to int) {
-		for i := from; i < to; i++ {
-			for axis, steps := range s.lattice.Snap(&s.original.Points[i]) {
-				m.Points[i][axis] = onLattice(s.lattice.Origin[axis], s.lattice.Pitch, steps)
-			}
-		}
-	})
-	return &m
-}
-
 // LeastBytes guesses low at the size of the copy, from a part of it.
 func (s Snapped) LeastBytes() int64 {
 	const leastPart, parts, margin = 1 << 11, 32, 0.8
-	points := s.original.Points
-	if len(points) < parts*leastPart {
+	count := len(s.steps)
+	if count < parts*leastPart {
 		return 0
 	}
-	s.original = &mesh.Mesh{Points: points[len(points)/2:][:len(points)/parts]}
+	s.mesh, s.steps = new(mesh.Mesh), s.steps[count/2:][:count/parts]
 	return int64(margin * parts * float64(len(s.Embed())))
 }
 
 // Embed returns the compact copy.
 func (s Snapped) Embed() []byte {
-	m := s.original
-	plain := make([]byte, 0, 4*len(m.Points)+2*len(m.Simplices))
+	m := s.mesh
+	plain := make([]byte, 0, 4*len(s.steps)+2*len(m.Simplices))
 	for axis := range 3 {
 		previous := int32(0)
-		for i := range m.Points {
-			at := s.lattice.Steps(&m.Points[i], axis)
+		for i := range s.steps {
+			at := s.steps[i][axis]
 			plain = binary.AppendVarint(plain, int64(at-previous))
 			previous = at
 		}
@@ -124,7 +120,7 @@ func (s Snapped) Embed() []byte {
 	out := wire.Append(nil, s.lattice.Origin[:]...)
 	out = wire.Append(out, s.lattice.Pitch)
 	out = wire.Append(out, m.Period[:]...)
-	for _, count := range []int{len(m.Points), m.Corners, len(m.Simplices), len(plain)} {
+	for _, count := range []int{len(s.steps), m.Corners, len(m.Simplices), len(plain)} {
 		out = wire.AppendCount(out, count)
 	}
 	out = wire.AppendBlock(out, wire.Pack(nil, plain))

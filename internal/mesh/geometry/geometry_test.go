@@ -79,20 +79,21 @@ func TestNeighboursCutTheirSharedFaceAlike(t *testing.T) {
 
 func TestAnEmbeddedMeshIsCloseAndSmall(t *testing.T) {
 	m := synthetic.Plane(50, 0, nil)
-	data := Snap(m, Pitch(m, false, 0)).Embed()
+	original := slices.Clone(m.Points)
+	data := Snap(m, Pitch(m, false, 0), 0).Embed()
 	got, err := Unembed(data, len(m.Points))
 	if err != nil || !slices.Equal(got.Simplices, m.Simplices) || len(data) > 4*len(m.Points) {
 		t.Fatalf("%d bytes, %v", len(data), err)
 	}
 	for i, p := range got.Points {
-		if ieee.Length(ieee.Sub(p, m.Points[i])) > 0.01/50 {
+		if p != m.Points[i] || ieee.Length(ieee.Sub(p, original[i])) > 0.01/50 {
 			t.Fatalf("point %d has moved to %v", i, p)
 		}
 	}
 }
 
 func FuzzUnembed(f *testing.F) {
-	data := Snap(synthetic.Plane(4, 0, nil), 0.01).Embed()
+	data := Snap(synthetic.Plane(4, 0, nil), 0.01, 0).Embed()
 	f.Add(data[:len(data)-4])
 	f.Fuzz(func(t *testing.T, data []byte) {
 		m, err := Unembed(wire.Append(slices.Clone(data), wire.Checksum(0, data)), 16)
