@@ -50,7 +50,7 @@ func appendBlocks(out, data []byte, level uint32, end func(*flate.Writer) error)
 
 // levelFor tries the middle of a plane, to see whether a thorough search would be worth its time.
 func levelFor(plane []byte, wanted uint32) uint32 {
-	const leastSample, worthIt, soonDone = 4 << 10, 0.02, 0.05 // the last two are shares of the sample
+	const leastSample, worthIt, soonDone = 4 << 10, 0.04, 0.05 // the last two are shares of the sample
 	size := max(len(plane)/32, leastSample)
 	if wanted < thoroughLevel || len(plane) < 4*size {
 		return wanted
