@@ -21,6 +21,7 @@ import (
 const (
 	leastPoints   = 3000
 	fieldsPerFile = 2
+	directionBits = 14 // as with a linked mesh
 )
 
 // field is the first chunk of a variable, which for all but a long series is the whole of it.
@@ -122,6 +123,9 @@ func fieldsOf(path, meshPath string) (fields []*field) {
 				missing: candidate.Missing(0),
 			}
 			check(chunks.Load(s.File, candidate.Object, 0, f.data))
+			if site.Directions != nil {
+				site.Directions.Bits = directionBits
+			}
 			f.mesh = must(site.Build(site.Source(0), site.HasSimplices()))
 			f.domain = new(survey.Domains).Of(site)
 			f.extent = f.params.Extent(f.data, f.missing)

@@ -156,7 +156,6 @@ func timePrograms(path string) {
 		}
 		rows.add(append(row, peak)...)
 	}
-	rows.print(
-		fmt.Sprintf("Whole programs on %s (%d MB) at a bound of %g", filepath.Base(path), sizeOf(path)/1e6, timedBound),
-	)
+	megabytes := float64(sizeOf(path)) / 1e6
+	rows.print(fmt.Sprintf("Whole programs on %s (%.1f MB) at a bound of %g", filepath.Base(path), megabytes, timedBound))
 }
