@@ -195,11 +195,11 @@ func readAll(path string) map[string][]float64 {
 func TestRandomlyDamagedFiles(t *testing.T) {
 	trials := 400
 	if exhaustive {
-		trials = 2500
+		trials = 2000
 	}
 	for i, flags := range []string{
 		"a.nc", "--layout opaque a.nc", "--predictor kriging --mesh mesh.nc history.nc",
-		"--predictor traversal --mesh mesh.nc history.nc",
+		"--predictor traversal --mesh mesh.nc history.nc", "--compact whole.nc",
 	} {
 		t.Run(flags, func(t *testing.T) {
 			f := newFolder(t)
