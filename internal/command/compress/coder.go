@@ -59,6 +59,10 @@ func (k coder) try(chunk int, data, restored []byte, b bound.Bound) (metrics.Err
 	if err != nil {
 		return metrics.Errors{}, err
 	}
+	return k.measure(encoded, data, restored)
+}
+
+func (k coder) measure(encoded stream.Encoded, data, restored []byte) (metrics.Errors, error) {
 	if err := k.params.Decode(restored, k.plan, encoded.Stream, k.options.Threads); err != nil {
 		return metrics.Errors{}, err
 	}

@@ -8,6 +8,7 @@ import (
 	"meshz/codec/metrics"
 	"meshz/internal/archive"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/stream"
 	"meshz/internal/coding/tuning"
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/survey"
@@ -73,14 +74,20 @@ func (p *packedPart) prepare(ctx context.Context) (err error) {
 	return p.resolve(ctx)
 }
 
-// encode codes a chunk. What suits the first, which must be done before the others start, is taken for them too.
-func (p *packedPart) encode(i int, data []byte, entry *spooled) error {
-	encoded, err := p.coder.encode(p.list[i], data, p.bound)
-	if err != nil {
-		return err
-	}
+// code codes a chunk. What suits the first, which must be done before the others start, is taken for them too.
+func (p *packedPart) code(i int, data []byte, b bound.Bound) (stream.Encoded, error) {
+	encoded, err := p.coder.encode(p.list[i], data, b)
 	if i == 0 && p.effort != tuning.Best {
 		p.coder.options.Tuning.Earlier = encoded.Choice
+	}
+	return encoded, err
+}
+
+// encode codes a chunk into the spool.
+func (p *packedPart) encode(i int, data []byte, entry *spooled) error {
+	encoded, err := p.code(i, data, p.bound)
+	if err != nil {
+		return err
 	}
 	*entry, err = p.spool.put(encoded.Stream)
 	entry.sum = encoded.Sum - p.window.chunks.SumOfPadding(p.list[i], data)
@@ -151,21 +158,41 @@ func (p *packedPart) look(ctx context.Context, also func(i int, data []byte) err
 }
 
 // resolve turns the goal into a bound, with as many passes as that takes.
+// Tuning changes the errors, so the part is then coded from the same start as that bound's trial.
 func (p *packedPart) resolve(ctx context.Context) (err error) {
+	const tunedTrials = 3 // later ones keep the settings, or else quality jumps about
 	values := bound.Spread{Extent: p.extent, Unit: p.window.chunks.Unit(), Levels: p.levels}
-	p.bound, err = p.goal.Resolve(values, func(b bound.Bound) (total metrics.Errors, err error) {
-		measured, err := collect(ctx, p.window, p.list, func(chunk int, data []byte) (metrics.Errors, error) {
-			restored := p.Buffers.Get(len(data))
-			defer p.Buffers.Put(restored)
-			return p.coder.try(chunk, data, restored, b)
-		})
-		for _, errors := range measured {
-			total.Add(errors)
+	options := &p.coder.options.Tuning
+	starts := map[float64]*tuning.Choice{}
+	p.bound, err = p.goal.Resolve(values, func(b bound.Bound) (metrics.Errors, error) {
+		if _, isTried := starts[b.Absolute]; isTried || len(starts) < tunedTrials {
+			options.Earlier = starts[b.Absolute]
 		}
-		return total, err
+		starts[b.Absolute] = options.Earlier
+		return p.try(ctx, b)
 	})
+	options.Earlier = starts[p.bound.Absolute]
 	if !p.goal.FollowsRange(p.bound, values) {
 		p.stretch = 0
 	}
 	return err
+}
+
+// try measures the errors at a bound.
+func (p *packedPart) try(ctx context.Context, b bound.Bound) (total metrics.Errors, err error) {
+	measured := make([]metrics.Errors, len(p.list))
+	err = p.window.lead(ctx, p.list, func(i int, data []byte) error {
+		encoded, err := p.code(i, data, b)
+		if err != nil {
+			return err
+		}
+		restored := p.Buffers.Get(len(data))
+		defer p.Buffers.Put(restored)
+		measured[i], err = p.coder.measure(encoded, data, restored)
+		return err
+	})
+	for _, errors := range measured {
+		total.Add(errors)
+	}
+	return total, err
 }
