@@ -50,10 +50,15 @@ func appendBlocks(out, data []byte, level uint32, end func(*flate.Writer) error)
 
 // levelFor tries the middle of a plane, to see whether a thorough search would be worth its time.
 func levelFor(plane []byte, wanted uint32) uint32 {
-	const leastSample, worthIt, soonDone = 4 << 10, 0.04, 0.05 // the last two are shares of the sample
+	const leastSample, longSample = 4 << 10, 16 << 10
+	const soonDone = 0.05 // this and worthIt are shares of the sample
 	size := max(len(plane)/32, leastSample)
 	if wanted < thoroughLevel || len(plane) < 4*size {
 		return wanted
+	}
+	worthIt := 0.04
+	if size < longSample { // it misses the repeats that lie far apart
+		worthIt = 0.02
 	}
 	sample := plane[(len(plane)-size)/2:][:size]
 	share := func(level uint32) float64 {
