@@ -6,12 +6,15 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 GOFLAGS="$(go env GOFLAGS) -trimpath"
 export GOFLAGS
 
+as_root() {
+  if [[ $EUID == 0 ]]; then "$@"; else sudo "$@"; fi
+}
+
 # apt_install PACKAGE... installs Debian packages. It fails where there is no apt, or MESHZ_INSTALL_NOTHING is set.
 apt_install() {
   [[ -z ${MESHZ_INSTALL_NOTHING:-} ]] || return 1
   command -v apt-get >/dev/null || return 1
-  local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
-  if [[ $EUID != 0 ]]; then apt=(sudo "${apt[@]}"); fi
+  local apt=(as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
   echo "Installing $*" >&2
   "${apt[@]}" update >&2 || echo "The package lists could not be updated; trying those that are here." >&2
   "${apt[@]}" install -y --no-install-recommends "$@" >/dev/null
