@@ -35,6 +35,7 @@ func (f *folder) buildFilter(name string) string {
 }
 
 func TestRandomFilesComeBackOrAreRefused(t *testing.T) {
+	const atOnce = 500
 	count := 400
 	if exhaustive {
 		count = 5000
@@ -42,7 +43,11 @@ func TestRandomFilesComeBackOrAreRefused(t *testing.T) {
 	f := newFolder(t)
 	rewriting := f.buildFilter("rewriting")
 	judge := f.with("HDF5_PLUGIN_PATH=" + rewriting + ":" + f.buildFilter("zstandard"))
-	judge.expect(0, says("the same", "within the bound"), "random_files.py", "0", fmt.Sprint(count), rewriting)
+	for first := 0; first < count; first += atOnce {
+		outcome := judge.expect(0, says("the same", "within the bound"),
+			"random_files.py", fmt.Sprint(first), fmt.Sprint(min(count, atOnce)), rewriting)
+		t.Log(outcome.stdout)
+	}
 }
 
 func (f *folder) tarOfFiles(name string) {
