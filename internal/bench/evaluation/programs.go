@@ -157,5 +157,6 @@ func timePrograms(path string) {
 		rows.add(append(row, peak)...)
 	}
 	megabytes := float64(sizeOf(path)) / 1e6
-	rows.print(fmt.Sprintf("Whole programs on %s (%.1f MB) at a bound of %g", filepath.Base(path), megabytes, timedBound))
+	name := filepath.Base(path)
+	rows.print(fmt.Sprintf("Whole programs on %s (%.1f MB) at a bound of %g", name, megabytes, timedBound))
 }
