@@ -1,0 +1,8 @@
+//go:build !linux
+
+package supervisor
+
+import "os"
+
+// Stderr returns the user's standard error.
+func Stderr() *os.File { return os.Stderr }
