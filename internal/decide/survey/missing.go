@@ -29,8 +29,11 @@ func declaredMissing(o *tree.Object) (missing quantize.Missing) {
 		tree.Numbers(o.Type, bytes.Clone(o.Storage.Fill), stored)
 		missing.Values = append(missing.Values, stored...)
 	}
-	if o.Type.Class == tree.Signed { // netCDF's default fill, which is not huge as a float's is
+	switch o.Type.Class { // netCDF's default fills, which are not huge as a float's is
+	case tree.Signed:
 		missing.Values = append(missing.Values, 1-math.Ldexp(1, 8*o.Type.Size-1))
+	case tree.Unsigned:
+		missing.Values = append(missing.Values, math.Ldexp(1, 8*o.Type.Size)-1)
 	}
 	for _, value := range missing.Values {
 		missing.Values = append(missing.Values, inOtherPrecision(value))

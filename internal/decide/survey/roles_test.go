@@ -143,6 +143,9 @@ func TestSignsOfARestartFile(t *testing.T) {
 		"model_20010101_000000_rst.nc":       true,
 		"fesom.1950.oce.restart/temp.nc":     true,
 		"archive/rest/0002-01-01-00000/a.nc": true,
+		"case.scream.r.INSTANT.ndays_x5.nc":  true,
+		"case.daily.rhist.AVERAGE.0003.nc":   true,
+		"era.r.nc":                           false,
 		"case.eam.h0.0002-01.nc":             false,
 		"fort.63.nc":                         false,
 		"forest/first.nc":                    false,
@@ -152,9 +155,23 @@ func TestSignsOfARestartFile(t *testing.T) {
 			t.Errorf("%s is taken for a restart file: %v", path, got)
 		}
 	}
-	for title, want := range map[string]string{"CLM Restart information": ReasonRestart, "run from a restart": ""} {
-		f := onMesh()
-		f.Attribute("title", title)
+	for _, c := range []struct{ name, text, want string }{
+		{"title", "CLM Restart information", ReasonRestart},
+		{"product", "model-restart", ReasonRestart},
+		{"kind", "history_restart", ReasonRestart},
+		{"comment", "This is a restart file for the ocean", ReasonRestart},
+		{"is_restart", "true", ReasonRestart},
+		{"is_restart", "false", ""},
+		{"title", "run from a restart", ""},
+		{"product", "model-output", ""},
+		{"history", "ncks restart file", ""},
+		{"start_type", "restart", ""},
+		{"config_do_restart", "YES", ""},
+		{"config_restart_timestamp_name", "restart", ""},
+		{"source", "ocean.restart.nc", ""},
+	} {
+		f, want := onMesh(), c.want
+		f.Attribute(c.name, c.text)
 		draft.Add(f, "temperature", "Time nCells", wave(steps*cells, 1, 30))
 		expectReasons(t, f, map[string]string{"temperature": want})
 	}
