@@ -1,7 +1,14 @@
 version: "2"
 linters:
-  enable: [errorlint, nilerr, copyloopvar, ineffassign, lll, depguard]
+  enable: [errorlint, nilerr, copyloopvar, ineffassign, lll, depguard, forbidigo]
+  exclusions:
+    rules:
+      - {linters: [forbidigo], path: 'internal/file/paths/|internal/bench/|_test\.go$|_generate/'}
   settings:
+    forbidigo:
+      forbid:
+        - pattern: ^(filepath\.(Abs|Clean|Dir|EvalSymlinks|Join)|os\.Getwd)$
+          msg: use internal/file/paths, which reads ".." as the system does
     lll:
       line-length: 120
       tab-width: 4

@@ -73,7 +73,9 @@ func Restore(ctx context.Context, input, output string, options RestoreOptions) 
 }
 
 func (o Options) start(bounds *config.Config) (*session.Session, error) {
-	return session.New(session.Options{Config: bounds, Mesh: o.Mesh, Threads: o.Threads, Advice: advice})
+	return session.New(session.Options{
+		Config: bounds, Mesh: o.Mesh, Threads: o.Threads, MinAge: o.MinAge, Advice: advice,
+	})
 }
 
 func convert(input, output string, overwrite bool, run func(session.Job) (*session.Result, error)) (Result, error) {

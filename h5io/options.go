@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"time"
 
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/config"
@@ -15,6 +16,9 @@ type Options struct {
 	Mesh string
 	// Threads limits the work done at once. Zero means every core.
 	Threads int
+	// MinAge is how long a file must have gone unchanged to be converted in place, where the system does not show
+	// whether a program is writing it. Zero means an hour, and a negative one means no time.
+	MinAge time.Duration
 }
 
 // Bound is how close a variable must stay. Where several fields are set the tightest holds,

@@ -21,7 +21,7 @@ if $static; then
   go build -tags static,osusergo,netgo -o "$scratch/meshz" \
     -ldflags '-s -extldflags "-static -lsz -laec -lz -lm -Wl,--no-warnings"' ./cmd/meshz
 else
-  go build -o "$scratch/meshz" ./cmd/meshz
+  go build -buildmode=pie -o "$scratch/meshz" ./cmd/meshz
 fi
 
 read -ra headers <<<"$(pkg-config --cflags hdf5)"

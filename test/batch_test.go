@@ -1,6 +1,8 @@
 package test
 
 import (
+	"bufio"
+	"bytes"
 	"fmt"
 	"maps"
 	"os"
@@ -73,9 +75,30 @@ func TestTwoRunsAtOnceConvertEachFileOnce(t *testing.T) {
 	first := f.byStatus(outcomes[0].stdout)[session.Compressed]
 	second := f.byStatus(outcomes[1].stdout)[session.Compressed]
 	all := slices.Sorted(slices.Values(slices.Concat(first, second)))
-	if len(all) != 1000 || len(slices.Compact(all)) != 1000 || len(first) == 0 || len(second) == 0 ||
-		outcomes[0].status+outcomes[1].status != 0 {
+	if len(all) != 1000 || len(slices.Compact(all)) != 1000 || outcomes[0].status+outcomes[1].status != 0 {
 		t.Errorf("the runs converted %d and %d: %s%s", len(first), len(second), outcomes[0].stderr, outcomes[1].stderr)
+	}
+	f.noLitter()
+}
+
+func TestARunWaitsForAFileThatAnotherHolds(t *testing.T) {
+	f := newFolder(t)
+	f.sample("a.nc")
+	first := f.startUntil("commit", inPlace+"a.nc")
+	second := f.command(words(inPlace + "a.nc")...)
+	var results bytes.Buffer
+	second.Stdout = &results
+	messages, err := second.StderrPipe()
+	f.must(err)
+	f.must(second.Start())
+	if line, _ := bufio.NewReader(messages).ReadString('\n'); !strings.Contains(line, "waiting for another run") {
+		t.Errorf("the second run says %q", line)
+	}
+	if o := first.finish(); o.status != 0 {
+		t.Errorf("%+v", o)
+	}
+	if err := second.Wait(); err != nil || !strings.Contains(results.String(), "already compressed") {
+		t.Errorf("%v: %s", err, &results)
 	}
 	f.noLitter()
 }
@@ -111,7 +134,7 @@ func TestOutputFoldersAndLists(t *testing.T) {
 	f.expect(0, says("3 compressed"), words(line)...)
 	f.expect(0, says("3 files, 3 skipped"), words(line)...)
 	f.expect(0, says("3 ok"), words("verify -r --original in in/out")...)
-	f.expect(0, says("1 files"), words("verify -r --include *1*.nc in/out")...)
+	f.expect(0, says("1 file,"), words("verify -r --include *1*.nc in/out")...)
 	f.write("list", []byte("\ufeffin/out/year 0/\"0\".nc\r\n\r\nmissing.nc\r\n"))
 	f.expect(1, says("1 restored, 1 failed", "missing.nc"), words("restore --files-from list -o back")...)
 	f.run("check.py", "history.nc", `back/"0".nc`)

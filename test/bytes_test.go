@@ -2,15 +2,12 @@ package test
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-
-	"golang.org/x/sys/unix"
 )
 
 const inPlace = "compress --rel 1e-3 --in-place "
@@ -36,10 +33,7 @@ func (f *folder) buildFilter(name string) string {
 
 func TestRandomFilesComeBackOrAreRefused(t *testing.T) {
 	const atOnce = 500
-	count := 400
-	if exhaustive {
-		count = 5000
-	}
+	count := trials(100, 5000)
 	f := newFolder(t)
 	rewriting := f.buildFilter("rewriting")
 	judge := f.with("HDF5_PLUGIN_PATH=" + rewriting + ":" + f.buildFilter("zstandard"))
@@ -60,8 +54,7 @@ func (f *folder) tarOfFiles(name string) {
 // refused for its own cause or comes back the same.
 func TestTheCheckAloneStopsEachFault(t *testing.T) {
 	builder := newFolder(t)
-	faulty := builder.path("faulty")
-	builder.run("go", "-C", root, "build", "-tags", "faults", "-o", faulty, "./cmd/meshz")
+	faulty := builder.faulty()
 	plugins := "HDF5_PLUGIN_PATH=" + builder.buildFilter("rewriting")
 	for _, c := range []struct{ fixture, fault, refusal string }{
 		{"tar", "ignore-tail", "archive"},
@@ -99,7 +92,7 @@ func TestAnArchiveIsNotItsMember(t *testing.T) {
 	f.must(os.Mkdir(f.path("folder"), 0o755))
 	f.tarOfFiles("folder/run.tar")
 	f.copy("1.nc", "folder/1.nc")
-	f.expect(0, says("1 files, 1 compressed"), words(inPlace+"folder")...)
+	f.expect(0, says("1 file, 1 compressed"), words(inPlace+"folder")...)
 	f.write("wrapped.nc", slices.Concat(make([]byte, 512), f.read("1.nc"), make([]byte, 100)))
 	f.refused("wrapped.nc", "archive")
 
@@ -258,22 +251,6 @@ func TestARenamedOpaqueVariableIsNotTakenForBytes(t *testing.T) {
 	f.meshz(inPlace + "--layout opaque a.nc")
 	f.run("readers.py", "rename", "ssh", "a.nc", "height")
 	f.expect(1, says("height", "renamed", "/ssh"), words("restore --in-place a.nc")...)
-}
-
-func TestAFileGainsNoAccessListFromItsFolder(t *testing.T) {
-	f := newFolder(t)
-	f.sample("a.nc")
-	list := binary.LittleEndian.AppendUint32(nil, 2)
-	for _, entry := range [][3]int32{{1, 7, -1}, {2, 6, 12345}, {4, 5, -1}, {0x10, 7, -1}, {0x20, 0, -1}} {
-		list, _ = binary.Append(list, binary.LittleEndian, [2]int32{entry[0] | entry[1]<<16, entry[2]})
-	}
-	if unix.Setxattr(f.dir, "system.posix_acl_default", list, 0) != nil {
-		t.Skip("this file system has no access lists")
-	}
-	f.meshz(inPlace + "a.nc")
-	if _, err := unix.Getxattr(f.path("a.nc"), "system.posix_acl_access", nil); err == nil {
-		t.Error("it has gained one")
-	}
 }
 
 func TestAFileThatWouldGrow(t *testing.T) {

@@ -131,6 +131,26 @@ func TestPackedIntegersAreLossyOnlyOnRequest(t *testing.T) {
 	f.withPlugin().run("readers.py", "everything", "", "c.nc", "r.nc")
 }
 
+func TestTheDefaultFillOfUnsignedIntegersStaysMissing(t *testing.T) {
+	f := newFolder(t)
+	f.sample("a.nc", "--format", "CDF-5")
+	f.run("/usr/bin/python3", "-c", `
+import netCDF4, numpy
+with netCDF4.Dataset("a.nc", "a") as file:
+    level = file.createVariable("level", "u2", file["ssh"].dimensions)
+    level[...] = numpy.minimum(63000 + 3000 * numpy.sin(numpy.arange(1400) / 50), 65535).reshape(2, 700)
+    level.scale_factor = 0.01`)
+	packed := readAll(f.path("a.nc"))["level"]
+	if !f.variable(f.roundTrip("a.nc", "--rel 1e-2 --lossy-packed"), "level").Lossy {
+		t.Error("it is exact")
+	}
+	for i, x := range readAll(f.path("r.nc"))["level"] {
+		if (x == math.MaxUint16) != (packed[i] == math.MaxUint16) {
+			t.Fatalf("%g has become %g", packed[i], x)
+		}
+	}
+}
+
 func TestDirectionsOfEdgesAreUsedWhereverTheMeshIs(t *testing.T) {
 	f := newFolder(t)
 	f.sample("a.nc", "--cells", "3000", "--levels", "30")

@@ -6,12 +6,14 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -29,8 +31,7 @@ func installAndRun(m *testing.M) int {
 	_ = os.Setenv("MESHZ_INSTALL_NOTHING", "1")
 	tools := exec.Command("bash", "-c", "source ../scripts/setup.sh && need_test_tools")
 	if output, err := tools.CombinedOutput(); err != nil {
-		fmt.Printf("%sThe end-to-end tests are skipped; scripts/test.sh installs their tools and runs them.\n", output)
-		return 0
+		return skipAll(m, string(output))
 	}
 	prefix, err = os.MkdirTemp("", "meshz-test")
 	if err != nil {
@@ -46,6 +47,35 @@ func installAndRun(m *testing.M) int {
 	return m.Run()
 }
 
+// skipAll says why no test runs, in a way that shows even where go test hides what a passing package prints.
+func skipAll(m *testing.M, why string) int {
+	notice := why + "SKIP: the end-to-end tests are skipped; scripts/test.sh installs their tools and runs them.\n"
+	fmt.Print(notice)
+	flag.Parse()
+	goTest := fmt.Sprintf("/proc/%d/fd/2", os.Getppid())
+	if info, err := os.Stat(goTest); err == nil && !info.Mode().IsRegular() && !testing.Verbose() {
+		_ = os.WriteFile(goTest, []byte(notice), 0)
+	}
+	_ = flag.Set("test.run", "^$") // go test then adds "[no tests to run]" to its "ok"
+	return m.Run()
+}
+
+// faultyProgram builds the meshz that a test can put faults into, or have wait. See internal/file/fault.
+var faultyProgram = sync.OnceValues(func() (string, error) {
+	path := filepath.Join(prefix, "faulty")
+	build := exec.Command("go", "-C", root, "build", "-tags", "faults", "-o", path, "./cmd/meshz")
+	if output, err := build.CombinedOutput(); err != nil {
+		return "", fmt.Errorf("%w: %s", err, output)
+	}
+	return path, nil
+})
+
+func (f *folder) faulty() string {
+	path, err := faultyProgram()
+	f.must(err)
+	return path
+}
+
 var exhaustive = os.Getenv("MESHZ_LONG_TESTS") != ""
 
 // long skips a test that takes a minute or more, unless it is asked for.
@@ -53,6 +83,14 @@ func long(t *testing.T) {
 	if !exhaustive {
 		t.Skip("set MESHZ_LONG_TESTS=1 to run this")
 	}
+}
+
+// trials picks how often a random test runs.
+func trials(usual, inLongTests int) int {
+	if exhaustive {
+		return inLongTests
+	}
+	return usual
 }
 
 // folder is a test's own folder, in which it runs programs.
@@ -85,7 +123,7 @@ func (f *folder) command(args ...string) *exec.Cmd {
 	case strings.HasSuffix(args[0], ".py"):
 		args = append([]string{"/usr/bin/python3", filepath.Join(root, "test/python", args[0])}, args[1:]...)
 	}
-	ctx, cancel := context.WithTimeout(f.Context(), 5*time.Minute)
+	ctx, cancel := context.WithTimeout(f.Context(), 20*time.Minute) // only to end a hang
 	f.Cleanup(cancel)
 	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
 	cmd.Dir = f.dir

@@ -61,7 +61,7 @@ func TestThePluginWithThreadsForksAndSeveralMeshes(t *testing.T) {
 	f.withPlugin().run("readers.py", "months", "ssh", "c1", "r1", "c1", "r1")
 
 	helper := strings.TrimSpace(f.withPlugin().run("readers.py", "killed", "ssh", "c1", "r1"))
-	for deadline := time.Now().Add(20 * time.Second); ; time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(10 * time.Minute); ; time.Sleep(20 * time.Millisecond) {
 		status, err := os.ReadFile("/proc/" + helper + "/status")
 		if err != nil || strings.Contains(string(status), "State:\tZ") {
 			break

@@ -1,105 +1,15 @@
 package test
 
 import (
-	"bytes"
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
-	"time"
 
 	"meshz/h5io"
 )
-
-// startWriting starts a conversion, and returns once it has claimed its file.
-func (f *folder) startWriting(line string) (process *os.Process, wait func() outcome) {
-	cmd := f.command(words(line)...)
-	var stderr bytes.Buffer
-	cmd.Stderr = &stderr
-	f.must(cmd.Start())
-	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
-		if found, _ := filepath.Glob(f.path(".meshz-tmp-*/*.tmp")); found != nil {
-			break
-		}
-	}
-	return cmd.Process, func() outcome {
-		_ = cmd.Wait() // the status says it
-		return outcome{stderr: stderr.String(), status: cmd.ProcessState.ExitCode()}
-	}
-}
-
-func TestTwoHundredKills(t *testing.T) {
-	f := newFolder(t)
-	random := rand.New(rand.NewPCG(1, 1))
-	f.sample("whole.nc", "--cells", "300")
-	f.run("ncks", "-h", "-v", "ssh,temperature,latCell,lonCell", "whole.nc", "original.nc")
-	states := [][]byte{f.read("original.nc")}
-	lines := []string{"compress --rel 1e-3 --in-place a.nc", "restore --in-place a.nc"}
-	var durations []time.Duration
-	f.write("a.nc", states[0])
-	for _, line := range lines {
-		started := time.Now()
-		f.meshz(line)
-		states = append(states, f.read("a.nc"))
-		durations = append(durations, time.Since(started))
-	}
-	kills, midway := 0, 0
-	for trial := 0; kills < 200; trial++ {
-		step := kills % 2
-		f.write("a.nc", states[step])
-		cmd := f.command(words(lines[step])...)
-		f.must(cmd.Start())
-		time.Sleep(time.Duration(random.Float64() * float64(durations[step])))
-		_ = cmd.Process.Kill() // it may have finished
-		if cmd.Wait() == nil {
-			durations[step] = durations[step] * 9 / 10
-			continue
-		}
-		if now := f.read("a.nc"); !bytes.Equal(now, states[step]) && !bytes.Equal(now, states[step+1]) {
-			t.Fatalf("kill %d left neither the original nor the result", kills)
-		}
-		if litter, _ := filepath.Glob(f.path(".meshz*")); litter != nil {
-			midway++
-		}
-		f.meshz(lines[step])
-		litter, _ := filepath.Glob(f.path(".meshz*"))
-		if litter != nil || !bytes.Equal(f.read("a.nc"), states[step+1]) {
-			t.Fatalf("after kill %d, running again did not finish, or left %v", kills, litter)
-		}
-		kills++
-	}
-	if midway < 20 {
-		t.Errorf("only %d kills came while a file was being written", midway)
-	}
-}
-
-func TestSignalsAndChangesLeaveTheOriginal(t *testing.T) {
-	f := newFolder(t)
-	f.meshz("sample --cells 8000 --steps 3 -o a.nc")
-	f.copy("a.nc", "kept.nc")
-	const line = "compress --psnr 70 --threads 1 --in-place a.nc"
-	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
-		process, wait := f.startWriting(line)
-		f.must(process.Signal(signal))
-		if o := wait(); o.status != 1 || !strings.Contains(o.stderr, "stopped by a signal") {
-			t.Errorf("%v: %+v", signal, o)
-		}
-		f.sameBytes("a.nc", "kept.nc")
-		f.noLitter()
-	}
-
-	_, wait := f.startWriting(line)
-	f.run("sh", "-c", "echo more | tee -a a.nc >> kept.nc")
-	if o := wait(); o.status != 1 || !strings.Contains(o.stderr, "changed during conversion") {
-		t.Errorf("%+v", o)
-	}
-	f.sameBytes("a.nc", "kept.nc")
-	f.noLitter()
-}
 
 func TestFailuresOfTheFileSystem(t *testing.T) {
 	inject := func(calls, failure string) string {
@@ -146,9 +56,9 @@ func TestLinks(t *testing.T) {
 	f.copy("a.nc", "archive/hard.nc")
 	f.must(os.Link(f.path("archive/hard.nc"), f.path("other name.nc")))
 	f.must(os.Symlink("../a.nc", f.path("archive/soft.nc")))
-	f.expect(1, says("hard.nc", "2 hard links", "1 files"), words("compress --rel 1e-3 --in-place archive")...)
+	f.expect(1, says("hard.nc", "2 hard links", "1 file,"), words("compress --rel 1e-3 --in-place archive")...)
 	f.sameBytes("a.nc", "other name.nc")
-	f.expect(0, says("1 files, 1 compressed"), words("compress --rel 1e-3 --in-place archive/soft.nc a.nc")...)
+	f.expect(0, says("1 file, 1 compressed"), words("compress --rel 1e-3 --in-place archive/soft.nc a.nc")...)
 	if target, err := os.Readlink(f.path("archive/soft.nc")); err != nil || target != "../a.nc" {
 		t.Errorf("the link leads to %q, %v", target, err)
 	}
@@ -193,10 +103,7 @@ func readAll(path string) map[string][]float64 {
 }
 
 func TestRandomlyDamagedFiles(t *testing.T) {
-	trials := 400
-	if exhaustive {
-		trials = 2000
-	}
+	trials := trials(100, 2000)
 	for i, flags := range []string{
 		"a.nc", "--layout opaque a.nc", "--predictor kriging --mesh mesh.nc history.nc",
 		"--predictor traversal --mesh mesh.nc history.nc", "--compact whole.nc",

@@ -46,6 +46,7 @@ func TestWeightsComeFromTheMeshFileOrAreEqual(t *testing.T) {
 		t.Error(r.Warnings)
 	}
 	f.expect(0, says("not checked", "--mesh"), words("verify history.nc c.nc")...)
+	f.expect(1, says("cannot be checked", "--mesh"), words("verify --conserve history.nc c.nc")...)
 	r := f.result("verify --mesh mesh.nc history.nc c.nc")
 	if !slices.Contains(f.variable(r, "ssh").Keeps, "conserve") {
 		t.Errorf("%+v", r)
@@ -65,4 +66,18 @@ func TestSuggestConservesAndProposesLevels(t *testing.T) {
 	if v := f.variable(f.roundTrip("a.nc", "--config b.yaml"), "temperature"); len(v.LevelBounds) != 6 {
 		t.Errorf("%+v", v)
 	}
+}
+
+func TestVerifyChecksTheMeansThatItIsAskedFor(t *testing.T) {
+	f := newFolder(t)
+	f.sample("a.nc")
+	f.run("ncap2", "-O", "-h", "-s", "mass=exp(9*latCell)", "a.nc", "a.nc")
+	f.meshz("compress --rel 1e-2 --conserve -o c.nc a.nc")
+	f.meshz("verify --rel 1e-2 --conserve a.nc c.nc")
+	f.write("b.yaml", []byte("variables: {ssh: {rel: 1e-2, weights: mass}, shh: {abs: 1}}"))
+	f.expect(1, says("mean of level", `"shh" matches no variable`), words("verify --config b.yaml a.nc c.nc")...)
+
+	f.meshz("compress --rel 1e-2 -o plain.nc a.nc")
+	f.expect(1, says("mean of level"), words("verify --psnr 20 --conserve a.nc plain.nc")...)
+	f.expect(1, says("no bound for each level"), words("verify --per-level a.nc plain.nc")...)
 }

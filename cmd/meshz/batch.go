@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"runtime/debug"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -22,12 +24,15 @@ type batchFlags struct {
 	output, filesFrom, shard, maxMemory string
 	inPlace, overwrite                  bool
 	jobs                                int
+	minAge                              time.Duration
 }
 
 func (b *batchFlags) defineOutput(flags *pflag.FlagSet) {
 	flags.StringVarP(&b.output, "output", "o", "", "write to `OUT`, which is a folder for several inputs")
 	flags.BoolVar(&b.inPlace, "in-place", false, "replace each input, once the result has been read back and checked")
 	defineForce(flags, &b.overwrite)
+	flags.DurationVar(&b.minAge, "min-age", session.DefaultMinAge,
+		"where writers cannot be seen, replace only files that have not changed for `TIME`")
 }
 
 func (b *batchFlags) define(flags *pflag.FlagSet) {
@@ -86,6 +91,10 @@ func (b *batchFlags) readLimits(r *batchRun) (shard batch.Shard, err error) {
 	if b.jobs < 0 {
 		return shard, usagef("--jobs cannot be negative")
 	}
+	if b.minAge < 0 {
+		return shard, usagef("--min-age cannot be negative")
+	}
+	b.MinAge = cmp.Or(b.minAge, -1) // to a session, zero means the default
 	if b.shard != "" {
 		shard, err = batch.ParseShard(b.shard)
 		if err != nil {

@@ -8,6 +8,8 @@ import (
 	"sync"
 
 	"golang.org/x/term"
+
+	"meshz/internal/support/words"
 )
 
 // stopping is held while printing, and for good once a signal has come, whose clean-up makes other work fail.
@@ -47,7 +49,13 @@ func (c *console) setStatus(line string) {
 }
 
 func (c *console) problem(format string, args ...any) {
-	c.print(os.Stderr, "meshz: "+printable(fmt.Sprintf(format, args...), "\n")+"\n")
+	c.print(os.Stderr, "meshz: "+words.Escape(fmt.Sprintf(format, args...))+"\n")
+}
+
+// misuse reports a mistake on the command line, and where the help for it is.
+func (c *console) misuse(mistake error, helpCommand string) {
+	c.problem("%v", mistake)
+	c.print(os.Stderr, "Run `"+helpCommand+" --help` for usage.\n")
 }
 
 func (c *console) warn(file string, warnings []string) {
@@ -60,7 +68,7 @@ func (c *console) warn(file string, warnings []string) {
 func (c *console) result(value any, text string) {
 	if c.json {
 		data, err := json.Marshal(value)
-		text = string(data) + "\n"
+		text = words.EscapeJSON(data) + "\n"
 		if err != nil {
 			c.failure = err
 		}

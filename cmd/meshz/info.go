@@ -8,6 +8,7 @@ import (
 
 	"meshz/internal/command/info"
 	"meshz/internal/command/session"
+	"meshz/internal/support/words"
 )
 
 var infoCommand = command{
@@ -51,7 +52,7 @@ Examples:
 }
 
 func headline(file *info.Info) string {
-	name := printable(file.File, "")
+	name := words.Escape(file.File)
 	if !file.Compressed {
 		return fmt.Sprintf("%s: %s, %s, not compressed\n", name, file.Container, size(file.Bytes))
 	}

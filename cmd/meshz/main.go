@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"slices"
@@ -16,6 +17,7 @@ import (
 	"meshz/internal/file/atomicfile"
 	"meshz/internal/file/store"
 	"meshz/internal/support/problem"
+	"meshz/internal/support/supervisor"
 	"meshz/internal/support/words"
 )
 
@@ -50,6 +52,7 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 var errReported = errors.New("failed")
 
 func main() {
+	os.Stderr = supervisor.Stderr()
 	store.TuneProcess(os.Args[1:])
 	cleanUpOnSignals()
 	os.Exit(run(newConsole(context.Background()), os.Args[1:]))
@@ -100,7 +103,7 @@ func run(c *console, args []string) int {
 			return cmd.execute(c, args[1:])
 		}
 	}
-	c.problem("there is no command %q; %s\nRun `meshz --help` for the list.", args[0], words.Suggest(args[0], names))
+	c.misuse(fmt.Errorf("there is no command %q; %s", args[0], words.Suggest(args[0], names)), "meshz")
 	return exitUsage
 }
 
@@ -119,6 +122,7 @@ func (cmd command) flags(c *console) (*pflag.FlagSet, func([]string) error) {
 	flags := pflag.NewFlagSet(cmd.name, pflag.ContinueOnError)
 	flags.SortFlags = false
 	flags.Usage = func() {}
+	flags.SetOutput(io.Discard) // it would print a wrong word as it is
 	run := cmd.define(flags, c)
 	flags.BoolVar(&c.json, "json", false, "print results as JSON, one line for each file")
 	return flags, run
@@ -143,7 +147,7 @@ func (cmd command) execute(c *console, args []string) int {
 	case err == nil:
 		return exitSuccess
 	case errors.As(err, new(usageError)):
-		c.problem("%v\nRun `meshz %s --help` for usage.", err, cmd.name)
+		c.misuse(err, "meshz "+cmd.name)
 		return exitUsage
 	case !errors.Is(err, errReported):
 		err = advice.Explain(err)

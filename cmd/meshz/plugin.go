@@ -14,6 +14,7 @@ import (
 
 	"meshz/internal/command/batch"
 	"meshz/internal/command/pluginserver"
+	"meshz/internal/file/paths"
 	"meshz/internal/file/store"
 )
 
@@ -55,7 +56,7 @@ func printPluginLine(c *console) error {
 	}
 	if !pluginLoads(folder) {
 		err := errors.New("HDF5 cannot load it; install meshz again")
-		return inFile(filepath.Join(folder, pluginName), err)
+		return inFile(paths.Join(folder, pluginName), err)
 	}
 	path := pluginPath(folder)
 	result := map[string]any{
@@ -74,7 +75,7 @@ func pluginLoads(folder string) bool {
 	if store.LoadsPlugins {
 		return store.LoadsPlugin(folder)
 	}
-	library, err := elf.Open(filepath.Join(folder, pluginName))
+	library, err := elf.Open(paths.Join(folder, pluginName))
 	if err != nil {
 		return false
 	}
@@ -97,17 +98,17 @@ func pluginPath(folder string) string {
 func findPlugin() (string, error) {
 	program, err := os.Executable()
 	if err == nil {
-		program, err = filepath.EvalSymlinks(program)
+		program, err = paths.Real(program)
 	}
 	if err != nil { // there is no /proc
 		program = os.Args[0]
 	}
-	own := filepath.Join(filepath.Dir(program), "../lib/hdf5/plugin")
-	folders := []string{own, filepath.Dir(program)}
+	own := paths.Join(paths.Folder(program), "../lib/hdf5/plugin")
+	folders := []string{own, paths.Folder(program)}
 	folders = append(folders, filepath.SplitList(os.Getenv("HDF5_PLUGIN_PATH"))...)
 	for _, folder := range folders {
-		if _, err := os.Stat(filepath.Join(folder, pluginName)); err == nil {
-			return filepath.Abs(folder)
+		if _, err := os.Stat(paths.Join(folder, pluginName)); err == nil {
+			return paths.Real(folder)
 		}
 	}
 	return "", fmt.Errorf("%s is not in %s or on HDF5_PLUGIN_PATH; install it with scripts/install.sh", pluginName, own)

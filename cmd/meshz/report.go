@@ -10,6 +10,7 @@ import (
 	"meshz/internal/command/session"
 	"meshz/internal/command/verify"
 	"meshz/internal/decide/bound"
+	"meshz/internal/support/words"
 )
 
 var reportCommand = command{
@@ -85,7 +86,7 @@ func (o *reportFlags) run(c *console, paths []string) (err error) {
 	result := pair.Result()
 	result.Output = o.output
 	c.warn(result.File, result.Warnings)
-	c.result(result, "wrote "+o.output+"\n")
+	c.result(result, "wrote "+words.Escape(o.output)+"\n")
 	if result.Error != "" {
 		c.problem("%s: %s", result.File, result.Error)
 		return errReported

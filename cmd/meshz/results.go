@@ -99,10 +99,10 @@ func summary(r *session.Result) string {
 	if r.Status == session.Planned {
 		text += " (estimated; nothing was written)"
 	}
-	text = printable(text, "") + "\n"
+	text = words.Escape(text) + "\n"
 	text += markerNotes(r.Variables)
 	for _, damage := range r.Damage {
-		text += "  damaged: " + printable(damage, "") + "\n"
+		text += "  damaged: " + words.Escape(damage) + "\n"
 	}
 	return text
 }
@@ -111,7 +111,7 @@ func markerNotes(variables []session.Variable) (text string) {
 	for _, v := range variables {
 		if v.Markers != nil {
 			note := fmt.Sprintf("  %s: %s is taken for a fill, and kept exact", v.Name, words.Numbers(v.Markers))
-			text += printable(note, "") + "\n"
+			text += words.Escape(note) + "\n"
 		}
 	}
 	return text
@@ -124,13 +124,13 @@ func (r *batchRun) lastWords() (text string) {
 	if r.doubtBytes > 0 {
 		text += fmt.Sprintf("%d bytes of floats stay exact, since they might not be fields: %s.\n"+
 			"To make a variable lossy all the same, give its exact name a bound in a --config file.\n",
-			r.doubtBytes, printable(words.Some(r.inDoubt), ""))
+			r.doubtBytes, words.Escape(words.Some(r.inDoubt)))
 	}
 	return text
 }
 
 func (r *batchRun) totals() string {
-	text := fmt.Sprintf("%d files", len(r.tasks))
+	text := words.Count(len(r.tasks), "file")
 	for _, status := range session.Statuses {
 		if r.statuses[status] > 0 {
 			text += fmt.Sprintf(", %d %s", r.statuses[status], status)

@@ -7,6 +7,7 @@ import (
 
 	"meshz/internal/command/sample"
 	"meshz/internal/file/store"
+	"meshz/internal/support/words"
 )
 
 var sampleCommand = command{
@@ -40,7 +41,7 @@ Examples:
 				return err
 			}
 			result := map[string]string{"file": *output, "status": "written"}
-			c.result(result, "wrote "+*output+", a synthetic MPAS-Ocean file\n")
+			c.result(result, "wrote "+words.Escape(*output)+", a synthetic MPAS-Ocean file\n")
 			return nil
 		}
 	},

@@ -6,18 +6,9 @@ import (
 	"strconv"
 	"strings"
 	"text/tabwriter"
-	"unicode"
-)
 
-// printable keeps a name from a file from steering the terminal.
-func printable(text, allowed string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) && !strings.ContainsRune(allowed, r) {
-			return '\ufffd'
-		}
-		return r
-	}, text)
-}
+	"meshz/internal/support/words"
+)
 
 // table aligns rows of cells.
 func table(rows [][]string) string {
@@ -25,7 +16,7 @@ func table(rows [][]string) string {
 	writer := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	for _, row := range rows {
 		for i, cell := range row {
-			row[i] = printable(cell, "")
+			row[i] = words.Escape(cell)
 		}
 		_, _ = fmt.Fprintln(writer, strings.Join(row, "\t"))
 	}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"path/filepath"
 	"slices"
 
 	"github.com/spf13/pflag"
@@ -11,6 +10,7 @@ import (
 	"meshz/internal/command/session"
 	"meshz/internal/command/verify"
 	"meshz/internal/decide/bound"
+	"meshz/internal/file/paths"
 )
 
 var verifyCommand = command{
@@ -63,9 +63,9 @@ func (o *verifyFlags) isPair(paths []string) bool {
 	return !isCompressed(paths[0]) || !isCompressed(paths[1])
 }
 
-func (o *verifyFlags) run(c *console, paths []string) (err error) {
-	if o.isPair(paths) {
-		o.original, paths = paths[0], paths[1:]
+func (o *verifyFlags) run(c *console, inputs []string) (err error) {
+	if o.isPair(inputs) {
+		o.original, inputs = inputs[0], inputs[1:]
 	}
 	o.Config, err = o.bounds.load()
 	if err != nil {
@@ -74,7 +74,7 @@ func (o *verifyFlags) run(c *console, paths []string) (err error) {
 	if o.original == "" && (o.bounds.given() || o.bounds.keeps.Names() != nil) {
 		return usagef("a bound can only be checked against an original; give ORIGINAL FILE")
 	}
-	r, err := o.start(c, paths)
+	r, err := o.start(c, inputs)
 	if err != nil {
 		return err
 	}
@@ -83,12 +83,17 @@ func (o *verifyFlags) run(c *console, paths []string) (err error) {
 	if err != nil {
 		return err
 	}
+	if o.original != "" {
+		if err := checkNames(r, false); err != nil {
+			return err
+		}
+	}
 	return r.run(func(task batch.Task) (*session.Result, error) {
 		switch {
 		case o.original == "":
 			return verify.Alone(c.ctx, r.Session, task.Job)
 		case isFolder(o.original):
-			return verify.Against(c.ctx, r.Session, filepath.Join(o.original, task.Relative), task.Job)
+			return verify.Against(c.ctx, r.Session, paths.Join(o.original, task.Relative), task.Job)
 		}
 		return verify.Against(c.ctx, r.Session, o.original, task.Job)
 	}, metricsTable)

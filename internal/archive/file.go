@@ -20,7 +20,12 @@ type Options struct {
 	Plans   *Plans
 	Threads int
 
-	isLinked bool
+	// Becomes is the path that a file under a temporary name is about to take. Its links are then followed as anyone
+	// will follow them afterwards: from there, and with no help from the environment.
+	Becomes string
+
+	followed []string // the linked files on the way to this one, which is the last
+	holdsAll bool     // its own links may not be followed
 }
 
 // File is any netCDF or HDF5 file, seen as if it were not compressed.
@@ -88,7 +93,9 @@ func (f *File) unwrap() (err error) {
 				return fmt.Errorf("%s: %w", o.Variable(), err)
 			}
 		}
-		f.Manifest.putBackAttributes(o)
+		if o.Kind != tree.Dataset || f.IsPacked(o) || f.Manifest.Hidden[key(o.Path)] == nil { // or it was made anew
+			f.Manifest.putBackAttributes(o)
+		}
 	}
 	for _, o := range f.Root.Unlinked {
 		f.Manifest.putBackAttributes(o)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"meshz/codec/mesh"
+	"meshz/internal/file/paths"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/xdmf"
 	"meshz/internal/support/problem"
@@ -15,27 +16,113 @@ import (
 // MeshPathVariable names the environment variable that lists mesh files, or folders of them, to look in.
 const MeshPathVariable = "MESHZ_MESH_PATH"
 
-// Candidates lists where a linked mesh may be, best first.
-func (f *File) Candidates(links []string) (paths []string) {
+// LinksTo returns the links that lead from a file at one path to another file: a relative one and an absolute one.
+// Where the other is a symbolic link, the first goes through that and the second does not, so either may be lost.
+func LinksTo(other, from string) ([]string, error) {
+	named, err := paths.InRealFolder(other)
+	if err != nil {
+		return nil, err
+	}
+	absolute, err := paths.Real(other)
+	if err != nil {
+		return nil, err
+	}
+	relative, err := filepath.Rel(paths.Folder(from), named)
+	return []string{relative, absolute}, err
+}
+
+// Candidates lists the files that some links may lead to, best first.
+func (f *File) Candidates(links []string) (places []string) {
 	if len(links) != 2 {
 		return nil
 	}
 	relative, absolute := links[0], links[1]
-	name := filepath.Base(absolute)
-	folder := filepath.Dir(f.Path)
-	if resolved, err := filepath.EvalSymlinks(f.Path); err == nil {
-		folder = filepath.Dir(resolved)
-	} else if lastName, err := os.Readlink(f.Path); err == nil { // the descriptor of a file that was removed
-		folder = filepath.Dir(lastName)
+	names := slices.Compact([]string{filepath.Base(relative), filepath.Base(absolute)})
+	in := func(folder string) (found []string) {
+		for _, name := range names {
+			found = append(found, paths.Join(folder, name))
+		}
+		return found
 	}
-	for _, entry := range filepath.SplitList(os.Getenv(MeshPathVariable)) {
-		paths = append(paths, filepath.Join(entry, name), entry)
+	if f.options.Becomes == "" {
+		for _, entry := range filepath.SplitList(os.Getenv(MeshPathVariable)) {
+			places = append(append(places, in(entry)...), entry)
+		}
 	}
-	paths = append(paths, filepath.Join(folder, relative), absolute, filepath.Join(folder, name))
-	return slices.DeleteFunc(paths, func(path string) bool {
-		info, err := os.Stat(path)
-		return err != nil || !info.Mode().IsRegular()
-	})
+	folder := f.folder()
+	places = append(places, paths.Join(folder, relative), absolute)
+	places = append(places, in(folder)...)
+	for i, place := range places {
+		if paths.Same(place, f.options.Becomes) {
+			places[i] = f.Path
+		}
+	}
+	return distinctFiles(places)
+}
+
+func (f *File) folder() string {
+	if f.options.Becomes != "" {
+		return paths.Folder(f.options.Becomes)
+	}
+	if resolved, err := paths.Real(f.Path); err == nil {
+		return paths.Folder(resolved)
+	}
+	if lastName, err := os.Readlink(f.Path); err == nil { // the descriptor of a file that was removed
+		return paths.Folder(lastName)
+	}
+	return paths.Folder(f.Path)
+}
+
+func distinctFiles(places []string) (files []string) {
+	for _, place := range places {
+		info, err := os.Stat(place)
+		if err == nil && info.Mode().IsRegular() && !isAmong(place, files) {
+			files = append(files, place)
+		}
+	}
+	return files
+}
+
+func isAmong(path string, others []string) bool {
+	return slices.ContainsFunc(others, func(other string) bool { return paths.Same(path, other) })
+}
+
+// LinksVariables reports whether the values of some exact variable are in another file.
+func (f *File) LinksVariables() bool {
+	for _, c := range f.Manifest.Compact {
+		if c.Stream == nil {
+			return true
+		}
+	}
+	return false
+}
+
+// IsLinkedTo reports whether any of the file's links may lead to the file at a path.
+func (f *File) IsLinkedTo(path string) bool {
+	leads := func(m *Mesh) bool { return isAmong(path, f.Candidates(m.Links)) }
+	return slices.ContainsFunc(f.Manifest.Meshes, leads) ||
+		f.LinksVariables() && isAmong(path, f.Candidates(f.Manifest.Links))
+}
+
+// CheckLinks fails unless every linked mesh and variable is found, with the right hash.
+func (f *File) CheckLinks() error {
+	for _, m := range f.Manifest.Meshes {
+		if m.Holding != Linked {
+			continue
+		}
+		if _, err := f.linked(m); err != nil {
+			return err
+		}
+	}
+	for path, c := range f.Manifest.Compact {
+		if c.Stream != nil {
+			continue
+		}
+		if _, err := f.linkedValues(path, c); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // FindsIn reports whether the file at a path has one of this file's meshes.
@@ -46,22 +133,30 @@ func (f *File) FindsIn(m *Mesh, path string) bool {
 
 // linked never fails with ErrCorrupt: whatever is wrong is wrong with another file.
 func (f *File) linked(m *Mesh) (*mesh.Mesh, error) {
-	paths, err := f.placesToLook(m.Links)
+	places, err := f.placesToLook(m.Links)
 	if err != nil {
 		return nil, err
 	}
-	failure := problem.MeshMissing("its mesh is in %s, which is missing", m.LinkedPath())
-	for i, path := range paths {
-		built, err := f.meshFrom(path, m)
-		if err == nil {
+	const notTheMesh = "%s is not the mesh that it was compressed with (%s), which was in %s"
+	name := filepath.Base(m.LinkedPath())
+	failure := missingLink("its mesh is in %s, which is missing", m.LinkedPath())
+	for i, place := range places {
+		built, err := f.meshFrom(place, m)
+		switch {
+		case err == nil:
 			return built, nil
-		}
-		if i == 0 {
-			failure = problem.MeshMissing("%s is not the mesh that it was compressed with (%s), which was in %s",
-				path, err.Error(), filepath.Base(m.LinkedPath()))
+		case i > 0:
+		case errors.Is(err, errOtherMesh):
+			failure = problem.LinkChanged(notTheMesh, place, err.Error(), name)
+		default:
+			failure = missingLink(notTheMesh, place, err.Error(), name)
 		}
 	}
-	return nil, problem.With(problem.LocateMesh, failure)
+	return nil, failure
+}
+
+func missingLink(format string, args ...any) error {
+	return problem.With(problem.LocateMesh, problem.MeshMissing(format, args...))
 }
 
 func (f *File) placesToLook(links []string) ([]string, error) {
@@ -79,12 +174,20 @@ func (f *File) placesToLook(links []string) ([]string, error) {
 	return document.Files(), nil
 }
 
-// openLinked opens a file for its arrays. Its own links are not followed, so that no two files can need each other.
+// openLinked opens a file for its arrays. That may have been linked to a third since, so its links are followed too.
+// But a new file may rest only on what the other holds itself, so that no two files come to need each other.
 func (f *File) openLinked(path string) (*File, error) {
-	if f.options.isLinked {
+	switch {
+	case f.options.holdsAll:
 		return nil, errors.New("it is linked to another file itself")
+	case isAmong(path, f.options.followed):
+		return nil, errors.New("its links go round in a circle")
 	}
-	return Open(path, Options{Threads: f.options.Threads, isLinked: true})
+	return Open(path, Options{
+		Threads:  f.options.Threads,
+		followed: append(slices.Clone(f.options.followed), path),
+		holdsAll: f.options.Becomes != "",
+	})
 }
 
 // linkedValues reads a compact variable from the linked file. Like linked, it never fails with ErrCorrupt.
@@ -97,30 +200,39 @@ func (f *File) linkedValues(path string, c *Compact) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	failure := missingLink("%s is in %s, which is missing or has changed", path[1:], links[len(links)-1])
 	for _, place := range places {
-		if values := f.valuesIn(place, path); hashOf(values) == c.Hash && len(values) == c.Count*c.Size {
+		values, err := f.valuesIn(place, path)
+		switch {
+		case errors.Is(err, problem.ErrLinkChanged):
+			failure = err
+		case err != nil:
+		case hashOf(values) == c.Hash && len(values) == c.Count*c.Size:
 			return values, nil
+		default:
+			failure = problem.LinkChanged("%s is in %s, where it has changed", path[1:], place)
 		}
 	}
-	failure := problem.MeshMissing("%s is in %s, which is missing or has changed", path[1:], links[len(links)-1])
-	return nil, problem.With(problem.LocateMesh, failure)
+	return nil, failure
 }
 
-// valuesIn returns the little-endian values of a variable in another file, or nil.
-func (f *File) valuesIn(place, path string) []byte {
+// valuesIn returns the little-endian values of a variable in another file.
+func (f *File) valuesIn(place, path string) ([]byte, error) {
 	other, err := f.openLinked(place)
 	if err != nil {
-		return nil
+		return nil, err
 	}
 	defer other.Close()
-	o := other.At(path)
+	return other.Numbers(path)
+}
+
+// Numbers returns the little-endian values of a variable that is small enough to be compact.
+func (f *File) Numbers(path string) ([]byte, error) {
+	o := f.At(path)
 	if o == nil || o.Kind != tree.Dataset || !o.Type.Numeric() || o.Bytes() > MostCompactBytes {
-		return nil
+		return nil, errors.New("it has no such variable")
 	}
-	values, err := other.ReadAny(o, tree.Whole(o.Space.Dims))
-	if err != nil {
-		return nil
-	}
+	values, err := f.ReadAny(o, tree.Whole(o.Space.Dims))
 	o.Type.Swap(values)
-	return values
+	return values, err
 }

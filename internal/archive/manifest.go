@@ -17,7 +17,7 @@ import (
 )
 
 // Version is the format that this release writes.
-const Version = 2
+const Version = 3
 
 // Layout is how a compressed variable is stored.
 type Layout string
@@ -38,6 +38,7 @@ type Manifest struct {
 	Superblock int                     `json:"superblock"`
 	Meshes     []*Mesh                 `json:"meshes,omitempty"`
 	Variables  map[string]*Variable    `json:"variables,omitempty"`
+	Exact      map[string]Exact        `json:"exact,omitempty"`
 	Storage    map[string]tree.Storage `json:"storage,omitempty"` // the original's
 	Hidden     map[string][]Hidden     `json:"hidden,omitempty"`
 	// Order names the attributes of each object in their order, where HDF5 does not track that.
@@ -69,6 +70,13 @@ type Variable struct {
 	Kept []Kept `json:"kept,omitempty"`
 	// Original is set in the opaque layout, where the dataset does not keep its type and shape.
 	Original *Original `json:"original,omitempty"`
+}
+
+// Exact describes an exact variable that is not compact, so that a later change to it shows.
+type Exact struct {
+	store.Checksum
+	// Chunk is set where meshz chose it.
+	Chunk []int64 `json:"chunk,omitempty"`
 }
 
 // Kept is what a part keeps beside its bound, and what it takes to check that.

@@ -74,8 +74,12 @@ func (f *File) LoadMesh(m *Mesh) (*mesh.Mesh, error) {
 	return nil, m.explain(err)
 }
 
-// CheckMesh fails unless a mesh that is not linked is sound where the file looks for it first.
+// CheckMesh fails unless a mesh is sound where the file looks for it first. It takes nothing from a plan.
 func (f *File) CheckMesh(m *Mesh) error {
+	if m.Holding == Linked {
+		_, err := f.linked(m)
+		return err
+	}
 	if _, err := f.held(m); err != nil {
 		return m.explain(err)
 	}

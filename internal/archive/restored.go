@@ -1,10 +1,12 @@
 package archive
 
 import (
+	"bytes"
 	"io"
 	"math"
 	"slices"
 
+	"meshz/internal/file/filter"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 )
@@ -19,9 +21,11 @@ func (f *File) Restored(provenance bool) (*tree.Object, store.Format) {
 		f.Altered().Disown(root)
 	}
 	for _, o := range root.Datasets() {
+		storage, isRecorded := f.Manifest.Storage[key(o.Path)]
+		goesBack := isRecorded && f.isStoredAsWritten(o, storage)
 		isOurs := func(stage tree.Filter) bool { return stage.ID == store.MeshzFilter }
 		o.Storage.Filters = slices.DeleteFunc(slices.Clone(o.Storage.Filters), isOurs)
-		if storage, ok := f.Manifest.Storage[key(o.Path)]; ok && suits(storage, o) {
+		if goesBack && suits(storage, o) {
 			o.Storage = storage
 		}
 		if o.Attribute(meshAttribute) != nil && !provenance {
@@ -36,6 +40,32 @@ func (f *File) Restored(provenance bool) (*tree.Object, store.Format) {
 		Layout:     f.Manifest.Classic,
 		Append:     io.MultiReader(f.OriginalTail(), f.Tail()),
 	}
+}
+
+// isStoredAsWritten tells the dataset that meshz wrote from one that was made anew under its name.
+func (f *File) isStoredAsWritten(o *tree.Object, original tree.Storage) bool {
+	now, p := o.Storage, f.packed[o.Path]
+	if p != nil && p.opaque {
+		return true
+	}
+	if !bytes.Equal(now.Fill, original.Fill) || now.NoFill != original.NoFill {
+		return false
+	}
+	if f.Manifest.Variables[key(o.Path)] != nil || f.Manifest.Compact[o.Path] != nil {
+		return p != nil
+	}
+	if exact, isKnown := f.Manifest.Exact[key(o.Path)]; isKnown && !slices.Equal(now.Chunk, exact.Chunk) {
+		return false
+	}
+	written := filter.Exact(o.Type.Size).Filters
+	if o.Type.Indirect {
+		written = withoutPlugins(original.Filters)
+	}
+	return slices.EqualFunc(now.Filters, written, func(a, b tree.Filter) bool { return a.ID == b.ID })
+}
+
+func withoutPlugins(filters []tree.Filter) []tree.Filter {
+	return slices.DeleteFunc(slices.Clone(filters), func(f tree.Filter) bool { return f.ID >= tree.FirstPlugin })
 }
 
 // suits reports whether a dataset can still have its original storage. Another tool may have changed it.

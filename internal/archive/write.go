@@ -3,6 +3,7 @@ package archive
 import (
 	"bytes"
 	"cmp"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"meshz/internal/file/filter"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/problem"
 )
 
 // Packed is a variable that has been compressed, and waits to be written.
@@ -69,6 +71,7 @@ func Create(path string, source *File, layout Layout, contents Contents) (w *Wri
 		Container:  source.Container,
 		Superblock: source.Superblock,
 		Variables:  map[string]*Variable{},
+		Exact:      map[string]Exact{},
 		Storage:    map[string]tree.Storage{},
 		Hidden:     map[string][]Hidden{},
 		Compact:    map[string]*Compact{},
@@ -149,10 +152,9 @@ func storeExactly(o *tree.Object) bool {
 	case !o.HasValues() || len(o.Space.Dims) == 0 || store.Sealed(o) != "" || isWellDeflated(o):
 		return false
 	case o.Type.Indirect:
-		isPlugin := func(f tree.Filter) bool { return f.ID >= tree.FirstPlugin }
-		hadPlugin := slices.ContainsFunc(o.Storage.Filters, isPlugin)
-		o.Storage.Filters = slices.DeleteFunc(slices.Clone(o.Storage.Filters), isPlugin)
-		return hadPlugin
+		before := len(o.Storage.Filters)
+		o.Storage.Filters = withoutPlugins(o.Storage.Filters)
+		return len(o.Storage.Filters) < before
 	}
 	rechunk(o, exactChunk(o), filter.Exact(o.Type.Size).Filters)
 	return true
@@ -289,6 +291,9 @@ func (w *Writer) Finish(meshes []HeldMesh, onlyCopy bool) (err error) {
 	if err != nil {
 		return err
 	}
+	if err := w.recordExact(); err != nil {
+		return err
+	}
 	if err := w.keepTail(); err != nil {
 		return err
 	}
@@ -308,6 +313,26 @@ func (w *Writer) Finish(meshes []HeldMesh, onlyCopy bool) (err error) {
 		return err
 	}
 	return w.Close()
+}
+
+// recordExact notes the checksum that each exact variable has in the source.
+func (w *Writer) recordExact() error {
+	for _, o := range w.source.Root.Datasets() {
+		isCoded := w.manifest.Variables[key(o.Path)] != nil || w.manifest.Compact[o.Path] != nil
+		if isCoded || !o.IsVariable() {
+			continue
+		}
+		checksum, err := w.source.Checksum(o, store.BasisFor(o))
+		if err != nil {
+			return problem.Reading(fmt.Errorf("cannot read %s: %w", o.Variable(), err))
+		}
+		entry := Exact{Checksum: checksum}
+		if _, isChanged := w.manifest.Storage[key(o.Path)]; isChanged {
+			entry.Chunk = w.At(o.Path).Storage.Chunk
+		}
+		w.manifest.Exact[key(o.Path)] = entry
+	}
+	return nil
 }
 
 // mostForCopies is how much a file that has an original may grow so that its coordinates can be edited safely.

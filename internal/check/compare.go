@@ -151,11 +151,27 @@ func (c *Comparison) field(ctx context.Context, field *survey.Field, parts []Out
 			return err
 		}
 		o.Missing = o.Missing.With(markers...)
-		if err := c.part(ctx, chunks, other, entry.KeptOf(i), o); err != nil {
+		if err := c.partWithEachWeights(ctx, chunks, other, entry.KeptOf(i), o); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// partWithEachWeights compares a part twice where the user asks for means with other weights than the file records.
+func (c *Comparison) partWithEachWeights(
+	ctx context.Context, chunks *survey.Chunks, other *tree.Object, recorded archive.Kept, o *Outcome,
+) error {
+	asRecorded := *o
+	err := c.part(ctx, chunks, other, recorded, o)
+	if err != nil || o.Problem != "" || !recorded.Conserve || o.Keeps.Weights == recorded.Weights {
+		return err
+	}
+	again := *c
+	again.Recorded = true
+	err = again.part(ctx, chunks, other, recorded, &asRecorded)
+	o.Problem, o.LacksWeights = asRecorded.Problem, asRecorded.LacksWeights
+	return err
 }
 
 func checkAlike(original, other *tree.Object) error {

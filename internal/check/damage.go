@@ -26,7 +26,7 @@ func Damage(ctx context.Context, file *archive.File, work parallel.Work) ([]erro
 	s.note(err)
 	for _, m := range file.Manifest.Meshes {
 		// A plan from an earlier file would hide this file's own copy.
-		if m.Holding != archive.Linked && file.Uses(m) {
+		if file.Uses(m) {
 			s.note(file.CheckMesh(m))
 		}
 	}
@@ -94,6 +94,9 @@ func (s *search) blocks(ctx context.Context, o *tree.Object) {
 	s.note(parallel.Try(grid.Len(), s.Slots(tree.Product(blocks)*int64(o.Type.Size)), func(i int) error {
 		var data []byte
 		data, failures[i] = read(s.file, o, grid.Cell(i), s.Work)
+		if failures[i] == nil {
+			tallyExact(s.file, o, grid.Cell(i), data)
+		}
 		s.Advance(int64(len(data)))
 		release(o, data, s.Work)
 		return ctx.Err()
@@ -112,6 +115,13 @@ func read(file *archive.File, o *tree.Object, cell tree.Box, work parallel.Work)
 		return file.ReadAny(o, box)
 	}
 	return file.ReadBlock(o, box, work.Buffers.Get(int(cell.Len())*o.Type.Size))
+}
+
+// tallyExact hands what read has returned to the variable's checksum.
+func tallyExact(file *archive.File, o *tree.Object, cell tree.Box, data []byte) {
+	if !file.IsPacked(o) {
+		file.Tally(o, cell.Intersect(tree.Whole(o.Space.Dims)), data)
+	}
 }
 
 func release(o *tree.Object, data []byte, w parallel.Work) {

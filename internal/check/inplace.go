@@ -2,6 +2,7 @@ package check
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"meshz/internal/archive"
@@ -26,11 +27,9 @@ func Compressed(ctx context.Context, original *survey.Survey, written *archive.F
 		return err
 	}
 	for _, m := range written.Manifest.Meshes {
-		// The plans are already built, so reading values would not touch the new file's own copy.
-		if m.Holding != archive.Linked {
-			if err := written.CheckMesh(m); err != nil {
-				return err
-			}
+		// The plans are already built, so reading values would touch no mesh on the disk.
+		if err := written.CheckMesh(m); err != nil {
+			return err
 		}
 	}
 	for _, o := range source.Root.Datasets() {
@@ -49,6 +48,12 @@ func Compressed(ctx context.Context, original *survey.Survey, written *archive.F
 		if outcome.Problem != "" {
 			return fmt.Errorf("%s: %s", outcome.Field.Name, outcome.Problem)
 		}
+		if outcome.LacksWeights {
+			return fmt.Errorf("%s: it records other weights than its means have", outcome.Field.Name)
+		}
+	}
+	if changes := written.Changes(nil); changes != nil {
+		return errors.New(changes[0])
 	}
 	return nil
 }

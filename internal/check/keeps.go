@@ -2,6 +2,7 @@ package check
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -12,16 +13,25 @@ import (
 	"meshz/internal/coding/quantize"
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/survey"
+	"meshz/internal/support/problem"
 )
 
 // What a part keeps beside its bound: its means, its order, and a bound for each level.
 
-// weights returns those for a part's means. It leaves out the check on them if they are not what the file had.
+// weights returns those for a part's means. Where the file's means had others, which are not at hand, it cannot
+// check them. That is noted, or is an error if the user asked for the check.
 func (c *Comparison) weights(o *Outcome, recorded archive.Kept) (*survey.Weights, error) {
 	weights, err := c.Original.Weights(o.Field, o.Keeps.Weights, c.Threads)
-	if err == nil && recorded.Conserve && weights.Checksum() != recorded.Areas {
+	areRecorded := recorded.Conserve && o.Keeps.Weights == recorded.Weights
+	if err != nil || !areRecorded || weights.Checksum() == recorded.Areas {
+		return weights, err
+	}
+	if !c.goal(o).Conserve {
 		o.Keeps.Conserve = false
 		o.LacksWeights = true
+	} else if weights.AreEqual() {
+		err = problem.With(problem.GiveMesh,
+			problem.MeshMissing("the means of %s cannot be checked without their weights", o.Field.Name))
 	}
 	return weights, err
 }
@@ -31,6 +41,9 @@ func (c *Comparison) levelBounds(
 	o *Outcome, recorded archive.Kept, s *study, whole quantize.Extent,
 ) ([]float64, error) {
 	goal, unit := c.goal(o), o.Field.Unit()
+	if !goal.Lossy() && goal.ByLevel() && len(recorded.Levels) != len(s.levels) && o.Lossy() {
+		return nil, errors.New("it records no bound for each level, and none was given")
+	}
 	if !goal.Lossy() || !goal.ByLevel() {
 		if len(recorded.Levels) != len(s.levels) || goal.Lossy() {
 			return nil, nil
@@ -55,7 +68,8 @@ func (c *Comparison) levelBounds(
 }
 
 // judgeLevels names the first level that breaks its bound or has moved its mean, or returns "".
-func (s *study) judgeLevels(o *Outcome, bounds []float64) string {
+// Means may move by a share of their level's bound, or of the whole one, which is in the units that a reader sees.
+func (s *study) judgeLevels(o *Outcome, bounds []float64, whole float64) string {
 	unit := o.Field.Unit()
 	for level, limit := range bounds {
 		if largest := s.levels[level].largest; largest > limit {
@@ -68,7 +82,7 @@ func (s *study) judgeLevels(o *Outcome, bounds []float64) string {
 	}
 	inOrder := func(a, b survey.Slice) int { return cmp.Or(a.Step-b.Step, a.Level-b.Level) }
 	for _, slice := range slices.SortedFunc(maps.Keys(s.slices), inOrder) {
-		sums, limit := s.slices[slice], o.Bound/unit
+		sums, limit := s.slices[slice], whole/unit
 		if bounds != nil {
 			limit = bounds[slice.Level]
 		}
@@ -79,58 +93,4 @@ func (s *study) judgeLevels(o *Outcome, bounds []float64) string {
 		}
 	}
 	return ""
-}
-
-// order has, for each restored value, the range of the originals that became it.
-// The order is kept if those ranges rise with the values, and do not touch.
-type order map[float64]quantize.Extent
-
-func (p pair[T]) order() order {
-	o := order{}
-	last, known := math.NaN(), quantize.Nothing()
-	for at, restored := range p.restored {
-		x, r := float64(p.original[at]), float64(restored)
-		if !p.isData(at) || r == last && x >= known.Min && x <= known.Max {
-			continue
-		}
-		last, known = r, o.include(r, quantize.Extent{Min: x, Max: x})
-	}
-	return o
-}
-
-func (o order) include(restored float64, originals quantize.Extent) quantize.Extent {
-	if before, met := o[restored]; met {
-		originals = originals.Union(before)
-	}
-	o[restored] = originals
-	return originals
-}
-
-// orders joins those of a part's chunks.
-type orders struct {
-	all     order
-	problem string
-}
-
-// add checks what it has, and starts again, before a very fine bound makes that take much memory.
-func (o *orders) add(other order) {
-	const mostValues = 1 << 23
-	if o.all == nil || len(o.all) > mostValues {
-		o.problem, o.all = o.judge(), order{}
-	}
-	for restored, originals := range other {
-		o.all.include(restored, originals)
-	}
-}
-
-// judge names two values whose order has changed, or returns "".
-func (o *orders) judge() string {
-	values := slices.Sorted(maps.Keys(o.all))
-	for i := 1; i < len(values) && o.problem == ""; i++ {
-		if low, high := o.all[values[i]].Min, o.all[values[i-1]].Max; low <= high {
-			return fmt.Sprintf("its order has changed: %g and %g have become %g and %g",
-				low, high, values[i], values[i-1])
-		}
-	}
-	return o.problem
 }

@@ -46,13 +46,36 @@ func (c *Comparison) part(
 			return err
 		}
 	}
-	p.checksOrder = o.Keeps.Monotone
+	if o.Keeps.Monotone {
+		p.orders = newOrderPass(math.Inf(-1), mostOrdered)
+	}
 	err = p.run(ctx, o)
 	o.Measured = err == nil
 	if err != nil {
 		return err
 	}
-	return p.conclude(o, recorded)
+	if err := p.conclude(o, recorded); err != nil || o.Problem != "" || p.orders == nil {
+		return err
+	}
+	o.Problem, err = p.judgeOrder(ctx)
+	return err
+}
+
+// judgeOrder makes as many more passes as the order takes.
+func (p *chunkPairs) judgeOrder(ctx context.Context) (string, error) {
+	for {
+		if broken := p.orders.judge(); broken != "" {
+			return broken, nil
+		}
+		next := p.orders.next()
+		if next == nil {
+			return "", nil
+		}
+		p.orders, p.study = next, nil
+		if err := p.run(ctx, new(Outcome)); err != nil {
+			return "", err
+		}
+	}
 }
 
 func (p *chunkPairs) run(ctx context.Context, o *Outcome) error {
@@ -61,7 +84,9 @@ func (p *chunkPairs) run(ctx context.Context, o *Outcome) error {
 		func(_ int, r compared) error {
 			p.total.add(r.tally)
 			o.Errors.Add(r.errors)
-			p.orders.add(r.order)
+			if p.orders != nil {
+				p.orders.add(r.order)
+			}
 			if p.study != nil {
 				p.study.add(r.sums)
 			}
@@ -74,6 +99,7 @@ func (p *chunkPairs) conclude(o *Outcome, recorded archive.Kept) error {
 	goal, unit := p.goal(o), o.Field.Unit()
 	o.MaxError = p.total.largest * unit
 	o.MaxShare = p.total.largestShare
+	recordedBound := o.Bound
 	if goal.Lossy() {
 		o.Pointwise = goal.Pwrel
 		o.Bound = math.NaN()
@@ -88,11 +114,20 @@ func (p *chunkPairs) conclude(o *Outcome, recorded archive.Kept) error {
 		if err != nil {
 			return err
 		}
-		ofLevels = p.study.judgeLevels(o, bounds)
+		ofLevels = p.study.judgeLevels(o, bounds, firstKnown(o.Bound, recordedBound, o.MaxError))
 		o.Science = p.study.science(unit)
 	}
-	o.Problem = cmp.Or(p.judge(p.total, o), ofLevels, p.orders.judge())
+	o.Problem = cmp.Or(p.judge(p.total, o), ofLevels)
 	return nil
+}
+
+func firstKnown(bounds ...float64) float64 {
+	for _, b := range bounds {
+		if !math.IsNaN(b) {
+			return b
+		}
+	}
+	return 0
 }
 
 // markers returns those that the file records, or else looks for them in the original.
@@ -120,18 +155,16 @@ func (c *Comparison) markers(
 // chunkPairs is the chunks of one part in both files.
 type chunkPairs struct {
 	*Comparison
-	chunks      *survey.Chunks
-	other       *tree.Object
-	list        []int
-	limits      limits
-	domain      *metrics.Domain
-	curve       []int32
-	weights     *survey.Weights
-	checksOrder bool
-
-	total  tally
-	study  *study // nil where levels need no look
-	orders orders
+	chunks  *survey.Chunks
+	other   *tree.Object
+	list    []int
+	limits  limits
+	domain  *metrics.Domain
+	curve   []int32
+	weights *survey.Weights
+	total   tally
+	study   *study     // nil where levels need no look
+	orders  *orderPass // nil where the order may change
 }
 
 type compared struct {
@@ -173,8 +206,8 @@ func (p *chunkPairs) compare(ctx context.Context, i int) (r compared, err error)
 func compareValues[T wire.Float](p *chunkPairs, chunk int, original, restored []T) (r compared, err error) {
 	r.tally = count(original, restored, p.limits)
 	both := pair[T]{original, restored, p.chunks, quantize.NewFills[T](p.limits.missing)}
-	if p.checksOrder {
-		r.order = both.order()
+	if p.orders != nil {
+		r.order = both.order(p.orders.from)
 	}
 	if p.study == nil {
 		return r, nil

@@ -112,6 +112,9 @@ func (c sameness) within(ctx context.Context, cell tree.Box) error {
 	if err := errors.Join(errA, errB, ctx.Err()); err != nil {
 		return err
 	}
+	if c.b.file.Compressed {
+		tallyExact(c.b.file, c.b.Object, cell, second)
+	}
 	if c.a.Type.BigEndian != c.b.Type.BigEndian {
 		c.a.Type.Swap(first)
 		c.b.Type.Swap(second)

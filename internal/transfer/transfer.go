@@ -115,8 +115,10 @@ func (t *Transfer) Run(ctx context.Context) error {
 	return t.From.Uncopyable()
 }
 
-// salvages reports whether a failure is one to write fill for. Only damage is: anything else may yet be read.
-func (t *Transfer) salvages(err error) bool { return t.Salvage && errors.Is(err, problem.ErrCorrupt) }
+// salvages reports whether a failure is one to write fill for: the values are gone, and not just out of reach.
+func (t *Transfer) salvages(err error) bool {
+	return t.Salvage && (errors.Is(err, problem.ErrCorrupt) || errors.Is(err, problem.ErrLinkChanged))
+}
 
 func (t *Transfer) prepare(d dataCopy, number int) (b block, err error) {
 	if t.goesByChunks(d.source) {
@@ -136,6 +138,9 @@ func (t *Transfer) prepare(d dataCopy, number int) (b block, err error) {
 	} else {
 		b.buffer = t.Buffers.Get(int(cell.Len()) * d.source.Type.Size)
 		data, err = t.From.ReadBlock(d.source, box, b.buffer)
+	}
+	if err == nil && !t.From.IsPacked(d.source) {
+		t.From.Tally(d.source, box, data)
 	}
 	if err != nil {
 		if !t.salvages(err) {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import subprocess
 import tempfile
 import warnings
@@ -15,14 +16,16 @@ from ._results import Result, Suggestion, Variable, build
 
 PROGRAM = Path(__file__).resolve().parent / "bin/meshz"
 USAGE_STATUS = 2
+USAGE_HINT = "--help` for usage.\n"
 WARNING = "meshz: warning: "
 
-FilePath = Union[str, "os.PathLike[str]"]
+FilePath = Union[str, bytes, "os.PathLike[str]", "os.PathLike[bytes]"]
 Config = Union[FilePath, Mapping[str, Any], Suggestion]
 
 
 def run(command: str, path: FilePath, config: Config | None = None, **options: object) -> dict[str, Any]:
     """Returns the JSON that the program prints. Each option is the flag of the same name."""
+    path = os.fsdecode(path)
     if os.path.isdir(path):
         raise UsageError(f"{path} is a folder; give one file at a time, or use the meshz command")
     with tempfile.NamedTemporaryFile("w", encoding="utf-8", prefix="meshz-config-") as written:
@@ -31,7 +34,16 @@ def run(command: str, path: FilePath, config: Config | None = None, **options: o
             written.flush()
             config = written.name
         status, output, messages = execute([command, "--json", *flags({**options, "config": config}), "--", path])
-    return interpret(status, output, messages)
+    return with_own_names(interpret(status, output, messages), path, options.get("output"))
+
+
+def with_own_names(record: dict[str, Any], *paths: object) -> dict[str, Any]:
+    """JSON has no way to write a name that is not UTF-8, so this puts back those that the caller gave."""
+    names = [os.fsdecode(path) for path in paths if isinstance(path, (str, bytes, os.PathLike))]
+    for field, name in zip(("file", "output"), names):
+        if record.get(field) == re.sub("[\udc80-\udcff]", "\ufffd", name):
+            record[field] = name
+    return record
 
 
 def plain(value: Any) -> object:
@@ -45,18 +57,20 @@ def flags(options: Mapping[str, object]) -> list[str]:
         flag = "--" + name.replace("_", "-")
         if value is True:
             words.append(flag)
-        elif isinstance(value, os.PathLike):
-            words.append(f"{flag}={os.fspath(value)}")
-        elif isinstance(value, Iterable) and not isinstance(value, str):
-            words.append(f"{flag}={','.join(map(str, value))}")
+        elif isinstance(value, Iterable) and not isinstance(value, (str, bytes, os.PathLike)):
+            words.append(f"{flag}={','.join(map(word, value))}")
             if name == "abs":  # a bound for each level
                 words.append("--per-level")
         elif value is not None and value is not False:
-            words.append(f"{flag}={value}")
+            words.append(f"{flag}={word(value)}")
     return words
 
 
-def execute(arguments: Sequence[FilePath]) -> tuple[int, str, str]:
+def word(value: object) -> str:
+    return os.fsdecode(value) if isinstance(value, (bytes, os.PathLike)) else str(value)
+
+
+def execute(arguments: Sequence[str]) -> tuple[int, str, str]:
     pipe = subprocess.PIPE
     with subprocess.Popen([PROGRAM, *arguments], stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe) as process:
         try:
@@ -69,8 +83,8 @@ def execute(arguments: Sequence[FilePath]) -> tuple[int, str, str]:
 
 
 def interpret(status: int, output: str, messages: str) -> dict[str, Any]:
-    if status == USAGE_STATUS:
-        raise UsageError(messages.partition("meshz: ")[2].partition("\n")[0] or messages)
+    if status == USAGE_STATUS and messages.endswith(USAGE_HINT):  # a crash has that status too
+        raise UsageError(messages.partition("meshz: ")[2].partition("\n")[0])
     for line in messages.splitlines():
         if line.startswith(WARNING):
             warnings.warn(line[len(WARNING) :], MeshzWarning, stacklevel=4)

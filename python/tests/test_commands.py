@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -51,3 +54,20 @@ def test_warnings_reach_the_caller(sample):
     with pytest.warns(meshz.MeshzWarning, match="misspelt") as caught:
         meshz.compress(sample(), "c.nc", config={"variables": {"misspelt": "lossless"}})
     assert caught[0].filename == __file__
+
+
+def test_paths_may_be_bytes_and_need_not_be_utf8(sample):
+    name, small = b"oc\xe9an.nc", b"\xff.nc"
+    os.rename(sample(), name)
+    result = meshz.compress(name, small, rel=1e-3, mesh=name)
+    assert (os.fsencode(result.file), os.fsencode(result.output)) == (name, small)
+    assert meshz.verify(os.fsdecode(name), small)["ssh"].ok
+    meshz.restore(small, "r.nc", variables=[b"ssh"])
+    assert meshz.info("r.nc")["ssh"].lossy
+
+
+def test_running_out_of_memory_is_no_usage_error():
+    script = "import meshz, resource; resource.setrlimit(resource.RLIMIT_AS, (400 << 20,) * 2); meshz.info('a.nc')"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    last = done.stderr.strip().splitlines()[-1]
+    assert "MeshzError" in last and "out of memory" in last

@@ -91,11 +91,22 @@ def helper():
     sys.exit("there is no helper")
 
 
+def signal_helper(number, states):
+    """Returns once the helper has gone, or each of its threads is in one of some states."""
+    threads = pathlib.Path(f"/proc/{helper()}/task")
+    os.kill(int(threads.parent.name), number)
+    while threads.exists():
+        with contextlib.suppress(OSError):
+            now = [path.read_text().rpartition(") ")[2][0] for path in threads.glob("*/stat")]
+            if all(state in states for state in now):
+                return
+        time.sleep(0.01)
+
+
 def killed(name, compressed, restored):
     """An idle helper that dies is replaced. Prints the last one's id, and ends as a crash would."""
     with_h5py(name, compressed)
-    os.kill(helper(), signal.SIGKILL)
-    time.sleep(0.2)
+    signal_helper(signal.SIGKILL, "Z")
     same(with_h5py(name, compressed), name, restored)
     print(helper(), flush=True)
     os._exit(0)
@@ -103,8 +114,7 @@ def killed(name, compressed, restored):
 
 def stopped(name, compressed):
     with_h5py(name, compressed)
-    os.kill(helper(), signal.SIGSTOP)
-    time.sleep(0.5)  # for the signal to reach all its threads
+    signal_helper(signal.SIGSTOP, "T")
     failing(name, compressed)
 
 

@@ -14,6 +14,7 @@ import (
 
 	"meshz/internal/decide/config"
 	"meshz/internal/file/atomicfile"
+	"meshz/internal/file/paths"
 	"meshz/internal/file/store"
 	"meshz/internal/mesh/xdmf"
 	"meshz/internal/support/problem"
@@ -103,10 +104,7 @@ func (l *lister) add(input Input) {
 }
 
 func resolve(path string) string {
-	if absolute, err := filepath.Abs(path); err == nil {
-		path = absolute
-	}
-	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+	if resolved, err := paths.Real(path); err == nil {
 		return resolved
 	}
 	return path
@@ -156,9 +154,9 @@ func (l *lister) walk(folder, relative string) {
 	for _, entry := range entries {
 		name := entry.Name()
 		input := Input{
-			Path:     filepath.Join(folder, name),
-			Relative: filepath.Join(relative, name),
-			resolved: filepath.Join(resolved, name),
+			Path:     paths.Join(folder, name),
+			Relative: paths.Join(relative, name),
+			resolved: paths.Join(resolved, name),
 		}
 		switch {
 		case atomicfile.IsWorkFolder(name) && l.Tidy:

@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"sync"
 	"time"
 
 	"meshz/internal/command/session"
 	"meshz/internal/file/atomicfile"
+	"meshz/internal/file/paths"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/parallel"
 )
@@ -48,7 +48,7 @@ func CheckOutputs(inputs []Input, output string) error {
 		}
 		if other, taken := sources[input.Relative]; taken {
 			return fmt.Errorf("%s and %s would both be written to %s",
-				other, input.Path, filepath.Join(output, input.Relative))
+				other, input.Path, paths.Join(output, input.Relative))
 		}
 		sources[input.Relative] = input.Path
 	}
@@ -62,7 +62,7 @@ func Tasks(inputs []Input, job session.Job) []Task {
 		tasks[i] = Task{Input: input, Job: job}
 		tasks[i].Job.Input = input.Path
 		if job.Mirror {
-			tasks[i].Job.Output = filepath.Join(job.Output, input.Relative)
+			tasks[i].Job.Output = paths.Join(job.Output, input.Relative)
 		}
 		if info, err := os.Stat(input.Path); err == nil {
 			tasks[i].Bytes = info.Size()

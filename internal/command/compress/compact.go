@@ -143,14 +143,13 @@ func (k *compactor) takes(path, other string) bool {
 }
 
 // linkedValues returns those that the mesh file has for a variable, if it is to be linked to.
-// A field is not, since compressing that file could change it there.
 func (k *compactor) linkedValues(path string) []byte {
-	if !k.options.LinkMesh || k.MeshFile == nil {
+	if !k.mayLink(path) {
 		return nil
 	}
 	o, own := k.MeshFile.File().At(path), k.fields[path]
 	isAlike := o != nil && o.Kind == tree.Dataset && o.Type.Class == own.Type.Class && o.Bytes() == own.Bytes()
-	if !isAlike || k.MeshFile.Is(k.surveyed.File.Path) || own.Protection(0) == "" {
+	if !isAlike || k.MeshFile.Is(k.surveyed.File.Path) {
 		return nil
 	}
 	values, _ := littleEndian(k.MeshFile.File(), o) // one that cannot be read is not the same

@@ -42,6 +42,7 @@ type Compressor struct {
 	options   Options
 	predictor predictor
 	effort    tuning.Effort
+	linkable  survey.Linkable // in the mesh file
 }
 
 // New checks the options.
@@ -69,7 +70,9 @@ func New(s *session.Session, options Options) (*Compressor, error) {
 		err = problem.With(problem.UseKriging,
 			errors.New("traversal cannot keep means, order or a bound for each level"))
 	}
-	return &Compressor{s, options, chosen, tuning.Effort(effort)}, err
+	c := &Compressor{Session: s, options: options, predictor: chosen, effort: tuning.Effort(effort)}
+	c.linkable = c.linkableInMeshFile()
+	return c, err
 }
 
 // Run compresses one file.
@@ -106,6 +109,7 @@ func (c *Compressor) compress(ctx context.Context, input *archive.File, out *ses
 		return nil, err
 	}
 	defer surveyed.Close()
+	out.ChangesLinkable = surveyed.ChangesLinkable
 	file := &compression{out: out, packed: map[string]*packedField{}}
 	file.packer = packer{c, surveyed, &spool{create: out.Scratch}, out.Work}
 	defer file.spool.close()
@@ -134,8 +138,8 @@ func (c *compression) contents(ctx context.Context) (all archive.Contents, err e
 	for i := 0; i < len(meshes) && err == nil; i++ {
 		err = c.hold(meshes[i])
 	}
-	if c.options.LinkMesh && err == nil {
-		all.Links, err = linksTo(c.Mesh, c.out.Target)
+	if c.linkable != nil && err == nil {
+		all.Links, err = archive.LinksTo(c.Mesh, c.out.Target)
 	}
 	return all, err
 }
@@ -165,7 +169,7 @@ func (c *compression) write(ctx context.Context) error {
 
 // finish opens the new file to describe it. In place, it first checks it against the original.
 func (c *compression) finish(ctx context.Context) (*session.Result, error) {
-	written, err := archive.Open(c.out.Path(), archive.Options{Plans: &c.Plans, Threads: c.Threads})
+	written, err := archive.Open(c.out.Path(), archive.Options{Plans: &c.Plans, Threads: c.Threads, Becomes: c.out.Target})
 	if err != nil {
 		return nil, session.FailedCheck(err)
 	}

@@ -25,6 +25,8 @@ func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
 	if err != nil {
 		return nil, err
 	}
+	surveyed.KeepLinkableExact()
+	c.warnOfCopies(surveyed)
 	var meshless, again, quantized []string
 	for _, f := range surveyed.Fields {
 		if reason := whyNotOpaque(f); reason != "" && c.options.Layout == archive.Opaque && f.Lossy() {

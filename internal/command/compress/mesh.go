@@ -2,7 +2,6 @@ package compress
 
 import (
 	"fmt"
-	"path/filepath"
 	"sync"
 
 	"meshz/codec/mesh"
@@ -37,7 +36,7 @@ func (c *Compressor) prepare(surveyed *survey.Survey, site *convention.Site, isD
 	switch {
 	case site.File == surveyed.File.File:
 		p.Holding = archive.InFile
-	case c.options.LinkMesh:
+	case c.links(site):
 		p.Holding = archive.Linked
 	default:
 		p.Holding = archive.Embedded
@@ -100,16 +99,6 @@ func (p *preparedMesh) heldBy(target string) (archive.HeldMesh, error) {
 		return held, nil
 	}
 	var err error
-	held.Links, err = linksTo(p.path, target)
+	held.Links, err = archive.LinksTo(p.path, target)
 	return held, err
-}
-
-// linksTo returns the path of a file from the folder of another, and its absolute path.
-func linksTo(path, from string) ([]string, error) {
-	absolute, err := filepath.Abs(path)
-	if err != nil {
-		return nil, err
-	}
-	relative, err := filepath.Rel(filepath.Dir(from), absolute)
-	return []string{relative, absolute}, err
 }

@@ -25,9 +25,11 @@ import (
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/filter"
+	"meshz/internal/file/paths"
 	"meshz/internal/file/store"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/problem"
+	"meshz/internal/support/words"
 )
 
 const (
@@ -130,7 +132,7 @@ func reply(out io.Writer, work func() ([]byte, error)) error {
 			status := byte(statusDone)
 			if failure != nil {
 				status = statusFailed
-				data = []byte(failure.Error())
+				data = []byte(words.Escape(failure.Error()))
 			}
 			if _, err := out.Write(wire.Append([]byte{status}, uint64(len(data)))); err != nil {
 				return err
@@ -217,16 +219,16 @@ func findMesh(hash string, paths []string) (found *mesh.Mesh, err error) {
 
 // search looks for a compressed file that has something. A filter is not told which file its chunk is from,
 // so this tries those that the host has open, and then those on the mesh path.
-func search(paths []string, what, hash string, take func(*archive.File) (has bool, err error)) error {
+func search(places []string, what, hash string, take func(*archive.File) (has bool, err error)) error {
 	for _, entry := range filepath.SplitList(os.Getenv(archive.MeshPathVariable)) {
 		names, _ := os.ReadDir(entry) // it may be a file
-		paths = append(paths, entry)
+		places = append(places, entry)
 		for _, name := range names {
-			paths = append(paths, filepath.Join(entry, name.Name()))
+			places = append(places, paths.Join(entry, name.Name()))
 		}
 	}
 	var first error
-	for _, path := range paths {
+	for _, path := range places {
 		if container, _ := store.Recognize(path); container != store.HDF5 {
 			continue
 		}

@@ -69,6 +69,16 @@ func (r restorer) narrow(input *archive.File, o *outline) (err error) {
 	return err
 }
 
+// leftOut returns the paths of the datasets that are not restored whole.
+func (o *outline) leftOut(input *archive.File) map[string]bool {
+	kept := o.root.Index()
+	left := map[string]bool{}
+	for _, dataset := range input.Root.Datasets() {
+		left[dataset.Path] = kept[dataset.Path] == nil || o.origins[dataset.Path] != nil
+	}
+	return left
+}
+
 // replaceFilters puts deflate in the place of each pipeline that cannot be applied here.
 func (o *outline) replaceFilters(input *archive.File) {
 	var replaced []string

@@ -81,7 +81,7 @@ func (r restorer) restore(ctx context.Context, input *archive.File, out *session
 	result := &session.Result{
 		Status:   session.Restored,
 		Damage:   append(o.damage, values.Damage...),
-		Warnings: o.warnings,
+		Warnings: append(o.warnings, input.Changes(o.leftOut(input))...),
 	}
 	if result.Damage != nil {
 		result.Status = session.Salvaged

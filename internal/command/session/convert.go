@@ -28,6 +28,8 @@ type Output struct {
 	Target string
 	// Work is the means for writing the file, and in place for checking it too.
 	Work parallel.Work
+	// ChangesLinkable is set by a conversion that changes what a file nearby may link to.
+	ChangesLinkable bool
 
 	original atomicfile.Original
 	claim    *atomicfile.Claim
@@ -69,7 +71,7 @@ func (s *Session) Convert(job Job, c Conversion) (*Result, error) {
 		return nil, out.explain(err)
 	}
 	defer out.claim.Release()
-	if original.Replaced() {
+	if opened, err := input.Stat(); err != nil || !os.SameFile(opened, original.FileInfo) || original.Replaced() {
 		return nil, atomicfile.ErrClaimed
 	}
 	finished, err := s.checkTarget(out)
@@ -79,7 +81,21 @@ func (s *Session) Convert(job Job, c Conversion) (*Result, error) {
 	if finished {
 		return Skip(job, "%s is already there", job.Output), nil
 	}
+	if err := s.checkIdle(input, out); err != nil {
+		return nil, err
+	}
 	return s.write(input, out, c)
+}
+
+// checkIdle keeps a file from being replaced under a writer that the system does not show.
+func (s *Session) checkIdle(input *archive.File, out *Output) error {
+	switch {
+	case !out.InPlace() || !out.original.MayHaveWriter():
+		return nil
+	case input.IsMarkedOpen():
+		return store.ErrMarkedOpen
+	}
+	return out.claim.CheckAge(out.original, s.MinAge)
 }
 
 func (s *Session) write(input *archive.File, out *Output, c Conversion) (*Result, error) {
@@ -105,6 +121,9 @@ func (s *Session) write(input *archive.File, out *Output, c Conversion) (*Result
 	if result.Status == Skipped {
 		return result, nil
 	}
+	if err := out.checkDependents(); err != nil {
+		return nil, err
+	}
 	written, err := out.file.Stat()
 	if err == nil {
 		keepTime := out.InPlace() || out.Mirror && result.Status != Salvaged
@@ -116,6 +135,9 @@ func (s *Session) write(input *archive.File, out *Output, c Conversion) (*Result
 	result.File = out.Input
 	result.Output = out.Output
 	result.Warnings = append(warnings, result.Warnings...)
+	if out.InPlace() && atomicfile.Shortfall != "" {
+		result.Warnings = append(result.Warnings, atomicfile.Shortfall)
+	}
 	result.Sized(input.Size, written.Size())
 	return result, nil
 }

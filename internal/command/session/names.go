@@ -22,8 +22,8 @@ func (s *Session) CheckNames(paths []string, inPlace bool) (warnings []string, e
 		warnings = append(warnings, warning+"; "+words.Suggest(rule.Name, names))
 	}
 	if warnings != nil && inPlace && s.Config.Default.Lossy() {
-		return nil, fmt.Errorf("%s\nNothing was written, since a misspelt name would get the lossy default; "+
-			"correct it or remove it", strings.Join(warnings, "\n"))
+		return nil, fmt.Errorf("%s Nothing was written, since a misspelt name would get the lossy default; "+
+			"correct it or remove it", strings.Join(warnings, " "))
 	}
 	return warnings, nil
 }

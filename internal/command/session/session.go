@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"meshz/internal/archive"
 	"meshz/internal/decide/config"
@@ -19,6 +20,9 @@ import (
 // DefaultMemory is how many bytes of values a conversion holds at once, unless told otherwise.
 const DefaultMemory = 1280 << 20
 
+// DefaultMinAge is how long a file must have gone unchanged to be replaced, where its writers cannot be seen.
+const DefaultMinAge = time.Hour
+
 // Options is what every command may be told.
 type Options struct {
 	Config *config.Config
@@ -26,6 +30,8 @@ type Options struct {
 	Mesh    string
 	Threads int
 	Memory  int64
+	// MinAge is DefaultMinAge where it is zero, and none where it is negative.
+	MinAge time.Duration
 	// Advice words the remedies in results.
 	Advice problem.Advice
 }
@@ -50,6 +56,9 @@ func New(options Options) (s *Session, err error) {
 	}
 	if s.Memory == 0 {
 		s.Memory = DefaultMemory
+	}
+	if s.MinAge == 0 {
+		s.MinAge = DefaultMinAge
 	}
 	s.MeshFile, err = survey.OpenMesh(s.Mesh, s.Config.Meshes)
 	return s, err

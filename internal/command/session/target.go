@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"syscall"
 
 	"meshz/internal/file/atomicfile"
+	"meshz/internal/file/paths"
 	"meshz/internal/support/problem"
 )
 
@@ -19,18 +19,18 @@ func targetOf(job Job) (string, error) {
 		path = job.Input
 	}
 	if job.Mirror {
-		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		if err := os.MkdirAll(paths.Folder(path), 0o777); err != nil {
 			return "", fmt.Errorf("cannot create the folder for %s: %w", path, problem.Plain(err))
 		}
 	}
-	if resolved, err := filepath.EvalSymlinks(path); err == nil {
-		return filepath.Abs(resolved)
+	if resolved, err := paths.Real(path); err == nil {
+		return resolved, nil
 	}
-	folder, err := filepath.EvalSymlinks(filepath.Dir(path))
+	target, err := paths.InRealFolder(path)
 	if err != nil {
 		return "", fmt.Errorf("cannot write %s: %w; create its folder first", path, problem.Plain(err))
 	}
-	return filepath.Abs(filepath.Join(folder, filepath.Base(path)))
+	return target, nil
 }
 
 // checkTarget refuses a target that must not be replaced, and reports one that an earlier run has finished.
@@ -96,6 +96,6 @@ func (o *Output) explain(err error) error {
 	case errno == syscall.EROFS || errors.Is(errno, fs.ErrPermission):
 		remedy = "make the folder writable"
 	}
-	err = fmt.Errorf("cannot convert it into %s: %w; it is unchanged; %s", filepath.Dir(o.Target), errno, remedy)
+	err = fmt.Errorf("cannot convert it into %s: %w; it is unchanged; %s", paths.Folder(o.Target), errno, remedy)
 	return problem.With(problem.WriteElsewhere, err)
 }

@@ -12,15 +12,9 @@ import (
 
 var plainKey = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]{5,}$`) // too long to be one of YAML's own words
 
-// comment keeps any text on one printable line.
-func comment(text string) string {
-	quoted := strconv.Quote(text)
-	return strings.NewReplacer(`\"`, `"`, `\\`, `\`).Replace(quoted[1 : len(quoted)-1])
-}
-
 func (s *Suggestion) yaml() string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "# Bounds suggested by meshz for %s, aiming at %s.\n", comment(s.File), s.Aim)
+	fmt.Fprintf(&out, "# Bounds suggested by meshz for %s, aiming at %s.\n", words.Escape(s.File), s.Aim)
 	out.WriteString("# They come from a sample, and know nothing of your science: read them, and edit what needs it.\n")
 	fmt.Fprintf(&out, "# Estimated payload: %d bytes. Estimated file: %d bytes, a ratio of %.3g.\n",
 		s.PayloadBytes, s.FileBytes, s.Ratio)
@@ -55,10 +49,10 @@ func (s *Suggestion) yaml() string {
 			notes = append(notes, "taken for fill: "+words.Numbers(v.Markers))
 		}
 		if v.Warning != "" {
-			fmt.Fprintf(&out, "  # Warning: %s.\n", v.Warning)
+			fmt.Fprintf(&out, "  # Warning: %s.\n", words.Escape(v.Warning))
 		}
 		notes = slices.DeleteFunc(notes, func(note string) bool { return note == "" })
-		fmt.Fprintf(&out, "  %-48s # %s\n", key+": "+rule, comment(strings.Join(notes, "; ")))
+		fmt.Fprintf(&out, "  %-48s # %s\n", key+": "+rule, words.Escape(strings.Join(notes, "; ")))
 	}
 	return out.String()
 }

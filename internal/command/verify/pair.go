@@ -3,6 +3,7 @@ package verify
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"meshz/internal/archive"
@@ -104,12 +105,15 @@ func linkedMesh(file *archive.File) *survey.MeshFile {
 func (p *Pair) Result() *session.Result {
 	result := &session.Result{File: p.File.Path, Status: session.Verified, MeshBytes: p.File.MeshBytes()}
 	result.Sized(p.Original.File.Size, p.File.Size)
-	var broken, unbounded, unweighed []string
+	var broken, unbounded, unweighed, cellless []string
 	for _, outcome := range p.Outcomes {
 		v := p.measured(outcome)
 		result.Variables = append(result.Variables, v)
 		if outcome.LacksWeights {
 			unweighed = append(unweighed, v.Name)
+		}
+		if outcome.Field.Parts[outcome.Part].Goal.NeedsCells() && v.Lossy && math.IsNaN(outcome.Errors.CPSNR()) {
+			cellless = append(cellless, v.Name)
 		}
 		switch {
 		case !v.OK:
@@ -126,6 +130,11 @@ func (p *Pair) Result() *session.Result {
 	if unweighed != nil {
 		warning := fmt.Errorf("the means of %s were not checked, since their weights are not at hand",
 			words.Some(unweighed))
+		result.Warnings = append(result.Warnings, p.Explain(problem.With(problem.GiveMesh, warning)).Error())
+	}
+	if cellless != nil {
+		warning := fmt.Errorf("%s has no cells to integrate over, so the cpsnr floor was checked on PSNR",
+			words.Some(cellless))
 		result.Warnings = append(result.Warnings, p.Explain(problem.With(problem.GiveMesh, warning)).Error())
 	}
 	if lost := p.lostTail(); lost > 0 {

@@ -2,10 +2,10 @@ package survey
 
 import (
 	"fmt"
-	"os"
 	"sync"
 
 	"meshz/internal/archive"
+	"meshz/internal/file/paths"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
 	"meshz/internal/mesh/geometry"
@@ -83,8 +83,4 @@ func Once[T any](m *MeshFile, site *convention.Site, purpose string, build func(
 func (m *MeshFile) File() *archive.File { return m.file }
 
 // Is reports whether a path names the mesh file, or what has replaced it.
-func (m *MeshFile) Is(path string) bool {
-	own, errOwn := os.Stat(m.file.Path)
-	other, errOther := os.Stat(path)
-	return errOwn == nil && errOther == nil && os.SameFile(own, other)
-}
+func (m *MeshFile) Is(path string) bool { return paths.Same(m.file.Path, path) }

@@ -49,10 +49,13 @@ type Survey struct {
 	// Sites lists the file's own meshes, and those from elsewhere that it uses.
 	Sites    []*convention.Site
 	Warnings []error
+	// ChangesLinkable is set by KeepLinkableExact where a bound remains on what a file nearby may link to.
+	ChangesLinkable bool
 
-	own   *convention.Findings
-	mesh  *MeshFile
-	areas sync.Map // by site
+	own      *convention.Findings
+	isHinted bool // own goes by a config or an XDMF file too
+	mesh     *MeshFile
+	areas    sync.Map // by site
 }
 
 // New surveys a file. Close it before the file.
@@ -63,6 +66,7 @@ func New(file *archive.File, options Options) (*Survey, error) {
 	}
 	options.WantCells = options.WantCells || options.Config.NeedsCells()
 	s := &Survey{File: file, Sites: slices.Clone(own.Sites), own: own, mesh: options.Mesh}
+	s.isHinted = options.XDMF != "" || options.Config.Meshes != nil
 	for _, o := range file.Root.Datasets() {
 		if !o.IsVariable() {
 			continue

@@ -4,9 +4,12 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
+
+	"golang.org/x/sys/unix"
 )
 
 // begin claims a file that holds "old", and writes "new" to a temporary one.
@@ -89,12 +92,40 @@ func TestARunTakenForDeadCannotCommit(t *testing.T) {
 
 func TestAChangeIsNoticedEvenIfItsTimeIsHidden(t *testing.T) {
 	claim, file, original := begin(t)
-	time.Sleep(20 * time.Millisecond) // longer than a tick of the file system's clock
-	_ = os.WriteFile(original.Path, []byte("odd"), 0o600)
-	_ = os.Chtimes(original.Path, time.Time{}, original.ModTime())
+	// The file system's clock goes in ticks, so the first try may leave no trace.
+	for now := original; changeTime(now.status()) == changeTime(original.status()); now, _ = Observe(original.Path) {
+		_ = os.WriteFile(original.Path, []byte("odd"), 0o600)
+		_ = os.Chtimes(original.Path, time.Time{}, original.ModTime())
+	}
 	if err := claim.Commit(file, original, true, true); !errors.Is(err, ErrChanged) {
 		t.Error(err)
 	}
 	claim.Release()
 	wantOnly(t, original.Path, "odd")
+}
+
+func TestAnotherFileThanWasReadIsNeverReplaced(t *testing.T) {
+	claim, file, target := begin(t)
+	other, _, read := begin(t)
+	other.Release()
+	if err := claim.Commit(file, read, true, true); !errors.Is(err, ErrChanged) {
+		t.Error(err)
+	}
+	claim.Release()
+	wantOnly(t, target.Path, "old")
+}
+
+func TestAnAttributeThatCannotBeKeptIsAnError(t *testing.T) {
+	claim, file, original := begin(t)
+	if unix.Setxattr(original.Path, "user.doi", []byte("10.1/x"), 0) != nil {
+		t.Skip("this file system has no extended attributes")
+	}
+	original, _ = Observe(original.Path)
+	setAttribute = func(int, string, []byte, int) error { return syscall.ENOSPC }
+	defer func() { setAttribute = unix.Fsetxattr }()
+	if err := claim.Commit(file, original, true, true); err == nil || !strings.Contains(err.Error(), "user.doi") {
+		t.Error(err)
+	}
+	claim.Release()
+	wantOnly(t, original.Path, "old")
 }

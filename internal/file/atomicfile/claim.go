@@ -19,6 +19,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"meshz/internal/file/fault"
+	"meshz/internal/file/paths"
 	"meshz/internal/support/problem"
 )
 
@@ -49,7 +51,7 @@ func IsWorkFolder(name string) bool { return strings.HasPrefix(name, folderPrefi
 
 func folderOf(target string) string {
 	sum := sha256.Sum256([]byte(filepath.Base(target)))
-	return filepath.Join(filepath.Dir(target), fmt.Sprintf("%s%x", folderPrefix, sum[:8]))
+	return paths.Join(paths.Folder(target), fmt.Sprintf("%s%x", folderPrefix, sum[:8]))
 }
 
 func newClaim(target, folder string) *Claim {
@@ -67,11 +69,12 @@ func Acquire(target string) (*Claim, error) {
 		c.Release()
 		return nil, ErrClaimed
 	}
+	fault.Reach("claimed")
 	go c.beat()
 	return c, nil
 }
 
-func (c *Claim) path(suffix string) string { return filepath.Join(c.folder, c.id+suffix) }
+func (c *Claim) path(suffix string) string { return paths.Join(c.folder, c.id+suffix) }
 
 func (c *Claim) lock() error {
 	claimsMutex.Lock()
@@ -85,6 +88,7 @@ func (c *Claim) lock() error {
 		if info, err := os.Lstat(c.folder); err == nil && !info.IsDir() {
 			return fmt.Errorf("%s is in the way", c.folder)
 		}
+		fault.Reach("lock")
 		// Another run may remove the folder before the lock is in it.
 		if err := os.WriteFile(c.path(lockSuffix), nil, 0o666); !errors.Is(err, fs.ErrNotExist) {
 			return err
@@ -130,11 +134,11 @@ func (c *Claim) rivals() bool {
 	for _, entry := range entries {
 		suffix := filepath.Ext(entry.Name())
 		if suffix != lockSuffix && !live[strings.TrimSuffix(entry.Name(), suffix)] {
-			_ = os.Remove(filepath.Join(c.folder, entry.Name())) // at worst it stays as litter
+			_ = os.Remove(paths.Join(c.folder, entry.Name())) // at worst it stays as litter
 		}
 	}
 	for _, name := range stale {
-		_ = os.Remove(filepath.Join(c.folder, name))
+		_ = os.Remove(paths.Join(c.folder, name))
 	}
 	return len(live) > 1
 }
@@ -164,9 +168,10 @@ func (c *Claim) remove() {
 		entries, _ := os.ReadDir(c.folder)
 		for _, entry := range entries {
 			if strings.HasPrefix(entry.Name(), c.id) {
-				_ = os.Remove(filepath.Join(c.folder, entry.Name())) // the next run clears what is left
+				_ = os.Remove(paths.Join(c.folder, entry.Name())) // the next run clears what is left
 			}
 		}
+		fault.Reach("release")
 		if os.Remove(c.folder) == nil { // fails, rightly, while another run has files in it
 			return
 		}

@@ -5,10 +5,13 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"syscall"
 	"time"
 
+	"golang.org/x/sys/unix"
+
+	"meshz/internal/file/fault"
+	"meshz/internal/file/paths"
 	"meshz/internal/support/problem"
 )
 
@@ -50,7 +53,15 @@ func (o Original) Unchanged() error {
 		return ErrChanged
 	}
 	touched := !now.ModTime().Equal(o.ModTime()) || changeTime(now.status()) != changeTime(o.status())
-	if touched || hasWriter(o.Path) {
+	if touched || writersOf(o.Path) == someWriter {
+		return ErrChanged
+	}
+	return nil
+}
+
+// isAt fails unless a name is the file's own: the same device and inode, and not a link to them.
+func (o Original) isAt(path string) error {
+	if now, err := os.Lstat(path); err != nil || !os.SameFile(now, o.FileInfo) {
 		return ErrChanged
 	}
 	return nil
@@ -58,14 +69,15 @@ func (o Original) Unchanged() error {
 
 // The steps that tests make fail.
 var (
-	syncFile = (*os.File).Sync
-	rename   = os.Rename
+	syncFile     = (*os.File).Sync
+	rename       = os.Rename
+	setAttribute = unix.Fsetxattr
 )
 
 // Commit makes a temporary file the claimed one, provided that the original is unchanged.
-// With inherit, it also takes the original's mode, its extended attributes, and its owner where that is allowed.
-func (c *Claim) Commit(temporary *os.File, original Original, inherit, keepTime bool) error {
-	if inherit {
+// In place, the claimed one must be that original, and it also takes the original's mode, its extended attributes, and its owner where that is allowed.
+func (c *Claim) Commit(temporary *os.File, original Original, inPlace, keepTime bool) error {
+	if inPlace {
 		status := original.status()
 		if temporary.Chown(int(status.Uid), int(status.Gid)) != nil {
 			_ = temporary.Chown(-1, int(status.Gid)) // only root may give a file away
@@ -82,7 +94,12 @@ func (c *Claim) Commit(temporary *os.File, original Original, inherit, keepTime 
 			return err
 		}
 	}
-	return c.commit(temporary, original.Unchanged)
+	return c.commit(temporary, func() error {
+		if err := original.Unchanged(); err != nil || !inPlace {
+			return err
+		}
+		return original.isAt(c.target)
+	})
 }
 
 // Create makes a file that is converted from no other.
@@ -104,6 +121,7 @@ func Create(target string, write func(file *os.File) error) error {
 }
 
 func (c *Claim) commit(temporary *os.File, lastCheck func() error) error {
+	fault.Reach("commit")
 	if err := syncFile(temporary); err != nil {
 		return fmt.Errorf("cannot flush the new file to disk: %w", err)
 	}
@@ -113,10 +131,12 @@ func (c *Claim) commit(temporary *os.File, lastCheck func() error) error {
 	if _, err := os.Stat(c.path(lockSuffix)); err != nil {
 		return ErrClaimed
 	}
+	fault.Reach("rename")
 	if err := rename(temporary.Name(), c.target); err != nil {
 		return fmt.Errorf("cannot rename the new file into place: %w", cause(err))
 	}
-	return syncFolder(filepath.Dir(c.target))
+	fault.Reach("renamed")
+	return syncFolder(paths.Folder(c.target))
 }
 
 // ErrUnsynced means that the new file is in place and whole, but that a crash could still bring the old one back.

@@ -16,58 +16,28 @@ var localSystems = []uint32{
 	unix.EXT4_SUPER_MAGIC, unix.XFS_SUPER_MAGIC, unix.BTRFS_SUPER_MAGIC, unix.TMPFS_MAGIC, unix.OVERLAYFS_SUPER_MAGIC,
 }
 
-// hasWriter asks for a read lease, which a local file system refuses while the file is open for writing.
-// Network file systems refuse it for other reasons too, so their answer does not count.
-func hasWriter(path string) bool {
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
+// askForLease learns of writers from a read lease, which a local file system refuses while there are any.
+// Network file systems refuse it for other reasons too, and only root or the file's owner may ask.
+func askForLease(file *os.File) writers {
 	var system unix.Statfs_t
-	if unix.Fstatfs(int(file.Fd()), &system) != nil {
-		return false
+	if unix.Fstatfs(int(file.Fd()), &system) != nil || !slices.Contains(localSystems, uint32(system.Type)) {
+		return unknownWriters
 	}
-	if slices.Contains(localSystems, uint32(system.Type)) {
-		_, err = unix.FcntlInt(file.Fd(), unix.F_SETLEASE, unix.F_RDLCK)
-		_, _ = unix.FcntlInt(file.Fd(), unix.F_SETLEASE, unix.F_UNLCK)
+	_, err := unix.FcntlInt(file.Fd(), unix.F_SETLEASE, unix.F_RDLCK)
+	_, _ = unix.FcntlInt(file.Fd(), unix.F_SETLEASE, unix.F_UNLCK)
+	switch {
+	case err == nil:
+		return noWriter
+	case errors.Is(err, unix.EAGAIN):
+		return someWriter
 	}
-	return errors.Is(err, unix.EAGAIN)
+	return unknownWriters
 }
 
-// copyExtendedAttributes gives a file the access lists and users' attributes of another, and no others.
-// Only a failure to remove one counts, since that could let more people in.
-func copyExtendedAttributes(from string, to *os.File) error {
-	wanted := extendedAttributes(from)
-	for _, name := range extendedAttributes(to.Name()) {
-		// An NFSv4 list cannot be removed, only replaced.
-		if !slices.Contains(wanted, name) && name != "system.nfs4_acl" {
-			if err := unix.Fremovexattr(int(to.Fd()), name); err != nil {
-				return err
-			}
-		}
-	}
-	value := make([]byte, mostAttributeBytes)
-	for _, name := range wanted {
-		if size, err := unix.Getxattr(from, name, value); err == nil {
-			_ = unix.Fsetxattr(int(to.Fd()), name, value[:size], 0)
-		}
-	}
-	return nil
-}
+// isCarriedOver picks users' attributes and access lists. The rest belong to the system's own security or storage.
+func isCarriedOver(name string) bool { return strings.HasPrefix(name, "user.") || isAccessList(name) }
 
-const mostAttributeBytes = 1 << 16
+func isAccessList(name string) bool { return strings.HasPrefix(name, "system.") }
 
-func extendedAttributes(path string) (names []string) {
-	list := make([]byte, mostAttributeBytes)
-	size, err := unix.Listxattr(path, list)
-	if err != nil {
-		return nil
-	}
-	for name := range strings.SplitSeq(string(list[:size]), "\x00") {
-		if strings.HasPrefix(name, "user.") || strings.HasPrefix(name, "system.") {
-			names = append(names, name)
-		}
-	}
-	return names
-}
+// Shortfall says what converting in place cannot carry over on this system, if anything.
+const Shortfall = ""

@@ -66,7 +66,8 @@ func about(path string, work func(s *scope)) {
 }
 
 var (
-	errnoText = regexp.MustCompile(`errno = (\d+)`)
+	errnoText    = regexp.MustCompile(`errno = (\d+)`)
+	noMemoryText = regexp.MustCompile(`(?i)memory (re)?allocation failed|(unable to|can't) allocate memory`)
 	// newerText matches what the library says of a structure that a later one defines.
 	newerText = regexp.MustCompile(`(?i)(bad|wrong|unknown|invalid|unsupported) .*version|` +
 		`(unknown|invalid) (datatype class|chunk index type|reference type)`)
@@ -83,6 +84,8 @@ func lastError() error {
 		}
 	}
 	switch {
+	case noMemoryText.MatchString(text):
+		return syscall.ENOMEM
 	case newerText.MatchString(text):
 		return problem.Unsupported("it seems to be in a format newer than HDF5 %s, which this meshz has (%s); "+
 			"build meshz with the HDF5 that wrote it", version(), text)

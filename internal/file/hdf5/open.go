@@ -5,11 +5,11 @@ import "C"
 
 import (
 	"fmt"
-	"path/filepath"
 	"strings"
 	"unsafe"
 
 	"meshz/internal/file/fault"
+	"meshz/internal/file/paths"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/problem"
 )
@@ -69,7 +69,7 @@ func access(s *scope) id {
 func (f *File) open(s *scope, path string) {
 	list := access(s)
 	end := C.haddr_t(f.size)
-	if _, err := filepath.EvalSymlinks(path); err == nil {
+	if _, err := paths.Real(path); err == nil {
 		f.id = must(C.open_file(s.text(path), list))
 		must(C.H5Fget_eoa(f.id, &end))
 	} else {

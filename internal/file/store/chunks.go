@@ -128,6 +128,7 @@ func (f *File) PrepareCopy(o *tree.Object, from *File, source *tree.Object, box 
 		if err != nil {
 			return nil
 		}
+		from.Tally(source, grid.Cell(i), values)
 		f.buffers.Put(values)
 	}
 	return func() error {

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"meshz/internal/file/classic"
+	"meshz/internal/file/fault"
 	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/problem"
@@ -33,6 +34,7 @@ func Create(path string, root *tree.Object, format Format) (*File, error) {
 	if err != nil {
 		return nil, problem.Plain(err)
 	}
+	fault.Reach("create")
 	f := &File{Path: path, Format: format, Root: root, index: root.Index(), disk: disk}
 	if format.Container.IsClassic() {
 		err = f.createClassic()
@@ -66,6 +68,7 @@ func (f *File) createHDF5() (err error) {
 
 // finish writes the bytes before and after the container's own.
 func (f *File) finish() error {
+	fault.Reach("close")
 	if f.hdf5 != nil {
 		if err := f.hdf5.Close(); err != nil {
 			return err

@@ -96,6 +96,17 @@ func recognize(disk io.ReaderAt, size int64) (Container, error) {
 	return "", fmt.Errorf("%w; check the path, and unpack it if it is an archive", ErrNotData)
 }
 
+// IsMarkedOpen reports whether an HDF5 file says that a program has it open for writing.
+// Only superblocks from version 3 say so: earlier ones may have any flags.
+func (f *File) IsMarkedOpen() bool {
+	const flagsAt, writeFlags = 11, 0b101 // plain writing, and with concurrent readers
+	if f.hdf5 == nil || f.hdf5.Superblock < 3 {
+		return false
+	}
+	flags, err := peek(f.disk, f.hdf5.UserBlock+flagsAt, 1)
+	return err == nil && flags[0]&writeFlags != 0
+}
+
 // peek reads some bytes, which are zeros past the end of the file.
 func peek(disk io.ReaderAt, at int64, size int) ([]byte, error) {
 	data := make([]byte, size)

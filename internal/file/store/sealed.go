@@ -71,6 +71,7 @@ func (f *File) ReadChunk(o *tree.Object, start []int64) (Chunk, error) {
 
 // WriteChunk stores a chunk as it is.
 func (f *File) WriteChunk(o *tree.Object, start []int64, chunk Chunk) error {
+	fault.Reach("chunk")
 	return f.hdf5.WriteChunk(o, start, chunk)
 }
 

@@ -4,6 +4,7 @@ package store
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"strings"
 	"sync"
@@ -39,6 +40,7 @@ type File struct {
 
 	buffers     memory.Pool
 	unpacked    unpackedChunks
+	tallies     tallies
 	libraryOnly atomic.Bool
 }
 
@@ -108,6 +110,10 @@ func isNetCDF(o *tree.Object) bool {
 	return bareDimension || o.Attribute("_NCProperties") != nil || o.Attribute(tree.DimensionID) != nil
 }
 
+// ErrMarkedOpen is for a file of which IsMarkedOpen is true.
+var ErrMarkedOpen = problem.Busy(
+	"another program has it open for writing; wait for that, or run h5clear -s if it crashed")
+
 // explainHDF5 turns the library's reason for not opening a file into a cause and a remedy.
 func explainHDF5(err error) error {
 	switch text := err.Error(); {
@@ -116,13 +122,16 @@ func explainHDF5(err error) error {
 	case strings.Contains(text, "truncated"):
 		return problem.Corrupt("it is truncated; wait if it is still being written, or get it again from its source")
 	case strings.Contains(text, "already open for write"):
-		return problem.Busy("another program has it open for writing; wait for that, or run h5clear -s if it crashed")
+		return ErrMarkedOpen
 	case strings.Contains(text, "driver"):
 		return problem.Unsupported("it is one of several files that make an HDF5 file (%v); join them with h5repart",
 			err)
 	}
 	return fmt.Errorf("its HDF5 structure is damaged (%w); get the file again from its source", err)
 }
+
+// Stat describes the file that was opened, whatever its path leads to now.
+func (f *File) Stat() (fs.FileInfo, error) { return f.disk.Stat() }
 
 // Close finishes the file, and may be called again. For one being written, an error means that it is incomplete.
 func (f *File) Close() error { return f.closed() }

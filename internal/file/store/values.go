@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"meshz/internal/coding/wire"
+	"meshz/internal/file/fault"
 	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/memory"
@@ -92,6 +93,7 @@ func Numbers[N float64 | int64 | int32](f *File, o *tree.Object, box tree.Box) (
 // Prepare does the part of writing a box that can run in parallel, and returns the rest.
 // The data must stay as it is until that has run.
 func (f *File) Prepare(o *tree.Object, box tree.Box, data []byte) (write func() error) {
+	fault.Reach("values")
 	switch {
 	case box.Len() == 0:
 		return func() error { return nil }

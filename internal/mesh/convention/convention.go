@@ -5,6 +5,7 @@
 package convention
 
 import (
+	"maps"
 	"slices"
 
 	"meshz/internal/file/store"
@@ -69,8 +70,9 @@ type Findings struct {
 	Names map[string][]string
 	Parts map[string]Parts
 
-	bound  map[string]Binding
-	opened []*store.File
+	measures map[string]bool // the part of Geometry that follows from the mesh alone
+	bound    map[string]Binding
+	opened   []*store.File
 }
 
 // Hints is what the user says of a file's meshes.
@@ -96,6 +98,7 @@ func Find(file *store.File, hints Hints) (*Findings, error) {
 		Results:  map[string]bool{},
 		Names:    map[string][]string{},
 		Parts:    map[string]Parts{},
+		measures: map[string]bool{},
 		bound:    map[string]Binding{},
 	}}
 	s.Variables = slices.DeleteFunc(file.Root.Datasets(), func(o *tree.Object) bool { return !o.IsVariable() })
@@ -127,4 +130,18 @@ func (f *Findings) Needs(file *store.File) map[string]bool {
 		}
 	}
 	return needed
+}
+
+// OfMesh returns the paths of the datasets in a file that are part of its mesh, or follow from that alone.
+func (f *Findings) OfMesh(file *store.File) map[string]bool {
+	parts := f.Needs(file)
+	for path, reason := range f.Exact {
+		if reason == reasonGeometry {
+			parts[path] = true
+		}
+	}
+	if len(f.Sites) > 0 {
+		maps.Copy(parts, f.measures)
+	}
+	return parts
 }

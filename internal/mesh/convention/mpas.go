@@ -12,11 +12,15 @@ import (
 // dual triangles, vertices those of the cells, and edges those of the polygons round cells and vertices.
 type mpas struct{}
 
-var mpasGeometry = anyOf(
-	`area.*`, `invArea.*`, `(x|y|z|lat|lon|f)(Cell|Edge|Vertex)`, `(inv)?[dD][cv]Edge`, `angleEdge`,
+var mpasMeasures = anyOf(
+	`(area|invArea)(Cell|Edge|Triangle)`, `(x|y|z|lat|lon|f)(Cell|Edge|Vertex)`, `(inv)?[dD][cv]Edge`, `angleEdge`,
 	`weightsOnEdge`, `kiteAreasOnVertex`, `edgeSignOn.*`, `coeffs_reconstruct`, `deriv_?[tT]wo`, `defc_[ab]`,
 	`meshDensity`, `meshScaling.*`, `cellQuality`, `gridSpacing`, `triangle(Angle)?Quality`,
 	`edgeNormalVectors`, `edgeTangentVectors`, `localVerticalUnitVectors`, `cellTangentPlane`,
+)
+
+var mpasGeometry = anyOf(
+	`area.*`, `invArea.*`,
 	`bottomDepth.*`, `ref(Bottom|Z|Layer).*`, `restingThickness`, `vertCoordMovementWeights`,
 	`ter`, `zgrid`, `zz`, `zxu`, `zb3?`, `layerThicknessFractions`,
 )
@@ -45,6 +49,7 @@ func (m mpas) Find(s *Search) error {
 		}
 	}
 	if follows || s.File.At("/nCells") != nil {
+		s.noteMeasures(mpasMeasures)
 		s.noteGeometry(mpasGeometry)
 	}
 	return nil

@@ -40,6 +40,16 @@ func (s *Search) noteGeometry(names pattern.Pattern) {
 	}
 }
 
+// noteMeasures is noteGeometry for what follows from the mesh alone, unless it has steps.
+func (s *Search) noteMeasures(names pattern.Pattern) {
+	s.noteGeometry(names)
+	for _, o := range s.Variables {
+		if names.MatchString(o.Name()) && IsStatic(o) {
+			s.measures[o.Path] = true
+		}
+	}
+}
+
 // add records a site along some dimensions, and returns it. If they have a site already, it returns that one.
 func (s *Search) add(convention string, recipe geometry.Recipe, axes ...string) *Site {
 	if slices.Contains(axes, "") {
@@ -216,6 +226,16 @@ func isLatitude(o *tree.Object) bool  { return isAngle(o, "latitude", northUnits
 // IsTime reports whether an axis counts time steps: by its name, or else by being first and able to grow.
 func IsTime(o *tree.Object, axis int) bool {
 	return timeName.MatchString(o.AxisNames()[axis]) || axis == 0 && o.Space.MaxDims[0] == tree.Unlimited
+}
+
+// IsStatic reports whether no axis of a dataset counts time steps.
+func IsStatic(o *tree.Object) bool {
+	for axis := range o.Space.Dims {
+		if IsTime(o, axis) {
+			return false
+		}
+	}
+	return true
 }
 
 // table describes a two-dimensional connectivity variable. It returns the dimension that counts its cells,

@@ -12,16 +12,20 @@ import (
 type ugrid struct{}
 
 // ugridGeometry matches what FESOM and D-Flow FM store of their meshes without saying so.
-var ugridGeometry = anyOf(
-	`zbar_[en]_.*`, `edge_cross_dxdy`, `gradient_(sca|vec)_[xy]`,
-	`.*_(node|edge|face)_[xyz](_bnd)?`, `.*_flowelem_b[al]`, `.*FlowElemContour_[xy]`,
+var (
+	ugridMeasures = anyOf(
+		`edge_cross_dxdy`, `gradient_(sca|vec)_[xy]`,
+		`.*_(node|edge|face)_[xy](_bnd)?`, `.*_flowelem_ba`, `.*FlowElemContour_[xy]`,
+	)
+	ugridBeds = anyOf(`zbar_[en]_.*`, `.*_(node|edge|face)_z(_bnd)?`, `.*_flowelem_bl`)
 )
 
 func (u ugrid) Find(s *Search) error {
 	for _, topology := range s.Variables {
 		if topology.Text("cf_role") == "mesh_topology" || topology.Text("standard_name") == "mesh_topology" {
 			u.mesh(s, topology)
-			s.noteGeometry(ugridGeometry)
+			s.noteMeasures(ugridMeasures)
+			s.noteGeometry(ugridBeds)
 		}
 	}
 	return nil

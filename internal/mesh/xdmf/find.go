@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"meshz/internal/file/paths"
 )
 
 var extensions = []string{".xdmf", ".xmf", ".xdmf2", ".xdmf3"}
@@ -30,7 +32,7 @@ func Read(path string) (*Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	document, err := Parse(data, filepath.Dir(path))
+	document, err := Parse(data, paths.Folder(path))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -79,10 +81,10 @@ func beside(file string) (candidates []string) {
 	for _, extension := range extensions {
 		candidates = append(candidates, strings.TrimSuffix(file, filepath.Ext(file))+extension, file+extension)
 	}
-	entries, _ := os.ReadDir(filepath.Dir(file)) // a folder that cannot be listed offers nothing more
+	entries, _ := os.ReadDir(paths.Folder(file)) // a folder that cannot be listed offers nothing more
 	for _, entry := range entries {
 		if Is(entry.Name()) && len(candidates) < 2*len(extensions)+mostOthers {
-			candidates = append(candidates, filepath.Join(filepath.Dir(file), entry.Name()))
+			candidates = append(candidates, paths.Join(paths.Folder(file), entry.Name()))
 		}
 	}
 	return candidates

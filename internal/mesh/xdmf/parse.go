@@ -8,10 +8,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+
+	"meshz/internal/file/paths"
 )
 
 // Limits on a document, far above real use.
@@ -217,12 +218,8 @@ func (p *parser) items(e *element, limit int) (items []Item) {
 		queue = append(queue, item.children[:min(len(item.children), 64)]...)
 		split := bytes.LastIndexByte(item.text, ':')
 		if split > 0 && strings.HasPrefix(item.lower("", "format"), "hdf") {
-			file := string(item.text[:split])
-			if !filepath.IsAbs(file) {
-				file = filepath.Join(p.folder, file)
-			}
-			items = append(items,
-				Item{filepath.Clean(file), "/" + strings.TrimPrefix(string(item.text[split+1:]), "/")})
+			file := paths.Join(p.folder, string(item.text[:split]))
+			items = append(items, Item{file, "/" + strings.TrimPrefix(string(item.text[split+1:]), "/")})
 		}
 	}
 	return items

@@ -16,6 +16,8 @@ var (
 	ErrUnsupported = errors.New("compressed data is in a later format; upgrade meshz")
 	// ErrMeshMissing means that a mesh which is needed is not where it should be.
 	ErrMeshMissing = errors.New("its mesh is missing")
+	// ErrLinkChanged is an ErrMeshMissing where the linked file is there, but no longer has the same values.
+	ErrLinkChanged = fmt.Errorf("%w, since the file that it links to has changed", ErrMeshMissing)
 	// ErrBusy means that something else is writing the file.
 	ErrBusy = errors.New("another program is writing it")
 )
@@ -41,6 +43,11 @@ func MeshMissing(format string, args ...any) error {
 	return &kinded{fmt.Errorf(format, args...), ErrMeshMissing}
 }
 
+// LinkChanged is fmt.Errorf for an ErrLinkChanged.
+func LinkChanged(format string, args ...any) error {
+	return With(LocateMeshOrSalvage, &kinded{fmt.Errorf(format, args...), ErrLinkChanged})
+}
+
 // Busy is fmt.Errorf for an ErrBusy.
 func Busy(format string, args ...any) error {
 	return &kinded{fmt.Errorf(format, args...), ErrBusy}
@@ -52,6 +59,9 @@ var errReading = errors.New("reading failed")
 func Reading(err error) error {
 	if _, ok := errors.AsType[syscall.Errno](err); !ok || IsReading(err) {
 		return err
+	}
+	if errors.Is(err, syscall.ENOMEM) {
+		return &kinded{fmt.Errorf("%w; give the job more memory, or use fewer threads", err), errReading}
 	}
 	return &kinded{fmt.Errorf("%w; check its disk or file server, and try again", err), errReading}
 }

@@ -14,6 +14,7 @@ const (
 	GiveMesh Remedy = iota
 	GiveOriginalMesh
 	LocateMesh
+	LocateMeshOrSalvage
 	UseKriging
 	UseKrigingOrGiveCells
 	UseFilterLayout
@@ -26,6 +27,7 @@ const (
 	GiveBound
 	RestoreEveryStep
 	LeaveOutVariable
+	LowerMinAge
 
 	// Remedies is how many there are.
 	Remedies
