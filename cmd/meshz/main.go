@@ -21,7 +21,7 @@ import (
 	"meshz/internal/support/words"
 )
 
-const version = "1.1.0"
+const version = "1.2.0"
 
 // The exit statuses.
 const (
@@ -39,7 +39,7 @@ type command struct {
 func commands() []command {
 	return []command{
 		compressCommand, restoreCommand, verifyCommand, infoCommand, suggestCommand,
-		reportCommand, sampleCommand, pluginCommand, completionCommand(),
+		reportCommand, upgradeCommand, sampleCommand, pluginCommand, completionCommand(),
 	}
 }
 

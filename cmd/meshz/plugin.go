@@ -1,7 +1,6 @@
 package main
 
 import (
-	"debug/elf"
 	"errors"
 	"fmt"
 	"os"
@@ -54,7 +53,7 @@ func printPluginLine(c *console) error {
 	if err != nil {
 		return err
 	}
-	if !pluginLoads(folder) {
+	if !store.LoadsPlugin(folder) {
 		err := errors.New("HDF5 cannot load it; install meshz again")
 		return inFile(paths.Join(folder, pluginName), err)
 	}
@@ -70,25 +69,12 @@ func printPluginLine(c *console) error {
 	return nil
 }
 
-// pluginLoads asks the library. A self-contained program cannot, and reads the plugin's table of symbols instead.
-func pluginLoads(folder string) bool {
-	if store.LoadsPlugins {
-		return store.LoadsPlugin(folder)
-	}
-	library, err := elf.Open(paths.Join(folder, pluginName))
-	if err != nil {
-		return false
-	}
-	defer func() { _ = library.Close() }() // only read
-	symbols, _ := library.DynamicSymbols() // a failure leaves none
-	return slices.ContainsFunc(symbols, func(s elf.Symbol) bool { return s.Name == "H5PLget_plugin_info" })
-}
-
 // pluginPath puts a folder before those in which HDF5 looks already. It gives up at one that does not exist.
 func pluginPath(folder string) string {
 	folders := filepath.SplitList(os.Getenv("HDF5_PLUGIN_PATH"))
-	if len(folders) == 0 && isFolder(store.DefaultPluginPath) {
-		folders = []string{store.DefaultPluginPath}
+	if len(folders) == 0 {
+		isMissing := func(path string) bool { return !isFolder(path) }
+		folders = slices.DeleteFunc(filepath.SplitList(store.DefaultPluginPath), isMissing)
 	}
 	others := slices.DeleteFunc(folders, func(other string) bool { return other == folder || other == "" })
 	return strings.Join(append([]string{folder}, others...), string(filepath.ListSeparator))

@@ -37,6 +37,8 @@ type File struct {
 	// ManifestDamaged is set where only one of the manifest's two copies is sound.
 	ManifestDamaged bool
 	Manifest        *Manifest
+	// AsStored is the tree with the types, shapes and attributes that are in the file, but without its manifest.
+	AsStored *tree.Object
 	// Altered looks for variables that other tools have changed. That may take reading them.
 	Altered func() Altered
 
@@ -59,7 +61,7 @@ func Open(path string, options Options) (*File, error) {
 	}
 	f := &File{
 		File:     file,
-		Manifest: &Manifest{Container: file.Container, Superblock: file.Superblock},
+		Manifest: &Manifest{Container: file.Container, Superblock: file.Superblock, FileSpace: file.FileSpace},
 		options:  options,
 	}
 	f.packed = map[string]*packed{}
@@ -75,15 +77,17 @@ func Open(path string, options Options) (*File, error) {
 
 // unwrap reads the manifest in whichever format the file has, and makes the tree the original's.
 func (f *File) unwrap() (err error) {
-	switch {
+	switch annex, _ := f.annexPlace(); {
 	case f.At(groupPath) != nil:
 		err = f.openVersion1()
-	case f.At(annexPath) != nil:
-		err = f.openVersion2()
+	case f.At(annex) != nil:
+		err = f.openAnnex(f.At(annex))
+		f.Container = store.ContainerOf(f.Root) // the annex looks like netCDF's work
 	}
 	if err != nil {
 		return err
 	}
+	f.AsStored = f.Root.Clone()
 	if named := f.At(opaqueTypePath); f.Compressed && named != nil && named.Kind == tree.NamedType {
 		f.Root.RemoveChild(opaqueTypePath)
 	}

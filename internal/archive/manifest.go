@@ -3,8 +3,10 @@ package archive
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
+	"maps"
 	"slices"
 	"strconv"
 	"unicode/utf8"
@@ -33,14 +35,17 @@ const opaqueTypePath = "/meshz_byte"
 
 // Manifest is what restoring needs to know beyond the file's own tree. Its maps are keyed by key(path).
 type Manifest struct {
-	Version    int                     `json:"version"`
-	Container  store.Container         `json:"container"`
-	Superblock int                     `json:"superblock"`
-	Meshes     []*Mesh                 `json:"meshes,omitempty"`
-	Variables  map[string]*Variable    `json:"variables,omitempty"`
-	Exact      map[string]Exact        `json:"exact,omitempty"`
-	Storage    map[string]tree.Storage `json:"storage,omitempty"` // the original's
-	Hidden     map[string][]Hidden     `json:"hidden,omitempty"`
+	Version    int              `json:"version"`
+	Container  store.Container  `json:"container"`
+	Superblock int              `json:"superblock"`
+	FileSpace  *store.FileSpace `json:"file_space,omitempty"`
+	// UpgradedFrom is the version that the chunks were written for, if that is an earlier one.
+	UpgradedFrom int                     `json:"upgraded_from,omitempty"`
+	Meshes       []*Mesh                 `json:"meshes,omitempty"`
+	Variables    map[string]*Variable    `json:"variables,omitempty"`
+	Exact        map[string]Exact        `json:"exact,omitempty"`
+	Storage      map[string]tree.Storage `json:"storage,omitempty"` // the original's
+	Hidden       map[string][]Hidden     `json:"hidden,omitempty"`
 	// Order names the attributes of each object in their order, where HDF5 does not track that.
 	Order   map[string][]string  `json:"order,omitempty"`
 	Classic *store.ClassicLayout `json:"classic,omitempty"`
@@ -51,6 +56,9 @@ type Manifest struct {
 
 	size int // as stored
 }
+
+// RecordsMarkers is false for what was compressed in format 1, which had no place for them.
+func (m *Manifest) RecordsMarkers() bool { return cmp.Or(m.UpgradedFrom, m.Version) > 1 }
 
 // Variable describes a compressed variable.
 type Variable struct {
@@ -131,10 +139,19 @@ func (m *Manifest) blobs() (all []*Blob) {
 	for _, mesh := range m.Meshes {
 		all = append(all, mesh.Copy)
 	}
-	for _, c := range m.Compact {
-		all = append(all, c.Stream)
+	for _, path := range slices.Sorted(maps.Keys(m.Compact)) {
+		all = append(all, m.Compact[path].Stream)
 	}
 	return slices.DeleteFunc(all, func(b *Blob) bool { return b == nil })
+}
+
+func (m *Manifest) clone() (*Manifest, error) {
+	text, err := json.Marshal(m)
+	if err != nil {
+		return nil, err
+	}
+	clone := new(Manifest)
+	return clone, json.Unmarshal(text, clone)
 }
 
 func (m *Manifest) encode() ([]byte, error) {

@@ -17,6 +17,13 @@ func (f *File) Restored(provenance bool) (*tree.Object, store.Format) {
 	if hasNotice(root) {
 		root.Remove(noticeAttribute, checksumsAttribute)
 	}
+	if _, leftovers := f.annexPlace(); f.Manifest.Version == 0 {
+		for _, dimension := range leftovers {
+			if !isInUse(dimension, root) {
+				root.RemoveDimension(root.Child(dimension.Name()))
+			}
+		}
+	}
 	if provenance {
 		f.Altered().Disown(root)
 	}
@@ -37,9 +44,15 @@ func (f *File) Restored(provenance bool) (*tree.Object, store.Format) {
 		Container:  f.Manifest.Container,
 		Superblock: f.Manifest.Superblock,
 		UserBlock:  f.UserBlock,
+		FileSpace:  f.Manifest.FileSpace,
 		Layout:     f.Manifest.Classic,
 		Append:     io.MultiReader(f.OriginalTail(), f.Tail()),
 	}
+}
+
+func isInUse(dimension, root *tree.Object) bool {
+	uses := func(o *tree.Object) bool { return o.IsVariable() && slices.Contains(o.Axes(), dimension.Path) }
+	return slices.ContainsFunc(root.Datasets(), uses)
 }
 
 // isStoredAsWritten tells the dataset that meshz wrote from one that was made anew under its name.

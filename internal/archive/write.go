@@ -70,6 +70,7 @@ func Create(path string, source *File, layout Layout, contents Contents) (w *Wri
 		Version:    Version,
 		Container:  source.Container,
 		Superblock: source.Superblock,
+		FileSpace:  source.FileSpace,
 		Variables:  map[string]*Variable{},
 		Exact:      map[string]Exact{},
 		Storage:    map[string]tree.Storage{},
@@ -318,7 +319,7 @@ func (w *Writer) Finish(meshes []HeldMesh, onlyCopy bool) (err error) {
 // recordExact notes the checksum that each exact variable has in the source.
 func (w *Writer) recordExact() error {
 	for _, o := range w.source.Root.Datasets() {
-		isCoded := w.manifest.Variables[key(o.Path)] != nil || w.manifest.Compact[o.Path] != nil
+		isCoded := w.manifest.Variables[key(o.Path)] != nil || w.manifest.Compact[o.Path] != nil || w.source.IsPacked(o)
 		if isCoded || !o.IsVariable() {
 			continue
 		}

@@ -1,9 +1,14 @@
 package check
 
 import (
+	"bytes"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
+	"hash"
+	"io"
+	"reflect"
 
 	"meshz/internal/archive"
 	"meshz/internal/decide/survey"
@@ -77,12 +82,49 @@ func Restored(
 	if err := checkTree(format.AsRead(root), written.Root, format.Container); err != nil {
 		return err
 	}
-	for _, o := range input.Root.Datasets() {
-		if o.IsVariable() || !written.Container.IsClassic() {
+	for _, kept := range root.Datasets() {
+		if o := input.At(kept.Path); o.IsVariable() || !written.Container.IsClassic() {
 			if err := Same(ctx, input, written, o, written.Find(o.Path), work); err != nil {
 				return fmt.Errorf("%s: %w", o.Variable(), err)
 			}
 		}
 	}
 	return nil
+}
+
+// Upgraded fails unless a file that was just written is sound, and restores to what the one before it does.
+func Upgraded(ctx context.Context, old, written *archive.File, work parallel.Work) error {
+	old.UseLibraryOnly()
+	written.UseLibraryOnly()
+	if err := errors.Join(checkTree(old.AsStored, written.AsStored, store.HDF5), sameRestored(old, written)); err != nil {
+		return err
+	}
+	for _, m := range written.Manifest.Meshes {
+		if err := written.CheckMesh(m); err != nil && written.Uses(m) {
+			return err
+		}
+	}
+	for _, o := range old.Root.Datasets() {
+		if err := Same(ctx, old, written, o, written.At(o.Path), work); err != nil {
+			return fmt.Errorf("%s: %w", o.Variable(), err)
+		}
+	}
+	return nil
+}
+
+func sameRestored(old, written *archive.File) error {
+	wantRoot, want := old.Restored(true)
+	gotRoot, got := written.Restored(true)
+	var tails [2]hash.Hash
+	for i, format := range []*store.Format{&want, &got} {
+		tails[i] = sha256.New()
+		if _, err := io.Copy(tails[i], format.Append); err != nil {
+			return err
+		}
+		format.Append = nil
+	}
+	if !reflect.DeepEqual(want, got) || !bytes.Equal(tails[0].Sum(nil), tails[1].Sum(nil)) {
+		return errors.New("it would restore to another format")
+	}
+	return checkTree(wantRoot, gotRoot, store.HDF5)
 }

@@ -134,7 +134,7 @@ func firstKnown(bounds ...float64) float64 {
 func (c *Comparison) markers(
 	ctx context.Context, chunks *survey.Chunks, entry *archive.Variable, o *Outcome,
 ) ([]float64, error) {
-	if entry != nil && c.File.Manifest.Version > 1 {
+	if entry != nil && c.File.Manifest.RecordsMarkers() {
 		return entry.MarkersOf(o.Part), nil
 	}
 	data := c.Buffers.Get(chunks.Params.Bytes())

@@ -46,7 +46,7 @@ func Same(ctx context.Context, a, b *archive.File, inA, inB *tree.Object, work p
 	switch {
 	case !writtenA && !writtenB:
 		return nil
-	case store.MissingFilter(inA.Storage) != 0 && store.Sealed(inA) != "":
+	case store.Sealed(inA) != "" && (store.MissingFilter(inA.Storage) != 0 || c.shareLossyFilter()):
 		return c.asStored()
 	case store.IsSparse(inA) && !a.IsPacked(inA) && inB.Storage.Layout == tree.Chunked:
 		return errors.Join(c.whereStored(ctx, c.a), c.whereStored(ctx, c.b))
@@ -57,6 +57,13 @@ func Same(ctx context.Context, a, b *archive.File, inA, inB *tree.Object, work p
 type sameness struct {
 	a, b side
 	parallel.Work
+}
+
+// shareLossyFilter spares running a filter that meshz knows nothing of, where the chunks were only copied.
+func (c sameness) shareLossyFilter() bool {
+	x, y := c.a.Storage, c.b.Storage
+	isAlike := slices.Equal(x.Chunk, y.Chunk) && slices.EqualFunc(x.Filters, y.Filters, tree.Filter.Equal)
+	return store.LossyFilter(x) != 0 && isAlike && c.a.Stored == c.b.Stored
 }
 
 // asStored compares datasets that cannot be read. Their values are the same only if all that gives them is.

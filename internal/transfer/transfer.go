@@ -26,6 +26,8 @@ type Transfer struct {
 	// Salvage replaces what is damaged with fill, and lists it in Damage.
 	Salvage bool
 	Damage  []string
+	// KeepsChunks copies every chunk as it is stored, but for those that hold addresses.
+	KeepsChunks bool
 
 	copies []dataCopy
 	blocks int
@@ -65,7 +67,11 @@ func (t *Transfer) Add(source, target *tree.Object, origin []int64) {
 
 // goesByChunks reports whether only the stored chunks of a dataset are copied, and not its whole extent.
 func (t *Transfer) goesByChunks(o *tree.Object) bool {
-	return !t.From.IsPacked(o) && !t.To.NeedsAllValues() && (store.Sealed(o) != "" || store.IsSparse(o))
+	return !t.From.IsPacked(o) && !t.To.NeedsAllValues() && (t.copiesRaw(o) || store.IsSparse(o))
+}
+
+func (t *Transfer) copiesRaw(o *tree.Object) bool {
+	return store.Sealed(o) != "" || t.KeepsChunks && o.Storage.Layout == tree.Chunked && !o.Type.Indirect
 }
 
 func (t *Transfer) blockShape(source, target *tree.Object) []int64 {
@@ -179,7 +185,7 @@ func (t *Transfer) copyChunks(d dataCopy) error {
 		err := fmt.Errorf("%s cannot be cut, since its chunks are copied as they are", d.source.Variable())
 		return problem.With(problem.LeaveOutVariable, err)
 	}
-	raw := store.Sealed(d.source) != ""
+	raw := t.copiesRaw(d.source)
 	var writeFailure error
 	err := t.From.EachChunk(d.source, func(start []int64, chunk store.Chunk) error {
 		if raw {

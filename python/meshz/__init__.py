@@ -4,7 +4,7 @@ Importing this package lets h5py, netCDF4, h5netcdf and xarray read compressed f
 """
 
 from . import _plugin
-from ._commands import compress, info, restore, suggest, verify
+from ._commands import compress, info, restore, suggest, upgrade, verify
 from ._errors import (
     BusyError,
     CorruptError,
@@ -36,6 +36,7 @@ __all__ = [
     "info",
     "restore",
     "suggest",
+    "upgrade",
     "verify",
 ]
 

@@ -65,6 +65,20 @@ def restore(
     return build(Result, run("restore", **locals()), variables=Variable)
 
 
+def upgrade(
+    path: FilePath,
+    output: FilePath | None = None,
+    *,
+    mesh: FilePath | None = None,
+    in_place: bool = False,
+    force: bool = False,
+    min_age: str | int | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Rewrites a file from an earlier release in today's format, and adds no error."""
+    return build(Result, run("upgrade", **locals()), variables=Variable)
+
+
 def verify(
     path: FilePath,
     file: FilePath | None = None,

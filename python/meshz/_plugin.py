@@ -33,11 +33,23 @@ def default_folders() -> list[str]:
         f"/usr/lib/{platform.machine()}-linux-gnu/hdf5/serial/plugins",
         "/usr/local/hdf5/lib/plugin",
     ]
+    return [*plugins_of("netCDF4"), *filter(os.path.isdir, folders)]
+
+
+def plugins_of(package: str) -> list[str]:
+    """The folder of filters that a package brings, if it is installed. This does not import it."""
     with contextlib.suppress(ValueError):  # something else has taken its name
-        netcdf = importlib.util.find_spec("netCDF4")
-        if netcdf and netcdf.origin:
-            folders.insert(0, os.path.join(os.path.dirname(netcdf.origin), "plugins"))
-    return [folder for folder in folders if os.path.isdir(folder)]
+        found = importlib.util.find_spec(package)
+        folder = os.path.join(os.path.dirname(found.origin), "plugins") if found and found.origin else ""
+        if os.path.isdir(folder):
+            return [folder]
+    return []
+
+
+def program_environment() -> dict[str, str]:
+    """Lets the program use the filters of this Python's packages too."""
+    folders = [*os.environ.get(VARIABLE, "").split(os.pathsep), *plugins_of("hdf5plugin"), *plugins_of("netCDF4")]
+    return {**os.environ, VARIABLE: os.pathsep.join(dict.fromkeys(filter(None, folders)))}
 
 
 def loaded_libraries() -> set[str]:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Iterable, Mapping, Sequence, Union
 
 from ._errors import KINDS, MeshzError, MeshzWarning, UsageError
+from ._plugin import program_environment
 from ._results import Result, Suggestion, Variable, build
 
 PROGRAM = Path(__file__).resolve().parent / "bin/meshz"
@@ -71,8 +72,8 @@ def word(value: object) -> str:
 
 
 def execute(arguments: Sequence[str]) -> tuple[int, str, str]:
-    pipe = subprocess.PIPE
-    with subprocess.Popen([PROGRAM, *arguments], stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe) as process:
+    pipe, line = subprocess.PIPE, [str(PROGRAM), *arguments]
+    with subprocess.Popen(line, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe, env=program_environment()) as process:
         try:
             output, messages = process.communicate()
         except BaseException:

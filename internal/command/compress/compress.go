@@ -169,7 +169,7 @@ func (c *compression) write(ctx context.Context) error {
 
 // finish opens the new file to describe it. In place, it first checks it against the original.
 func (c *compression) finish(ctx context.Context) (*session.Result, error) {
-	written, err := archive.Open(c.out.Path(), archive.Options{Plans: &c.Plans, Threads: c.Threads, Becomes: c.out.Target})
+	written, err := c.OpenWritten(c.out)
 	if err != nil {
 		return nil, session.FailedCheck(err)
 	}

@@ -61,6 +61,7 @@ func Describe(s *session.Session, path string) (*Info, error) {
 		Variables:  []session.Variable{},
 		Warnings:   append(s.Advice.Messages(surveyed.Warnings), file.Altered().Warnings()...),
 	}
+	info.Warnings = append(info.Warnings, session.AdviseUpgrade(file)...)
 	if file.Compressed {
 		info.FormatVersion = cmp.Or(file.Manifest.Version, archive.Version)
 		info.OriginalContainer = string(file.Manifest.Container)

@@ -105,6 +105,6 @@ func (o *outline) replaceFilters(input *archive.File) {
 	}
 	if replaced != nil {
 		o.warnings = append(o.warnings, fmt.Sprintf("filter %d is not installed, so deflate takes its place in %s; "+
-			"to have it again, %s", missing, words.Some(replaced), store.FilterAdvice()))
+			"to have it again, %s", missing, words.Some(replaced), store.FilterAdvice))
 	}
 }

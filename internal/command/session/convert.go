@@ -142,6 +142,11 @@ func (s *Session) write(input *archive.File, out *Output, c Conversion) (*Result
 	return result, nil
 }
 
+// OpenWritten opens a compressed file that has just been written as anyone will once it is in place.
+func (s *Session) OpenWritten(out *Output) (*archive.File, error) {
+	return archive.Open(out.Path(), archive.Options{Plans: &s.Plans, Threads: s.Threads, Becomes: out.Target})
+}
+
 // Admit refuses a file of which a conversion would lose or bury something.
 func Admit(input *archive.File, inPlace bool) (warnings []string, err error) {
 	if err := input.Uncopyable(); err != nil {

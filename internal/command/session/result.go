@@ -13,6 +13,7 @@ type Status string
 const (
 	Compressed Status = "compressed"
 	Restored   Status = "restored"
+	Upgraded   Status = "upgraded"
 	Salvaged   Status = "salvaged"
 	Verified   Status = "ok"
 	Planned    Status = "planned"
@@ -21,7 +22,7 @@ const (
 )
 
 // Statuses lists them in the order of a summary.
-var Statuses = []Status{Compressed, Restored, Verified, Planned, Salvaged, Skipped, Failed}
+var Statuses = []Status{Compressed, Restored, Upgraded, Verified, Planned, Salvaged, Skipped, Failed}
 
 // Result describes the work on one file. Its JSON form is part of the command line's promise.
 type Result struct {

@@ -3,6 +3,7 @@
 package session
 
 import (
+	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -84,6 +85,15 @@ func (s *Session) Survey(file *archive.File, options survey.Options) (*survey.Su
 		options.XDMF = s.Mesh
 	}
 	return survey.New(file, options)
+}
+
+// AdviseUpgrade returns a warning for a file in an earlier format, or none.
+func AdviseUpgrade(file *archive.File) []string {
+	if !file.IsOutdated() {
+		return nil
+	}
+	return []string{fmt.Sprintf("it is in format %d, on which NCO and others fail beside netCDF 4.9.3 or later; "+
+		"`meshz upgrade` mends that, and adds no error", file.Manifest.Version)}
 }
 
 // Job is one file to work on.

@@ -68,16 +68,19 @@ func (s *Session) checkTarget(o *Output) (finished bool, err error) {
 
 // converted tells an earlier result from a plain copy of the input, which may have the same time.
 func (s *Session) converted(o *Output) bool {
-	var compressed [2]bool
+	type state struct {
+		isCompressed, isOutdated bool
+	}
+	var states [2]state
 	for i, path := range []string{o.Input, o.Target} {
 		file, err := s.Open(path)
 		if err != nil {
 			return false
 		}
-		compressed[i] = file.Compressed
+		states[i] = state{file.Compressed, file.IsOutdated()}
 		_ = file.Close() // only read
 	}
-	return compressed[0] != compressed[1]
+	return states[0] != states[1]
 }
 
 // explain adds the remedy to a failure to write.

@@ -115,6 +115,10 @@ func (p *Pair) Result() *session.Result {
 		if outcome.Field.Parts[outcome.Part].Goal.NeedsCells() && v.Lossy && math.IsNaN(outcome.Errors.CPSNR()) {
 			cellless = append(cellless, v.Name)
 		}
+		if viewer := outcome.Field.Viewer; viewer != "" && outcome.MaxError > 0 {
+			result.Warnings = append(result.Warnings, fmt.Sprintf(
+				"the virtual dataset %s looks into %s, so it has the same errors, and records no bound", viewer, v.Name))
+		}
 		switch {
 		case !v.OK:
 			broken = append(broken, v.Name+": "+v.Problem)
@@ -137,6 +141,7 @@ func (p *Pair) Result() *session.Result {
 			words.Some(cellless))
 		result.Warnings = append(result.Warnings, p.Explain(problem.With(problem.GiveMesh, warning)).Error())
 	}
+	result.Warnings = append(result.Warnings, session.AdviseUpgrade(p.File)...)
 	if lost := p.lostTail(); lost > 0 {
 		broken = append(broken, fmt.Sprintf("it lacks the %d bytes past the original's declared end", lost))
 	}

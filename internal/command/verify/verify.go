@@ -27,6 +27,7 @@ func Alone(ctx context.Context, s *session.Session, job session.Job) (*session.R
 		result.Warnings = []string{"it is not compressed, so it has no checksums of meshz's; it was only read through"}
 	}
 	result.Warnings = append(result.Warnings, file.Changes(nil)...)
+	result.Warnings = append(result.Warnings, session.AdviseUpgrade(file)...)
 	if len(damage) == 0 {
 		result.Warnings = append(result.Warnings, file.Altered().Warnings()...)
 		return result, nil

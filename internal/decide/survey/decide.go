@@ -20,7 +20,9 @@ func (s *Survey) decide(options Options) {
 		restart = restartSign(s.File.Path, s.File.Root)
 	}
 	needed := s.own.Needs(s.File.File)
+	viewers := Viewers(s.File.File)
 	for _, f := range s.Fields {
+		f.Viewer = viewers[f.Path]
 		f.Fixed = s.whyFixed(f, needed[f.Path], restart != "", options.LossyPacked)
 	}
 	s.judge()
@@ -115,6 +117,10 @@ func (s *Survey) choose(f *Field, c *config.Config) {
 			part.Goal.Monotone = true // whole numbers can only be rounded
 		}
 		part.Withheld = part.Goal.Lossy() && part.Role.Reason != "" && !part.ByName
+		if f.Viewer != "" && f.Fixed == "" && g.Lossy() && !part.Withheld {
+			f.Fixed = "the virtual dataset " + f.Viewer + " looks into it"
+			s.Warn("%s stays exact, since %s", f.Name, f.Fixed)
+		}
 		if f.Fixed != "" || part.Withheld {
 			part.Goal = bound.Goal{Fills: part.Goal.Fills}
 		}

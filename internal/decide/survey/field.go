@@ -27,6 +27,8 @@ type Field struct {
 	Parts []Part
 	// Fixed says why not even its name makes the variable lossy, or is empty.
 	Fixed string
+	// Viewer names a virtual dataset of the same file that has its values, if any.
+	Viewer string
 
 	declared quantize.Missing
 }

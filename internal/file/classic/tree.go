@@ -1,7 +1,6 @@
 package classic
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -47,7 +46,8 @@ func (h *Header) Tree() *tree.Object {
 			continue
 		}
 		scale := h.dataset("/"+dimension.Name, &tree.Type{Class: tree.Float, Size: 4, BigEndian: true}, []int{d})
-		markScale(scale, d, fmt.Sprintf("%s%10d", tree.BareDimension, dimension.Length))
+		scale.MarkBareDimension(dimension.Length)
+		scale.SetDimensionID(d)
 		root.Children = append(root.Children, scale)
 	}
 	for i := range h.Variables {
@@ -76,12 +76,6 @@ func (h *Header) dataset(path string, kind *tree.Type, dimensions []int) *tree.O
 	return o
 }
 
-func markScale(o *tree.Object, dimension int, name string) {
-	o.Set(tree.TextAttribute("CLASS", "DIMENSION_SCALE\x00"))
-	o.Set(tree.TextAttribute("NAME", name+"\x00"))
-	o.Set(tree.Attribute{Name: tree.DimensionID, Type: Int.toTree(), Data: wire.Append(nil, int32(dimension))})
-}
-
 func (t Type) toTree() *tree.Type { return &tree.Type{Class: types[t].class, Size: t.size()} }
 
 func (h *Header) variableToTree(v *Variable) *tree.Object {
@@ -104,7 +98,8 @@ func (h *Header) variableToTree(v *Variable) *tree.Object {
 	}
 	o.Attributes = append(o.Attributes, attributesToTree(v.Attributes)...)
 	if h.isCoordinate(v) {
-		markScale(o, v.Dimensions[0], v.Name)
+		o.MarkScale(v.Name)
+		o.SetDimensionID(v.Dimensions[0])
 	} else if len(scales) > 0 {
 		o.Attach(scales)
 	}

@@ -65,6 +65,16 @@ hid_t new_properties(enum property_class which) {
   return H5Pcreate(classes[which]);
 }
 
+/* From 1.14.4, the library takes a number that leaves most of its bits unused for a sign of damage. */
+herr_t allow_unusual_numbers(hid_t access) {
+#ifdef H5F_RFIC_UNUSUAL_NUM_UNUSED_NUMERIC_BITS
+  return H5Pset_relax_file_integrity_checks(access, H5F_RFIC_UNUSUAL_NUM_UNUSED_NUMERIC_BITS);
+#else
+  (void)access;
+  return 0;
+#endif
+}
+
 hid_t open_file(const char *path, hid_t access) { return H5Fopen(path, H5F_ACC_RDONLY, access); }
 
 hid_t create_file(const char *path, hid_t create, hid_t access) {

@@ -14,6 +14,7 @@ type Format struct {
 	// Superblock is the version of the file to imitate, which decides how old a library can read the result.
 	Superblock int
 	UserBlock  int64
+	FileSpace  *FileSpace
 	// Lean uses the chunk indexes of HDF5 1.10, which are small and checksummed, and keeps attributes together.
 	Lean bool
 }
@@ -44,6 +45,7 @@ type creator struct {
 func (c *creator) createFile(s *scope, path string) {
 	create := c.groupProperties(s, C.FILE_CREATE, c.Root)
 	must(C.H5Pset_userblock(create, C.hsize_t(c.format.UserBlock)))
+	c.format.FileSpace.set(create)
 	switch {
 	case c.format.Lean || c.format.Superblock == 2 || needsDenseAttributes(c.Root):
 		c.oldest = C.H5F_LIBVER_V18
@@ -222,8 +224,9 @@ func (c *creator) createUnlinked(s *scope, object *tree.Object) id {
 	if object.OrderedByPlace() {
 		must(C.H5Pset_dset_no_attrs_hint(list, true))
 	}
-	list = s.guardParameters(list, kind, object.Storage.Filters)
-	return s.own(C.H5Dcreate_anon(c.id, kind, s.space(object.Space), list, C.H5P_DEFAULT))
+	return s.createKeepingParameters(object, list, func(list id) id {
+		return s.own(C.H5Dcreate_anon(c.id, kind, s.space(object.Space), list, C.H5P_DEFAULT))
+	})
 }
 
 func (c *creator) open(s *scope, object *tree.Object) id {

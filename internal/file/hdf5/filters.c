@@ -11,8 +11,8 @@ static size_t run_stub(unsigned flags, size_t count, const unsigned values[], si
   return flags & H5Z_FLAG_REVERSE ? 0 : bytes;
 }
 
-herr_t register_stub(H5Z_filter_t id) {
-  H5Z_class2_t stub = {H5Z_CLASS_T_VERS, id, 1, 1, "", NULL, NULL, run_stub};
+herr_t register_stub(H5Z_filter_t id, const char *name) {
+  H5Z_class2_t stub = {H5Z_CLASS_T_VERS, id, 1, 1, name, NULL, NULL, run_stub};
   return H5Zregister(&stub);
 }
 
@@ -43,27 +43,45 @@ herr_t register_own_filters(void) {
   return H5Zregister(&zstandard) < 0 ? -1 : H5Zregister(&meshz);
 }
 
-/* When a dataset is created, each filter may rewrite its parameters, even ones that it has rewritten before.
- * The guard comes last in the pipeline. It puts back the parameters in `guarded`, and takes itself out. */
+/* When a dataset is created, each filter may rewrite its parameters, even ones that it has rewritten before, or may
+ * refuse them. So the dataset is created with the guard as its only filter. Asked for its own parameters, the guard
+ * gives its place to the filters in `guarded`, which the library then has no more occasion to ask. */
 #define GUARD_FILTER (MESHZ_FILTER + 1)
-
 static hid_t guarded;
+static int has_run;
 
-static herr_t put_back(hid_t list, hid_t type, hid_t space) {
+static herr_t give_place(hid_t list, hid_t type, hid_t space) {
   (void)type, (void)space;
+  has_run = 1;
+  if (H5Premove_filter(list, GUARD_FILTER) < 0) return -1;
   for (int i = 0; i < H5Pget_nfilters(guarded); i++) {
     unsigned flags, values[MOST_PARAMETERS];
     size_t count = MOST_PARAMETERS;
     H5Z_filter_t id = H5Pget_filter2(guarded, (unsigned)i, &flags, &count, values, 0, NULL, NULL);
-    if (id < 0 || count > MOST_PARAMETERS || H5Pmodify_filter(list, id, flags, count, values) < 0) return -1;
+    if (id < 0 || count > MOST_PARAMETERS || H5Pset_filter(list, id, flags, count, values) < 0) return -1;
   }
-  return H5Premove_filter(list, GUARD_FILTER);
+  return 0;
 }
 
 hid_t with_guard(hid_t list) {
-  H5Z_class2_t guard = {H5Z_CLASS_T_VERS, GUARD_FILTER, 1, 1, "", NULL, put_back, run_stub};
+  H5Z_class2_t guard = {H5Z_CLASS_T_VERS, GUARD_FILTER, 1, 1, "", NULL, give_place, run_stub};
   if (H5Zregister(&guard) < 0) return -1;
   guarded = list;
+  has_run = 0;
   hid_t copy = H5Pcopy(list);
-  return copy < 0 || H5Pset_filter(copy, GUARD_FILTER, H5Z_FLAG_OPTIONAL, 0, NULL) < 0 ? -1 : copy;
+  if (copy < 0 || H5Premove_filter(copy, H5Z_FILTER_ALL) < 0) return -1;
+  return H5Pset_filter(copy, GUARD_FILTER, H5Z_FLAG_OPTIONAL, 0, NULL) < 0 ? -1 : copy;
+}
+
+int guard_has_run(void) { return has_run; }
+
+static H5Z_cb_return_t go_on(H5Z_filter_t id, void *buffer, size_t size, void *data) {
+  (void)id, (void)buffer, (void)size, (void)data;
+  return H5Z_CB_CONT;
+}
+
+/* A chunk on which a filter fails is then stored without it, and says so. Every reader honours that. */
+hid_t skipping_failed_filters(void) {
+  hid_t list = H5Pcreate(H5P_DATASET_XFER);
+  return list < 0 || H5Pset_filter_callback(list, go_on, NULL) < 0 ? -1 : list;
 }

@@ -59,13 +59,15 @@ func readFilters(list id) (filters []tree.Filter) {
 		var flags C.uint
 		values := make([]uint32, C.MOST_PARAMETERS)
 		count := C.size_t(len(values))
-		number := must(C.H5Pget_filter2(list, i, &flags, &count, (*C.uint)(&values[0]), 0, nil, nil))
+		var name [1024]C.char
+		number := must(C.H5Pget_filter2(list, i, &flags, &count, (*C.uint)(&values[0]), C.size_t(len(name)), &name[0], nil))
 		if int(count) > len(values) {
 			refuse("filter %d has %d parameters, more than meshz can copy", number, count)
 		}
 		optional := flags&C.H5Z_FLAG_OPTIONAL != 0
-		filters = append(filters,
-			tree.Filter{ID: int(number), Optional: optional, Values: slices.Clone(values[:count])})
+		filters = append(filters, tree.Filter{
+			ID: int(number), Optional: optional, Values: slices.Clone(values[:count]), Name: C.GoString(&name[0]),
+		})
 	}
 	return filters
 }
@@ -73,7 +75,8 @@ func readFilters(list id) (filters []tree.Filter) {
 func setFilters(list id, filters []tree.Filter) {
 	for _, f := range filters {
 		if !available(f.ID) && !stubs[f.ID] {
-			must(C.register_stub(C.H5Z_filter_t(f.ID)))
+			// The library writes a filter's name as it is registered, so this one is never freed.
+			must(C.register_stub(C.H5Z_filter_t(f.ID), C.CString(f.Name)))
 			stubs[f.ID] = true
 		}
 		flags := C.uint(flag(f.Optional)) * C.H5Z_FLAG_OPTIONAL
@@ -82,16 +85,26 @@ func setFilters(list id, filters []tree.Filter) {
 	}
 }
 
-// guardParameters returns creation properties under which each filter keeps the parameters that it has in a list.
-func (s *scope) guardParameters(list, kind id, filters []tree.Filter) id {
-	isPlugin := func(f tree.Filter) bool { return !filter.IsOwn(f.ID) && f.ID != MeshzFilter && !stubs[f.ID] }
-	mayRewrite := slices.ContainsFunc(filters, isPlugin)
-	// The library asks no filter for its parameters where the values are lists or strings, and so not the guard.
-	neverAsked := must(C.H5Tget_class(kind)) == C.H5T_VLEN || must(C.H5Tis_variable_str(kind)) > 0
-	if !mayRewrite || neverAsked || fault.Injected(fault.RewriteParameters) {
-		return list
+// createKeepingParameters creates a dataset whose filters have exactly the parameters in a list. See with_guard.
+func (s *scope) createKeepingParameters(object *tree.Object, list id, create func(list id) id) id {
+	mayRewrite := func(f tree.Filter) bool { return isForeign(f) || object.Type.Indirect }
+	if !slices.ContainsFunc(object.Storage.Filters, mayRewrite) || fault.Injected(fault.RewriteParameters) {
+		return create(list)
 	}
-	return s.own(C.with_guard(list))
+	dataset := create(s.own(C.with_guard(list)))
+	if C.guard_has_run() != 0 {
+		return dataset
+	}
+	// Before 2.1, the library asks no filter for its parameters where the values are lists or strings.
+	s.closeNow(dataset)
+	return create(list)
+}
+
+func isForeign(f tree.Filter) bool { return !filter.IsOwn(f.ID) && f.ID != MeshzFilter }
+
+// mayDecline reports whether writing a dataset could fail only since a filter cannot shrink some chunk, as Blosc's does.
+func mayDecline(object *tree.Object) bool {
+	return slices.ContainsFunc(object.Storage.Filters, func(f tree.Filter) bool { return isForeign(f) && !f.Optional })
 }
 
 // filterChunk runs one of our own filters for the library. It returns the size of the result, or zero.

@@ -1,8 +1,7 @@
 // Package hdf5 binds the parts of libhdf5 that meshz needs: it reads and writes a tree, and the values of its datasets.
 package hdf5
 
-// #cgo !static pkg-config: hdf5
-// #cgo static pkg-config: hdf5-serial
+// #cgo pkg-config: hdf5
 // #cgo CFLAGS: -DH5_USE_110_API -DH5Oget_info_vers=1
 // #include "binding.h"
 import "C"
@@ -31,9 +30,6 @@ var start = sync.OnceFunc(func() {
 	// These fail only with no memory left, which the first call then reports.
 	C.register_own_filters()
 	C.register_array_conversion()
-	if !LoadsPlugins {
-		C.H5PLset_loading_state(0)
-	}
 })
 
 // call runs work in the library, and turns its failure into an error. The work must not use call.

@@ -20,6 +20,7 @@ type File struct {
 	// Superblock is the version of the file's superblock, and UserBlock the bytes before it.
 	Superblock int
 	UserBlock  int64
+	FileSpace  *FileSpace
 	// End is the end of the file as its superblock declares it.
 	End int64
 	// Uncopyable says what the file has that its tree lacks, if anything.
@@ -63,6 +64,7 @@ func Open(path string, size int64) (*File, error) {
 func access(s *scope) id {
 	list := s.properties(C.FILE_ACCESS)
 	must(C.H5Pset_file_locking(list, false, true))
+	must(C.allow_unusual_numbers(list))
 	return list
 }
 
@@ -79,7 +81,9 @@ func (f *File) open(s *scope, path string) {
 		f.cannotCopy("it has been removed; copy it to a new name first")
 	}
 	var block C.hsize_t
-	must(C.H5Pget_userblock(s.own(C.H5Fget_create_plist(f.id)), &block))
+	created := s.own(C.H5Fget_create_plist(f.id))
+	must(C.H5Pget_userblock(created, &block))
+	f.FileSpace = readFileSpace(created)
 	f.Superblock = int(must(C.superblock_version(f.id)))
 	f.UserBlock = int64(block)
 	f.End = int64(end)
@@ -238,6 +242,7 @@ func (f *File) readAttribute(s *scope, object id, name string) tree.Attribute {
 	read := func(memory unsafe.Pointer) C.herr_t { return C.H5Aread(handle, kind, memory) }
 	// A scale's list of its users often names ones that were deleted, and says nothing that they do not.
 	a.Data = f.receive(s, kind, space.Len(), a.Type.Class == tree.ReferenceList, read)
+	a.Doubles = s.asDoubles(kind, a.Type, a.Data)
 	return a
 }
 

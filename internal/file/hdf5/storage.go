@@ -4,7 +4,6 @@ package hdf5
 import "C"
 
 import (
-	"fmt"
 	"unsafe"
 
 	"meshz/internal/file/fault"
@@ -53,14 +52,14 @@ func (f *File) readStorage(s *scope, list, kind id, rank int) tree.Storage {
 }
 
 // readSources names where the values of a virtual or external dataset are.
-func readSources(s *scope, list id, layout C.H5D_layout_t) (sources []string) {
+func readSources(s *scope, list id, layout C.H5D_layout_t) (sources []tree.Source) {
 	const longest = 4096
 	file := (*C.char)(s.allocate(longest))
 	dataset := (*C.char)(s.allocate(longest))
 	for i := range C.uint(must(C.H5Pget_external_count(list))) {
 		var size C.hsize_t
 		must(C.H5Pget_external(list, i, longest, file, nil, &size))
-		sources = append(sources, fmt.Sprint(C.GoString(file), ":", size))
+		sources = append(sources, tree.Source{File: C.GoString(file), Size: uint64(size)})
 	}
 	var mappings C.size_t
 	if layout == C.H5D_VIRTUAL {
@@ -69,7 +68,7 @@ func readSources(s *scope, list id, layout C.H5D_layout_t) (sources []string) {
 	for i := range mappings {
 		must(C.H5Pget_virtual_filename(list, i, file, longest))
 		must(C.H5Pget_virtual_dsetname(list, i, dataset, longest))
-		sources = append(sources, C.GoString(file)+":"+C.GoString(dataset))
+		sources = append(sources, tree.Source{File: C.GoString(file), Dataset: C.GoString(dataset)})
 	}
 	return sources
 }

@@ -62,6 +62,29 @@ func classifyNumber(s *scope, handle id, kind C.H5T_class_t, size int) (class tr
 	return class, bigEndian && size > 1
 }
 
+// asDoubles converts numbers of a type that only the library can read, such as half precision. It may return nil.
+func (s *scope) asDoubles(kind id, described *tree.Type, data []byte) []byte {
+	if described.Class != tree.Other || described.Indirect || len(data) == 0 {
+		return nil
+	}
+	class := must(C.H5Tget_class(kind))
+	for class == C.H5T_ARRAY || class == C.H5T_ENUM {
+		kind = s.own(C.H5Tget_super(kind))
+		class = must(C.H5Tget_class(kind))
+	}
+	if class != C.H5T_FLOAT && class != C.H5T_INTEGER {
+		return nil
+	}
+	count := len(data) / mustCount(C.H5Tget_size(kind))
+	values := make([]byte, max(len(data), 8*count))
+	copy(values, data)
+	double := s.own(C.standard_type(C.H5T_FLOAT, 8, 0, 0))
+	if C.H5Tconvert(kind, double, C.size_t(count), address(values), nil, C.H5P_DEFAULT) < 0 {
+		return nil
+	}
+	return values[:8*count]
+}
+
 // SameType reports whether the library takes two encoded types for one. Their bytes differ between file formats.
 func SameType(a, b []byte) (same bool) {
 	_ = call(func(s *scope) { // types that cannot be compared are not the same

@@ -43,6 +43,8 @@ func (f *File) datasetFor(s *scope, object *tree.Object, box tree.Box) id {
 	values := tree.Product(object.Storage.Chunk)
 	isOpen := slices.ContainsFunc(f.recent, func(d dataset) bool { return d.path == object.Path })
 	switch {
+	case f.creator != nil && mayDecline(object):
+		return s.own(f.openDataset(s, object, 0)) // a cache would filter later, when a failure cannot be passed over
 	case isOpen || values < largeChunk:
 	case object.IsWholeChunks(box):
 		return s.own(f.openDataset(s, object, values*int64(object.Type.Size)))
@@ -99,6 +101,6 @@ func (f *File) Write(object *tree.Object, box tree.Box, data []byte) error {
 		if object.Type.Indirect {
 			values = f.send(s, kind, box.Len(), data)
 		}
-		must(C.H5Dwrite(dataset, kind, memory, file, C.H5P_DEFAULT, values))
+		must(C.H5Dwrite(dataset, kind, memory, file, s.own(C.skipping_failed_filters()), values))
 	})
 }

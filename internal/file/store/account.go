@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"reflect"
 
 	"meshz/internal/file/classic"
 	"meshz/internal/file/fault"
@@ -120,6 +121,9 @@ func (f *File) accountedFor(root *tree.Object, format Format) (int64, error) {
 	if f.classic == nil {
 		if !bytes.Equal(f.UserBlock, format.UserBlock) {
 			return 0, errors.New("its user block would change")
+		}
+		if !reflect.DeepEqual(f.FileSpace, format.FileSpace) {
+			return 0, errors.New("the way that it hands out space would change")
 		}
 		return min(f.hdf5.End, f.Size), nil
 	}

@@ -18,12 +18,16 @@ type Format struct {
 	Container  Container
 	Superblock int
 	UserBlock  []byte
+	FileSpace  *FileSpace
 	Lean       bool // see hdf5.Format
 	// Layout, if not nil, places the variables of a classic file.
 	Layout *ClassicLayout
 	// Append, if not nil, has bytes to put after the file's end.
 	Append io.Reader
 }
+
+// FileSpace is how an HDF5 file hands out its space.
+type FileSpace = hdf5.FileSpace
 
 // NetCDF4Superblock is the Superblock that libnetcdf writes.
 const NetCDF4Superblock = 2
@@ -60,7 +64,9 @@ func (f *File) createClassic() error {
 }
 
 func (f *File) createHDF5() (err error) {
-	format := hdf5.Format{Superblock: f.Superblock, UserBlock: int64(len(f.UserBlock)), Lean: f.Lean}
+	format := hdf5.Format{
+		Superblock: f.Superblock, UserBlock: int64(len(f.UserBlock)), FileSpace: f.FileSpace, Lean: f.Lean,
+	}
 	f.hdf5, err = hdf5.Create(f.Path, f.Root, format)
 	f.values = f.hdf5
 	return err

@@ -18,8 +18,27 @@ type Chunk = hdf5.Chunk
 const MeshzFilter = hdf5.MeshzFilter
 
 // lossless lists the registered filters that give back what they were given:
-// deflate, shuffle, Fletcher32, szip, bzip2, LZF, Blosc, LZ4, bitshuffle and Zstandard.
-var lossless = []int{1, 2, 3, 4, 307, 32000, 32001, 32004, 32008, 32015}
+// deflate, shuffle, Fletcher32, szip, LZO, bzip2, LZF, Blosc, Snappy, LZ4, bitshuffle and Zstandard.
+var lossless = []int{1, 2, 3, 4, 305, 307, 32000, 32001, 32003, 32004, 32008, 32015}
+
+func isLossless(f tree.Filter) bool {
+	// Blosc2 can also cut precision, or hand over to a lossy codec.
+	const blosc2, prefilterAt, lastLosslessPrefilter, codecAt, lastLosslessCodec = 32026, 5, 3, 6, 5
+	if f.ID == blosc2 && len(f.Values) > codecAt {
+		return f.Values[prefilterAt] <= lastLosslessPrefilter && f.Values[codecAt] <= lastLosslessCodec
+	}
+	return slices.Contains(lossless, f.ID)
+}
+
+// LossyFilter returns a filter of a pipeline that may change values, or zero.
+func LossyFilter(storage tree.Storage) int {
+	for _, filter := range storage.Filters {
+		if !isLossless(filter) {
+			return filter.ID
+		}
+	}
+	return 0
+}
 
 // Sealed says why the chunks of a dataset can only be copied as they are, or returns "".
 // That is never so of variable-length values or references, whose chunks hold addresses in their own file.
@@ -33,10 +52,8 @@ func Sealed(o *tree.Object) string {
 	if id := MissingFilter(o.Storage); id != 0 {
 		return fmt.Sprintf("its filter %d is not installed", id)
 	}
-	for _, filter := range o.Storage.Filters {
-		if !slices.Contains(lossless, filter.ID) {
-			return fmt.Sprintf("its filter %d may change values if it is applied again", filter.ID)
-		}
+	if id := LossyFilter(o.Storage); id != 0 {
+		return fmt.Sprintf("its filter %d may change values if it is applied again", id)
 	}
 	if IsSparse(o) {
 		return "most of it was never written"

@@ -96,13 +96,20 @@ func (f *File) openHDF5() (err error) {
 	f.Root = f.hdf5.Root
 	f.Superblock = f.hdf5.Superblock
 	f.end = min(f.hdf5.End, f.Size)
-	for object := range f.Root.All() {
-		if isNetCDF(object) {
-			f.Container = NetCDF4
-		}
-	}
+	f.FileSpace = f.hdf5.FileSpace
+	f.Container = ContainerOf(f.Root)
 	f.UserBlock, err = peek(f.disk, 0, int(min(f.hdf5.UserBlock, f.Size)))
 	return err
+}
+
+// ContainerOf tells NetCDF-4 from other HDF5.
+func ContainerOf(root *tree.Object) Container {
+	for object := range root.All() {
+		if isNetCDF(object) {
+			return NetCDF4
+		}
+	}
+	return HDF5
 }
 
 func isNetCDF(o *tree.Object) bool {
@@ -187,9 +194,6 @@ func (f *File) At(path string) *tree.Object { return f.index[path] }
 // LibraryVersion returns the version of the HDF5 library in use.
 func LibraryVersion() string { return hdf5.Version() }
 
-// LoadsPlugins is false in the self-contained program, which has only the filters that are built in.
-const LoadsPlugins = hdf5.LoadsPlugins
-
 // DefaultPluginPath is where the library looks for plugins unless HDF5_PLUGIN_PATH is set.
 const DefaultPluginPath = hdf5.DefaultPluginPath
 
@@ -197,9 +201,4 @@ const DefaultPluginPath = hdf5.DefaultPluginPath
 func LoadsPlugin(folder string) bool { return hdf5.LoadsPlugin(folder) }
 
 // FilterAdvice says how to get a filter that is missing.
-func FilterAdvice() string {
-	if LoadsPlugins {
-		return "put its plugin on HDF5_PLUGIN_PATH"
-	}
-	return "put its plugin on HDF5_PLUGIN_PATH and use a meshz built from source, since this one loads no plugins"
-}
+const FilterAdvice = "put its plugin on HDF5_PLUGIN_PATH"

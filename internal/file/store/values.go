@@ -50,7 +50,7 @@ func explainRead(o *tree.Object, err error) error {
 	}
 	if id := MissingFilter(o.Storage); id != 0 {
 		return problem.Unsupported("its filter %d is not installed; %s, or rewrite the file without it",
-			id, FilterAdvice())
+			id, FilterAdvice)
 	}
 	return err
 }

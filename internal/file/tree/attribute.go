@@ -16,6 +16,8 @@ type Attribute struct {
 	Dims []int64 `json:"dims,omitempty"`
 	Null bool    `json:"null,omitempty"`
 	Data []byte  `json:"data,omitempty"` // packed
+	// Doubles has the values as little-endian float64, where they are numbers of a type that is not Numeric.
+	Doubles []byte `json:"doubles,omitempty"`
 }
 
 // TextAttribute returns text as netCDF stores it.
@@ -105,11 +107,15 @@ func Trim(text []byte) string {
 // Floats returns the values of a numeric attribute, or nil.
 func (o *Object) Floats(name string) []float64 {
 	a := o.Attribute(name)
-	if a == nil || !a.Type.Numeric() {
+	if a == nil || !a.Type.Numeric() && a.Doubles == nil {
 		return nil
 	}
-	values := make([]float64, len(a.Data)/a.Type.Size)
-	Numbers(a.Type, bytes.Clone(a.Data), values)
+	kind, data := a.Type, a.Data
+	if !kind.Numeric() {
+		kind, data = &Type{Class: Float, Size: 8}, a.Doubles
+	}
+	values := make([]float64, len(data)/kind.Size)
+	Numbers(kind, bytes.Clone(data), values)
 	return values
 }
 

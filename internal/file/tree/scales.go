@@ -2,6 +2,8 @@ package tree
 
 import (
 	"bytes"
+	"fmt"
+	"math"
 	"path"
 	"slices"
 	"strings"
@@ -27,6 +29,59 @@ func (o *Object) IsScale() bool { return o.Text("CLASS") == "DIMENSION_SCALE" }
 // IsVariable reports whether an object is a dataset, and more than a netCDF dimension.
 func (o *Object) IsVariable() bool {
 	return o.Kind == Dataset && !strings.HasPrefix(o.Text("NAME"), BareDimension)
+}
+
+// MarkScale makes a dataset a dimension scale with some NAME.
+func (o *Object) MarkScale(name string) {
+	o.Set(TextAttribute("CLASS", "DIMENSION_SCALE\x00"))
+	o.Set(TextAttribute("NAME", name+"\x00"))
+}
+
+// MarkBareDimension makes a list stand for a netCDF dimension that has no variable.
+func (o *Object) MarkBareDimension(length int64) {
+	o.MarkScale(fmt.Sprintf("%s%10d", BareDimension, length))
+}
+
+// SetDimensionID gives a scale its number among netCDF's dimensions.
+func (o *Object) SetDimensionID(id int) {
+	o.Set(Attribute{Name: DimensionID, Type: &Type{Class: Signed, Size: 4}, Data: wire.Append(nil, int32(id))})
+}
+
+// NextDimensionID returns the number for one more dimension, unless netCDF is left to number them all.
+func (o *Object) NextDimensionID() (next int, isNumbered bool) {
+	scales := 0
+	for _, dataset := range o.Datasets() {
+		if id := dataset.Floats(DimensionID); dataset.IsScale() && len(id) == 1 {
+			next, isNumbered = max(next, int(id[0])+1), true
+		}
+		if dataset.IsScale() {
+			scales++
+		}
+	}
+	return max(next, scales), isNumbered
+}
+
+// RemoveDimension takes an unused scale out of the root. It numbers the later ones down, since readers count from 0.
+func (o *Object) RemoveDimension(scale *Object) {
+	o.RemoveChild(scale.Path)
+	removed := scale.Float(DimensionID, math.Inf(1))
+	for _, dataset := range o.Datasets() {
+		for _, name := range []string{DimensionID, DimensionIDs} {
+			a := dataset.Attribute(name)
+			if a == nil || a.Type.Class != Signed || a.Type.Size != 4 {
+				continue
+			}
+			var data []byte
+			for _, id := range dataset.Floats(name) {
+				if id > removed {
+					id--
+				}
+				data = wire.Append(data, int32(id))
+			}
+			a.Type.Swap(data)
+			a.Data = data
+		}
+	}
 }
 
 // Variable returns the name by which users know a dataset: its path, without the leading slash.

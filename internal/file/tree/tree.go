@@ -117,7 +117,13 @@ type Storage struct {
 	RawEdges bool `json:"raw_edges,omitempty"`
 	// Properties is the encoded property list of a dataset whose values are elsewhere, and Sources names those places.
 	Properties []byte   `json:"-"`
-	Sources    []string `json:"-"`
+	Sources    []Source `json:"-"`
+}
+
+// Source is a place that has values of a virtual dataset, or Size bytes of one in external storage.
+type Source struct {
+	File, Dataset string
+	Size          uint64
 }
 
 // AllocateByDefault is the AllocTime that leaves the choice to the library.
@@ -134,6 +140,8 @@ type Filter struct {
 	ID       int      `json:"id"`
 	Optional bool     `json:"optional,omitempty"`
 	Values   []uint32 `json:"values,omitempty"`
+	// Name is what the file calls a plugin's filter. Some programs go by that.
+	Name string `json:"-"`
 }
 
 // The filters that meshz has on every machine.

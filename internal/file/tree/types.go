@@ -61,6 +61,7 @@ func Numbers[N float64 | int64 | int32](t *Type, data []byte, out []N) {
 	case t.Class == Signed && t.Size == 4:
 		convert(wire.View[int32](data), out)
 	default:
+		_, wantsFloats := any(N(0)).(float64)
 		for i := range len(data) / t.Size {
 			var word [8]byte
 			copy(word[8-t.Size:], data[i*t.Size:])
@@ -68,6 +69,8 @@ func Numbers[N float64 | int64 | int32](t *Type, data []byte, out []N) {
 			shift := 64 - 8*t.Size
 			if t.Class == Signed {
 				out[i] = N(int64(bits) >> shift)
+			} else if wantsFloats {
+				out[i] = N(bits >> shift)
 			} else {
 				out[i] = N(min(bits>>shift, math.MaxInt64))
 			}

@@ -1,0 +1,72 @@
+// Package upgrade rewrites a compressed file in today's format, with the bytes of every chunk as they are.
+package upgrade
+
+import (
+	"context"
+	"fmt"
+
+	"meshz/internal/archive"
+	"meshz/internal/check"
+	"meshz/internal/command/session"
+	"meshz/internal/transfer"
+)
+
+// Run upgrades one file.
+func Run(ctx context.Context, s *session.Session, job session.Job) (*session.Result, error) {
+	return s.Convert(job, session.Conversion{
+		Done: whyNot,
+		Write: func(input *archive.File, out *session.Output) (*session.Result, error) {
+			if err := write(ctx, input, out); err != nil {
+				return nil, err
+			}
+			if out.InPlace() {
+				if err := checkWritten(ctx, s, input, out); err != nil {
+					return nil, session.FailedCheck(err)
+				}
+			}
+			return &session.Result{Status: session.Upgraded, Warnings: input.Changes(nil)}, nil
+		},
+	})
+}
+
+func whyNot(input *archive.File) string {
+	switch {
+	case input.IsOutdated():
+		return ""
+	case !input.Compressed:
+		return "it is not compressed"
+	case input.Manifest.Version == 0:
+		return "it is another tool's copy of a compressed file, which has no format to upgrade"
+	}
+	return fmt.Sprintf("it is in format %d already", archive.Version)
+}
+
+func write(ctx context.Context, input *archive.File, out *session.Output) error {
+	stored, err := archive.OpenAsStored(input.Path)
+	if err != nil {
+		return err
+	}
+	defer stored.Close()
+	file, err := archive.CreateUpgraded(out.Path(), input)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	values := &transfer.Transfer{From: stored, To: file.File, Work: out.Work, KeepsChunks: true}
+	for _, o := range file.Root.Datasets() {
+		values.Add(stored.At(o.Path), o, nil)
+	}
+	if err := values.Run(ctx); err != nil {
+		return err
+	}
+	return file.FinishUpgrade()
+}
+
+func checkWritten(ctx context.Context, s *session.Session, input *archive.File, out *session.Output) error {
+	written, err := s.OpenWritten(out)
+	if err != nil {
+		return err
+	}
+	defer written.Close()
+	return check.Upgraded(ctx, input, written, out.Work)
+}
