@@ -1,6 +1,7 @@
 """Builds the wheel, as PEP 517 describes. It needs no other package, so pip needs no network.
 
-MESHZ_TREE names a self-contained install to put in the wheel. Without it, the program is built from source.
+MESHZ_TREE names a portable install to put in the wheel, and MESHZ_PROCESSOR what it is for.
+Without them, the program is built from source.
 """
 
 from __future__ import annotations
@@ -71,7 +72,8 @@ def write_wheel(folder: str, tree: Path, system: str) -> str:
 
 def build_wheel(wheel_directory: str, config_settings: object = None, metadata_directory: object = None) -> str:
     if "MESHZ_TREE" in os.environ:
-        return write_wheel(wheel_directory, Path(os.environ["MESHZ_TREE"]), "manylinux2014_" + platform.machine())
+        system = "manylinux2014_" + os.environ.get("MESHZ_PROCESSOR", platform.machine())
+        return write_wheel(wheel_directory, Path(os.environ["MESHZ_TREE"]), system)
     with tempfile.TemporaryDirectory() as tree:
         subprocess.run([str(ROOT / "scripts/install.sh"), tree], check=True)
         return write_wheel(wheel_directory, Path(tree), sysconfig.get_platform())

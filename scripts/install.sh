@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds meshz and its HDF5 plugin, and installs them with the manual and shell completions under PREFIX.
-# With --static, the program has Debian's libraries linked in.
+# With --static, the program is the portable one of the packages, with HDF5 2 linked in. That needs Debian.
 static=false
 if [[ ${1:-} == --static ]]; then
   static=true
@@ -14,23 +14,12 @@ mkdir -p "$1" && prefix=$(cd "$1" && pwd) || exit 1
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
 
-need_libraries
 scratch_folder
 if $static; then
-  # The linker warns of HDF5's dlopen, which this build never reaches.
-  go build -tags static,osusergo,netgo -o "$scratch/meshz" \
-    -ldflags '-s -extldflags "-static -lsz -laec -lz -lm -Wl,--no-warnings"' ./cmd/meshz
+  scripts/build.sh "$scratch" "$(go env GOHOSTARCH)"
 else
-  go build -buildmode=pie -o "$scratch/meshz" ./cmd/meshz
+  scripts/build.sh "$scratch"
 fi
-
-read -ra headers <<<"$(pkg-config --cflags hdf5)"
-libraries=(-ldl)
-if getconf GNU_LIBC_VERSION >/dev/null 2>&1; then
-  libraries=('-Wl,--no-as-needed' -l:libdl.so.2 -l:libpthread.so.0) # where an older glibc has what the plugin uses
-fi
-"${CC:-cc}" -O2 -Wall -Wextra -fPIC -fvisibility=hidden -shared -pthread "${headers[@]}" \
-  -o "$scratch/libh5meshz.so" h5io/plugin/*.c "${libraries[@]}"
 
 # put MODE SOURCE PLACE replaces a file by renaming, so that programs which are using it go on.
 put() {
@@ -41,12 +30,12 @@ put() {
 
 # put_output PLACE ARGUMENT... installs what meshz prints.
 put_output() {
-  "$scratch/meshz" "${@:2}" >"$scratch/output"
+  "$scratch/bin/meshz" "${@:2}" >"$scratch/output"
   put 644 "$scratch/output" "share/$1"
 }
 
-put 755 "$scratch/meshz" bin/meshz
-put 644 "$scratch/libh5meshz.so" lib/hdf5/plugin/libh5meshz.so
+put 755 "$scratch/bin/meshz" bin/meshz
+put 644 "$scratch/lib/hdf5/plugin/libh5meshz.so" lib/hdf5/plugin/libh5meshz.so
 put_output bash-completion/completions/meshz completion bash
 put_output zsh/site-functions/_meshz completion zsh
 put_output fish/vendor_completions.d/meshz.fish completion fish

@@ -1,47 +1,39 @@
 #!/usr/bin/env bash
-# Builds a self-contained tarball, a .deb and a wheel in the given folder, or in dist/. It needs Debian or Ubuntu.
+# Builds a .deb, and a portable tarball and wheel for each of amd64 and arm64, in the given folder or in dist/.
+# It needs Debian, and prints the path of each.
 if [[ $# -gt 0 ]]; then mkdir -p "$1" && out=$(cd "$1" && pwd) || exit 1; fi
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
+# shellcheck source=scripts/portable.sh
+source scripts/portable.sh
 out=${out:-$PWD/dist}
 mkdir -p "$out"
 umask 022
 
 need dpkg-shlibdeps:dpkg-dev pip.py:python3-pip
 scratch_folder
-architecture=$(dpkg --print-architecture)
-
-# go_licences FOLDER copies the licences of Go and of the modules that are linked in.
-go_licences() {
-  local module folder file
-  cp "$(go env GOROOT)/LICENSE" "$1/go"
-  go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./cmd/meshz | sort -u |
-    while read -r module folder; do
-      find "$folder" -type f \( -iname 'licen[sc]e*' -o -iname 'notice*' -o -ipath '*/licenses/*' \) | sort |
-        while read -r file; do
-          printf '%s:\n\n%s\n\n' "$module${file#"$folder"}" "$(cat "$file")"
-        done >"$1/${module//\//_}"
-    done
-}
+native=$(dpkg --print-architecture)
 
 # c_licences FOLDER copies those of the C libraries.
 c_licences() {
   local package
-  for package in libhdf5-dev libaec-dev zlib1g-dev libc6-dev libgcc-s1; do
-    cp "/usr/share/doc/$package/copyright" "$1/${package%-*}"
+  for package in libhdf5-dev libaec-dev zlib1g-dev; do
+    cp "$tools/static-hdf5-$native/usr/share/doc/$package/copyright" "$1/${package%-*}"
   done
-  cp /usr/share/common-licenses/{LGPL-2.1,GPL-3} "$1"
+  need_from_pypi /usr/bin/python3 "$zig"
+  cp "$found"/lib/python*/site-packages/ziglang/LICENSE "$1/zig"
+  cp /usr/share/doc/libc6/copyright "$1/libc6" # for the few start-up routines that are linked in
+  cp /usr/share/common-licenses/LGPL-2.1 "$1"
 }
 
 # with_licences ROOT prints a new folder for the licences of an install, which has Go's.
 with_licences() {
-  mkdir "$1/share/doc/meshz/licences"
-  go_licences "$1/share/doc/meshz/licences"
+  scripts/go-licences.sh "$1/share/doc/meshz/licences"
   echo "$1/share/doc/meshz/licences"
 }
 
 tarball() {
-  local name=meshz-$version-linux-$architecture
+  local name=meshz-$version-linux-$1
   tar -C "$scratch" --owner=0 --group=0 --transform "s/^static/$name/" -czf "$out/$name.tar.gz" static
   echo "$out/$name.tar.gz"
 }
@@ -64,7 +56,7 @@ deb() {
   cat >"$root/DEBIAN/control" <<END
 Package: meshz
 Version: $version
-Architecture: $architecture
+Architecture: $native
 Maintainer: ${DEBFULLNAME:-The meshz project}${DEBEMAIL:+ <$DEBEMAIL>}
 Section: science
 Priority: optional
@@ -75,19 +67,28 @@ Description: error-bounded lossy compressor for unstructured meshes
  its neighbours on the mesh. Includes the HDF5 plugin with which other
  programs read compressed files.
 END
-  dpkg-deb --root-owner-group -Zgzip --build "$root" "$out/meshz_${version}_$architecture.deb" >/dev/null
-  echo "$out/meshz_${version}_$architecture.deb"
+  dpkg-deb --root-owner-group -Zgzip --build "$root" "$out/meshz_${version}_$native.deb" >/dev/null
+  echo "$out/meshz_${version}_$native.deb"
 }
 
 wheel() {
-  MESHZ_TREE=$scratch/static PYTHONDONTWRITEBYTECODE=1 /usr/bin/python3 -m pip --isolated wheel \
+  local processor
+  processor=$(processor_of "$1")
+  MESHZ_TREE=$scratch/static MESHZ_PROCESSOR=$processor PYTHONDONTWRITEBYTECODE=1 /usr/bin/python3 -m pip --isolated wheel \
     --quiet --no-index --no-cache-dir --wheel-dir "$out" . >&2
-  echo "$out"/meshz-"$version"-*manylinux*.whl
+  echo "$out"/meshz-"$version"-*manylinux*"$processor".whl
 }
 
 scripts/install.sh --static "$scratch/static" >/dev/null
 c_licences "$(with_licences "$scratch/static")"
 version=$("$scratch/static/bin/meshz" --version | cut -d' ' -f2)
-tarball
+tarball "$native"
 deb
-wheel
+wheel "$native"
+for other in amd64 arm64; do
+  if [[ $other != "$native" ]]; then
+    scripts/build.sh "$scratch/static" $other
+    tarball $other
+    wheel $other
+  fi
+done

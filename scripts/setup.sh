@@ -5,6 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 # The same for every build, so that they all share one cache.
 GOFLAGS="$(go env GOFLAGS) -trimpath"
 export GOFLAGS
+tools=${XDG_CACHE_HOME:-$HOME/.cache}/meshz
 
 as_root() {
   if [[ $EUID == 0 ]]; then "$@"; else sudo "$@"; fi
@@ -36,6 +37,21 @@ If they are installed, put the folder of hdf5.pc on PKG_CONFIG_PATH.
 END
     exit 1
   fi
+  use_hdf5
+}
+
+# use_hdf5 ties builds to the HDF5 that pkg-config finds now. Go's cache does not see pkg-config's answers, and would
+# link the HDF5 of an earlier build, so they go into flags that it does see. One off the usual paths gets a run path.
+use_hdf5() {
+  local word identity run_paths=
+  identity=$({ pkg-config --modversion hdf5 && pkg-config --cflags --libs hdf5; } | cksum | cut -d' ' -f1)
+  for word in $(pkg-config --libs-only-L hdf5); do
+    if [[ $word != -L/usr/lib* ]] && compgen -G "${word#-L}/libhdf5*.[sd][oy]*" >/dev/null; then
+      run_paths+=" -Wl,-rpath,${word#-L}"
+    fi
+  done
+  export MESHZ_OWN_CPPFLAGS=${MESHZ_OWN_CPPFLAGS-${CGO_CPPFLAGS:-}} MESHZ_OWN_LDFLAGS=${MESHZ_OWN_LDFLAGS-${CGO_LDFLAGS:-}}
+  export CGO_CPPFLAGS="$MESHZ_OWN_CPPFLAGS -DMESHZ_HDF5=$identity" CGO_LDFLAGS=$MESHZ_OWN_LDFLAGS$run_paths
 }
 
 has_module() {
@@ -69,6 +85,27 @@ need_test_tools() {
     dask.py:python3-dask meshio.py:python3-meshio h5netcdf.py:python3-h5netcdf \
     pip.py:python3-pip ensurepip.py:python3-venv pytest.py:python3-pytest \
     chromium:chromium strace:strace /usr/bin/time:time dpkg-shlibdeps:dpkg-dev git:git
+}
+
+# need_from_pypi PYTHON PACKAGE==VERSION... sets $found to a virtual environment that has them.
+need_from_pypi() {
+  found=$tools/pypi-$(cksum <<<"$*" | cut -d' ' -f1)
+  [[ ! -e $found/ready ]] || return 0
+  [[ $1 != /usr/bin/python3 ]] || need ensurepip.py:python3-venv
+  echo "Installing ${*:2}" >&2
+  "$1" -m venv --clear "$found"
+  "$found/bin/pip" install --quiet --disable-pip-version-check "${@:2}" >&2
+  touch "$found/ready"
+}
+
+# need_from_conda PACKAGE=VERSION... sets $found to a conda environment that has them.
+need_from_conda() {
+  found=$tools/conda-$(cksum <<<"$*" | cut -d' ' -f1)
+  [[ ! -e $found/ready ]] || return 0
+  echo "Installing $*" >&2
+  rm -rf "$found"
+  micromamba create --quiet --yes --prefix "$found" --override-channels --channel conda-forge "$@" >&2
+  touch "$found/ready"
 }
 
 # scratch_folder sets $scratch to a new folder that is removed when the script ends.

@@ -6,7 +6,7 @@ import "testing"
 func (f *folder) edit(name, line string) {
 	f.Helper()
 	const opening = "import h5py, sys\nh5py.h5z.filter_avail(50266)\nwith h5py.File(sys.argv[1], 'r+') as f: "
-	f.withPlugin().run("/usr/bin/python3", "-c", opening+line, name)
+	f.withPlugin().run(python, "-c", opening+line, name)
 }
 
 func TestVariablesThatHaveGoneOrChangedAreNamed(t *testing.T) {
@@ -14,14 +14,16 @@ func TestVariablesThatHaveGoneOrChangedAreNamed(t *testing.T) {
 		t.Run(flags, func(t *testing.T) {
 			f := newFolder(t)
 			f.sample("a.nc", "--format", "NetCDF-4")
-			f.edit("a.nc", "f['names'] = ['a', 'bc']; f['step'] = 2.5; f.create_dataset('lzf', data=range(99), compression='lzf')")
+			f.edit("a.nc", "f['names'] = ['a', 'bc']; f['step'] = 2.5; "+
+				"f.create_dataset('lzf', data=range(99), compression='lzf')")
 			f.meshz(inPlace + flags + " a.nc")
 			if r := f.result("verify a.nc"); r.Warnings != nil {
 				t.Fatal(r.Warnings)
 			}
+			const overwrite = "f['bottomDepth'][9] = 7; f['lzf'][3] = 0; f['names'][1] = 'b'; f['step'][()] = 3"
 			for line, phrase := range map[string]string{
-				"del f['ssh'], f['lonEdge']": "has lost lonEdge, ssh since",
-				"f['bottomDepth'][9] = 7; f['lzf'][3] = 0; f['names'][1] = 'b'; f['step'][()] = 3": "values of bottomDepth, lzf, names, step have changed",
+				"del f['ssh'], f['lonEdge']":      "has lost lonEdge, ssh since",
+				overwrite:                         "values of bottomDepth, lzf, names, step have changed",
 				"del f['ssh']; f['ssh'] = [1.5]":  "values of ssh have changed",
 				"f.move('maxLevelCell', 'floor')": "maxLevelCell has been renamed to floor",
 			} {

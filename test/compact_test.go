@@ -118,7 +118,7 @@ with netCDF4.Dataset("a.nc", "a") as file:
 func TestPackedIntegersAreLossyOnlyOnRequest(t *testing.T) {
 	f := newFolder(t)
 	f.sample("a.nc")
-	f.run("/usr/bin/python3", "-c", packTemperature)
+	f.run(python, "-c", packTemperature)
 	exact := f.variable(f.roundTrip("a.nc", "--abs 0.05"), "packed")
 	compact := f.variable(f.roundTrip("a.nc", "--abs 0.05 --compact"), "packed")
 	lossy := f.variable(f.roundTrip("a.nc", "--abs 0.05 --lossy-packed"), "packed")
@@ -134,7 +134,7 @@ func TestPackedIntegersAreLossyOnlyOnRequest(t *testing.T) {
 func TestTheDefaultFillOfUnsignedIntegersStaysMissing(t *testing.T) {
 	f := newFolder(t)
 	f.sample("a.nc", "--format", "CDF-5")
-	f.run("/usr/bin/python3", "-c", `
+	f.run(python, "-c", `
 import netCDF4, numpy
 with netCDF4.Dataset("a.nc", "a") as file:
     level = file.createVariable("level", "u2", file["ssh"].dimensions)

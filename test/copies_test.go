@@ -27,7 +27,7 @@ func TestFaithfulCopiesKeepTheirBounds(t *testing.T) {
 	f.write("resave.py", []byte("import sys, xarray; xarray.open_dataset(sys.argv[1]).to_netcdf(sys.argv[2])"))
 	for _, copier := range []string{
 		"nccopy", "nccopy -d1 -s", "nccopy -k cdf5", "nccopy -c Time/1", "h5repack", "h5repack -f GZIP=1",
-		"ncks -O", "ncks -O -6", "ncks -O -L1", "/usr/bin/python3 resave.py",
+		"ncks -O", "ncks -O -6", "ncks -O -L1", python + " resave.py",
 	} {
 		f.withPlugin().run(append(strings.Fields(copier), "c1.nc", "copy.nc")...)
 		f.meshz("verify copy.nc")

@@ -52,7 +52,7 @@ func TestNoValueCrossesAValidLimit(t *testing.T) {
 	f.must(file.Write(f.path("a.nc"), store.CDF2))
 	f.roundTrip("a.nc", "--abs 0.1")
 	const printMask = "import netCDF4, sys; print(); print(netCDF4.Dataset(sys.argv[1])['level'][:].mask.tolist())"
-	f.sameOutput("a.nc", "r.nc", "/usr/bin/python3", "-c", printMask)
+	f.sameOutput("a.nc", "r.nc", python, "-c", printMask)
 }
 
 func TestCompressSaysWhatItDoubts(t *testing.T) {

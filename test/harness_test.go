@@ -4,6 +4,7 @@ package test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"flag"
@@ -23,6 +24,13 @@ import (
 // root is the project's folder, and prefix is where it is installed for the tests.
 var root, prefix string
 
+// By default the tests use Debian's tools, and a meshz that they build. scripts/test-today.sh gives them others.
+var (
+	python    = cmp.Or(os.Getenv("MESHZ_TEST_PYTHON"), "/usr/bin/python3")
+	toolsPath = cmp.Or(os.Getenv("MESHZ_TEST_PATH"), "/usr/bin:/bin")
+	installed = os.Getenv("MESHZ_TEST_INSTALL")
+)
+
 func TestMain(m *testing.M) { os.Exit(installAndRun(m)) }
 
 func installAndRun(m *testing.M) int {
@@ -39,9 +47,16 @@ func installAndRun(m *testing.M) int {
 		return 1
 	}
 	defer os.RemoveAll(prefix)
-	if output, err := exec.Command(filepath.Join(root, "scripts/install.sh"), prefix).CombinedOutput(); err != nil {
+	install := exec.Command(filepath.Join(root, "scripts/install.sh"), prefix)
+	if installed != "" {
+		install = exec.Command("cp", "-R", installed+"/.", prefix)
+	}
+	if output, err := install.CombinedOutput(); err != nil {
 		fmt.Printf("%s%v\n", output, err)
 		return 1
+	}
+	if os.Getenv("MESHZ_TEST_PATH") != "" {
+		_ = os.Setenv("PATH", toolsPath+":"+os.Getenv("PATH"))
 	}
 	_ = os.Chmod(prefix, 0o755) // one test runs as another user
 	return m.Run()
@@ -63,7 +78,7 @@ func skipAll(m *testing.M, why string) int {
 // faultyProgram builds the meshz that a test can put faults into, or have wait. See internal/file/fault.
 var faultyProgram = sync.OnceValues(func() (string, error) {
 	path := filepath.Join(prefix, "faulty")
-	build := exec.Command("go", "-C", root, "build", "-tags", "faults", "-o", path, "./cmd/meshz")
+	build := exec.Command("go", "-C", root, "build", "-buildmode=pie", "-tags", "faults", "-o", path, "./cmd/meshz")
 	if output, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w: %s", err, output)
 	}
@@ -121,7 +136,7 @@ func (f *folder) command(args ...string) *exec.Cmd {
 	case args[0] == "meshz":
 		args = append([]string{filepath.Join(prefix, "bin/meshz")}, args[1:]...)
 	case strings.HasSuffix(args[0], ".py"):
-		args = append([]string{"/usr/bin/python3", filepath.Join(root, "test/python", args[0])}, args[1:]...)
+		args = append([]string{python, filepath.Join(root, "test/python", args[0])}, args[1:]...)
 	}
 	ctx, cancel := context.WithTimeout(f.Context(), 20*time.Minute) // only to end a hang
 	f.Cleanup(cancel)

@@ -1,10 +1,12 @@
 package test
 
 import (
+	"debug/elf"
+	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
-	"strconv"
 	"strings"
 	"testing"
 )
@@ -21,31 +23,105 @@ func (f *folder) runsTheMainJob(install string) {
 		expect(0, says("The plugin loads", "ssh ="), "bash", "-ec", mainJob)
 }
 
-func TestPackages(t *testing.T) {
-	built := newFolder(t)
-	packages := strings.Fields(built.run(filepath.Join(root, "scripts/package.sh"), "dist"))
-	t.Run("tarball", func(t *testing.T) { testTarball(newFolder(t), packages[0]) })
-	t.Run("deb", func(t *testing.T) { testDeb(newFolder(t), packages[1]) })
-	t.Run("wheel", func(t *testing.T) { testWheel(newFolder(t), packages[2]) })
+// built returns the package whose name matches a pattern, or skips the test.
+func (f *folder) built(pattern string) string {
+	dist := os.Getenv("MESHZ_TEST_PACKAGES")
+	if dist == "" {
+		f.Skip("scripts/test-packages.sh runs this")
+	}
+	found, _ := filepath.Glob(filepath.Join(dist, pattern))
+	if len(found) != 1 {
+		f.Fatalf("%s matches %v", pattern, found)
+	}
+	return found[0]
 }
 
-func testTarball(f *folder, tarball string) {
-	f.run("tar", "--strip-components=1", "-xzf", tarball)
+// needsNoNewGlibc looks at the versions of the symbols that an unpacked package uses.
+func (f *folder) needsNoNewGlibc() {
+	for _, name := range []string{"bin/meshz", "lib/hdf5/plugin/libh5meshz.so"} {
+		file, err := elf.Open(f.path(name))
+		f.must(err)
+		symbols, err := file.ImportedSymbols()
+		f.must(errors.Join(err, file.Close()))
+		if len(symbols) == 0 {
+			f.Errorf("%s uses no symbols", name)
+		}
+		for _, symbol := range symbols {
+			var minor int
+			if _, err := fmt.Sscanf(symbol.Version, "GLIBC_2.%d", &minor); err != nil || minor > 17 {
+				f.Errorf("%s needs %+v", name, symbol)
+			}
+		}
+	}
+}
+
+// runsTheReadme runs the examples of Python and of the command, in an environment that has meshz and xarray.
+func (f *folder) runsTheReadme(environment string) {
+	f.Helper()
+	blocks := regexp.MustCompile("(?s)```(python|sh)\n(.*?)```").
+		FindAllStringSubmatch(string(f.read(filepath.Join(root, "README.md"))), 2)
+	for _, block := range blocks {
+		own := *f.with("PATH="+environment+"/bin:/usr/bin:/bin", "HDF5_PLUGIN_PATH=")
+		own.dir = f.TempDir()
+		if block[1] == "python" {
+			own.run(environment+"/bin/python", "-c", block[2])
+		} else {
+			own.run("bash", "-ec", block[2])
+		}
+	}
+	if len(blocks) != 2 || blocks[0][1] == blocks[1][1] {
+		f.Errorf("the README starts with %q", blocks)
+	}
+}
+
+func TestTheCondaPackage(t *testing.T) {
+	environment := os.Getenv("MESHZ_TEST_CONDA")
+	if environment == "" {
+		t.Skip("scripts/test-today.sh runs this")
+	}
+	f := newFolder(t)
+	f.runsTheReadme(environment)
+	f.sample("a.nc")
+	f.meshz(inPlace + "a.nc")
+	f.run("env", "-i", environment+"/bin/ncdump", "-v", "ssh", "a.nc") // with nothing set
+}
+
+func TestPackageForArm64(t *testing.T) {
+	f := newFolder(t)
+	f.built("*aarch64.whl")
+	f.run("tar", "--strip-components=1", "-xzf", f.built("*-arm64.tar.gz"))
+	f.needsNoNewGlibc()
+	emulated := func(line string, more ...string) {
+		f.Helper()
+		f.run(append(strings.Fields("qemu-aarch64 -L /usr/aarch64-linux-gnu bin/meshz "+line), more...)...)
+	}
+	golden, _ := filepath.Glob(filepath.Join(root, "testdata/*/files/*.nc"))
+	for _, path := range golden {
+		emulated("restore -f -o r.nc", path)
+		f.hasGoldenValues("r.nc", path)
+	}
+	emulated("plugin")
+	f.sample("a.nc", "--format", "NetCDF-4")
+	f.copy("a.nc", "c.nc")
+	emulated(inPlace + "--compact c.nc")
+	f.meshz("verify a.nc c.nc")
+	emulated("restore --in-place c.nc")
+	f.run("check.py", "a.nc", "c.nc")
+}
+
+func TestPackageAsATarball(t *testing.T) {
+	f := newFolder(t)
+	f.run("tar", "--strip-components=1", "-xzf", f.built("*-amd64.tar.gz"))
 	f.runsTheMainJob(f.dir)
 	f.expect(0, says(".SH COMPRESS", `\-\-in\-place`), "cat", "share/man/man1/meshz.1")
 	f.expect(0, says("libhdf5", "libc6", "klauspost"), "ls", "share/doc/meshz/licences")
-	symbols := f.run("objdump", "-T", "lib/hdf5/plugin/libh5meshz.so")
-	versions := regexp.MustCompile(`GLIBC_2\.(\d+).*`).FindAllStringSubmatch(symbols, -1)
-	for _, version := range versions {
-		if minor, _ := strconv.Atoi(version[1]); minor > 17 {
-			f.Errorf("the plugin needs %s", version[0])
-		}
-	}
-	if versions == nil {
-		f.Errorf("no versions were found in %s", symbols)
-	}
+	f.expect(0, says("HDF5 2."), "bin/meshz", "--version")
+	f.needsNoNewGlibc()
 
+	// It needs nothing but glibc.
 	f.run("install", "-D", "bin/meshz", "empty/meshz")
+	f.run("sh", "-ec", `ldd bin/meshz | grep -oE '/\S+/(ld-linux|lib(c|m|dl|pthread|resolv)\.)\S+' | `+
+		`xargs cp --parents -t empty`)
 	chroot := []string{"/usr/sbin/chroot", "empty", "/meshz"}
 	if os.Geteuid() != 0 {
 		chroot = append([]string{"unshare", "--map-root-user"}, chroot...)
@@ -59,7 +135,9 @@ func testTarball(f *folder, tarball string) {
 	f.run("check.py", "empty/a.nc", "empty/c.nc")
 }
 
-func testDeb(f *folder, deb string) {
+func TestPackageForDebian(t *testing.T) {
+	f := newFolder(t)
+	deb := f.built("*.deb")
 	f.run("dpkg-deb", "-x", deb, ".")
 	f.expect(0, says("libhdf5"), "dpkg-deb", "-f", deb, "Depends")
 	f.runsTheMainJob(f.path("usr"))
@@ -75,16 +153,19 @@ func (f *folder) pipInstall(what string) {
 	f.runsTheMainJob(f.path("venv"))
 }
 
-func testWheel(f *folder, wheel string) {
-	f.pipInstall(wheel)
+func TestPackageAsAWheel(t *testing.T) {
+	f := newFolder(t)
+	f.pipInstall(f.built("*x86_64.whl"))
+	f.runsTheReadme(f.path("venv"))
 	f.run("env", "-i", "PATH=/usr/bin", "venv/bin/python", "-B", "-m", "pytest", filepath.Join(root, "python/tests"))
 }
 
-func TestPipInstallsFromGit(t *testing.T) {
+func TestPackageFromGit(t *testing.T) {
 	if _, err := os.Stat(filepath.Join(root, ".git")); err != nil {
 		t.Skip("this is no git checkout")
 	}
 	f := newFolder(t)
+	f.built("*.deb") // it takes as long as the others, so it runs with them
 	f.pipInstall("git+file://" + root)
 	f.run("venv/bin/python", "-c", "import meshz; assert meshz.compress('a.nc', 'b.nc', rel=0.01).ratio > 1")
 }

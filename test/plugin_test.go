@@ -10,7 +10,7 @@ import (
 
 // withPlugin sets HDF5_PLUGIN_PATH and nothing else: meshz is not on the PATH.
 func (f *folder) withPlugin() *folder {
-	return f.with("PATH=/usr/bin:/bin", "HDF5_PLUGIN_PATH="+filepath.Join(prefix, "lib/hdf5/plugin"))
+	return f.with("PATH="+toolsPath, "HDF5_PLUGIN_PATH="+filepath.Join(prefix, "lib/hdf5/plugin"))
 }
 
 // readEveryWay holds a mesh in each of the three ways, and compares what each tool reads with the restored file.

@@ -56,7 +56,7 @@ func TestWeightsComeFromTheMeshFileOrAreEqual(t *testing.T) {
 func TestSuggestConservesAndProposesLevels(t *testing.T) {
 	f := newFolder(t)
 	f.sample("a.nc")
-	f.run("/usr/bin/python3", "-c", "import netCDF4; netCDF4.Dataset('a.nc', 'a')['temperature'][..., 3:] /= 100")
+	f.run(python, "-c", "import netCDF4; netCDF4.Dataset('a.nc', 'a')['temperature'][..., 3:] /= 100")
 	config := f.meshz("suggest a.nc")
 	if !strings.Contains(config, "conserve: true") ||
 		!strings.Contains(config, "temperature: {rel: 0.001, per: level}") {

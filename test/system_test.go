@@ -56,7 +56,7 @@ func TestWritersThatALeaseCannotShow(t *testing.T) {
 	expect(inPlace+"a.nc", 0, "compressed")
 
 	const crash = "import h5py, os; f = h5py.File('open.h5', 'w', libver='latest'); f['x'] = 1; f.flush(); os._exit(0)"
-	f.run("/usr/bin/python3", "-c", crash)
+	f.run(python, "-c", crash)
 	expect(inPlace+"--min-age 0 open.h5", 1, "open for writing")
 }
 

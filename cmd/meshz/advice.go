@@ -10,7 +10,7 @@ var advice = problem.Advice{
 	problem.GiveMesh:              "give the mesh with --mesh",
 	problem.GiveOriginalMesh:      "give a file with the original mesh as --mesh",
 	problem.LocateMesh:            "give its place with --mesh or " + archive.MeshPathVariable,
-	problem.LocateMeshOrSalvage:   "give a copy from before that as --mesh, or recover the rest with `meshz restore --salvage`",
+	problem.LocateMeshOrSalvage:   "give an earlier copy as --mesh, or recover the rest with restore --salvage",
 	problem.LowerMinAge:           "--min-age 0 converts it now, if you know that its writer has finished",
 	problem.UseKriging:            "use --predictor kriging",
 	problem.UseKrigingOrGiveCells: "use --predictor kriging, or give a mesh with connectivity as --mesh",

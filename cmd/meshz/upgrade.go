@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/pflag"
 
+	"meshz/internal/archive"
 	"meshz/internal/command/batch"
 	"meshz/internal/command/session"
 	"meshz/internal/command/upgrade"
@@ -21,6 +22,9 @@ Examples:
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
 		o := new(batchFlags)
 		o.defineOutput(flags)
+		var layout archive.Layout
+		choiceFlag(flags, &layout, "layout", "where opaque variables go; NCO cannot read them as they are",
+			archive.Filter, archive.Opaque)
 		o.define(flags)
 		return func(paths []string) error {
 			if err := o.checkOutput(); err != nil {
@@ -33,7 +37,7 @@ Examples:
 			}
 			defer r.Session.Close()
 			return r.run(func(task batch.Task) (*session.Result, error) {
-				return upgrade.Run(c.ctx, r.Session, task.Job)
+				return upgrade.Run(c.ctx, r.Session, layout, task.Job)
 			}, nil)
 		}
 	},

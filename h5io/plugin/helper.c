@@ -15,7 +15,7 @@ static struct {
 
 static int socket_is_ours(void) {
   struct stat status;
-  if (helper.socket < 0 || describe(helper.socket, &status) != 0) return 0;
+  if (helper.socket < 0 || fstat(helper.socket, &status) != 0) return 0;
   return S_ISSOCK(status.st_mode) && status.st_ino == helper.inode;
 }
 
@@ -56,7 +56,7 @@ static enum outcome start_helper(void) {
   drop_helper();
   if (launch_helper(&helper.socket) != 0) return BROKEN;
   struct stat status;
-  describe(helper.socket, &status);
+  fstat(helper.socket, &status);
   helper.inode = status.st_ino;
   helper.host = getpid();
 

@@ -30,7 +30,7 @@ static int path_of(int descriptor, char path[PATH_MAX]) {
 static void list_file(int descriptor, void *list) {
   char path[PATH_MAX] = "";
   struct stat status;
-  if (describe(descriptor, &status) == 0 && S_ISREG(status.st_mode) && path_of(descriptor, path) == 0) {
+  if (fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode) && path_of(descriptor, path) == 0) {
     fwrite(path, 1, strlen(path) + 1, list);
   }
 }

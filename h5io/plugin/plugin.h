@@ -22,7 +22,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "old_glibc.h"
 
 #define EXPORTED __attribute__((visibility("default")))
 

@@ -34,7 +34,7 @@ __attribute__((destructor)) static void unload(void) {
 /* If the host has closed standard error, a data file that it has opened since may have taken the number. */
 static int stderr_is_a_log(void) {
   struct stat status;
-  if (describe(STDERR_FILENO, &status) != 0) return 0;
+  if (fstat(STDERR_FILENO, &status) != 0) return 0;
   return !S_ISREG(status.st_mode) || (fcntl(STDERR_FILENO, F_GETFL) & O_ACCMODE) == O_WRONLY;
 }
 

@@ -11,7 +11,8 @@ import (
 	"meshz/internal/support/problem"
 )
 
-// From format 2, a file keeps its bookkeeping in one list of bytes, the annex: the manifest, the blobs, and the manifest again.
+// From format 2, a file keeps its bookkeeping in one list of bytes, the annex: the manifest, the blobs, and the
+// manifest again.
 // Each copy has its length at the outer end. See docs/format.md, "The annex".
 const (
 	annexPath   = "/meshz_annex"

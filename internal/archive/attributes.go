@@ -113,18 +113,21 @@ func hasNotice(o *tree.Object) bool {
 func notice(layout Layout, needed []string) tree.Attribute {
 	text := noticeStart + ", an error-bounded lossy compressor for unstructured meshes. " +
 		"Variables with a meshz_mesh attribute are compressed to within their meshz_error_bound. "
-	if layout == Opaque {
-		text += "They are stored as opaque bytes. "
-	} else {
-		text += fmt.Sprintf("They are stored under HDF5 filter %d, so other programs read them "+
-			"once the meshz plugin is on HDF5_PLUGIN_PATH. ", store.MeshzFilter)
-	}
+	text += howStored(layout)
 	if len(needed) > 0 {
 		text += "The coordinates must not be edited or removed, since those variables cannot be read without them: " +
 			strings.Join(needed, ", ") + ". "
 	}
 	text += "To get an ordinary file back, install meshz and run: meshz restore -o restored.nc THIS_FILE"
 	return tree.TextAttribute(noticeAttribute, text)
+}
+
+func howStored(layout Layout) string {
+	if layout == Opaque {
+		return "They are stored as opaque bytes. "
+	}
+	return fmt.Sprintf("They are stored under HDF5 filter %d, so other programs read them "+
+		"once the meshz plugin is on HDF5_PLUGIN_PATH. ", store.MeshzFilter)
 }
 
 func attributeOrder(root *tree.Object) map[string][]string {

@@ -9,6 +9,7 @@ import (
 	"hash"
 	"io"
 	"reflect"
+	"slices"
 
 	"meshz/internal/archive"
 	"meshz/internal/decide/survey"
@@ -92,19 +93,18 @@ func Restored(
 	return nil
 }
 
-// Upgraded fails unless a file that was just written is sound, and restores to what the one before it does.
+// Upgraded fails unless a file that was just written restores to what the one before it does.
+// It compares what is coded byte for byte, so it needs no mesh.
 func Upgraded(ctx context.Context, old, written *archive.File, work parallel.Work) error {
 	old.UseLibraryOnly()
 	written.UseLibraryOnly()
-	if err := errors.Join(checkTree(old.AsStored, written.AsStored, store.HDF5), sameRestored(old, written)); err != nil {
+	if err := sameRestored(old, written); err != nil {
 		return err
 	}
-	for _, m := range written.Manifest.Meshes {
-		if err := written.CheckMesh(m); err != nil && written.Uses(m) {
-			return err
-		}
+	if err := archive.SameCoding(old, written); err != nil {
+		return err
 	}
-	for _, o := range old.Root.Datasets() {
+	for _, o := range slices.DeleteFunc(old.Root.Datasets(), old.IsPacked) {
 		if err := Same(ctx, old, written, o, written.At(o.Path), work); err != nil {
 			return fmt.Errorf("%s: %w", o.Variable(), err)
 		}

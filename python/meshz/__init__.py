@@ -4,7 +4,7 @@ Importing this package lets h5py, netCDF4, h5netcdf and xarray read compressed f
 """
 
 from . import _plugin
-from ._commands import compress, info, restore, suggest, upgrade, verify
+from ._commands import compress, info, restore, sample, suggest, upgrade, verify
 from ._errors import (
     BusyError,
     CorruptError,
@@ -35,6 +35,7 @@ __all__ = [
     "compress",
     "info",
     "restore",
+    "sample",
     "suggest",
     "upgrade",
     "verify",

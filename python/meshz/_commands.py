@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal, Sequence
 
-from ._program import Config, FilePath, run
+from ._program import Config, FilePath, execute, flags, interpret, run
 from ._results import Info, Mesh, Proposal, Result, Suggestion, Variable, build
 
 
@@ -69,10 +69,10 @@ def upgrade(
     path: FilePath,
     output: FilePath | None = None,
     *,
-    mesh: FilePath | None = None,
     in_place: bool = False,
     force: bool = False,
     min_age: str | int | None = None,
+    layout: Literal["filter", "opaque"] | None = None,
     threads: int | None = None,
 ) -> Result:
     """Rewrites a file from an earlier release in today's format, and adds no error."""
@@ -122,3 +122,17 @@ def suggest(
 ) -> Suggestion:
     """Proposes a bound for each variable."""
     return build(Suggestion, run("suggest", **locals()), variables=Proposal)
+
+
+def sample(
+    output: FilePath,
+    *,
+    cells: int | None = None,
+    levels: int | None = None,
+    steps: int | None = None,
+    seed: int | None = None,
+    format: Literal["CDF-1", "CDF-2", "CDF-5", "NetCDF-4"] | None = None,
+    force: bool = False,
+) -> None:
+    """Writes a synthetic MPAS-Ocean file to try things on."""
+    interpret(*execute(["sample", "--json", *flags(locals())]))

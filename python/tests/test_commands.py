@@ -71,3 +71,20 @@ def test_running_out_of_memory_is_no_usage_error():
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     last = done.stderr.strip().splitlines()[-1]
     assert "MeshzError" in last and "out of memory" in last
+
+
+def test_the_filters_of_other_packages_are_used():
+    pytest.importorskip("hdf5plugin")
+    write = """
+import h5py, hdf5plugin, netCDF4, numpy
+wave = numpy.sin(numpy.arange(20000) / 50).reshape(2, -1)
+with h5py.File("lz4.h5", "w") as file:
+    file.create_dataset("ssh", data=wave, **hdf5plugin.LZ4())
+with netCDF4.Dataset("bzip2.nc", "w") as file:
+    axes = [file.createDimension(*axis).name for axis in (("time", 2), ("x", 10000))]
+    file.createVariable("ssh", "f8", axes, compression="bzip2")[:] = wave
+"""
+    subprocess.run([sys.executable, "-c", write], check=True, env={})
+    for name in "lz4.h5", "bzip2.nc":
+        assert meshz.compress(name, in_place=True, config={"variables": {"ssh": {"abs": 0.01}}})["ssh"].lossy
+        assert not meshz.restore(name, in_place=True).warnings

@@ -4,6 +4,7 @@ package upgrade
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"meshz/internal/archive"
 	"meshz/internal/check"
@@ -11,12 +12,12 @@ import (
 	"meshz/internal/transfer"
 )
 
-// Run upgrades one file.
-func Run(ctx context.Context, s *session.Session, job session.Job) (*session.Result, error) {
+// Run upgrades one file. Variables in the opaque layout stay there only if that is the one asked for.
+func Run(ctx context.Context, s *session.Session, layout archive.Layout, job session.Job) (*session.Result, error) {
 	return s.Convert(job, session.Conversion{
 		Done: whyNot,
 		Write: func(input *archive.File, out *session.Output) (*session.Result, error) {
-			if err := write(ctx, input, out); err != nil {
+			if err := write(ctx, input, layout, out); err != nil {
 				return nil, err
 			}
 			if out.InPlace() {
@@ -24,7 +25,12 @@ func Run(ctx context.Context, s *session.Session, job session.Job) (*session.Res
 					return nil, session.FailedCheck(err)
 				}
 			}
-			return &session.Result{Status: session.Upgraded, Warnings: input.Changes(nil)}, nil
+			result := &session.Result{Status: session.Upgraded, Warnings: input.Changes(nil)}
+			if layout == archive.Filter && slices.ContainsFunc(input.Root.Datasets(), input.IsOpaque) {
+				result.Warnings = append(result.Warnings, "its opaque variables are now in the filter layout, "+
+					"so other programs need the plugin to copy it")
+			}
+			return result, nil
 		},
 	})
 }
@@ -41,20 +47,22 @@ func whyNot(input *archive.File) string {
 	return fmt.Sprintf("it is in format %d already", archive.Version)
 }
 
-func write(ctx context.Context, input *archive.File, out *session.Output) error {
+func write(ctx context.Context, input *archive.File, layout archive.Layout, out *session.Output) error {
 	stored, err := archive.OpenAsStored(input.Path)
 	if err != nil {
 		return err
 	}
 	defer stored.Close()
-	file, err := archive.CreateUpgraded(out.Path(), input)
+	file, err := archive.CreateUpgraded(out.Path(), input, layout)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
 	values := &transfer.Transfer{From: stored, To: file.File, Work: out.Work, KeepsChunks: true}
 	for _, o := range file.Root.Datasets() {
-		values.Add(stored.At(o.Path), o, nil)
+		if layout == archive.Opaque || !input.IsOpaque(o) {
+			values.Add(stored.At(o.Path), o, nil)
+		}
 	}
 	if err := values.Run(ctx); err != nil {
 		return err

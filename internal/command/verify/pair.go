@@ -117,7 +117,7 @@ func (p *Pair) Result() *session.Result {
 		}
 		if viewer := outcome.Field.Viewer; viewer != "" && outcome.MaxError > 0 {
 			result.Warnings = append(result.Warnings, fmt.Sprintf(
-				"the virtual dataset %s looks into %s, so it has the same errors, and records no bound", viewer, v.Name))
+				"the virtual dataset %s looks into %s, so it has the same errors and no bound", viewer, v.Name))
 		}
 		switch {
 		case !v.OK:

@@ -44,7 +44,7 @@ func copyExtendedAttributes(from string, to *os.File) error {
 
 // lostAttribute keeps the cause as text only, so that it is not taken for a failure to write the file.
 func lostAttribute(what string, cause error) error {
-	err := fmt.Errorf("its extended %s cannot be carried over (%s), so it is unchanged; remove that", what, cause.Error())
+	err := fmt.Errorf("its extended %s cannot be kept (%s), so it is unchanged; remove that", what, cause.Error())
 	return problem.With(problem.WriteElsewhere, err)
 }
 

@@ -75,7 +75,8 @@ var (
 )
 
 // Commit makes a temporary file the claimed one, provided that the original is unchanged.
-// In place, the claimed one must be that original, and it also takes the original's mode, its extended attributes, and its owner where that is allowed.
+// In place, the claimed one must be that original, and it also takes the original's mode, its extended attributes, and
+// its owner where that is allowed.
 func (c *Claim) Commit(temporary *os.File, original Original, inPlace, keepTime bool) error {
 	if inPlace {
 		status := original.status()

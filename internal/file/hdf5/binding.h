@@ -56,7 +56,6 @@ herr_t register_own_filters(void);
 herr_t register_array_conversion(void);
 hid_t with_guard(hid_t list);
 int guard_has_run(void);
-hid_t skipping_failed_filters(void);
 int superblock_version(hid_t file);
 hid_t standard_type(H5T_class_t kind, size_t size, int is_signed, int big_endian);
 hid_t object_reference_type(void);

@@ -64,7 +64,8 @@ func (f *File) WriteChunk(object *tree.Object, start []int64, chunk Chunk) error
 			must(C.H5Dwrite_chunk(handle, C.H5P_DEFAULT, skipped, sizes(start), C.size_t(len(data)), address(data)))
 		}
 		// Over a chunk of the same size, the library keeps the old record of which filters were skipped.
-		if object.Storage.AllocTime == C.H5D_ALLOC_TIME_EARLY && len(object.Storage.Filters) > 0 {
+		mayBeThere := object.Storage.AllocTime == C.H5D_ALLOC_TIME_EARLY || HasForeignFilter(object)
+		if mayBeThere && len(object.Storage.Filters) > 0 {
 			var size C.hsize_t
 			if found(C.H5Dget_chunk_storage_size(handle, sizes(start), &size)) && int(size) == len(chunk.Data) {
 				write(make([]byte, size+1))

@@ -74,14 +74,3 @@ hid_t with_guard(hid_t list) {
 }
 
 int guard_has_run(void) { return has_run; }
-
-static H5Z_cb_return_t go_on(H5Z_filter_t id, void *buffer, size_t size, void *data) {
-  (void)id, (void)buffer, (void)size, (void)data;
-  return H5Z_CB_CONT;
-}
-
-/* A chunk on which a filter fails is then stored without it, and says so. Every reader honours that. */
-hid_t skipping_failed_filters(void) {
-  hid_t list = H5Pcreate(H5P_DATASET_XFER);
-  return list < 0 || H5Pset_filter_callback(list, go_on, NULL) < 0 ? -1 : list;
-}

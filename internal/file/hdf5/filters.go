@@ -60,7 +60,8 @@ func readFilters(list id) (filters []tree.Filter) {
 		values := make([]uint32, C.MOST_PARAMETERS)
 		count := C.size_t(len(values))
 		var name [1024]C.char
-		number := must(C.H5Pget_filter2(list, i, &flags, &count, (*C.uint)(&values[0]), C.size_t(len(name)), &name[0], nil))
+		room := C.size_t(len(name))
+		number := must(C.H5Pget_filter2(list, i, &flags, &count, (*C.uint)(&values[0]), room, &name[0], nil))
 		if int(count) > len(values) {
 			refuse("filter %d has %d parameters, more than meshz can copy", number, count)
 		}
@@ -100,12 +101,15 @@ func (s *scope) createKeepingParameters(object *tree.Object, list id, create fun
 	return create(list)
 }
 
-func isForeign(f tree.Filter) bool { return !filter.IsOwn(f.ID) && f.ID != MeshzFilter }
-
-// mayDecline reports whether writing a dataset could fail only since a filter cannot shrink some chunk, as Blosc's does.
-func mayDecline(object *tree.Object) bool {
-	return slices.ContainsFunc(object.Storage.Filters, func(f tree.Filter) bool { return isForeign(f) && !f.Optional })
+func refuseStubs(object *tree.Object) {
+	for _, stage := range object.Storage.Filters {
+		if stubs[stage.ID] {
+			refuse("%s cannot be written, since its filter %d is not installed", object.Path, stage.ID)
+		}
+	}
 }
+
+func isForeign(f tree.Filter) bool { return !filter.IsOwn(f.ID) && f.ID != MeshzFilter }
 
 // filterChunk runs one of our own filters for the library. It returns the size of the result, or zero.
 // Under meshz's it handles only the chunks that other tools write, since a lossy one needs its mesh.

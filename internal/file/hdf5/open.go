@@ -33,6 +33,7 @@ type File struct {
 	named   map[string]id
 	recent  []dataset
 	creator *creator
+	trial   trial
 }
 
 // Open reads the tree of a file of the given size.
@@ -255,6 +256,7 @@ func (f *File) Close() error {
 				first = lastError()
 			}
 		}
+		f.closeTrial()
 		for _, d := range f.recent {
 			note(C.H5Idec_ref(d.id))
 		}

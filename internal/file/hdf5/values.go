@@ -43,8 +43,6 @@ func (f *File) datasetFor(s *scope, object *tree.Object, box tree.Box) id {
 	values := tree.Product(object.Storage.Chunk)
 	isOpen := slices.ContainsFunc(f.recent, func(d dataset) bool { return d.path == object.Path })
 	switch {
-	case f.creator != nil && mayDecline(object):
-		return s.own(f.openDataset(s, object, 0)) // a cache would filter later, when a failure cannot be passed over
 	case isOpen || values < largeChunk:
 	case object.IsWholeChunks(box):
 		return s.own(f.openDataset(s, object, values*int64(object.Type.Size)))
@@ -92,15 +90,11 @@ func (f *File) ReadPacked(object *tree.Object, box tree.Box) (data []byte, err e
 // Write writes a box of packed values.
 func (f *File) Write(object *tree.Object, box tree.Box, data []byte) error {
 	return f.transfer(object, box, func(s *scope, dataset, kind, memory, file id) {
-		for _, stage := range object.Storage.Filters {
-			if stubs[stage.ID] {
-				refuse("%s cannot be written, since its filter %d is not installed", object.Path, stage.ID)
-			}
-		}
+		refuseStubs(object)
 		values := address(data)
 		if object.Type.Indirect {
 			values = f.send(s, kind, box.Len(), data)
 		}
-		must(C.H5Dwrite(dataset, kind, memory, file, s.own(C.skipping_failed_filters()), values))
+		must(C.H5Dwrite(dataset, kind, memory, file, C.H5P_DEFAULT, values))
 	})
 }

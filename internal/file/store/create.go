@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"os"
@@ -75,8 +76,12 @@ func (f *File) createHDF5() (err error) {
 // finish writes the bytes before and after the container's own.
 func (f *File) finish() error {
 	fault.Reach("close")
+	var unwritten error
+	if len(f.unfinished) > 0 {
+		unwritten = errors.New("some of its chunks were written only in part")
+	}
 	if f.hdf5 != nil {
-		if err := f.hdf5.Close(); err != nil {
+		if err := cmp.Or(f.hdf5.Close(), unwritten); err != nil {
 			return err
 		}
 		if _, err := f.disk.WriteAt(f.UserBlock, 0); err != nil {

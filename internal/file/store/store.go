@@ -41,6 +41,7 @@ type File struct {
 	buffers     memory.Pool
 	unpacked    unpackedChunks
 	tallies     tallies
+	unfinished  map[string]unfinished
 	libraryOnly atomic.Bool
 }
 

@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Installs the command, the plugin where conda's HDF5 looks for it, and the Python package.
+# shellcheck disable=SC2154 # the conda builder sets these
+set -euo pipefail
+export CGO_ENABLED=1 MESHZ_INSTALL_NOTHING=1 PKG_CONFIG_PATH=$PREFIX/lib/pkgconfig
+export GOFLAGS=-modcacherw
+
+scripts/install.sh "$PREFIX"
+scripts/go-licences.sh licences
+
+# pip puts a launcher in the program's place, and copies of both binaries in the package.
+mv "$PREFIX/bin/meshz" program
+mkdir -p tree/bin tree/lib/hdf5/plugin
+touch tree/bin/meshz tree/lib/hdf5/plugin/libh5meshz.so
+MESHZ_TREE=$PWD/tree "$PYTHON" -m pip install --no-deps --no-build-isolation .
+mv program "$PREFIX/bin/meshz"
+for file in bin/meshz lib/hdf5/plugin/libh5meshz.so; do
+  ln -rsf "$PREFIX/$file" "$SP_DIR/meshz/$file"
+done

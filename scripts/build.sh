@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# Builds bin/meshz and its HDF5 plugin in a FOLDER, against the HDF5 that pkg-config finds.
+# Given an ARCHITECTURE, amd64 or arm64, it builds the portable ones that the packages have.
+if [[ $# -lt 1 || $# -gt 2 || $1 == -* ]]; then
+  echo "Usage: scripts/build.sh FOLDER [ARCHITECTURE]" >&2
+  exit 2
+fi
+mkdir -p "$1/bin" "$1/lib/hdf5/plugin" && out=$(cd "$1" && pwd) || exit 1
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$0")/setup.sh"
+# shellcheck source=scripts/portable.sh
+source scripts/portable.sh
+
+linking=
+plugin_linking=(-ldl)
+if [[ $# == 2 ]]; then
+  use_portable "$2"
+  linking="-s -linkmode external -extldflags '$portable_flags'"
+  plugin_linking+=(-s)
+fi
+need_libraries
+# Position-independent, so that it is safe with little address space. See internal/support/supervisor.
+go build -buildmode=pie -ldflags "$linking" -o "$out/bin/meshz" ./cmd/meshz
+
+read -ra compiler <<<"${CC:-cc}"
+read -ra headers <<<"$(pkg-config --cflags hdf5)"
+"${compiler[@]}" -O2 -Wall -Wextra -fPIC -fvisibility=hidden -shared -pthread "${headers[@]}" \
+  -o "$out/lib/hdf5/plugin/libh5meshz.so" h5io/plugin/*.c "${plugin_linking[@]}"
