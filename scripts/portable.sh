@@ -17,7 +17,8 @@ debian_mirror() {
 
 # fetch_libraries ARCHITECTURE FOLDER unpacks them there. It leaves the system's own lists of packages alone.
 fetch_libraries() (
-  mkdir -p "$2/apt/lists/partial" && cd "$2/apt"
+  mkdir -p "$2/apt/lists/partial"
+  cd "$2/apt" || exit
   echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $(debian_mirror) unstable main" >sources.list
   touch status
   apt=(apt-get -qq -o Dir::Etc::SourceList="$PWD/sources.list" -o Dir::Etc::SourceParts=- -o Dir::State="$PWD"
