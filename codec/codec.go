@@ -12,6 +12,7 @@ import (
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/tuning"
+	"meshz/internal/support/parallel"
 	"meshz/internal/support/problem"
 )
 
@@ -91,7 +92,7 @@ func Encode[T float32 | float64](values []T, shape Shape, plan *Plan, options Op
 		Missing: quantize.Missing{Values: options.Fills},
 		Method:  method,
 		Tuning:  tuning.Options{Cycle: options.Cycle},
-		Threads: options.Threads,
+		Threads: parallel.InAll(options.Threads),
 	})
 	return encoded.Stream, err
 }
@@ -99,5 +100,5 @@ func Encode[T float32 | float64](values []T, shape Shape, plan *Plan, options Op
 // Decode fills values from a stream that Encode made with the same type, shape and mesh. It uses at most the given
 // number of goroutines, or every core for zero. After an error the values are unspecified.
 func Decode[T float32 | float64](values []T, shape Shape, plan *Plan, compressed []byte, threads int) error {
-	return stream.Decode(values, stream.Shape(shape), plan.inner(), compressed, threads)
+	return stream.Decode(values, stream.Shape(shape), plan.inner(), compressed, parallel.InAll(threads))
 }

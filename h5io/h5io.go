@@ -13,6 +13,7 @@ import (
 	"meshz/internal/command/restore"
 	"meshz/internal/command/session"
 	"meshz/internal/decide/config"
+	"meshz/internal/support/parallel"
 )
 
 // Result describes a conversion.
@@ -74,7 +75,7 @@ func Restore(ctx context.Context, input, output string, options RestoreOptions) 
 
 func (o Options) start(bounds *config.Config) (*session.Session, error) {
 	return session.New(session.Options{
-		Config: bounds, Mesh: o.Mesh, Threads: o.Threads, MinAge: o.MinAge, Advice: advice,
+		Config: bounds, Mesh: o.Mesh, Threads: parallel.InAll(o.Threads), MinAge: o.MinAge, Advice: advice,
 	})
 }
 

@@ -7,6 +7,7 @@ import (
 	"meshz/internal/archive"
 	"meshz/internal/decide/survey"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/parallel"
 	"meshz/internal/support/words"
 )
 
@@ -15,7 +16,7 @@ type File struct{ file *archive.File }
 
 // Open opens a file for reading.
 func Open(path string, options Options) (*File, error) {
-	file, err := archive.Open(path, archive.Options{Mesh: options.Mesh, Threads: options.Threads})
+	file, err := archive.Open(path, archive.Options{Mesh: options.Mesh, Threads: parallel.InAll(options.Threads)})
 	if err != nil {
 		return nil, inFile(path, err)
 	}

@@ -15,12 +15,13 @@ import (
 	"meshz/internal/command/batch"
 	"meshz/internal/command/session"
 	"meshz/internal/support/memory"
+	"meshz/internal/support/parallel"
 )
 
 // batchFlags is what the commands that take many files share.
 type batchFlags struct {
 	batch.Selection
-	session.Options
+	sessionFlags
 	output, filesFrom, shard, maxMemory string
 	inPlace, overwrite                  bool
 	jobs                                int
@@ -36,7 +37,7 @@ func (b *batchFlags) defineOutput(flags *pflag.FlagSet) {
 }
 
 func (b *batchFlags) define(flags *pflag.FlagSet) {
-	defineSession(flags, &b.Options)
+	b.defineSession(flags)
 	flags.BoolVarP(&b.Recursive, "recursive", "r", false, "go into the folders within folders")
 	flags.StringArrayVar(&b.Include, "include", nil,
 		"take only files whose name or path matches `PATTERN` (may be repeated)")
@@ -108,7 +109,7 @@ func (b *batchFlags) readLimits(r *batchRun) (shard batch.Shard, err error) {
 			return shard, usagef("--max-memory: %w", err)
 		}
 	}
-	b.Threads, err = useCores(b.Threads)
+	b.threads, err = useCores(b.threads)
 	return shard, err
 }
 
@@ -159,10 +160,10 @@ func (b *batchFlags) listed() (paths []string, err error) {
 func (b *batchFlags) divideResources(r *batchRun) {
 	r.Jobs = b.jobs
 	if r.Jobs == 0 {
-		r.Jobs = b.Threads
+		r.Jobs = b.threads
 	}
 	r.Jobs = max(min(r.Jobs, len(r.tasks)), 1)
-	b.Threads = (b.Threads + r.Jobs - 1) / r.Jobs
+	b.Threads = parallel.PerLoop((b.threads + r.Jobs - 1) / r.Jobs)
 	b.Memory = min(r.MaxMemory/int64(2*r.Jobs), session.DefaultMemory) // half is for plans and streams
 	debug.SetMemoryLimit(r.MaxMemory + memory.Ballast)
 }

@@ -10,17 +10,19 @@ import (
 	"meshz/internal/command/batch"
 	"meshz/internal/command/session"
 	"meshz/internal/file/atomicfile"
+	"meshz/internal/support/parallel"
 	"meshz/internal/support/problem"
 )
 
 // openSession starts work on single files, and returns their paths, with each XDMF file replaced by its HDF5 file.
-func openSession(options session.Options, paths ...string) (s *session.Session, data []string, err error) {
+func openSession(options sessionFlags, paths ...string) (s *session.Session, data []string, err error) {
 	options.Advice = advice
-	options.Threads, err = useCores(options.Threads)
+	cores, err := useCores(options.threads)
 	if err != nil {
 		return nil, nil, err
 	}
-	s, err = session.New(options)
+	options.Threads = parallel.PerLoop(cores)
+	s, err = session.New(options.Options)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -128,9 +128,15 @@ func (c choice[T]) Set(word string) error {
 	return nil
 }
 
-func defineSession(flags *pflag.FlagSet, options *session.Options) {
+// sessionFlags is what every command that reads files takes.
+type sessionFlags struct {
+	session.Options
+	threads int
+}
+
+func (options *sessionFlags) defineSession(flags *pflag.FlagSet) {
 	flags.StringVar(&options.Mesh, "mesh", "", "`FILE` that has the mesh, where the inputs do not")
-	flags.IntVar(&options.Threads, "threads", 0, "use at most `N` cores (default: all that the job is allowed)")
+	flags.IntVar(&options.threads, "threads", 0, "use at most `N` cores (default: all that the job is allowed)")
 }
 
 // useCores limits the process to some threads, or to its allocation for zero, and returns how many that is.

@@ -22,9 +22,9 @@ Examples:
   meshz info small.nc
   meshz info --mesh mesh.nc history.nc`,
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
-		var options session.Options
+		var options sessionFlags
 		bounds := defineBounds(flags, nil, "take the meshes that `FILE` describes")
-		defineSession(flags, &options)
+		options.defineSession(flags)
 		return func(paths []string) (err error) {
 			if len(paths) != 1 {
 				return usagef("give one file")

@@ -15,6 +15,7 @@ import (
 	"meshz/internal/command/pluginserver"
 	"meshz/internal/file/paths"
 	"meshz/internal/file/store"
+	"meshz/internal/support/parallel"
 )
 
 const pluginName = "libh5meshz.so"
@@ -41,7 +42,7 @@ Examples:
 			case *launch:
 				return pluginserver.Launch(os.Args[0], "plugin", "--serve")
 			case flags.Changed("serve"):
-				return pluginserver.Serve(os.Stdin, os.Stdout, *host, batch.Cores(), advice)
+				return pluginserver.Serve(os.Stdin, os.Stdout, *host, parallel.PerLoop(batch.Cores()), advice)
 			}
 			return printPluginLine(c)
 		}

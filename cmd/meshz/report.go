@@ -32,13 +32,13 @@ Examples:
 		flags.IntVar(&o.level, "level", 0, "map level `N`, counted from 0")
 		flags.IntVar(&o.step, "step", 0, "map time step `N`, counted from 0")
 		o.bounds = defineBounds(flags, bound.Kinds, "take the bounds to check from `FILE`")
-		defineSession(flags, &o.Options)
+		o.defineSession(flags)
 		return func(paths []string) error { return o.run(c, paths) }
 	},
 }
 
 type reportFlags struct {
-	session.Options
+	sessionFlags
 	page        report.Options
 	bounds      boundFlags
 	output      string
@@ -63,7 +63,7 @@ func (o *reportFlags) run(c *console, paths []string) (err error) {
 	if err != nil {
 		return err
 	}
-	s, paths, err := openSession(o.Options, paths...)
+	s, paths, err := openSession(o.sessionFlags, paths...)
 	if err != nil {
 		return err
 	}

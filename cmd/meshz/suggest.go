@@ -5,7 +5,6 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"meshz/internal/command/session"
 	"meshz/internal/command/suggest"
 	"meshz/internal/decide/config"
 )
@@ -27,13 +26,13 @@ Examples:
 		o.bounds = defineBounds(flags, suggest.Aims(), configHelp)
 		flags.Float64Var(&o.how.Ratio, "ratio", 0, "make the whole file about `R` times smaller")
 		flags.BoolVar(&o.how.LinkMesh, "link-mesh", false, "estimate for a mesh that is linked, not embedded")
-		defineSession(flags, &o.Options)
+		o.defineSession(flags)
 		return func(paths []string) error { return o.run(c, paths) }
 	},
 }
 
 type suggestFlags struct {
-	session.Options
+	sessionFlags
 	bounds boundFlags
 	how    suggest.Options
 }
@@ -67,7 +66,7 @@ func (o *suggestFlags) run(c *console, paths []string) (err error) {
 	if err != nil {
 		return err
 	}
-	s, paths, err := openSession(o.Options, paths...)
+	s, paths, err := openSession(o.sessionFlags, paths...)
 	if err != nil {
 		return err
 	}

@@ -16,6 +16,7 @@ import (
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/derive"
 	"meshz/internal/mesh/geometry"
+	"meshz/internal/support/parallel"
 	"meshz/internal/support/problem"
 )
 
@@ -83,7 +84,7 @@ func (c *Compact) sound() bool {
 type Arrays struct {
 	// Values returns a variable's description and its little-endian values.
 	Values  func(path string) (*Compact, []byte, error)
-	Threads int
+	Threads parallel.Threads
 	made    sync.Map
 }
 
@@ -132,7 +133,7 @@ func (a *Arrays) Points(c geometry.Coordinates) ([]ieee.Vec, error) {
 }
 
 // KrigedGuide decodes a lossy stream into a guide.
-func KrigedGuide(c *Compact, plan *stream.Plan, lossy []byte, threads int) (exact.Guide, error) {
+func KrigedGuide(c *Compact, plan *stream.Plan, lossy []byte, threads parallel.Threads) (exact.Guide, error) {
 	p, values := c.KrigedParams(), make([]byte, c.Count*c.Size)
 	err := p.Decode(values, plan, lossy, threads)
 	return exact.Guide{Values: func(row int, out []float64) {

@@ -9,6 +9,7 @@ import (
 
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/parallel"
 	"meshz/internal/support/problem"
 )
 
@@ -18,7 +19,7 @@ type Options struct {
 	Mesh string
 	// Plans may be shared between files.
 	Plans   *Plans
-	Threads int
+	Threads parallel.Threads
 
 	// Becomes is the path that a file under a temporary name is about to take. Its links are then followed as anyone
 	// will follow them afterwards: from there, and with no help from the environment.

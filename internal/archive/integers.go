@@ -7,6 +7,7 @@ import (
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/parallel"
 )
 
 // Packed integers are coded as floats on a lattice. Each gains a half, so that it lies in the middle of a cell
@@ -59,7 +60,7 @@ func (p Params) encodeIntegers(data []byte, plan *stream.Plan, options stream.Op
 	return wide.Encode(halves, plan, options)
 }
 
-func (p Params) decodeIntegers(data []byte, plan *stream.Plan, compressed []byte, threads int) error {
+func (p Params) decodeIntegers(data []byte, plan *stream.Plan, compressed []byte, threads parallel.Threads) error {
 	halves := make([]float64, p.Len())
 	err := p.wide().Decode(wire.Bytes(halves), plan, compressed, threads)
 	for i := 0; i < len(halves) && err == nil; i++ {

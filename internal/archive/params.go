@@ -8,6 +8,7 @@ import (
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/parallel"
 	"meshz/internal/support/problem"
 )
 
@@ -113,7 +114,7 @@ func (p Params) Encode(data []byte, plan *stream.Plan, options stream.Options) (
 }
 
 // Decode is the inverse of Encode.
-func (p Params) Decode(data []byte, plan *stream.Plan, compressed []byte, threads int) error {
+func (p Params) Decode(data []byte, plan *stream.Plan, compressed []byte, threads parallel.Threads) error {
 	if p.Integer != Floats {
 		return p.decodeIntegers(data, plan, compressed, threads)
 	}

@@ -103,8 +103,8 @@ func (t *Transfer) Run(ctx context.Context) error {
 		largest = max(largest, d.grid.Cell(0).Len()*int64(d.source.Type.Size))
 	}
 	slots := t.Slots(largest)
-	if slots > 1 && int64(slots+1)*largest <= t.Memory {
-		slots++ // one is being written while the others are decoded
+	if count := slots.Count(); count > 1 && int64(count+1)*largest <= t.Memory {
+		slots = slots.WithCount(count + 1) // one is being written while the others are decoded
 	}
 	produce := func(i int) (block, error) {
 		if err := ctx.Err(); err != nil {

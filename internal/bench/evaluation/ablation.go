@@ -11,6 +11,7 @@ import (
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/traversal"
 	"meshz/internal/coding/wire"
+	"meshz/internal/support/parallel"
 )
 
 // ordered is an encoder that notes the order in which it takes the nodes.
@@ -88,7 +89,7 @@ func ablate(fields []*field) {
 			continue
 		}
 		count++
-		graph := traversal.NewGraph(f.mesh, 0)
+		graph := traversal.NewGraph(f.mesh, parallel.Threads{})
 		for j, rel := range bounds {
 			bound := rel * f.extent.Width()
 			reordered := []float64(nil)

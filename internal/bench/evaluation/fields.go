@@ -16,6 +16,7 @@ import (
 	"meshz/internal/decide/config"
 	"meshz/internal/decide/survey"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/parallel"
 )
 
 const (
@@ -126,7 +127,7 @@ func fieldsOf(path, meshPath string) (fields []*field) {
 			if site.Directions != nil {
 				site.Directions.Bits = directionBits
 			}
-			f.mesh = must(site.Build(site.Source(0), site.HasSimplices()))
+			f.mesh = must(site.Build(site.Source(parallel.Threads{}), site.HasSimplices()))
 			f.domain = new(survey.Domains).Of(site)
 			f.extent = f.params.Extent(f.data, f.missing)
 			if f.extent.Width() > 0 {

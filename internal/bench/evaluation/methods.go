@@ -17,6 +17,7 @@ import (
 	"meshz/internal/file/draft"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/parallel"
 )
 
 // trial is one round trip of a field.
@@ -51,7 +52,7 @@ func predictor(p stream.Method) func(*field, float64) *trial {
 		compressed := must(f.params.Encode(f.data, must(stream.NewPlan(f.mesh)), options))
 		t.bytes = int64(len(compressed.Stream))
 		t.compress = time.Since(started)
-		check(f.params.Decode(t.restored, must(stream.NewPlan(f.mesh)), compressed.Stream, 0))
+		check(f.params.Decode(t.restored, must(stream.NewPlan(f.mesh)), compressed.Stream, parallel.Threads{}))
 		t.restore = time.Since(started) - t.compress
 		return t
 	}

@@ -8,6 +8,7 @@ import (
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/wire"
 	"meshz/internal/support/memory"
+	"meshz/internal/support/parallel"
 )
 
 // The encoder's search. Nothing in this file is part of the format.
@@ -36,7 +37,7 @@ type searcher[T wire.Float] struct {
 	field   *quantize.Field[T]
 	limits  quantize.Limits
 	fills   *quantize.Fills[T]
-	threads int
+	threads parallel.Threads
 	shifts  Shifts[T]
 	shrinks []uint8
 }
@@ -44,7 +45,7 @@ type searcher[T wire.Float] struct {
 // Search has a field coded with smaller and smaller bounds, until each layer has room for its shift.
 // It returns the shifts for the last of those, and the wire.Sum of the values that they give.
 func Search[T wire.Float](
-	field *quantize.Field[T], limits quantize.Limits, missing quantize.Missing, goal *Goal, threads int,
+	field *quantize.Field[T], limits quantize.Limits, missing quantize.Missing, goal *Goal, threads parallel.Threads,
 	code func(shrinks []uint8),
 ) (*Shifts[T], uint64) {
 	const firstShrink = 2

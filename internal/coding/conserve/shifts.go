@@ -115,7 +115,7 @@ func pieces[T wire.Float](f *quantize.Field[T]) (all []piece) {
 }
 
 // Apply shifts the values of a field that has just been decoded.
-func (s *Shifts[T]) Apply(f *quantize.Field[T], threads int) {
+func (s *Shifts[T]) Apply(f *quantize.Field[T], threads parallel.Threads) {
 	m, all := s.mover(f.Scales), pieces(f)
 	parallel.Each(len(all), threads, func(i int) {
 		p := all[i]

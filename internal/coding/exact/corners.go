@@ -7,6 +7,7 @@ import (
 	"meshz/internal/coding/ieee"
 	"meshz/internal/coding/route"
 	"meshz/internal/coding/wire"
+	"meshz/internal/support/parallel"
 )
 
 // The flags of a table of corners. See docs/compact.md, "Corners".
@@ -60,7 +61,7 @@ func (a candidate) beats(b candidate) bool {
 }
 
 func newCornerModel(points []ieee.Vec, flags int) *cornerModel {
-	m := &cornerModel{points: points, base: int64(flags & fromOne), near: route.NewPlan(points, nil, 1).Around()}
+	m := &cornerModel{points: points, base: int64(flags & fromOne), near: route.NewPlan(points, nil, parallel.One).Around()}
 	m.joined, m.marks = make([]joins, len(points)), make([]mark, len(points))
 	return m
 }

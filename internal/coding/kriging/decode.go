@@ -12,7 +12,9 @@ import (
 )
 
 // Decode fills a field from all that is left of a reader, and returns the checksum of its values.
-func Decode[T wire.Float](in *wire.Reader, plan *route.Plan, field *quantize.Field[T], threads int) (uint32, error) {
+func Decode[T wire.Float](
+	in *wire.Reader, plan *route.Plan, field *quantize.Field[T], threads parallel.Threads,
+) (uint32, error) {
 	m := &Model{LayerTerms: make([][Terms]int8, field.Layers())}
 	if !m.transmit(entropy.NewDecoder(in.Block())) || m.Flow > 0 && !plan.IsDirected() {
 		return 0, wire.ErrCorrupt

@@ -17,7 +17,7 @@ const uniformTile = 15
 
 // Encode appends the body of a field's stream, and returns the checksum of what it decodes to.
 func Encode[T wire.Float](
-	out []byte, plan *route.Plan, field *quantize.Field[T], m *Model, threads int,
+	out []byte, plan *route.Plan, field *quantize.Field[T], m *Model, threads parallel.Threads,
 ) ([]byte, uint32) {
 	head := entropy.NewEncoder()
 	m.transmit(head)

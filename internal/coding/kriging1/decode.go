@@ -14,7 +14,9 @@ import (
 )
 
 // Decode fills a field from the body of a stream, and returns the checksum of its values.
-func Decode[T wire.Float](in *wire.Reader, plan *route.Plan, field *quantize.Field[T], threads int) (uint32, error) {
+func Decode[T wire.Float](
+	in *wire.Reader, plan *route.Plan, field *quantize.Field[T], threads parallel.Threads,
+) (uint32, error) {
 	m, valid := readModel(entropy.NewDecoder(in.Block()), field.Layers())
 	if !valid {
 		return 0, wire.ErrCorrupt

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"meshz/internal/coding/spatial"
+	"meshz/internal/support/parallel"
 )
 
 // Order is a way to sequence the points of a tile.
@@ -81,7 +82,7 @@ func rankBySweep(sites []spatial.Site) {
 			Index: int32(i),
 		}
 	}
-	spatial.Sort(items, 1)
+	spatial.Sort(items, parallel.One)
 	for rank, item := range items {
 		sites[item.Index].Rank = int32(rank)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"meshz/internal/coding/ieee"
 	"meshz/internal/coding/spatial"
+	"meshz/internal/support/parallel"
 )
 
 // Plan is what all fields on one set of points share. It is built as it is needed, and safe for concurrent use.
@@ -34,7 +35,7 @@ type Tile struct {
 func (t *Tile) Route(o Order) *Route { return t.routes[o]() }
 
 // NewPlan sorts the points and cuts them into tiles. Directions may be nil.
-func NewPlan(points []ieee.Vec, directions [][3]float32, threads int) *Plan {
+func NewPlan(points []ieee.Vec, directions [][3]float32, threads parallel.Threads) *Plan {
 	p := &Plan{points: points, directions: directions, lattice: spatial.NewLattice(points), samples: map[Sample]*Tile{}}
 	p.curve = p.lattice.Order(points, threads)
 	count := (len(points) + spatial.MaxSites - 1) / spatial.MaxSites

@@ -64,7 +64,7 @@ type Keyed struct {
 }
 
 // Order returns the indices of the points sorted by Key, and by index where keys are equal.
-func (l Lattice) Order(points []ieee.Vec, threads int) []int32 {
+func (l Lattice) Order(points []ieee.Vec, threads parallel.Threads) []int32 {
 	items := make([]Keyed, len(points))
 	parallel.Ranges(len(points), 1<<14, threads, func(from, to int) {
 		for i := from; i < to; i++ {

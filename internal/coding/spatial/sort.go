@@ -7,10 +7,12 @@ import (
 )
 
 // Sort orders items by key, and keeps the order of equal keys.
-func Sort(items []Keyed, threads int) { radixSort(items, make([]Keyed, len(items)), threads) }
+func Sort(items []Keyed, threads parallel.Threads) {
+	radixSort(items, make([]Keyed, len(items)), threads)
+}
 
 // radixSort splits on the highest byte of bits that differ, and sorts the parts in parallel.
-func radixSort(items, scratch []Keyed, threads int) {
+func radixSort(items, scratch []Keyed, threads parallel.Threads) {
 	if len(items) <= 48 {
 		insertionSort(items)
 		return
@@ -37,20 +39,20 @@ func radixSort(items, scratch []Keyed, threads int) {
 		next[digit]++
 	}
 	copy(items, scratch)
-	if threads != 1 {
+	if threads.Count() > 1 {
 		sortParts(items, scratch, starts, threads)
 		return
 	}
 	for digit := range 256 {
 		if from, to := starts[digit], starts[digit+1]; to-from > 1 {
-			radixSort(items[from:to], scratch[from:to], 1)
+			radixSort(items[from:to], scratch[from:to], parallel.One)
 		}
 	}
 }
 
-func sortParts(items, scratch []Keyed, starts [257]int, threads int) {
+func sortParts(items, scratch []Keyed, starts [257]int, threads parallel.Threads) {
 	parallel.Each(256, threads, func(digit int) {
-		radixSort(items[starts[digit]:starts[digit+1]], scratch[starts[digit]:starts[digit+1]], 1)
+		radixSort(items[starts[digit]:starts[digit+1]], scratch[starts[digit]:starts[digit+1]], parallel.One)
 	})
 }
 

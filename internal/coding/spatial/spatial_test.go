@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"meshz/internal/coding/ieee"
+	"meshz/internal/support/parallel"
 )
 
 func TestNearestAgreesWithLookingAtEverySite(t *testing.T) {
@@ -19,7 +20,7 @@ func TestNearestAgreesWithLookingAtEverySite(t *testing.T) {
 	ranks := random.Perm(len(points))
 	var sites []Site
 	var keys []uint64
-	for i, point := range lattice.Order(points, 0) {
+	for i, point := range lattice.Order(points, parallel.Threads{}) {
 		at := lattice.Snap(&points[point])
 		sites = append(sites, Site{[3]float32{float32(at[0]), float32(at[1]), float32(at[2])}, int32(ranks[i])})
 		keys = append(keys, Key(at))
@@ -55,7 +56,7 @@ func TestSortIsStable(t *testing.T) {
 		items[i] = Keyed{random.Uint64() >> random.IntN(64), int32(i)}
 	}
 	want := slices.SortedStableFunc(slices.Values(items), func(a, b Keyed) int { return cmp.Compare(a.Key, b.Key) })
-	Sort(items, 4)
+	Sort(items, parallel.PerLoop(4))
 	if !slices.Equal(items, want) {
 		t.Error("the order differs from a stable sort's")
 	}

@@ -5,6 +5,7 @@ import (
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/tuning"
 	"meshz/internal/coding/wire"
+	"meshz/internal/support/parallel"
 )
 
 // encodeConserved puts the shifts of the layers before a kriging stream, which body appends.
@@ -21,7 +22,9 @@ func encodeConserved[T wire.Float](
 	return Encoded{append(head, inner...), sum, choice}
 }
 
-func decodeConserved[T wire.Float](in *wire.Reader, plan *Plan, field *quantize.Field[T], threads int) (uint32, error) {
+func decodeConserved[T wire.Float](
+	in *wire.Reader, plan *Plan, field *quantize.Field[T], threads parallel.Threads,
+) (uint32, error) {
 	shifts := conserve.Read[T](in, field.Layers())
 	checksum, err := decodeKriging(in, plan, field, threads)
 	if err == nil {

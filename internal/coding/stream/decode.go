@@ -5,11 +5,12 @@ import (
 	"fmt"
 
 	"meshz/internal/coding/wire"
+	"meshz/internal/support/parallel"
 	"meshz/internal/support/problem"
 )
 
 // Decode fills values from a stream of any version. After an error they are unspecified.
-func Decode[T wire.Float](values []T, shape Shape, plan *Plan, stream []byte, threads int) error {
+func Decode[T wire.Float](values []T, shape Shape, plan *Plan, stream []byte, threads parallel.Threads) error {
 	if err := shape.check(len(values), plan); err != nil {
 		return err
 	}

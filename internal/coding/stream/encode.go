@@ -8,6 +8,7 @@ import (
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/tuning"
 	"meshz/internal/coding/wire"
+	"meshz/internal/support/parallel"
 )
 
 // Options says how to compress. With no bound, values are stored exactly.
@@ -19,7 +20,7 @@ type Options struct {
 	// Conserve, if not nil, keeps the mean of each layer. It, Layers and Lattice need Kriging.
 	Conserve *conserve.Goal
 	Tuning   tuning.Options
-	Threads  int
+	Threads  parallel.Threads
 }
 
 // Encoded is a stream, and what came of making it.

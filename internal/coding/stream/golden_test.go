@@ -23,6 +23,7 @@ import (
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/tuning"
 	"meshz/internal/coding/wire"
+	"meshz/internal/support/parallel"
 )
 
 var create = flag.Bool("create", false, "write the golden streams that do not exist yet")
@@ -85,7 +86,7 @@ func (s sample[T]) encode(t testing.TB, o stream.Options) []byte {
 
 func (s sample[T]) decode(t *testing.T, o stream.Options, compressed []byte) []byte {
 	restored := make([]T, len(s.values))
-	if err := stream.Decode(restored, s.shape, s.plan, compressed, 0); err != nil {
+	if err := stream.Decode(restored, s.shape, s.plan, compressed, parallel.Threads{}); err != nil {
 		t.Fatal(err)
 	}
 	limits := codec.Options{Bound: o.Bound, Pointwise: o.Pointwise, Fills: o.Missing.Values}
@@ -166,7 +167,7 @@ func TestGoldenScales(t *testing.T) {
 func TestGoldenTiles(t *testing.T) {
 	m := synthetic.Plane(370, 0.5, rand.New(rand.NewPCG(1, 1)))
 	s := newSample[float32](t, m, 1, 1)
-	for _, point := range route.NewPlan(m.Points, nil, 0).Tiles[1].Members {
+	for _, point := range route.NewPlan(m.Points, nil, parallel.Threads{}).Tiles[1].Members {
 		s.values[point] = 0
 	}
 	s.golden(t, "tiles", within(quantize.Limits{Bound: 10 * bound}))
@@ -209,10 +210,10 @@ func FuzzStreams(f *testing.F) {
 	f.Fuzz(func(t *testing.T, contents []byte) {
 		first, second := make([]float32, len(s.values)), slices.Repeat([]float32{1}, len(s.values))
 		sealed := wire.Seal(slices.Clone(contents))
-		if stream.Decode(first, s.shape, s.plan, sealed, 1) != nil {
+		if stream.Decode(first, s.shape, s.plan, sealed, parallel.One) != nil {
 			return
 		}
-		err := stream.Decode(second, s.shape, s.plan, sealed, 1)
+		err := stream.Decode(second, s.shape, s.plan, sealed, parallel.One)
 		if err != nil || !bytes.Equal(wire.Bytes(first), wire.Bytes(second)) {
 			t.Fatalf("the same stream gave other values, with error %v", err)
 		}

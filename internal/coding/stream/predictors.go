@@ -9,6 +9,7 @@ import (
 	"meshz/internal/coding/traversal"
 	"meshz/internal/coding/tuning"
 	"meshz/internal/coding/wire"
+	"meshz/internal/support/parallel"
 )
 
 // ErrNoSimplices means that Traversal was asked of a mesh with no triangles or tetrahedra.
@@ -18,7 +19,9 @@ var ErrNoSimplices = errors.New("the traversal predictor needs triangles or tetr
 type encoder[T wire.Float] func(plan *Plan, field *quantize.Field[T], options Options) Encoded
 
 // A decoder reads all that is between the first byte and the checksum of the values, and returns that checksum.
-type decoder[T wire.Float] func(in *wire.Reader, plan *Plan, field *quantize.Field[T], threads int) (uint32, error)
+type decoder[T wire.Float] func(
+	in *wire.Reader, plan *Plan, field *quantize.Field[T], threads parallel.Threads,
+) (uint32, error)
 
 // encoders has every lossy method that can be asked for.
 func encoders[T wire.Float]() map[Method]encoder[T] {
@@ -64,7 +67,9 @@ func encodeKriging[T wire.Float](plan *Plan, field *quantize.Field[T], o Options
 	return Encoded{stream, field.Sum.Load(), choice}
 }
 
-func decodeKriging[T wire.Float](in *wire.Reader, plan *Plan, field *quantize.Field[T], threads int) (uint32, error) {
+func decodeKriging[T wire.Float](
+	in *wire.Reader, plan *Plan, field *quantize.Field[T], threads parallel.Threads,
+) (uint32, error) {
 	field.Scales = quantize.ReadScales[T](in, field.Layers())
 	if in.Err() != nil {
 		return 0, in.Err()
@@ -72,7 +77,9 @@ func decodeKriging[T wire.Float](in *wire.Reader, plan *Plan, field *quantize.Fi
 	return kriging.Decode(in, plan.forKriging(threads), field, threads)
 }
 
-func decodeKriging1[T wire.Float](in *wire.Reader, plan *Plan, field *quantize.Field[T], threads int) (uint32, error) {
+func decodeKriging1[T wire.Float](
+	in *wire.Reader, plan *Plan, field *quantize.Field[T], threads parallel.Threads,
+) (uint32, error) {
 	field.Scale = quantize.ReadScale[T](in)
 	if in.Err() != nil {
 		return 0, in.Err()
@@ -91,7 +98,9 @@ func encodeTraversal[T wire.Float](plan *Plan, field *quantize.Field[T], o Optio
 	return Encoded{Stream: wire.Append(stream, checksum), Sum: field.Sum.Load()}
 }
 
-func decodeTraversal[T wire.Float](in *wire.Reader, plan *Plan, field *quantize.Field[T], threads int) (uint32, error) {
+func decodeTraversal[T wire.Float](
+	in *wire.Reader, plan *Plan, field *quantize.Field[T], threads parallel.Threads,
+) (uint32, error) {
 	field.Scale = quantize.ReadScale[T](in)
 	if in.Err() != nil {
 		return 0, in.Err()

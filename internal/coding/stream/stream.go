@@ -12,6 +12,7 @@ import (
 	"meshz/internal/coding/route"
 	"meshz/internal/coding/traversal"
 	"meshz/internal/coding/wire"
+	"meshz/internal/support/parallel"
 )
 
 // Shape lays out an array as [Outer][Points][Inner], the last fastest.
@@ -58,12 +59,12 @@ func NewPlan(m *mesh.Mesh) (*Plan, error) {
 	return &Plan{mesh: m}, nil
 }
 
-func (p *Plan) forKriging(threads int) *route.Plan {
+func (p *Plan) forKriging(threads parallel.Threads) *route.Plan {
 	p.sorted.Do(func() { p.tiles = route.NewPlan(p.mesh.Points, p.mesh.Directions, threads) })
 	return p.tiles
 }
 
-func (p *Plan) forTraversal(threads int) *traversal.Graph {
+func (p *Plan) forTraversal(threads parallel.Threads) *traversal.Graph {
 	p.joined.Do(func() { p.graph = traversal.NewGraph(p.mesh, threads) })
 	return p.graph
 }

@@ -19,7 +19,7 @@ type Graph struct {
 }
 
 // NewGraph finds which simplices share a face. Where more than two do, they are joined in pairs by index.
-func NewGraph(m *mesh.Mesh, threads int) *Graph {
+func NewGraph(m *mesh.Mesh, threads parallel.Threads) *Graph {
 	type face struct {
 		others [2]int32
 		slot   int32

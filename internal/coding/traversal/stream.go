@@ -11,7 +11,7 @@ import (
 const layersPerGroup = 8
 
 // Encode appends the stream of a field, and returns the checksum of what it decodes to.
-func Encode[T wire.Float](out []byte, g *Graph, field *quantize.Field[T], threads int) ([]byte, uint32) {
+func Encode[T wire.Float](out []byte, g *Graph, field *quantize.Field[T], threads parallel.Threads) ([]byte, uint32) {
 	streams := make([][]byte, groups(field))
 	sums := make([]uint32, field.Layers())
 	parallel.Ranges(field.Layers(), layersPerGroup, threads, func(from, to int) {
@@ -45,7 +45,9 @@ func (l *Layer[T]) Append(out []byte) []byte {
 }
 
 // Decode fills a field from what Encode wrote, and returns the checksum of its values.
-func Decode[T wire.Float](in *wire.Reader, g *Graph, field *quantize.Field[T], threads int) (uint32, error) {
+func Decode[T wire.Float](
+	in *wire.Reader, g *Graph, field *quantize.Field[T], threads parallel.Threads,
+) (uint32, error) {
 	// A node can end a sequence from each side, and so can have several codes.
 	limit := min(layersPerGroup, field.Layers()) * (2*field.Points + g.Len())
 	sizes := make([]int, groups(field))

@@ -9,11 +9,12 @@ import (
 	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/traversal"
+	"meshz/internal/support/parallel"
 )
 
 func encode(m *mesh.Mesh, values []float64, bound float64) (*traversal.Walk, *traversal.Encoder[float64]) {
 	none := quantize.NewFills[float64](quantize.Missing{})
-	walk := traversal.NewWalk(traversal.NewGraph(m, 0))
+	walk := traversal.NewWalk(traversal.NewGraph(m, parallel.Threads{}))
 	encoder := traversal.NewEncoder(walk, values,
 		quantize.NewScale(values, none, none.Extent(values), bound, false))
 	walk.Run(encoder)
@@ -54,7 +55,7 @@ func TestTheWalkIsDepthFirstFromTheLowestIndex(t *testing.T) {
 	// Triangle 0 has neighbours 1 and 2, and triangle 1 leads on to 3. Node 6 is in no triangle.
 	m := &mesh.Mesh{Points: make([][3]float64, 7), Corners: 3, Simplices: []int32{0, 1, 2, 1, 2, 5, 0, 1, 3, 2, 5, 4}}
 	var r recorder
-	traversal.NewWalk(traversal.NewGraph(m, 0)).Run(&r)
+	traversal.NewWalk(traversal.NewGraph(m, parallel.Threads{})).Run(&r)
 	if !slices.Equal(r.nodes, []int32{0, 1, 2, 5, 4, 3, 6}) {
 		t.Errorf("the order is %v", r.nodes)
 	}

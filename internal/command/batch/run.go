@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -8,10 +9,11 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"meshz/internal/command/session"
 	"meshz/internal/file/atomicfile"
 	"meshz/internal/file/paths"
-	"meshz/internal/support/memory"
 	"meshz/internal/support/parallel"
 )
 
@@ -90,11 +92,13 @@ func (b *Batch) Run(tasks []Task) {
 
 // round tries each task once, and returns those that another run holds.
 func (b *Batch) round(tasks []Task) (held []Task) {
-	budget := memory.NewBudget(b.MaxMemory)
+	budget := semaphore.NewWeighted(b.MaxMemory)
 	var mutex sync.Mutex
-	parallel.Each(len(tasks), b.Jobs, func(i int) {
+	parallel.Each(len(tasks), parallel.PerLoop(b.Jobs), func(i int) {
 		if b.Jobs > 1 && tasks[i].Bytes > 0 {
-			defer budget.Reserve(b.Session.Footprint(tasks[i].Path))()
+			bytes := min(b.Session.Footprint(tasks[i].Path), b.MaxMemory) // a larger one runs alone
+			_ = budget.Acquire(context.Background(), bytes)               // that is never cancelled
+			defer budget.Release(bytes)
 		}
 		result, err := b.one(tasks[i])
 		mutex.Lock()

@@ -13,6 +13,7 @@ import (
 	"meshz/internal/coding/stream"
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/survey"
+	"meshz/internal/support/parallel"
 )
 
 // Limits on an excerpt.
@@ -46,7 +47,7 @@ type patchwork struct {
 }
 
 // newPatchwork picks runs of the Morton curve, so that each point keeps its neighbours. It returns nil to keep all.
-func newPatchwork(m method, layers, threads int) (p *patchwork, err error) {
+func newPatchwork(m method, layers int, threads parallel.Threads) (p *patchwork, err error) {
 	size := max(excerptValues/layers, excerptPoints)
 	needsAll := m.mesh == nil || m.needsSimplices || m.domain != nil
 	if needsAll || len(m.mesh.points.Points) <= 2*size {

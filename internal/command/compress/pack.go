@@ -5,9 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"golang.org/x/sync/semaphore"
+
 	"meshz/internal/archive"
 	"meshz/internal/decide/survey"
-	"meshz/internal/support/memory"
 	"meshz/internal/support/parallel"
 )
 
@@ -33,15 +34,20 @@ func (p *packer) packAll(ctx context.Context, fields []*survey.Field, m method) 
 		largest = max(largest, int64(m.cut(f).Params.Bytes()))
 	}
 	// Two chunks even for one thread, since a variable that is held whole is read only once.
-	mostChunks := int64(max(parallel.Workers(p.Threads), 2))
+	mostChunks := int64(max(p.Threads.Count(), 2))
 	limit := min(p.work.Memory, largest*mostChunks)
-	budget := memory.NewBudget(limit)
+	budget := semaphore.NewWeighted(limit)
 	packed := make([]*packedField, len(fields))
 	err := parallel.Try(len(fields), p.Threads, func(i int) (err error) {
 		chunks := m.cut(fields[i])
 		size := int64(chunks.Params.Bytes())
 		slots := min(max(limit/size, 1), int64(chunks.Len()), mostChunks)
-		defer budget.Reserve(slots * size)()
+		bytes := min(slots*size, limit) // a larger one runs alone
+		p.Threads.Idle(func() { err = budget.Acquire(ctx, bytes) })
+		if err != nil {
+			return err
+		}
+		defer budget.Release(bytes)
 		w := &window{file: p.surveyed.File, chunks: chunks, work: p.work, slots: make([]slot, slots)}
 		defer w.release()
 		packed[i], err = p.pack(ctx, w, m)

@@ -45,7 +45,7 @@ func (w *window) lead(ctx context.Context, list []int, visit func(i int, data []
 }
 
 func (w *window) passFrom(ctx context.Context, list []int, first int, visit func(i int, data []byte) error) error {
-	threads := min(len(w.slots), parallel.Workers(w.work.Threads))
+	threads := w.work.Threads.WithCount(min(len(w.slots), w.work.Threads.Count()))
 	return parallel.Try(len(list)-first, threads, func(n int) error {
 		if err := ctx.Err(); err != nil {
 			return err

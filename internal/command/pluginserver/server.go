@@ -28,6 +28,7 @@ import (
 	"meshz/internal/file/paths"
 	"meshz/internal/file/store"
 	"meshz/internal/support/memory"
+	"meshz/internal/support/parallel"
 	"meshz/internal/support/problem"
 	"meshz/internal/support/words"
 )
@@ -43,7 +44,7 @@ const keptChunks, keptBytes = 8, 192 << 20
 
 type server struct {
 	plans   archive.Plans
-	threads int
+	threads parallel.Threads
 	recent  []decoded // the latest first
 }
 
@@ -53,7 +54,7 @@ type decoded struct {
 }
 
 // Serve answers the requests of a host process until the input ends.
-func Serve(in io.Reader, out io.Writer, host, threads int, advice problem.Advice) error {
+func Serve(in io.Reader, out io.Writer, host int, threads parallel.Threads, advice problem.Advice) error {
 	if _, err := out.Write(wire.Append([]byte(greeting), int64(os.Getpid()))); err != nil {
 		return err
 	}

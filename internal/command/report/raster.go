@@ -8,6 +8,7 @@ import (
 	"meshz/internal/coding/spatial"
 	"meshz/internal/mesh/convention"
 	"meshz/internal/mesh/geometry"
+	"meshz/internal/support/parallel"
 )
 
 // raster says which value each pixel shows. Nothing is interpolated, so errors are seen as they are.
@@ -18,7 +19,7 @@ type raster struct {
 	weights []float64
 }
 
-func newRaster(site *convention.Site, width, threads int) (*raster, error) {
+func newRaster(site *convention.Site, width int, threads parallel.Threads) (*raster, error) {
 	r := new(raster)
 	domain, err := site.Domain(site.Source(threads))
 	if err != nil || domain.Len() == 0 {
@@ -108,7 +109,7 @@ func direction(at ieee.Vec) ieee.Vec {
 }
 
 // drawPoints gives each pixel to the nearest point, if that is within about the local spacing.
-func (r *raster) drawPoints(points []ieee.Vec, threads int) {
+func (r *raster) drawPoints(points []ieee.Vec, threads parallel.Threads) {
 	order := spatial.NewLattice(points).Order(points, threads)
 	nearest := slices.Repeat([]float64{math.Inf(1)}, len(r.values))
 	pixel := max((r.hi[0]-r.lo[0])/float64(r.width), (r.hi[1]-r.lo[1])/float64(r.height))

@@ -29,7 +29,7 @@ type Options struct {
 	Config *config.Config
 	// Mesh is the path of a file that has the mesh, where the inputs do not.
 	Mesh    string
-	Threads int
+	Threads parallel.Threads
 	Memory  int64
 	// MinAge is DefaultMinAge where it is zero, and none where it is negative.
 	MinAge time.Duration
@@ -147,6 +147,6 @@ func (s *Session) Footprint(path string) int64 {
 		chunk = max(chunk, min(likely, o.Bytes(), archive.MostChunkBytes))
 		points = max(points, longest)
 	}
-	held := min(chunk*int64(parallel.Workers(s.Threads)), s.Memory)
+	held := min(chunk*int64(s.Threads.Count()), s.Memory)
 	return fixed + planPerPoint*points + 2*max(held, chunk) // twice, for the check
 }

@@ -4,12 +4,13 @@ import (
 	"meshz/codec/metrics"
 	"meshz/internal/coding/spatial"
 	"meshz/internal/mesh/convention"
+	"meshz/internal/support/parallel"
 )
 
 // Domains builds the domains of continuous metrics, and keeps the last. It is not safe for concurrent use.
 type Domains struct {
 	Mesh    *MeshFile
-	Threads int
+	Threads parallel.Threads
 
 	site   *convention.Site
 	domain *metrics.Domain

@@ -9,6 +9,7 @@ import (
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/parallel"
 	"meshz/internal/support/pattern"
 )
 
@@ -42,7 +43,7 @@ var (
 
 // Weights finds a field's cell areas or volumes: in its file, in the mesh file, or from the mesh.
 // It multiplies in the variable with a name, if that is given.
-func (s *Survey) Weights(f *Field, name string, threads int) (*Weights, error) {
+func (s *Survey) Weights(f *Field, name string, threads parallel.Threads) (*Weights, error) {
 	w := new(Weights)
 	measure, measured := s.factorNamed(f, measuredBy(f))
 	switch {
@@ -113,7 +114,7 @@ func axesWithin(part, whole *tree.Object) (axes []int) {
 	return axes
 }
 
-func (s *Survey) areasOf(f *Field, threads int) []float64 {
+func (s *Survey) areasOf(f *Field, threads parallel.Threads) []float64 {
 	if areas, known := s.areas.Load(f.Site); known {
 		found, _ := areas.([]float64)
 		return found

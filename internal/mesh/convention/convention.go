@@ -11,6 +11,7 @@ import (
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/geometry"
+	"meshz/internal/support/parallel"
 )
 
 // finder recognizes one way of describing meshes. It does nothing to a file that does not follow it.
@@ -41,7 +42,7 @@ type Site struct {
 }
 
 // Source returns what the site's recipe is applied to.
-func (s *Site) Source(threads int) geometry.Source {
+func (s *Site) Source(threads parallel.Threads) geometry.Source {
 	return geometry.Source{Arrays: s.File, Threads: threads}
 }
 

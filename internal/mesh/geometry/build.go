@@ -19,7 +19,7 @@ type Arrays interface {
 // Source is what a recipe is applied to.
 type Source struct {
 	Arrays
-	Threads int
+	Threads parallel.Threads
 }
 
 // Build returns the positions of the values, or with simplices the nodes and what joins them.
@@ -160,7 +160,7 @@ func (c *Coordinates) Read(file Source) (points []ieee.Vec, err error) {
 	return points, nil
 }
 
-func (c *Coordinates) ontoSphere(points []ieee.Vec, threads int) {
+func (c *Coordinates) ontoSphere(points []ieee.Vec, threads parallel.Threads) {
 	unit := 1.0
 	if c.Angles == Degrees {
 		unit = math.Pi / 180

@@ -26,7 +26,7 @@ type Snapped struct {
 
 // Snap moves a mesh, in place, onto the lattice with some pitch that starts at its least coordinates.
 // It is then what Unembed makes of the copy.
-func Snap(m *mesh.Mesh, pitch float64, threads int) Snapped {
+func Snap(m *mesh.Mesh, pitch float64, threads parallel.Threads) Snapped {
 	lattice := spatial.NewLattice(m.Points)
 	lattice.Pitch = max(lattice.Pitch, pitch)
 	steps := memory.Make[[3]int32](len(m.Points))
@@ -42,7 +42,7 @@ func Snap(m *mesh.Mesh, pitch float64, threads int) Snapped {
 }
 
 // Pitch chooses the pitch for a mesh that needs a copy. On real scalar fields a fine one gains under 1%.
-func Pitch(m *mesh.Mesh, isFine bool, threads int) float64 {
+func Pitch(m *mesh.Mesh, isFine bool, threads parallel.Threads) float64 {
 	fineness := 24.0
 	if isFine {
 		fineness = 1024
@@ -72,12 +72,14 @@ func patchesOf(points []ieee.Vec, lattice spatial.Lattice) (some []ieee.Vec) {
 }
 
 // Version1Pitch is the pitch that format 1 implies.
-func Version1Pitch(m *mesh.Mesh, threads int) float64 {
+func Version1Pitch(m *mesh.Mesh, threads parallel.Threads) float64 {
 	return pitchOf(m, spatial.NewLattice(m.Points), m.Points, 12, threads)
 }
 
 // pitchOf measures the spacing among some of a mesh's points.
-func pitchOf(m *mesh.Mesh, lattice spatial.Lattice, points []ieee.Vec, fineness float64, threads int) float64 {
+func pitchOf(
+	m *mesh.Mesh, lattice spatial.Lattice, points []ieee.Vec, fineness float64, threads parallel.Threads,
+) float64 {
 	if m.Len() > 0 {
 		fineness = 256 // extrapolation is more sensitive than interpolation
 	}

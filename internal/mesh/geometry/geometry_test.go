@@ -9,6 +9,7 @@ import (
 	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/ieee"
 	"meshz/internal/coding/wire"
+	"meshz/internal/support/parallel"
 )
 
 // at returns the node of a 3 by 3 by 3 lattice on the unit cube that three digits name.
@@ -80,7 +81,7 @@ func TestNeighboursCutTheirSharedFaceAlike(t *testing.T) {
 func TestAnEmbeddedMeshIsCloseAndSmall(t *testing.T) {
 	m := synthetic.Plane(50, 0, nil)
 	original := slices.Clone(m.Points)
-	data := Snap(m, Pitch(m, false, 0), 0).Embed()
+	data := Snap(m, Pitch(m, false, parallel.Threads{}), parallel.Threads{}).Embed()
 	got, err := Unembed(data, len(m.Points))
 	if err != nil || !slices.Equal(got.Simplices, m.Simplices) || len(data) > 4*len(m.Points) {
 		t.Fatalf("%d bytes, %v", len(data), err)
@@ -93,7 +94,7 @@ func TestAnEmbeddedMeshIsCloseAndSmall(t *testing.T) {
 }
 
 func FuzzUnembed(f *testing.F) {
-	data := Snap(synthetic.Plane(4, 0, nil), 0.01, 0).Embed()
+	data := Snap(synthetic.Plane(4, 0, nil), 0.01, parallel.Threads{}).Embed()
 	f.Add(data[:len(data)-4])
 	f.Fuzz(func(t *testing.T, data []byte) {
 		m, err := Unembed(wire.Append(slices.Clone(data), wire.Checksum(0, data)), 16)

@@ -4,7 +4,7 @@ import "meshz/internal/support/memory"
 
 // Work is the means for a pass over the values of a file.
 type Work struct {
-	Threads int
+	Threads Threads
 	// Memory is how many bytes of values to hold at once. One chunk is always allowed.
 	Memory  int64
 	Buffers *memory.Pool
@@ -12,8 +12,8 @@ type Work struct {
 	Advance func(bytes int64)
 }
 
-// Slots returns how many pieces of some size to work on at once.
-func (w Work) Slots(bytes int64) int {
+// Slots returns the threads for pieces of some size, of which only so many fit in memory.
+func (w Work) Slots(bytes int64) Threads {
 	fitting := max(w.Memory/max(bytes, 1), 1)
-	return int(min(fitting, int64(Workers(w.Threads))))
+	return w.Threads.WithCount(int(min(fitting, int64(w.Threads.Count()))))
 }
