@@ -7,6 +7,7 @@ import (
 	"meshz/internal/archive"
 	"meshz/internal/decide/survey"
 	"meshz/internal/file/tree"
+	"meshz/internal/mesh/xdmf"
 	"meshz/internal/support/parallel"
 	"meshz/internal/support/words"
 )
@@ -16,7 +17,11 @@ type File struct{ file *archive.File }
 
 // Open opens a file for reading.
 func Open(path string, options Options) (*File, error) {
-	file, err := archive.Open(path, archive.Options{Mesh: options.Mesh, Threads: parallel.InAll(options.Threads)})
+	meshes, err := xdmf.DataFiles(options.Mesh)
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	file, err := archive.Open(path, archive.Options{Meshes: meshes, Threads: parallel.InAll(options.Threads)})
 	if err != nil {
 		return nil, inFile(path, err)
 	}

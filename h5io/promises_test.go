@@ -68,7 +68,7 @@ func contents(t *testing.T, path string) (rest []any, field []byte) {
 		if !o.IsVariable() {
 			continue
 		}
-		data, err := file.ReadPacked(o, tree.Whole(o.Space.Dims))
+		data, err := file.ReadSerial(o, tree.Whole(o.Space.Dims))
 		check(t, err)
 		if o.Path == "/field" {
 			field, data = data, nil

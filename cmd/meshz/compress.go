@@ -11,6 +11,7 @@ import (
 	"meshz/internal/command/session"
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/config"
+	"meshz/internal/encode/method"
 )
 
 var compressCommand = command{
@@ -33,7 +34,7 @@ Examples:
 		flags.BoolVarP(&o.dryRun, "dry-run", "n", false,
 			"show each variable's rule and estimated size, and write nothing")
 		how := &o.how
-		choiceFlag(flags, &how.Predictor, "predictor", "how to predict values", compress.PredictorNames()...)
+		choiceFlag(flags, &how.Predictor, "predictor", "how to predict values", method.PredictorNames()...)
 		choiceFlag(flags, &how.Layout, "layout", "how to store compressed variables", archive.Filter, archive.Opaque)
 		choiceFlag(flags, &how.Effort, "effort", "how much time to spend on size", config.Efforts...)
 		flags.BoolVar(&how.LinkMesh, "link-mesh", false, "store the path and hash of --mesh, not a copy")

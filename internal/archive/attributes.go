@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"meshz/internal/decide/bound"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/pattern"
@@ -50,7 +49,7 @@ func IsPrecisionClaim(a tree.Attribute) bool { return precisionClaims.MatchStrin
 
 // Description is what the attributes of a compressed variable say.
 type Description struct {
-	Mesh, Hash, Location, Predictor string
+	Mesh, Hash, Location, Predictor, Keeps string
 }
 
 // Describe reads the attributes of a compressed variable.
@@ -60,11 +59,12 @@ func Describe(o *tree.Object) Description {
 		Hash:      o.Text(hashAttribute),
 		Location:  o.Text(locationAttribute),
 		Predictor: o.Text(predictorAttribute),
+		Keeps:     o.Text(keepsAttribute),
 	}
 }
 
 // label gives a compressed variable its attributes.
-func (p *Packed) label(o *tree.Object) {
+func (p *CodedField) label(o *tree.Object) {
 	earlier := o.Floats(BoundAttribute)
 	if total := TotalBounds(p.Bounds, earlier); slices.Max(total) > 0 {
 		o.Set(tree.FloatAttribute(BoundAttribute, total...))
@@ -80,12 +80,8 @@ func (p *Packed) label(o *tree.Object) {
 	set(hashAttribute, p.Description.Hash)
 	set(locationAttribute, p.Location)
 	set(predictorAttribute, p.Predictor)
-	var keeps bound.Keeps
-	for _, kept := range p.Kept {
-		keeps = keeps.With(kept.Keeps)
-	}
-	if keeps.Names() != nil {
-		set(keepsAttribute, keeps.String())
+	if p.Keeps != "" {
+		set(keepsAttribute, p.Keeps)
 	}
 }
 

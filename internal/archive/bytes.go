@@ -28,7 +28,7 @@ func (f *File) readBytes(list *tree.Object, at, size int64) ([]byte, error) {
 	if list == nil || at < 0 || size < 0 || size > min(list.Space.Len(), f.Size)-at {
 		return nil, errOutsideList
 	}
-	return f.ReadPacked(list, tree.Box{Start: []int64{at}, Count: []int64{size}})
+	return f.ReadSerial(list, tree.Box{Start: []int64{at}, Count: []int64{size}})
 }
 
 // blobReader reads a blob that may be too large for memory.

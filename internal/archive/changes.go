@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"meshz/internal/chunkcodec/compact"
 	"meshz/internal/file/tree"
 )
 
@@ -96,14 +97,14 @@ func (f *File) hasCompact(o *tree.Object, c *Compact) bool {
 		return false
 	}
 	if f.IsCompact(o) && f.isAsWritten(o) {
-		return f.packed[o.Path].Hash == c.Hash
+		return f.coded[o.Path].Hash == c.Hash
 	}
 	values, err := f.Numbers(o.Path)
-	return err != nil || hashOf(values) == c.Hash // a failure to read is reported as that
+	return err != nil || compact.HashOf(values) == c.Hash // a failure to read is reported as that
 }
 
 func (f *File) hasExact(o *tree.Object, e Exact) bool {
-	if f.IsPacked(o) {
+	if f.IsCoded(o) {
 		return false
 	}
 	now, err := f.Checksum(o, e.Basis)

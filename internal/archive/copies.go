@@ -76,7 +76,7 @@ func (f *File) findAltered() (altered Altered) {
 
 // isAsWritten reports whether a variable still has its shape, and only meshz's own chunks. Damage is not its concern.
 func (f *File) isAsWritten(o *tree.Object) bool {
-	p := f.packed[o.Path]
+	p := f.coded[o.Path]
 	if p == nil || p.entry != nil && !slices.Equal(p.entry.Dims, o.Space.Dims) {
 		return false
 	}

@@ -7,6 +7,9 @@ import (
 	"strings"
 	"sync"
 
+	"meshz/internal/chunkcodec"
+	"meshz/internal/chunkcodec/compact"
+	"meshz/internal/coding/plans"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/parallel"
@@ -15,10 +18,10 @@ import (
 
 // Options says how to read a file.
 type Options struct {
-	// Mesh is a file that has the mesh, where that is not in the compressed file or where its link points.
-	Mesh string
+	// Meshes, if not nil, is the files to look in for a mesh that is not in the compressed file, in place of its links.
+	Meshes []string
 	// Plans may be shared between files.
-	Plans   *Plans
+	Plans   *plans.Cache
 	Threads parallel.Threads
 
 	// Becomes is the path that a file under a temporary name is about to take. Its links are then followed as anyone
@@ -43,12 +46,12 @@ type File struct {
 	// Altered looks for variables that other tools have changed. That may take reading them.
 	Altered func() Altered
 
-	options Options
-	packed  map[string]*packed
-	mutex   sync.Mutex
-	plans   map[string]planOnce
-	last    decoded
-	arrays  *Arrays
+	options      Options
+	coded        map[string]*codedDataset
+	decoder      chunkcodec.Decoder
+	meshFailures sync.Map
+	last         decoded
+	arrays       *compact.Arrays
 }
 
 // Open opens a file. Its errors do not name it.
@@ -58,16 +61,16 @@ func Open(path string, options Options) (*File, error) {
 		return nil, err
 	}
 	if options.Plans == nil {
-		options.Plans = new(Plans)
+		options.Plans = new(plans.Cache)
 	}
 	f := &File{
 		File:     file,
 		Manifest: &Manifest{Container: file.Container, Superblock: file.Superblock, FileSpace: file.FileSpace},
 		options:  options,
 	}
-	f.packed = map[string]*packed{}
-	f.plans = map[string]planOnce{}
-	f.arrays = &Arrays{Values: f.CompactValues, Threads: options.Threads}
+	f.coded = map[string]*codedDataset{}
+	f.decoder = chunkcodec.Decoder{Source: f, Plans: options.Plans, Threads: options.Threads}
+	f.arrays = &compact.Arrays{Values: f.compactValues, Threads: options.Threads}
 	f.Altered = sync.OnceValue(f.findAltered)
 	if err := f.unwrap(); err != nil {
 		_ = file.Close()
@@ -98,7 +101,7 @@ func (f *File) unwrap() (err error) {
 				return fmt.Errorf("%s: %w", o.Variable(), err)
 			}
 		}
-		if o.Kind != tree.Dataset || f.IsPacked(o) || f.Manifest.Hidden[key(o.Path)] == nil { // or it was made anew
+		if o.Kind != tree.Dataset || f.IsCoded(o) || f.Manifest.Hidden[key(o.Path)] == nil { // or it was made anew
 			f.Manifest.putBackAttributes(o)
 		}
 	}
@@ -114,7 +117,7 @@ func (f *File) unwrap() (err error) {
 // unwrapDataset notes a dataset that is compressed, and gives it the type and the shape of its values.
 func (f *File) unwrapDataset(o *tree.Object) (err error) {
 	entry := f.Manifest.Variables[key(o.Path)]
-	p := &packed{stored: *o, entry: entry}
+	p := &codedDataset{stored: *o, entry: entry}
 	switch {
 	case o.Storage.HasFilter(store.MeshzFilter):
 		err = p.fromFilter(o, f.Roomy())
@@ -134,13 +137,13 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 		return err
 	}
 	if !p.suits(o, f.Roomy()) {
-		return errParams
+		return chunkcodec.ErrParams
 	}
 	p.grid = tree.NewGrid(tree.Whole(o.Space.Dims), p.chunk)
 	if int64(p.grid.Len()) > f.Size {
 		return problem.Corrupt("it declares more chunks than the file can hold")
 	}
-	f.packed[o.Path] = p
+	f.coded[o.Path] = p
 	if p.IsCompact {
 		f.unwrapCompact(o, p)
 	}
@@ -149,7 +152,7 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 }
 
 // unwrapCompact lets whatever looks for meshes read a compact variable as any other.
-func (f *File) unwrapCompact(o *tree.Object, p *packed) {
+func (f *File) unwrapCompact(o *tree.Object, p *codedDataset) {
 	f.Serve(o, func(box tree.Box, data []byte) error { return f.Read(o, box, data) })
 	if c := f.Manifest.Compact[f.CompactWith(p.Hash)]; c != nil && c.Stream != nil {
 		o.Stored += c.Stream.Size
@@ -158,25 +161,25 @@ func (f *File) unwrapCompact(o *tree.Object, p *packed) {
 
 // IsCompact reports whether a dataset is exact, but coded by meshz.
 func (f *File) IsCompact(o *tree.Object) bool {
-	p := f.packed[o.Path]
+	p := f.coded[o.Path]
 	return p != nil && p.IsCompact
 }
 
-func (p *packed) fromFilter(o *tree.Object, mostBytes int64) (err error) {
+func (p *codedDataset) fromFilter(o *tree.Object, mostBytes int64) (err error) {
 	p.chunk = o.Storage.Chunk
-	p.Params, err = ParseParams(o.Storage.Filters[0].Values)
+	p.Params, err = chunkcodec.ParseParams(o.Storage.Filters[0].Values)
 	if len(o.Storage.Filters) > 1 || err == nil && !p.suits(o, mostBytes) {
-		return errParams
+		return chunkcodec.ErrParams
 	}
 	return err
 }
 
-func (p *packed) fromOpaque(o *tree.Object, fill []byte) error {
+func (p *codedDataset) fromOpaque(o *tree.Object, fill []byte) error {
 	original := p.entry.Original
 	o.Type = &original.Type
 	o.Space = tree.Space{Dims: p.entry.Dims, MaxDims: original.MaxDims}
 	o.Storage = tree.Storage{Layout: tree.Chunked, Chunk: p.entry.Chunk, Fill: fill, FillTime: tree.FillIfSet}
-	p.Params = NewParams(o.Type, p.entry.Chunking, p.entry.Hash)
+	p.Params = chunkcodec.NewParams(o.Type, p.entry.Chunking, p.entry.Hash)
 	p.chunk = p.entry.Chunk
 	p.opaque = true
 	isList := len(p.stored.Space.Dims) == 1 && p.stored.Type.Size == 1
@@ -188,8 +191,8 @@ func (p *packed) fromOpaque(o *tree.Object, fill []byte) error {
 }
 
 // suits reports whether the parameters and the chunks fit a dataset. Another tool's chunks may take some bytes.
-func (p *packed) suits(o *tree.Object, mostBytes int64) bool {
-	sameKind := p.IsCompact || NewParams(o.Type, Chunking{}, "").Integer == p.Integer
+func (p *codedDataset) suits(o *tree.Object, mostBytes int64) bool {
+	sameKind := p.IsCompact || chunkcodec.NewParams(o.Type, chunkcodec.Chunking{}, "").Integer == p.Integer
 	sameType := o.Type.Numeric() && sameKind && o.Type.Size == p.Size
 	isEmpty := func(extent int64) bool { return extent < 1 }
 	if !sameType || len(p.chunk) != len(o.Space.Dims) || slices.ContainsFunc(p.chunk, isEmpty) {
@@ -200,14 +203,14 @@ func (p *packed) suits(o *tree.Object, mostBytes int64) bool {
 
 // Entry returns what the manifest says of a variable that is compressed, or nil.
 func (f *File) Entry(o *tree.Object) *Variable {
-	if p := f.packed[o.Path]; p != nil {
+	if p := f.coded[o.Path]; p != nil {
 		return p.entry
 	}
 	return nil
 }
 
-// IsPacked reports whether a dataset is compressed.
-func (f *File) IsPacked(o *tree.Object) bool { return f.packed[o.Path] != nil }
+// IsCoded reports whether a dataset is compressed.
+func (f *File) IsCoded(o *tree.Object) bool { return f.coded[o.Path] != nil }
 
 // MeshBytes returns the size of our own copies of meshes.
 func (f *File) MeshBytes() (bytes int64) {

@@ -7,9 +7,10 @@ import (
 	"slices"
 
 	"meshz/codec/mesh"
+	"meshz/internal/chunkcodec"
+	"meshz/internal/chunkcodec/compact"
 	"meshz/internal/file/paths"
 	"meshz/internal/file/tree"
-	"meshz/internal/mesh/xdmf"
 	"meshz/internal/support/problem"
 )
 
@@ -133,10 +134,7 @@ func (f *File) FindsIn(m *Mesh, path string) bool {
 
 // linked never fails with ErrCorrupt: whatever is wrong is wrong with another file.
 func (f *File) linked(m *Mesh) (*mesh.Mesh, error) {
-	places, err := f.placesToLook(m.Links)
-	if err != nil {
-		return nil, err
-	}
+	places := f.placesToLook(m.Links)
 	const notTheMesh = "%s is not the mesh that it was compressed with (%s), which was in %s"
 	name := filepath.Base(m.LinkedPath())
 	failure := missingLink("its mesh is in %s, which is missing", m.LinkedPath())
@@ -159,19 +157,11 @@ func missingLink(format string, args ...any) error {
 	return problem.With(problem.LocateMesh, problem.MeshMissing(format, args...))
 }
 
-func (f *File) placesToLook(links []string) ([]string, error) {
-	given := f.options.Mesh
-	switch {
-	case given == "":
-		return f.Candidates(links), nil
-	case !xdmf.Is(given):
-		return []string{given}, nil
+func (f *File) placesToLook(links []string) []string {
+	if f.options.Meshes != nil {
+		return f.options.Meshes
 	}
-	document, err := xdmf.Read(given)
-	if err != nil {
-		return nil, err
-	}
-	return document.Files(), nil
+	return f.Candidates(links)
 }
 
 // openLinked opens a file for its arrays. That may have been linked to a third since, so its links are followed too.
@@ -196,10 +186,7 @@ func (f *File) linkedValues(path string, c *Compact) ([]byte, error) {
 	if len(links) == 0 {
 		return nil, errManifest
 	}
-	places, err := f.placesToLook(links)
-	if err != nil {
-		return nil, err
-	}
+	places := f.placesToLook(links)
 	failure := missingLink("%s is in %s, which is missing or has changed", path[1:], links[len(links)-1])
 	for _, place := range places {
 		values, err := f.valuesIn(place, path)
@@ -207,7 +194,7 @@ func (f *File) linkedValues(path string, c *Compact) ([]byte, error) {
 		case errors.Is(err, problem.ErrLinkChanged):
 			failure = err
 		case err != nil:
-		case hashOf(values) == c.Hash && len(values) == c.Count*c.Size:
+		case compact.HashOf(values) == c.Hash && len(values) == c.Count*c.Size:
 			return values, nil
 		default:
 			failure = problem.LinkChanged("%s is in %s, where it has changed", path[1:], place)
@@ -229,7 +216,7 @@ func (f *File) valuesIn(place, path string) ([]byte, error) {
 // Numbers returns the little-endian values of a variable that is small enough to be compact.
 func (f *File) Numbers(path string) ([]byte, error) {
 	o := f.At(path)
-	if o == nil || o.Kind != tree.Dataset || !o.Type.Numeric() || o.Bytes() > MostCompactBytes {
+	if o == nil || o.Kind != tree.Dataset || !o.Type.Numeric() || o.Bytes() > chunkcodec.MostCompactBytes {
 		return nil, errors.New("it has no such variable")
 	}
 	values, err := f.ReadAny(o, tree.Whole(o.Space.Dims))

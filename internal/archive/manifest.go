@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"meshz/internal/chunkcodec"
 	"meshz/internal/coding/wire"
-	"meshz/internal/decide/bound"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/problem"
@@ -62,7 +62,7 @@ func (m *Manifest) RecordsMarkers() bool { return cmp.Or(m.UpgradedFrom, m.Versi
 
 // Variable describes a compressed variable.
 type Variable struct {
-	Chunking
+	chunkcodec.Chunking
 	Dims []int64 `json:"dims"`
 	// Hash is that of the mesh that the chunks need, or empty for the mesh-free predictor.
 	Hash string `json:"hash,omitempty"`
@@ -89,11 +89,19 @@ type Exact struct {
 
 // Kept is what a part keeps beside its bound, and what it takes to check that.
 type Kept struct {
-	bound.Keeps
+	Keeps
 	// Levels has each level's absolute bound, where they have their own.
 	Levels []float64 `json:"levels,omitempty"`
 	// Areas is a checksum of the weights of the means.
 	Areas uint32 `json:"areas,omitempty"`
+}
+
+// Keeps is the guarantees beside a bound. See docs/science.md.
+type Keeps struct {
+	Conserve bool   `json:"conserve,omitempty"`
+	Weights  string `json:"weights,omitempty"`
+	Monotone bool   `json:"monotone,omitempty"`
+	PerLevel bool   `json:"per_level,omitempty"`
 }
 
 // KeptOf returns what a part keeps. The variable may be nil.
@@ -159,7 +167,7 @@ func (m *Manifest) encode() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	data := wire.Seal(wire.Pack(wire.AppendCount(nil, len(text)), text))
+	data := wire.Seal(wire.Zstd(wire.AppendCount(nil, len(text)), text))
 	if len(text) > mostManifestBytes(len(data)) {
 		return nil, problem.Unsupported("it has too many datasets for meshz to describe; split it")
 	}
@@ -201,7 +209,7 @@ func decodeManifest(stored []byte) (*Manifest, error) {
 	}
 	r := wire.NewReader(data)
 	size := r.Count(mostManifestBytes(len(stored)))
-	text, err := wire.Unpack(r.Rest(), size)
+	text, err := wire.Unzstd(r.Rest(), size)
 	var head struct{ Version int }
 	if err != nil || json.Unmarshal(text, &head) != nil {
 		return nil, errManifest

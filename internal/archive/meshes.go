@@ -50,6 +50,26 @@ func (m *Mesh) LinkedPath() string {
 	return m.Links[len(m.Links)-1]
 }
 
+// FindMesh returns the way to load the file's mesh with a hash. A failure is remembered, since each takes a search.
+func (f *File) FindMesh(hash string) (func() (*mesh.Mesh, error), error) {
+	m := f.MeshWith(hash)
+	if m == nil {
+		return nil, problem.MeshMissing("its mesh is not in this file, which is probably a partial copy; " +
+			"go back to the file that meshz wrote")
+	}
+	return func() (*mesh.Mesh, error) {
+		if failure, hasFailed := f.meshFailures.Load(m); hasFailed {
+			err, _ := failure.(error)
+			return nil, err
+		}
+		built, err := f.LoadMesh(m)
+		if err != nil {
+			f.meshFailures.Store(m, err)
+		}
+		return built, err
+	}, nil
+}
+
 var errOtherMesh = errors.New("its hash differs")
 
 // LoadMesh finds a mesh by whichever way works, and checks it by its hash.
@@ -66,8 +86,8 @@ func (f *File) LoadMesh(m *Mesh) (*mesh.Mesh, error) {
 			return built, nil
 		}
 	}
-	if f.options.Mesh != "" {
-		if built, other := f.meshFrom(f.options.Mesh, m); other == nil {
+	for _, given := range f.options.Meshes {
+		if built, other := f.meshFrom(given, m); other == nil {
 			return built, nil
 		}
 	}
@@ -161,7 +181,7 @@ func (m *Mesh) build(source geometry.Source, recipe *geometry.Recipe) (*mesh.Mes
 
 // Uses reports whether any variable still needs a mesh. In another tool's copy none may.
 func (f *File) Uses(m *Mesh) bool {
-	for _, p := range f.packed {
+	for _, p := range f.coded {
 		if p.Hash == m.Hash && p.needsPlan(f) {
 			return true
 		}

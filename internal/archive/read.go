@@ -6,17 +6,16 @@ import (
 	"slices"
 	"sync"
 
-	"meshz/codec/mesh"
-	"meshz/internal/coding/stream"
+	"meshz/internal/chunkcodec"
 	"meshz/internal/file/filter"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/problem"
 )
 
-// packed is a compressed variable.
-type packed struct {
-	Params
+// in serial form is a compressed variable.
+type codedDataset struct {
+	chunkcodec.Params
 	stored tree.Object // as it is in the file
 	entry  *Variable
 	chunk  []int64
@@ -25,43 +24,19 @@ type packed struct {
 }
 
 // holdsLossyChunks is false where another tool has copied the variable into chunks of its own.
-func (p *packed) holdsLossyChunks() bool { return tree.Product(p.chunk) == int64(p.Len()) }
-
-type planOnce func() (*stream.Plan, error)
+func (p *codedDataset) holdsLossyChunks() bool { return tree.Product(p.chunk) == int64(p.Len()) }
 
 // decoded is the chunk that was last read in part.
 type decoded struct {
 	sync.Mutex
-	of     *packed
+	of     *codedDataset
 	number int
 	data   []byte
 }
 
-// Plan returns the plan for a chunk's parameters.
-func (f *File) Plan(p Params) (*stream.Plan, error) {
-	if p.Hash == "" {
-		return f.options.Plans.MeshFree(p.Points)
-	}
-	f.mutex.Lock()
-	plan := f.plans[p.Hash]
-	if plan == nil {
-		plan = sync.OnceValues(func() (*stream.Plan, error) {
-			m := f.MeshWith(p.Hash)
-			if m == nil {
-				return nil, problem.MeshMissing("its mesh is not in this file, which is probably a partial copy; " +
-					"go back to the file that meshz wrote")
-			}
-			return f.options.Plans.Get(p.Hash, p.Points, func() (*mesh.Mesh, error) { return f.LoadMesh(m) })
-		})
-		f.plans[p.Hash] = plan
-	}
-	f.mutex.Unlock()
-	return plan()
-}
-
 // Blocks returns the extents in which a dataset is best read.
 func (f *File) Blocks(o *tree.Object) []int64 {
-	if p := f.packed[o.Path]; p != nil {
+	if p := f.coded[o.Path]; p != nil {
 		return p.chunk
 	}
 	if o.Type.Indirect {
@@ -72,14 +47,14 @@ func (f *File) Blocks(o *tree.Object) []int64 {
 
 // Ready fails if a dataset's mesh cannot be had. Calling it first keeps a damaged file from costing memory.
 func (f *File) Ready(o *tree.Object) error {
-	if p := f.packed[o.Path]; p != nil && p.needsPlan(f) {
-		_, err := f.Plan(p.Params)
+	if p := f.coded[o.Path]; p != nil && p.needsPlan(f) {
+		_, err := f.decoder.Plan(p.Params)
 		return err
 	}
 	return nil
 }
 
-func (p *packed) needsPlan(f *File) bool {
+func (p *codedDataset) needsPlan(f *File) bool {
 	if p.IsCompact || p.grid.Len() == 0 || !p.holdsLossyChunks() {
 		return false
 	}
@@ -89,7 +64,7 @@ func (p *packed) needsPlan(f *File) bool {
 
 // Read reads a box of a dataset with a flat type, in the file's byte order.
 func (f *File) Read(o *tree.Object, box tree.Box, data []byte) error {
-	p := f.packed[o.Path]
+	p := f.coded[o.Path]
 	if p == nil {
 		return f.File.Read(f.At(o.Path), box, data)
 	}
@@ -110,7 +85,7 @@ func (f *File) Read(o *tree.Object, box tree.Box, data []byte) error {
 // the buffer can hold all of that, it needs no other memory.
 func (f *File) ReadBlock(o *tree.Object, box tree.Box, buffer []byte) ([]byte, error) {
 	data := buffer[:int(box.Len())*o.Type.Size]
-	if p := f.packed[o.Path]; p != nil {
+	if p := f.coded[o.Path]; p != nil {
 		touched := tree.NewGrid(box, p.chunk)
 		holdsAChunk := int(tree.Product(p.chunk))*p.Size == len(buffer)
 		if touched.Len() == 1 && holdsAChunk {
@@ -124,16 +99,16 @@ func (f *File) ReadBlock(o *tree.Object, box tree.Box, buffer []byte) ([]byte, e
 	return data, f.Read(o, box, data)
 }
 
-// ReadAny is Read for a dataset of any type, into packed values of its own.
+// ReadAny is Read for a dataset of any type, into serial values of its own.
 func (f *File) ReadAny(o *tree.Object, box tree.Box) ([]byte, error) {
-	if !f.IsPacked(o) {
-		return f.ReadPacked(f.At(o.Path), box)
+	if !f.IsCoded(o) {
+		return f.ReadSerial(f.At(o.Path), box)
 	}
 	data := memory.Make[byte](int(box.Len()) * o.Type.Size)
 	return data, f.Read(o, box, data)
 }
 
-func (f *File) readPart(p *packed, cell, box tree.Box, data []byte) error {
+func (f *File) readPart(p *codedDataset, cell, box tree.Box, data []byte) error {
 	last := &f.last
 	last.Lock()
 	defer last.Unlock()
@@ -150,7 +125,7 @@ func (f *File) readPart(p *packed, cell, box tree.Box, data []byte) error {
 	return nil
 }
 
-func (f *File) decode(p *packed, cell tree.Box, data []byte) error {
+func (f *File) decode(p *codedDataset, cell tree.Box, data []byte) error {
 	stream, err := f.stream(p, p.grid.Number(cell.Start))
 	switch {
 	case err != nil:
@@ -158,42 +133,16 @@ func (f *File) decode(p *packed, cell tree.Box, data []byte) error {
 	case stream == nil && !p.opaque && p.mayLack(cell):
 		tree.Repeat(data, p.stored.Storage.Fill) // another tool has extended the dataset
 		return nil
-	case filter.IsPassThrough(stream):
-		values, err := filter.OpenPassThrough(stream, len(data))
-		if err == nil && copy(data, values) != len(data) {
-			err = problem.ErrCorrupt
-		}
-		return err
-	case !p.holdsLossyChunks():
-		return problem.ErrCorrupt
-	case p.IsCompact:
-		return f.ReadCompact(p.Params, stream, data)
 	}
-	plan, err := f.Plan(p.Params)
-	if err == nil {
-		err = p.Decode(data, plan, stream, f.options.Threads)
-	}
-	p.Swap(data)
-	return err
+	return f.decoder.Decode(data, stream, p.Params)
 }
 
 // mayLack reports whether a chunk is none of those that meshz wrote.
-func (p *packed) mayLack(cell tree.Box) bool {
+func (p *codedDataset) mayLack(cell tree.Box) bool {
 	if p.IsCompact {
 		return slices.Max(cell.Start) > 0
 	}
 	return p.entry == nil || p.entry.beyond(cell)
-}
-
-// ReadCompact fills the chunk of a compact variable, in the file's byte order.
-func (f *File) ReadCompact(p Params, stored, data []byte) error {
-	_, values, err := f.CompactValues(f.CompactWith(p.Hash))
-	if err == nil && (!IsCompactChunk(stored) || len(values) != len(data)) {
-		err = problem.ErrCorrupt
-	}
-	copy(data, values)
-	p.Swap(data)
-	return err
 }
 
 // beyond reports whether a chunk lies outside the shape that the variable was compressed with.
@@ -202,7 +151,7 @@ func (v *Variable) beyond(cell tree.Box) bool {
 }
 
 // stream returns a chunk as it is stored. An opaque dataset starts with where each chunk ends.
-func (f *File) stream(p *packed, number int) ([]byte, error) {
+func (f *File) stream(p *codedDataset, number int) ([]byte, error) {
 	if !p.opaque {
 		chunk, err := f.ReadChunk(&p.stored, p.grid.Cell(number).Start)
 		if chunk.Skipped != 0 || err == nil && chunk.Data == nil && p.stored.IndexDamaged {
@@ -214,7 +163,7 @@ func (f *File) stream(p *packed, number int) ([]byte, error) {
 		if from < 0 || from > to || to > min(p.stored.Space.Dims[0], f.Size) {
 			return nil, fmt.Errorf("%w: the index of its chunks is wrong", problem.ErrCorrupt)
 		}
-		return f.ReadPacked(&p.stored, tree.Box{Start: []int64{from}, Count: []int64{to - from}})
+		return f.ReadSerial(&p.stored, tree.Box{Start: []int64{from}, Count: []int64{to - from}})
 	}
 	ends, err := read(8*int64(max(number-1, 0)), 8*int64(number+1))
 	if err != nil {

@@ -57,7 +57,7 @@ func isInUse(dimension, root *tree.Object) bool {
 
 // isStoredAsWritten tells the dataset that meshz wrote from one that was made anew under its name.
 func (f *File) isStoredAsWritten(o *tree.Object, original tree.Storage) bool {
-	now, p := o.Storage, f.packed[o.Path]
+	now, p := o.Storage, f.coded[o.Path]
 	if p != nil && p.opaque {
 		return true
 	}
@@ -72,13 +72,9 @@ func (f *File) isStoredAsWritten(o *tree.Object, original tree.Storage) bool {
 	}
 	written := filter.Exact(o.Type.Size).Filters
 	if o.Type.Indirect {
-		written = withoutPlugins(original.Filters)
+		written = original.WithoutPlugins().Filters
 	}
 	return slices.EqualFunc(now.Filters, written, func(a, b tree.Filter) bool { return a.ID == b.ID })
-}
-
-func withoutPlugins(filters []tree.Filter) []tree.Filter {
-	return slices.DeleteFunc(slices.Clone(filters), func(f tree.Filter) bool { return f.ID >= tree.FirstPlugin })
 }
 
 // suits reports whether a dataset can still have its original storage. Another tool may have changed it.

@@ -17,7 +17,7 @@ import (
 func (f *File) IsOutdated() bool { return f.Manifest.Version > 0 && f.Manifest.Version < Version }
 
 // IsOpaque reports whether a dataset is compressed in the opaque layout.
-func (f *File) IsOpaque(o *tree.Object) bool { return f.IsPacked(o) && f.packed[o.Path].opaque }
+func (f *File) IsOpaque(o *tree.Object) bool { return f.IsCoded(o) && f.coded[o.Path].opaque }
 
 // OpenAsStored opens a file with no dataset taken for a compressed one, so that its bytes can be copied.
 func OpenAsStored(path string) (*File, error) {
@@ -65,12 +65,12 @@ func (w *Writer) putUnderFilter(root *tree.Object) (changed []*tree.Object) {
 		if !w.source.IsOpaque(o) {
 			continue
 		}
-		p := w.source.packed[o.Path]
+		p := w.source.coded[o.Path]
 		*o = *w.source.At(o.Path).Clone()
 		if original, isRecorded := w.manifest.Storage[key(o.Path)]; isRecorded {
 			o.Storage = original
 		}
-		rechunk(o, p.chunk, []tree.Filter{{ID: store.MeshzFilter, Values: p.values()}})
+		o.Storage = o.Storage.Rechunked(p.chunk, []tree.Filter{{ID: store.MeshzFilter, Values: p.Values()}})
 		w.manifest.Variables[key(o.Path)].Original = nil
 		delete(w.manifest.Hidden, key(o.Path))
 		changed = append(changed, o)
@@ -85,7 +85,7 @@ func (w *Writer) putUnderFilter(root *tree.Object) (changed []*tree.Object) {
 }
 
 func (w *Writer) moveStreams(o *tree.Object) error {
-	p := w.source.packed[o.Path]
+	p := w.source.coded[o.Path]
 	for number := range p.grid.Len() {
 		stream, err := w.source.stream(p, number)
 		if err == nil {
@@ -111,8 +111,8 @@ func (w *Writer) FinishUpgrade() error {
 
 // SameCoding fails unless two files have the same bytes for all that meshz has coded, and so decode alike.
 func SameCoding(a, b *File) error {
-	for path, p := range a.packed {
-		q := b.packed[path]
+	for path, p := range a.coded {
+		q := b.coded[path]
 		if q == nil || p.Params != q.Params || !slices.Equal(p.chunk, q.chunk) || p.grid.Len() != q.grid.Len() {
 			return fmt.Errorf("%s has other parameters", path)
 		}

@@ -2,21 +2,20 @@ package archive
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
+	"meshz/internal/chunkcodec"
+	"meshz/internal/chunkcodec/compact"
 	"meshz/internal/coding/wire"
-	"meshz/internal/file/filter"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/problem"
 )
 
-// Packed is a variable that has been compressed, and waits to be written.
-type Packed struct {
+// CodedField is a variable that has been compressed, and waits to be written.
+type CodedField struct {
 	Variable
 	Description
 	// Sizes has the length of each chunk's stream, and Stream fetches it.
@@ -27,7 +26,7 @@ type Packed struct {
 }
 
 // Bytes returns the size of the streams together.
-func (p *Packed) Bytes() (bytes int64) {
+func (p *CodedField) Bytes() (bytes int64) {
 	for _, size := range p.Sizes {
 		bytes += size
 	}
@@ -43,12 +42,12 @@ type Writer struct {
 	blobs     []io.Reader
 	blobBytes int64
 	checksums []int32
-	compact   map[string]*PackedCompact
+	compact   map[string]*CodedCompact
 }
 
-// PackedCompact is a compact variable that waits to be written.
-type PackedCompact struct {
-	Compact
+// CodedCompact is a compact variable that waits to be written.
+type CodedCompact struct {
+	compact.Variable
 	// Bytes is the length of its stream, and Fetch gets that. A linked one has none.
 	Bytes int64
 	Fetch func() ([]byte, error)
@@ -56,15 +55,17 @@ type PackedCompact struct {
 
 // Contents is what meshz has coded of a file, by path.
 type Contents struct {
-	Packed  map[string]*Packed
-	Compact map[string]*PackedCompact
+	Fields  map[string]*CodedField
+	Compact map[string]*CodedCompact
 	// Links has the relative and the absolute path of the file that linked variables are in.
 	Links []string
+	// StorageOf returns how to store a variable that is neither of those, or false to leave it as it is.
+	StorageOf func(o *tree.Object) (tree.Storage, bool)
 }
 
 // Create starts a compressed file, and writes its compressed variables.
 func Create(path string, source *File, layout Layout, contents Contents) (w *Writer, err error) {
-	variables := contents.Packed
+	variables := contents.Fields
 	w = &Writer{source: source, layout: layout, compact: contents.Compact}
 	w.manifest = &Manifest{
 		Version:    Version,
@@ -79,7 +80,7 @@ func Create(path string, source *File, layout Layout, contents Contents) (w *Wri
 		Links:      contents.Links,
 		Order:      attributeOrder(source.Root),
 	}
-	root := w.compressedTree(variables)
+	root := w.compressedTree(contents)
 	w.File, err = store.Create(path, root, store.Format{Container: store.HDF5, UserBlock: source.UserBlock, Lean: true})
 	if err != nil {
 		return nil, err
@@ -89,7 +90,7 @@ func Create(path string, source *File, layout Layout, contents Contents) (w *Wri
 			err = w.writeStreams(o, p)
 		}
 		if w.compact[o.Path] != nil && err == nil {
-			err = w.WriteChunk(o, make([]int64, len(o.Space.Dims)), store.Chunk{Data: []byte{compactTag}})
+			err = w.WriteChunk(o, make([]int64, len(o.Space.Dims)), store.Chunk{Data: []byte(chunkcodec.CompactChunk)})
 		}
 	}
 	if err != nil {
@@ -100,7 +101,8 @@ func Create(path string, source *File, layout Layout, contents Contents) (w *Wri
 }
 
 // compressedTree returns the source's tree as the compressed file has it, and notes the changes in the manifest.
-func (w *Writer) compressedTree(variables map[string]*Packed) *tree.Object {
+func (w *Writer) compressedTree(contents Contents) *tree.Object {
+	variables := contents.Fields
 	root := w.source.Root.Clone()
 	if hasNotice(root) {
 		root.Remove(noticeAttribute, checksumsAttribute) // from an earlier compression, in another tool's copy
@@ -121,12 +123,12 @@ func (w *Writer) compressedTree(variables map[string]*Packed) *tree.Object {
 		changed := true
 		switch p := variables[o.Path]; {
 		case p != nil:
-			w.manifest.pack(o, p, w.layout)
+			w.manifest.addField(o, p, w.layout)
 			w.checksums = append(w.checksums, checksumOf(p.Sum, o))
 		case w.compact[o.Path] != nil:
 			w.addCompact(o, w.compact[o.Path])
 		default:
-			changed = storeExactly(o)
+			o.Storage, changed = contents.StorageOf(o)
 		}
 		if changed && !w.source.Container.IsClassic() {
 			w.manifest.Storage[key(o.Path)] = original
@@ -136,68 +138,15 @@ func (w *Writer) compressedTree(variables map[string]*Packed) *tree.Object {
 	return root
 }
 
-func (w *Writer) addCompact(o *tree.Object, p *PackedCompact) {
-	entry := p.Compact
+func (w *Writer) addCompact(o *tree.Object, p *CodedCompact) {
+	entry := Compact{Variable: p.Variable}
 	w.manifest.Compact[o.Path] = &entry
 	if p.Fetch != nil {
 		entry.Stream = w.addBlob(p.Bytes, &fetcher{fetch: p.Fetch})
 	}
-	params := NewParams(o.Type, Chunking{Outer: 1, Points: p.Count, Inner: 1}, p.Hash)
+	params := chunkcodec.NewParams(o.Type, chunkcodec.Chunking{Outer: 1, Points: p.Count, Inner: 1}, p.Hash)
 	params.IsCompact = true
-	rechunk(o, o.Space.Dims, []tree.Filter{{ID: store.MeshzFilter, Values: params.values()}})
-}
-
-// storeExactly gives an exact variable filters that every reader has, and reports whether its storage changed.
-func storeExactly(o *tree.Object) bool {
-	switch {
-	case !o.HasValues() || len(o.Space.Dims) == 0 || store.Sealed(o) != "" || isWellDeflated(o):
-		return false
-	case o.Type.Indirect:
-		before := len(o.Storage.Filters)
-		o.Storage.Filters = withoutPlugins(o.Storage.Filters)
-		return len(o.Storage.Filters) < before
-	}
-	rechunk(o, exactChunk(o), filter.Exact(o.Type.Size).Filters)
-	return true
-}
-
-// isWellDeflated reports whether deflating a dataset again would gain too little for its time.
-func isWellDeflated(o *tree.Object) bool {
-	const leastLevel, leastChunkBytes = 4, 64 << 10
-	filters, chunk := o.Storage.Filters, tree.Product(o.Storage.Chunk)
-	pipeline := filter.Pipeline{Filters: filters, ValueSize: o.Type.Size}
-	if len(filters) != 2 || !pipeline.RunsHere() || o.Storage.RawEdges || !o.Type.Numeric() {
-		return false
-	}
-	fits := chunk*int64(o.Type.Size) >= leastChunkBytes && chunk <= o.Space.Len()
-	return fits && filters[1].ID == tree.Deflate && filters[1].Values[0] >= leastLevel
-}
-
-// exactChunk returns extents of a few megabytes, made of whole chunks of the source unless those are far larger.
-func exactChunk(o *tree.Object) []int64 {
-	const chunkBytes, mostExcess = 2 << 20, 16
-	values := max(chunkBytes/int64(o.Type.Size), 1)
-	unit := slices.Clone(o.Storage.Chunk)
-	for axis := range unit {
-		unit[axis] = min(unit[axis], o.Space.Dims[axis])
-	}
-	if tree.Product(unit) > mostExcess*values {
-		unit = nil
-	}
-	chunk := tree.Blocks(o.Space.Dims, unit, values)
-	for axis, length := range o.Space.Dims {
-		chunk[axis] = min(chunk[axis], length)
-	}
-	return chunk
-}
-
-// rechunk keeps only what a dataset's storage says of its fill.
-func rechunk(o *tree.Object, chunk []int64, filters []tree.Filter) {
-	old := o.Storage
-	o.Storage = tree.Storage{Layout: tree.Chunked, Chunk: chunk, Filters: filters}
-	o.Storage.Fill = old.Fill
-	o.Storage.NoFill = old.NoFill
-	o.Storage.FillTime = old.FillTime
+	o.Storage = o.Storage.Rechunked(o.Space.Dims, []tree.Filter{{ID: store.MeshzFilter, Values: params.Values()}})
 }
 
 func (m *Manifest) hide(o *tree.Object, names ...string) {
@@ -220,7 +169,7 @@ func portable(t *tree.Type) *tree.Type {
 	return &plain
 }
 
-func (m *Manifest) pack(o *tree.Object, p *Packed, layout Layout) {
+func (m *Manifest) addField(o *tree.Object, p *CodedField, layout Layout) {
 	entry := p.Variable
 	m.Variables[key(o.Path)] = &entry
 	if layout == Opaque {
@@ -231,8 +180,8 @@ func (m *Manifest) pack(o *tree.Object, p *Packed, layout Layout) {
 		o.Space = list.Space
 		o.Storage = list.Storage
 	} else {
-		params := NewParams(o.Type, p.Chunking, entry.Hash)
-		rechunk(o, p.Chunk, []tree.Filter{{ID: store.MeshzFilter, Values: params.values()}})
+		params := chunkcodec.NewParams(o.Type, p.Chunking, entry.Hash)
+		o.Storage = o.Storage.Rechunked(p.Chunk, []tree.Filter{{ID: store.MeshzFilter, Values: params.Values()}})
 	}
 	p.label(o)
 }
@@ -240,7 +189,7 @@ func (m *Manifest) pack(o *tree.Object, p *Packed, layout Layout) {
 // offsetBytes is the size of each of the numbers that start an opaque dataset, which say where its chunks end.
 const offsetBytes = 8
 
-func (w *Writer) writeStreams(o *tree.Object, p *Packed) error {
+func (w *Writer) writeStreams(o *tree.Object, p *CodedField) error {
 	grid := tree.NewGrid(tree.Whole(p.Dims), p.Chunk)
 	put := func(chunk int, stream []byte) error {
 		return w.WriteChunk(o, grid.Cell(chunk).Start, store.Chunk{Data: stream})
@@ -267,7 +216,7 @@ func (w *Writer) writeStreams(o *tree.Object, p *Packed) error {
 	return nil
 }
 
-func (p *Packed) ends() []int64 {
+func (p *CodedField) ends() []int64 {
 	ends := make([]int64, len(p.Sizes))
 	end := offsetBytes * int64(len(p.Sizes))
 	for i, size := range p.Sizes {
@@ -277,21 +226,16 @@ func (p *Packed) ends() []int64 {
 	return ends
 }
 
-// HeldMesh is a mesh on its way into a file.
-type HeldMesh struct {
-	Mesh
-	// Compact returns our own copy of it.
-	Compact func() []byte
-	// LeastBytes is a quick and low guess at the size of that.
-	LeastBytes func() int64
+// Hold records a mesh, with our own copy of it unless that is nil.
+func (w *Writer) Hold(m Mesh, ownCopy []byte) {
+	if ownCopy != nil {
+		m.Copy = w.addBlob(int64(len(ownCopy)), bytes.NewReader(ownCopy))
+	}
+	w.manifest.Meshes = append(w.manifest.Meshes, &m)
 }
 
-// Finish writes the manifest, and closes the file. With onlyCopy, the file will have no original to go back to.
-func (w *Writer) Finish(meshes []HeldMesh, onlyCopy bool) (err error) {
-	needed, err := w.holdMeshes(meshes, onlyCopy)
-	if err != nil {
-		return err
-	}
+// Finish writes the manifest, and closes the file. Its notice names the variables that the fields cannot do without.
+func (w *Writer) Finish(needed []string) (err error) {
 	if err := w.recordExact(); err != nil {
 		return err
 	}
@@ -319,7 +263,7 @@ func (w *Writer) Finish(meshes []HeldMesh, onlyCopy bool) (err error) {
 // recordExact notes the checksum that each exact variable has in the source.
 func (w *Writer) recordExact() error {
 	for _, o := range w.source.Root.Datasets() {
-		isCoded := w.manifest.Variables[key(o.Path)] != nil || w.manifest.Compact[o.Path] != nil || w.source.IsPacked(o)
+		isCoded := w.manifest.Variables[key(o.Path)] != nil || w.manifest.Compact[o.Path] != nil || w.source.IsCoded(o)
 		if isCoded || !o.IsVariable() {
 			continue
 		}
@@ -334,40 +278,4 @@ func (w *Writer) recordExact() error {
 		w.manifest.Exact[key(o.Path)] = entry
 	}
 	return nil
-}
-
-// mostForCopies is how much a file that has an original may grow so that its coordinates can be edited safely.
-const mostForCopies = 0.03
-
-// holdMeshes decides which meshes get a copy, the smallest first, and returns the variables that the others need.
-func (w *Writer) holdMeshes(meshes []HeldMesh, onlyCopy bool) (needed []string, err error) {
-	written, err := w.Written()
-	if err != nil {
-		return nil, err
-	}
-	room := int64(mostForCopies * float64(written))
-	slices.SortStableFunc(meshes, func(a, b HeldMesh) int { return cmp.Compare(a.Recipe.Size, b.Recipe.Size) })
-	for _, m := range meshes {
-		w.manifest.Meshes = append(w.manifest.Meshes, &m.Mesh)
-		isLoose := func(path string) bool { return w.compact[path] == nil }
-		// No user can edit the annex, so a mesh that is built from there is its own copy.
-		if m.Holding == Linked || m.Holding == InFile && !slices.ContainsFunc(m.Recipe.Paths(), isLoose) {
-			continue
-		}
-		// A copy is not made only to find that it is too large.
-		size := room
-		if m.Holding != InFile || onlyCopy || m.LeastBytes() < room {
-			size = int64(len(m.Compact()))
-		}
-		if m.Holding == InFile && !onlyCopy && size >= room {
-			for _, path := range m.Recipe.Paths() {
-				needed = append(needed, strings.TrimPrefix(path, "/"))
-			}
-			continue
-		}
-		room -= size
-		m.Copy = w.addBlob(size, bytes.NewReader(m.Compact()))
-	}
-	slices.Sort(needed)
-	return slices.Compact(needed), nil
 }

@@ -12,6 +12,7 @@ import (
 	"meshz/internal/coding/quantize"
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/survey"
+	"meshz/internal/fieldio"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/parallel"
@@ -54,17 +55,19 @@ type Comparison struct {
 	Original *survey.Survey
 	File     *archive.File
 	// Domains is nil where metrics are not wanted.
-	Domains *survey.Domains
+	Domains *fieldio.Domains
 	// Recorded ignores the config's bounds.
 	Recorded bool
 	parallel.Work
 
 	// ours is set where meshz made the file, which is then held to all of its promises.
-	ours bool
+	ours    bool
+	weigher *fieldio.Weigher
 }
 
 // Run returns an outcome for every part of every variable.
 func (c *Comparison) Run(ctx context.Context) (outcomes []Outcome, err error) {
+	c.weigher = &fieldio.Weigher{Survey: c.Original, Threads: c.Threads}
 	c.Original.File.UseLibraryOnly()
 	c.File.UseLibraryOnly()
 	c.ours = c.File.Compressed || slices.ContainsFunc(c.File.Root.Datasets(), func(o *tree.Object) bool {
@@ -160,7 +163,7 @@ func (c *Comparison) field(ctx context.Context, field *survey.Field, parts []Out
 
 // partWithEachWeights compares a part twice where the user asks for means with other weights than the file records.
 func (c *Comparison) partWithEachWeights(
-	ctx context.Context, chunks *survey.Chunks, other *tree.Object, recorded archive.Kept, o *Outcome,
+	ctx context.Context, chunks *fieldio.Chunks, other *tree.Object, recorded archive.Kept, o *Outcome,
 ) error {
 	asRecorded := *o
 	err := c.part(ctx, chunks, other, recorded, o)
@@ -202,14 +205,14 @@ func (c *Comparison) mustBeExact(field *survey.Field) bool {
 }
 
 // cut follows the file's own chunks where they hold whole layers, so that each is decoded once.
-func (c *Comparison) cut(field *survey.Field, other *tree.Object, entry *archive.Variable) *survey.Chunks {
+func (c *Comparison) cut(field *survey.Field, other *tree.Object, entry *archive.Variable) *fieldio.Chunks {
 	if entry == nil || len(entry.Bounds) != len(field.Parts) {
-		return field.Cut(field.Axes)
+		return fieldio.Cut(field, field.Axes)
 	}
 	current := slices.Equal(entry.Dims, field.Space.Dims) && slices.Equal(entry.Chunk, c.File.Blocks(other))
 	wholeLayers := field.Site == nil || entry.Hash != "" && entry.Points == field.Site.Size
 	if current && wholeLayers {
-		return field.CutAs(entry.Chunking)
+		return fieldio.CutAs(field, entry.Chunking)
 	}
-	return field.Cut(field.Axes)
+	return fieldio.Cut(field, field.Axes)
 }

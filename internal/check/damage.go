@@ -31,7 +31,7 @@ func Damage(ctx context.Context, file *archive.File, work parallel.Work) ([]erro
 		}
 	}
 	for _, o := range file.Root.Datasets() {
-		if s.failure == nil && (o.HasValues() || file.IsPacked(o)) {
+		if s.failure == nil && (o.HasValues() || file.IsCoded(o)) {
 			s.dataset(ctx, o)
 		}
 	}
@@ -67,7 +67,7 @@ func (s *search) dataset(ctx context.Context, o *tree.Object) {
 	}
 	if err := s.file.Ready(o); err != nil {
 		s.noteAt(o.Variable(), err)
-	} else if !s.file.IsPacked(o) && (store.Sealed(o) != "" || store.IsSparse(o)) {
+	} else if !s.file.IsCoded(o) && (store.Sealed(o) != "" || store.IsSparse(o)) {
 		s.noteAt(o.Variable(), s.storedChunks(ctx, o))
 	} else {
 		s.blocks(ctx, o)
@@ -119,7 +119,7 @@ func read(file *archive.File, o *tree.Object, cell tree.Box, work parallel.Work)
 
 // tallyExact hands what read has returned to the variable's checksum.
 func tallyExact(file *archive.File, o *tree.Object, cell tree.Box, data []byte) {
-	if !file.IsPacked(o) {
+	if !file.IsCoded(o) {
 		file.Tally(o, cell.Intersect(tree.Whole(o.Space.Dims)), data)
 	}
 }

@@ -104,7 +104,7 @@ func Upgraded(ctx context.Context, old, written *archive.File, work parallel.Wor
 	if err := archive.SameCoding(old, written); err != nil {
 		return err
 	}
-	for _, o := range slices.DeleteFunc(old.Root.Datasets(), old.IsPacked) {
+	for _, o := range slices.DeleteFunc(old.Root.Datasets(), old.IsCoded) {
 		if err := Same(ctx, old, written, o, written.At(o.Path), work); err != nil {
 			return fmt.Errorf("%s: %w", o.Variable(), err)
 		}

@@ -12,7 +12,7 @@ import (
 	"meshz/internal/coding/conserve"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/decide/bound"
-	"meshz/internal/decide/survey"
+	"meshz/internal/fieldio"
 	"meshz/internal/support/problem"
 )
 
@@ -20,8 +20,8 @@ import (
 
 // weights returns those for a part's means. Where the file's means had others, which are not at hand, it cannot
 // check them. That is noted, or is an error if the user asked for the check.
-func (c *Comparison) weights(o *Outcome, recorded archive.Kept) (*survey.Weights, error) {
-	weights, err := c.Original.Weights(o.Field, o.Keeps.Weights, c.Threads)
+func (c *Comparison) weights(o *Outcome, recorded archive.Kept) (*fieldio.Weights, error) {
+	weights, err := c.weigher.Weights(o.Field, o.Keeps.Weights)
 	areRecorded := recorded.Conserve && o.Keeps.Weights == recorded.Weights
 	if err != nil || !areRecorded || weights.Checksum() == recorded.Areas {
 		return weights, err
@@ -80,7 +80,7 @@ func (s *study) judgeLevels(o *Outcome, bounds []float64, whole float64) string 
 	if !o.Keeps.Conserve {
 		return ""
 	}
-	inOrder := func(a, b survey.Slice) int { return cmp.Or(a.Step-b.Step, a.Level-b.Level) }
+	inOrder := func(a, b fieldio.Slice) int { return cmp.Or(a.Step-b.Step, a.Level-b.Level) }
 	for _, slice := range slices.SortedFunc(maps.Keys(s.slices), inOrder) {
 		sums, limit := s.slices[slice], whole/unit
 		if bounds != nil {

@@ -12,6 +12,7 @@ import (
 	"meshz/internal/coding/wire"
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/survey"
+	"meshz/internal/fieldio"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/parallel"
 )
@@ -26,10 +27,10 @@ func (c *Comparison) goal(o *Outcome) bound.Goal {
 
 // part compares the values of one physical variable, and completes its outcome.
 func (c *Comparison) part(
-	ctx context.Context, chunks *survey.Chunks, other *tree.Object, recorded archive.Kept, o *Outcome,
+	ctx context.Context, chunks *fieldio.Chunks, other *tree.Object, recorded archive.Kept, o *Outcome,
 ) (err error) {
 	goal, unit := c.goal(o), o.Field.Unit()
-	o.Keeps = goal.With(recorded.Keeps)
+	o.Keeps = goal.With(bound.Keeps(recorded.Keeps))
 	p := &chunkPairs{Comparison: c, chunks: chunks, other: other, list: chunks.OfPart(o.Part), total: newTally()}
 	p.limits = limits{absolute: o.Bound / unit, pointwise: o.Pointwise, missing: o.Missing, strict: c.ours}
 	if goal.Lossy() || math.IsNaN(o.Bound) {
@@ -132,7 +133,7 @@ func firstKnown(bounds ...float64) float64 {
 
 // markers returns those that the file records, or else looks for them in the original.
 func (c *Comparison) markers(
-	ctx context.Context, chunks *survey.Chunks, entry *archive.Variable, o *Outcome,
+	ctx context.Context, chunks *fieldio.Chunks, entry *archive.Variable, o *Outcome,
 ) ([]float64, error) {
 	if entry != nil && c.File.Manifest.RecordsMarkers() {
 		return entry.MarkersOf(o.Part), nil
@@ -155,13 +156,13 @@ func (c *Comparison) markers(
 // chunkPairs is the chunks of one part in both files.
 type chunkPairs struct {
 	*Comparison
-	chunks  *survey.Chunks
+	chunks  *fieldio.Chunks
 	other   *tree.Object
 	list    []int
 	limits  limits
 	domain  *metrics.Domain
 	curve   []int32
-	weights *survey.Weights
+	weights *fieldio.Weights
 	total   tally
 	study   *study     // nil where levels need no look
 	orders  *orderPass // nil where the order may change

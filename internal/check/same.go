@@ -25,7 +25,7 @@ type side struct {
 
 // written does not go by the stored size, which is what the copy went by.
 func (s side) written() (bool, error) {
-	if s.file.IsPacked(s.Object) {
+	if s.file.IsCoded(s.Object) {
 		return true, nil
 	}
 	chunks, err := s.file.CountChunks(s.Object)
@@ -48,7 +48,7 @@ func Same(ctx context.Context, a, b *archive.File, inA, inB *tree.Object, work p
 		return nil
 	case store.Sealed(inA) != "" && (store.MissingFilter(inA.Storage) != 0 || c.shareLossyFilter()):
 		return c.asStored()
-	case store.IsSparse(inA) && !a.IsPacked(inA) && inB.Storage.Layout == tree.Chunked:
+	case store.IsSparse(inA) && !a.IsCoded(inA) && inB.Storage.Layout == tree.Chunked:
 		return errors.Join(c.whereStored(ctx, c.a), c.whereStored(ctx, c.b))
 	}
 	return c.everywhere(ctx)
@@ -103,7 +103,7 @@ func (c sameness) whereStored(ctx context.Context, s side) error {
 
 func (c sameness) everywhere(ctx context.Context) error {
 	blocks := c.b.file.Blocks(c.b.Object)
-	if c.a.file.IsPacked(c.a.Object) {
+	if c.a.file.IsCoded(c.a.Object) {
 		blocks = c.a.file.Blocks(c.a.Object)
 	}
 	grid := tree.NewGrid(tree.Whole(c.a.Space.Dims), blocks)

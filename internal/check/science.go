@@ -6,7 +6,7 @@ import (
 
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/wire"
-	"meshz/internal/decide/survey"
+	"meshz/internal/fieldio"
 )
 
 // Science is what errors do to the things that scientists compute. Its values are in the units that a reader sees.
@@ -48,18 +48,18 @@ func (s *sums) add(other sums) {
 // layerSums is those of each layer of a chunk, and its counts of differences.
 type layerSums struct {
 	layers              []sums
-	slices              []survey.Slice
+	slices              []fieldio.Slice
 	differences, turned int64
 }
 
 // pair is a chunk in both files.
 type pair[T wire.Float] struct {
 	original, restored []T
-	*survey.Chunks
+	*fieldio.Chunks
 	fills *quantize.Fills[T]
 }
 
-// sum takes the weights that survey.Weights gives.
+// sum takes the weights that fieldio.Weights gives.
 func (p pair[T]) sum(weights []float64) []sums {
 	all := slices.Repeat([]sums{noSums()}, p.Outer*p.Inner)
 	origins := make([]float64, len(all))
@@ -130,7 +130,7 @@ func (p pair[T]) turns(r *layerSums, curve []int32) {
 	start := func(layer int) int { return layer/p.Inner*p.Points*p.Inner + layer%p.Inner }
 	var above, below []int
 	for l := 1; l < len(r.slices); l++ {
-		if r.slices[l] == (survey.Slice{Step: r.slices[l-1].Step, Level: r.slices[l-1].Level + 1}) {
+		if r.slices[l] == (fieldio.Slice{Step: r.slices[l-1].Step, Level: r.slices[l-1].Level + 1}) {
 			above, below = append(above, start(l-1)), append(below, start(l))
 		}
 	}
@@ -152,13 +152,13 @@ func (p pair[T]) turns(r *layerSums, curve []int32) {
 
 // study adds up the chunks of a part.
 type study struct {
-	slices              map[survey.Slice]*sums
+	slices              map[fieldio.Slice]*sums
 	levels              []sums
 	differences, turned int64
 }
 
 func newStudy(levels int) *study {
-	return &study{slices: map[survey.Slice]*sums{}, levels: slices.Repeat([]sums{noSums()}, levels)}
+	return &study{slices: map[fieldio.Slice]*sums{}, levels: slices.Repeat([]sums{noSums()}, levels)}
 }
 
 func (s *study) add(r layerSums) {

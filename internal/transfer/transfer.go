@@ -45,7 +45,7 @@ func (d dataCopy) part() tree.Box { return tree.Box{Start: d.origin, Count: d.ta
 
 // Add lists a dataset. The target takes the part of it that starts at origin, which may be nil.
 func (t *Transfer) Add(source, target *tree.Object, origin []int64) {
-	needed := source.HasValues() || t.From.IsPacked(source)
+	needed := source.HasValues() || t.From.IsCoded(source)
 	if t.To.NeedsAllValues() {
 		needed = source.IsVariable()
 	}
@@ -67,7 +67,7 @@ func (t *Transfer) Add(source, target *tree.Object, origin []int64) {
 
 // goesByChunks reports whether only the stored chunks of a dataset are copied, and not its whole extent.
 func (t *Transfer) goesByChunks(o *tree.Object) bool {
-	return !t.From.IsPacked(o) && !t.To.NeedsAllValues() && (t.copiesRaw(o) || store.IsSparse(o))
+	return !t.From.IsCoded(o) && !t.To.NeedsAllValues() && (t.copiesRaw(o) || store.IsSparse(o))
 }
 
 func (t *Transfer) copiesRaw(o *tree.Object) bool {
@@ -77,7 +77,7 @@ func (t *Transfer) copiesRaw(o *tree.Object) bool {
 func (t *Transfer) blockShape(source, target *tree.Object) []int64 {
 	const blockBytes = 2 << 20
 	switch {
-	case t.From.IsPacked(source):
+	case t.From.IsCoded(source):
 	case t.Salvage && source.Storage.Chunk != nil:
 		return source.Storage.Chunk // so that damage costs one chunk
 	case target.Storage.Chunk != nil && !source.Type.Indirect && !t.To.NeedsAllValues():
@@ -132,7 +132,7 @@ func (t *Transfer) prepare(d dataCopy, number int) (b block, err error) {
 	}
 	cell := d.grid.Cell(number)
 	box := cell.Intersect(d.part())
-	if !t.From.IsPacked(d.source) {
+	if !t.From.IsCoded(d.source) {
 		if b.write = t.To.PrepareCopy(d.target, t.From.File, t.From.At(d.source.Path), box); b.write != nil {
 			t.Advance(box.Len() * int64(d.source.Type.Size))
 			return b, nil
@@ -145,7 +145,7 @@ func (t *Transfer) prepare(d dataCopy, number int) (b block, err error) {
 		b.buffer = t.Buffers.Get(int(cell.Len()) * d.source.Type.Size)
 		data, err = t.From.ReadBlock(d.source, box, b.buffer)
 	}
-	if err == nil && !t.From.IsPacked(d.source) {
+	if err == nil && !t.From.IsCoded(d.source) {
 		t.From.Tally(d.source, box, data)
 	}
 	if err != nil {
@@ -216,5 +216,5 @@ func lostValue(o *tree.Object) []byte {
 	if o.Type.Class != tree.Float {
 		return o.Storage.Fill
 	}
-	return o.Type.PackFloat(o.Float("_FillValue", o.Float("missing_value", math.NaN())))
+	return o.Type.FloatBytes(o.Float("_FillValue", o.Float("missing_value", math.NaN())))
 }

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"meshz/internal/bench/corpus"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/traversal"
 	"meshz/internal/coding/wire"
@@ -36,10 +37,10 @@ func (o *ordered) Predicted(node int32, prediction float64) bool {
 var walks = []string{"lowest index", "highest index", "mixed", "accuracy first"}
 
 // walk codes a layer in one of the paper's four orders, and returns its size and the order of its nodes.
-func walk(name string, graph *traversal.Graph, f *field, bound float64) (bytes int, nodes []int32) {
-	values := f.values()
+func walk(name string, graph *traversal.Graph, f *corpus.Field, bound float64) (bytes int, nodes []int32) {
+	values := f.Values()
 	w := traversal.NewWalk(graph)
-	scale := quantize.NewScale(values, quantize.NewFills[float64](f.missing), f.extent, bound, false)
+	scale := quantize.NewScale(values, quantize.NewFills[float64](f.Missing), f.Extent, bound, false)
 	miss := func(from, to int32) float64 {
 		if node := w.Unknown(to); node >= 0 && scale.Ordinary(values[node]) {
 			return math.Abs(scale.Position(values[node]) - w.Extrapolate(from, node, w.Values))
@@ -62,13 +63,13 @@ func walk(name string, graph *traversal.Graph, f *field, bound float64) (bytes i
 		for i := 1; i < len(encoder.nodes); i++ {
 			steps = binary.AppendVarint(steps, int64(encoder.nodes[i]-encoder.nodes[i-1]))
 		}
-		stream = wire.Pack(stream, steps)
+		stream = wire.Zstd(stream, steps)
 	}
 	return len(stream), encoder.nodes
 }
 
 // ablate compares orders of traversal, and the peers on values in the file's order and in the traversal's.
-func ablate(fields []*field) {
+func ablate(fields []*corpus.Field) {
 	ratios := map[string][][]float64{}
 	names := slices.Clone(walks)
 	count := 0
@@ -79,31 +80,31 @@ func ablate(fields []*field) {
 		ratios[name] = make([][]float64, len(bounds))
 	}
 	for _, whole := range fields {
-		values := whole.values()
-		first := make([]float64, whole.params.Points)
+		values := whole.Values()
+		first := make([]float64, whole.Params.Points)
 		for point := range first {
-			first[point] = values[point*whole.params.Inner]
+			first[point] = values[point*whole.Params.Inner]
 		}
-		f := whole.with(first)
-		if f.mesh.Len() == 0 || f.extent.Width() == 0 {
+		f := whole.With(first)
+		if f.Mesh.Len() == 0 || f.Extent.Width() == 0 {
 			continue
 		}
 		count++
-		graph := traversal.NewGraph(f.mesh, parallel.Threads{})
+		graph := traversal.NewGraph(f.Mesh, parallel.Threads{})
 		for j, rel := range bounds {
-			bound := rel * f.extent.Width()
+			bound := rel * f.Extent.Width()
 			reordered := []float64(nil)
 			note := func(name string, ratio float64) { ratios[name][j] = append(ratios[name][j], ratio) }
 			for _, name := range walks {
 				bytes, nodes := walk(name, graph, f, bound)
-				note(name, float64(len(f.data))/float64(bytes))
+				note(name, float64(len(f.Data))/float64(bytes))
 				for i := 0; i < len(nodes) && name == walks[0]; i++ {
 					reordered = append(reordered, first[nodes[i]])
 				}
 			}
 			for _, peer := range arrayPeers() {
 				note(peer.program+" in the file's order", peer.best(f, bound).ratio(f))
-				note(peer.program+" in traversal order", peer.best(f.with(reordered), bound).ratio(f))
+				note(peer.program+" in traversal order", peer.best(f.With(reordered), bound).ratio(f))
 			}
 		}
 	}

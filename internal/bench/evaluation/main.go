@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
+
+	"meshz/internal/bench/corpus"
 )
 
 var (
@@ -38,11 +40,11 @@ func main() {
 	if pflag.NArg() == 0 {
 		return
 	}
-	fields := findFields(pflag.Args())
+	fields := corpus.Find(pflag.Args())
 	if len(fields) == 0 {
-		log.Fatalf("no field on a mesh of %d points or more was found in %v", leastPoints, pflag.Args())
+		log.Fatalf("no field on a mesh of %d points or more was found in %v", corpus.LeastPoints, pflag.Args())
 	}
-	distinct, series := splitSeries(fields)
+	distinct, series := corpus.SplitSeries(fields)
 	sweep(distinct)
 	overFiles(series)
 	ablate(distinct)

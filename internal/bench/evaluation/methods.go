@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"time"
 
+	"meshz/internal/bench/corpus"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
@@ -30,7 +31,7 @@ type trial struct {
 // method compresses a field within an absolute bound. It returns nil where it does not apply.
 type method struct {
 	name string
-	run  func(f *field, bound float64) *trial
+	run  func(f *corpus.Field, bound float64) *trial
 }
 
 func methods() []method {
@@ -41,18 +42,18 @@ func methods() []method {
 	return append(all, method{"ncks", bitRound}, method{"nccopy", deflate})
 }
 
-func predictor(p stream.Method) func(*field, float64) *trial {
-	return func(f *field, bound float64) *trial {
-		if p == stream.Traversal && f.mesh.Len() == 0 {
+func predictor(p stream.Method) func(*corpus.Field, float64) *trial {
+	return func(f *corpus.Field, bound float64) *trial {
+		if p == stream.Traversal && f.Mesh.Len() == 0 {
 			return nil
 		}
-		t := &trial{restored: make([]byte, len(f.data))}
+		t := &trial{restored: make([]byte, len(f.Data))}
 		started := time.Now()
-		options := stream.Options{Limits: quantize.Limits{Bound: bound}, Missing: f.missing, Method: p}
-		compressed := must(f.params.Encode(f.data, must(stream.NewPlan(f.mesh)), options))
+		options := stream.Options{Limits: quantize.Limits{Bound: bound}, Missing: f.Missing, Method: p}
+		compressed := must(f.Params.Encode(f.Data, must(stream.NewPlan(f.Mesh)), options))
 		t.bytes = int64(len(compressed.Stream))
 		t.compress = time.Since(started)
-		check(f.params.Decode(t.restored, must(stream.NewPlan(f.mesh)), compressed.Stream, parallel.Threads{}))
+		check(f.Params.Decode(t.restored, must(stream.NewPlan(f.Mesh)), compressed.Stream, parallel.Threads{}))
 		t.restore = time.Since(started) - t.compress
 		return t
 	}
@@ -110,19 +111,19 @@ func (p arrayPeer) commands(raw string, size int, dims []int, bound float64) (co
 }
 
 // withoutFills replaces fills by the mean, so that they cost an array peer nothing. Zeros stay.
-func withoutFills(f *field) []byte {
-	values := f.values()
+func withoutFills(f *corpus.Field) []byte {
+	values := f.Values()
 	sum := 0.0
 	count := 0.0
-	isOrdinary := f.missing.Test(f.params.Size)
+	isOrdinary := f.Missing.Test(f.Params.Size)
 	isFill := func(x float64) bool { return x != 0 && !isOrdinary(x) }
 	for _, x := range values {
 		if !isFill(x) {
 			sum, count = sum+x, count+1
 		}
 	}
-	data := slices.Clone(f.data)
-	mean := f.kind().PackFloat(sum / max(count, 1))
+	data := slices.Clone(f.Data)
+	mean := f.Kind().FloatBytes(sum / max(count, 1))
 	for i, x := range values {
 		if isFill(x) {
 			copy(data[i*len(mean):], mean)
@@ -132,13 +133,13 @@ func withoutFills(f *field) []byte {
 }
 
 // best tries the array flat and in its own shape.
-func (p arrayPeer) best(f *field, bound float64) (best *trial) {
+func (p arrayPeer) best(f *corpus.Field, bound float64) (best *trial) {
 	raw := temporary("field.raw")
 	check(os.WriteFile(raw, withoutFills(f), 0o644))
-	shaped := slices.DeleteFunc([]int{f.params.Inner, f.params.Points, f.params.Outer},
+	shaped := slices.DeleteFunc([]int{f.Params.Inner, f.Params.Points, f.Params.Outer},
 		func(dim int) bool { return dim == 1 })
-	for _, dims := range slices.CompactFunc([][]int{{f.params.Len()}, shaped}, slices.Equal) {
-		compress, restore := p.commands(raw, f.params.Size, dims, bound)
+	for _, dims := range slices.CompactFunc([][]int{{f.Params.Len()}, shaped}, slices.Equal) {
+		compress, restore := p.commands(raw, f.Params.Size, dims, bound)
 		t := &trial{compress: execute(compress...), restore: execute(restore...)}
 		t.bytes = sizeOf(raw + ".packed")
 		t.restored = must(os.ReadFile(raw + ".restored"))
@@ -157,23 +158,25 @@ func keptBits(largest, bound float64, size int) int {
 
 var bitRoundCommand = []string{"ncks", "-O", "-h", "-4", "-L", "1", "--baa=8"}
 
-func bitRound(f *field, bound float64) *trial {
+func bitRound(f *corpus.Field, bound float64) *trial {
 	return throughNetCDF(f,
-		append(bitRoundCommand, "--ppc", fmt.Sprint("v=", keptBits(f.extent.Largest(), bound, f.params.Size))))
+		append(bitRoundCommand, "--ppc", fmt.Sprint("v=", keptBits(f.Extent.Largest(), bound, f.Params.Size))))
 }
 
-func deflate(f *field, _ float64) *trial { return throughNetCDF(f, []string{"nccopy", "-d1", "-s"}) }
+func deflate(f *corpus.Field, _ float64) *trial {
+	return throughNetCDF(f, []string{"nccopy", "-d1", "-s"})
+}
 
 // throughNetCDF runs a program on a file that has only the field, and counts the bytes of that variable.
-func throughNetCDF(f *field, command []string) *trial {
+func throughNetCDF(f *corpus.Field, command []string) *trial {
 	in := new(draft.File)
-	in.Dimension("outer", f.params.Outer)
-	in.Dimension("points", f.params.Points)
-	in.Dimension("inner", f.params.Inner)
-	if f.params.Size == 4 {
-		draft.Add(in, "v", "outer points inner", wire.View[float32](f.data))
+	in.Dimension("outer", f.Params.Outer)
+	in.Dimension("points", f.Params.Points)
+	in.Dimension("inner", f.Params.Inner)
+	if f.Params.Size == 4 {
+		draft.Add(in, "v", "outer points inner", wire.View[float32](f.Data))
 	} else {
-		draft.Add(in, "v", "outer points inner", wire.View[float64](f.data))
+		draft.Add(in, "v", "outer points inner", wire.View[float64](f.Data))
 	}
 	check(in.Write(temporary("in.nc"), store.CDF5))
 	took := execute(slices.Concat(command, []string{temporary("in.nc"), temporary("out.nc")})...)
@@ -181,7 +184,7 @@ func throughNetCDF(f *field, command []string) *trial {
 	defer written.Close()
 	return &trial{
 		bytes:    written.Find("v").Stored,
-		restored: must(written.ReadPacked(written.Find("v"), tree.Whole(written.Find("v").Space.Dims))),
+		restored: must(written.ReadSerial(written.Find("v"), tree.Whole(written.Find("v").Space.Dims))),
 		compress: took,
 	}
 }

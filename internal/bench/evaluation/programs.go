@@ -12,7 +12,8 @@ import (
 	"strings"
 	"time"
 
-	"meshz/internal/archive"
+	"meshz/internal/bench/corpus"
+	"meshz/internal/chunkcodec"
 	"meshz/internal/decide/survey"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
@@ -36,15 +37,15 @@ func contenders(path string) (all []*contender) {
 		all = append(all, &contender{name: peer.program})
 	}
 	rounding, isNetCDF := slices.Clone(bitRoundCommand), false
-	withSurvey(path, "", func(s *survey.Survey) {
+	corpus.WithSurvey(path, "", func(s *survey.Survey) {
 		isNetCDF = s.File.Container != store.HDF5
 		for i, variable := range slices.DeleteFunc(s.Fields, func(f *survey.Field) bool { return !f.Lossy() }) {
-			f := &field{params: archive.Params{Size: variable.Type.Size}, missing: variable.Missing(0)}
-			f.data = must(s.File.ReadAny(variable.Object, tree.Whole(variable.Space.Dims)))
-			f.params.Outer = 1
-			f.params.Points = int(variable.Space.Len())
-			f.params.Inner = 1
-			extent := f.params.Extent(f.data, f.missing)
+			f := &corpus.Field{Params: chunkcodec.Params{Size: variable.Type.Size}, Missing: variable.Missing(0)}
+			f.Data = must(s.File.ReadAny(variable.Object, tree.Whole(variable.Space.Dims)))
+			f.Params.Outer = 1
+			f.Params.Points = int(variable.Space.Len())
+			f.Params.Inner = 1
+			extent := f.Params.Extent(f.Data, f.Missing)
 			if extent.Width() == 0 {
 				continue
 			}
@@ -52,7 +53,7 @@ func contenders(path string) (all []*contender) {
 			check(os.WriteFile(raw, withoutFills(f), 0o644))
 			last := int(variable.Space.Dims[len(variable.Space.Dims)-1])
 			for j, peer := range arrayPeers() {
-				compress, restore := peer.commands(raw, f.params.Size, []int{last, f.params.Points / last},
+				compress, restore := peer.commands(raw, f.Params.Size, []int{last, f.Params.Points / last},
 					timedBound*extent.Width())
 				c := all[j]
 				c.compress = append(c.compress, compress)
@@ -60,7 +61,7 @@ func contenders(path string) (all []*contender) {
 				c.packed++
 				c.outputs = append(slices.Insert(c.outputs, 0, raw+".packed"), raw+".restored")
 			}
-			kept := keptBits(extent.Largest(), timedBound*extent.Width(), f.params.Size)
+			kept := keptBits(extent.Largest(), timedBound*extent.Width(), f.Params.Size)
 			rounding = append(rounding, "--ppc", fmt.Sprint(variable.Variable(), "=", kept))
 		}
 	})

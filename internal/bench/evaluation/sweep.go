@@ -8,18 +8,19 @@ import (
 	"runtime"
 	"slices"
 
+	"meshz/internal/bench/corpus"
 	"meshz/internal/bench/synthetic"
 )
 
-func (t *trial) ratio(f *field) float64 {
+func (t *trial) ratio(f *corpus.Field) float64 {
 	if t == nil {
 		return math.NaN()
 	}
-	return float64(len(f.data)) / float64(t.bytes)
+	return float64(len(f.Data)) / float64(t.bytes)
 }
 
 // sweep measures every method at every bound. Its means are over the fields that all methods take.
-func sweep(fields []*field) {
+func sweep(fields []*corpus.Field) {
 	everything := table{{"field", "method", "bound", "ratio", "bits a value", "PSNR", "CPSNR"}}
 	each := table{{"field", "points", "layers"}}
 	common := 0
@@ -31,24 +32,24 @@ func sweep(fields []*field) {
 	for _, m := range methods() {
 		each[0] = append(each[0], m.name)
 	}
-	for _, f := range append(fields, blobs(synthetic.Plane(100, 0.6, rand.New(rand.NewPCG(1, 1))), 0.5)) {
-		row := []any{f, f.params.Points, f.params.Outer * f.params.Inner}
-		counts := f.mesh.Len() > 0 && f.file != "synthetic"
+	for _, f := range append(fields, corpus.Blobs(synthetic.Plane(100, 0.6, rand.New(rand.NewPCG(1, 1))), 0.5)) {
+		row := []any{f, f.Params.Points, f.Params.Outer * f.Params.Inner}
+		counts := f.Mesh.Len() > 0 && f.File != "synthetic"
 		if counts {
 			common++
 		}
 		for i, m := range methods() {
 			for j, rel := range bounds {
-				t := m.run(f, rel*f.extent.Width())
+				t := m.run(f, rel*f.Extent.Width())
 				if rel == 1e-3 {
 					row = append(row, t.ratio(f))
 				}
 				if t == nil {
 					continue
 				}
-				errors := f.params.Measure(f.data, t.restored, f.missing, f.domain)
-				bits := 8 * float64(t.bytes) / float64(f.params.Len())
-				if errors.Max() > rel*f.extent.Width() {
+				errors := f.Params.Measure(f.Data, t.restored, f.Missing, f.Domain)
+				bits := 8 * float64(t.bytes) / float64(f.Params.Len())
+				if errors.Max() > rel*f.Extent.Width() {
 					log.Printf("%s exceeds its bound of %g on %v", m.name, rel, f)
 				}
 				everything.add(f, m.name, fmt.Sprint(rel), t.ratio(f), bits, fmt.Sprintf("%.2f", errors.PSNR()),
@@ -84,21 +85,21 @@ func sweep(fields []*field) {
 }
 
 // overFiles shows how steady the ratio is over a series of files, and over the blobs' rotation.
-func overFiles(series [][]*field) {
+func overFiles(series [][]*corpus.Field) {
 	m := synthetic.Plane(32, 0.6, rand.New(rand.NewPCG(1, 1)))
-	rotation := []*field{}
+	rotation := []*corpus.Field{}
 	for step := range 8 {
-		rotation = append(rotation, blobs(m, math.Pi*float64(step)/8))
+		rotation = append(rotation, corpus.Blobs(m, math.Pi*float64(step)/8))
 	}
 	var charts []*chart
 	for _, fields := range append(series, rotation) {
-		c := newChart("file or step", "ratio of "+fields[0].name, false)
+		c := newChart("file or step", "ratio of "+fields[0].Name, false)
 		c.X.Scale = c.Y.Scale
 		c.X.Tick.Marker = c.Y.Tick.Marker
 		c.Y.Min = 0
 		for _, m := range methods() {
 			for i, f := range fields {
-				c.add(m.name, float64(i+1), m.run(f, 1e-3*f.extent.Width()).ratio(f))
+				c.add(m.name, float64(i+1), m.run(f, 1e-3*f.Extent.Width()).ratio(f))
 			}
 		}
 		charts = append(charts, c)
@@ -113,7 +114,7 @@ func scaling() {
 	restore := newChart("nodes", "µs a node to restore", true)
 	rows := table{{"nodes", "method", "compress, times zfp", "restore, times zfp"}}
 	for _, n := range []int{32, 100, 316, 1000, 2000} {
-		f := blobs(synthetic.Plane(n, 0.6, rand.New(rand.NewPCG(1, 1))), 0.5)
+		f := corpus.Blobs(synthetic.Plane(n, 0.6, rand.New(rand.NewPCG(1, 1))), 0.5)
 		peer := arrayPeers()[0].best(f, 1e-3)
 		for _, m := range slices.DeleteFunc(methods(), func(m method) bool { return m.name == "nccopy" }) {
 			t := m.run(f, 1e-3)

@@ -61,7 +61,8 @@ func (a candidate) beats(b candidate) bool {
 }
 
 func newCornerModel(points []ieee.Vec, flags int) *cornerModel {
-	m := &cornerModel{points: points, base: int64(flags & fromOne), near: route.NewPlan(points, nil, parallel.One).Around()}
+	near := route.NewPlan(points, nil, parallel.One).Around()
+	m := &cornerModel{points: points, base: int64(flags & fromOne), near: near}
 	m.joined, m.marks = make([]joins, len(points)), make([]mark, len(points))
 	return m
 }

@@ -81,7 +81,7 @@ func encodeGeneral(data []byte, size int, method byte) []byte {
 		wire.Shuffle(planes, data, size)
 		data = planes
 	}
-	return wire.Pack([]byte{method}, data)
+	return wire.Zstd([]byte{method}, data)
 }
 
 // Decode fills an array from a stream that was made with the same guide. Damage may give other numbers.
@@ -89,7 +89,7 @@ func Decode(a Array, g Guide, stream []byte) error {
 	in := wire.NewReader(stream)
 	switch method := wire.Read[uint8](in); {
 	case method == shuffled || method == plain:
-		data, err := wire.Unpack(in.Rest(), len(a.Data))
+		data, err := wire.Unzstd(in.Rest(), len(a.Data))
 		if err == nil && method == shuffled {
 			wire.Unshuffle(a.Data, data, a.Size)
 		} else {

@@ -5,11 +5,11 @@ import "meshz/internal/coding/wire"
 func encodeExact[T wire.Float](values []T) []byte {
 	shuffled := make([]byte, len(wire.Bytes(values)))
 	wire.Shuffle(shuffled, wire.Bytes(values), wire.Size[T]())
-	return wire.Pack(appendHeader[T](nil, exact), shuffled)
+	return wire.Zstd(appendHeader[T](nil, exact), shuffled)
 }
 
 func decodeExact[T wire.Float](values []T, in *wire.Reader) error {
-	shuffled, err := wire.Unpack(in.Rest(), len(wire.Bytes(values)))
+	shuffled, err := wire.Unzstd(in.Rest(), len(wire.Bytes(values)))
 	if err != nil {
 		return err
 	}

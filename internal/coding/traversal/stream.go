@@ -41,7 +41,7 @@ func groups[T wire.Float](field *quantize.Field[T]) int {
 // Append packs the codes with Huffman, and then all with zstd.
 func (l *Layer[T]) Append(out []byte) []byte {
 	plain := wire.AppendBlock(entropy.AppendHuffman(nil, l.Codes), wire.Bytes(l.Exact))
-	return wire.AppendBlock(wire.AppendCount(out, len(plain)), wire.Pack(nil, plain))
+	return wire.AppendBlock(wire.AppendCount(out, len(plain)), wire.Zstd(nil, plain))
 }
 
 // Decode fills a field from what Encode wrote, and returns the checksum of its values.
@@ -61,7 +61,7 @@ func Decode[T wire.Float](
 	}
 	sums := make([]uint32, field.Layers())
 	err := parallel.Try(len(frames), threads, func(group int) error {
-		plain, err := wire.Unpack(frames[group], sizes[group])
+		plain, err := wire.Unzstd(frames[group], sizes[group])
 		if err != nil {
 			return err
 		}

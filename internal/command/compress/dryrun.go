@@ -3,14 +3,27 @@ package compress
 import (
 	"context"
 
+	"meshz/internal/archive"
 	"meshz/internal/command/session"
-	"meshz/internal/decide/bound"
-	"meshz/internal/support/parallel"
+	"meshz/internal/encode/estimate"
 )
+
+// NewEstimator surveys a file as Run would. Close its survey before the file.
+func (c *Compressor) NewEstimator(ctx context.Context, file *archive.File) (*estimate.Estimator, error) {
+	surveyed, err := c.survey(file)
+	if err != nil {
+		return nil, err
+	}
+	estimator, err := estimate.New(ctx, surveyed, c.chooser)
+	if err != nil {
+		surveyed.Close()
+	}
+	return estimator, err
+}
 
 // DryRun says what Run would do with a file, and estimates the sizes.
 func (c *Compressor) DryRun(ctx context.Context, job session.Job, inPlace bool) (*session.Result, error) {
-	file, err := c.Open(job.Input)
+	file, err := c.session.Open(job.Input)
 	if err != nil {
 		return nil, err
 	}
@@ -26,69 +39,44 @@ func (c *Compressor) DryRun(ctx context.Context, job session.Job, inPlace bool) 
 	if err != nil {
 		return nil, err
 	}
-	defer estimator.Close()
-	estimates, meshBytes, err := estimator.Run(func(x *Excerpt) (bound.Bound, error) {
-		return x.Resolve(x.Field.Parts[x.Part].Goal)
-	})
+	surveyed := estimator.Survey
+	defer surveyed.Close()
+
+	estimates, meshBytes, err := estimator.Run(estimate.ByGoal)
+	if err == nil && c.options.Compact {
+		estimates, err = estimator.CountCompact(ctx, estimates)
+	}
 	if err != nil {
 		return nil, err
-	}
-	if c.options.Compact {
-		if estimates, err = estimator.countCompact(ctx, estimates); err != nil {
-			return nil, err
-		}
 	}
 	total := estimates.Bytes() + meshBytes + estimator.Overhead()
 	if c.options.OnlyIfSmaller && total >= file.Size {
 		return session.Skip(job, "it would grow from %d to about %d bytes", file.Size, total), nil
 	}
 	result := &session.Result{File: job.Input, Output: job.Output, Status: session.Planned, MeshBytes: meshBytes}
-	result.Variables = estimator.describe(estimates)
-	result.Warnings = append(warnings, c.Advice.Messages(estimator.Warnings)...)
-	result.InDoubt, result.DoubtBytes = estimator.InDoubt()
+	result.Variables = describeEstimates(estimator, estimates)
+	result.Warnings = append(warnings, c.session.Advice.Messages(surveyed.Warnings)...)
+	result.InDoubt, result.DoubtBytes = surveyed.InDoubt()
 	result.Sized(file.Size, total)
 	return result, nil
 }
 
-func (e *Estimator) describe(estimates Estimates) (variables []session.Variable) {
-	for _, f := range e.Fields {
+func describeEstimates(estimator *estimate.Estimator, estimates estimate.Estimates) (variables []session.Variable) {
+	for _, f := range estimator.Survey.Fields {
 		for part := range f.Parts {
-			v := session.Decided(e.Survey, f, part)
-			if estimate, lossy := estimates.Of(f, part); lossy && f.Lossy() {
-				v.Bound = &estimate.Bound.Absolute
-				v.Pwrel = estimate.Bound.Pointwise
-				v.Predictor = estimate.predictor
-				v.Markers = estimate.Markers
-				v.Stored(estimate.Bytes)
-				if f.Parts[part].Goal.FollowsRange(estimate.Bound, estimate.spread()) {
-					warnOfOutliers(e.Survey, v, estimate.Stretch())
-				}
+			v := session.Decided(estimator.Survey, f, part)
+			if e, isCoded := estimates.Of(f, part); isCoded && f.Lossy() {
+				v.Bound = &e.Bound.Absolute
+				v.Pwrel = e.Bound.Pointwise
+				v.Predictor = e.Predictor
+				v.Markers = e.Markers
+				v.Stored(e.Bytes)
+				warnOfOutliers(estimator.Survey, v, e.Loosening())
 			} else {
-				v.Stored(e.exactBytes[f.Path] / int64(len(f.Parts)))
+				v.Stored(estimator.ExactBytes[f.Path] / int64(len(f.Parts)))
 			}
 			variables = append(variables, v)
 		}
 	}
 	return variables
-}
-
-// countCompact lowers the sizes of the exact variables to what coding makes of them.
-// It returns the estimates for those that are lossy.
-func (e *Estimator) countCompact(ctx context.Context, estimates Estimates) (lossy Estimates, err error) {
-	counting := &compression{packed: map[string]*packedField{}}
-	counting.packer = packer{e.compressor, e.Survey, &spool{}, parallel.Work{Advance: func(int64) {}}}
-	for _, estimate := range estimates {
-		path := estimate.Field.Path
-		counting.packed[path] = &packedField{}
-		if estimate.Field.Lossy() {
-			lossy = append(lossy, estimate)
-		} else {
-			e.exactBytes[path] = min(e.exactBytes[path], estimate.Bytes)
-		}
-	}
-	coded, _, err := counting.compact(ctx)
-	for path, variable := range coded {
-		e.exactBytes[path] = variable.Bytes
-	}
-	return lossy, err
 }

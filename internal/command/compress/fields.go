@@ -1,24 +1,21 @@
 package compress
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"meshz/internal/archive"
 	"meshz/internal/decide/survey"
-	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/mesh/convention"
 	"meshz/internal/support/problem"
 	"meshz/internal/support/words"
 )
 
 // survey decides the variables of a file, with what only matters for compression.
 func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
-	surveyed, err := c.Survey(input, survey.Options{
-		Mesh:          c.MeshFile,
-		WantCells:     c.predictor.needsSimplices,
+	surveyed, err := c.session.Survey(input, survey.Options{
+		Mesh:          c.session.MeshFile,
+		WantCells:     c.chooser.Predictor.NeedsSimplices,
 		LossyRestarts: c.options.LossyRestarts,
 		LossyPacked:   c.options.LossyPacked,
 	})
@@ -26,7 +23,7 @@ func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
 		return nil, err
 	}
 	surveyed.KeepLinkableExact()
-	c.warnOfCopies(surveyed)
+	c.chooser.WarnOfCopies(surveyed)
 	var meshless, again, quantized []string
 	for _, f := range surveyed.Fields {
 		if reason := whyNotOpaque(f); reason != "" && c.options.Layout == archive.Opaque && f.Lossy() {
@@ -35,14 +32,14 @@ func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
 		if !f.Lossy() {
 			continue
 		}
-		if c.predictor.needsSimplices && lacksSimplices(surveyed, f) {
+		if err := c.chooser.Predictor.Check(surveyed, f); err != nil {
 			surveyed.Close()
-			return nil, errNoSimplices(f)
+			return nil, err
 		}
 		if wantsAMesh(surveyed, f) {
 			meshless = append(meshless, f.Name)
 		}
-		if earlierBounds(surveyed, f) != nil {
+		if surveyed.EarlierBounds(f) != nil {
 			again = append(again, f.Name)
 		}
 		if slices.ContainsFunc(f.Attributes, archive.IsPrecisionClaim) {
@@ -67,14 +64,6 @@ func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
 	return surveyed, nil
 }
 
-// earlierBounds returns those of an earlier compression that still hold.
-func earlierBounds(surveyed *survey.Survey, f *survey.Field) []float64 {
-	if surveyed.File.Altered().Has(f.Path) {
-		return nil
-	}
-	return f.Floats(archive.BoundAttribute)
-}
-
 func whyNotOpaque(f *survey.Field) string {
 	switch {
 	case f.IsScale():
@@ -85,14 +74,6 @@ func whyNotOpaque(f *survey.Field) string {
 	return ""
 }
 
-// lacksSimplices lets a variable off the mesh pass in a file that has one, since it can go mesh-free.
-func lacksSimplices(surveyed *survey.Survey, f *survey.Field) bool {
-	if f.Site == nil {
-		return len(surveyed.Sites) == 0
-	}
-	return !f.Site.HasSimplices()
-}
-
 // wantsAMesh reports whether a field has no mesh, and looks as if it should.
 func wantsAMesh(surveyed *survey.Survey, f *survey.Field) bool {
 	const manyPoints = 1024
@@ -100,42 +81,4 @@ func wantsAMesh(surveyed *survey.Survey, f *survey.Field) bool {
 		return false
 	}
 	return f.Space.Dims[f.Axes.Point] >= manyPoints || len(surveyed.Sites) == 0 && f.Protection(0) == ""
-}
-
-func errNoSimplices(f *survey.Field) error {
-	const needs = "the traversal predictor needs simplices, and %s "
-	switch {
-	case f.Site == nil:
-		return problem.With(problem.GiveMesh, problem.MeshMissing(needs+"is on no mesh", f.Name))
-	case f.Site.OnCells:
-		return problem.With(problem.UseKriging,
-			fmt.Errorf(needs+"has its values on cells, not at their corners", f.Name))
-	}
-	err := fmt.Errorf(needs+"is on a mesh with no triangles or tetrahedra", f.Name)
-	return problem.With(problem.UseKrigingOrGiveCells, err)
-}
-
-// isKriged reports whether a field goes through the codec. An exact one may yet turn out to be better deflated.
-func (c *Compressor) isKriged(f *survey.Field) bool {
-	isStored := f.HasValues() && f.Space.Len() > 0 && store.Sealed(f.Object) == ""
-	isPacked := f.IsPackedInteger() && f.Site != nil && isStored
-	return f.Lossy() || c.options.Compact && isPacked && !c.predictor.needsSimplices
-}
-
-// bySite groups the fields that go through the codec by their site, in the order of the file.
-func (c *Compressor) bySite(surveyed *survey.Survey) (groups [][]*survey.Field) {
-	index := map[*convention.Site]int{}
-	for _, f := range surveyed.Fields {
-		if !c.isKriged(f) {
-			continue
-		}
-		i, met := index[f.Site]
-		if !met {
-			i = len(groups)
-			index[f.Site] = i
-			groups = append(groups, nil)
-		}
-		groups[i] = append(groups[i], f)
-	}
-	return groups
 }

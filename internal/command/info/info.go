@@ -110,7 +110,7 @@ func whyExact(file *archive.File, f *survey.Field, part int) string {
 	switch {
 	case f.Protection(part) != "" || !file.Compressed:
 		return f.Protection(part)
-	case file.IsPacked(f.Object) && !file.IsCompact(f.Object):
+	case file.IsCoded(f.Object) && !file.IsCompact(f.Object):
 		return "its bound is zero"
 	}
 	return "its rule was lossless"

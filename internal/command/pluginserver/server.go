@@ -15,18 +15,14 @@ import (
 	"io"
 	"math"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
-	"meshz/codec/mesh"
-	"meshz/internal/archive"
-	"meshz/internal/coding/stream"
+	"meshz/internal/chunkcodec"
+	"meshz/internal/coding/plans"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/filter"
-	"meshz/internal/file/paths"
-	"meshz/internal/file/store"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/parallel"
 	"meshz/internal/support/problem"
@@ -43,13 +39,13 @@ const (
 const keptChunks, keptBytes = 8, 192 << 20
 
 type server struct {
-	plans   archive.Plans
+	plans   plans.Cache
 	threads parallel.Threads
 	recent  []decoded // the latest first
 }
 
 type decoded struct {
-	params       archive.Params
+	params       chunkcodec.Params
 	stored, data []byte
 }
 
@@ -148,7 +144,7 @@ func (s *server) decode(values []uint32, open []string, stored []byte) ([]byte, 
 	if filter.IsPassThrough(stored) {
 		return filter.OpenPassThrough(stored, math.MaxUint32)
 	}
-	params, err := archive.ParseParams(values)
+	params, err := chunkcodec.ParseParams(values)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read a compressed variable: %w", err)
 	}
@@ -156,7 +152,9 @@ func (s *server) decode(values []uint32, open []string, stored []byte) ([]byte, 
 	if i := slices.IndexFunc(s.recent, isSame); i >= 0 {
 		return s.recent[i].data, nil
 	}
-	data, err := s.values(params, open, stored)
+	data := memory.Resize(s.evict(params.Bytes()), params.Bytes())
+	decoder := chunkcodec.Decoder{Source: openFiles(open), Plans: &s.plans, Threads: s.threads}
+	err = decoder.Decode(data, stored, params)
 	if errors.Is(err, problem.ErrCorrupt) && !problem.HasRemedy(err) {
 		err = problem.With(problem.Salvage, err)
 	}
@@ -165,27 +163,6 @@ func (s *server) decode(values []uint32, open []string, stored []byte) ([]byte, 
 	}
 	s.recent = slices.Insert(s.recent, 0, decoded{params, stored, data})
 	return data, nil
-}
-
-func (s *server) values(params archive.Params, open []string, stored []byte) (data []byte, err error) {
-	if params.IsCompact {
-		err = search(open, "variable", params.Hash, func(file *archive.File) (bool, error) {
-			if file.CompactWith(params.Hash) == "" {
-				return false, nil
-			}
-			data = memory.Resize(s.evict(params.Bytes()), params.Bytes())
-			return true, file.ReadCompact(params, stored, data)
-		})
-		return data, err
-	}
-	plan, err := s.plan(params, open)
-	if err != nil {
-		return nil, err
-	}
-	data = memory.Resize(s.evict(params.Bytes()), params.Bytes())
-	err = params.Decode(data, plan, stored, s.threads)
-	params.Swap(data)
-	return data, err
 }
 
 // evict makes room for a chunk, and returns a buffer that this freed, if any.
@@ -198,57 +175,4 @@ func (s *server) evict(size int) (freed []byte) {
 		}
 	}
 	return nil
-}
-
-func (s *server) plan(params archive.Params, open []string) (*stream.Plan, error) {
-	if params.Hash == "" {
-		return s.plans.MeshFree(params.Points)
-	}
-	return s.plans.Get(params.Hash, params.Points, func() (*mesh.Mesh, error) { return findMesh(params.Hash, open) })
-}
-
-func findMesh(hash string, paths []string) (found *mesh.Mesh, err error) {
-	err = search(paths, "mesh", hash, func(file *archive.File) (has bool, err error) {
-		m := file.MeshWith(hash)
-		if m != nil {
-			found, err = file.LoadMesh(m)
-		}
-		return m != nil, err
-	})
-	return found, err
-}
-
-// search looks for a compressed file that has something. A filter is not told which file its chunk is from,
-// so this tries those that the host has open, and then those on the mesh path.
-func search(places []string, what, hash string, take func(*archive.File) (has bool, err error)) error {
-	for _, entry := range filepath.SplitList(os.Getenv(archive.MeshPathVariable)) {
-		names, _ := os.ReadDir(entry) // it may be a file
-		places = append(places, entry)
-		for _, name := range names {
-			places = append(places, paths.Join(entry, name.Name()))
-		}
-	}
-	var first error
-	for _, path := range places {
-		if container, _ := store.Recognize(path); container != store.HDF5 {
-			continue
-		}
-		file, err := archive.Open(path, archive.Options{})
-		if err != nil {
-			continue
-		}
-		has, err := take(file)
-		_ = file.Close()
-		if has && err == nil {
-			return nil
-		}
-		if err != nil && first == nil {
-			first = fmt.Errorf("%s: %w", path, err)
-		}
-	}
-	if first != nil {
-		return first
-	}
-	return problem.MeshMissing("no open file has the %s with hash %s; put the file that meshz wrote on %s",
-		what, hash, archive.MeshPathVariable)
 }

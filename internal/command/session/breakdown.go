@@ -25,12 +25,12 @@ func BreakdownOf(file *archive.File) *Breakdown {
 	hasCells := false
 	var tables, floats int64
 	for _, o := range file.Root.Datasets() {
-		if file.IsPacked(o) && o.Attribute(archive.BoundAttribute) != nil {
+		if file.IsCoded(o) && o.Attribute(archive.BoundAttribute) != nil {
 			b.Lossy += o.Stored
 			continue
 		}
 		b.Exact += o.Stored
-		if file.IsPacked(o) || !o.Type.Numeric() || store.Sealed(o) != "" {
+		if file.IsCoded(o) || !o.Type.Numeric() || store.Sealed(o) != "" {
 			continue
 		}
 		hasCells = hasCells || hasCorners(o)

@@ -84,7 +84,7 @@ func needs(path, mesh, successor string) bool {
 	if container, _ := store.Recognize(path); container != store.HDF5 || paths.Same(path, successor) {
 		return false
 	}
-	file, err := archive.Open(path, archive.Options{Mesh: successor})
+	file, err := archive.Open(path, archive.Options{Meshes: []string{successor}})
 	if err != nil {
 		return false
 	}

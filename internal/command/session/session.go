@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"meshz/internal/archive"
+	"meshz/internal/chunkcodec"
+	"meshz/internal/coding/plans"
 	"meshz/internal/decide/config"
 	"meshz/internal/decide/survey"
 	"meshz/internal/mesh/xdmf"
@@ -43,10 +45,11 @@ type Session struct {
 	Options
 	// MeshFile is nil unless Mesh names one.
 	MeshFile *survey.MeshFile
-	Plans    archive.Plans
+	Plans    plans.Cache
 	Buffers  memory.Pool
 
-	xdmf sync.Map
+	meshes []string // the files that Mesh stands for
+	xdmf   sync.Map
 }
 
 // New opens the mesh file, if there is one. Its errors name that file.
@@ -61,6 +64,9 @@ func New(options Options) (s *Session, err error) {
 	if s.MinAge == 0 {
 		s.MinAge = DefaultMinAge
 	}
+	if s.meshes, err = xdmf.DataFiles(s.Mesh); err != nil {
+		return s, err
+	}
 	s.MeshFile, err = survey.OpenMesh(s.Mesh, s.Config.Meshes)
 	return s, err
 }
@@ -70,7 +76,7 @@ func (s *Session) Close() { s.MeshFile.Close() }
 
 // Open opens a file with the session's mesh and plans.
 func (s *Session) Open(path string) (*archive.File, error) {
-	return archive.Open(path, archive.Options{Mesh: s.Mesh, Plans: &s.Plans, Threads: s.Threads})
+	return archive.Open(path, archive.Options{Meshes: s.meshes, Plans: &s.Plans, Threads: s.Threads})
 }
 
 // Described notes that an XDMF file describes the file at a path.
@@ -144,7 +150,7 @@ func (s *Session) Footprint(path string) int64 {
 		longest := slices.Max(o.Space.Dims)
 		twoSteps := 2 * o.Bytes() / o.Space.Dims[0]
 		likely := max(twoSteps, thinLayers*longest*int64(o.Type.Size))
-		chunk = max(chunk, min(likely, o.Bytes(), archive.MostChunkBytes))
+		chunk = max(chunk, min(likely, o.Bytes(), chunkcodec.MostChunkBytes))
 		points = max(points, longest)
 	}
 	held := min(chunk*int64(s.Threads.Count()), s.Memory)

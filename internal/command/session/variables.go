@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"meshz/internal/archive"
+	"meshz/internal/decide/bound"
 	"meshz/internal/decide/survey"
 )
 
@@ -96,7 +97,7 @@ func (v *Variable) Stored(bytes int64) {
 
 // Kept notes what a variable keeps beside its bound.
 func (v *Variable) Kept(kept archive.Kept) {
-	v.Keeps = kept.Names()
+	v.Keeps = bound.Keeps(kept.Keeps).Names()
 	v.LevelBounds = kept.Levels
 }
 

@@ -3,19 +3,19 @@ package suggest
 import (
 	"math"
 
-	"meshz/internal/command/compress"
 	"meshz/internal/decide/bound"
+	"meshz/internal/encode/estimate"
 )
 
 // proposal is a bound for each variable, and the sizes that they give.
 type proposal struct {
-	estimates      compress.Estimates
+	estimates      estimate.Estimates
 	payload, total int64
 }
 
 // propose estimates the file with each variable's bound rounded down.
-func propose(estimator *compress.Estimator, goal bound.Goal, coarse bool) (proposal, error) {
-	estimates, meshBytes, err := estimator.Run(func(excerpt *compress.Excerpt) (bound.Bound, error) {
+func propose(estimator *estimate.Estimator, goal bound.Goal, coarse bool) (proposal, error) {
+	estimates, meshBytes, err := estimator.Run(func(excerpt *estimate.Excerpt) (bound.Bound, error) {
 		if coarse && levelsDiffer(excerpt) {
 			return excerpt.Resolve(bound.Goal{Rel: goal.Rel, Keeps: bound.Keeps{PerLevel: true}})
 		}
@@ -29,7 +29,7 @@ func propose(estimator *compress.Estimator, goal bound.Goal, coarse bool) (propo
 }
 
 // levelsDiffer reports whether a bound for the whole range would swamp a good share of the levels.
-func levelsDiffer(x *compress.Excerpt) bool {
+func levelsDiffer(x *estimate.Excerpt) bool {
 	const greatly, share = 10, 8
 	narrow := 0
 	for _, level := range x.Levels {
@@ -48,7 +48,7 @@ const (
 )
 
 // reach finds the tightest relative bound that brings the file down to a size, or else the loosest.
-func reach(estimator *compress.Estimator, size float64) (best proposal, err error) {
+func reach(estimator *estimate.Estimator, size float64) (best proposal, err error) {
 	const trials = 10
 	search := ratioSearch{rel: 1e-3, smallEnough: math.Inf(1), slope: -0.4}
 	for range trials {

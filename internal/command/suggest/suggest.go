@@ -12,6 +12,7 @@ import (
 	"meshz/internal/command/session"
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/survey"
+	"meshz/internal/encode/estimate"
 	"meshz/internal/file/tree"
 )
 
@@ -81,7 +82,7 @@ func For(ctx context.Context, s *session.Session, path string, options Options) 
 	if err != nil {
 		return nil, err
 	}
-	defer estimator.Close()
+	defer estimator.Survey.Close()
 
 	suggestion := &Suggestion{File: path, Aim: goal.String()}
 	var p proposal
@@ -94,7 +95,7 @@ func For(ctx context.Context, s *session.Session, path string, options Options) 
 	if err != nil {
 		return nil, err
 	}
-	suggestion.Warnings = s.Advice.Messages(estimator.Warnings)
+	suggestion.Warnings = s.Advice.Messages(estimator.Survey.Warnings)
 	suggestion.sized(p, file.Size, options.Ratio)
 	suggestion.describe(estimator.Survey, p.estimates, goal)
 	suggestion.Config = suggestion.yaml() + s.Config.MeshesText
@@ -115,7 +116,7 @@ func (s *Suggestion) sized(p proposal, original int64, wanted float64) {
 }
 
 // describe lists the floating-point variables.
-func (s *Suggestion) describe(surveyed *survey.Survey, estimates compress.Estimates, aim bound.Goal) {
+func (s *Suggestion) describe(surveyed *survey.Survey, estimates estimate.Estimates, aim bound.Goal) {
 	uses := map[string]int{}
 	for _, name := range surveyed.Names() {
 		uses[name]++
@@ -125,8 +126,8 @@ func (s *Suggestion) describe(surveyed *survey.Survey, estimates compress.Estima
 	for _, f := range surveyed.Fields {
 		for part := range f.Parts {
 			v := named(f, part, uses)
-			if estimate, lossy := estimates.Of(f, part); lossy {
-				v.estimated(estimate, aim)
+			if e, lossy := estimates.Of(f, part); lossy {
+				v.estimated(e, aim)
 			}
 			if v.Warning != "" {
 				s.Warnings = append(s.Warnings, v.Name+": "+v.Warning)
@@ -153,7 +154,7 @@ func named(f *survey.Field, part int, uses map[string]int) Variable {
 	return v
 }
 
-func (v *Variable) estimated(e compress.Estimate, aim bound.Goal) {
+func (v *Variable) estimated(e estimate.Estimate, aim bound.Goal) {
 	if e.Bound.Levels != nil {
 		v.Rel = aim.Rel
 	}

@@ -10,6 +10,7 @@ import (
 	"meshz/internal/check"
 	"meshz/internal/command/session"
 	"meshz/internal/decide/survey"
+	"meshz/internal/fieldio"
 	"meshz/internal/support/problem"
 	"meshz/internal/support/words"
 )
@@ -71,7 +72,7 @@ func (p *Pair) open(original string, job session.Job) (err error) {
 		return fmt.Errorf("its original %s: %w", original, err)
 	}
 	p.closers = append(p.closers, p.Original.Close)
-	p.Domains = &survey.Domains{Mesh: mesh, Threads: s.Threads}
+	p.Domains = &fieldio.Domains{Mesh: mesh, Threads: s.Threads}
 	p.Work = s.Work(job, source, 1)
 	return nil
 }

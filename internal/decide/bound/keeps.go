@@ -8,15 +8,15 @@ import (
 	"meshz/internal/coding/quantize"
 )
 
-// Keeps is what a variable keeps beside its bound. It is part of the manifest, so its JSON form is fixed.
+// Keeps is what a variable keeps beside its bound.
 type Keeps struct {
 	// Conserve keeps the weighted mean of each level in each step. Weights names a variable to weigh by too.
-	Conserve bool   `json:"conserve,omitempty"`
-	Weights  string `json:"weights,omitempty"`
+	Conserve bool
+	Weights  string
 	// Monotone keeps the order of all values.
-	Monotone bool `json:"monotone,omitempty"`
+	Monotone bool
 	// PerLevel takes each level's own range.
-	PerLevel bool `json:"per_level,omitempty"`
+	PerLevel bool
 }
 
 // With returns all that either keeps.

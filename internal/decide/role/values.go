@@ -28,7 +28,7 @@ func (v *Variable) step(step int64) tree.Box {
 // read returns the values of a box, with NaN for those that are missing.
 // It returns none where they are compressed or unreadable: whatever works on them next will say so.
 func (v *Variable) read(box tree.Box) []float64 {
-	if v.file.source.IsPacked(v.Object) {
+	if v.file.source.IsCoded(v.Object) {
 		return nil
 	}
 	data, err := v.file.source.ReadAny(v.Object, box)

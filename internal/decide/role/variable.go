@@ -7,6 +7,7 @@ import (
 
 	"meshz/internal/archive"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/decide/chunking"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
 	"meshz/internal/support/pattern"
@@ -43,7 +44,7 @@ type Place struct {
 	*tree.Object
 	// Name is what users call it, without its groups.
 	Name string
-	Axes archive.Axes
+	Axes chunking.Axes
 	// Part is its index along Axes.Part.
 	Part    int
 	Missing quantize.Missing

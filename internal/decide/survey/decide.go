@@ -71,7 +71,7 @@ func (s *Survey) judge() {
 	var variables []*role.Variable
 	for _, f := range s.Fields {
 		for i := 0; i < len(f.Parts) && (f.Fixed == "" || f.Fixed == reasonMesh); i++ {
-			place := role.Place{Object: f.Object, Name: s.ownName(f, i), Axes: f.Axes, Part: i, Missing: f.declared}
+			place := role.Place{Object: f.Object, Name: s.ownName(f, i), Axes: f.Axes, Part: i, Missing: f.Declared}
 			v := file.Add(place)
 			if f.Fixed == "" {
 				parts = append(parts, &f.Parts[i])

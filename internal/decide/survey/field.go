@@ -9,8 +9,10 @@ import (
 	"meshz/internal/archive"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/decide/bound"
+	"meshz/internal/decide/chunking"
 	"meshz/internal/decide/config"
 	"meshz/internal/decide/role"
+	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
 )
@@ -22,7 +24,7 @@ type Field struct {
 	Name string
 	// Site is nil where no mesh was found.
 	Site *convention.Site
-	Axes archive.Axes
+	Axes chunking.Axes
 	// Parts has one entry, or one for each physical variable along Axes.Part.
 	Parts []Part
 	// Fixed says why not even its name makes the variable lossy, or is empty.
@@ -30,7 +32,8 @@ type Field struct {
 	// Viewer names a virtual dataset of the same file that has its values, if any.
 	Viewer string
 
-	declared quantize.Missing
+	// Declared is the values that the file says are missing.
+	Declared quantize.Missing
 }
 
 // Part is one physical variable.
@@ -48,6 +51,17 @@ func (p Part) goesByLevels() bool { return p.Goal.Conserve || p.Goal.ByLevel() }
 // Lossy reports whether any part has a bound.
 func (f *Field) Lossy() bool {
 	return slices.ContainsFunc(f.Parts, func(p Part) bool { return p.Goal.Lossy() })
+}
+
+// IsReadable reports whether it has values that meshz may read and store in its own way.
+func (f *Field) IsReadable() bool { return f.HasValues() && store.Sealed(f.Object) == "" }
+
+// EarlierBounds returns those of an earlier compression that still hold.
+func (s *Survey) EarlierBounds(f *Field) []float64 {
+	if s.File.Altered().Has(f.Path) {
+		return nil
+	}
+	return f.Floats(archive.BoundAttribute)
 }
 
 // IsPackedInteger reports whether its integers stand for floats.
@@ -86,7 +100,7 @@ func (f *Field) Reason(part int) string {
 
 // Missing returns the values of a part that the file or the config declares to be missing.
 func (f *Field) Missing(part int) quantize.Missing {
-	return f.declared.With(f.Parts[part].Goal.Fills...)
+	return f.Declared.With(f.Parts[part].Goal.Fills...)
 }
 
 // PartName returns what users call one part.
@@ -98,12 +112,12 @@ func (f *Field) PartName(part int) string {
 }
 
 // MeshFreeAxes returns the axes for the mesh-free predictor, which runs along the longest.
-func (f *Field) MeshFreeAxes() archive.Axes {
+func (f *Field) MeshFreeAxes() chunking.Axes {
 	axes, longest := f.Axes, int64(-1)
 	axes.Span, axes.Points = 1, 0
 	for axis, length := range f.Space.Dims {
 		// A level's own mean or bound needs layers that lie within it.
-		isBarred := f.Site != nil && f.isLevel(axis) && slices.ContainsFunc(f.Parts, Part.goesByLevels)
+		isBarred := f.Site != nil && f.IsLevel(axis) && slices.ContainsFunc(f.Parts, Part.goesByLevels)
 		if axis != axes.Time && axis != axes.Part && !isBarred && length >= longest {
 			axes.Point, longest = axis, length
 		}

@@ -53,6 +53,9 @@ func isApart(outer []quantize.Repeat, end float64, rest quantize.Extent) bool {
 	return gap > far*cmp.Or(rest.Width(), 1e6*math.Abs(end))
 }
 
+// TypicalValues is how many values stand for a variable in the search for outliers.
+const TypicalValues = 1 << 10
+
 // Stretch returns how many times as wide as 98% of some values the whole range is, if that is enough to
 // make a relative bound useless for most of them. Otherwise it returns zero.
 func Stretch(values []float64, whole quantize.Extent) float64 {

@@ -23,14 +23,10 @@ type MeshFile struct {
 
 // OpenMesh reads a mesh file, or returns nil for an empty path or an XDMF file. Its errors name the file.
 func OpenMesh(path string, declared []geometry.Declared) (*MeshFile, error) {
-	if path == "" {
+	if path == "" || xdmf.Is(path) {
 		return nil, nil
 	}
 	m := new(MeshFile)
-	if xdmf.Is(path) {
-		_, err := xdmf.Read(path)
-		return nil, err
-	}
 	var err error
 	m.file, err = archive.Open(path, archive.Options{})
 	if err != nil {

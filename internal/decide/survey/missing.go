@@ -13,8 +13,8 @@ import (
 // fillName matches the attributes that declare a value to stand for no data.
 var fillName = pattern.New(`(?i)^_?(fill|missing|dry|no[_ ]?data)([_ ]?values?)?$`)
 
-// declaredMissing returns what a dataset of floats says is missing.
-func declaredMissing(o *tree.Object) (missing quantize.Missing) {
+// DeclaredMissing returns what a dataset of floats says is missing.
+func DeclaredMissing(o *tree.Object) (missing quantize.Missing) {
 	for _, a := range o.Attributes {
 		if !fillName.MatchString(a.Name) {
 			continue

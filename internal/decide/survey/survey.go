@@ -6,10 +6,10 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 	"unicode/utf8"
 
 	"meshz/internal/archive"
+	"meshz/internal/decide/chunking"
 	"meshz/internal/decide/config"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
@@ -46,6 +46,8 @@ type Options struct {
 type Survey struct {
 	File   *archive.File
 	Fields []*Field
+	// Mesh is the user's mesh file, or nil.
+	Mesh *MeshFile
 	// Sites lists the file's own meshes, and those from elsewhere that it uses.
 	Sites    []*convention.Site
 	Warnings []error
@@ -54,8 +56,6 @@ type Survey struct {
 
 	own      *convention.Findings
 	isHinted bool // own goes by a config or an XDMF file too
-	mesh     *MeshFile
-	areas    sync.Map // by site
 }
 
 // New surveys a file. Close it before the file.
@@ -65,7 +65,7 @@ func New(file *archive.File, options Options) (*Survey, error) {
 		return nil, err
 	}
 	options.WantCells = options.WantCells || options.Config.NeedsCells()
-	s := &Survey{File: file, Sites: slices.Clone(own.Sites), own: own, mesh: options.Mesh}
+	s := &Survey{File: file, Sites: slices.Clone(own.Sites), own: own, Mesh: options.Mesh}
 	s.isHinted = options.XDMF != "" || options.Config.Meshes != nil
 	for _, o := range file.Root.Datasets() {
 		if !o.IsVariable() {
@@ -120,9 +120,9 @@ func (s *Survey) Names() (names []string) {
 
 func (s *Survey) newField(o *tree.Object) *Field {
 	aliases := slices.DeleteFunc(slices.Clone(s.own.Names[o.Path]), func(name string) bool { return name == "" })
-	f := &Field{Object: o, Name: o.Variable(), Axes: archive.Axes{Span: 1, Time: -1, Part: -1}}
+	f := &Field{Object: o, Name: o.Variable(), Axes: chunking.Axes{Span: 1, Time: -1, Part: -1}}
 	if o.Type.Class == tree.Float || f.IsPackedInteger() {
-		f.declared = declaredMissing(o)
+		f.Declared = DeclaredMissing(o)
 	}
 	if len(aliases) > 0 && !strings.HasPrefix(f.Name, aliases[0]+"/") {
 		f.Name = fmt.Sprintf("%s (%s)", aliases[0], f.Name)
@@ -176,5 +176,5 @@ func (s *Survey) locate(f *Field, options Options) error {
 
 // canBeRecorded reports whether a layer fits in a chunk, and the recipe in the manifest.
 func canBeRecorded(site *convention.Site, kind *tree.Type) bool {
-	return site.Size*kind.Size <= archive.MostLayerBytes && utf8.ValidString(strings.Join(site.Paths(), ""))
+	return chunking.FitsOneLayer(site.Size, kind) && utf8.ValidString(strings.Join(site.Paths(), ""))
 }

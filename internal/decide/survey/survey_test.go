@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"meshz/internal/archive"
+	"meshz/internal/decide/chunking"
 	"meshz/internal/decide/config"
 	"meshz/internal/file/draft"
 	"meshz/internal/file/store"
@@ -92,7 +93,7 @@ func TestAxesOnAndOffTheMesh(t *testing.T) {
 	draft.Add(f, "layered", "Time levels nCells", wave(steps*4*cells, 1, 2))
 	draft.Add(f, "elsewhere", "Time stations levels", wave(steps*4*5000, 1, 2))
 	s := surveyOf(t, f, "a.nc", "default: {rel: 0.5}")
-	for name, want := range map[string]archive.Axes{
+	for name, want := range map[string]chunking.Axes{
 		"layered":   {Point: 2, Span: 1, Points: cells, Time: 0, Part: -1},
 		"elsewhere": {Point: 1, Span: 1, Time: 0, Part: -1},
 	} {

@@ -55,7 +55,7 @@ func (f *File) Layout() (*Layout, error) {
 		HeaderSize: int64(len(header)),
 		Header:     wire.Checksum(0, header),
 		Slabs:      f.slabChecksum(),
-		Spare:      wire.Pack(nil, spare),
+		Spare:      wire.Zstd(nil, spare),
 	}, nil
 }
 
@@ -123,7 +123,7 @@ func (h *Header) follow(layout *Layout) (frame, error) {
 	if layout.HeaderSize < 0 || layout.HeaderSize > size || size > mostSpare {
 		return frame{}, errLayout
 	}
-	old, err := wire.Unpack(layout.Spare, int(size))
+	old, err := wire.Unzstd(layout.Spare, int(size))
 	if err != nil {
 		return frame{}, errLayout
 	}

@@ -14,7 +14,7 @@ const passThroughTag = 0
 
 // PassThrough returns the stored form of a chunk that another tool wrote.
 func PassThrough(data []byte) []byte {
-	return wire.Seal(wire.Pack(wire.AppendCount([]byte{passThroughTag}, len(data)), data))
+	return wire.Seal(wire.Zstd(wire.AppendCount([]byte{passThroughTag}, len(data)), data))
 }
 
 // IsPassThrough reports whether a stored chunk came from PassThrough.
@@ -31,5 +31,5 @@ func OpenPassThrough(stored []byte, limit int) ([]byte, error) {
 	if r.Err() != nil {
 		return nil, r.Err()
 	}
-	return wire.Unpack(r.Rest(), size)
+	return wire.Unzstd(r.Rest(), size)
 }

@@ -77,8 +77,8 @@ func (f *File) Read(object *tree.Object, box tree.Box, data []byte) error {
 	})
 }
 
-// ReadPacked reads a box of a dataset with any type.
-func (f *File) ReadPacked(object *tree.Object, box tree.Box) (data []byte, err error) {
+// ReadSerial reads a box of a dataset with any type.
+func (f *File) ReadSerial(object *tree.Object, box tree.Box) (data []byte, err error) {
 	err = f.transfer(object, box, func(s *scope, dataset, kind, memory, file id) {
 		data = f.receive(s, kind, box.Len(), false, func(values unsafe.Pointer) C.herr_t {
 			return C.H5Dread(dataset, kind, memory, file, C.H5P_DEFAULT, values)
@@ -87,7 +87,7 @@ func (f *File) ReadPacked(object *tree.Object, box tree.Box) (data []byte, err e
 	return data, err
 }
 
-// Write writes a box of packed values.
+// Write writes a box of values in serial form.
 func (f *File) Write(object *tree.Object, box tree.Box, data []byte) error {
 	return f.transfer(object, box, func(s *scope, dataset, kind, memory, file id) {
 		refuseStubs(object)

@@ -111,7 +111,7 @@ func (f *File) eachBlock(o *tree.Object, unit []int64, visit func(box tree.Box, 
 	grid := tree.NewGrid(whole, tree.Blocks(o.Space.Dims, unit, max(blockBytes/int64(o.Type.Size), 1)))
 	for i := range grid.Len() {
 		box := grid.Cell(i).Intersect(whole)
-		data, err := f.ReadPacked(o, box)
+		data, err := f.ReadSerial(o, box)
 		if err != nil {
 			return err
 		}

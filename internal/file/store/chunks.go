@@ -39,7 +39,7 @@ func (f *File) readChunks(o *tree.Object, box tree.Box, data []byte) error {
 	grid := tree.NewGrid(box, o.Storage.Chunk)
 	for i := range grid.Len() {
 		cell := grid.Cell(i)
-		if values := f.unpacked.get(o, cell); values != nil {
+		if values := f.kept.get(o, cell); values != nil {
 			tree.Copy(data, box, values, cell, o.Type.Size)
 			continue
 		}
@@ -49,7 +49,7 @@ func (f *File) readChunks(o *tree.Object, box tree.Box, data []byte) error {
 		}
 		tree.Copy(data, box, values, covered, o.Type.Size)
 		if covered.Len() == cell.Len() && f.keepsChunks(o) {
-			f.unpacked.keep(o, cell, values)
+			f.kept.keep(o, cell, values)
 		} else {
 			f.buffers.Put(values)
 		}

@@ -39,7 +39,7 @@ type File struct {
 	served  map[string]func(tree.Box, []byte) error
 
 	buffers     memory.Pool
-	unpacked    unpackedChunks
+	kept        keptChunks
 	tallies     tallies
 	unfinished  map[string]unfinished
 	libraryOnly atomic.Bool

@@ -55,10 +55,10 @@ func explainRead(o *tree.Object, err error) error {
 	return err
 }
 
-// ReadPacked reads a box of a dataset with any type.
-func (f *File) ReadPacked(o *tree.Object, box tree.Box) ([]byte, error) {
+// ReadSerial reads a box of a dataset with any type.
+func (f *File) ReadSerial(o *tree.Object, box tree.Box) ([]byte, error) {
 	if o.Type.Indirect {
-		data, err := f.hdf5.ReadPacked(o, box)
+		data, err := f.hdf5.ReadSerial(o, box)
 		return data, explainRead(o, err)
 	}
 	size := tree.Product([]int64{box.Len(), int64(o.Type.Size)})
@@ -77,7 +77,7 @@ func Numbers[N float64 | int64 | int32](f *File, o *tree.Object, box tree.Box) (
 	if box.Len() > Plausible(o.Stored)/int64(o.Type.Size) && f.served[o.Path] == nil {
 		return nil, fmt.Errorf("%s declares %d values, more than the file holds for it", o.Variable(), box.Len())
 	}
-	data, err := f.ReadPacked(o, box)
+	data, err := f.ReadSerial(o, box)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %s: %w", o.Variable(), err)
 	}
@@ -105,7 +105,7 @@ func (f *File) Prepare(o *tree.Object, box tree.Box, data []byte) (write func() 
 	return func() error { return f.values.Write(o, box, data) }
 }
 
-// Write writes a box of packed values.
+// Write writes a box of serial values.
 func (f *File) Write(o *tree.Object, box tree.Box, data []byte) error {
 	return f.Prepare(o, box, data)()
 }

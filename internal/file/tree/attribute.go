@@ -15,7 +15,7 @@ type Attribute struct {
 	Type *Type   `json:"type"`
 	Dims []int64 `json:"dims,omitempty"`
 	Null bool    `json:"null,omitempty"`
-	Data []byte  `json:"data,omitempty"` // packed
+	Data []byte  `json:"data,omitempty"` // in serial form
 	// Doubles has the values as little-endian float64, where they are numbers of a type that is not Numeric.
 	Doubles []byte `json:"doubles,omitempty"`
 }

@@ -109,7 +109,7 @@ type Storage struct {
 	Layout    Layout   `json:"layout"`
 	Chunk     []int64  `json:"chunk,omitempty"`
 	Filters   []Filter `json:"filters,omitempty"`
-	Fill      []byte   `json:"fill,omitempty"` // packed; nil for the default
+	Fill      []byte   `json:"fill,omitempty"` // in serial form; nil for the default
 	NoFill    bool     `json:"no_fill,omitempty"`
 	FillTime  int      `json:"fill_time"`
 	AllocTime int      `json:"alloc_time"`
@@ -158,6 +158,20 @@ const FirstPlugin = 256
 // HasFilter reports whether a filter is in the pipeline.
 func (s Storage) HasFilter(id int) bool {
 	return slices.ContainsFunc(s.Filters, func(f Filter) bool { return f.ID == id })
+}
+
+// Rechunked returns storage with other chunks and filters, which keeps only what this says of the fill.
+func (s Storage) Rechunked(chunk []int64, filters []Filter) Storage {
+	return Storage{
+		Layout: Chunked, Chunk: chunk, Filters: filters,
+		Fill: s.Fill, NoFill: s.NoFill, FillTime: s.FillTime,
+	}
+}
+
+// WithoutPlugins returns the same storage with only the library's own filters.
+func (s Storage) WithoutPlugins() Storage {
+	s.Filters = slices.DeleteFunc(slices.Clone(s.Filters), func(f Filter) bool { return f.ID >= FirstPlugin })
+	return s
 }
 
 // Equal reports whether two filters are the same, with the same parameters.

@@ -26,7 +26,7 @@ const (
 
 // Type is the type of a dataset or an attribute. It is part of the manifest, so its JSON form is fixed.
 //
-// Values travel in packed form. For a flat type that is their bytes in the file. Otherwise each
+// Values travel in serial form. For a flat type that is their bytes in the file. Otherwise each
 // variable-length part is a count and then its contents, and each reference is the path of its target.
 type Type struct {
 	Class     Class `json:"class"`
@@ -50,7 +50,7 @@ func (t *Type) Swap(data []byte) {
 	}
 }
 
-// Numbers converts packed values of a numeric type, and may change data.
+// Numbers converts serial values of a numeric type, and may change data.
 func Numbers[N float64 | int64 | int32](t *Type, data []byte, out []N) {
 	t.Swap(data)
 	switch {
@@ -84,8 +84,8 @@ func convert[From wire.Number, To float64 | int64 | int32](from []From, to []To)
 	}
 }
 
-// PackFloat returns one value of a Float type.
-func (t *Type) PackFloat(value float64) []byte {
+// FloatBytes returns one value of a Float type.
+func (t *Type) FloatBytes(value float64) []byte {
 	data := wire.Append(nil, value)
 	if t.Size == 4 {
 		data = wire.Append(nil, float32(value))

@@ -132,7 +132,7 @@ func (s *Search) texts(o *tree.Object) (rows []string) {
 	if !isArray || o.Bytes() == 0 || o.Bytes() > mostBytes {
 		return nil
 	}
-	data, _ := s.File.ReadPacked(o, tree.Whole(o.Space.Dims)) // as above
+	data, _ := s.File.ReadSerial(o, tree.Whole(o.Space.Dims)) // as above
 	for row := range slices.Chunk(data, int(o.Space.Dims[len(o.Space.Dims)-1])*o.Type.Size) {
 		rows = append(rows, tree.Trim(row))
 	}

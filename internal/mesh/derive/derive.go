@@ -48,7 +48,7 @@ type Source interface {
 
 // inputs is what a rule takes, as read.
 type inputs struct {
-	*Rule
+	Rule
 	points   [][]ieee.Vec
 	tables   []table
 	floats   [][]float64
@@ -84,12 +84,21 @@ var methods = map[string]method{
 }
 
 // Guide applies a rule to an array of some count and width. Whatever its inputs hold, the guide is safe to use.
-func (r *Rule) Guide(from Source, count, width int) (g exact.Guide, err error) {
+func (r *Rule) Guide(from Source, count, width int) (exact.Guide, error) {
+	guideOf, err := r.Guides(from, count, width)
+	if err != nil {
+		return exact.Guide{}, err
+	}
+	return guideOf(r.Part, r.Scale), nil
+}
+
+// Guides reads a rule's inputs once, and returns what applies it with any part and scale.
+func (r *Rule) Guides(from Source, count, width int) (guideOf func(Part, float64) exact.Guide, err error) {
 	m, known := methods[r.Name]
 	if !known || len(r.Points) != m.points || len(r.Arrays) != m.tables+m.floats {
-		return g, fmt.Errorf("there is no rule %q with those inputs", r.Name)
+		return nil, fmt.Errorf("there is no rule %q with those inputs", r.Name)
 	}
-	in := &inputs{Rule: r, count: count, width: width}
+	in := inputs{Rule: *r, count: count, width: width}
 	for _, c := range r.Points {
 		points, failure := from.Points(c)
 		in.points, in.onSphere = append(in.points, points), c.Sphere || c.Angles != ""
@@ -106,9 +115,13 @@ func (r *Rule) Guide(from Source, count, width int) (g exact.Guide, err error) {
 		err = errors.Join(err, failure)
 	}
 	if err != nil {
-		return g, err
+		return nil, err
 	}
-	return m.guide(in), nil
+	return func(part Part, scale float64) exact.Guide {
+		own := in
+		own.Part, own.Scale = part, scale
+		return m.guide(&own)
+	}, nil
 }
 
 // table is rows of indices.

@@ -125,7 +125,7 @@ func (s Snapped) Embed() []byte {
 	for _, count := range []int{len(s.steps), m.Corners, len(m.Simplices), len(plain)} {
 		out = wire.AppendCount(out, count)
 	}
-	out = wire.AppendBlock(out, wire.Pack(nil, plain))
+	out = wire.AppendBlock(out, wire.Zstd(nil, plain))
 	padding := max(len(plain)/densest-len(out), 0)
 	return wire.Seal(append(out, make([]byte, padding)...))
 }
@@ -160,7 +160,7 @@ func Unembed(data []byte, points int) (*mesh.Mesh, error) {
 	corners := r.Count(4)
 	indices := r.Count(math.MaxInt32)
 	size := r.Count(densest * len(data))
-	plain, err := wire.Unpack(r.Block(), size)
+	plain, err := wire.Unzstd(r.Block(), size)
 	if err != nil || r.Err() != nil || count != points || 3*count+indices > len(plain) {
 		return nil, wire.ErrCorrupt
 	}

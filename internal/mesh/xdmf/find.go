@@ -39,6 +39,21 @@ func Read(path string) (*Document, error) {
 	return document, nil
 }
 
+// DataFiles returns the files that a path stands for: those that it names if it is XDMF, or itself, or none if empty.
+func DataFiles(path string) ([]string, error) {
+	switch {
+	case path == "":
+		return nil, nil
+	case !Is(path):
+		return []string{path}, nil
+	}
+	document, err := Read(path)
+	if err != nil {
+		return nil, err
+	}
+	return append([]string{}, document.Files()...), nil
+}
+
 // Describing returns the document that describes an HDF5 file, or nil, and the name by which it knows that file.
 // It reads the given path, or else looks in the file's folder, first under the file's own name.
 func Describing(file, given string) (document *Document, name string, err error) {

@@ -1,0 +1,129 @@
+package chunkcodec
+
+import (
+	"encoding/binary"
+	"encoding/hex"
+	"fmt"
+
+	"meshz/internal/coding/stream"
+	"meshz/internal/coding/wire"
+	"meshz/internal/file/tree"
+	"meshz/internal/support/parallel"
+	"meshz/internal/support/problem"
+)
+
+// Params is all that a filter is told about a chunk. Its methods take values as little-endian bytes.
+type Params struct {
+	stream.Shape
+	Size      int // of a value
+	BigEndian bool
+	// Hash is that of the mesh, or empty for the mesh-free predictor.
+	Hash    string
+	Integer Kind
+	// IsCompact is set for a compact variable. Hash is then that of its values.
+	IsCompact bool
+}
+
+// Kind is what the numbers of a chunk are.
+type Kind uint32
+
+// The kinds.
+const (
+	Floats Kind = iota
+	Signed
+	Unsigned
+)
+
+// The first parameter of the filter is one of these. Format 1 has only the first.
+const (
+	paramsOfFloats = 1 + iota
+	paramsOfSigned
+	paramsOfUnsigned
+	paramsOfCompact
+)
+
+// NewParams returns the parameters for the chunks of a dataset.
+func NewParams(kind *tree.Type, c Chunking, hash string) Params {
+	p := Params{Shape: c.Shape(), Size: kind.Size, BigEndian: kind.BigEndian, Hash: hash}
+	switch kind.Class {
+	case tree.Signed:
+		p.Integer = Signed
+	case tree.Unsigned:
+		p.Integer = Unsigned
+	}
+	return p
+}
+
+// Bytes returns the size of a decoded chunk.
+func (p Params) Bytes() int { return p.Len() * p.Size }
+
+// Values returns the filter's parameter list.
+func (p Params) Values() []uint32 {
+	values := []uint32{
+		paramsOfFloats + uint32(p.Integer), uint32(p.Size), 0, uint32(p.Outer), uint32(p.Points), uint32(p.Inner),
+	}
+	if p.IsCompact {
+		values[0] = paramsOfCompact
+	}
+	if p.BigEndian {
+		values[2] = 1
+	}
+	for hash, _ := hex.DecodeString(p.Hash); len(hash) >= 4; hash = hash[4:] {
+		values = append(values, binary.BigEndian.Uint32(hash))
+	}
+	return values
+}
+
+// ErrParams means that the parameters of a chunk make no sense.
+var ErrParams = problem.Corrupt("its filter parameters are damaged")
+
+// ParseParams reads a filter's parameter list.
+func ParseParams(values []uint32) (p Params, err error) {
+	if len(values) > 0 && values[0] > paramsOfCompact {
+		return p, problem.ErrUnsupported
+	}
+	if len(values) != 6 && len(values) != 10 {
+		return p, ErrParams
+	}
+	p = Params{
+		Shape:     stream.Shape{Outer: int(values[3]), Points: int(values[4]), Inner: int(values[5])},
+		Size:      int(values[1]),
+		BigEndian: values[2] == 1,
+	}
+	p.IsCompact = values[0] == paramsOfCompact
+	if values[0] == paramsOfSigned || values[0] == paramsOfUnsigned {
+		p.Integer = Kind(values[0] - paramsOfFloats)
+	}
+	for _, word := range values[6:] {
+		p.Hash += fmt.Sprintf("%08x", word)
+	}
+	if !p.Allowed() {
+		return p, ErrParams
+	}
+	return p, nil
+}
+
+// Encode compresses a chunk.
+func (p Params) Encode(data []byte, plan *stream.Plan, options stream.Options) (stream.Encoded, error) {
+	if p.Integer != Floats {
+		return p.encodeIntegers(data, plan, options)
+	}
+	if p.Size == 4 {
+		return stream.Encode(wire.View[float32](data), p.Shape, plan, options)
+	}
+	return stream.Encode(wire.View[float64](data), p.Shape, plan, options)
+}
+
+// Decode is the inverse of Encode.
+func (p Params) Decode(data []byte, plan *stream.Plan, compressed []byte, threads parallel.Threads) error {
+	if p.Integer != Floats {
+		return p.decodeIntegers(data, plan, compressed, threads)
+	}
+	if p.Size == 4 {
+		return stream.Decode(wire.View[float32](data), p.Shape, plan, compressed, threads)
+	}
+	return stream.Decode(wire.View[float64](data), p.Shape, plan, compressed, threads)
+}
+
+// Swap converts a chunk between little-endian and its order in the file.
+func (p Params) Swap(data []byte) { (&tree.Type{Size: p.Size, BigEndian: p.BigEndian}).Swap(data) }

@@ -1,0 +1,59 @@
+package compress
+
+import (
+	"meshz/internal/archive"
+	"meshz/internal/command/session"
+	"meshz/internal/decide/survey"
+	"meshz/internal/encode/lossy"
+	"meshz/internal/support/problem"
+	"meshz/internal/support/words"
+)
+
+func (c *Compressor) describe(
+	surveyed *survey.Survey, fields map[string]*lossy.Field, written *archive.File,
+) *session.Result {
+	result := &session.Result{Status: session.Compressed, MeshBytes: written.MeshBytes()}
+	var unweighted []string
+	for _, f := range surveyed.Fields {
+		for part := range f.Parts {
+			v := session.Decided(surveyed, f, part)
+			if coded := fields[f.Path]; coded != nil && f.Lossy() {
+				v.Bound = &archive.TotalBounds(coded.Bounds, surveyed.EarlierBounds(f))[part]
+				v.Pwrel = coded.Pointwise[part]
+				v.Predictor = coded.Predictor
+				v.Markers = coded.Parts[part].Markers
+				v.Stored(coded.Parts[part].Bytes)
+				v.Kept(coded.KeptOf(part))
+				warnOfOutliers(surveyed, v, coded.Parts[part].Stretch)
+				if coded.Parts[part].IsUnweighted {
+					unweighted = append(unweighted, v.Name)
+				}
+			} else {
+				v.Stored(written.At(f.Path).Stored / int64(len(f.Parts)))
+			}
+			result.Variables = append(result.Variables, v)
+		}
+	}
+	warnOfEqualWeights(surveyed, unweighted)
+	result.Warnings = append(c.session.Advice.Messages(surveyed.Warnings), surveyed.File.Altered().Warnings()...)
+	result.Breakdown = session.BreakdownOf(written)
+	result.InDoubt, result.DoubtBytes = surveyed.InDoubt()
+	return result
+}
+
+func warnOfEqualWeights(surveyed *survey.Survey, names []string) {
+	const warning = "no areas and no cells were found for %s, so means are conserved with equal weights"
+	switch {
+	case names == nil:
+	case len(surveyed.Sites) == 0:
+		surveyed.Advise(problem.GiveMesh, warning, words.Some(names))
+	default:
+		surveyed.Warn(warning, words.Some(names))
+	}
+}
+
+func warnOfOutliers(surveyed *survey.Survey, v session.Variable, stretch float64) {
+	if stretch > 0 {
+		surveyed.Warn("%s: %s", v.Name, survey.StretchWarning(stretch, *v.Bound))
+	}
+}

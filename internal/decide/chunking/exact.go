@@ -1,0 +1,51 @@
+package chunking
+
+import (
+	"slices"
+
+	"meshz/internal/file/filter"
+	"meshz/internal/file/store"
+	"meshz/internal/file/tree"
+)
+
+// ForExact returns storage for an exact variable with filters that every reader has, or false to leave it as it is.
+func ForExact(o *tree.Object) (storage tree.Storage, isOther bool) {
+	switch {
+	case !o.HasValues() || len(o.Space.Dims) == 0 || store.Sealed(o) != "" || isWellDeflated(o):
+		return o.Storage, false
+	case o.Type.Indirect:
+		storage = o.Storage.WithoutPlugins()
+		return storage, len(storage.Filters) < len(o.Storage.Filters)
+	}
+	return o.Storage.Rechunked(exactChunk(o), filter.Exact(o.Type.Size).Filters), true
+}
+
+// isWellDeflated reports whether deflating a dataset again would gain too little for its time.
+func isWellDeflated(o *tree.Object) bool {
+	const leastLevel, leastChunkBytes = 4, 64 << 10
+	filters, chunk := o.Storage.Filters, tree.Product(o.Storage.Chunk)
+	pipeline := filter.Pipeline{Filters: filters, ValueSize: o.Type.Size}
+	if len(filters) != 2 || !pipeline.RunsHere() || o.Storage.RawEdges || !o.Type.Numeric() {
+		return false
+	}
+	fits := chunk*int64(o.Type.Size) >= leastChunkBytes && chunk <= o.Space.Len()
+	return fits && filters[1].ID == tree.Deflate && filters[1].Values[0] >= leastLevel
+}
+
+// exactChunk returns extents of a few megabytes, made of whole chunks of the source unless those are far larger.
+func exactChunk(o *tree.Object) []int64 {
+	const chunkBytes, mostExcess = 2 << 20, 16
+	values := max(chunkBytes/int64(o.Type.Size), 1)
+	unit := slices.Clone(o.Storage.Chunk)
+	for axis := range unit {
+		unit[axis] = min(unit[axis], o.Space.Dims[axis])
+	}
+	if tree.Product(unit) > mostExcess*values {
+		unit = nil
+	}
+	chunk := tree.Blocks(o.Space.Dims, unit, values)
+	for axis, length := range o.Space.Dims {
+		chunk[axis] = min(chunk[axis], length)
+	}
+	return chunk
+}

@@ -1,0 +1,116 @@
+// Package lossy codes the fields of a file into a spool, site by site.
+package lossy
+
+import (
+	"context"
+
+	"meshz/internal/archive"
+	"meshz/internal/decide/survey"
+	"meshz/internal/encode/method"
+	"meshz/internal/encode/spool"
+	"meshz/internal/fieldio"
+	"meshz/internal/support/parallel"
+)
+
+// Encoder codes the fields of one file.
+type Encoder struct {
+	Survey  *survey.Survey
+	Chooser *method.Chooser
+	Spool   *spool.Spool
+	Work    parallel.Work
+	// CopiesOwnMeshes is set where the file is sure to hold a copy of each mesh that is in it.
+	CopiesOwnMeshes bool
+
+	weigher *fieldio.Weigher
+}
+
+// Run returns the coded fields by path, and the meshes that they need.
+func (e *Encoder) Run(ctx context.Context) (coded map[string]*Field, meshes []*method.Mesh, err error) {
+	e.weigher = &fieldio.Weigher{Survey: e.Survey, Threads: e.Work.Threads}
+	coded = map[string]*Field{}
+	for _, fields := range e.Chooser.BySite(e.Survey) {
+		best, err := e.codeSite(ctx, fields)
+		if err != nil {
+			return nil, nil, err
+		}
+		for i, f := range fields {
+			if f.Lossy() || best.fields[i].Bytes() < fieldio.DeflatedBytes(e.Survey.File, f.Object) {
+				coded[f.Path] = best.fields[i]
+			}
+		}
+		if best.method.Mesh != nil {
+			meshes = append(meshes, best.method.Mesh)
+		}
+	}
+	return coded, meshes, nil
+}
+
+// attempt is the fields of a site, coded by one method.
+type attempt struct {
+	method method.Method
+	fields []*Field
+}
+
+func (a attempt) payload() (bytes int64) {
+	for _, f := range a.fields {
+		bytes += f.Bytes()
+	}
+	return bytes
+}
+
+// codeSite tries a cheaper mesh, and then none, wherever the mesh is a good part of the cost.
+func (e *Encoder) codeSite(ctx context.Context, fields []*survey.Field) (attempt, error) {
+	m, err := e.Chooser.For(e.Survey, fields)
+	if err != nil {
+		return attempt{}, err
+	}
+	best, err := e.codeAll(ctx, fields, m)
+	if err == nil {
+		best, err = e.tryWithoutDirections(ctx, fields, best)
+	}
+	if err == nil {
+		best, err = e.tryWithoutMesh(ctx, fields, best)
+	}
+	return best, err
+}
+
+func (e *Encoder) tryWithoutDirections(ctx context.Context, fields []*survey.Field, best attempt) (attempt, error) {
+	const mostPayload = 8 // times the copy: beyond that, its directions hardly count
+	directed := best.method.Mesh
+	hasDirections := directed != nil && directed.Record.Recipe.Directions != nil
+	if !hasDirections || mostPayload*e.copyBytes(directed) <= best.payload() {
+		return best, nil
+	}
+	m := best.method
+	var err error
+	if m.Mesh, err = e.Chooser.Prepare(e.Survey, fields[0].Site, false); err != nil {
+		return best, err
+	}
+	scalar, err := e.codeAll(ctx, fields, m)
+	if err == nil && scalar.payload()+e.copyBytes(m.Mesh) < best.payload()+e.copyBytes(directed) {
+		return scalar, nil
+	}
+	return best, err
+}
+
+func (e *Encoder) tryWithoutMesh(ctx context.Context, fields []*survey.Field, best attempt) (attempt, error) {
+	if !best.method.MayDoWithoutMesh(best.payload()) {
+		return best, nil
+	}
+	free, err := e.codeAll(ctx, fields, best.method.WithoutMesh())
+	if err != nil || free.payload() >= best.payload()+best.method.Mesh.EmbeddedBytes() {
+		return best, err
+	}
+	for _, f := range free.fields {
+		f.Description.Hash = best.method.Mesh.Record.Hash // people may still want to know their mesh
+	}
+	return free, nil
+}
+
+// copyBytes returns the size of the copy of a mesh that the file is sure to hold, or zero.
+func (e *Encoder) copyBytes(mesh *method.Mesh) int64 {
+	if mesh.Record.Holding == archive.InFile && e.CopiesOwnMeshes {
+		return int64(len(mesh.Copy()))
+	}
+	return mesh.EmbeddedBytes()
+}
