@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"golang.org/x/term"
+
+	"meshz/internal/support/words"
 )
 
 // progress shows files, bytes and time left: as a bar on a terminal, and otherwise as a line a minute for a job's log.
@@ -64,8 +66,8 @@ func (p *progress) show(c *console) (stop func()) {
 func (p *progress) line(elapsed time.Duration, bar int) string {
 	bytes := p.bytesDone.Load()
 	done := min(max(float64(bytes)/float64(max(p.bytes, 1)), 0), 1)
-	line := fmt.Sprintf("%3.0f%%  %d/%d files  %s of %s",
-		100*done, p.filesDone.Load(), p.files, size(bytes), size(p.bytes))
+	line := fmt.Sprintf("%3.0f%%  %d/%s  %s of %s",
+		100*done, p.filesDone.Load(), words.Count(p.files, "file"), size(bytes), size(p.bytes))
 	if bar > 0 {
 		line = fmt.Sprintf("[%-*s] %s", bar, strings.Repeat("=", int(done*float64(bar))), line)
 	}

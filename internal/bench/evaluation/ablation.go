@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"meshz/internal/bench/corpus"
+	"meshz/internal/coding/frame1"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/traversal"
 	"meshz/internal/coding/wire"
@@ -40,10 +41,10 @@ var walks = []string{"lowest index", "highest index", "mixed", "accuracy first"}
 func walk(name string, graph *traversal.Graph, f *corpus.Field, bound float64) (bytes int, nodes []int32) {
 	values := f.Values()
 	w := traversal.NewWalk(graph)
-	scale := quantize.NewScale(values, quantize.NewFills[float64](f.Missing), f.Extent, bound, false)
+	frame := frame1.Choose(values, quantize.NewFills[float64](f.Missing), f.Extent, bound, false)
 	miss := func(from, to int32) float64 {
-		if node := w.Unknown(to); node >= 0 && scale.Ordinary(values[node]) {
-			return math.Abs(scale.Position(values[node]) - w.Extrapolate(from, node, w.Values))
+		if node := w.Unknown(to); node >= 0 && frame.Ordinary(values[node]) {
+			return math.Abs(frame.Position(values[node]) - w.Extrapolate(from, node, w.Values))
 		}
 		return math.Inf(1)
 	}
@@ -55,7 +56,7 @@ func walk(name string, graph *traversal.Graph, f *corpus.Field, bound float64) (
 			slices.SortStableFunc(next, func(a, b int32) int { return cmp.Compare(miss(from, a), miss(from, b)) })
 		}
 	}
-	encoder := &ordered{Encoder: traversal.NewEncoder(w, values, scale)}
+	encoder := &ordered{Encoder: traversal.NewEncoder(w, values, frame)}
 	w.Run(encoder)
 	stream := encoder.Append(nil)
 	if name == "accuracy first" { // it depends on the values, so a decoder must be told it

@@ -38,9 +38,9 @@ func showKeeps(fields []string) {
 }
 
 func measureKeeps(field []string, option, rel string) session.Variable {
-	name, file, packed := field[0], field[1], temporary("keeps.nc")
-	compress := []string{*program, "compress", "--force", "--predictor=kriging", "--rel", rel, "-o", packed, file}
-	verify := []string{"verify", "--json", file, packed}
+	name, file, compressed := field[0], field[1], temporary("keeps.nc")
+	compress := []string{*program, "compress", "--force", "--predictor=kriging", "--rel", rel, "-o", compressed, file}
+	verify := []string{"verify", "--json", file, compressed}
 	if option != "plain" {
 		compress = append(compress, "--"+option)
 	}

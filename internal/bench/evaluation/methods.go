@@ -100,7 +100,7 @@ func (p arrayPeer) commands(raw string, size int, dims []int, bound float64) (co
 		p.program,
 		floatTypes[size].flag,
 		"-z",
-		raw + ".packed",
+		raw + ".compressed",
 		"-" + strconv.Itoa(len(dims)),
 	}
 	for _, dim := range dims {
@@ -141,7 +141,7 @@ func (p arrayPeer) best(f *corpus.Field, bound float64) (best *trial) {
 	for _, dims := range slices.CompactFunc([][]int{{f.Params.Len()}, shaped}, slices.Equal) {
 		compress, restore := p.commands(raw, f.Params.Size, dims, bound)
 		t := &trial{compress: execute(compress...), restore: execute(restore...)}
-		t.bytes = sizeOf(raw + ".packed")
+		t.bytes = sizeOf(raw + ".compressed")
 		t.restored = must(os.ReadFile(raw + ".restored"))
 		if best == nil || t.bytes < best.bytes {
 			best = t

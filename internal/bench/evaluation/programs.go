@@ -24,7 +24,7 @@ type contender struct {
 	name              string
 	compress, restore [][]string
 	outputs           []string    // of compressing, and last of restoring
-	packed            int         // how many of the outputs are compressed
+	compressed        int         // how many of the outputs are compressed
 	before            [2][]string // an untimed command for each direction, or nil
 	runs              [2][]usage
 }
@@ -58,27 +58,27 @@ func contenders(path string) (all []*contender) {
 				c := all[j]
 				c.compress = append(c.compress, compress)
 				c.restore = append(c.restore, restore)
-				c.packed++
-				c.outputs = append(slices.Insert(c.outputs, 0, raw+".packed"), raw+".restored")
+				c.compressed++
+				c.outputs = append(slices.Insert(c.outputs, 0, raw+".compressed"), raw+".restored")
 			}
 			kept := keptBits(extent.Largest(), timedBound*extent.Width(), f.Params.Size)
 			rounding = append(rounding, "--ppc", fmt.Sprint(variable.Variable(), "=", kept))
 		}
 	})
-	if all[0].packed == 0 {
+	if all[0].compressed == 0 {
 		log.Fatalf("%s has no fields to time", path)
 	}
-	packed, restored := temporary("packed.nc"), temporary("restored.nc")
+	compressed, restored := temporary("compressed.nc"), temporary("restored.nc")
 	add := func(name string, compress, restore []string) {
-		c := &contender{name: name, compress: [][]string{compress}, restore: [][]string{restore}, packed: 1}
-		c.outputs = []string{packed, restored}
+		c := &contender{name: name, compress: [][]string{compress}, restore: [][]string{restore}, compressed: 1}
+		c.outputs = []string{compressed, restored}
 		all = append(all, c)
 	}
 	rel := fmt.Sprint("--rel=", timedBound)
 	addMeshz := func(label, program, threads string, flags ...string) {
 		add(strings.Join(append([]string{label, threads}, flags...), " "),
-			append([]string{program, "compress", threads, rel, "-o", packed, path}, flags...),
-			[]string{program, "restore", threads, "-o", restored, packed})
+			append([]string{program, "compress", threads, rel, "-o", compressed, path}, flags...),
+			[]string{program, "restore", threads, "-o", restored, compressed})
 	}
 	for _, n := range slices.Compact([]int{1, runtime.GOMAXPROCS(0)}) {
 		addMeshz("meshz", *program, fmt.Sprint("--threads=", n))
@@ -90,15 +90,15 @@ func contenders(path string) (all []*contender) {
 		addMeshz("meshz", *program, "--threads=1", flag)
 	}
 	add("meshz --threads=1 --in-place",
-		[]string{*program, "compress", "--threads=1", rel, "--in-place", packed},
+		[]string{*program, "compress", "--threads=1", rel, "--in-place", compressed},
 		[]string{*program, "restore", "--threads=1", "--in-place", restored})
-	all[len(all)-1].before = [2][]string{{"cp", path, packed}, {"cp", packed, restored}}
+	all[len(all)-1].before = [2][]string{{"cp", path, compressed}, {"cp", compressed, restored}}
 	if !isNetCDF {
 		return all
 	}
-	inflate := []string{"nccopy", "-d0", packed, restored}
-	add("nccopy -d1 -s", []string{"nccopy", "-d1", "-s", path, packed}, inflate)
-	add("ncks bit rounding", append(rounding, path, packed), inflate)
+	inflate := []string{"nccopy", "-d0", compressed, restored}
+	add("nccopy -d1 -s", []string{"nccopy", "-d1", "-s", path, compressed}, inflate)
+	add("ncks bit rounding", append(rounding, path, compressed), inflate)
 	return all
 }
 
@@ -117,7 +117,7 @@ func (c *contender) run() (bytes int64) {
 		c.runs[direction] = append(c.runs[direction], total)
 	}
 	for i, output := range c.outputs {
-		if i < c.packed {
+		if i < c.compressed {
 			bytes += sizeOf(output)
 		}
 		check(os.Remove(output))

@@ -66,3 +66,9 @@ func squaredLength(component func(axis int) reg.VecVirtual) reg.VecVirtual {
 	}
 	return sum
 }
+
+func pointerAt(from Mem) reg.GPVirtual {
+	pointer := GP64()
+	MOVQ(from, pointer)
+	return pointer
+}

@@ -8,12 +8,12 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The order of the arrays in quantize.rulers, and of the numbers in quantize.limits.
+// The order of the arrays in quantize.valueScales, and of the numbers in quantize.limits.
 const (
-	rulersOrigin = iota
-	rulersPitch
-	rulersDivisor
-	rulersBound
+	scalesOrigin = iota
+	scalesPitch
+	scalesDivisor
+	scalesBound
 )
 
 const (
@@ -38,7 +38,7 @@ type flat struct {
 }
 
 func newFlat(name string, width int, arguments string) *flat {
-	signature := fmt.Sprintf("func(n int, limits, rulers, classes, %s *byte) bool", arguments)
+	signature := fmt.Sprintf("func(n int, limits, scales, classes, %s *byte) bool", arguments)
 	TEXT(fmt.Sprintf("%s%dAVX2", name, 8*width), NOSPLIT, signature)
 	f := &flat{width: width, i: GP64(), n: Load(Param("n"), GP64()), noted: constant(0)}
 	f.limits = Mem{Base: Load(Param("limits"), GP64())}
@@ -50,9 +50,9 @@ func (f *flat) array(name string, width int) Mem {
 	return Mem{Base: Load(Param(name), GP64()), Index: f.i, Scale: uint8(width)}
 }
 
-func (f *flat) ruler(number int) Mem {
+func (f *flat) scale(number int) Mem {
 	const sliceBytes = 24
-	base := pointerAt(Mem{Base: Load(Param("rulers"), GP64()), Disp: number * sliceBytes})
+	base := pointerAt(Mem{Base: Load(Param("scales"), GP64()), Disp: number * sliceBytes})
 	return Mem{Base: base, Index: f.i, Scale: uint8(f.width)}
 }
 
@@ -141,7 +141,7 @@ func (f *flat) loop(body func() (note reg.VecVirtual)) {
 func place(width int) {
 	f := newFlat("place", width, "values, positions")
 	values, positions, classes := f.array("values", width), f.array("positions", 4), f.array("classes", 1)
-	origin, divisor := f.ruler(rulersOrigin), f.ruler(rulersDivisor)
+	origin, divisor := f.scale(scalesOrigin), f.scale(scalesDivisor)
 	zero := constant(0)
 	isNoFill := f.isNoFill(zero)
 	f.loop(func() reg.VecVirtual {
@@ -179,7 +179,7 @@ func restore(width int) {
 	const zeroClass, firstPalette = 3, 4
 	f := newFlat("restore", width, "values, positions")
 	values, positions, classes := f.array("values", width), f.array("positions", 4), f.array("classes", 1)
-	origin, pitch := f.ruler(rulersOrigin), f.ruler(rulersPitch)
+	origin, pitch := f.scale(scalesOrigin), f.scale(scalesPitch)
 	zero := constant(0)
 	integer := func(n uint32) reg.VecVirtual {
 		lanes := splat(n)
@@ -191,9 +191,9 @@ func restore(width int) {
 	ofZero, ofSpecial := integer(zeroClass), integer(firstPalette)
 	multiply := f.pick(VMULPS, VMULPD)
 	f.loop(func() reg.VecVirtual {
-		y, step := YMM(), load(pitch)
+		y, size := YMM(), load(pitch)
 		f.pick(VMOVUPS, VCVTPS2PD)(positions, y)
-		x := apply(f.pick(VADDPS, VADDPD), apply(multiply, y, step), origin)
+		x := apply(f.pick(VADDPS, VADDPD), apply(multiply, y, size), origin)
 		x = choose(f.holds(equal, x, zero), f.limit(limitsTiny), x)
 		x = apply(f.pick(VMINPS, VMINPD), apply(f.pick(VMAXPS, VMAXPD), x, f.limit(limitsMin)), f.limit(limitsMax))
 		class := f.classes(classes)
@@ -207,7 +207,7 @@ func restore(width int) {
 func accept(width int) {
 	f := newFlat("accept", width, "values, restored")
 	values, restored, classes := f.array("values", width), f.array("restored", width), f.array("classes", 1)
-	bound := f.ruler(rulersBound)
+	bound := f.scale(scalesBound)
 	zero := constant(0)
 	isNoFill := f.isNoFill(zero)
 	f.loop(func() reg.VecVirtual {

@@ -31,14 +31,8 @@ var packages = map[string]func() []*kernel{
 		quantize, settle := advance("quantizeLayers", true), advance("settleLayers", false)
 		return []*kernel{blendRows(), blendLanes(), expect(), quantize, settle}
 	},
-	"kriging1": func() []*kernel {
-		gather()
-		decodeRun()
-		return nil
-	},
 	"quantize": func() []*kernel {
 		for _, width := range []int{4, 8} {
-			toValues(width)
 			inside(width)
 			place(width)
 			restore(width)

@@ -118,28 +118,28 @@ func sift() {
 	XORQ(tokenCount, tokenCount)
 	XORQ(codeCount, codeCount)
 	zero := splat(0)
-	// pack moves the lanes that are not dropped to the front, and counts them.
-	pack := func(values, dropped reg.VecVirtual) (packed reg.VecVirtual, kept reg.GPVirtual) {
-		packed, kept = YMM(), GP64()
+	// keep moves the lanes that are not dropped to the front, and counts them.
+	keep := func(values, dropped reg.VecVirtual) (sifted reg.VecVirtual, kept reg.GPVirtual) {
+		sifted, kept = YMM(), GP64()
 		VMOVMSKPS(dropped, kept.As32())
 		XORQ(U32(0xff), kept)
-		VPMOVZXBD(Mem{Base: table, Index: kept, Scale: 8}, packed)
-		VPERMD(values, packed, packed)
+		VPMOVZXBD(Mem{Base: table, Index: kept, Scale: 8}, sifted)
+		VPERMD(values, sifted, sifted)
 		POPCNTQ(kept, kept)
-		return packed, kept
+		return sifted, kept
 	}
 	Label("layer")
 	own := load(layer.Offset(layerToken))
-	packed, kept := pack(own, own)
+	sifted, kept := keep(own, own)
 	high := XMM()
-	VEXTRACTI128(U8(1), packed, high)
-	VPACKUSDW(high, packed.AsX(), high)
+	VEXTRACTI128(U8(1), sifted, high)
+	VPACKUSDW(high, sifted.AsX(), high)
 	VMOVDQU(high, Mem{Base: tokens, Index: tokenCount, Scale: 2})
 	ADDQ(kept, tokenCount)
 
 	own = load(layer.Offset(layerCode))
-	packed, kept = pack(own, apply(VPCMPEQD, own, zero))
-	VMOVDQU(packed, Mem{Base: codes, Index: codeCount, Scale: 4})
+	sifted, kept = keep(own, apply(VPCMPEQD, own, zero))
+	VMOVDQU(sifted, Mem{Base: codes, Index: codeCount, Scale: 4})
 	ADDQ(kept, codeCount)
 
 	ADDQ(U32(layerSize), layer.Base)

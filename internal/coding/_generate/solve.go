@@ -28,7 +28,7 @@ func newSolver(name string) *solver {
 
 func (s *solver) offset(k, axis int) value { return s.load(s.offsets.at(3*k + axis)) }
 
-// between returns the step between two neighbours. The one after the last in use is the point itself.
+// between returns the offset between two neighbours. The one after the last in use is the point itself.
 func (s *solver) between(j, k, count int) func(axis int) value {
 	if j == count {
 		return func(axis int) value { return s.offset(k, axis) }
@@ -145,12 +145,12 @@ func solveDirected() *kernel {
 	along := flow.sub(across).mul(unit)
 	entry := func(a, b int) value {
 		component := s.between(a, b, neighbours)
-		steps := [3]value{component(0), component(1), component(2)}
-		step := func(axis int) value { return steps[axis] }
-		distance := squared(step).mul(unit)
+		offsets := [3]value{component(0), component(1), component(2)}
+		offset := func(axis int) value { return offsets[axis] }
+		distance := squared(offset).mul(unit)
 		root := distance.add(s.load(core)).sqrt()
 		aligned := dot(direction(a), direction(b))
-		projected := dot(direction(a), step).mul(dot(direction(b), step))
+		projected := dot(direction(a), offset).mul(dot(direction(b), offset))
 		bend := across.mul(distance).mul(aligned).add(along.mul(projected))
 		return s.load(top).sub(root).mul(aligned).sub(bend.div(root))
 	}

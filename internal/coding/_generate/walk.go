@@ -3,19 +3,19 @@ package main
 import "math"
 
 var (
-	_                 = offsetOf("kriging.settings.rowBytes", 0)
-	settingsLo        = offsetOf("kriging.settings.lo", 8)
-	settingsHi        = offsetOf("kriging.settings.hi", 12)
-	settingsBlend     = offsetOf("kriging.settings.blend", 16)
-	settingsByBusy    = offsetOf("kriging.settings.byBusy", 20)
-	settingsByScatter = offsetOf("kriging.settings.byScatter", 24)
-	settingsBase      = offsetOf("kriging.settings.base", 28)
-	settingsPull      = offsetOf("kriging.settings.pull", 32)
-	settingsZeroLevel = offsetOf("kriging.settings.zeroLevel", 36)
+	_                   = offsetOf("kriging.settings.rowBytes", 0)
+	settingsLo          = offsetOf("kriging.settings.lo", 8)
+	settingsHi          = offsetOf("kriging.settings.hi", 12)
+	settingsBlend       = offsetOf("kriging.settings.blend", 16)
+	settingsByBusy      = offsetOf("kriging.settings.byBusy", 20)
+	settingsByScatter   = offsetOf("kriging.settings.byScatter", 24)
+	settingsBase        = offsetOf("kriging.settings.base", 28)
+	settingsPull        = offsetOf("kriging.settings.pull", 32)
+	settingsZeroLogSize = offsetOf("kriging.settings.zeroLogSize", 36)
 
 	_             = offsetOf("kriging.layer.state", 0)
 	layerActivity = offsetOf("kriging.layer.activity", vector)
-	layerLevel    = offsetOf("kriging.layer.level", 2*vector)
+	layerLogSize  = offsetOf("kriging.layer.logSize", 2*vector)
 	layerPosition = offsetOf("kriging.layer.position", 3*vector)
 	layerEstimate = offsetOf("kriging.layer.estimate", 4*vector)
 	layerExpected = offsetOf("kriging.layer.expected", 5*vector)
@@ -26,7 +26,7 @@ var (
 	layerLo       = offsetOf("kriging.layer.lo", 9*vector+12)
 	layerHi       = offsetOf("kriging.layer.hi", 9*vector+16)
 	layerZero     = offsetOf("kriging.layer.zero", 9*vector+20)
-	layerStep     = offsetOf("kriging.layer.step", 9*vector+24)
+	layerSpacing  = offsetOf("kriging.layer.spacing", 9*vector+24)
 	layerInverse  = offsetOf("kriging.layer.inverse", 9*vector+28)
 	layerSize     = sizeOf("kriging.layer", 10*vector)
 
@@ -92,14 +92,14 @@ func (b blender) body() *kernel {
 	for k, state := range states {
 		scatter[k%2].take(b.weight(neighbours + k).mul(state.sub(centre).abs()))
 	}
-	level := b.weight(varianceRow).toFloat().mul(b.number(0.3125 * 0x1p-16)).add(b.setting(settingsBase))
-	level = level.add(activity.plus(3.0 / 64).toFloat().mul(b.setting(settingsByBusy)))
-	level = level.add(scatter[0].add(scatter[1].value).plus(3.0 / 64).toFloat().mul(b.setting(settingsByScatter)))
+	logSize := b.weight(varianceRow).toFloat().mul(b.number(0.3125 * 0x1p-16)).add(b.setting(settingsBase))
+	logSize = logSize.add(activity.plus(3.0 / 64).toFloat().mul(b.setting(settingsByBusy)))
+	logSize = logSize.add(scatter[0].add(scatter[1].value).plus(3.0 / 64).toFloat().mul(b.setting(settingsByScatter)))
 	class := b.bytes(b.classes)
 	isHole := class.greaterInt(b.integer(1))
 	centre.store(b.out)
 	activity.store(b.out.plus(layerActivity))
-	isHole.choose(b.integer(0).subInt(class), level.toInt().maxInt(b.integer(0))).store(b.out.plus(layerLevel))
+	isHole.choose(b.integer(0).subInt(class), logSize.toInt().maxInt(b.integer(0))).store(b.out.plus(layerLogSize))
 	return b.kernel
 }
 
@@ -108,11 +108,11 @@ func expect() *kernel {
 	k := &kernel{name: "expect"}
 	layers := k.argument("layers", layerSize)
 	excess := func(back int) value {
-		return k.load(layers.plus(layerLevel - back*layerSize)).subInt(k.integer(9 * 64)).maxInt(k.integer(0))
+		return k.load(layers.plus(layerLogSize - back*layerSize)).subInt(k.integer(9 * 64)).maxInt(k.integer(0))
 	}
-	level := k.load(layers.plus(layerLevel))
-	expected := level.subInt(excess(1).shiftLeft(1).addInt(excess(2)).shiftRight(3))
-	k.integer(0).greaterInt(level).choose(k.integer(-1<<30), expected).store(layers.plus(layerExpected))
+	logSize := k.load(layers.plus(layerLogSize))
+	expected := logSize.subInt(excess(1).shiftLeft(1).addInt(excess(2)).shiftRight(3))
+	k.integer(0).greaterInt(logSize).choose(k.integer(-1<<30), expected).store(layers.plus(layerExpected))
 	k.integer(0).store(layers.plus(layerCode))
 	return k
 }
@@ -127,9 +127,9 @@ func advance(name string, encodes bool) *kernel {
 	term := func(t int, earlier address) value {
 		return k.broadcast(layers.plus(layerFactors + 4*t)).mul(k.load(earlier.plus(layerEstimate)))
 	}
-	state, activity, level := own(0), own(layerActivity), own(layerLevel)
-	isHole := k.integer(0).greaterInt(level)
-	step := k.broadcast(layers.plus(layerStep))
+	state, activity, logSize := own(0), own(layerActivity), own(layerLogSize)
+	isHole := k.integer(0).greaterInt(logSize)
+	spacing := k.broadcast(layers.plus(layerSpacing))
 	pull := k.broadcast(settings.plus(settingsPull)).div(activity.plus(1))
 	free := term(2, lagged).add(state).add(term(1, layers.plus(-2*layerSize))).add(term(0, layers.plus(-layerSize)))
 	x := free.atLeast(k.broadcast(layers.plus(layerLo))).atMost(k.broadcast(layers.plus(layerHi)))
@@ -142,13 +142,13 @@ func advance(name string, encodes bool) *kernel {
 	} else {
 		code = own(layerCode).toFloat()
 	}
-	change := code.sub(code.atLeast(k.number(0).sub(pull)).atMost(pull)).mul(step)
-	isZero := level.equalInt(k.broadcast(settings.plus(settingsZeroLevel)))
+	change := code.sub(code.atLeast(k.number(0).sub(pull)).atMost(pull)).mul(spacing)
+	isZero := logSize.equalInt(k.broadcast(settings.plus(settingsZeroLogSize)))
 	zero := k.broadcast(layers.plus(layerZero))
 	isZero.choose(zero, x.add(change)).store(layers.plus(layerEstimate))
 	state.add(isZero.choose(zero.sub(free), change)).store(layers)
-	isHole.choose(activity, code.abs().mul(step)).store(layers.plus(layerActivity))
-	x.add(code.mul(step)).store(layers.plus(layerPosition))
+	isHole.choose(activity, code.abs().mul(spacing)).store(layers.plus(layerActivity))
+	x.add(code.mul(spacing)).store(layers.plus(layerPosition))
 	return k
 }
 
@@ -165,6 +165,6 @@ func tokenize(layers address, code value) {
 	context = context.shiftRight(6).maxInt(k.integer(0)).minInt(k.integer(63))
 	large := size.shiftRight(22).subInt(k.integer(int32(math.Float32bits(8)>>22) - 8))
 	symbol := size.less(k.number(8)).choose(size.toInt(), large)
-	isHole := k.integer(0).greaterInt(k.load(layers.plus(layerLevel)))
+	isHole := k.integer(0).greaterInt(k.load(layers.plus(layerLogSize)))
 	context.shiftLeft(7).or(symbol).or(isHole).store(layers.plus(layerToken))
 }

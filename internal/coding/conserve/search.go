@@ -50,7 +50,7 @@ func Search[T wire.Float](
 ) (*Shifts[T], uint64) {
 	const firstShrink = 2
 	s := &searcher[T]{Goal: goal, field: field, limits: limits, fills: quantize.NewFills[T](missing), threads: threads}
-	s.shifts = Shifts[T]{steps: make([]int, field.Layers()), fills: field.Scales.FillsWithin()}
+	s.shifts = Shifts[T]{ticks: make([]int, field.Layers()), fills: field.Scales.FillsWithin()}
 	s.shrinks = slices.Repeat([]uint8{firstShrink}, field.Layers())
 	room := borrow(len(field.Values) * wire.Size[T]())
 	defer spareRoom.Put(room)
@@ -79,7 +79,7 @@ func borrow(bytes int) *[]byte {
 // Values that are held at an end of the range do not move, so it may take a few tries.
 func (s *searcher[T]) solve(attempt int) (sum uint64, ok bool) {
 	const mostTries = 6
-	clear(s.shifts.steps)
+	clear(s.shifts.ticks)
 	tallies := s.survey()
 	for try := 1; ; try++ {
 		settled, hopeless := true, false
@@ -88,13 +88,13 @@ func (s *searcher[T]) solve(attempt int) (sum uint64, ok bool) {
 				continue
 			}
 			settled = false
-			steps := s.nextSteps(l, t)
-			room := int(s.shrinks[l]) * stepsInPitch / 2 / quantize.Shrinks
-			if t.broken || try >= mostTries || max(steps, -steps) > room {
+			ticks := s.nextTicks(l, t)
+			room := int(s.shrinks[l]) * ticksInPitch / 2 / quantize.Shrinks
+			if t.broken || try >= mostTries || max(ticks, -ticks) > room {
 				hopeless = true
-				s.shrink(l, steps, attempt)
+				s.shrink(l, ticks, attempt)
 			}
-			s.shifts.steps[l] = steps
+			s.shifts.ticks[l] = ticks
 		}
 		if hopeless || settled && try > 1 {
 			return sum, settled
@@ -109,24 +109,24 @@ func (s *searcher[T]) isKept(layer int, t tally) bool {
 	return !t.broken && !(math.Abs(t.error) > margin*tolerance*t.weight)
 }
 
-func (s *searcher[T]) nextSteps(layer int, t tally) int {
-	steps := math.Round(-t.error / t.moving / unit(s.field.Scales, layer))
-	if !(math.Abs(steps) < stepsInPitch) {
-		return stepsInPitch
+func (s *searcher[T]) nextTicks(layer int, t tally) int {
+	ticks := math.Round(-t.error / t.moving / unit(s.field.Scales, layer))
+	if !(math.Abs(ticks) < ticksInPitch) {
+		return ticksInPitch
 	}
-	if steps == 0 {
-		steps = math.Copysign(1, -t.error)
+	if ticks == 0 {
+		ticks = math.Copysign(1, -t.error)
 	}
-	return s.shifts.steps[layer] + int(steps)
+	return s.shifts.ticks[layer] + int(ticks)
 }
 
 // shrink makes room for a shift, and more each time, since the errors change with the bound.
 // With no bound left a layer is exact, so the search ends.
-func (s *searcher[T]) shrink(layer, steps, attempt int) {
+func (s *searcher[T]) shrink(layer, ticks, attempt int) {
 	const half = quantize.Shrinks / 2
 	now := int(s.shrinks[layer])
 	// Errors shrink with the bound, so the shift that is needed does too.
-	needed := float64(max(steps, -steps)) / (stepsInPitch / 2) * quantize.Shrinks / float64(quantize.Shrinks-now+1)
+	needed := float64(max(ticks, -ticks)) / (ticksInPitch / 2) * quantize.Shrinks / float64(quantize.Shrinks-now+1)
 	wanted := int(quantize.Shrinks*needed/(1+needed)) + 1 + attempt*attempt/4
 	s.shrinks[layer] = uint8(min(max(min(wanted, half), now+1+now/half*attempt), quantize.Shrinks))
 }

@@ -11,15 +11,15 @@ import (
 	"meshz/internal/support/parallel"
 )
 
-// stepsInPitch is how finely a shift is given. A step is under a thousandth of the bound.
-const stepsInPitch = 1 << 11
+// ticksInPitch is how finely a shift is given. A tick is under a thousandth of the bound.
+const ticksInPitch = 1 << 11
 
 // mostFills is more than any variable declares.
 const mostFills = 1 << 10
 
 // Shifts is what a decoder adds to each layer.
 type Shifts[T wire.Float] struct {
-	steps []int
+	ticks []int
 	fills []T // those within the range, which stay, and which no value may become
 }
 
@@ -33,7 +33,7 @@ func (s *Shifts[T]) Append(out []byte) []byte {
 
 // Read reads what Append wrote for some layers.
 func Read[T wire.Float](in *wire.Reader, layers int) *Shifts[T] {
-	s := &Shifts[T]{steps: make([]int, layers), fills: make([]T, in.Count(min(in.Len(), mostFills)))}
+	s := &Shifts[T]{ticks: make([]int, layers), fills: make([]T, in.Count(min(in.Len(), mostFills)))}
 	for i := range s.fills {
 		s.fills[i] = wire.Read[T](in)
 	}
@@ -43,8 +43,8 @@ func Read[T wire.Float](in *wire.Reader, layers int) *Shifts[T] {
 
 func (s *Shifts[T]) transmit(coder entropy.Coder) {
 	var model entropy.Integers
-	for l, steps := range s.steps {
-		s.steps[l] = model.Signed(coder, steps)
+	for l, ticks := range s.ticks {
+		s.ticks[l] = model.Signed(coder, ticks)
 	}
 }
 
@@ -59,18 +59,18 @@ type mover[T wire.Float] struct {
 func (s *Shifts[T]) mover(scales *quantize.Scales[T]) *mover[T] {
 	m := &mover[T]{fills: s.fills, pointwise: scales.IsLogarithmic()}
 	m.min, m.max = scales.Ends()
-	for l, steps := range s.steps {
-		m.amounts = append(m.amounts, T(float64(steps)*unit(scales, l)))
+	for l, ticks := range s.ticks {
+		m.amounts = append(m.amounts, T(float64(ticks)*unit(scales, l)))
 	}
 	return m
 }
 
-// unit returns what one step of a layer's shift adds, or on a logarithmic scale what share of each value.
+// unit returns what one tick of a layer's shift adds, or on a logarithmic scale what share of each value.
 func unit[T wire.Float](scales *quantize.Scales[T], layer int) float64 {
 	if scales.IsLogarithmic() {
-		return scales.WholePitch(layer) * (math.Ln2 / stepsInPitch)
+		return scales.WholePitch(layer) * (math.Ln2 / ticksInPitch)
 	}
-	return scales.WholePitch(layer) / stepsInPitch
+	return scales.WholePitch(layer) / ticksInPitch
 }
 
 // move leaves a special value alone, and any that would become one.

@@ -111,7 +111,7 @@ func Index(c Coder, index uint8, choices int) (coded uint8) {
 // Triples codes a list that starts with zeros, and in which an item is often the same as the one before.
 func Triples(c Coder, list [][3]int8) {
 	var changed Odds
-	var steps [3]Integers
+	var deltas [3]Integers
 	for i := 1; i < len(list); i++ {
 		now, before := &list[i], list[i-1]
 		if !c.Bit(&changed, *now != before) {
@@ -119,7 +119,7 @@ func Triples(c Coder, list [][3]int8) {
 			continue
 		}
 		for t := range now {
-			now[t] = before[t] + int8(steps[t].Signed(c, int(now[t]-before[t])))
+			now[t] = before[t] + int8(deltas[t].Signed(c, int(now[t]-before[t])))
 		}
 	}
 }

@@ -35,7 +35,7 @@ func (w *BitWriter) Finish() []byte {
 	return binary.LittleEndian.AppendUint64(w.out, w.pending)[:size]
 }
 
-// BitReader reads what a BitWriter wrote, and zeros after that. The assembly in kriging depends on this layout.
+// BitReader reads what a BitWriter wrote, and zeros after that.
 type BitReader struct {
 	in       []byte
 	position uint
@@ -43,9 +43,6 @@ type BitReader struct {
 
 // NewBitReader reads from data.
 func NewBitReader(data []byte) *BitReader { return &BitReader{in: data} }
-
-// Unread returns the number of whole bytes left.
-func (r *BitReader) Unread() int { return len(r.in) - int((r.position+7)/8) }
 
 // Read returns the next n bits, for n up to 56.
 func (r *BitReader) Read(n uint) uint64 {

@@ -85,8 +85,8 @@ func descend(counts []uint32, expected family) family {
 	best, least := expected, price(expected)
 	for moved := true; moved; {
 		moved = false
-		for _, step := range familySteps {
-			f := family{best.shape + step.shape, best.scale + step.scale}
+		for _, move := range familyMoves {
+			f := family{best.shape + move.shape, best.scale + move.scale}
 			if f.shape < 0 || f.shape >= len(degrees) || f.scale < 0 || f.scale >= scales {
 				continue
 			}
@@ -106,7 +106,7 @@ func (f family) cost(counts []uint32) float64 {
 	return sum
 }
 
-// familySteps lists the moves that the search for a family tries.
-var familySteps = [...]family{
+// familyMoves lists the moves that the search for a family tries.
+var familyMoves = [...]family{
 	{0, 1}, {0, -1}, {0, 8}, {0, -8}, {1, 0}, {-1, 0}, {1, 1}, {-1, -1}, {1, 3}, {-1, -3}, {0, 40},
 }

@@ -100,7 +100,6 @@ func (e *Encoder) Finish() []byte {
 }
 
 // Decoder reads what an Encoder wrote. Any bytes decode to something, so the caller checks a checksum.
-// The assembly in kriging depends on this layout.
 type Decoder struct {
 	code, width uint64
 	in          []byte
@@ -142,9 +141,6 @@ func (d *Decoder) narrow(from, to uint32) {
 	}
 }
 
-// Unread returns the number of bytes left.
-func (d *Decoder) Unread() int { return len(d.in) }
-
 // Symbol reads one symbol.
 func (d *Decoder) Symbol(table *Table) uint8 {
 	unit := d.width >> precision
@@ -156,16 +152,16 @@ func (d *Decoder) Symbol(table *Table) uint8 {
 	return uint8(symbol)
 }
 
-// Symbols reads a symbol for each of eight levels, which are contexts times 64, but for those far below zero.
+// Symbols reads a symbol for each of eight log sizes, which are contexts times 64, but for those far below zero.
 // It returns a bit for each that is not symbol 0, and sets only those.
-func (d *Decoder) Symbols(levels *[8]int32, tables *Tables, symbols *[8]uint8) (others uint) {
+func (d *Decoder) Symbols(logSizes *[8]int32, tables *Tables, symbols *[8]uint8) (others uint) {
 	const absent = -1 << 29
 	code, width := d.code, d.width
-	for lane, level := range levels {
-		if level < absent {
+	for lane, logSize := range logSizes {
+		if logSize < absent {
 			continue
 		}
-		table := &tables[min(max(level>>6, 0), Contexts-1)]
+		table := &tables[min(max(logSize>>6, 0), Contexts-1)]
 		unit := width >> precision
 		width = unit * uint64(table[1])
 		if code >= width {

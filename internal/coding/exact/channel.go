@@ -60,15 +60,15 @@ func (c *channel) tree(odds []entropy.Odds, word uint64, count uint) uint64 {
 	return node - 1<<count
 }
 
-// steps learns how far numbers are from their predictions.
-type steps struct {
+// deltas learns how far numbers are from their predictions.
+type deltas struct {
 	lengths [64]entropy.Odds
 	tops    [64][4]entropy.Odds
 	sign    entropy.Odds
 }
 
 // size passes a number above zero. Its length is learnt with a shift, for numbers whose unit varies.
-func (s *steps) size(c *channel, size uint64, shift int) uint64 {
+func (s *deltas) size(c *channel, size uint64, shift int) uint64 {
 	const modelled = 2
 	kind := c.tree(s.lengths[:], uint64(bits.Len64(size)-1+shift), 6)
 	below := uint(int(kind)-shift) % 64
@@ -77,10 +77,10 @@ func (s *steps) size(c *channel, size uint64, shift int) uint64 {
 	return 1<<below | top<<rest | c.raw(size, rest)
 }
 
-// step passes a number other than zero.
-func (s *steps) step(c *channel, step int64, shift int) int64 {
-	size := int64(s.size(c, uint64(max(step, -step)), shift))
-	if c.Bit(&s.sign, step < 0) {
+// delta passes a number other than zero.
+func (s *deltas) delta(c *channel, delta int64, shift int) int64 {
+	size := int64(s.size(c, uint64(max(delta, -delta)), shift))
+	if c.Bit(&s.sign, delta < 0) {
 		return -size
 	}
 	return size

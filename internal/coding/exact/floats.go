@@ -37,8 +37,11 @@ type counter struct {
 
 func (c counter) isNarrow() bool { return c.size == 4 || c.digits == narrowDigits }
 
-// ordered turns a sign and a magnitude into a number, and back.
-func ordered(bits int64, magnitude int64) int64 { return bits ^ bits>>63&magnitude }
+// ordered turns a sign and a magnitude into a number, and back: it flips the magnitude of a negative one.
+func ordered(bits int64, magnitude int64) int64 {
+	isNegative := bits >> 63 // all ones, or zero
+	return bits ^ isNegative&magnitude
+}
 
 // count returns the number of the nearest float to some finite value, and the logarithm of their spacing there.
 func (c counter) count(x float64) (number int64, shift int) {
@@ -100,7 +103,7 @@ type floatModel struct {
 	hit, same, repeated [4]entropy.Odds // by what the last two were
 	odd                 entropy.Odds
 	history             [3]uint8
-	steps, distances    steps
+	deltas, distances   deltas
 	lastAt              map[int64]int32 // an encoder's
 }
 
@@ -162,7 +165,7 @@ func (m *floatModel) transmit(c *channel, i int, bits int64) int64 {
 	if c.Bit(&m.odd, !counts) {
 		return int64(c.raw(uint64(bits), 8*uint(m.Size)))
 	}
-	return m.counter.bits(predicted + m.steps.step(c, number-predicted, shift))
+	return m.counter.bits(predicted + m.deltas.delta(c, number-predicted, shift))
 }
 
 func encodeFloats(a Array, g Guide, f form) []byte {

@@ -16,7 +16,7 @@ type column struct {
 	ranks      [kinds][24]entropy.Odds
 	same, zero entropy.Odds
 	above      entropy.Odds
-	steps      steps
+	deltas     deltas
 }
 
 // kinds is how many contexts a choice from a list has.
@@ -44,7 +44,7 @@ func (m *column) other(c *channel, value, before, above, from int64) int64 {
 	case c.Bit(&m.zero, value == 0):
 		return 0
 	}
-	return from + m.steps.step(c, value-from, 0)
+	return from + m.deltas.delta(c, value-from, 0)
 }
 
 // around returns the integers before and above one in rows of some width, or zeros.

@@ -34,7 +34,7 @@ func Cross(a, b Vec) Vec {
 	}
 }
 
-// Offset returns the shortest step from one point to another, where a period of zero means no wrapping.
+// Offset returns the shortest way from one point to another, where a period of zero means no wrapping.
 func Offset(from, to, period Vec) Vec {
 	d := Sub(to, from)
 	for axis, p := range period {

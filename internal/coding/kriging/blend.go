@@ -16,13 +16,13 @@ type group struct {
 // guess is what the neighbours suggest for eight values. The assembly depends on this layout.
 type guess struct {
 	group
-	level ints // or for a hole, minus its class
+	logSize ints // or for a hole, minus its class
 }
 
 // logOf is about 2²³ (127 + log2 x).
 func logOf(x float32) float32 { return float32(int32(math.Float32bits(x))) }
 
-// byVariance is how much the logarithm of the kriging variance adds to a level.
+// byVariance is how much the logarithm of the kriging variance adds to a log size.
 const byVariance = 0.3125 * 0x1p-16
 
 // blendGo is the twin of the assembly kernels. It fills one lane of a guess from that lane of the neighbours' groups,
@@ -54,12 +54,12 @@ func blendGo(
 		scatter[k%2] += float32(w[route.Shares+k][point] * route.Abs(other.state[lane]-centre))
 	}
 	const faint = 3.0 / 64
-	level := float32(logOf(w[route.Variance][point])*byVariance) + set.base
-	level += float32(logOf(activity+faint) * set.byBusy)
-	level += float32(logOf(scatter[0]+scatter[1]+faint) * set.byScatter)
-	out.state[lane], out.activity[lane], out.level[lane] = centre, activity, max(int32(level), 0)
+	logSize := float32(logOf(w[route.Variance][point])*byVariance) + set.base
+	logSize += float32(logOf(activity+faint) * set.byBusy)
+	logSize += float32(logOf(scatter[0]+scatter[1]+faint) * set.byScatter)
+	out.state[lane], out.activity[lane], out.logSize[lane] = centre, activity, max(int32(logSize), 0)
 	if class >= quantize.Verbatim {
-		out.level[lane] = -int32(class)
+		out.logSize[lane] = -int32(class)
 	}
 }
 

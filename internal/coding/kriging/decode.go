@@ -120,7 +120,7 @@ func (d *decoder) readCodes(count int) {
 			raw := d.raw.Read(extra + 1)
 			size, sign := int32(least+raw>>1), -int32(raw&1)
 			own.code[lane] = size ^ sign - sign
-			first, second := echoes(surpriseOf(size))
+			first, second := carriedOn(surpriseOf(size))
 			layers[l+1].expected[lane] += first
 			layers[l+2].expected[lane] += second
 		}

@@ -19,7 +19,7 @@ func (w *walker) onLattice(count int, s *signs, read func(context int32) int32) 
 		own := w.stack.at(l)
 		for lane := range lanes {
 			free, x := w.stack.predict(l, lane)
-			if own.level[lane] < 0 {
+			if own.logSize[lane] < 0 {
 				own.tokenize(lane, 0, 0)
 				own.settle(lane, free, x, 0, 0, &w.settings)
 				continue

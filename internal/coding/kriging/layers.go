@@ -20,14 +20,14 @@ type layer struct {
 	// position is the original going in to an encoder, and the decoded one coming out.
 	position floats
 	estimate floats // of the true position
-	expected ints   // the level, less what the earlier layers' levels will be taken for again
+	expected ints   // the log size, less what those of the earlier layers will be taken for again
 	code     ints
 	surprise ints // the logarithm of the code's size
 	token    ints // negative for a hole
 
-	factors       [Terms]float32
-	lo, hi, zero  float32
-	step, inverse float32
+	factors          [Terms]float32
+	lo, hi, zero     float32
+	spacing, inverse float32
 }
 
 // settings is what the kernels need of a model and a round. The assembly depends on this layout.
@@ -38,14 +38,14 @@ type settings struct {
 	byBusy, byScatter float32
 	base              float32
 	pull              float32
-	zeroLevel         int32 // of the holes that stand as zero
+	zeroLogSize       int32 // of the holes that stand as zero
 }
 
-// A level is the logarithm of a code's likely size, in 64ths of a context.
+// A log size is the logarithm of a code's likely size, in 64ths of a context.
 const (
-	contextBits = 6
-	quietLevel  = 9 << contextBits // below which a code of zero tells nothing new
-	noLevel     = -1 << 30
+	contextBits  = 6
+	quietLogSize = 9 << contextBits // below which a code of zero tells nothing new
+	noLogSize    = -1 << 30
 )
 
 // stack is the layers of a batch. Before the first there are enough of zeros for the layer terms.
@@ -60,11 +60,11 @@ func (s stack) at(l int) *layer { return &s.all[s.lag+l] }
 func expectGo(s stack, count int) {
 	for l := range count {
 		own := s.at(l)
-		for lane, level := range own.level {
-			excess := func(back int) int32 { return max(s.at(l - back).level[lane]-quietLevel, 0) }
-			own.expected[lane] = level - (2*excess(1)+excess(2))>>3
-			if level < 0 {
-				own.expected[lane] = noLevel
+		for lane, logSize := range own.logSize {
+			excess := func(back int) int32 { return max(s.at(l - back).logSize[lane]-quietLogSize, 0) }
+			own.expected[lane] = logSize - (2*excess(1)+excess(2))>>3
+			if logSize < 0 {
+				own.expected[lane] = noLogSize
 			}
 		}
 		own.code = ints{}
@@ -92,20 +92,20 @@ func (s stack) predict(l, lane int) (free, x float32) {
 	return free, clamp(free, own.lo, own.hi)
 }
 
-// settle takes a decoded position that is some steps from the prediction. The true value more likely lies on the
+// settle takes a decoded position that is some spacings from the prediction. The true value more likely lies on the
 // near side of it, and later predictions start from there.
-func (own *layer) settle(lane int, free, x, steps, code float32, set *settings) {
+func (own *layer) settle(lane int, free, x, distance, code float32, set *settings) {
 	pull := set.pull / (own.activity[lane] + 1)
-	change := float32((steps - clamp(steps, 0-pull, pull)) * own.step)
+	change := float32((distance - clamp(distance, 0-pull, pull)) * own.spacing)
 	own.estimate[lane] = x + change
-	if own.level[lane] == set.zeroLevel {
+	if own.logSize[lane] == set.zeroLogSize {
 		own.estimate[lane], change = own.zero, own.zero-free
 	}
 	own.state[lane] += change
-	if own.level[lane] >= 0 {
-		own.activity[lane] = route.Abs(code) * own.step
+	if own.logSize[lane] >= 0 {
+		own.activity[lane] = route.Abs(code) * own.spacing
 	}
-	own.position[lane] = x + float32(code*own.step)
+	own.position[lane] = x + float32(code*own.spacing)
 }
 
 // settleGo is the twin of an assembly kernel: it applies a decoder's codes.
@@ -126,7 +126,7 @@ func quantizeGo(s stack, count int, set *settings) {
 		for lane := range lanes {
 			free, x := s.predict(l, lane)
 			code := int32(0)
-			if own.level[lane] >= 0 {
+			if own.logSize[lane] >= 0 {
 				code = int32(round((own.position[lane] - x) * own.inverse))
 			}
 			own.tokenize(lane, code, s.context(l, lane))
@@ -141,12 +141,12 @@ func surpriseOf(code int32) int32 {
 	return int32(math.Float32bits(route.Abs(float32(code))+faint)-math.Float32bits(faint)) >> 16
 }
 
-// echoes returns what a surprise adds to the levels of the next two layers.
-func echoes(surprise int32) (next, nextButOne int32) { return 5 * surprise >> 4, 3 * surprise >> 4 }
+// carriedOn returns what a surprise adds to the log sizes of the next two layers.
+func carriedOn(surprise int32) (next, nextButOne int32) { return 5 * surprise >> 4, 3 * surprise >> 4 }
 
 func (s stack) context(l, lane int) int32 {
-	first, _ := echoes(s.at(l - 1).surprise[lane])
-	_, second := echoes(s.at(l - 2).surprise[lane])
+	first, _ := carriedOn(s.at(l - 1).surprise[lane])
+	_, second := carriedOn(s.at(l - 2).surprise[lane])
 	return min(max((s.at(l).expected[lane]+first+second)>>contextBits, 0), entropy.Contexts-1)
 }
 
@@ -155,7 +155,7 @@ func (own *layer) tokenize(lane int, code, context int32) {
 	own.surprise[lane] = surpriseOf(code)
 	symbol, _ := entropy.Split(uint64(max(code, -code)))
 	own.token[lane] = int32(entropy.NewToken(uint32(context))) + int32(symbol)
-	if own.level[lane] < 0 {
+	if own.logSize[lane] < 0 {
 		own.token[lane] = -1
 	}
 }

@@ -16,10 +16,10 @@ var (
 	_ [24]byte  = [unsafe.Offsetof(settings{}.byScatter)]byte{}
 	_ [28]byte  = [unsafe.Offsetof(settings{}.base)]byte{}
 	_ [32]byte  = [unsafe.Offsetof(settings{}.pull)]byte{}
-	_ [36]byte  = [unsafe.Offsetof(settings{}.zeroLevel)]byte{}
+	_ [36]byte  = [unsafe.Offsetof(settings{}.zeroLogSize)]byte{}
 	_ [0]byte   = [unsafe.Offsetof(layer{}.state)]byte{}
 	_ [32]byte  = [unsafe.Offsetof(layer{}.activity)]byte{}
-	_ [64]byte  = [unsafe.Offsetof(layer{}.level)]byte{}
+	_ [64]byte  = [unsafe.Offsetof(layer{}.logSize)]byte{}
 	_ [96]byte  = [unsafe.Offsetof(layer{}.position)]byte{}
 	_ [128]byte = [unsafe.Offsetof(layer{}.estimate)]byte{}
 	_ [160]byte = [unsafe.Offsetof(layer{}.expected)]byte{}
@@ -30,7 +30,7 @@ var (
 	_ [300]byte = [unsafe.Offsetof(layer{}.lo)]byte{}
 	_ [304]byte = [unsafe.Offsetof(layer{}.hi)]byte{}
 	_ [308]byte = [unsafe.Offsetof(layer{}.zero)]byte{}
-	_ [312]byte = [unsafe.Offsetof(layer{}.step)]byte{}
+	_ [312]byte = [unsafe.Offsetof(layer{}.spacing)]byte{}
 	_ [316]byte = [unsafe.Offsetof(layer{}.inverse)]byte{}
 	_ [320]byte = [unsafe.Sizeof(layer{})]byte{}
 	_ [64]byte  = [unsafe.Sizeof(group{})]byte{}

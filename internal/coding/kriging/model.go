@@ -5,7 +5,6 @@
 package kriging
 
 //go:generate go -C ../_generate run . -pkg kriging -out ../kriging/kernels_amd64.s
-//go:generate go -C ../_generate run . -pkg kriging1 -out ../kriging1/kernels_amd64.s
 //go:generate go -C ../_generate run . -pkg route -out ../route/kernels_amd64.s
 //go:generate go -C ../_generate run . -pkg quantize -out ../quantize/kernels_amd64.s
 //go:generate go -C ../_generate run . -pkg spatial -out ../spatial/search_amd64.s

@@ -36,7 +36,7 @@ func (w *walker) stackGuesses(groups int) {
 	to, from := w.stack.at(0), &w.guesses[0]
 	transpose(groups, w.inLayers(unsafe.Pointer(&to.state)), w.inGuesses(unsafe.Pointer(&from.state)))
 	transpose(groups, w.inLayers(unsafe.Pointer(&to.activity)), w.inGuesses(unsafe.Pointer(&from.activity)))
-	transpose(groups, w.inLayers(unsafe.Pointer(&to.level)), w.inGuesses(unsafe.Pointer(&from.level)))
+	transpose(groups, w.inLayers(unsafe.Pointer(&to.logSize)), w.inGuesses(unsafe.Pointer(&from.logSize)))
 }
 
 // stackPositions gives the first layers an encoder's positions.

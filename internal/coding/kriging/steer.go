@@ -65,12 +65,12 @@ func slopeOf(at *[route.Neighbours]vec, states *[route.Neighbours]float32, spaci
 	centre = vec{centre[0] / total, centre[1] / total, centre[2] / total}
 	var moments [3]vec // only the upper triangle
 	for k, weight := range weights {
-		step := vec{at[k][0] - centre[0], at[k][1] - centre[1], at[k][2] - centre[2]}
-		for i, x := range step {
+		offset := vec{at[k][0] - centre[0], at[k][1] - centre[1], at[k][2] - centre[2]}
+		for i, x := range offset {
 			weighted := weight * x
 			slope[i] += float32(weighted * (states[k] - mean))
 			for j := i; j < 3; j++ {
-				moments[i][j] += float32(weighted * step[j])
+				moments[i][j] += float32(weighted * offset[j])
 			}
 		}
 	}

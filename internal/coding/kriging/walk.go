@@ -1,7 +1,6 @@
 package kriging
 
 import (
-	"encoding/binary"
 	"slices"
 	"sync"
 
@@ -20,13 +19,13 @@ type frame struct {
 }
 
 // span is the range of a layer's positions, that of zero, and how far apart its decoded positions may be.
-type span struct{ lo, hi, zero, step float32 }
+type span struct{ lo, hi, zero, spacing float32 }
 
 func frameOf[T wire.Float](f *quantize.Field[T]) frame {
 	spans := make([]span, f.Layers())
 	for l := range spans {
 		spans[l].lo, spans[l].hi, spans[l].zero = f.Scales.Span(l)
-		spans[l].step = f.Scales.Step(l)
+		spans[l].spacing = f.Scales.Spacing(l)
 	}
 	return frame{f.Layers(), spans, f.Scales.IsLattice()}
 }
@@ -93,9 +92,9 @@ func newWalker(r *route.Route, f frame, m *Model) *walker {
 }
 
 func (w *walker) startStack() {
-	const echoed = 2
+	const carriedLayers = 2
 	lag := w.model.lag()
-	w.stack = stack{memory.Resize(w.stack.all, lag+lanes*w.groups+echoed), lag}
+	w.stack = stack{memory.Resize(w.stack.all, lag+lanes*w.groups+carriedLayers), lag}
 	w.zeros = memory.Resize(w.zeros, w.groups)
 	clear(w.stack.all)
 	clear(w.zeros)
@@ -115,17 +114,17 @@ func (w *walker) startSettings() {
 	const bothShares, groupBytes = 61.0 / 64, 2 * 4 * lanes
 	m, first := w.model, w.spans[0]
 	w.settings = settings{
-		rowBytes:  w.groups * groupBytes,
-		lo:        first.lo,
-		hi:        first.hi,
-		blend:     blends[m.Blend],
-		byBusy:    (bothShares - scatters[m.Scatter]) * 0x1p-16,
-		byScatter: scatters[m.Scatter] * 0x1p-16,
-		pull:      pulls[m.Pull],
-		zeroLevel: noLevel,
+		rowBytes:    w.groups * groupBytes,
+		lo:          first.lo,
+		hi:          first.hi,
+		blend:       blends[m.Blend],
+		byBusy:      (bothShares - scatters[m.Scatter]) * 0x1p-16,
+		byScatter:   scatters[m.Scatter] * 0x1p-16,
+		pull:        pulls[m.Pull],
+		zeroLogSize: noLogSize,
 	}
 	if m.ZeroIsValue == 1 {
-		w.settings.zeroLevel = -int32(quantize.Zero)
+		w.settings.zeroLogSize = -int32(quantize.Zero)
 	}
 	// With layer terms, the state is what those leave unexplained, which has a wider range.
 	for l := 0; l < w.layers && w.layers > 1; l++ {
@@ -134,31 +133,31 @@ func (w *walker) startSettings() {
 	}
 }
 
-// startRound sets the step, and what follows from it, for the batches from a place to the end of its round.
+// startRound sets the spacing, and what follows from it, for the batches from a place to the end of its round.
 func (w *walker) startRound(place int) {
 	const (
-		leastStep, countedRounds = 0.25, 4
-		// levelOfOne is the level where the variance, the activity and the scatter are all 1, less their logOf.
-		levelOfOne = 12<<contextBits - 127*128*(61.0/64+0.3125)
+		leastSpacing, countedRounds = 0.25, 4
+		// logSizeOfOne is the log size where the variance, the activity and the scatter are all 1, less their logOf.
+		logSizeOfOne = 12<<contextBits - 127*128*(61.0/64+0.3125)
 	)
 	var later int
 	later, w.roundEnd = w.route.Round(place)
-	step := float32(1)
+	spacing := float32(1)
 	for i := 0; i < later && !w.lattice; i++ {
-		step = max(step*fines[w.model.Fine], leastStep)
+		spacing = max(spacing*fines[w.model.Fine], leastSpacing)
 	}
 	set := &w.settings
-	set.base = levelOfOne + float32(128*rounds[w.model.Rounds]*float32(min(later, countedRounds)))
-	set.base += float32((logOf(1/step) - logOf(1)) * 0x1p-16)
+	set.base = logSizeOfOne + float32(128*rounds[w.model.Rounds]*float32(min(later, countedRounds)))
+	set.base += float32((logOf(1/spacing) - logOf(1)) * 0x1p-16)
 	for l, s := range w.spans {
 		own := w.stack.at(l)
-		own.step, own.inverse = step*s.step, 0
-		if own.step > 0 {
-			own.inverse = 1 / own.step
+		own.spacing, own.inverse = spacing*s.spacing, 0
+		if own.spacing > 0 {
+			own.inverse = 1 / own.spacing
 		}
-		// A prediction half a step from an end of the range is still close enough to any value there.
+		// A prediction half a spacing from an end of the range is still close enough to any value there.
 		own.lo, own.hi = s.lo, s.hi
-		if edge := float32(own.step / 2); !w.lattice && s.hi-s.lo >= own.step {
+		if edge := float32(own.spacing / 2); !w.lattice && s.hi-s.lo >= own.spacing {
 			own.lo, own.hi = s.lo+edge, s.hi-edge
 		}
 	}
@@ -167,12 +166,11 @@ func (w *walker) startRound(place int) {
 // depthOf returns how many layers of a batch there are to its last predicted value.
 func (w *walker) depthOf(classes []quantize.Class) (depth int) {
 	if w.layers == 1 {
-		const ones = 0x0101010101010101
-		holes := (binary.LittleEndian.Uint64(classes) + (0x80-uint64(quantize.Verbatim))*ones) & (0x80 * ones)
-		if holes != 0x80*ones {
-			depth = 1
+		if quantize.AllHoles(classes) {
+			return 0
 		}
-		return depth
+
+		return 1
 	}
 	for lane := 0; lane < lanes && depth < w.layers; lane++ {
 		column := classes[lane*w.layers:][:w.layers]
@@ -245,5 +243,5 @@ func (w *walker) leaveCells(place, count int, classes []quantize.Class, position
 }
 
 func (w *walker) standsAsZero(class quantize.Class) bool {
-	return -int32(class) == w.settings.zeroLevel
+	return -int32(class) == w.settings.zeroLogSize
 }

@@ -8,8 +8,8 @@ import (
 	"meshz/internal/support/memory"
 )
 
-// column is the layers of the point being coded. Its methods are the twin of the assembly loops,
-// which depend on this layout. See docs/stream1.md, "Values".
+// column is the layers of the point being coded.
+// See docs/stream1.md, "Values".
 type column struct {
 	state, activity, scale []float32 // the point's rows
 	values, lagged         []float32 // the estimates so far, and the same shifted by the lag
@@ -18,7 +18,7 @@ type column struct {
 	pulls                  [entropy.Contexts]float32
 }
 
-func (c *column) start(f frame, m *model, scale []float32) {
+func (c *column) start(f shape, m *model, scale []float32) {
 	c.scale = scale
 	c.positions = memory.Resize(c.positions, f.layers)
 	c.lagged = memory.Resize(c.lagged, f.lag+f.layers)

@@ -7,7 +7,6 @@ import (
 )
 
 // rows is what the points visited so far have left for later ones, one row of layers for each point.
-// Each slice has a vector to spare at its end. The assembly depends on this layout.
 type rows struct {
 	state    []float32 // the best estimate, in pitches, of what the layer terms leave of each value
 	activity []float32 // the magnitude of its code
@@ -22,39 +21,59 @@ type rows struct {
 // scaleUnit puts the least scale at 2, so that a context is a few bits of a float32 as they stand.
 const scaleUnit = 512
 
-// gatherGo is the twin of the assembly kernel. It fills a row with what the neighbours suggest for it.
+// gather fills a row with what the neighbours suggest for it.
 // See docs/stream1.md, "Values".
 //
 // Where the neighbours' codes are small, their values are mostly quantization noise, which the smooth
 // weights average out and the sharp ones would amplify.
-func gatherGo(r *rows, row int, from *[neighbours]uint16, sharp, smooth *route.Weights) {
-	lane := row % lanes
-	for l := range r.layers {
-		// Sums run over odd and even neighbours apart, which halves the chain of additions.
-		var values [neighbours]float32
-		var sharpSums, smoothSums, scatters [2]float32
-		busy := float32(0x1p-24) // keeps a fading activity from turning subnormal, which is slow
-		for k := neighbours - 1; k >= 0; k-- {
-			at := int(from[k])*r.stride + l
-			values[k] = r.state[at]
-			sharpSums[k%2] += float32(sharp[k][lane] * values[k])
-			if k < near {
-				smoothSums[k%2] += float32(smooth[k][lane] * values[k])
-				busy += float32(sharp[neighbours+k][lane] * r.activity[at])
-			}
+func gather(r *rows, row int, from *[neighbours]uint16, sharp, smooth *route.Weights) {
+	var (
+		states, activities         [neighbours][]float32
+		sharpOf, smoothOf, shareOf [neighbours]float32
+	)
+
+	for k, other := range from {
+		states[k] = r.state[int(other)*r.stride:][:r.layers]
+		activities[k] = r.activity[int(other)*r.stride:][:r.layers]
+		sharpOf[k] = sharp[k][row%lanes]
+		if k < near {
+			smoothOf[k], shareOf[k] = smooth[k][row%lanes], sharp[neighbours+k][row%lanes]
 		}
-		smoothSum := smoothSums[0] + smoothSums[1]
-		centre := smoothSum + float32((sharpSums[0]+sharpSums[1]-smoothSum)*(busy/(busy+r.calm)))
+	}
+
+	for l := range r.layers {
+		// Sums run over even and odd neighbours apart, from the farthest.
+		var sharpEven, sharpOdd, smoothEven, smoothOdd float32
+		for k := neighbours - 2; k >= near; k -= 2 {
+			sharpEven += float32(sharpOf[k] * states[k][l])
+			sharpOdd += float32(sharpOf[k+1] * states[k+1][l])
+		}
+
+		busy := float32(0x1p-24) // keeps a fading activity from turning subnormal, which is slow
+		for k := near - 2; k >= 0; k -= 2 {
+			even, odd := states[k][l], states[k+1][l]
+			sharpEven += float32(sharpOf[k] * even)
+			sharpOdd += float32(sharpOf[k+1] * odd)
+			smoothEven += float32(smoothOf[k] * even)
+			smoothOdd += float32(smoothOf[k+1] * odd)
+			busy += float32(shareOf[k+1] * activities[k+1][l])
+			busy += float32(shareOf[k] * activities[k][l])
+		}
+
+		smoothSum := smoothEven + smoothOdd
+		centre := smoothSum + float32((sharpEven+sharpOdd-smoothSum)*(busy/(busy+r.calm)))
 		if !(centre > r.lo) {
 			centre = r.lo
 		}
 		if !(centre < r.hi) {
 			centre = r.hi
 		}
-		for k, value := range values[:near] {
-			scatters[k%2] += float32(sharp[neighbours+k][lane] * route.Abs(value-centre))
+		var scatterEven, scatterOdd float32
+		for k := 0; k < near; k += 2 {
+			scatterEven += float32(shareOf[k] * route.Abs(states[k][l]-centre))
+			scatterOdd += float32(shareOf[k+1] * route.Abs(states[k+1][l]-centre))
 		}
-		mean := float32(math.Sqrt(float64((busy + 0x1p-6) * (scatters[0] + scatters[1] + 0x1p-6))))
+		mean := float32(math.Sqrt(float64((busy + 0x1p-6) * (scatterEven + scatterOdd + 0x1p-6))))
 		r.state[row*r.stride+l] = centre
 		r.activity[row*r.stride+l] = busy
 		r.scale[l] = float32(busy*scaleUnit) + 2 + float32(mean*r.spread)

@@ -5,27 +5,28 @@ import (
 	"sync"
 
 	"meshz/internal/coding/entropy"
+	"meshz/internal/coding/frame1"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/route"
 	"meshz/internal/coding/wire"
 	"meshz/internal/support/memory"
 )
 
-// frame is what a walk needs to know of a field.
-type frame struct {
+// shape is what a walk needs to know of a field.
+type shape struct {
 	layers       int
 	lag          int // how far back the third layer term looks
 	lo, hi, zero float32
 }
 
-func frameOf[T wire.Float](f *quantize.Field[T], lag int) frame {
-	lo, hi := f.Scale.Span()
-	return frame{f.Layers(), lag, float32(lo), float32(hi), float32(f.Scale.Zero())}
+func shapeOf[T wire.Float](frame *frame1.Frame[T], layers, lag int) shape {
+	lo, hi := frame.Span()
+	return shape{layers, lag, float32(lo), float32(hi), float32(frame.Zero())}
 }
 
 // walker goes along a route.
 type walker struct {
-	frame
+	shape
 	rows          rows
 	route         *route.Route
 	model         *model
@@ -44,17 +45,13 @@ func (w *walker) release() {
 }
 
 // newWalker prepares a walk, in the memory of an earlier one. Release it afterwards.
-func newWalker(r *route.Route, f frame, m *model) *walker {
+func newWalker(r *route.Route, f shape, m *model) *walker {
 	w, _ := walkers.Get().(*walker)
-	w.frame, w.route, w.model = f, r, m
-	stride := f.layers
-	if stride > 2*lanes {
-		stride = (stride + lanes - 1) &^ (lanes - 1) // so that no load straddles two cache lines
-	}
-	size := len(r.Points)*stride + lanes
+	w.shape, w.route, w.model = f, r, m
+	size := len(r.Points) * f.layers
 	w.rows = rows{
 		state: memory.Resize(w.rows.state, size), activity: memory.Resize(w.rows.activity, size),
-		scale: memory.Resize(w.rows.scale, f.layers+lanes), layers: f.layers, stride: stride,
+		scale: memory.Resize(w.rows.scale, f.layers+2), layers: f.layers, stride: f.layers,
 		lo: f.lo, hi: f.hi, spread: spreads[m.spread] * scaleUnit, calm: calms[m.calm],
 	}
 	// With layer terms, the state is what those leave unexplained, which has a wider range.
@@ -82,14 +79,14 @@ func (w *walker) enter(place int) *column {
 	return c
 }
 
-// extent returns how many layers of a column are Plain from the start, and how many there are to its last value.
-func (w *walker) extent(classes []quantize.Class) (plain, depth int) {
-	plain = quantize.PlainRun(classes)
-	depth = len(classes)
-	for depth > plain && classes[depth-1] >= quantize.Verbatim && !w.standsAsZero(classes[depth-1]) {
-		depth = quantize.LastRun(classes[:depth])
+// depth returns how many layers of a column there are to its last value.
+func (w *walker) depth(classes []quantize.Class) int {
+	depth := len(classes)
+	for depth > 0 && classes[depth-1] >= quantize.Verbatim && !w.standsAsZero(classes[depth-1]) {
+		depth--
 	}
-	return plain, depth
+
+	return depth
 }
 
 func (w *walker) standsAsZero(class quantize.Class) bool {
@@ -112,8 +109,7 @@ func (w *walker) pass(l int, class quantize.Class) {
 // decodeColumn leaves the positions of the point at a place in its column.
 func (w *walker) decodeColumn(place int, classes []quantize.Class, in *entropy.Decoder, raw *entropy.BitReader) {
 	c := w.enter(place)
-	plain, depth := w.extent(classes)
-	for l := decodeRun(c, plain, &w.tables, in, raw); l < depth; l++ {
+	for l := range w.depth(classes) {
 		if classes[l] >= quantize.Verbatim {
 			w.pass(l, classes[l])
 			continue

@@ -9,15 +9,15 @@ import (
 	"meshz/internal/coding/route"
 )
 
-// floorModel holds the odds that a column is deeper than a level, for the first question, going down and going up.
+// floorModel holds the odds that a column is deeper than a layer, for the first question, going down and going up.
 type floorModel [3]struct {
 	mixer     entropy.Mixer
 	byWeights [17][2]entropy.Odds
 	byCounts  [route.Neighbours + 1][4]entropy.Odds
-	byLevel   [128]entropy.Odds
+	byLayer   [128]entropy.Odds
 }
 
-// floor codes each depth as steps down or up from what its neighbours suggest. See docs/stream.md, "Mask".
+// floor codes each depth as moves down or up from what its neighbours suggest. See docs/stream.md, "Mask".
 func (m *Mask) floor(coder entropy.Coder) {
 	var model floorModel
 	for place, actual := range m.Depths {
@@ -29,19 +29,19 @@ func (m *Mask) floor(coder entropy.Coder) {
 			}
 		}
 		start := max(min(around[0], around[1]), min(max(around[0], around[1]), around[2]))
-		// deeperThan asks about a level; stop is the depth that would end the questions.
-		deeperThan := func(phase, level, stop int) bool {
+		// deeperThan asks about a layer; stop is the depth that would end the questions.
+		deeperThan := func(phase, layer, stop int) bool {
 			var deeper, equal uint
 			for k, depth := range &around {
-				deeper |= uint(level-depth) >> 63 << k
-				equal |= (uint(depth^stop) - 1) >> 63 << k
+				deeper |= isAbove(depth, layer) << k
+				equal |= isEqual(depth, stop) << k
 			}
 			odds := &model[phase]
 			return odds.mixer.Bit(coder, [...]*entropy.Odds{
 				&odds.byWeights[m.sixteenths(place, deeper)][min(equal&7, 1)],
 				&odds.byCounts[bits.OnesCount(deeper)][min(bits.OnesCount(equal), 3)],
-				&odds.byLevel[min(level, len(odds.byLevel)-1)],
-			}, int(actual) > level)
+				&odds.byLayer[min(layer, len(odds.byLayer)-1)],
+			}, int(actual) > layer)
 		}
 		depth := start
 		if depth < m.layers && deeperThan(0, depth, depth) {
@@ -57,6 +57,12 @@ func (m *Mask) floor(coder entropy.Coder) {
 		m.Depths[place] = uint16(depth)
 	}
 }
+
+// isAbove returns 1 if a > b, and otherwise 0. It takes the sign of a difference, since a branch would be mispredicted.
+func isAbove(a, b int) uint { return uint(b-a) >> 63 }
+
+// isEqual is the same for a == b, where neither is negative.
+func isEqual(a, b int) uint { return isAbove(1, a^b) }
 
 // codedFloor is a floor with its stream. Most fields on a mesh share one, so a route remembers the last few.
 type codedFloor struct {

@@ -2,7 +2,6 @@ package mask
 
 import (
 	"cmp"
-	"encoding/binary"
 	"math/bits"
 
 	"meshz/internal/coding/entropy"
@@ -93,7 +92,6 @@ func (m *Mask) scatterColumn(coder entropy.Coder, model *scatterModel, place int
 
 // marks returns a byte for each of eight layers, with a bit for each of some places that is marked there.
 func (m *Mask) marks(places []uint16, first int) (marks uint64) {
-	const ones = 0x0101010101010101
 	for k, place := range places {
 		classes := m.classes[int(place)*m.layers+first:]
 		if len(classes) < 8 {
@@ -101,7 +99,7 @@ func (m *Mask) marks(places []uint16, first int) (marks uint64) {
 			copy(end[:], classes)
 			classes = end[:]
 		}
-		marks |= (binary.LittleEndian.Uint64(classes) + 0x7f*ones) >> 7 & ones << (k % 8)
+		marks |= quantize.AtLeast(classes, quantize.Plain+1) << (k % 8)
 	}
 	return marks
 }
@@ -110,7 +108,7 @@ func (m *Mask) marks(places []uint16, first int) (marks uint64) {
 func (m *Mask) onlyMarks(around *[route.Neighbours]uint16) (low, high uint64) {
 	var marks uint64
 	for k := route.Neighbours - 1; k >= 0; k-- {
-		marks = 2*marks + (uint64(m.classes[around[k]])+0xff)>>8
+		marks = 2*marks + uint64(isAbove(int(m.classes[around[k]]), int(quantize.Plain)))
 	}
 	return marks & 0xff, marks >> 8
 }

@@ -23,10 +23,10 @@ type Blocks[T wire.Float] struct {
 	sum      uint64
 
 	original, restored []T
-	steps              []uint64
+	ticks              []uint64
 	isRoutine          bool // the kernels may run
 	hasVerbatim        bool // the block last loaded
-	rulers             rulers[T]
+	perValue           valueScales[T]
 	limits             limits[T]
 }
 
@@ -63,13 +63,13 @@ func (b *Blocks[T]) Load(points []int32, positions []float32, classes []Class) {
 	layers := b.field.Layers()
 	for i, x := range b.original {
 		if !b.isRoutine || classes[i] == unknown {
-			positions[i], classes[i] = b.placeOne(x, b.scales.ruler(i%layers))
+			positions[i], classes[i] = b.placeOne(x, b.scales.of(i%layers))
 			b.hasVerbatim = b.hasVerbatim || classes[i] == Verbatim
 		}
 	}
 }
 
-func (b *Blocks[T]) placeOne(x T, r ruler) (float32, Class) {
+func (b *Blocks[T]) placeOne(x T, r scale) (float32, Class) {
 	if !b.scales.fills.Ordinary(x) {
 		return 0, b.classOf(x)
 	}
@@ -97,7 +97,7 @@ func (b *Blocks[T]) restore(positions []float32, classes []Class) {
 		case class >= Verbatim:
 			b.restored[i] = b.palette[class%Classes]
 		case !b.isRoutine || class == Negative:
-			b.restored[i] = b.scales.value(positions[i], b.steps[i], class == Negative, b.scales.ruler(i%layers))
+			b.restored[i] = b.scales.value(positions[i], b.ticks[i], class == Negative, b.scales.of(i%layers))
 		}
 	}
 }
@@ -107,8 +107,8 @@ func (b *Blocks[T]) Check(points []int32, positions []float32, classes []Class) 
 	count, s, layers := b.take(len(points)), b.scales, b.field.Layers()
 	for i := 0; i < count && s.fineBits > 0; i++ {
 		if classes[i] < Verbatim {
-			b.steps[i] = s.fineSteps(b.original[i], positions[i], s.ruler(i%layers))
-			b.fineOut.Write(b.steps[i], s.fineBits)
+			b.ticks[i] = s.fineTicks(b.original[i], positions[i], s.of(i%layers))
+			b.fineOut.Write(b.ticks[i], s.fineBits)
 		}
 	}
 	b.restore(positions, classes)
@@ -133,7 +133,7 @@ func (b *Blocks[T]) patchIfNeeded(i int, class Class) {
 		wanted = s.target(wanted)
 		good = b.restored[i] == wanted
 	} else {
-		good = s.accepts(wanted, b.restored[i], s.ruler(i%b.field.Layers()).bound)
+		good = s.accepts(wanted, b.restored[i], s.of(i%b.field.Layers()).bound)
 	}
 	if !good || class == Verbatim {
 		b.restored[i] = wanted
@@ -146,7 +146,7 @@ func (b *Blocks[T]) Store(points []int32, positions []float32, classes []Class) 
 	count := b.take(len(points))
 	for i := 0; i < count && b.scales.fineBits > 0; i++ {
 		if classes[i] < Verbatim {
-			b.steps[i] = b.fineIn.Read(b.scales.fineBits)
+			b.ticks[i] = b.fineIn.Read(b.scales.fineBits)
 		}
 	}
 	b.restore(positions, classes)

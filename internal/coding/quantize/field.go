@@ -10,9 +10,7 @@ import (
 type Field[T wire.Float] struct {
 	Values               []T
 	Outer, Points, Inner int
-	// A stream of version 1 has a Scale, and one of version 2 has Scales.
-	Scale  *Scale[T]
-	Scales *Scales[T]
+	Scales               *Scales[T]
 	// Sum is where an encoder adds up the wire.Sum of the values that it will decode to.
 	Sum atomic.Uint64
 	// Restored, if not nil, is where an encoder of version 2 puts those values.

@@ -12,34 +12,28 @@ import (
 type pointer = unsafe.Pointer
 
 //go:noescape
-func toValues32AVX2(l *linear, n int, values, positions pointer) int
+func inside32AVX2(s *skipped, n int, values pointer) int
 
 //go:noescape
-func toValues64AVX2(l *linear, n int, values, positions pointer) int
+func inside64AVX2(s *skipped, n int, values pointer) int
 
 //go:noescape
-func inside32AVX2(l *linear, n int, values pointer) int
+func place32AVX2(n int, limits, scales, classes, values, positions pointer) bool
 
 //go:noescape
-func inside64AVX2(l *linear, n int, values pointer) int
+func place64AVX2(n int, limits, scales, classes, values, positions pointer) bool
 
 //go:noescape
-func place32AVX2(n int, limits, rulers, classes, values, positions pointer) bool
+func restore32AVX2(n int, limits, scales, classes, values, positions pointer) bool
 
 //go:noescape
-func place64AVX2(n int, limits, rulers, classes, values, positions pointer) bool
+func restore64AVX2(n int, limits, scales, classes, values, positions pointer) bool
 
 //go:noescape
-func restore32AVX2(n int, limits, rulers, classes, values, positions pointer) bool
+func accept32AVX2(n int, limits, scales, classes, values, restored pointer) bool
 
 //go:noescape
-func restore64AVX2(n int, limits, rulers, classes, values, positions pointer) bool
-
-//go:noescape
-func accept32AVX2(n int, limits, rulers, classes, values, restored pointer) bool
-
-//go:noescape
-func accept64AVX2(n int, limits, rulers, classes, values, restored pointer) bool
+func accept64AVX2(n int, limits, scales, classes, values, restored pointer) bool
 
 //go:noescape
 func sumAVX2(vectors int, words *byte, totals *[4]uint64)
@@ -51,34 +45,24 @@ var hasKernels = ieee.Vectors
 
 func start[T any](s []T) pointer { return pointer(unsafe.SliceData(s)) }
 
-func toValues[T wire.Float](l *linear, values []T, positions []float64) int {
-	switch {
-	case len(values) < 4 || !l.usable || !hasKernels:
-		return 0
-	case wire.Size[T]() == 4:
-		return toValues32AVX2(l, len(values), start(values), start(positions))
-	}
-	return toValues64AVX2(l, len(values), start(values), start(positions))
-}
-
-func inside[T wire.Float](l *linear, values []T) int {
+func inside[T wire.Float](s *skipped, values []T) int {
 	switch {
 	case !hasKernels:
 		return 0
 	case wire.Size[T]() == 4:
-		return inside32AVX2(l, len(values), start(values))
+		return inside32AVX2(s, len(values), start(values))
 	}
-	return inside64AVX2(l, len(values), start(values))
+	return inside64AVX2(s, len(values), start(values))
 }
 
-type blockKernel func(n int, limits, rulers, classes, values, other pointer) bool
+type blockKernel func(n int, limits, scales, classes, values, other pointer) bool
 
 func (b *Blocks[T]) run(narrow, wide blockKernel, classes []Class, values []T, other pointer) bool {
 	if wire.Size[T]() == 8 {
 		narrow = wide
 	}
 	classes = classes[:len(values)]
-	return narrow(len(values), pointer(&b.limits), pointer(&b.rulers), start(classes), start(values), other)
+	return narrow(len(values), pointer(&b.limits), pointer(&b.perValue), start(classes), start(values), other)
 }
 
 func (b *Blocks[T]) placeRoutine(positions []float32, classes []Class) bool {

@@ -4,69 +4,28 @@
 
 #include "textflag.h"
 
-// func toValues32AVX2(l *byte, n int, values *byte, positions *byte) int
-// Requires: AVX, AVX2
-TEXT ·toValues32AVX2(SB), NOSPLIT, $0-40
-	MOVQ         l+0(FP), AX
-	MOVQ         n+8(FP), DX
-	XORQ         CX, CX
-	VBROADCASTSD 16(AX), Y0
-	VBROADCASTSD 24(AX), Y1
-	MOVL         $0x00000000, BX
-	VMOVD        BX, X2
-	VPBROADCASTD X2, Y2
-	MOVQ         values+16(FP), BX
-	MOVQ         positions+24(FP), SI
-	VBROADCASTSD (AX), Y3
-	VBROADCASTSD 8(AX), Y4
-	LEAQ         -4(DX), AX
-
-group:
-	VMULPD     (SI)(CX*8), Y4, Y5
-	VADDPD     Y5, Y3, Y5
-	VMAXPD     Y0, Y5, Y6
-	VMINPD     Y1, Y6, Y6
-	VCVTPD2PSY Y6, X6
-	VMOVUPS    X6, (BX)(CX*4)
-	VCMPPD     $0x0c, Y2, Y5, Y5
-	VMOVMSKPD  Y5, DI
-	CMPL       DI, $0x0f
-	JNE        done
-	ADDQ       $0x04, CX
-	CMPQ       CX, AX
-	JLE        group
-	CMPQ       CX, DX
-	JE         done
-	MOVQ       AX, CX
-	JMP        group
-
-done:
-	MOVQ CX, ret+32(FP)
-	VZEROUPPER
-	RET
-
-// func inside32AVX2(l *byte, n int, values *byte) int
+// func inside32AVX2(s *byte, n int, values *byte) int
 // Requires: AVX, AVX2
 TEXT ·inside32AVX2(SB), NOSPLIT, $0-32
-	MOVQ         l+0(FP), AX
+	MOVQ         s+0(FP), AX
 	MOVQ         n+8(FP), DX
 	XORQ         CX, CX
-	VBROADCASTSD 16(AX), Y0
+	VBROADCASTSD (AX), Y0
 	VCVTPD2PSY   Y0, X0
 	VBROADCASTSS X0, Y0
-	VBROADCASTSD 24(AX), Y1
+	VBROADCASTSD 8(AX), Y1
 	VCVTPD2PSY   Y1, X1
 	VBROADCASTSS X1, Y1
-	VBROADCASTSD 32(AX), Y2
+	VBROADCASTSD 16(AX), Y2
 	VCVTPD2PSY   Y2, X2
 	VBROADCASTSS X2, Y2
 	MOVL         $0x00000000, BX
 	VMOVD        BX, X3
 	VPBROADCASTD X3, Y3
-	VBROADCASTSD 40(AX), Y4
+	VBROADCASTSD 24(AX), Y4
 	VCVTPD2PSY   Y4, X4
 	VBROADCASTSS X4, Y4
-	VBROADCASTSD 48(AX), Y5
+	VBROADCASTSD 32(AX), Y5
 	VCVTPD2PSY   Y5, X5
 	VBROADCASTSS X5, Y5
 	VSUBPS       Y2, Y3, Y6
@@ -99,7 +58,7 @@ done:
 	VZEROUPPER
 	RET
 
-// func place32AVX2(n int, limits *byte, rulers *byte, classes *byte, values *byte, positions *byte) bool
+// func place32AVX2(n int, limits *byte, scales *byte, classes *byte, values *byte, positions *byte) bool
 // Requires: AVX, AVX2
 TEXT ·place32AVX2(SB), NOSPLIT, $0-49
 	MOVQ         n+0(FP), CX
@@ -111,9 +70,9 @@ TEXT ·place32AVX2(SB), NOSPLIT, $0-49
 	MOVQ         values+32(FP), BX
 	MOVQ         positions+40(FP), SI
 	MOVQ         classes+24(FP), DI
-	MOVQ         rulers+16(FP), R8
+	MOVQ         scales+16(FP), R8
 	MOVQ         (R8), R8
-	MOVQ         rulers+16(FP), R9
+	MOVQ         scales+16(FP), R9
 	MOVQ         48(R9), R9
 	MOVL         $0x00000000, R10
 	VMOVD        R10, X1
@@ -168,7 +127,7 @@ vector:
 	VZEROUPPER
 	RET
 
-// func restore32AVX2(n int, limits *byte, rulers *byte, classes *byte, values *byte, positions *byte) bool
+// func restore32AVX2(n int, limits *byte, scales *byte, classes *byte, values *byte, positions *byte) bool
 // Requires: AVX, AVX2
 TEXT ·restore32AVX2(SB), NOSPLIT, $0-49
 	MOVQ         n+0(FP), CX
@@ -180,9 +139,9 @@ TEXT ·restore32AVX2(SB), NOSPLIT, $0-49
 	MOVQ         values+32(FP), BX
 	MOVQ         positions+40(FP), SI
 	MOVQ         classes+24(FP), DI
-	MOVQ         rulers+16(FP), R8
+	MOVQ         scales+16(FP), R8
 	MOVQ         (R8), R8
-	MOVQ         rulers+16(FP), R9
+	MOVQ         scales+16(FP), R9
 	MOVQ         24(R9), R9
 	MOVL         $0x00000000, R10
 	VMOVD        R10, X1
@@ -226,7 +185,7 @@ vector:
 	VZEROUPPER
 	RET
 
-// func accept32AVX2(n int, limits *byte, rulers *byte, classes *byte, values *byte, restored *byte) bool
+// func accept32AVX2(n int, limits *byte, scales *byte, classes *byte, values *byte, restored *byte) bool
 // Requires: AVX, AVX2
 TEXT ·accept32AVX2(SB), NOSPLIT, $0-49
 	MOVQ         n+0(FP), CX
@@ -238,7 +197,7 @@ TEXT ·accept32AVX2(SB), NOSPLIT, $0-49
 	MOVQ         values+32(FP), BX
 	MOVQ         restored+40(FP), SI
 	MOVQ         classes+24(FP), DI
-	MOVQ         rulers+16(FP), R8
+	MOVQ         scales+16(FP), R8
 	MOVQ         72(R8), R8
 	MOVL         $0x00000000, R9
 	VMOVD        R9, X1
@@ -271,60 +230,20 @@ vector:
 	VZEROUPPER
 	RET
 
-// func toValues64AVX2(l *byte, n int, values *byte, positions *byte) int
-// Requires: AVX, AVX2
-TEXT ·toValues64AVX2(SB), NOSPLIT, $0-40
-	MOVQ         l+0(FP), AX
-	MOVQ         n+8(FP), DX
-	XORQ         CX, CX
-	VBROADCASTSD 16(AX), Y0
-	VBROADCASTSD 24(AX), Y1
-	MOVL         $0x00000000, BX
-	VMOVD        BX, X2
-	VPBROADCASTD X2, Y2
-	MOVQ         values+16(FP), BX
-	MOVQ         positions+24(FP), SI
-	VBROADCASTSD (AX), Y3
-	VBROADCASTSD 8(AX), Y4
-	LEAQ         -4(DX), AX
-
-group:
-	VMULPD    (SI)(CX*8), Y4, Y5
-	VADDPD    Y5, Y3, Y5
-	VMAXPD    Y0, Y5, Y6
-	VMINPD    Y1, Y6, Y6
-	VMOVUPS   Y6, (BX)(CX*8)
-	VCMPPD    $0x0c, Y2, Y5, Y5
-	VMOVMSKPD Y5, DI
-	CMPL      DI, $0x0f
-	JNE       done
-	ADDQ      $0x04, CX
-	CMPQ      CX, AX
-	JLE       group
-	CMPQ      CX, DX
-	JE        done
-	MOVQ      AX, CX
-	JMP       group
-
-done:
-	MOVQ CX, ret+32(FP)
-	VZEROUPPER
-	RET
-
-// func inside64AVX2(l *byte, n int, values *byte) int
+// func inside64AVX2(s *byte, n int, values *byte) int
 // Requires: AVX, AVX2
 TEXT ·inside64AVX2(SB), NOSPLIT, $0-32
-	MOVQ         l+0(FP), AX
+	MOVQ         s+0(FP), AX
 	MOVQ         n+8(FP), DX
 	XORQ         CX, CX
-	VBROADCASTSD 16(AX), Y0
-	VBROADCASTSD 24(AX), Y1
-	VBROADCASTSD 32(AX), Y2
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 16(AX), Y2
 	MOVL         $0x00000000, BX
 	VMOVD        BX, X3
 	VPBROADCASTD X3, Y3
-	VBROADCASTSD 40(AX), Y4
-	VBROADCASTSD 48(AX), Y5
+	VBROADCASTSD 24(AX), Y4
+	VBROADCASTSD 32(AX), Y5
 	VSUBPD       Y2, Y3, Y6
 	MOVQ         values+16(FP), AX
 	SUBQ         $0x04, DX
@@ -355,7 +274,7 @@ done:
 	VZEROUPPER
 	RET
 
-// func place64AVX2(n int, limits *byte, rulers *byte, classes *byte, values *byte, positions *byte) bool
+// func place64AVX2(n int, limits *byte, scales *byte, classes *byte, values *byte, positions *byte) bool
 // Requires: AVX, AVX2
 TEXT ·place64AVX2(SB), NOSPLIT, $0-49
 	MOVQ         n+0(FP), CX
@@ -367,9 +286,9 @@ TEXT ·place64AVX2(SB), NOSPLIT, $0-49
 	MOVQ         values+32(FP), BX
 	MOVQ         positions+40(FP), SI
 	MOVQ         classes+24(FP), DI
-	MOVQ         rulers+16(FP), R8
+	MOVQ         scales+16(FP), R8
 	MOVQ         (R8), R8
-	MOVQ         rulers+16(FP), R9
+	MOVQ         scales+16(FP), R9
 	MOVQ         48(R9), R9
 	MOVL         $0x00000000, R10
 	VMOVD        R10, X1
@@ -424,7 +343,7 @@ vector:
 	VZEROUPPER
 	RET
 
-// func restore64AVX2(n int, limits *byte, rulers *byte, classes *byte, values *byte, positions *byte) bool
+// func restore64AVX2(n int, limits *byte, scales *byte, classes *byte, values *byte, positions *byte) bool
 // Requires: AVX, AVX2
 TEXT ·restore64AVX2(SB), NOSPLIT, $0-49
 	MOVQ         n+0(FP), CX
@@ -436,9 +355,9 @@ TEXT ·restore64AVX2(SB), NOSPLIT, $0-49
 	MOVQ         values+32(FP), BX
 	MOVQ         positions+40(FP), SI
 	MOVQ         classes+24(FP), DI
-	MOVQ         rulers+16(FP), R8
+	MOVQ         scales+16(FP), R8
 	MOVQ         (R8), R8
-	MOVQ         rulers+16(FP), R9
+	MOVQ         scales+16(FP), R9
 	MOVQ         24(R9), R9
 	MOVL         $0x00000000, R10
 	VMOVD        R10, X1
@@ -484,7 +403,7 @@ vector:
 	VZEROUPPER
 	RET
 
-// func accept64AVX2(n int, limits *byte, rulers *byte, classes *byte, values *byte, restored *byte) bool
+// func accept64AVX2(n int, limits *byte, scales *byte, classes *byte, values *byte, restored *byte) bool
 // Requires: AVX, AVX2
 TEXT ·accept64AVX2(SB), NOSPLIT, $0-49
 	MOVQ         n+0(FP), CX
@@ -496,7 +415,7 @@ TEXT ·accept64AVX2(SB), NOSPLIT, $0-49
 	MOVQ         values+32(FP), BX
 	MOVQ         restored+40(FP), SI
 	MOVQ         classes+24(FP), DI
-	MOVQ         rulers+16(FP), R8
+	MOVQ         scales+16(FP), R8
 	MOVQ         72(R8), R8
 	MOVL         $0x00000000, R9
 	VMOVD        R9, X1

@@ -6,8 +6,7 @@ import "meshz/internal/coding/wire"
 
 const hasKernels = false
 
-func toValues[T wire.Float](*linear, []T, []float64) int { return 0 }
-func inside[T wire.Float](*linear, []T) int              { return 0 }
+func inside[T wire.Float](*skipped, []T) int { return 0 }
 
 func (b *Blocks[T]) placeRoutine([]float32, []Class) bool   { return true }
 func (b *Blocks[T]) restoreRoutine([]float32, []Class) bool { return true }

@@ -34,13 +34,13 @@ func (s *Scales[T]) onLattice(values []T, limits Limits) {
 	const mostCells = 1 << 20
 	pitch := limits.Lattice.Pitch
 	s.lattice = true
-	s.rulers = []ruler{{pitch: pitch, bound: limits.Bound}}
+	s.each = []scale{{pitch: pitch, bound: limits.Bound}}
 	if pitch == 0 {
 		return
 	}
 	low, median, high := s.typical(values)
 	if s.logarithmic || s.extent.Largest() > 2*s.extent.Width() || s.extent.Largest() > mostCells*pitch {
-		s.rulers[0].origin = min(max(math.Floor(median/pitch), -mostExactCell), mostExactCell)
+		s.each[0].origin = min(max(math.Floor(median/pitch), -mostExactCell), mostExactCell)
 	}
 	for (high-low)/pitch/s.stride() > mostCells && s.fineBits <= mostFineBits {
 		s.fineBits++
@@ -53,7 +53,7 @@ const mostExactCell = 1 << 40
 // target returns what a value must become. Whole cells stay as they are, which keeps the order too:
 // those whose middle is a fill, and those too far out or too near zero to be rounded safely.
 func (s *Scales[T]) target(x T) T {
-	r := s.rulers[0]
+	r := s.each[0]
 	if !s.fills.Ordinary(x) || r.pitch == 0 {
 		return x
 	}
@@ -74,7 +74,7 @@ func (s *Scales[T]) target(x T) T {
 func Targets[T wire.Float](values []T, fills *Fills[T], limits Limits) []T {
 	extent := limits.Lattice.Extent
 	s := &Scales[T]{min: T(extent.Min), max: T(extent.Max), logarithmic: limits.Pointwise, fills: *fills}
-	s.rulers = []ruler{{pitch: limits.Lattice.Pitch, bound: limits.Bound}}
+	s.each = []scale{{pitch: limits.Lattice.Pitch, bound: limits.Bound}}
 	targets := make([]T, len(values))
 	for i, x := range values {
 		targets[i] = s.target(x)

@@ -8,10 +8,8 @@ import "unsafe"
 
 // These fail to compile if a struct no longer has the layout that the assembly assumes.
 var (
-	_ [0]byte  = [unsafe.Offsetof(linear{}.origin)]byte{}
-	_ [8]byte  = [unsafe.Offsetof(linear{}.pitch)]byte{}
-	_ [16]byte = [unsafe.Offsetof(linear{}.min)]byte{}
-	_ [24]byte = [unsafe.Offsetof(linear{}.max)]byte{}
-	_ [32]byte = [unsafe.Offsetof(linear{}.bound)]byte{}
-	_ [40]byte = [unsafe.Offsetof(linear{}.fills)]byte{}
+	_ [0]byte  = [unsafe.Offsetof(skipped{}.min)]byte{}
+	_ [8]byte  = [unsafe.Offsetof(skipped{}.max)]byte{}
+	_ [16]byte = [unsafe.Offsetof(skipped{}.huge)]byte{}
+	_ [24]byte = [unsafe.Offsetof(skipped{}.fills)]byte{}
 )

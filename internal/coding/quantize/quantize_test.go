@@ -38,20 +38,6 @@ func TestSpecialValuesAreOutOfTheExtent(t *testing.T) {
 	}
 }
 
-func TestNoValueMayBecomeAFillOrLeaveTheRange(t *testing.T) {
-	values := []float64{-1, 1, 3}
-	scale := NewScale(values, NewFills[float64](Missing{Values: []float64{2}}), Extent{-1, 3}, 1.5, false)
-	if scale.Accepts(1, 2) || scale.Accepts(1, 0) || scale.Accepts(1, 2.6) || !scale.Accepts(1, 2.5) {
-		t.Error("it accepts a fill, a zero or a large error, or refuses an error at the bound")
-	}
-	if lo, hi := scale.Value(-1e9, false), scale.Value(1e9, false); lo != -1 || hi != 3 {
-		t.Errorf("values reach from %v to %v", lo, hi)
-	}
-	if scale.Value(scale.Position(0), false) == 0 {
-		t.Error("a position gave zero")
-	}
-}
-
 // The predictor here is as bad as one can be, so the patches alone must keep the bound.
 func TestPatchesMendWhateverAPredictorProposes(t *testing.T) {
 	const points, layers, bound = 50, 9, 0.01

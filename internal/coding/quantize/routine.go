@@ -9,8 +9,8 @@ import (
 // What the kernels behind Blocks work with. They take the routine values, and say whether any are left.
 // The Go loops in blocks.go give the same results for any value, so they are the kernels' twins too.
 
-// rulers has the ruler of each value in a block. The assembly depends on this layout.
-type rulers[T wire.Float] struct {
+// valueScales has the scale of each value in a block. The assembly depends on this layout.
+type valueScales[T wire.Float] struct {
 	origin, pitch, divisor, bound []T
 }
 
@@ -34,13 +34,13 @@ func (b *Blocks[T]) prepare() {
 	inRange := s.FillsWithin()
 	hasOrdinary := s.extent.Min <= s.extent.Max
 	b.isRoutine = hasKernels && hasOrdinary && s.isPlain() && copy(b.limits.fills[:], inRange) == len(inRange)
-	b.steps = make([]uint64, size)
+	b.ticks = make([]uint64, size)
 	if !b.isRoutine {
 		return
 	}
-	b.rulers = rulers[T]{make([]T, size), make([]T, size), make([]T, size), make([]T, size)}
+	b.perValue = valueScales[T]{make([]T, size), make([]T, size), make([]T, size), make([]T, size)}
 	for l := range layers {
-		r := s.ruler(l)
+		r := s.of(l)
 		divisor := T(r.pitch)
 		if r.pitch == 0 {
 			divisor = T(math.Inf(1))
@@ -51,8 +51,8 @@ func (b *Blocks[T]) prepare() {
 			bound = 0
 		}
 		for i := l; i < size; i += layers {
-			b.rulers.origin[i], b.rulers.pitch[i] = T(r.origin), T(r.pitch)
-			b.rulers.divisor[i], b.rulers.bound[i] = divisor, bound
+			b.perValue.origin[i], b.perValue.pitch[i] = T(r.origin), T(r.pitch)
+			b.perValue.divisor[i], b.perValue.bound[i] = divisor, bound
 		}
 	}
 }

@@ -25,7 +25,7 @@ type Scales[T wire.Float] struct {
 	lattice     bool // positions are whole, and number cells that are the same in every stream of a variable
 	// fineBits refine each value, where a float32 is too coarse for its position.
 	fineBits uint
-	rulers   []ruler // for the layers in turn, again and again
+	each     []scale // for the layers in turn, again and again
 	shrinks  []uint8 // for each layer, or nil
 
 	// Only an encoder has these.
@@ -33,14 +33,14 @@ type Scales[T wire.Float] struct {
 	extent Extent
 }
 
-// ruler is the scale of one layer. A pitch of zero puts every value at the origin.
-type ruler struct {
+// scale relates the values of one layer to positions. A pitch of zero puts every value at the origin.
+type scale struct {
 	origin, pitch float64
 	bound         float64 // only an encoder has this
 }
 
-func (s *Scales[T]) ruler(layer int) ruler {
-	r := s.rulers[layer%len(s.rulers)]
+func (s *Scales[T]) of(layer int) scale {
+	r := s.each[layer%len(s.each)]
 	r.bound *= s.share(layer)
 	if s.fineBits > 0 {
 		r.pitch *= s.share(layer)
@@ -56,16 +56,16 @@ func (s *Scales[T]) share(layer int) float64 {
 	return float64(Shrinks-int(s.shrinks[layer])) / Shrinks
 }
 
-// Step returns how far apart a layer's decoded positions may be.
-func (s *Scales[T]) Step(layer int) float32 {
+// Spacing returns how far apart a layer's decoded positions may be.
+func (s *Scales[T]) Spacing(layer int) float32 {
 	if s.fineBits > 0 {
 		return 1
 	}
 	return float32(s.share(layer))
 }
 
-// HasSteps reports whether shrinking a layer changes its step, and not its positions.
-func (s *Scales[T]) HasSteps() bool { return s.fineBits == 0 }
+// ShrinksSpacing reports whether shrinking a layer changes its spacing, and not its positions.
+func (s *Scales[T]) ShrinksSpacing() bool { return s.fineBits == 0 }
 
 // IsLattice reports whether positions must come out as the very whole numbers that went in.
 func (s *Scales[T]) IsLattice() bool { return s.lattice }
@@ -77,11 +77,11 @@ func (s *Scales[T]) IsLogarithmic() bool { return s.logarithmic }
 func (s *Scales[T]) Ends() (lo, hi T) { return s.min, s.max }
 
 // WholePitch returns a layer's pitch before it shrinks.
-func (s *Scales[T]) WholePitch(layer int) float64 { return s.rulers[layer%len(s.rulers)].pitch }
+func (s *Scales[T]) WholePitch(layer int) float64 { return s.each[layer%len(s.each)].pitch }
 
 // IsCentred reports whether positions are in proportion to values.
 func (s *Scales[T]) IsCentred() bool {
-	for _, r := range s.rulers {
+	for _, r := range s.each {
 		if r.origin != 0 {
 			return false
 		}
@@ -101,7 +101,7 @@ func (s *Scales[T]) measure(x T) float64 {
 	return float64(x)
 }
 
-// stride returns how many pitches apart whole positions are. Their fine steps overlap, unless they are cells.
+// stride returns how many pitches apart whole positions are. Their fine ticks overlap, unless they are cells.
 func (s *Scales[T]) stride() float64 {
 	if s.lattice || s.fineBits == 0 {
 		return float64(uint64(1) << s.fineBits)
@@ -109,7 +109,7 @@ func (s *Scales[T]) stride() float64 {
 	return float64(uint64(1)<<s.fineBits) * (15.0 / 16)
 }
 
-func (s *Scales[T]) position(x T, r ruler) float64 {
+func (s *Scales[T]) position(x T, r scale) float64 {
 	switch {
 	case r.pitch == 0:
 		return 0
@@ -121,7 +121,7 @@ func (s *Scales[T]) position(x T, r ruler) float64 {
 
 // Span returns the least and greatest position that a layer's predictions need, and that of zero between them.
 func (s *Scales[T]) Span(layer int) (lo, hi, zero float32) {
-	r := s.ruler(layer)
+	r := s.of(layer)
 	within := func(x T) float32 { return float32(min(max(s.position(x, r), -Range), Range)) }
 	switch {
 	case r.pitch == 0:
@@ -133,21 +133,21 @@ func (s *Scales[T]) Span(layer int) (lo, hi, zero float32) {
 }
 
 // tiny stands for a value that would be zero.
-func (s *Scales[T]) tiny() T { return T(s.rulers[0].pitch * 0x1p-20) }
+func (s *Scales[T]) tiny() T { return T(s.each[0].pitch * 0x1p-20) }
 
-// value returns the value at a position, with some fine steps.
-func (s *Scales[T]) value(position float32, fine uint64, negative bool, r ruler) T {
+// value returns the value at a position, with some fine ticks.
+func (s *Scales[T]) value(position float32, fine uint64, negative bool, r scale) T {
 	if s.isPlain() {
 		return s.held(T(T(position)*T(r.pitch)) + T(r.origin))
 	}
-	steps := float64(float64(position)*s.stride()) + float64(fine)
+	ticks := float64(float64(position)*s.stride()) + float64(fine)
 	if s.lattice {
-		return s.unmeasure(float64((steps+r.origin+0.5)*r.pitch), negative)
+		return s.unmeasure(float64((ticks+r.origin+0.5)*r.pitch), negative)
 	}
-	return s.unmeasure(float64((steps-s.middleStep())*r.pitch)+r.origin, negative)
+	return s.unmeasure(float64((ticks-s.middleTick())*r.pitch)+r.origin, negative)
 }
 
-func (s *Scales[T]) middleStep() float64 { return float64(uint64(1)<<s.fineBits-1) / 2 }
+func (s *Scales[T]) middleTick() float64 { return float64(uint64(1)<<s.fineBits-1) / 2 }
 
 func (s *Scales[T]) unmeasure(x float64, negative bool) T {
 	if s.logarithmic {
@@ -185,16 +185,16 @@ const (
 )
 
 func (s *Scales[T]) flags() (flags int) {
-	first := s.rulers[0].origin
+	first := s.each[0].origin
 	isNarrow := func(x T) bool { return T(float32(x)) == x }
 	for flag, set := range map[int]bool{
 		scalesLogarithmic: s.logarithmic,
 		scalesLattice:     s.lattice,
 		scalesNarrow:      isNarrow(s.min) && isNarrow(s.max),
-		scalesFromMin:     len(s.rulers) == 1 && first == float64(s.min),
-		scalesFromZero:    len(s.rulers) == 1 && first == 0,
+		scalesFromMin:     len(s.each) == 1 && first == float64(s.min),
+		scalesFromZero:    len(s.each) == 1 && first == 0,
 		scalesFine:        s.fineBits > 0,
-		scalesSeveral:     len(s.rulers) > 1,
+		scalesSeveral:     len(s.each) > 1,
 		scalesShrunk:      s.shrinks != nil,
 	} {
 		if set {
@@ -217,9 +217,9 @@ func (s *Scales[T]) Append(out []byte) []byte {
 		out = append(out, byte(s.fineBits))
 	}
 	if flags&scalesSeveral != 0 {
-		out = wire.AppendCount(out, len(s.rulers)-1)
+		out = wire.AppendCount(out, len(s.each)-1)
 	}
-	for _, r := range s.rulers {
+	for _, r := range s.each {
 		out = wire.Append(out, uint32(math.Float64bits(r.pitch)>>32))
 		switch {
 		case flags&(scalesFromMin|scalesFromZero) != 0:
@@ -256,12 +256,12 @@ func ReadScales[T wire.Float](in *wire.Reader, layers int) *Scales[T] {
 	if flags&scalesFine != 0 {
 		s.fineBits = uint(in.Count(mostFineBits))
 	}
-	s.rulers = make([]ruler, 1)
+	s.each = make([]scale, 1)
 	if flags&scalesSeveral != 0 {
-		s.rulers = make([]ruler, 1+in.Count(layers-1))
+		s.each = make([]scale, 1+in.Count(layers-1))
 	}
-	for i := range s.rulers {
-		s.rulers[i] = s.readRuler(in, flags)
+	for i := range s.each {
+		s.each[i] = s.readScale(in, flags)
 	}
 	if flags&scalesShrunk != 0 {
 		s.shrinks = make([]uint8, layers)
@@ -273,7 +273,7 @@ func ReadScales[T wire.Float](in *wire.Reader, layers int) *Scales[T] {
 	return s
 }
 
-func (s *Scales[T]) readRuler(in *wire.Reader, flags uint8) (r ruler) {
+func (s *Scales[T]) readScale(in *wire.Reader, flags uint8) (r scale) {
 	r.pitch = math.Float64frombits(uint64(wire.Read[uint32](in)) << 32)
 	switch {
 	case flags&scalesFromMin != 0:

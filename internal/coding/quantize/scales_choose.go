@@ -63,7 +63,7 @@ func NewScales[T wire.Float](values []T, fills *Fills[T], limits Limits, centred
 		s.extent = fills.Extent(values)
 	}
 	if s.extent.Min > s.extent.Max {
-		return &Scales[T]{min: 1, max: 1, rulers: []ruler{{origin: 1}}, fills: *fills, extent: s.extent}
+		return &Scales[T]{min: 1, max: 1, each: []scale{{origin: 1}}, fills: *fills, extent: s.extent}
 	}
 	s.min, s.max = T(s.extent.Min), T(s.extent.Max)
 	switch {
@@ -73,7 +73,7 @@ func NewScales[T wire.Float](values []T, fills *Fills[T], limits Limits, centred
 		s.byLayers(limits.Layers, centred)
 	default:
 		s.narrow(limits.Bound)
-		s.chooseRulers([]spread{s.spreadOf(values, limits.Bound, centred)}, []float64{limits.Bound})
+		s.chooseEach([]spread{s.spreadOf(values, limits.Bound, centred)}, []float64{limits.Bound})
 	}
 	if s.fineBits > mostFineBits {
 		return nil
@@ -163,7 +163,7 @@ func (s *Scales[T]) byLayers(layers []Layer, centred bool) {
 	for l, layer := range layers[:period] {
 		spreads[l], bounds[l] = s.spreadOver(layer.Extent, centred), layer.Bound
 	}
-	s.chooseRulers(spreads, bounds)
+	s.chooseEach(spreads, bounds)
 }
 
 // reach returns how far a measure may be moved, so that rounding the result to its type keeps it within a bound.
@@ -175,7 +175,7 @@ func (s *Scales[T]) reach(bound, magnitude float64) float64 {
 	return min(max(bound-float64(magnitude*epsilon[T]()), bound/2), 2*Huge)
 }
 
-func (s *Scales[T]) chooseRulers(spreads []spread, bounds []float64) {
+func (s *Scales[T]) chooseEach(spreads []spread, bounds []float64) {
 	for i, at := range spreads {
 		pitch := 2 * s.reach(bounds[i], at.magnitude)
 		for pitch > 0 && at.distance/pitch/s.stride() > mostPosition && s.fineBits <= mostFineBits {
@@ -187,7 +187,7 @@ func (s *Scales[T]) chooseRulers(spreads []spread, bounds []float64) {
 		if s.fineBits == 0 {
 			reach = max(reach-float64(at.distance*0x1p-23), 0)
 		}
-		s.rulers = append(s.rulers, ruler{at.origin, shortened(2 * reach), bounds[i]})
+		s.each = append(s.each, scale{at.origin, shortened(2 * reach), bounds[i]})
 	}
 }
 
@@ -213,14 +213,14 @@ func (s *Scales[T]) accepts(x, restored T, bound float64) bool {
 	return Near(float64(x), float64(restored), bound, s.logarithmic) && s.fills.Ordinary(restored)
 }
 
-// fineSteps returns those that bring a decoded position nearest to a value.
-func (s *Scales[T]) fineSteps(x T, position float32, r ruler) uint64 {
+// fineTicks returns those that bring a decoded position nearest to a value.
+func (s *Scales[T]) fineTicks(x T, position float32, r scale) uint64 {
 	if r.pitch == 0 {
 		return 0
 	}
-	steps := math.Round((s.measure(x)-r.origin)/r.pitch + s.middleStep() - float64(float64(position)*s.stride()))
+	ticks := math.Round((s.measure(x)-r.origin)/r.pitch + s.middleTick() - float64(float64(position)*s.stride()))
 	if s.lattice {
-		steps = math.Floor(s.measure(x)/r.pitch) - r.origin - float64(float64(position)*s.stride())
+		ticks = math.Floor(s.measure(x)/r.pitch) - r.origin - float64(float64(position)*s.stride())
 	}
-	return uint64(min(max(steps, 0), 2*s.middleStep()))
+	return uint64(min(max(ticks, 0), 2*s.middleTick()))
 }

@@ -11,23 +11,20 @@ import (
 // Order is a way to sequence the points of a tile.
 type Order uint8
 
-// In the first three orders, no point has a neighbour in its own batch.
+// The orders, as a stream numbers them.
 const (
 	CoarseToFine Order = iota // interpolates, which keeps quantization noise down at loose bounds
 	Sweep                     // extrapolates from close neighbours, which sometimes wins at tight bounds
 	Even                      // is coarse to fine with rounds that are more evenly spread, and slower to find
-	Version1CoarseToFine
-	Version1Sweep
-	orders
+
+	// Orders is how many there are.
+	Orders
 )
 
-// Orders is how many a stream of version 2 may choose from.
-const Orders = Version1CoarseToFine
-
 // rank gives each site its place on the route, and returns the first place of each round.
-func (o Order) rank(sites []spatial.Site, keys []uint64) (starts []int32) {
+func (o Order) rank(sites []spatial.Site, keys []uint64, batch int32) (starts []int32) {
 	switch o {
-	case Sweep, Version1Sweep:
+	case Sweep:
 		rankBySweep(sites)
 		return []int32{0}
 	case Even:
@@ -35,18 +32,10 @@ func (o Order) rank(sites []spatial.Site, keys []uint64) (starts []int32) {
 	default:
 		starts = rankCoarseToFine(sites, lookAlong)
 	}
-	if o < Orders {
+	if batch > 1 {
 		interleave(sites, starts)
 	}
 	return starts
-}
-
-// batch returns how many places in a row do not see each other.
-func (o Order) batch() int32 {
-	if o >= Version1CoarseToFine {
-		return 1
-	}
-	return Lanes
 }
 
 // interleave cuts each round into runs, and each run into strands that take turns. So a batch's points lie apart.

@@ -28,11 +28,15 @@ type Plan struct {
 // Tile is a run of the Morton curve that is coded on its own. Tiles follow from the points alone.
 type Tile struct {
 	Members []int32
-	routes  [orders]func() *Route
+
+	batched, unbatched [Orders]func() *Route
 }
 
-// Route returns the tile in some order.
-func (t *Tile) Route(o Order) *Route { return t.routes[o]() }
+// Route returns the tile in some order. No point has a neighbour in its own batch, so each batch is one vector.
+func (t *Tile) Route(o Order) *Route { return t.batched[o]() }
+
+// Unbatched returns the tile in some order, where any earlier point may be a neighbour.
+func (t *Tile) Unbatched(o Order) *Route { return t.unbatched[o]() }
 
 // NewPlan sorts the points and cuts them into tiles. Directions may be nil.
 func NewPlan(points []ieee.Vec, directions [][3]float32, threads parallel.Threads) *Plan {
@@ -47,8 +51,9 @@ func NewPlan(points []ieee.Vec, directions [][3]float32, threads parallel.Thread
 
 func (p *Plan) newTile(members []int32) *Tile {
 	t := &Tile{Members: members}
-	for o := range t.routes {
-		t.routes[o] = sync.OnceValue(func() *Route { return newRoute(p, members, Order(o)) })
+	for o := range Orders {
+		t.batched[o] = sync.OnceValue(func() *Route { return newRoute(p, members, o, Lanes) })
+		t.unbatched[o] = sync.OnceValue(func() *Route { return newRoute(p, members, o, 1) })
 	}
 	return t
 }

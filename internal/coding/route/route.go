@@ -26,14 +26,15 @@ type Route struct {
 	wanted map[Weighting]int
 }
 
-func newRoute(plan *Plan, members []int32, o Order) *Route {
+// newRoute takes the length of a batch, which is how many places in a row do not see each other.
+func newRoute(plan *Plan, members []int32, o Order, batch int32) *Route {
 	sites, keys := plan.sites(members)
 	whole := (len(members) + Lanes - 1) / Lanes * Lanes
 	r := &Route{
 		Points:     make([]int32, len(members)),
 		Neighbours: make([][Neighbours]uint16, whole),
 		plan:       plan,
-		starts:     o.rank(sites, keys),
+		starts:     o.rank(sites, keys, batch),
 		at:         make([][4]float32, whole),
 		tables:     map[Weighting]*table{},
 		wanted:     map[Weighting]int{},
@@ -48,7 +49,7 @@ func newRoute(plan *Plan, members []int32, o Order) *Route {
 			copy(r.directions[place][:], plan.directions[point][:])
 		}
 	}
-	r.findNeighbours(sites, keys, o.batch())
+	r.findNeighbours(sites, keys, batch)
 	return r
 }
 

@@ -73,7 +73,7 @@ func (w Weighting) count() int {
 	return Neighbours
 }
 
-// Abs is math.Abs for a float32.
+// Abs is math.Abs for a float32. It clears the sign bit.
 func Abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
 
 func sqrt(x float32) float32 { return float32(math.Sqrt(float64(x))) }
@@ -107,8 +107,8 @@ func solveGo(out *Weights, in *Offsets, n numbers, count int) {
 		unit := unitOf(at[:])
 		core := float32(n.smoothness * n.smoothness)
 		gamma := func(j, k int) float32 {
-			step := minus(at[j], at[k])
-			return sqrt(float32(dot(step, step)*unit)+core) + (n.nugget - n.smoothness)
+			offset := minus(at[j], at[k])
+			return sqrt(float32(dot(offset, offset)*unit)+core) + (n.nugget - n.smoothness)
 		}
 		var f factorization
 		var toFirst [Neighbours]float32
@@ -143,11 +143,11 @@ func solveDirectedGo(out *Weights, in *Offsets, along *directions, n numbers) {
 		var f factorization
 		for a := range Neighbours + 1 {
 			for b := range a {
-				step := minus(at[a], at[b])
-				distance := float32(dot(step, step) * unit)
+				offset := minus(at[a], at[b])
+				distance := float32(dot(offset, offset) * unit)
 				root := sqrt(distance + float32(n.smoothness*n.smoothness))
 				aligned := dot(direction[a], direction[b])
-				projected := dot(direction[a], step) * dot(direction[b], step)
+				projected := dot(direction[a], offset) * dot(direction[b], offset)
 				bend := float32(across*distance*aligned) + float32(lengthways*projected)
 				f.addEntry(float32((n.smoothness+sill-root)*aligned)-bend/root, a, b)
 			}

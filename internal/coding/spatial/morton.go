@@ -38,16 +38,17 @@ func NewLattice(points []ieee.Vec) Lattice {
 
 // Snap returns the lattice coordinates nearest to a point.
 func (l *Lattice) Snap(p *ieee.Vec) [3]int32 {
-	return [3]int32{l.steps(p, 0), l.steps(p, 1), l.steps(p, 2)}
+	return [3]int32{l.ticks(p, 0), l.ticks(p, 1), l.ticks(p, 2)}
 }
 
-func (l *Lattice) steps(p *ieee.Vec, axis int) int32 {
+func (l *Lattice) ticks(p *ieee.Vec, axis int) int32 {
 	return int32((p[axis]-l.Origin[axis])/l.Pitch + 0.5)
 }
 
 // Key interleaves the top 21 bits of lattice coordinates, x lowest.
 func Key(at [3]int32) uint64 { return spread(at[0]) | spread(at[1])<<1 | spread(at[2])<<2 }
 
+// spread moves the top 21 bits of a coordinate three places apart. Each line halves the groups that move together.
 func spread(coordinate int32) uint64 {
 	x := uint64(coordinate) >> (latticeBits - 21)
 	x = (x | x<<32) & 0x1f00000000ffff

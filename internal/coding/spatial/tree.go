@@ -106,7 +106,7 @@ func (t *Tree) Nearest(first, batch int32, lists [][Neighbours]uint16) {
 			q.at[0][lane] = site.At[0]
 			q.at[1][lane] = site.At[1]
 			q.at[2][lane] = site.At[2]
-			q.before[lane] = site.Rank & -batch
+			q.before[lane] = site.Rank & -batch // the start of its batch, whose length is a power of two
 			if batch == 0 {
 				q.before[lane] = int32(len(t.sites))
 			}

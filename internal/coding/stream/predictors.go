@@ -3,6 +3,7 @@ package stream
 import (
 	"errors"
 
+	"meshz/internal/coding/frame1"
 	"meshz/internal/coding/kriging"
 	"meshz/internal/coding/kriging1"
 	"meshz/internal/coding/quantize"
@@ -54,7 +55,7 @@ func encodeKriging[T wire.Float](plan *Plan, field *quantize.Field[T], o Options
 	if field.Scales == nil {
 		return Encoded{}
 	}
-	o.Tuning.KeepsSteps = o.Conserve != nil
+	o.Tuning.KeepsSpacing = o.Conserve != nil
 	model, choice := tuning.Choose(tiles, field, o.Tuning)
 	body := func(out []byte) []byte {
 		out, checksum := kriging.Encode(field.Scales.Append(out), tiles, field, model, o.Threads)
@@ -80,30 +81,22 @@ func decodeKriging[T wire.Float](
 func decodeKriging1[T wire.Float](
 	in *wire.Reader, plan *Plan, field *quantize.Field[T], threads parallel.Threads,
 ) (uint32, error) {
-	field.Scale = quantize.ReadScale[T](in)
-	if in.Err() != nil {
-		return 0, in.Err()
-	}
 	return kriging1.Decode(in, plan.forKriging(threads), field, threads)
 }
 
 func encodeTraversal[T wire.Float](plan *Plan, field *quantize.Field[T], o Options) Encoded {
 	fills := quantize.NewFills[T](o.Missing)
-	field.Scale = quantize.NewScale(field.Values, fills, fills.Extent(field.Values), o.Bound, o.Pointwise)
-	if field.Scale == nil {
+	frame := frame1.Choose(field.Values, fills, fills.Extent(field.Values), o.Bound, o.Pointwise)
+	if frame == nil {
 		return Encoded{}
 	}
-	head := field.Scale.Append(appendHeader[T](nil, format{1, Traversal}))
-	stream, checksum := traversal.Encode(head, plan.forTraversal(o.Threads), field, o.Threads)
+	head := frame.Append(appendHeader[T](nil, format{1, Traversal}))
+	stream, checksum := traversal.Encode(head, plan.forTraversal(o.Threads), field, frame, o.Threads)
 	return Encoded{Stream: wire.Append(stream, checksum), Sum: field.Sum.Load()}
 }
 
 func decodeTraversal[T wire.Float](
 	in *wire.Reader, plan *Plan, field *quantize.Field[T], threads parallel.Threads,
 ) (uint32, error) {
-	field.Scale = quantize.ReadScale[T](in)
-	if in.Err() != nil {
-		return 0, in.Err()
-	}
 	return traversal.Decode(in, plan.forTraversal(threads), field, threads)
 }

@@ -3,6 +3,7 @@ package traversal
 import (
 	"math"
 
+	"meshz/internal/coding/frame1"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/wire"
 )
@@ -25,7 +26,7 @@ type Layer[T wire.Float] struct {
 	Exact []T
 
 	walk     *Walk
-	scale    *quantize.Scale[T]
+	frame    *frame1.Frame[T]
 	restored []T
 	special  T
 	negative bool
@@ -39,18 +40,18 @@ func (l *Layer[T]) settle(node int32, value T, positions float64) {
 	l.latest = positions
 }
 
-// seed settles a node at an exact value. One outside the scale stands in as the node before it.
+// seed settles a node at an exact value. One outside the frame stands in as the node before it.
 func (l *Layer[T]) seed(node int32, value T) {
 	positions := l.latest
-	if value != 0 && value < quantize.Huge && value > -quantize.Huge && l.scale.Covers(value) {
-		positions = l.scale.Position(value)
+	if value != 0 && value < quantize.Huge && value > -quantize.Huge && l.frame.Covers(value) {
+		positions = l.frame.Position(value)
 	}
 	l.settle(node, value, positions)
 }
 
 // standIn keeps a prediction that stands for a special value within the field's range.
 func (l *Layer[T]) standIn(prediction float64) float64 {
-	lo, hi := l.scale.Span()
+	lo, hi := l.frame.Span()
 	if !(prediction > lo) {
 		return lo
 	}
@@ -64,8 +65,8 @@ type Encoder[T wire.Float] struct {
 }
 
 // NewEncoder returns a visitor for a walk over the given values.
-func NewEncoder[T wire.Float](w *Walk, values []T, scale *quantize.Scale[T]) *Encoder[T] {
-	return &Encoder[T]{Layer[T]{walk: w, scale: scale, restored: make([]T, len(values))}, values}
+func NewEncoder[T wire.Float](w *Walk, values []T, frame *frame1.Frame[T]) *Encoder[T] {
+	return &Encoder[T]{Layer[T]{walk: w, frame: frame, restored: make([]T, len(values))}, values}
 }
 
 // Seed stores a node exactly.
@@ -77,7 +78,7 @@ func (e *Encoder[T]) Seed(node int32) {
 // Predicted quantizes a node's residual.
 func (e *Encoder[T]) Predicted(node int32, prediction float64) bool {
 	x := e.original[node]
-	if !e.scale.Ordinary(x) {
+	if !e.frame.Ordinary(x) {
 		if wire.Bits(x) == wire.Bits(e.special) {
 			e.Codes = append(e.Codes, codeRepeat)
 		} else {
@@ -88,10 +89,10 @@ func (e *Encoder[T]) Predicted(node int32, prediction float64) bool {
 		e.settle(node, x, e.standIn(prediction))
 		return true
 	}
-	residual := math.RoundToEven(e.scale.Position(x) - prediction)
-	negative := e.scale.Signed() && x < 0
-	restored := e.scale.Value(prediction+residual, negative)
-	if !(math.Abs(residual) <= CodeZero-firstResidual) || !e.scale.Accepts(x, restored) {
+	residual := math.RoundToEven(e.frame.Position(x) - prediction)
+	negative := e.frame.Signed() && x < 0
+	restored := e.frame.Value(prediction+residual, negative)
+	if !(math.Abs(residual) <= CodeZero-firstResidual) || !e.frame.Accepts(x, restored) {
 		e.Codes = append(e.Codes, codeEnd)
 		return false
 	}
@@ -137,7 +138,7 @@ func (d *decoder[T]) Predicted(node int32, prediction float64) bool {
 		d.settle(node, d.special, d.standIn(prediction))
 	default:
 		positions := prediction + float64(int(code)-CodeZero)
-		d.settle(node, d.scale.Value(positions, d.negative), positions)
+		d.settle(node, d.frame.Value(positions, d.negative), positions)
 	}
 	return true
 }

@@ -2,6 +2,7 @@ package traversal
 
 import (
 	"meshz/internal/coding/entropy"
+	"meshz/internal/coding/frame1"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/wire"
 	"meshz/internal/support/parallel"
@@ -11,13 +12,15 @@ import (
 const layersPerGroup = 8
 
 // Encode appends the stream of a field, and returns the checksum of what it decodes to.
-func Encode[T wire.Float](out []byte, g *Graph, field *quantize.Field[T], threads parallel.Threads) ([]byte, uint32) {
+func Encode[T wire.Float](
+	out []byte, g *Graph, field *quantize.Field[T], frame *frame1.Frame[T], threads parallel.Threads,
+) ([]byte, uint32) {
 	streams := make([][]byte, groups(field))
 	sums := make([]uint32, field.Layers())
 	parallel.Ranges(field.Layers(), layersPerGroup, threads, func(from, to int) {
 		walk := NewWalk(g)
 		values := make([]T, field.Points)
-		encoder := NewEncoder(walk, values, field.Scale)
+		encoder := NewEncoder(walk, values, frame)
 		for layer := from; layer < to; layer++ {
 			for point := range values {
 				values[point] = field.Values[field.Index(point, layer)]
@@ -38,7 +41,7 @@ func groups[T wire.Float](field *quantize.Field[T]) int {
 	return (field.Layers() + layersPerGroup - 1) / layersPerGroup
 }
 
-// Append packs the codes with Huffman, and then all with zstd.
+// Append compresses the codes with Huffman, and then all with zstd.
 func (l *Layer[T]) Append(out []byte) []byte {
 	plain := wire.AppendBlock(entropy.AppendHuffman(nil, l.Codes), wire.Bytes(l.Exact))
 	return wire.AppendBlock(wire.AppendCount(out, len(plain)), wire.Zstd(nil, plain))
@@ -48,25 +51,27 @@ func (l *Layer[T]) Append(out []byte) []byte {
 func Decode[T wire.Float](
 	in *wire.Reader, g *Graph, field *quantize.Field[T], threads parallel.Threads,
 ) (uint32, error) {
+	frame := frame1.Read[T](in)
+
 	// A node can end a sequence from each side, and so can have several codes.
 	limit := min(layersPerGroup, field.Layers()) * (2*field.Points + g.Len())
 	sizes := make([]int, groups(field))
-	frames := make([][]byte, groups(field))
-	for i := range frames {
+	blocks := make([][]byte, groups(field))
+	for i := range blocks {
 		sizes[i] = in.Count(16*limit + 1024)
-		frames[i] = in.Block()
+		blocks[i] = in.Block()
 	}
 	if in.Err() != nil {
 		return 0, in.Err()
 	}
 	sums := make([]uint32, field.Layers())
-	err := parallel.Try(len(frames), threads, func(group int) error {
-		plain, err := wire.Unzstd(frames[group], sizes[group])
+	err := parallel.Try(len(blocks), threads, func(group int) error {
+		plain, err := wire.Unzstd(blocks[group], sizes[group])
 		if err != nil {
 			return err
 		}
 		r := wire.NewReader(plain)
-		d := decoder[T]{Layer: Layer[T]{walk: NewWalk(g), scale: field.Scale, restored: make([]T, field.Points)}}
+		d := decoder[T]{Layer: Layer[T]{walk: NewWalk(g), frame: frame, restored: make([]T, field.Points)}}
 		d.Codes = entropy.ReadHuffman(r, limit)
 		exact := r.Block()
 		d.Exact = make([]T, len(exact)/wire.Size[T]())

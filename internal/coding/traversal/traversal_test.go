@@ -7,6 +7,7 @@ import (
 
 	"meshz/codec/mesh"
 	"meshz/internal/bench/synthetic"
+	"meshz/internal/coding/frame1"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/traversal"
 	"meshz/internal/support/parallel"
@@ -16,7 +17,7 @@ func encode(m *mesh.Mesh, values []float64, bound float64) (*traversal.Walk, *tr
 	none := quantize.NewFills[float64](quantize.Missing{})
 	walk := traversal.NewWalk(traversal.NewGraph(m, parallel.Threads{}))
 	encoder := traversal.NewEncoder(walk, values,
-		quantize.NewScale(values, none, none.Extent(values), bound, false))
+		frame1.Choose(values, none, none.Extent(values), bound, false))
 	walk.Run(encoder)
 	return walk, encoder
 }

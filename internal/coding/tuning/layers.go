@@ -31,7 +31,7 @@ type moments struct {
 }
 
 // newLayerFit measures the residuals of a part of a field with some layers and points.
-func newLayerFit(r *kriging.Rehearsal, s kriging.Settings, cycle, layers, points int) *layerFit {
+func newLayerFit(r *kriging.Trial, s kriging.Settings, cycle, layers, points int) *layerFit {
 	fit := &layerFit{layers: make([]moments, layers), share: float64(r.Points()) / float64(points)}
 	r.Residuals(s, cycle, func(layer int, own *kriging.Residual, earlier [terms]*kriging.Residual) {
 		fit.layers[layer].add(own, earlier)

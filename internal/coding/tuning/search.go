@@ -14,7 +14,7 @@ var (
 // These stand beside the knobs of a model.
 const (
 	damping kriging.Knob = -1 - iota
-	lead
+	firstShrink
 	fade
 )
 
@@ -23,8 +23,8 @@ func (c *Choice) setting(k kriging.Knob) (*uint8, int) {
 	switch k {
 	case damping:
 		return &c.damping, len(dampings)
-	case lead:
-		return &c.lead, len(leads)
+	case firstShrink:
+		return &c.firstShrink, len(firstShrinks)
 	case fade:
 		return &c.fade, len(fades)
 	}
@@ -68,7 +68,7 @@ func (t *tuner) search(mayFlow bool) bool {
 	if t.bits < leastBits {
 		return false
 	}
-	if t.reachesZero && t.rehearsals[0]().HasZeros() {
+	if t.reachesZero && t.trials[0]().HasZeros() {
 		t.turn(kriging.ZeroIsValue)
 	}
 	if mayFlow {
@@ -98,7 +98,7 @@ func (t *tuner) tryFlow() {
 func (t *tuner) searchBriefly() {
 	const lowRate = 1.5 // bits a value, below which quantization noise decides
 	if t.bits < lowRate*float64(t.values) {
-		t.turn(kriging.Smoothness, kriging.Nugget, kriging.Fine, damping, lead, fade)
+		t.turn(kriging.Smoothness, kriging.Nugget, kriging.Fine, damping, firstShrink, fade)
 	} else {
 		t.turn(kriging.Smoothness, kriging.Nugget, damping)
 	}
@@ -111,7 +111,7 @@ func (t *tuner) searchBriefly() {
 // searchFully turns every knob. Steering comes late, since it makes a trial several times as slow.
 func (t *tuner) searchFully() {
 	shape := []kriging.Knob{
-		kriging.Flow, kriging.Smoothness, kriging.Nugget, kriging.Stretch, damping, lead, fade, kriging.Fine,
+		kriging.Flow, kriging.Smoothness, kriging.Nugget, kriging.Stretch, damping, firstShrink, fade, kriging.Fine,
 	}
 	coding := []kriging.Knob{kriging.Pull, kriging.Blend, kriging.Scatter, kriging.Rounds, kriging.NearOnly}
 	t.turn(kriging.Smoothness, kriging.Nugget)
@@ -153,10 +153,10 @@ func (t *tuner) matters(k kriging.Knob) bool {
 	switch k {
 	case damping:
 		return t.layers > 1
-	case lead:
+	case firstShrink:
 		return t.mayShrink
 	case fade:
-		return t.best.lead > 0
+		return t.best.firstShrink > 0
 	case kriging.Flow:
 		return isDirected
 	case kriging.Stretch:

@@ -27,8 +27,8 @@ const (
 // Choice is the settings for a field, the damping with which its layer terms are fitted, and its layers' steps.
 type Choice struct {
 	kriging.Settings
-	damping    uint8
-	lead, fade uint8
+	damping           uint8
+	firstShrink, fade uint8
 }
 
 // Options says how to tune.
@@ -38,8 +38,8 @@ type Options struct {
 	Cycle int
 	// Earlier, if not nil, is what suited another chunk of the same variable.
 	Earlier *Choice
-	// KeepsSteps leaves the steps of the layers to the caller.
-	KeepsSteps bool
+	// KeepsSpacing leaves the steps of the layers to the caller.
+	KeepsSpacing bool
 }
 
 // tuner looks for the model that codes a part of a field in the fewest bits. It really codes that part,
@@ -51,8 +51,8 @@ type tuner struct {
 	isLattice      bool
 	mayShrink      bool
 	reachesZero    bool // or else zeros can only be gaps
-	rehearse       func(size int, order route.Order) *kriging.Rehearsal
-	rehearsals     [route.Orders]func() *kriging.Rehearsal // by order
+	newTrial       func(size int, order route.Order) *kriging.Trial
+	trials         [route.Orders]func() *kriging.Trial // by order
 	fits           map[kriging.Settings]*layerFit
 
 	size   int // of the sample
@@ -69,10 +69,10 @@ func Choose[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Op
 	t.isLattice = field.Scales.IsLattice()
 	lo, hi := field.Scales.Ends()
 	t.reachesZero = max(lo, -hi) < (hi-lo)/4
-	t.mayShrink = t.layers > 2 && !t.isLattice && !options.KeepsSteps && field.Scales.HasSteps()
+	t.mayShrink = t.layers > 2 && !t.isLattice && !options.KeepsSpacing && field.Scales.ShrinksSpacing()
 	t.fits = map[kriging.Settings]*layerFit{}
 	mayFlow := plan.IsDirected() && field.Scales.IsCentred()
-	t.rehearse = func(size int, order route.Order) *kriging.Rehearsal {
+	t.newTrial = func(size int, order route.Order) *kriging.Trial {
 		// Many small patches meet more of a field, but vectors need room to show their shape.
 		const fewest, most = 2, 32
 		patch := 64
@@ -80,7 +80,7 @@ func Choose[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Op
 			patch = 512
 		}
 		sample := route.Sample{Points: size, Patches: min(max(size/patch, fewest), most)}
-		return kriging.NewRehearsal(plan.Sample(sample).Route(order), field)
+		return kriging.NewTrial(plan.Sample(sample).Route(order), field)
 	}
 	t.takeSample(t.sampleSize(mayFlow))
 	switch {
@@ -122,8 +122,8 @@ func (t *tuner) sampleSize(mayFlow bool) int {
 // takeSample forgets all trials.
 func (t *tuner) takeSample(size int) {
 	t.size, t.bits, t.tried = size, math.Inf(1), nil
-	for order := range t.rehearsals {
-		t.rehearsals[order] = sync.OnceValue(func() *kriging.Rehearsal { return t.rehearse(size, route.Order(order)) })
+	for order := range t.trials {
+		t.trials[order] = sync.OnceValue(func() *kriging.Trial { return t.newTrial(size, route.Order(order)) })
 	}
 }
 
@@ -158,18 +158,18 @@ func (t *tuner) fit(s kriging.Settings) *layerFit {
 			size *= 2
 		}
 		size = min(size, powerOfTwo(max(1<<21/t.layers, 16)))
-		t.fits[key] = newLayerFit(t.rehearse(size, key.Order), key, t.Cycle, t.layers, t.points)
+		t.fits[key] = newLayerFit(t.newTrial(size, key.Order), key, t.Cycle, t.layers, t.points)
 	}
 	return t.fits[key]
 }
 
-// try rehearses a choice, and keeps it if it saves some share of the bits of the best so far.
+// try codes the trial with a choice, and keeps it if it saves some share of the bits of the best so far.
 func (t *tuner) try(c Choice, share float64) bool {
 	if slices.Contains(t.tried, c) {
 		return false
 	}
 	t.tried = append(t.tried, c)
-	size, values := t.rehearsals[c.Order]().Bits(t.model(c), t.shrinks(c))
+	size, values := t.trials[c.Order]().Bits(t.model(c), t.shrinks(c))
 	if size >= t.bits*(1-share) {
 		return false
 	}

@@ -6,7 +6,7 @@ import "encoding/binary"
 func Shuffle(out, data []byte, width int) {
 	n, done := len(data)/width, 0
 	if width%4 == 0 {
-		done = n &^ 7
+		done = n - n%8
 		for b := 0; b < width; b += 4 {
 			for i := 0; i < done; i += 8 {
 				from := data[i*width+b:]
@@ -30,7 +30,7 @@ func Shuffle(out, data []byte, width int) {
 func Unshuffle(out, data []byte, width int) {
 	n, done := len(data)/width, 0
 	if width%4 == 0 {
-		done = n &^ 7
+		done = n - n%8
 		for b := 0; b < width; b += 4 {
 			for i := 0; i < done; i += 8 {
 				plane := func(k int) uint64 { return binary.LittleEndian.Uint64(data[(b+k)*n+i:]) }

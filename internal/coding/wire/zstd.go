@@ -8,19 +8,19 @@ import (
 
 // The options are constants, so neither constructor can fail.
 var (
-	packer = sync.OnceValue(func() *zstd.Encoder {
+	zstdEncoder = sync.OnceValue(func() *zstd.Encoder {
 		encoder, _ := zstd.NewWriter(nil, zstd.WithEncoderCRC(false), zstd.WithWindowSize(1<<20),
 			zstd.WithLowerEncoderMem(true))
 		return encoder
 	})
-	unpacker = sync.OnceValue(func() *zstd.Decoder {
+	zstdDecoder = sync.OnceValue(func() *zstd.Decoder {
 		decoder, _ := zstd.NewReader(nil, zstd.WithDecodeAllCapLimit(true), zstd.WithDecoderMaxWindow(1<<23))
 		return decoder
 	})
 )
 
 // Zstd appends data as a zstd frame.
-func Zstd(out, data []byte) []byte { return packer().EncodeAll(data, out) }
+func Zstd(out, data []byte) []byte { return zstdEncoder().EncodeAll(data, out) }
 
 // Unzstd inflates a frame that must hold exactly size bytes.
 func Unzstd(frame []byte, size int) ([]byte, error) {
@@ -28,7 +28,7 @@ func Unzstd(frame []byte, size int) ([]byte, error) {
 	if size/densest > len(frame) {
 		return nil, ErrCorrupt
 	}
-	data, err := unpacker().DecodeAll(frame, make([]byte, 0, size))
+	data, err := zstdDecoder().DecodeAll(frame, make([]byte, 0, size))
 	if err != nil || len(data) != size {
 		return nil, ErrCorrupt
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"meshz/internal/coding/quantize"
+	"meshz/internal/support/words"
 )
 
 // Keeps is what a variable keeps beside its bound.
@@ -63,8 +64,8 @@ func (g Goal) ByLevel() bool { return g.PerLevel || g.AbsByLevel != nil }
 // resolveLevels gives each level the bound that it would have as a variable.
 func (g Goal) resolveLevels(values Spread) (Bound, error) {
 	if g.AbsByLevel != nil && len(g.AbsByLevel) != len(values.Levels) {
-		return Bound{}, fmt.Errorf("it has %d levels, but abs lists %d bounds; give one for each level",
-			len(values.Levels), len(g.AbsByLevel))
+		return Bound{}, fmt.Errorf("it has %s, but abs lists %s; give one for each level",
+			words.Count(len(values.Levels), "level"), words.Count(len(g.AbsByLevel), "bound"))
 	}
 	whole := Bound{unit: values.Unit}
 	for level, extent := range values.Levels {

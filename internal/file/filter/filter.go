@@ -58,7 +58,7 @@ func (p Pipeline) Apply(data []byte, pool *memory.Pool) []byte {
 	return data
 }
 
-var errChunk = problem.Corrupt("a chunk cannot be unpacked, so it is damaged")
+var errChunk = problem.Corrupt("a chunk cannot be decompressed, so it is damaged")
 
 // Reverse is the inverse of Apply, for a chunk of some size. Skipped has a bit for each filter that was not applied.
 func (p Pipeline) Reverse(data []byte, size int, skipped uint32, pool *memory.Pool) ([]byte, error) {
@@ -84,9 +84,9 @@ func (p Pipeline) reverse(id int, out, data []byte) (ok bool) {
 	case id == tree.Deflate:
 		return inflate(out, data)
 	case id == tree.Zstandard:
-		unpacked, err := Unzstd(out[:0], data)
-		copy(out, unpacked)
-		return err == nil && len(unpacked) == len(out)
+		plain, err := Unzstd(out[:0], data)
+		copy(out, plain)
+		return err == nil && len(plain) == len(out)
 	case len(data) != len(out):
 		return false
 	}

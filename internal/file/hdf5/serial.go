@@ -178,7 +178,7 @@ func (f serializer) packRegion(out []byte, reference unsafe.Pointer) []byte {
 	return out
 }
 
-// load and store copy bytes, since members of a packed compound are not aligned.
+// load and store copy bytes, since members of a compound without padding are not aligned.
 func load[T any](from unsafe.Pointer) (value T) {
 	size := int(unsafe.Sizeof(value))
 	copy(bytesAt(unsafe.Pointer(&value), size), bytesAt(from, size))
@@ -192,11 +192,11 @@ func store[T any](to unsafe.Pointer, value T) {
 
 // send lays values in serial form out in memory for the library.
 // A reference to something that the file lacks becomes null.
-func (f *File) send(s *scope, kind id, count int64, packed []byte) unsafe.Pointer {
+func (f *File) send(s *scope, kind id, count int64, serial []byte) unsafe.Pointer {
 	shape := shapeOf(kind, 0)
-	in := wire.NewReader(packed)
-	if count > int64(len(packed)) {
-		fail("%d bytes cannot hold %d values", len(packed), count)
+	in := wire.NewReader(serial)
+	if count > int64(len(serial)) {
+		fail("%d bytes cannot hold %d values", len(serial), count)
 	}
 	memory := s.allocate(int(count) * shape.size)
 	f.deserialize(s, in, shape, memory, int(count))

@@ -110,7 +110,7 @@ func (f *File) prepareChunks(o *tree.Object, box tree.Box, data []byte) (write f
 }
 
 // PrepareCopy is Prepare for a box of another file's dataset, whose filtered chunks can stay as they are.
-// It unpacks them only to see that they are sound. It returns nil where the values must be read and written.
+// It decodes them only to see that they are sound. It returns nil where the values must be read and written.
 func (f *File) PrepareCopy(o *tree.Object, from *File, source *tree.Object, box tree.Box) (write func() error) {
 	isReadable := from.hasShortcut(source) && from.served[source.Path] == nil
 	if !isReadable || !f.hasShortcut(o) || !o.IsWholeChunks(box) || !storedAlike(o, source) {

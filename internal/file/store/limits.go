@@ -10,7 +10,7 @@ import (
 	"meshz/internal/support/problem"
 )
 
-// Plausible returns the most bytes that a file could hold: a little more than deflate can pack into it.
+// Plausible returns the most bytes that a file could hold: a little more than deflate can fit into it.
 func Plausible(stored int64) int64 { return 1100*stored + 1<<26 }
 
 // Roomy returns the most bytes to allocate at once for reading the file.

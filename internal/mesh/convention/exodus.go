@@ -12,7 +12,7 @@ import (
 	"meshz/internal/support/pattern"
 )
 
-// exodus reads Exodus II: nodal variables, also in the packed form, and element variables block by block.
+// exodus reads Exodus II: nodal variables, also as one array, and element variables block by block.
 type exodus struct{}
 
 var (
@@ -69,9 +69,9 @@ func (e exodus) model(s *Search, group string) {
 
 func (exodus) nodes(s *Search, group string) geometry.Recipe {
 	nodal := geometry.Recipe{Mesh: cmp.Or(group[1:], "exodus"), Location: "node"}
-	if packed := s.matrix("/", tree.Join(group, "coord")); packed != nil {
-		nodal.Nodes.Axes = geometry.Columns(packed.Path, int(packed.Space.Dims[0]))
-		nodal.Size = int(packed.Space.Dims[1])
+	if joined := s.matrix("/", tree.Join(group, "coord")); joined != nil {
+		nodal.Nodes.Axes = geometry.Columns(joined.Path, int(joined.Space.Dims[0]))
+		nodal.Size = int(joined.Space.Dims[1])
 		for i := range nodal.Nodes.Axes {
 			nodal.Nodes.Axes[i].Rows = true
 		}

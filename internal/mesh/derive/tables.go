@@ -101,8 +101,8 @@ func ring(in *inputs) lister {
 			around := edges.row(cells.at(row, side))
 			around = around[:min(len(around), mostListed)]
 			own := slices.Index(around, int32(row+in.Base))
-			for step := 1; step < len(around); step++ {
-				edge := int64(around[(own+step)%len(around)]) - int64(in.Base)
+			for turn := 1; turn < len(around); turn++ {
+				edge := int64(around[(own+turn)%len(around)]) - int64(in.Base)
 				if edge >= 0 && edge != int64(row) && !slices.Contains(out, edge) {
 					out = append(out, edge)
 				}

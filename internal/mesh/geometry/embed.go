@@ -21,7 +21,7 @@ const densest = 100
 type Snapped struct {
 	mesh    *mesh.Mesh
 	lattice spatial.Lattice
-	steps   [][3]int32 // from the origin, for each point
+	ticks   [][3]int32 // from the origin, for each point
 }
 
 // Snap moves a mesh, in place, onto the lattice with some pitch that starts at its least coordinates.
@@ -29,16 +29,16 @@ type Snapped struct {
 func Snap(m *mesh.Mesh, pitch float64, threads parallel.Threads) Snapped {
 	lattice := spatial.NewLattice(m.Points)
 	lattice.Pitch = max(lattice.Pitch, pitch)
-	steps := memory.Make[[3]int32](len(m.Points))
+	ticks := memory.Make[[3]int32](len(m.Points))
 	parallel.Ranges(len(m.Points), 1<<14, threads, func(from, to int) {
 		for i := from; i < to; i++ {
-			steps[i] = lattice.Snap(&m.Points[i])
-			for axis, count := range steps[i] {
+			ticks[i] = lattice.Snap(&m.Points[i])
+			for axis, count := range ticks[i] {
 				m.Points[i][axis] = onLattice(lattice.Origin[axis], lattice.Pitch, count)
 			}
 		}
 	})
-	return Snapped{m, lattice, steps}
+	return Snapped{m, lattice, ticks}
 }
 
 // Pitch chooses the pitch for a mesh that needs a copy. On real scalar fields a fine one gains under 1%.
@@ -86,29 +86,29 @@ func pitchOf(
 	return max(lattice.Pitch, closeSpacing(points, lattice.Order(points, threads))/fineness)
 }
 
-func onLattice(origin, pitch float64, steps int32) float64 {
-	return origin + float64(float64(steps)*pitch)
+func onLattice(origin, pitch float64, ticks int32) float64 {
+	return origin + float64(float64(ticks)*pitch)
 }
 
 // LeastBytes guesses low at the size of the copy, from a part of it.
 func (s Snapped) LeastBytes() int64 {
 	const leastPart, parts, margin = 1 << 11, 32, 0.8
-	count := len(s.steps)
+	count := len(s.ticks)
 	if count < parts*leastPart {
 		return 0
 	}
-	s.mesh, s.steps = new(mesh.Mesh), s.steps[count/2:][:count/parts]
+	s.mesh, s.ticks = new(mesh.Mesh), s.ticks[count/2:][:count/parts]
 	return int64(margin * parts * float64(len(s.Embed())))
 }
 
 // Embed returns the compact copy.
 func (s Snapped) Embed() []byte {
 	m := s.mesh
-	plain := make([]byte, 0, 4*len(s.steps)+2*len(m.Simplices))
+	plain := make([]byte, 0, 4*len(s.ticks)+2*len(m.Simplices))
 	for axis := range 3 {
 		previous := int32(0)
-		for i := range s.steps {
-			at := s.steps[i][axis]
+		for i := range s.ticks {
+			at := s.ticks[i][axis]
 			plain = binary.AppendVarint(plain, int64(at-previous))
 			previous = at
 		}
@@ -122,7 +122,7 @@ func (s Snapped) Embed() []byte {
 	out := wire.Append(nil, s.lattice.Origin[:]...)
 	out = wire.Append(out, s.lattice.Pitch)
 	out = wire.Append(out, m.Period[:]...)
-	for _, count := range []int{len(s.steps), m.Corners, len(m.Simplices), len(plain)} {
+	for _, count := range []int{len(s.ticks), m.Corners, len(m.Simplices), len(plain)} {
 		out = wire.AppendCount(out, count)
 	}
 	out = wire.AppendBlock(out, wire.Zstd(nil, plain))
@@ -165,9 +165,9 @@ func Unembed(data []byte, points int) (*mesh.Mesh, error) {
 		return nil, wire.ErrCorrupt
 	}
 	next := func() int32 {
-		step, size := binary.Varint(plain)
+		delta, size := binary.Varint(plain)
 		plain = plain[max(size, 0):]
-		return int32(step)
+		return int32(delta)
 	}
 	m := &mesh.Mesh{
 		Points:    make([]ieee.Vec, count),
