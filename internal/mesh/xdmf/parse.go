@@ -216,10 +216,13 @@ func (p *parser) items(e *element, limit int) (items []Item) {
 			continue
 		}
 		queue = append(queue, item.children[:min(len(item.children), 64)]...)
-		split := bytes.LastIndexByte(item.text, ':')
+
+		// XDMF 3 may follow a dataset with "|start:stride:count:extents", to select part of it.
+		name, _, _ := bytes.Cut(item.text, []byte("|"))
+		split := bytes.LastIndexByte(name, ':')
 		if split > 0 && strings.HasPrefix(item.lower("", "format"), "hdf") {
-			file := paths.Join(p.folder, string(item.text[:split]))
-			items = append(items, Item{file, "/" + strings.TrimPrefix(string(item.text[split+1:]), "/")})
+			file := paths.Join(p.folder, string(name[:split]))
+			items = append(items, Item{file, "/" + strings.TrimPrefix(string(name[split+1:]), "/")})
 		}
 	}
 	return items

@@ -53,6 +53,18 @@ func TestEntitiesAndReferencesByPlace(t *testing.T) {
 	}
 }
 
+func TestASelectionIsNoPartOfAName(t *testing.T) {
+	const text = `<Xdmf><Domain><Grid><Geometry>
+<DataItem Format="HDF">m.h5:/xyz|0 0 0:1 1 1:1 190 3:97 190 3</DataItem></Geometry></Grid></Domain></Xdmf>`
+	d, err := Parse([]byte(text), ".")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := fmt.Sprint(d.Grids[0].Geometry); got != "[{m.h5 /xyz}]" {
+		t.Errorf("the geometry is %s", got)
+	}
+}
+
 func TestBadDocumentsAreRefused(t *testing.T) {
 	for _, text := range []string{"", "<html/>", series[:300], "<Xdmf>" + strings.Repeat("<Grid>", 100)} {
 		if _, err := Parse([]byte(text), "."); err == nil {
