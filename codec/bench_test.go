@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"meshz/codec"
-	"meshz/internal/bench/synthetic"
+	"meshz/internal/synthetic"
 )
 
 func BenchmarkPrediction(b *testing.B) {

@@ -12,8 +12,8 @@ import (
 
 	"meshz/codec"
 	"meshz/codec/mesh"
-	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/wire"
+	"meshz/internal/synthetic"
 )
 
 func newPlan(t testing.TB, m *mesh.Mesh) *codec.Plan {

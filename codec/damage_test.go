@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"meshz/codec"
-	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/wire"
+	"meshz/internal/synthetic"
 )
 
 // sealed gives bytes a right checksum, which takes damage past the first line of defence.

@@ -12,8 +12,8 @@ import (
 
 	"meshz/codec"
 	"meshz/codec/mesh"
-	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/wire"
+	"meshz/internal/synthetic"
 )
 
 // golden decodes a stream from format version 1. Its file starts with the SHA-256 of the values that it must give.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"meshz/codec"
-	"meshz/internal/bench/synthetic"
+	"meshz/internal/synthetic"
 )
 
 // extraGoroutines watches some work, and returns the most goroutines that it had started at once.

@@ -40,7 +40,7 @@ put_output bash-completion/completions/meshz completion bash
 put_output zsh/site-functions/_meshz completion zsh
 put_output fish/vendor_completions.d/meshz.fish completion fish
 put_output man/man1/meshz.1 help --man
-for file in LICENSE README.md docs/*.md docs/images/* examples/*; do
+for file in LICENSE README.md docs/*.md docs/spec/*.md docs/images/* examples/*; do
   put 644 "$file" "share/doc/meshz/$file"
 done
 

@@ -8,7 +8,7 @@ import (
 
 	"meshz/codec"
 	"meshz/codec/mesh"
-	"meshz/internal/bench/synthetic"
+	"meshz/internal/synthetic"
 )
 
 func near(t *testing.T, name string, got, want, tolerance float64) {

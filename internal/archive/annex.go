@@ -13,7 +13,7 @@ import (
 
 // From format 2, a file keeps its bookkeeping in one list of bytes, the annex: the manifest, the blobs, and the
 // manifest again.
-// Each copy has its length at the outer end. See docs/format.md, "The annex".
+// Each copy has its length at the outer end. See docs/spec/format.md, "The annex".
 const (
 	annexPath   = "/meshz_annex"
 	lengthBytes = 4

@@ -11,7 +11,7 @@ import (
 	"meshz/internal/support/words"
 )
 
-// Other tools copy attributes as they are, whatever they do to the values. See docs/format.md, "Copies".
+// Other tools copy attributes as they are, whatever they do to the values. See docs/spec/format.md, "Copies".
 const (
 	// checksumsAttribute lists a checksum for each lossy variable, by which a copy can be known for a faithful one.
 	checksumsAttribute = "meshz_checksums"

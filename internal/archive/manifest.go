@@ -1,4 +1,4 @@
-// Package archive is the format of a compressed file. docs/format.md describes it.
+// Package archive is the format of a compressed file. docs/spec/format.md describes it.
 package archive
 
 import (

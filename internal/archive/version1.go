@@ -5,7 +5,7 @@ import (
 	"meshz/internal/support/problem"
 )
 
-// Format 1 keeps its bookkeeping in a group. It is only read. See docs/format.md, "Format 1".
+// Format 1 keeps its bookkeeping in a group. It is only read. See docs/spec/format.md, "Format 1".
 const (
 	groupPath         = "/meshz_archive"
 	groupManifestPath = groupPath + "/manifest"

@@ -1,5 +1,5 @@
 // Package conserve keeps the weighted mean of each layer. A layer is coded within a smaller bound,
-// and the rest of its bound pays for one shift that the decoder adds. See docs/stream.md, "Conserved means".
+// and the rest of its bound pays for one shift that the decoder adds. See docs/spec/stream.md, "Conserved means".
 package conserve
 
 import (

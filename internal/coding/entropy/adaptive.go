@@ -3,7 +3,7 @@ package entropy
 import "math/bits"
 
 // Odds learns how often a binary decision is true. The zero value means even odds.
-// See docs/stream.md, "Range coder".
+// See docs/spec/stream.md, "Range coder".
 type Odds struct {
 	lean int32 // probability of true, less one half, in units of 2^-24
 	seen uint8

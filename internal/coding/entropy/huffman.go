@@ -17,7 +17,7 @@ type word struct {
 }
 
 // AppendHuffman appends 16-bit codes under their canonical Huffman code, table first.
-// See docs/stream.md, "Traversal".
+// See docs/spec/stream.md, "Traversal".
 func AppendHuffman(out []byte, codes []uint16) []byte {
 	counts := make([]int, 1<<16)
 	for _, code := range codes {

@@ -11,7 +11,7 @@ const Opinions = 3
 
 // Mixer combines several models' odds of one decision, and learns how far to trust each.
 // It works on log odds in units of 1/256 bit. The zero value trusts them equally.
-// See docs/stream.md, "Range coder".
+// See docs/spec/stream.md, "Range coder".
 type Mixer struct {
 	extra [Opinions]int32 // weight beyond the initial one, in units of 2^-16
 }

@@ -14,7 +14,7 @@ const (
 	certain   = 1 << precision
 )
 
-// Encoder is a range coder with a 64-bit state that emits 32 bits at a time. See docs/stream.md, "Range coder".
+// Encoder is a range coder with a 64-bit state that emits 32 bits at a time. See docs/spec/stream.md, "Range coder".
 type Encoder struct {
 	low, width uint64
 	out        []byte

@@ -142,7 +142,7 @@ func (f family) fill(table *Table, size int) {
 	}
 }
 
-// Code says which distribution each context of a stream uses. See docs/stream.md, "Tables".
+// Code says which distribution each context of a stream uses. See docs/spec/stream.md, "Tables".
 type Code struct {
 	size     int // of the alphabet in use
 	from, to int // the contexts in use

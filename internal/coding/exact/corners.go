@@ -10,7 +10,7 @@ import (
 	"meshz/internal/support/parallel"
 )
 
-// The flags of a table of corners. See docs/compact.md, "Corners".
+// The flags of a table of corners. See docs/spec/compact.md, "Corners".
 const (
 	fromOne    = 1 << iota // the first node is 1
 	transposed             // each cell is a column

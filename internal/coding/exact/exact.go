@@ -1,5 +1,5 @@
 // Package exact codes arrays bit for bit, with the help of whatever else a decoder knows.
-// docs/compact.md describes its streams.
+// docs/spec/compact.md describes its streams.
 package exact
 
 import (

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"meshz/codec/mesh"
-	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/wire"
+	"meshz/internal/synthetic"
 )
 
 func roundTrip(t *testing.T, a Array, g Guide) (bitsEach float64) {

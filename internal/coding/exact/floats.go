@@ -92,7 +92,7 @@ func (c counter) numberOf(bits int64) (int64, bool) {
 	return number, c.bits(number) == bits
 }
 
-// floatModel has what is learnt of an array of floats. See docs/compact.md, "Floats".
+// floatModel has what is learnt of an array of floats. See docs/spec/compact.md, "Floats".
 type floatModel struct {
 	Array
 	Guide

@@ -10,7 +10,7 @@ import (
 // columns is how many of a row's first integers have models of their own.
 const columns = 12
 
-// column has what is learnt of one. See docs/compact.md, "Integers".
+// column has what is learnt of one. See docs/spec/compact.md, "Integers".
 type column struct {
 	listed     [kinds]entropy.Odds
 	ranks      [kinds][24]entropy.Odds

@@ -14,7 +14,7 @@ import (
 const Reach = 1 << 46
 
 // Frame relates the values of a stream of version 1 to the positions on which predictors work.
-// See docs/stream1.md, "Frame".
+// See docs/spec/stream1.md, "Frame".
 type Frame[T wire.Float] struct {
 	min, max      float64 // of the ordinary values
 	origin, pitch float64

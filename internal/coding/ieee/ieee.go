@@ -2,7 +2,7 @@
 //
 // The math package promises neither, and the compiler may fuse a product with a sum unless the
 // product is converted explicitly. Whatever a decoder derives goes through this package or follows its style.
-// See docs/stream.md, "Notation".
+// See docs/spec/stream.md, "Notation".
 package ieee
 
 import "math"

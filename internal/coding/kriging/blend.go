@@ -26,7 +26,7 @@ func logOf(x float32) float32 { return float32(int32(math.Float32bits(x))) }
 const byVariance = 0.3125 * 0x1p-16
 
 // blendGo is the twin of the assembly kernels. It fills one lane of a guess from that lane of the neighbours' groups,
-// with the weights of one point of a batch. See docs/stream.md, "Values".
+// with the weights of one point of a batch. See docs/spec/stream.md, "Values".
 //
 // Where the neighbours' codes are small, their values are mostly quantization noise, which a plain average
 // evens out and the weights would amplify.

@@ -6,7 +6,7 @@ import (
 )
 
 // signs codes which way each code on a lattice goes. A prediction that is off the middle of its cell
-// mostly misses to that side. See docs/stream.md, "Lattices".
+// mostly misses to that side. See docs/spec/stream.md, "Lattices".
 type signs struct {
 	coder entropy.Coder
 	odds  [4][6]entropy.Odds // by how far off the middle, and by the context

@@ -14,7 +14,7 @@ type (
 	ints   = [lanes]int32
 )
 
-// layer is one layer of a batch of points. The assembly depends on this layout. See docs/stream.md, "Values".
+// layer is one layer of a batch of points. The assembly depends on this layout. See docs/spec/stream.md, "Values".
 type layer struct {
 	guess
 	// position is the original going in to an encoder, and the decoded one coming out.

@@ -1,7 +1,7 @@
 // Package kriging predicts each value from the nearest points already decoded, and from the layers before it.
 //
 // Encode walks the tiles of a plan in parallel under a Model, eight points at a time, and Decode repeats the walk.
-// Every bit that this package derives is fixed by docs/stream.md, "Kriging". Package tuning chooses the model.
+// Every bit that this package derives is fixed by docs/spec/stream.md, "Kriging". Package tuning chooses the model.
 package kriging
 
 //go:generate go -C ../_generate run . -pkg kriging -out ../kriging/kernels_amd64.s
@@ -14,7 +14,7 @@ import (
 	"meshz/internal/coding/route"
 )
 
-// See docs/stream.md, "Model".
+// See docs/spec/stream.md, "Model".
 const (
 	// MaxLayers is the most layers in a field.
 	MaxLayers = 1<<16 - 1

@@ -27,7 +27,7 @@ type vec = [3]float32
 func dot(a, b *vec) float32 { return float32(a[0]*b[0]) + float32(a[1]*b[1]) + float32(a[2]*b[2]) }
 
 // steer lengthens a point's offsets up the slope of the first layer, so that neighbours along a front or a channel
-// count for more than those across it. See docs/stream.md, "Steering".
+// count for more than those across it. See docs/spec/stream.md, "Steering".
 func steer(offsets *route.Offsets, lane int, states *[route.Neighbours]float32, strength float32) {
 	const gentle = 0.25 // the squared slope, in positions a spacing, that is steered by half
 	var at [route.Neighbours]vec

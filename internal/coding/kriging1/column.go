@@ -9,7 +9,7 @@ import (
 )
 
 // column is the layers of the point being coded.
-// See docs/stream1.md, "Values".
+// See docs/spec/stream1.md, "Values".
 type column struct {
 	state, activity, scale []float32 // the point's rows
 	values, lagged         []float32 // the estimates so far, and the same shifted by the lag

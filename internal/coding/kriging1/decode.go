@@ -1,4 +1,4 @@
-// Package kriging1 decodes the kriging streams of version 1. It is frozen: docs/stream1.md fixes every bit of it.
+// Package kriging1 decodes the kriging streams of version 1. It is frozen: docs/spec/stream1.md fixes every bit of it.
 package kriging1
 
 import (

@@ -22,7 +22,7 @@ type rows struct {
 const scaleUnit = 512
 
 // gather fills a row with what the neighbours suggest for it.
-// See docs/stream1.md, "Values".
+// See docs/spec/stream1.md, "Values".
 //
 // Where the neighbours' codes are small, their values are mostly quantization noise, which the smooth
 // weights average out and the sharp ones would amplify.

@@ -5,7 +5,7 @@ import (
 	"meshz/internal/coding/route"
 )
 
-// See docs/stream1.md, "Body".
+// See docs/spec/stream1.md, "Body".
 const (
 	terms    = 3  // earlier layers that predict each one
 	termUnit = 32 // of a layer term's units make one

@@ -9,7 +9,7 @@ import (
 // firstSpecial is the class of the first special value that a tile lists.
 const firstSpecial = quantize.Zero + 1
 
-// restorer turns the positions of a tile into values, one column at a time. See docs/stream1.md, "Body".
+// restorer turns the positions of a tile into values, one column at a time. See docs/spec/stream1.md, "Body".
 type restorer[T wire.Float] struct {
 	field    *quantize.Field[T]
 	frame    *frame1.Frame[T]

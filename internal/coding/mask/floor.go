@@ -17,7 +17,7 @@ type floorModel [3]struct {
 	byLayer   [128]entropy.Odds
 }
 
-// floor codes each depth as moves down or up from what its neighbours suggest. See docs/stream.md, "Mask".
+// floor codes each depth as moves down or up from what its neighbours suggest. See docs/spec/stream.md, "Mask".
 func (m *Mask) floor(coder entropy.Coder) {
 	var model floorModel
 	for place, actual := range m.Depths {

@@ -1,7 +1,7 @@
 // Package mask codes the class of every value in a tile.
 //
 // A sea floor is one number for each column, so the run of one class that ends a column is coded as its depth.
-// Whatever lies above that is coded value by value. See docs/stream.md, "Mask".
+// Whatever lies above that is coded value by value. See docs/spec/stream.md, "Mask".
 package mask
 
 import (

@@ -25,7 +25,7 @@ type scatterModel struct {
 const histories = 6
 
 // scatter codes the classes above the floor. A column with nothing marked costs one decision.
-// See docs/stream.md, "Mask".
+// See docs/spec/stream.md, "Mask".
 func (m *Mask) scatter(coder entropy.Coder) {
 	model := &scatterModel{recent: quantize.Zero}
 	busy := make([]uint8, len(m.Depths))

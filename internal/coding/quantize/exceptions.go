@@ -18,7 +18,7 @@ const (
 )
 
 // exceptions is what a predictor cannot reproduce of a tile: the special values, and patches for values that would
-// miss the bound. See docs/stream.md, "Body".
+// miss the bound. See docs/spec/stream.md, "Body".
 type exceptions[T wire.Float] struct {
 	palette  [Classes]T
 	specials int

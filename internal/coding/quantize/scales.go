@@ -18,7 +18,7 @@ const (
 )
 
 // Scales relates the values of a stream of version 2 to the positions on which kriging works.
-// See docs/stream.md, "Scales".
+// See docs/spec/stream.md, "Scales".
 type Scales[T wire.Float] struct {
 	min, max    T    // no value leaves them
 	logarithmic bool // positions measure log2|x|, which makes the bound a fraction of each value

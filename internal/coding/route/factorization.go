@@ -1,6 +1,6 @@
 package route
 
-// factorization is LDLᵀ of a symmetric matrix, built a row at a time. See docs/stream.md, "Weights".
+// factorization is LDLᵀ of a symmetric matrix, built a row at a time. See docs/spec/stream.md, "Weights".
 type factorization struct {
 	scaled  [Neighbours + 1][Neighbours]float32
 	inverse [Neighbours + 1]float32

@@ -1,5 +1,5 @@
 // Package route holds what kriging needs of a mesh: tiles, an order of visiting for each, every point's neighbours,
-// and their weights. Every bit that it derives is fixed by docs/stream.md, "Plan" and "Weights".
+// and their weights. Every bit that it derives is fixed by docs/spec/stream.md, "Plan" and "Weights".
 package route
 
 import (

@@ -8,7 +8,7 @@ import (
 	"meshz/internal/coding/spatial"
 )
 
-// Route lists the points of a tile in the order of visiting. See docs/stream.md, "Plan".
+// Route lists the points of a tile in the order of visiting. See docs/spec/stream.md, "Plan".
 type Route struct {
 	Points []int32
 	// Neighbours has places on the route, nearest first. It fills whole batches.

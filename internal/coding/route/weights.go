@@ -94,7 +94,7 @@ func unitOf(at []vec) float32 {
 }
 
 // solveGo is the twin of the assembly solver: ordinary kriging, one point to a lane.
-// See docs/stream.md, "Weights".
+// See docs/spec/stream.md, "Weights".
 //
 // Taking differences from the nearest neighbour removes the constraint that weights sum to one, and leaves
 // a positive definite system. The point itself is eliminated as one more row of it.
@@ -126,7 +126,7 @@ func solveGo(out *Weights, in *Offsets, n numbers, count int) {
 	}
 }
 
-// solveDirectedGo is simple kriging for one component of a vector at each point. See docs/stream.md, "Directions".
+// solveDirectedGo is simple kriging for one component of a vector at each point. See docs/spec/stream.md, "Directions".
 func solveDirectedGo(out *Weights, in *Offsets, along *directions, n numbers) {
 	const sill = 32
 	for lane := range Lanes {

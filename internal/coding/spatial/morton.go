@@ -1,5 +1,5 @@
 // Package spatial orders points along a space-filling curve and finds their neighbours.
-// Its results are fixed by docs/stream.md, "Plan".
+// Its results are fixed by docs/spec/stream.md, "Plan".
 package spatial
 
 import (

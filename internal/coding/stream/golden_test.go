@@ -14,7 +14,6 @@ import (
 
 	"meshz/codec"
 	"meshz/codec/mesh"
-	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/conserve"
 	"meshz/internal/coding/ieee"
 	"meshz/internal/coding/kriging"
@@ -24,6 +23,7 @@ import (
 	"meshz/internal/coding/tuning"
 	"meshz/internal/coding/wire"
 	"meshz/internal/support/parallel"
+	"meshz/internal/synthetic"
 )
 
 var create = flag.Bool("create", false, "write the golden streams that do not exist yet")

@@ -13,7 +13,7 @@ const (
 	conserved // kriging, with a shift for each layer
 )
 
-// format is what the first byte of a stream says, but for the type. See docs/stream.md, "Frame".
+// format is what the first byte of a stream says, but for the type. See docs/spec/stream.md, "Frame".
 type format struct {
 	version uint8
 	method  Method

@@ -1,4 +1,4 @@
-// Package stream frames the compressed values of one chunk. docs/stream.md describes the format.
+// Package stream frames the compressed values of one chunk. docs/spec/stream.md describes the format.
 package stream
 
 import (

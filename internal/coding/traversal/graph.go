@@ -1,6 +1,6 @@
 // Package traversal is the prediction-traversal method of Ren, Liang and Guo (2024): a walk from simplex to
 // simplex that predicts each new node by barycentric extrapolation. It has nothing to tune: all of it is fixed by
-// docs/stream.md, "Traversal".
+// docs/spec/stream.md, "Traversal".
 package traversal
 
 import (

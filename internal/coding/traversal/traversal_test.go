@@ -6,11 +6,11 @@ import (
 	"testing"
 
 	"meshz/codec/mesh"
-	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/frame1"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/traversal"
 	"meshz/internal/support/parallel"
+	"meshz/internal/synthetic"
 )
 
 func encode(m *mesh.Mesh, values []float64, bound float64) (*traversal.Walk, *traversal.Encoder[float64]) {

@@ -1,5 +1,5 @@
 // Package derive predicts the arrays of a mesh from each other.
-// A file names its rules, so each must give the same bits in every release. docs/compact.md describes them.
+// A file names its rules, so each must give the same bits in every release. docs/spec/rules.md describes them.
 package derive
 
 import (

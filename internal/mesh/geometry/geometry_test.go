@@ -6,10 +6,10 @@ import (
 	"testing"
 
 	"meshz/codec/mesh"
-	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/ieee"
 	"meshz/internal/coding/wire"
 	"meshz/internal/support/parallel"
+	"meshz/internal/synthetic"
 )
 
 // at returns the node of a 3 by 3 by 3 lattice on the unit cube that three digits name.
