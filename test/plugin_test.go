@@ -128,8 +128,9 @@ func TestThePluginNamesTheCauseOfAFailure(t *testing.T) {
 	alone.expect(0, says("helper process died"), "readers.py", "failing", "ssh", "c.nc")
 
 	f.run("readers.py", "flip", "temperature", "c.nc")
-	if message := p.run("readers.py", "failing", "temperature", "c.nc"); !strings.Contains(message, "damaged") {
-		t.Error(message)
+	failed := p.expect(0, says("damaged"), "readers.py", "failing", "temperature", "c.nc")
+	if isDebians := os.Getenv("MESHZ_TEST_PYTHON") == ""; isDebians && !strings.Contains(failed.stdout, "damaged") {
+		t.Error(failed.stdout) // today's HDF5 discards the errors of a filter, so its exception cannot have them
 	}
 	f.must(os.Rename(f.path("mesh.nc"), f.path("renamed.nc")))
 	p.expect(1, says("mesh.nc", "missing"), "ncdump", "-v", "ssh", "c.nc")

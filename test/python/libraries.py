@@ -129,10 +129,16 @@ def judge_latest(a, b):
 LOSSLESS = ["Blosc", "Blosc2", "LZ4", "BZip2", "Bitshuffle"]
 
 
-def hdf5plugin_filters(path):
+def import_hdf5plugin():
+    """It sets up only the filters that HDF5 cannot find for itself, so the folder that meshz is given must go."""
+    h5py.h5pl.remove(0)
     import hdf5plugin
 
-    with h5py.File(path, "w") as file:
+    return hdf5plugin
+
+
+def hdf5plugin_filters(path):
+    hdf5plugin = import_hdf5plugin()    with h5py.File(path, "w") as file:
         for name in LOSSLESS:
             field(file, name, chunks=(3, 3000), **getattr(hdf5plugin, name)())
         field(file, "SZ3", **hdf5plugin.SZ3(absolute=0.1))
@@ -140,9 +146,7 @@ def hdf5plugin_filters(path):
 
 
 def judge_hdf5plugin_filters(a, b):
-    import hdf5plugin  # noqa: F401
-
-    for name in LOSSLESS:
+    import_hdf5plugin()    for name in LOSSLESS:
         judge_lossy(a, b, name)
     for name in ["SZ3", "Zfp"]:
         assert np.array_equal(h5py.File(a)[name], h5py.File(b)[name])
