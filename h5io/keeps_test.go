@@ -10,10 +10,10 @@ import (
 	"testing"
 
 	"meshz/h5io"
-	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/draft"
 	"meshz/internal/file/store"
+	"meshz/internal/synthetic"
 )
 
 const fill = -999

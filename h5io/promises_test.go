@@ -15,11 +15,11 @@ import (
 
 	"meshz/codec"
 	"meshz/h5io"
-	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/draft"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
+	"meshz/internal/synthetic"
 )
 
 func check(t *testing.T, errs ...error) {

@@ -25,7 +25,7 @@ echo "The portable program, beside today's readers and writers:"
 scripts/install.sh --static "$scratch/portable" >/dev/null 2>&1
 MESHZ_TEST_INSTALL=$scratch/portable MESHZ_TEST_PYTHON=$packages/bin/python \
   MESHZ_TEST_PATH=$packages/bin:$programs/bin:/usr/bin:/bin \
-  end_to_end 'Plugin|Copies|AnotherTool|Bookkeeping|Operators|Annex|Upgrade|PassedOver|BlocksNothing|Todays|GoneOr|Anew'
+  end_to_end 'ThePlugin|Copies|AnotherTool|Bookkeeping|Operators|Annex|Upgrade|PassedOver|BlocksNothing|Todays|GoneOr|Anew'
 
 echo "On glibc 2.17:"
 old=$builder/x86_64-conda-linux-gnu/sysroot/lib64

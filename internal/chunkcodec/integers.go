@@ -11,7 +11,7 @@ import (
 )
 
 // Packed integers are coded as floats on a lattice. Each gains a half, so that it lies in the middle of a cell
-// whose width is odd. See docs/format.md, "Layouts".
+// whose width is odd. See docs/spec/format.md, "Layouts".
 
 // Widened returns a chunk of integers as floats, and the parameters for those. It leaves floats as they are.
 func (p Params) Widened(data []byte) (Params, []byte) { return p.widened(data, 0) }

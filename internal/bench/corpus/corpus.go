@@ -10,7 +10,6 @@ import (
 	"meshz/codec/mesh"
 	"meshz/codec/metrics"
 	"meshz/internal/archive"
-	"meshz/internal/bench/synthetic"
 	"meshz/internal/chunkcodec"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/stream"
@@ -21,6 +20,7 @@ import (
 	"meshz/internal/fieldio"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/parallel"
+	"meshz/internal/synthetic"
 )
 
 // LeastPoints is the smallest mesh worth measuring.

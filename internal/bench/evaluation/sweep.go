@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"meshz/internal/bench/corpus"
-	"meshz/internal/bench/synthetic"
+	"meshz/internal/synthetic"
 )
 
 func (t *trial) ratio(f *corpus.Field) float64 {

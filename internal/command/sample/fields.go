@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/ieee"
 	"meshz/internal/file/draft"
+	"meshz/internal/synthetic"
 )
 
 // belowFloor is what older MPAS-Ocean output has under the sea floor, with no _FillValue to say so.

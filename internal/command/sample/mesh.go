@@ -7,8 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"meshz/internal/bench/synthetic"
 	"meshz/internal/coding/ieee"
+	"meshz/internal/synthetic"
 )
 
 // ocean is a globe with its land cut out, numbered from one as MPAS does, with zero for what is missing.

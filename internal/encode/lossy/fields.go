@@ -98,7 +98,7 @@ func (e *Encoder) codeField(ctx context.Context, window *fieldio.Window, m metho
 	for _, kept := range f.Kept {
 		keeps = keeps.With(bound.Keeps(kept.Keeps))
 	}
-	f.Description.Keeps = keeps.String()
+	f.Keeps = keeps.String()
 	return f, nil
 }
 
