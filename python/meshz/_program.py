@@ -73,7 +73,9 @@ def word(value: object) -> str:
 
 def execute(arguments: Sequence[str]) -> tuple[int, str, str]:
     pipe, line = subprocess.PIPE, [str(PROGRAM), *arguments]
-    with subprocess.Popen(line, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe, env=program_environment()) as process:
+    with subprocess.Popen(
+        line, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe, env=program_environment()
+    ) as process:
         try:
             output, messages = process.communicate()
         except BaseException:

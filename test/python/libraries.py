@@ -138,7 +138,8 @@ def import_hdf5plugin():
 
 
 def hdf5plugin_filters(path):
-    hdf5plugin = import_hdf5plugin()    with h5py.File(path, "w") as file:
+    hdf5plugin = import_hdf5plugin()
+    with h5py.File(path, "w") as file:
         for name in LOSSLESS:
             field(file, name, chunks=(3, 3000), **getattr(hdf5plugin, name)())
         field(file, "SZ3", **hdf5plugin.SZ3(absolute=0.1))
@@ -146,7 +147,8 @@ def hdf5plugin_filters(path):
 
 
 def judge_hdf5plugin_filters(a, b):
-    import_hdf5plugin()    for name in LOSSLESS:
+    import_hdf5plugin()
+    for name in LOSSLESS:
         judge_lossy(a, b, name)
     for name in ["SZ3", "Zfp"]:
         assert np.array_equal(h5py.File(a)[name], h5py.File(b)[name])
