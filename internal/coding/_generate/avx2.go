@@ -48,10 +48,7 @@ func broadcast(from Mem) reg.VecVirtual {
 	return lanes
 }
 
-func add(a, b Op) reg.VecVirtual { return apply(VADDPS, a, b) }
 func sub(a, b Op) reg.VecVirtual { return apply(VSUBPS, a, b) }
-func mul(a, b Op) reg.VecVirtual { return apply(VMULPS, a, b) }
-func div(a, b Op) reg.VecVirtual { return apply(VDIVPS, a, b) }
 
 // squaredLength sums the squares of three components, in order.
 func squaredLength(component func(axis int) reg.VecVirtual) reg.VecVirtual {
