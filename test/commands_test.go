@@ -232,7 +232,7 @@ func TestUsage(t *testing.T) {
 		fmt.Sprintf(`source %s; COMP_WORDS=(meshz compress --li); COMP_CWORD=2; _meshz; echo $COMPREPLY`,
 			filepath.Join(prefix, "share/bash-completion/completions/meshz")),
 	)
-	f.expect(0, says("0/1 files"), "script", "-qec", "meshz compress --rel 1e-3 -o c.nc a.nc", "/dev/null")
+	f.expect(0, says("0/1 file"), "script", "-qec", "meshz compress --rel 1e-3 -o c.nc a.nc", "/dev/null")
 }
 
 func TestQualityFloorsAndPointwiseBounds(t *testing.T) {
