@@ -44,7 +44,9 @@ assert (read("c.nc") == wanted).all()
 def test_a_library_that_a_wheel_has_bundled(pair):
     """A second copy of HDF5 under another name, which has started before the import."""
     maps = subprocess.check_output([sys.executable, "-c", "import h5py; print(open('/proc/self/maps').read())"])
-    system = next(word for word in maps.decode().split() if "/libhdf5_serial.so" in word)
+    system = next((word for word in maps.decode().split() if "/libhdf5_serial.so" in word), None)
+    if not system:
+        pytest.skip("this h5py has a bundled HDF5 itself, so every other test covers that")
     shutil.copy(system, "libhdf5-0123abcd.so.103")
     python("""
 import ctypes
