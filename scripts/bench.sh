@@ -2,13 +2,14 @@
 # Measures meshz beside zfp, nccopy, ncks, and sz3 if that is on the PATH. docs/performance.md explains the results.
 usage() {
   cat >&2 <<'END'
-Usage: scripts/bench.sh [--time FILE]... [--older PROGRAM] [--keeps FIELD]... [--large] [--out FOLDER] [DATA_FOLDER]
+Usage: scripts/bench.sh [--time FILE]... [--older PROGRAM] [--keeps FIELD]... [--flood FIELDS] [--large] [--out FOLDER] [DATA_FOLDER]
 
   DATA_FOLDER   files for the ratios, the distortion and the ablation (default: synthetic samples)
   --time FILE   a file with its mesh, to time whole programs on (default: a synthetic sample).
                 The last, which must be netCDF, is also read through the plugin.
   --older PROGRAM   another build of meshz to time beside this one
   --keeps VARIABLE,FILE[,MESH]   a field to try each further guarantee on, with absolute paths
+  --flood LEVEL,BED,X,Y,FILE     a flood to map with and without facts, with an absolute path
   --large       also round-trip one field on 68 million points, which takes minutes and 12 GB
   --out FOLDER  for the plots and the full table (default: build/bench)
 END
@@ -19,7 +20,7 @@ while (($#)); do
   case $1 in
     --time) { files+=("$(realpath -e "${2:-}")") && shift; } || usage ;;
     --older) { options+=(--older "$(realpath -e "${2:-}")") && shift; } || usage ;;
-    --keeps) { options+=(--keeps "${2:?}") && shift; } || usage ;;
+    --keeps | --flood) { options+=("$1" "${2:?}") && shift; } || usage ;;
     --out) { out=$(realpath -m "${2:-}") && shift; } || usage ;;
     --large) large=yes ;;
     -*) usage ;;

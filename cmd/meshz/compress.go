@@ -127,9 +127,9 @@ func boundText(v session.Variable) string {
 
 func compressTable(result *session.Result) string {
 	planned := result.Status == session.Planned
-	rows := [][]string{{"variable", "bound", "predictor", "bytes before", "bytes after", "ratio"}}
+	rows := [][]string{{"variable", "bound", "predictor", "bytes before", "bytes after", "ratio", "facts"}}
 	if planned {
-		rows[0] = []string{"variable", "bound", "predictor", "bytes before", "estimated bytes", "ratio", "rule"}
+		rows[0] = append(rows[0][:4], "estimated bytes", "ratio", "rule", "facts")
 	}
 	for _, v := range result.Variables {
 		row := []string{
@@ -139,10 +139,12 @@ func compressTable(result *session.Result) string {
 		if planned {
 			row = append(row, ruleText(v))
 		}
-		rows = append(rows, row)
+		rows = append(rows, append(row, factsText(v)))
 	}
 	return table(rows) + breakdown(result.Breakdown)
 }
+
+func factsText(v session.Variable) string { return strings.Join(v.Facts, "; ") }
 
 func ruleText(v session.Variable) string {
 	if v.Rule == "" {

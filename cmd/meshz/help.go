@@ -64,6 +64,11 @@ Beside a bound, or at the top for all variables:
   weights: NAME    weigh those means by another variable too
   monotone: true   keep the order of the values
   per: level       take rel of each level's own range; abs may be a list with a bound for each level
+  facts: false     do not look for facts to keep, such as caps, a base or sums
+
+In a rule, for a fact that was not found:
+  base: NAME       keep each value on, above or below this exact variable; -NAME is its negative
+  sum: DIMENSION   keep the sums along this dimension
 
 At the top:
   effort: fast, default or best

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -74,7 +75,7 @@ func meshTable(meshes []info.Mesh) string {
 
 func variableTable(variables []session.Variable) string {
 	rows := [][]string{{
-		"variable", "type", "shape", "mesh", "location", "bound", "predictor", "bytes", "ratio", "why exact",
+		"variable", "type", "shape", "mesh", "location", "bound", "predictor", "bytes", "ratio", "facts, or why exact",
 	}}
 	for _, v := range variables {
 		bound := boundText(v)
@@ -87,7 +88,7 @@ func variableTable(variables []session.Variable) string {
 		}
 		rows = append(rows, []string{
 			v.Name, v.Type, orDash(strings.Join(lengths, "x")), orDash(v.Mesh), orDash(v.Location),
-			bound, orDash(v.Predictor), count(v.BytesAfter), ratio(v.Ratio), v.Reason,
+			bound, orDash(v.Predictor), count(v.BytesAfter), ratio(v.Ratio), cmp.Or(v.Reason, factsText(v)),
 		})
 	}
 	return table(rows)

@@ -44,8 +44,17 @@ func IsOwnAttribute(o *tree.Object, name string) bool {
 var precisionClaims = pattern.New(`^(_?Quantize\w+NumberOfSignificant\w+|` +
 	`number_of_significant_(digits|bits)|least_significant_digit|quantization(_\w+)?)$`)
 
-// IsPrecisionClaim reports whether an attribute stops being true once its variable is lossy, and is then removed.
+// IsPrecisionClaim reports whether an attribute is one of those.
 func IsPrecisionClaim(a tree.Attribute) bool { return precisionClaims.MatchString(a.Name) }
+
+var checksumNames = pattern.New(`(?i)^_?((data|values?|var|variable|field|content)[_ -]?)?` +
+	`((md5|sha[_ -]?\d*|crc[_ -]?\d*c?|adler32|check_?sum|chksum|cksum|hash|digest)[_ -]?){1,2}(sum)?$`)
+
+// IsChecksum reports whether an attribute is a checksum of its variable's values.
+func IsChecksum(a tree.Attribute) bool { return checksumNames.MatchString(a.Name) }
+
+// NeedsExactValues reports whether an attribute stops being true once its variable is lossy, and is then removed.
+func NeedsExactValues(a tree.Attribute) bool { return IsPrecisionClaim(a) || IsChecksum(a) }
 
 // Description is what the attributes of a compressed variable say.
 type Description struct {
@@ -70,7 +79,7 @@ func (p *CodedField) label(o *tree.Object) {
 		o.Set(tree.FloatAttribute(BoundAttribute, total...))
 	}
 	if slices.Max(p.Bounds) > 0 {
-		o.Attributes = slices.DeleteFunc(o.Attributes, IsPrecisionClaim)
+		o.Attributes = slices.DeleteFunc(o.Attributes, NeedsExactValues)
 	}
 	if slices.Max(p.Pointwise) > 0 && earlier == nil {
 		o.Set(tree.FloatAttribute(PointwiseAttribute, p.Pointwise...))
@@ -111,7 +120,7 @@ func notice(layout Layout, needed []string) tree.Attribute {
 		"Variables with a meshz_mesh attribute are compressed to within their meshz_error_bound. "
 	text += howStored(layout)
 	if len(needed) > 0 {
-		text += "The coordinates must not be edited or removed, since those variables cannot be read without them: " +
+		text += "These must not be edited or removed, since those variables cannot be read without them: " +
 			strings.Join(needed, ", ") + ". "
 	}
 	text += "To get an ordinary file back, install meshz and run: meshz restore -o restored.nc THIS_FILE"

@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"maps"
 	"slices"
 
 	"meshz/internal/chunkcodec/compact"
@@ -53,8 +54,10 @@ func (m *Manifest) compactsAreSound() bool {
 }
 
 // CompactWith returns the path under which the manifest has the variable with a hash, or "".
-func (f *File) CompactWith(hash string) (first string) {
-	for path, c := range f.Manifest.Compact {
+func (f *File) CompactWith(hash string) string { return firstWith(f.Manifest.Compact, hash) }
+
+func firstWith(all map[string]*Compact, hash string) (first string) {
+	for path, c := range all {
 		if c.Hash == hash && (first == "" || path < first) {
 			first = path
 		}
@@ -62,8 +65,12 @@ func (f *File) CompactWith(hash string) (first string) {
 	return first
 }
 
-// Array returns the little-endian values of the compact variable with a hash. The caller must not change them.
+// Array returns the little-endian values of the compact variable or the base with a hash.
+// The caller must not change them.
 func (f *File) Array(hash string) ([]byte, error) {
+	if f.CompactWith(hash) == "" {
+		return f.base(hash)
+	}
 	_, values, err := f.compactValues(f.CompactWith(hash))
 	return values, err
 }
@@ -76,12 +83,16 @@ func (f *File) compactValues(path string) (*compact.Variable, []byte, error) {
 	}
 	decode := func() ([]byte, error) { return f.decodeCompact(path, c) }
 	isInput := func(other *Compact) bool { return slices.Contains(f.Manifest.compactInputs(other), path) }
-	for _, other := range f.Manifest.Compact {
-		if isInput(other) {
-			values, err := f.arrays.Kept(path, decode)
-			return &c.Variable, values, err
-		}
+	isNeededAgain := slices.ContainsFunc(slices.Collect(maps.Values(f.Manifest.Compact)), isInput)
+	for _, p := range f.coded {
+		isNeededAgain = isNeededAgain || p.Base == c.Hash
 	}
+
+	if isNeededAgain {
+		values, err := f.arrays.Kept(path, decode)
+		return &c.Variable, values, err
+	}
+
 	values, err := decode()
 	return &c.Variable, values, err
 }

@@ -179,7 +179,7 @@ func (p *codedDataset) fromOpaque(o *tree.Object, fill []byte) error {
 	o.Type = &original.Type
 	o.Space = tree.Space{Dims: p.entry.Dims, MaxDims: original.MaxDims}
 	o.Storage = tree.Storage{Layout: tree.Chunked, Chunk: p.entry.Chunk, Fill: fill, FillTime: tree.FillIfSet}
-	p.Params = chunkcodec.NewParams(o.Type, p.entry.Chunking, p.entry.Hash)
+	p.Params = p.entry.params(o.Type)
 	p.chunk = p.entry.Chunk
 	p.opaque = true
 	isList := len(p.stored.Space.Dims) == 1 && p.stored.Type.Size == 1
@@ -212,8 +212,13 @@ func (f *File) Entry(o *tree.Object) *Variable {
 // IsCoded reports whether a dataset is compressed.
 func (f *File) IsCoded(o *tree.Object) bool { return f.coded[o.Path] != nil }
 
-// MeshBytes returns the size of our own copies of meshes.
+// MeshBytes returns the size of our own copies of meshes and bases.
 func (f *File) MeshBytes() (bytes int64) {
+	for _, base := range f.Manifest.Bases {
+		if base.Stream != nil {
+			bytes += base.Stream.Size
+		}
+	}
 	for _, m := range f.Manifest.Meshes {
 		if m.Copy != nil {
 			bytes += m.Copy.Size

@@ -53,9 +53,16 @@ type Manifest struct {
 	// Compact has the exact variables that meshz has coded, and Links the paths of the file that has some of them.
 	Compact map[string]*Compact `json:"compact,omitempty"`
 	Links   []string            `json:"links,omitempty"`
+	// Bases has those that are not compact. One has a stream only if the annex has a copy of it.
+	Bases map[string]*Compact `json:"bases,omitempty"`
+	// ExactFor has the fact for which each of some fields has stayed exact.
+	ExactFor map[string]string `json:"exact_for,omitempty"`
 
 	size int // as stored
 }
+
+// FactThatKeeps returns that for which the field at a path has stayed exact, or "".
+func (m *Manifest) FactThatKeeps(path string) string { return m.ExactFor[key(path)] }
 
 // RecordsMarkers is false for what was compressed in format 1, which had no place for them.
 func (m *Manifest) RecordsMarkers() bool { return cmp.Or(m.UpgradedFrom, m.Version) > 1 }
@@ -66,6 +73,8 @@ type Variable struct {
 	Dims []int64 `json:"dims"`
 	// Hash is that of the mesh that the chunks need, or empty for the mesh-free predictor.
 	Hash string `json:"hash,omitempty"`
+	// Base is the hash of the base that they need, if any.
+	Base string `json:"base,omitempty"`
 	// Bounds has this compression's absolute bound for each part, in the units that a reader sees.
 	Bounds []float64 `json:"bounds"`
 	// Pointwise has the fraction for each part, or zero.
@@ -78,6 +87,12 @@ type Variable struct {
 	Kept []Kept `json:"kept,omitempty"`
 	// Original is set in the opaque layout, where the dataset does not keep its type and shape.
 	Original *Original `json:"original,omitempty"`
+}
+
+func (v *Variable) params(kind *tree.Type) chunkcodec.Params {
+	p := chunkcodec.NewParams(kind, v.Chunking, v.Hash)
+	p.Base = v.Base
+	return p
 }
 
 // Exact describes an exact variable that is not compact, so that a later change to it shows.
@@ -94,6 +109,7 @@ type Kept struct {
 	Levels []float64 `json:"levels,omitempty"`
 	// Areas is a checksum of the weights of the means.
 	Areas uint32 `json:"areas,omitempty"`
+	Facts Facts  `json:"facts,omitzero"`
 }
 
 // Keeps is the guarantees beside a bound. See docs/science.md.
@@ -147,8 +163,10 @@ func (m *Manifest) blobs() (all []*Blob) {
 	for _, mesh := range m.Meshes {
 		all = append(all, mesh.Copy)
 	}
-	for _, path := range slices.Sorted(maps.Keys(m.Compact)) {
-		all = append(all, m.Compact[path].Stream)
+	for _, arrays := range []map[string]*Compact{m.Compact, m.Bases} {
+		for _, path := range slices.Sorted(maps.Keys(arrays)) {
+			all = append(all, arrays[path].Stream)
+		}
 	}
 	return slices.DeleteFunc(all, func(b *Blob) bool { return b == nil })
 }
@@ -237,5 +255,5 @@ func (m *Manifest) sound() bool {
 			return false
 		}
 	}
-	return !slices.Contains(m.Meshes, nil) && m.compactsAreSound()
+	return !slices.Contains(m.Meshes, nil) && m.compactsAreSound() && m.basesAreSound()
 }

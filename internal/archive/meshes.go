@@ -106,12 +106,15 @@ func (f *File) CheckMesh(m *Mesh) error {
 	return nil
 }
 
-// explain describes the failure to find a mesh in the file itself, which is damage unless the disk failed.
-func (m *Mesh) explain(err error) error {
+func (m *Mesh) explain(err error) error { return explainLoss("mesh "+m.Recipe.Mesh, err) }
+
+// explainLoss describes the failure to find a mesh or a base in the file itself,
+// which is damage unless the disk failed.
+func explainLoss(what string, err error) error {
 	if err := problem.Reading(err); problem.IsReading(err) || problem.HasRemedy(err) {
 		return err
 	}
-	err = problem.Corrupt("its mesh %s is damaged or has been changed (%w)", m.Recipe.Mesh, err)
+	err = problem.Corrupt("its %s is damaged or has been changed (%w)", what, err)
 	return problem.With(problem.GiveOriginalMesh, problem.MeshMissing("%w", err))
 }
 

@@ -13,7 +13,7 @@ import (
 	"meshz/internal/support/problem"
 )
 
-// in serial form is a compressed variable.
+// codedDataset is a compressed variable.
 type codedDataset struct {
 	chunkcodec.Params
 	stored tree.Object // as it is in the file
@@ -45,10 +45,13 @@ func (f *File) Blocks(o *tree.Object) []int64 {
 	return tree.Blocks(o.Space.Dims, o.Storage.Chunk, max(4<<20/int64(o.Type.Size), 1))
 }
 
-// Ready fails if a dataset's mesh cannot be had. Calling it first keeps a damaged file from costing memory.
+// Ready fails if a dataset's mesh or base cannot be had. Calling it first keeps a damaged file from costing memory.
 func (f *File) Ready(o *tree.Object) error {
 	if p := f.coded[o.Path]; p != nil && p.needsPlan(f) {
 		_, err := f.decoder.Plan(p.Params)
+		if err == nil && p.Base != "" {
+			_, err = f.Array(p.Base)
+		}
 		return err
 	}
 	return nil

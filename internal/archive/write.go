@@ -57,6 +57,8 @@ type CodedCompact struct {
 type Contents struct {
 	Fields  map[string]*CodedField
 	Compact map[string]*CodedCompact
+	// ExactFor has the fact for which each of some fields has stayed exact.
+	ExactFor map[string]string
 	// Links has the relative and the absolute path of the file that linked variables are in.
 	Links []string
 	// StorageOf returns how to store a variable that is neither of those, or false to leave it as it is.
@@ -77,9 +79,15 @@ func Create(path string, source *File, layout Layout, contents Contents) (w *Wri
 		Storage:    map[string]tree.Storage{},
 		Hidden:     map[string][]Hidden{},
 		Compact:    map[string]*Compact{},
+		Bases:      map[string]*Compact{},
+		ExactFor:   map[string]string{},
 		Links:      contents.Links,
 		Order:      attributeOrder(source.Root),
 	}
+	for path, fact := range contents.ExactFor {
+		w.manifest.ExactFor[key(path)] = fact
+	}
+
 	root := w.compressedTree(contents)
 	w.File, err = store.Create(path, root, store.Format{Container: store.HDF5, UserBlock: source.UserBlock, Lean: true})
 	if err != nil {
@@ -180,7 +188,7 @@ func (m *Manifest) addField(o *tree.Object, p *CodedField, layout Layout) {
 		o.Space = list.Space
 		o.Storage = list.Storage
 	} else {
-		params := chunkcodec.NewParams(o.Type, p.Chunking, entry.Hash)
+		params := entry.params(o.Type)
 		o.Storage = o.Storage.Rechunked(p.Chunk, []tree.Filter{{ID: store.MeshzFilter, Values: params.Values()}})
 	}
 	p.label(o)

@@ -40,6 +40,7 @@ type Outcome struct {
 	// Keeps is what was checked beside the bound. LacksWeights is set where the means could not be.
 	Keeps        bound.Keeps
 	LacksWeights bool
+	Facts        archive.Facts
 	// Science is nil unless the levels were looked at.
 	Science *Science
 }
@@ -138,12 +139,12 @@ func (c *Comparison) field(ctx context.Context, field *survey.Field, parts []Out
 	for i := range parts {
 		o := &parts[i]
 		o.Exact = false
-		o.Missing = field.Missing(i)
+		o.Missing = recordedMissing(field, i, entry)
 		switch {
 		case entry != nil:
 			o.Bound = archive.OfPart(entry.Bounds, i)
 			o.Pointwise = archive.OfPart(entry.Pointwise, i)
-			o.Missing = o.Missing.With(entry.Fills...)
+			o.Facts = entry.KeptOf(i).Facts
 		case len(recorded) > 0:
 			o.Bound = archive.OfPart(recorded, i)
 		default:

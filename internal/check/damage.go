@@ -30,6 +30,10 @@ func Damage(ctx context.Context, file *archive.File, work parallel.Work) ([]erro
 			s.note(file.CheckMesh(m))
 		}
 	}
+	for _, failure := range file.CheckBases() {
+		s.note(failure)
+	}
+
 	for _, o := range file.Root.Datasets() {
 		if s.failure == nil && (o.HasValues() || file.IsCoded(o)) {
 			s.dataset(ctx, o)

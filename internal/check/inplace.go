@@ -38,6 +38,10 @@ func Compressed(ctx context.Context, original *survey.Survey, written *archive.F
 			return err
 		}
 	}
+	if err := errors.Join(written.CheckBases()...); err != nil {
+		return err
+	}
+
 	for _, o := range source.Root.Datasets() {
 		if !o.IsVariable() {
 			if err := Same(ctx, source, written, o, written.At(o.Path), work); err != nil {

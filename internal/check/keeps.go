@@ -45,7 +45,7 @@ func (c *Comparison) levelBounds(
 		return nil, errors.New("it records no bound for each level, and none was given")
 	}
 	if !goal.Lossy() || !goal.ByLevel() {
-		if len(recorded.Levels) != len(s.levels) || goal.Lossy() {
+		if len(recorded.Levels) != len(s.levels) || goal.Lossy() && o.Facts.Slices == nil {
 			return nil, nil
 		}
 		bounds := slices.Clone(recorded.Levels)

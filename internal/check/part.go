@@ -33,6 +33,7 @@ func (c *Comparison) part(
 	o.Keeps = goal.With(bound.Keeps(recorded.Keeps))
 	p := &chunkPairs{Comparison: c, chunks: chunks, other: other, list: chunks.OfPart(o.Part), total: newTally()}
 	p.limits = limits{absolute: o.Bound / unit, pointwise: o.Pointwise, missing: o.Missing, strict: c.ours}
+	p.limits.caps = o.Facts.Caps
 	if goal.Lossy() || math.IsNaN(o.Bound) {
 		// The user's bound may depend on the range, so it is checked afterwards.
 		p.limits.absolute = math.Inf(1)
@@ -55,7 +56,11 @@ func (c *Comparison) part(
 	if err != nil {
 		return err
 	}
-	if err := p.conclude(o, recorded); err != nil || o.Problem != "" || p.orders == nil {
+	if err := p.conclude(o, recorded); err != nil || o.Problem != "" {
+		return err
+	}
+
+	if o.Problem, err = p.judgeFacts(ctx, o); err != nil || o.Problem != "" || p.orders == nil {
 		return err
 	}
 	o.Problem, err = p.judgeOrder(ctx)
@@ -131,12 +136,12 @@ func firstKnown(bounds ...float64) float64 {
 	return 0
 }
 
-// markers returns those that the file records, or else looks for them in the original.
+// markers looks for those of the original, unless the file records them.
 func (c *Comparison) markers(
 	ctx context.Context, chunks *fieldio.Chunks, entry *archive.Variable, o *Outcome,
 ) ([]float64, error) {
 	if entry != nil && c.File.Manifest.RecordsMarkers() {
-		return entry.MarkersOf(o.Part), nil
+		return nil, nil
 	}
 	data := c.Buffers.Get(chunks.Params.Bytes())
 	defer c.Buffers.Put(data)

@@ -2,6 +2,7 @@ package check
 
 import (
 	"math"
+	"slices"
 
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/wire"
@@ -11,6 +12,7 @@ import (
 type limits struct {
 	absolute, pointwise float64
 	missing             quantize.Missing
+	caps                []float64
 	// strict holds a file to all that meshz promises. Another compressor need only keep its bound and the fills.
 	strict bool
 }
@@ -21,6 +23,7 @@ type tally struct {
 	specials     int64 // other than zeros, that changed
 	zeros        int64 // that changed
 	becameFill   int64
+	caps         int64   // that were left or reached
 	largest      float64 // error, zeros included
 	largestShare float64 // of a value
 	before       quantize.Extent
@@ -34,6 +37,7 @@ func (t *tally) add(other tally) {
 	t.specials += other.specials
 	t.zeros += other.zeros
 	t.becameFill += other.becameFill
+	t.caps += other.caps
 	t.largest = max(t.largest, other.largest)
 	t.largestShare = max(t.largestShare, other.largestShare)
 	t.before = t.before.Union(other.before)
@@ -62,6 +66,10 @@ func count[T wire.Float](original, restored []T, l limits) tally {
 			t.becameFill++
 			continue
 		}
+		if slices.Contains(l.caps, a) || slices.Contains(l.caps, b) {
+			t.caps++
+		}
+
 		size, bound := math.Abs(a-b), l.absolute
 		if size > t.largest {
 			t.largest = size

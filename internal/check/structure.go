@@ -64,7 +64,7 @@ func firstMissing(from, in *tree.Object) string {
 	for _, a := range from.Attributes {
 		// A scale's list of its users follows from their lists of scales.
 		derived := a.Name == tree.ReferenceListName && a.Type.Class == tree.ReferenceList
-		outdated := archive.IsPrecisionClaim(a) && in.Attribute(archive.BoundAttribute) != nil
+		outdated := archive.NeedsExactValues(a) && in.Attribute(archive.BoundAttribute) != nil
 		if derived || outdated || archive.IsOwnAttribute(from, a.Name) {
 			continue
 		}
@@ -122,5 +122,5 @@ func sameAttribute(a, b tree.Attribute) bool {
 }
 
 func mayChange(o *tree.Object, a tree.Attribute) bool {
-	return archive.IsOwnAttribute(o, a.Name) || archive.IsPrecisionClaim(a)
+	return archive.IsOwnAttribute(o, a.Name) || archive.NeedsExactValues(a)
 }

@@ -15,7 +15,7 @@ import (
 type Source interface {
 	// FindMesh returns the way to build the mesh with a hash, which is taken only if its plan is not known yet.
 	FindMesh(hash string) (build func() (*mesh.Mesh, error), err error)
-	// Array returns the little-endian values of the compact variable with a hash.
+	// Array returns the little-endian values of the compact variable, or of the base, with a hash.
 	Array(hash string) ([]byte, error)
 }
 
@@ -50,7 +50,14 @@ func (d Decoder) Decode(data, stored []byte, p Params) error {
 	if err != nil {
 		return err
 	}
-	return p.Decode(data, plan, stored, d.Threads)
+	var base []byte
+	if p.Base != "" {
+		if base, err = d.Source.Array(p.Base); err != nil {
+			return err
+		}
+	}
+
+	return p.DecodeRelated(data, plan, stored, base, d.Threads)
 }
 
 func fill(data, values []byte, err error) error {

@@ -56,7 +56,12 @@ func (p Params) encodeIntegers(data []byte, plan *stream.Plan, options stream.Op
 	if options.Lattice != nil && reach > 0 {
 		lattice.Extent = quantize.Extent{Min: options.Lattice.Min + 0.5, Max: options.Lattice.Max + 0.5}
 	}
-	options.Limits = quantize.Limits{Bound: reach + 0.25, Lattice: lattice}
+	var fixed []float64
+	for _, value := range options.Fixed {
+		fixed = append(fixed, value+0.5)
+	}
+
+	options.Limits = quantize.Limits{Bound: reach + 0.25, Lattice: lattice, Fixed: fixed}
 	return wide.Encode(halves, plan, options)
 }
 

@@ -20,6 +20,8 @@ type Params struct {
 	// Hash is that of the mesh, or empty for the mesh-free predictor.
 	Hash    string
 	Integer Kind
+	// Base is the hash of the array that its values stay on, above or below, or is empty.
+	Base string
 	// IsCompact is set for a compact variable. Hash is then that of its values.
 	IsCompact bool
 }
@@ -40,7 +42,11 @@ const (
 	paramsOfSigned
 	paramsOfUnsigned
 	paramsOfCompact
+	paramsOfBased
 )
+
+// After the first six parameters come the hashes, of the base and then of the mesh, each in four.
+const plainParams, hashParams = 6, 4
 
 // NewParams returns the parameters for the chunks of a dataset.
 func NewParams(kind *tree.Type, c Chunking, hash string) Params {
@@ -65,10 +71,14 @@ func (p Params) Values() []uint32 {
 	if p.IsCompact {
 		values[0] = paramsOfCompact
 	}
+	if p.Base != "" {
+		values[0] = paramsOfBased
+	}
+
 	if p.BigEndian {
 		values[2] = 1
 	}
-	for hash, _ := hex.DecodeString(p.Hash); len(hash) >= 4; hash = hash[4:] {
+	for hash, _ := hex.DecodeString(p.Base + p.Hash); len(hash) >= 4; hash = hash[4:] {
 		values = append(values, binary.BigEndian.Uint32(hash))
 	}
 	return values
@@ -79,10 +89,15 @@ var ErrParams = problem.Corrupt("its filter parameters are damaged")
 
 // ParseParams reads a filter's parameter list.
 func ParseParams(values []uint32) (p Params, err error) {
-	if len(values) > 0 && values[0] > paramsOfCompact {
+	if len(values) > 0 && values[0] > paramsOfBased {
 		return p, problem.ErrUnsupported
 	}
-	if len(values) != 6 && len(values) != 10 {
+	meshAt := plainParams
+	if len(values) > 0 && values[0] == paramsOfBased {
+		meshAt += hashParams
+	}
+
+	if len(values) != meshAt && len(values) != meshAt+hashParams {
 		return p, ErrParams
 	}
 	p = Params{
@@ -94,13 +109,19 @@ func ParseParams(values []uint32) (p Params, err error) {
 	if values[0] == paramsOfSigned || values[0] == paramsOfUnsigned {
 		p.Integer = Kind(values[0] - paramsOfFloats)
 	}
-	for _, word := range values[6:] {
-		p.Hash += fmt.Sprintf("%08x", word)
-	}
+	p.Base, p.Hash = hashOf(values[plainParams:meshAt]), hashOf(values[meshAt:])
 	if !p.Allowed() {
 		return p, ErrParams
 	}
 	return p, nil
+}
+
+func hashOf(words []uint32) (hash string) {
+	for _, word := range words {
+		hash += fmt.Sprintf("%08x", word)
+	}
+
+	return hash
 }
 
 // Encode compresses a chunk.

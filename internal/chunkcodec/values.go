@@ -43,8 +43,13 @@ func (p Params) Some(data []byte, missing quantize.Missing, n int) (values []flo
 	return values
 }
 
-// At returns one value of a chunk of floats.
+// At returns one value of a chunk.
 func (p Params) At(data []byte, i int) float64 {
+	if p.Integer != Floats {
+		_, wide := p.Widened(data[i*p.Size:][:p.Size])
+		return wire.View[float64](wide)[0]
+	}
+
 	if p.Size == 4 {
 		return float64(wire.View[float32](data)[i])
 	}

@@ -45,6 +45,13 @@ func (w *Window) Pass(ctx context.Context, list []int, visit Visit) error {
 	return w.passFrom(ctx, list, 0, visit)
 }
 
+// PassInTurn visits some chunks one after another.
+func (w *Window) PassInTurn(ctx context.Context, list []int, visit Visit) error {
+	alone := *w
+	alone.Work.Threads = w.Work.Threads.WithCount(1)
+	return alone.Pass(ctx, list, visit)
+}
+
 // PassFirstAlone finishes the first chunk before it starts the others.
 func (w *Window) PassFirstAlone(ctx context.Context, list []int, visit Visit) error {
 	if err := w.Pass(ctx, list[:min(len(list), 1)], visit); err != nil {

@@ -39,6 +39,7 @@ class Variable:
     markers: list[float] = field(default_factory=list)
     keeps: list[str] = field(default_factory=list)
     level_bounds: list[float] = field(default_factory=list)
+    facts: list[str] = field(default_factory=list)
     predictor: str | None = None
     ok: bool | None = None
     problem: str | None = None

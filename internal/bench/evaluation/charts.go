@@ -70,6 +70,10 @@ func saveCharts(name string, charts ...*chart) {
 	}
 	legend.Top, legend.YOffs = true, -8
 	legend.Draw(canvas)
+	saveImage(name, image)
+}
+
+func saveImage(name string, image *vgimg.Canvas) {
 	file := must(os.Create(filepath.Join(*out, name)))
 	must(vgimg.PngCanvas{Canvas: image}.WriteTo(file))
 	check(file.Close())

@@ -22,6 +22,7 @@ var (
 	timed   = pflag.StringArray("time", nil, "a file with its mesh to time whole programs on (may be repeated)")
 	older   = pflag.String("older", "", "another build of meshz to time")
 	keeps   = pflag.StringArray("keeps", nil, "VARIABLE,FILE[,MESH] to try each guarantee on (may be repeated)")
+	flood   = pflag.String("flood", "", "LEVEL,BED,X,Y,FILE to map with and without facts")
 	repeats = pflag.Int("repeats", 3, "runs of each timed program, of which the median counts")
 )
 
@@ -37,6 +38,10 @@ func main() {
 	if *keeps != nil {
 		showKeeps(*keeps)
 	}
+	if *flood != "" {
+		showFlood(*flood)
+	}
+
 	if pflag.NArg() == 0 {
 		return
 	}

@@ -16,6 +16,11 @@ const MostBytes = chunkcodec.MostCompactBytes
 // Seal ends a variable's stream with its checksum.
 func Seal(coded []byte) []byte { return wire.Seal(coded) }
 
+// Encode returns the stream of a variable that has no rule and no kriging.
+func (v *Variable) Encode(values []byte) []byte {
+	return Seal(exact.Encode(v.Array(values), exact.Guide{}))
+}
+
 // EncodeKriged codes a variable that has Kriging as a lossy stream, and then what that leaves.
 // It returns nil where it cannot.
 func (v *Variable) EncodeKriged(

@@ -27,6 +27,8 @@ const (
 	limitsUnknown
 	limitsZeroClass
 	limitsSpecialClass
+	limitsFixed0
+	limitsFixed1
 )
 
 // flat is a loop over the values of a block, at their own width. It returns whether any lane was ever noted.
@@ -203,17 +205,19 @@ func restore(width int) {
 	})
 }
 
-// accept notes any Plain value that is not surely within its bound. See quantize.(*Blocks).Check.
+// accept notes any Plain value that is fixed, or not surely within its bound. See quantize.(*Blocks).Check.
 func accept(width int) {
 	f := newFlat("accept", width, "values, restored")
 	values, restored, classes := f.array("values", width), f.array("restored", width), f.array("classes", 1)
 	bound := f.scale(scalesBound)
 	zero := constant(0)
 	isNoFill := f.isNoFill(zero)
+	fixed0, fixed1 := f.limit(limitsFixed0), f.limit(limitsFixed1)
 	f.loop(func() reg.VecVirtual {
-		r := load(restored)
+		r, x := load(restored), load(values)
+		isFree := both(f.holds(notEqual, x, fixed0), f.holds(notEqual, x, fixed1))
 		isNear := f.holds(lessThan, f.magnitude(apply(f.pick(VSUBPS, VSUBPD), r, values)), bound)
-		return apply(VANDNPS, both(isNear, isNoFill(r)), f.sameBits(f.classes(classes), zero))
+		return apply(VANDNPS, both(isNear, isFree, isNoFill(r)), f.sameBits(f.classes(classes), zero))
 	})
 }
 

@@ -2,6 +2,7 @@ package conserve
 
 import (
 	"math"
+	"slices"
 
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/wire"
@@ -131,7 +132,8 @@ func (m *meter[T]) survey(r *run[T]) {
 }
 
 func (m *meter[T]) try(r *run[T]) {
-	mayBeUsual := !m.pointwise && len(m.fills) == 0
+	isInside := func(fill T) bool { return fill > m.min && fill < m.max }
+	mayBeUsual := !m.pointwise && !slices.ContainsFunc(m.fills, isInside)
 	for i := 0; i < len(r.values); i++ {
 		if mayBeUsual {
 			i = m.tryUsual(r, i)

@@ -51,6 +51,7 @@ func Search[T wire.Float](
 	const firstShrink = 2
 	s := &searcher[T]{Goal: goal, field: field, limits: limits, fills: quantize.NewFills[T](missing), threads: threads}
 	s.shifts = Shifts[T]{ticks: make([]int, field.Layers()), fills: field.Scales.FillsWithin()}
+	s.shifts.fills = append(s.shifts.fills, field.Scales.FixedEnds()...)
 	s.shrinks = slices.Repeat([]uint8{firstShrink}, field.Layers())
 	room := borrow(len(field.Values) * wire.Size[T]())
 	defer spareRoom.Put(room)

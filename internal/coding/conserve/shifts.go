@@ -20,7 +20,7 @@ const mostFills = 1 << 10
 // Shifts is what a decoder adds to each layer.
 type Shifts[T wire.Float] struct {
 	ticks []int
-	fills []T // those within the range, which stay, and which no value may become
+	fills []T // values within the range that stay, and which no value may become
 }
 
 // Append writes the shifts.

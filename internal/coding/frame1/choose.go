@@ -56,6 +56,9 @@ func Choose[T wire.Float](
 	return f
 }
 
+// Fix has the frame accept nothing but themselves for some values.
+func (f *Frame[T]) Fix(values []float64) { f.fixed = values }
+
 // typicalValues returns up to a few hundred of the ordinary values, sorted.
 func (f *Frame[T]) typicalValues(values []T) []float64 {
 	var sorted []float64

@@ -3,6 +3,7 @@ package frame1
 
 import (
 	"math"
+	"slices"
 
 	"meshz/internal/coding/ieee"
 	"meshz/internal/coding/quantize"
@@ -23,6 +24,7 @@ type Frame[T wire.Float] struct {
 	// Only an encoder has these.
 	fills quantize.Fills[T]
 	bound float64
+	fixed []float64
 }
 
 // Position returns the position of an ordinary value on the frame.
@@ -82,6 +84,10 @@ func (f *Frame[T]) Ordinary(x T) bool { return f.fills.Ordinary(x) }
 
 // Accepts reports whether restored may stand for the ordinary value x.
 func (f *Frame[T]) Accepts(x, restored T) bool {
+	if slices.Contains(f.fixed, float64(x)) {
+		return restored == x
+	}
+
 	return quantize.Near(float64(x), float64(restored), f.bound, f.logarithmic) && f.fills.Ordinary(restored)
 }
 

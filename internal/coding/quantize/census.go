@@ -84,3 +84,14 @@ func (c Census) Extent(without []float64) Extent {
 	}
 	return extent
 }
+
+// CountOf returns how often one of the values that it counts occurs, or else zero.
+func (c Census) CountOf(value float64) int {
+	for _, r := range slices.Concat(c.Lows, c.Highs) {
+		if r.Value == value {
+			return r.Count
+		}
+	}
+
+	return 0
+}

@@ -59,6 +59,16 @@ func (s *Scales[T]) target(x T) T {
 	}
 	cell := math.Floor(s.measure(x) / r.pitch)
 	middle := s.unmeasure(float64((cell+0.5)*r.pitch), s.logarithmic && x < 0)
+	for _, fixed := range s.fixed {
+		if float64(x) <= fixed {
+			middle = min(middle, T(fixed))
+		}
+
+		if float64(x) >= fixed {
+			middle = max(middle, T(fixed))
+		}
+	}
+
 	faintest := 0x1p-1000
 	if wire.Size[T]() == 4 {
 		faintest = 0x1p-120
@@ -75,6 +85,7 @@ func Targets[T wire.Float](values []T, fills *Fills[T], limits Limits) []T {
 	extent := limits.Lattice.Extent
 	s := &Scales[T]{min: T(extent.Min), max: T(extent.Max), logarithmic: limits.Pointwise, fills: *fills}
 	s.each = []scale{{pitch: limits.Lattice.Pitch, bound: limits.Bound}}
+	s.fixed = limits.Fixed
 	targets := make([]T, len(values))
 	for i, x := range values {
 		targets[i] = s.target(x)

@@ -21,6 +21,7 @@ type limits[T wire.Float] struct {
 	special                          T    // the first of the palette
 	reach, tiny                      T
 	unknown, zeroClass, specialClass T
+	fixed                            [2]T // or zero
 }
 
 // unknown is the class that a kernel gives a value which it leaves to Go.
@@ -31,6 +32,7 @@ func (b *Blocks[T]) prepare() {
 	size := b.Points * layers
 	b.original, b.restored = make([]T, size), make([]T, size)
 	b.limits = limits[T]{min: s.min, max: s.max, reach: Range, tiny: s.tiny(), unknown: unknown, zeroClass: T(Zero)}
+	copy(b.limits.fixed[:], s.FixedEnds())
 	inRange := s.FillsWithin()
 	hasOrdinary := s.extent.Min <= s.extent.Max
 	b.isRoutine = hasKernels && hasOrdinary && s.isPlain() && copy(b.limits.fills[:], inRange) == len(inRange)

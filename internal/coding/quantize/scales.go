@@ -31,6 +31,7 @@ type Scales[T wire.Float] struct {
 	// Only an encoder has these.
 	fills  Fills[T]
 	extent Extent
+	fixed  []float64
 }
 
 // scale relates the values of one layer to positions. A pitch of zero puts every value at the origin.

@@ -19,6 +19,9 @@ type Limits struct {
 	Layers []Layer
 	// Lattice, if not nil, rounds values the same way in every stream that has it.
 	Lattice *Lattice
+	// Fixed lists, in order, some values that must come back exactly: those at the ends of the variable's range.
+	// On a lattice it may have any others too, and no value crosses one.
+	Fixed []float64
 }
 
 // Layer is a bound, and the range of the values that it is for. A bound of zero is exact.
@@ -56,7 +59,7 @@ type spread struct {
 // NewScales chooses the scales for some values. With centred, it keeps zero at the origin if that costs little.
 // It returns nil where the bound is too fine to be of use.
 func NewScales[T wire.Float](values []T, fills *Fills[T], limits Limits, centred bool) *Scales[T] {
-	s := &Scales[T]{logarithmic: limits.Pointwise, fills: *fills}
+	s := &Scales[T]{logarithmic: limits.Pointwise, fills: *fills, fixed: limits.Fixed}
 	if limits.Lattice != nil {
 		s.extent = limits.Lattice.Extent
 	} else {
@@ -203,6 +206,17 @@ func (s *Scales[T]) Shrunk(shrinks []uint8) *Scales[T] {
 	return &shrunk
 }
 
+// FixedEnds returns those ends of the stream's range that must come back exactly.
+func (s *Scales[T]) FixedEnds() (ends []T) {
+	for _, end := range []float64{s.extent.Min, s.extent.Max} {
+		if slices.Contains(s.fixed, end) {
+			ends = append(ends, T(end))
+		}
+	}
+
+	return ends
+}
+
 // FillsWithin returns the fills that lie among the ordinary values.
 func (s *Scales[T]) FillsWithin() []T {
 	return slices.DeleteFunc(slices.Clone(s.fills.values), func(fill T) bool { return fill < s.min || fill > s.max })
@@ -210,6 +224,10 @@ func (s *Scales[T]) FillsWithin() []T {
 
 // accepts reports whether restored may stand for the ordinary value x.
 func (s *Scales[T]) accepts(x, restored T, bound float64) bool {
+	if slices.Contains(s.fixed, float64(x)) {
+		return restored == x
+	}
+
 	return Near(float64(x), float64(restored), bound, s.logarithmic) && s.fills.Ordinary(restored)
 }
 

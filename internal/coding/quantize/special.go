@@ -25,6 +25,16 @@ func (m Missing) With(values ...float64) Missing {
 	return m
 }
 
+// Beyond returns the same with all values outside an extent.
+func (m Missing) Beyond(valid Extent) Missing {
+	if m.Valid != nil {
+		valid = Extent{max(valid.Min, m.Valid.Min), min(valid.Max, m.Valid.Max)}
+	}
+
+	m.Valid = &valid
+	return m
+}
+
 // Test returns the test for ordinary values of some size, once they have been widened.
 func (m Missing) Test(size int) func(float64) bool {
 	if size == 8 {
@@ -86,6 +96,9 @@ type Extent struct{ Min, Max float64 }
 
 // Nothing is the extent of no values.
 func Nothing() Extent { return Extent{math.Inf(1), math.Inf(-1)} }
+
+// With covers one more value.
+func (e Extent) With(x float64) Extent { return Extent{min(e.Min, x), max(e.Max, x)} }
 
 // Union covers both extents.
 func (e Extent) Union(other Extent) Extent {

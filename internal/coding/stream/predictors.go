@@ -90,6 +90,7 @@ func encodeTraversal[T wire.Float](plan *Plan, field *quantize.Field[T], o Optio
 	if frame == nil {
 		return Encoded{}
 	}
+	frame.Fix(o.Fixed)
 	head := frame.Append(appendHeader[T](nil, format{1, Traversal}))
 	stream, checksum := traversal.Encode(head, plan.forTraversal(o.Threads), field, frame, o.Threads)
 	return Encoded{Stream: wire.Append(stream, checksum), Sum: field.Sum.Load()}

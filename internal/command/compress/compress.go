@@ -98,6 +98,7 @@ func (c *Compressor) compress(ctx context.Context, input *archive.File, out *ses
 	if file.Fields, file.Meshes, err = fields.Run(ctx); err != nil {
 		return nil, err
 	}
+	file.ExactFor = fields.ExactFor()
 	if c.options.Compact {
 		if file, err = c.withCompact(ctx, file, surveyed, streams, out); err != nil {
 			return nil, err

@@ -1,6 +1,8 @@
 package compress
 
 import (
+	"slices"
+
 	"meshz/internal/archive"
 	"meshz/internal/command/session"
 	"meshz/internal/decide/survey"
@@ -21,9 +23,9 @@ func (c *Compressor) describe(
 				v.Bound = &archive.TotalBounds(coded.Bounds, surveyed.EarlierBounds(f))[part]
 				v.Pwrel = coded.Pointwise[part]
 				v.Predictor = coded.Predictor
-				v.Markers = coded.Parts[part].Markers
+				v.Markers = coded.MarkersOf(part)
 				v.Stored(coded.Parts[part].Bytes)
-				v.Kept(coded.KeptOf(part))
+				v.Kept(f, coded.KeptOf(part))
 				warnOfOutliers(surveyed, v, coded.Parts[part].Stretch)
 				if coded.Parts[part].IsUnweighted {
 					unweighted = append(unweighted, v.Name)
@@ -35,6 +37,7 @@ func (c *Compressor) describe(
 		}
 	}
 	warnOfEqualWeights(surveyed, unweighted)
+	warnOfChecksums(surveyed)
 	result.Warnings = append(c.session.Advice.Messages(surveyed.Warnings), surveyed.File.Altered().Warnings()...)
 	result.Breakdown = session.BreakdownOf(written)
 	result.InDoubt, result.DoubtBytes = surveyed.InDoubt()
@@ -49,6 +52,20 @@ func warnOfEqualWeights(surveyed *survey.Survey, names []string) {
 		surveyed.Advise(problem.GiveMesh, warning, words.Some(names))
 	default:
 		surveyed.Warn(warning, words.Some(names))
+	}
+}
+
+func warnOfChecksums(surveyed *survey.Survey) {
+	var names []string
+	for _, f := range surveyed.Fields {
+		if f.Lossy() && slices.ContainsFunc(f.Attributes, archive.IsChecksum) {
+			names = append(names, f.Name)
+		}
+	}
+
+	if names != nil {
+		surveyed.Warn("the checksum attribute of %s is removed, since lossy values would not match it; "+
+			"to keep it, give the variable a lossless rule", words.Some(names))
 	}
 }
 

@@ -9,12 +9,14 @@ import (
 )
 
 // NewEstimator surveys a file as Run would. Close its survey before the file.
-func (c *Compressor) NewEstimator(ctx context.Context, file *archive.File) (*estimate.Estimator, error) {
+func (c *Compressor) NewEstimator(
+	ctx context.Context, file *archive.File, options estimate.Options,
+) (*estimate.Estimator, error) {
 	surveyed, err := c.survey(file)
 	if err != nil {
 		return nil, err
 	}
-	estimator, err := estimate.New(ctx, surveyed, c.chooser)
+	estimator, err := estimate.New(ctx, surveyed, c.chooser, options)
 	if err != nil {
 		surveyed.Close()
 	}
@@ -35,7 +37,7 @@ func (c *Compressor) DryRun(ctx context.Context, job session.Job, inPlace bool) 
 	if err != nil {
 		return nil, err
 	}
-	estimator, err := c.NewEstimator(ctx, file)
+	estimator, err := c.NewEstimator(ctx, file, estimate.Options{})
 	if err != nil {
 		return nil, err
 	}
@@ -55,6 +57,7 @@ func (c *Compressor) DryRun(ctx context.Context, job session.Job, inPlace bool) 
 	}
 	result := &session.Result{File: job.Input, Output: job.Output, Status: session.Planned, MeshBytes: meshBytes}
 	result.Variables = describeEstimates(estimator, estimates)
+	warnOfChecksums(surveyed)
 	result.Warnings = append(warnings, c.session.Advice.Messages(surveyed.Warnings)...)
 	result.InDoubt, result.DoubtBytes = surveyed.InDoubt()
 	result.Sized(file.Size, total)
@@ -69,7 +72,8 @@ func describeEstimates(estimator *estimate.Estimator, estimates estimate.Estimat
 				v.Bound = &e.Bound.Absolute
 				v.Pwrel = e.Bound.Pointwise
 				v.Predictor = e.Predictor
-				v.Markers = e.Markers
+				v.Markers = e.Facts.Markers
+				v.Facts = e.Facts.Names(f.Object)
 				v.Stored(e.Bytes)
 				warnOfOutliers(estimator.Survey, v, e.Loosening())
 			} else {

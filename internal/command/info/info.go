@@ -89,8 +89,12 @@ func describePart(surveyed *survey.Survey, f *survey.Field, part int) session.Va
 	}
 	if entry := surveyed.File.Entry(f.Object); entry != nil {
 		v.Markers = entry.MarkersOf(part)
-		v.Kept(entry.KeptOf(part))
+		v.Kept(f, entry.KeptOf(part))
 	}
+	if v.Bound == nil {
+		v.Facts = nil // another tool has written its values
+	}
+
 	recorded := archive.Describe(f.Object)
 	v.Predictor = recorded.Predictor
 	if surveyed.File.IsCompact(f.Object) {
@@ -108,6 +112,8 @@ func describePart(surveyed *survey.Survey, f *survey.Field, part int) session.Va
 
 func whyExact(file *archive.File, f *survey.Field, part int) string {
 	switch {
+	case file.Manifest.FactThatKeeps(f.Path) != "":
+		return file.Manifest.FactThatKeeps(f.Path)
 	case f.Protection(part) != "" || !file.Compressed:
 		return f.Protection(part)
 	case file.IsCoded(f.Object) && !file.IsCompact(f.Object):

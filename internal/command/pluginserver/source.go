@@ -30,7 +30,7 @@ func (open openFiles) FindMesh(hash string) (func() (*mesh.Mesh, error), error) 
 
 func (open openFiles) Array(hash string) (values []byte, err error) {
 	err = search(open, "variable", hash, func(file *archive.File) (has bool, err error) {
-		if has = file.CompactWith(hash) != ""; has {
+		if has = file.HasArray(hash); has {
 			values, err = file.Array(hash)
 		}
 		return has, err

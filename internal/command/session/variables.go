@@ -31,10 +31,12 @@ type Variable struct {
 	// Keeps lists what it keeps beside its bound, and LevelBounds has each level's own.
 	Keeps       []string  `json:"keeps,omitempty"`
 	LevelBounds []float64 `json:"level_bounds,omitempty"`
-	Predictor   string    `json:"predictor,omitempty"`
-	BytesBefore int64     `json:"bytes_before"`
-	BytesAfter  int64     `json:"bytes_after"`
-	Ratio       float64   `json:"ratio,omitempty"`
+	// Facts lists what was found to be true of it, and is kept.
+	Facts       []string `json:"facts,omitempty"`
+	Predictor   string   `json:"predictor,omitempty"`
+	BytesBefore int64    `json:"bytes_before"`
+	BytesAfter  int64    `json:"bytes_after"`
+	Ratio       float64  `json:"ratio,omitempty"`
 	*Metrics
 }
 
@@ -96,7 +98,8 @@ func (v *Variable) Stored(bytes int64) {
 }
 
 // Kept notes what a variable keeps beside its bound.
-func (v *Variable) Kept(kept archive.Kept) {
+func (v *Variable) Kept(f *survey.Field, kept archive.Kept) {
+	v.Facts = kept.Facts.Names(f.Object)
 	v.Keeps = bound.Keeps(kept.Keeps).Names()
 	v.LevelBounds = kept.Levels
 }

@@ -33,11 +33,11 @@ func levelsDiffer(x *estimate.Excerpt) bool {
 	const greatly, share = 10, 8
 	narrow := 0
 	for _, level := range x.Levels {
-		if level.Width() > 0 && greatly*level.Width() < x.Extent.Width() {
+		if level.Width() > 0 && greatly*level.Width() < x.Facts.Spread.Width() {
 			narrow++
 		}
 	}
-	return share*narrow >= len(x.Levels)
+	return share*narrow >= len(x.Levels) || x.Facts.Slices != nil
 }
 
 const (

@@ -47,6 +47,8 @@ type Variable struct {
 	Warning string    `json:"warning,omitempty"`
 
 	alias string
+	// conserves is not set where the means would cost it a fact.
+	conserves bool
 }
 
 // Options says what to aim at, where that is not the default goal of the session's config.
@@ -78,7 +80,7 @@ func For(ctx context.Context, s *session.Session, path string, options Options) 
 	if file.Compressed {
 		return nil, errors.New("it is already compressed; give the original, or restore it first")
 	}
-	estimator, err := compressor.NewEstimator(ctx, file)
+	estimator, err := compressor.NewEstimator(ctx, file, estimate.Options{FactsFirst: true})
 	if err != nil {
 		return nil, err
 	}
@@ -161,17 +163,19 @@ func (v *Variable) estimated(e estimate.Estimate, aim bound.Goal) {
 	f := e.Field
 	v.Abs = e.Bound.Absolute
 	v.Bytes = e.Bytes
-	v.Markers = e.Markers
+	v.Markers = e.Facts.Markers
+	v.conserves = e.Facts.Goal().Conserve
+	extent := e.Facts.Spread.Extent
 	v.Ratio = float64(f.Bytes()) / float64(len(f.Parts)) / float64(e.Bytes)
-	if e.Extent.Min > e.Extent.Max {
+	if extent.Min > extent.Max {
 		return
 	}
 	seen := func(stored float64) float64 { return stored*f.Float("scale_factor", 1) + f.Float("add_offset", 0) }
-	first, last := seen(e.Extent.Min), seen(e.Extent.Max)
+	first, last := seen(extent.Min), seen(extent.Max)
 	if math.Abs(first)+math.Abs(last) < math.MaxFloat64 {
 		v.Min, v.Max = new(min(first, last)), new(max(first, last))
 	}
-	if stretch := e.Stretch(); !aim.HasFloor() && v.Rel == 0 && stretch > 0 {
+	if stretch := e.Facts.Stretch; !aim.HasFloor() && v.Rel == 0 && stretch > 0 {
 		v.Warning = survey.StretchWarning(stretch, v.Abs)
 	}
 }

@@ -18,7 +18,13 @@ func (s *Suggestion) yaml() string {
 	out.WriteString("# They come from a sample, and know nothing of your science: read them, and edit what needs it.\n")
 	fmt.Fprintf(&out, "# Estimated payload: %d bytes. Estimated file: %d bytes, a ratio of %.3g.\n",
 		s.PayloadBytes, s.FileBytes, s.Ratio)
-	out.WriteString("\n# The area-weighted mean of each level in each step stays as it is.\nconserve: true\n")
+	allConserve := !slices.ContainsFunc(s.Variables, func(v Variable) bool { return v.Reason == "" && !v.conserves })
+	if allConserve {
+		out.WriteString("\n# The area-weighted mean of each level in each step stays as it is.\nconserve: true\n")
+	} else {
+		out.WriteString("\n# With conserve, the area-weighted mean of each level in each step stays as it is.\n")
+		out.WriteString("# It is left out where it would cost a fact, such as that dry ground stays dry.\n")
+	}
 	out.WriteString("\n# Variables not listed, such as integers and text, stay exact.\n")
 	out.WriteString("default: lossless\n\nvariables:\n")
 	for _, v := range s.Variables {
@@ -45,6 +51,10 @@ func (s *Suggestion) yaml() string {
 			}
 			notes = append(notes, fmt.Sprintf("ratio %.1f", v.Ratio), fmt.Sprintf("%d bytes", v.Bytes))
 		}
+		if v.conserves && !allConserve {
+			rule = strings.Replace(rule, "}", ", conserve: true}", 1)
+		}
+
 		if v.Markers != nil {
 			notes = append(notes, "taken for fill: "+words.Numbers(v.Markers))
 		}

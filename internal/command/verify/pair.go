@@ -195,6 +195,7 @@ func (p *Pair) measured(o check.Outcome) session.Variable {
 	v.CNRMSE = finite(e.CNRMSE())
 	v.CPSNR = finite(e.CPSNR())
 	v.Keeps = o.Keeps.Names()
+	v.Facts = o.Facts.Names(o.Field.Object)
 	if o.Science != nil {
 		v.MeanShift = finite(o.Science.MeanShift)
 		v.SignChanges = finite(o.Science.SignChanges)

@@ -18,6 +18,27 @@ type Goal struct {
 	// AbsByLevel, if not nil, has an Abs for each level, where zero is exact.
 	AbsByLevel []float64
 	Keeps
+	Facts Hints
+}
+
+// Hints is what a config says about the facts of a variable.
+type Hints struct {
+	// Search is nil where it says nothing.
+	Search *bool
+	// Base names a variable, after a minus if it is negated. Sum names a dimension.
+	Base, Sum string
+}
+
+// Searches reports whether facts are to be looked for.
+func (h Hints) Searches() bool { return h.Search == nil || *h.Search }
+
+// AtMost returns the goal with one more absolute bound, unless that is zero.
+func (g Goal) AtMost(abs float64) Goal {
+	if abs > 0 && (g.Abs == 0 || abs < g.Abs) {
+		g.Abs = abs
+	}
+
+	return g
 }
 
 // Kind is one way to state a goal. It has either a limit or a quality.

@@ -54,13 +54,18 @@ type Config struct {
 	Compact bool
 }
 
-// Keep adds to what every lossy variable keeps.
-func (c *Config) Keep(keeps bound.Keeps) error {
+func (c *Config) goals() []*bound.Goal {
 	goals := []*bound.Goal{&c.Default}
 	for i := range c.Rules {
 		goals = append(goals, &c.Rules[i].Goal)
 	}
-	for _, goal := range goals {
+
+	return goals
+}
+
+// Keep adds to what every lossy variable keeps.
+func (c *Config) Keep(keeps bound.Keeps) error {
+	for _, goal := range c.goals() {
 		goal.Keeps = goal.With(keeps)
 		if err := goal.Check(); err != nil {
 			return err

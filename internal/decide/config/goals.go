@@ -12,6 +12,9 @@ import (
 // keepsKeys lists the keys that say what is kept beside a bound, in a rule or for all.
 var keepsKeys = []string{"conserve", "weights", "monotone", "per"}
 
+// factsKeys lists the keys of a rule that are about its facts.
+var factsKeys = []string{"facts", "base", "sum"}
+
 // Efforts lists the words for how much time to spend on size.
 var Efforts = []string{"default", "fast", "best"}
 
@@ -26,7 +29,8 @@ func (p *parser) goal(node *yaml.Node, fallback *bound.Goal) (goal bound.Goal) {
 		return goal
 	}
 	bounded, zero := false, false
-	p.keys(node, slices.Concat(bound.Names(), []string{"fill"}, keepsKeys), func(key string, value *yaml.Node) {
+	known := slices.Concat(bound.Names(), []string{"fill"}, keepsKeys, factsKeys)
+	p.keys(node, known, func(key string, value *yaml.Node) {
 		switch kind, isBound := bound.KindNamed(key); {
 		case isBound:
 			allowsErrors := p.bound(&goal, kind, value)
@@ -34,7 +38,7 @@ func (p *parser) goal(node *yaml.Node, fallback *bound.Goal) (goal bound.Goal) {
 		case key == "fill":
 			goal.Fills = p.fills(value)
 		default:
-			p.keeps(&goal.Keeps, key, value)
+			p.keeps(&goal, key, value)
 		}
 	})
 	switch {
@@ -55,7 +59,7 @@ func (p *parser) goal(node *yaml.Node, fallback *bound.Goal) (goal bound.Goal) {
 // inherit gives the default a rule's own fills, and what the rule says of the things to keep.
 func (p *parser) inherit(node *yaml.Node, fallback, own bound.Goal) bound.Goal {
 	fallback.Fills = own.Fills
-	p.entries(node, func(key, value *yaml.Node) { p.keeps(&fallback.Keeps, strings.ToLower(key.Value), value) })
+	p.entries(node, func(key, value *yaml.Node) { p.keeps(&fallback, strings.ToLower(key.Value), value) })
 	return fallback
 }
 
@@ -78,20 +82,32 @@ func (p *parser) bound(goal *bound.Goal, kind bound.Kind, node *yaml.Node) bool 
 	return slices.Max(goal.AbsByLevel) > 0
 }
 
-func (p *parser) keeps(keeps *bound.Keeps, key string, value *yaml.Node) {
+func (p *parser) keeps(goal *bound.Goal, key string, value *yaml.Node) {
 	switch key {
 	case "conserve":
-		keeps.Conserve = p.yesOrNo(key, value)
+		goal.Conserve = p.yesOrNo(key, value)
 	case "monotone":
-		keeps.Monotone = p.yesOrNo(key, value)
+		goal.Monotone = p.yesOrNo(key, value)
 	case "per":
-		keeps.PerLevel = p.word(key, value, "level", "variable") == "level"
+		goal.PerLevel = p.word(key, value, "level", "variable") == "level"
 	case "weights":
-		keeps.Weights = strings.TrimSpace(value.Value)
-		if keeps.Weights == "" {
-			p.fail(value, "weights: give the name of one variable")
-		}
+		goal.Weights = p.name(key, value, "variable")
+	case "facts":
+		goal.Facts.Search = new(p.yesOrNo(key, value))
+	case "base":
+		goal.Facts.Base = p.name(key, value, "variable")
+	case "sum":
+		goal.Facts.Sum = p.name(key, value, "dimension")
 	}
+}
+
+func (p *parser) name(key string, node *yaml.Node, of string) string {
+	name := strings.TrimSpace(node.Value)
+	if name == "" {
+		p.fail(node, "%s: give the name of one %s", key, of)
+	}
+
+	return name
 }
 
 func (p *parser) yesOrNo(key string, node *yaml.Node) bool {

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -66,8 +67,8 @@ func Parse(path string, data []byte) (*Config, error) {
 	}
 	p, c := &parser{path: path}, &Config{Path: path}
 	var variables *yaml.Node
-	var forAll bound.Keeps
-	known := append([]string{"default", "variables", "meshes", "effort", "compact"}, keepsKeys...)
+	var forAll bound.Goal
+	known := append([]string{"default", "variables", "meshes", "effort", "compact", "facts"}, keepsKeys...)
 	p.keys(root, known, func(key string, value *yaml.Node) {
 		switch key {
 		default:
@@ -92,7 +93,11 @@ func Parse(path string, data []byte) (*Config, error) {
 			c.Rules = append(c.Rules, NewRule(name.Value, p.goal(value, &c.Default)))
 		})
 	}
-	if err := c.Keep(forAll); err != nil {
+	for _, goal := range c.goals() {
+		goal.Facts.Search = cmp.Or(goal.Facts.Search, forAll.Facts.Search)
+	}
+
+	if err := c.Keep(forAll.Keeps); err != nil {
 		p.fail(root, "%v", err)
 	}
 	if p.err != nil {

@@ -87,6 +87,32 @@ func (a array) isOrderedAlong(axis int) bool {
 	return moving > 0 && max(rising, falling) >= nearlyAll*moving
 }
 
+// isSawAlong reports whether the lines are many runs in one direction, with a single step back between each two.
+func (a array) isSawAlong(axis int) bool { return a.isSaw(axis, 1) || a.isSaw(axis, -1) }
+
+func (a array) isSaw(axis int, direction float64) bool {
+	const leastRuns = 20
+	var onwards, back int
+	for line := range a.lines(axis) {
+		wasBack := false
+		for i := 1; i < len(line); i++ {
+			move := direction * (line[i] - line[i-1])
+			switch {
+			case move < 0 && wasBack:
+				return false
+			case move < 0:
+				back++
+			case move > 0:
+				onwards++
+			}
+
+			wasBack = move < 0
+		}
+	}
+
+	return back >= leastRuns && 2*onwards >= back
+}
+
 // isFieldOnGrid looks for two long axes along which the values are smooth, and unlike coordinates go up and down.
 func (a array) isFieldOnGrid() bool {
 	const longAxis, roughest, leastTurns = 16, 0.1, 0.05

@@ -75,6 +75,7 @@ func (v *Variable) isMeshGeometry() bool {
 }
 
 // isHeightOfLevels looks for what rises or falls along the levels of every column.
+// Off a mesh, the columns may follow each other along one axis.
 func (v *Variable) isHeightOfLevels() bool {
 	const mostComponents = 3
 	if !v.units.mayBeLength() || v.says(thickness) || v.words.has(quantityWord) {
@@ -92,7 +93,8 @@ func (v *Variable) isHeightOfLevels() bool {
 			return true
 		}
 	}
-	return false
+
+	return !v.onMesh() && v.excerpt().isSawAlong(v.Axes.Point)
 }
 
 func (v *Variable) isBed() bool {
@@ -116,8 +118,12 @@ func (v *Variable) isSmallOffMesh() bool {
 	return !v.onMesh() && (v.Space.Len() < leastValues || isSeries)
 }
 
-var levelName = anyWord(`n?z\w?|k|\w*lev(el)?s?|\w*lay(er)?s?|sig\w*|eta|bottom`, heights,
-	`pres\w*|member|ens\w*|lat|lon`)
+const levelWords = `n?z\w?|k|\w*lev(el)?s?|\w*lay(er)?s?|sig\w*|eta|bottom|pres\w*|lat|lon`
+
+var (
+	levelName = anyWord(levelWords, heights, `member|ens\w*`)
+	spaceName = anyWord(levelWords, heights, `n?[xy]|vert\w*|interfaces?|latitude|longitude`)
+)
 
 // isTable looks for a short axis along which the units, or the sizes of the values, change altogether.
 func (v *Variable) isTable() bool {

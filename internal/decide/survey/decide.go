@@ -29,6 +29,7 @@ func (s *Survey) decide(options Options) {
 	for _, f := range s.Fields {
 		s.choose(f, options.Config)
 	}
+	s.keepBasesExact()
 	if restart != "" && options.Config.HasBounds() {
 		s.Advise(problem.AllowLossyRestarts,
 			"it %s, which must be exact for a run to continue bit for bit, so it is left exact", restart)
@@ -125,6 +126,31 @@ func (s *Survey) choose(f *Field, c *config.Config) {
 			part.Goal = bound.Goal{Fills: part.Goal.Fills}
 		}
 	}
+}
+
+// keepBasesExact withholds a default or a pattern from each variable that the config names as a base.
+func (s *Survey) keepBasesExact() {
+	for _, f := range s.Fields {
+		if base, _ := s.DeclaredBase(f); base != nil && base != f && base.Lossy() && !base.Parts[0].ByName {
+			base.KeepExact("base of " + f.Name)
+		}
+	}
+}
+
+// DeclaredBase returns the variable that the config gives a field for a base, or nil.
+func (s *Survey) DeclaredBase(f *Field) (base *Field, isNegated bool) {
+	name, isNegated := strings.CutPrefix(f.Parts[0].Goal.Facts.Base, "-")
+	if name == "" {
+		return nil, false
+	}
+
+	for _, candidate := range s.Matching(config.Pattern(strings.TrimSpace(name))) {
+		if base == nil || candidate.Parent() == f.Parent() {
+			base = candidate
+		}
+	}
+
+	return base, isNegated
 }
 
 // InDoubt returns the variables that a bound would have reached if they were sure to be fields, and their size.

@@ -84,6 +84,12 @@ func (f *Field) KeepExact(reason string) {
 	}
 }
 
+// KeepPartExact is KeepExact for one part.
+func (f *Field) KeepPartExact(part int, reason string) {
+	p := &f.Parts[part]
+	p.Goal, p.ByName, p.Role = bound.Goal{Fills: p.Goal.Fills}, false, role.Verdict{Reason: reason}
+}
+
 // Protection says why a default would not reach a part, or returns "".
 func (f *Field) Protection(part int) string { return cmp.Or(f.Fixed, f.Parts[part].Role.Reason) }
 

@@ -13,7 +13,7 @@ import (
 )
 
 // Markers returns the fills that nothing declares: values that repeat, far outside all the rest.
-// Taking a true value for one costs little, since it is then only kept exact.
+
 func Markers(c quantize.Census) (markers []float64) {
 	most := min(len(c.Lows)-1, quantize.Extremes)
 	var low, high int // how many values lie beyond a gap
@@ -27,7 +27,7 @@ func Markers(c quantize.Census) (markers []float64) {
 		}
 	}
 	for _, r := range slices.Concat(c.Lows[:low], c.Highs[:high]) {
-		if r.Count > 1 {
+		if r.Count > 1 && mayBeMarker(r.Value, c, c.Lows[low].Value) {
 			markers = append(markers, r.Value)
 		}
 	}
@@ -38,6 +38,21 @@ func Markers(c quantize.Census) (markers []float64) {
 // customary matches the numbers that people choose for markers, which need not be so far out.
 var customary = pattern.New(`^-?(99+(\.9+)?|3276[78]|65535)$`)
 
+func isCustomary(x float64) bool { return customary.MatchString(strconv.FormatFloat(x, 'f', -1, 32)) }
+
+// mayBeMarker tells a number that someone chose to stand out from a limit, such as a forcing of plus or minus 4.
+func mayBeMarker(x float64, c quantize.Census, leastOfRest float64) bool {
+	const large = 99
+	switch {
+	case isCustomary(x):
+		return true
+	case c.CountOf(-x) > 0 && math.Abs(x) < large*large:
+		return false
+	}
+
+	return math.Abs(x) >= large || x < 0 && leastOfRest > 0
+}
+
 // isApart reports whether there is a gap between some outer values and the nearer end of the rest.
 func isApart(outer []quantize.Repeat, end float64, rest quantize.Extent) bool {
 	const far, farIfCustomary = 3, 0.5 // times the range of the rest
@@ -46,7 +61,7 @@ func isApart(outer []quantize.Repeat, end float64, rest quantize.Extent) bool {
 	}
 	nearest := outer[len(outer)-1].Value
 	gap := math.Abs(nearest - end)
-	if customary.MatchString(strconv.FormatFloat(nearest, 'f', -1, 32)) {
+	if isCustomary(nearest) {
 		return gap > farIfCustomary*rest.Width()
 	}
 	// A constant has no range to go by.

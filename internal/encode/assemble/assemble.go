@@ -4,6 +4,7 @@ package assemble
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"strings"
 
@@ -11,6 +12,7 @@ import (
 	"meshz/internal/decide/chunking"
 	"meshz/internal/encode/lossy"
 	"meshz/internal/encode/method"
+	"meshz/internal/facts"
 	"meshz/internal/support/parallel"
 	"meshz/internal/transfer"
 )
@@ -21,6 +23,8 @@ type File struct {
 	Layout  archive.Layout
 	Fields  map[string]*lossy.Field
 	Compact map[string]*archive.CodedCompact
+	// ExactFor has the fact for which each of some fields has stayed exact.
+	ExactFor map[string]string
 	// Meshes has those that the coded variables need, perhaps more than once.
 	Meshes []*method.Mesh
 	// LinkedFile is the path of the file that linked variables are in, if there may be any.
@@ -34,7 +38,7 @@ type File struct {
 // Write writes the file under a temporary name.
 func (f File) Write(ctx context.Context, path string, work parallel.Work) (err error) {
 	contents := archive.Contents{Fields: map[string]*archive.CodedField{}, Compact: f.Compact}
-	contents.StorageOf = chunking.ForExact
+	contents.StorageOf, contents.ExactFor = chunking.ForExact, f.ExactFor
 	for path, field := range f.Fields {
 		contents.Fields[path] = &field.CodedField
 	}
@@ -58,44 +62,78 @@ func (f File) Write(ctx context.Context, path string, work parallel.Work) (err e
 	if err := exact.Run(ctx); err != nil {
 		return err
 	}
-	needed, err := f.holdMeshes(w)
+	written, err := w.Written()
 	if err != nil {
 		return err
 	}
-	return w.Finish(needed)
+
+	h := holder{File: f, writer: w, room: int64(mostForCopies * float64(written))}
+	if err := h.holdMeshes(); err != nil {
+		return err
+	}
+
+	h.holdBases()
+	slices.Sort(h.needed)
+	return w.Finish(slices.Compact(h.needed))
 }
 
-// mostForCopies is how much a file that has an original may grow so that its coordinates can be edited safely.
+// mostForCopies is how much a file that has an original may grow so that what its fields need can be edited safely.
 const mostForCopies = 0.03
 
-// holdMeshes decides which meshes get a copy, the smallest first, and returns the variables that the others need.
-func (f File) holdMeshes(w *archive.Writer) (needed []string, err error) {
-	written, err := w.Written()
-	if err != nil {
-		return nil, err
+// holder decides which meshes and bases get a copy.
+type holder struct {
+	File
+	writer *archive.Writer
+	room   int64
+	// needed lists the variables that the others cannot do without.
+	needed []string
+}
+
+func (h *holder) holdBases() {
+	bases := map[string]*facts.Base{}
+	for _, field := range h.Fields {
+		if base := field.Parts[0].Facts.Needs(); base != nil && h.Compact[base.Path] == nil {
+			bases[base.Path] = base
+		}
 	}
-	room := int64(mostForCopies * float64(written))
-	for _, m := range f.distinctMeshes() {
+
+	for _, path := range slices.Sorted(maps.Keys(bases)) {
+		base := bases[path]
+		ownCopy := base.Encode(base.Values)
+		if !h.IsOnlyCopy && int64(len(ownCopy)) > h.room {
+			ownCopy = nil
+			h.needed = append(h.needed, path[1:])
+		}
+
+		h.room -= int64(len(ownCopy))
+		h.writer.HoldBase(path, base.Variable, ownCopy)
+	}
+}
+
+// holdMeshes takes the smallest first.
+func (h *holder) holdMeshes() (err error) {
+	for _, m := range h.distinctMeshes() {
 		record, ownCopy := m.Record, []byte(nil)
 		switch {
 		case record.Holding == archive.Linked:
-			if record.Links, err = archive.LinksTo(m.Path, f.Target); err != nil {
-				return nil, err
+			if record.Links, err = archive.LinksTo(m.Path, h.Target); err != nil {
+				return err
 			}
-		case record.Holding == archive.InFile && f.isAllCompact(record.Recipe.Paths()):
+		case record.Holding == archive.InFile && h.isAllCompact(record.Recipe.Paths()):
 			// No user can edit the annex, so a mesh that is built from there is its own copy.
-		case record.Holding == archive.Embedded || f.IsOnlyCopy || fits(m, room):
+		case record.Holding == archive.Embedded || h.IsOnlyCopy || fits(m, h.room):
 			ownCopy = m.Copy()
-			room -= int64(len(ownCopy))
+			h.room -= int64(len(ownCopy))
 		default:
 			for _, path := range record.Recipe.Paths() {
-				needed = append(needed, strings.TrimPrefix(path, "/"))
+				h.needed = append(h.needed, strings.TrimPrefix(path, "/"))
 			}
 		}
-		w.Hold(record, ownCopy)
+
+		h.writer.Hold(record, ownCopy)
 	}
-	slices.Sort(needed)
-	return slices.Compact(needed), nil
+
+	return nil
 }
 
 // fits does not make a copy only to find that it is too large.

@@ -5,11 +5,11 @@ import (
 	"meshz/codec/metrics"
 	"meshz/internal/chunkcodec"
 	"meshz/internal/coding/conserve"
-	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/tuning"
 	"meshz/internal/decide/bound"
 	"meshz/internal/encode/method"
+	"meshz/internal/facts"
 	"meshz/internal/fieldio"
 	"meshz/internal/support/parallel"
 )
@@ -18,9 +18,9 @@ import (
 type Coder struct {
 	Chunks *fieldio.Chunks
 	// Params and Plan are those of the chunks, or of the patches that stand for them in an estimate.
-	Params  chunkcodec.Params
-	Plan    *stream.Plan
-	Missing quantize.Missing
+	Params chunkcodec.Params
+	Plan   *stream.Plan
+	Facts  *facts.Part
 	// Weights is nil unless the means are kept.
 	Weights *fieldio.Weights
 
@@ -33,8 +33,8 @@ type Coder struct {
 type Start = *tuning.Choice
 
 // New returns the coder for a part.
-func New(c *method.Chooser, m method.Method, chunks *fieldio.Chunks, part int) (k Coder, err error) {
-	k = Coder{Chunks: chunks, Params: chunks.Params, Missing: chunks.Missing(part), method: m}
+func New(c *method.Chooser, m method.Method, chunks *fieldio.Chunks, part *facts.Part) (k Coder, err error) {
+	k = Coder{Chunks: chunks, Params: chunks.Params, Facts: part, method: m}
 	k.threads = c.Options.Threads
 	if chunks.Points == chunks.Axes.Points {
 		k.domain = m.Domain
@@ -47,12 +47,6 @@ func New(c *method.Chooser, m method.Method, chunks *fieldio.Chunks, part int) (
 	return k, err
 }
 
-// WithMarkers returns a coder that keeps some more values exact.
-func (k Coder) WithMarkers(markers []float64) Coder {
-	k.Missing = k.Missing.With(markers...)
-	return k
-}
-
 // TunesEachChunk reports whether no chunk starts from the settings of another.
 func (k Coder) TunesEachChunk() bool { return k.method.Effort == tuning.Best }
 
@@ -60,12 +54,11 @@ func (k Coder) TunesEachChunk() bool { return k.method.Effort == tuning.Best }
 func (k Coder) Encode(chunk int, data []byte, b bound.Bound, start Start) (stream.Encoded, error) {
 	levels := k.Chunks.LevelsOf(chunk)
 	options := stream.Options{
-		Limits:  b.LimitsFor(k.Params.Size, levels),
-		Missing: k.Missing,
 		Method:  k.method.Predictor.Stream,
 		Tuning:  tuning.Options{Effort: k.method.Effort, Cycle: k.Chunks.Cycle, Earlier: start},
 		Threads: k.threads,
 	}
+	options.Limits, options.Missing = k.Facts.Limit(b.LimitsFor(k.Params.Size, levels))
 	if k.Weights != nil {
 		weights, err := k.Weights.Of(k.Chunks, chunk)
 		if err != nil {
@@ -77,13 +70,22 @@ func (k Coder) Encode(chunk int, data []byte, b bound.Bound, start Start) (strea
 			options.Conserve.Tolerances = append(options.Conserve.Tolerances, tolerance)
 		}
 	}
-	return k.Params.Encode(data, k.Plan, options)
+	if k.Params != k.Chunks.Params { // patches lie on no base
+		return k.Params.Encode(data, k.Plan, options)
+	}
+
+	return k.Params.EncodeRelated(data, k.Plan, options, k.Facts.Relations(k.Chunks, chunk, options.Limits))
 }
 
 // Measure decodes a stream into some memory, and compares that with the values that it was made from.
 func (k Coder) Measure(encoded stream.Encoded, data, restored []byte) (metrics.Errors, error) {
-	if err := k.Params.Decode(restored, k.Plan, encoded.Stream, k.threads); err != nil {
+	var base []byte
+	if needed := k.Facts.Needs(); needed != nil {
+		base = needed.Values
+	}
+
+	if err := k.Params.DecodeRelated(restored, k.Plan, encoded.Stream, base, k.threads); err != nil {
 		return metrics.Errors{}, err
 	}
-	return k.Params.Measure(data, restored, k.Missing, k.domain), nil
+	return k.Params.Measure(data, restored, k.Facts.Missing, k.domain), nil
 }

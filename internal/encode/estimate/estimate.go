@@ -11,6 +11,7 @@ import (
 	"meshz/internal/decide/survey"
 	"meshz/internal/encode/compaction"
 	"meshz/internal/encode/method"
+	"meshz/internal/facts"
 	"meshz/internal/fieldio"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/parallel"
@@ -51,7 +52,8 @@ type Estimator struct {
 
 	chooser *method.Chooser
 	weigher *fieldio.Weigher
-	buffers memory.Pool
+	finder  *facts.Finder
+	work    parallel.Work
 	sites   []siteExcerpts
 }
 
@@ -61,15 +63,26 @@ type siteExcerpts struct {
 	meshFree func() ([]*Excerpt, error)
 }
 
+// Options says what to estimate. The zero value is for a compression.
+type Options struct {
+	// FactsFirst drops the means of a variable where they would cost it a fact.
+	FactsFirst bool
+}
+
 // New reads excerpts of the variables that go through the codec.
-func New(ctx context.Context, surveyed *survey.Survey, chooser *method.Chooser) (*Estimator, error) {
+func New(ctx context.Context, surveyed *survey.Survey, chooser *method.Chooser, options Options) (*Estimator, error) {
 	e := &Estimator{Survey: surveyed, ExactBytes: map[string]int64{}, chooser: chooser}
 	e.weigher = &fieldio.Weigher{Survey: surveyed, Threads: chooser.Options.Threads}
+	e.work = parallel.Work{Threads: chooser.Options.Threads, Buffers: new(memory.Pool)}
+	e.finder = facts.NewFinder(surveyed, facts.Options{
+		IsTraversal: chooser.Predictor.NeedsSimplices, OutweighConserve: options.FactsFirst,
+	})
 	for _, fields := range chooser.BySite(surveyed) {
 		if err := e.addSite(ctx, fields); err != nil {
 			return nil, err
 		}
 	}
+	e.finder.Warn()
 	for _, f := range surveyed.Fields {
 		if !f.Lossy() {
 			e.ExactBytes[f.Path] = fieldio.DeflatedBytes(surveyed.File, f.Object)

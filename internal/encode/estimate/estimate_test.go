@@ -21,7 +21,7 @@ func TestAnEstimateIsNearTheSizeOfTheStreams(t *testing.T) {
 		chooser, err := method.NewChooser(method.Options{Config: new(config.Config), Plans: new(plans.Cache)})
 		surveytest.Check(t, err)
 
-		estimator, err := New(t.Context(), s, chooser)
+		estimator, err := New(t.Context(), s, chooser, Options{})
 		surveytest.Check(t, err)
 		estimates, _, err := estimator.Run(ByGoal)
 		surveytest.Check(t, err)

@@ -8,13 +8,13 @@ import (
 	"meshz/codec/mesh"
 	"meshz/codec/metrics"
 	"meshz/internal/chunkcodec"
-	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/spatial"
 	"meshz/internal/coding/stream"
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/survey"
 	"meshz/internal/encode/coder"
 	"meshz/internal/encode/method"
+	"meshz/internal/facts"
 	"meshz/internal/fieldio"
 	"meshz/internal/support/parallel"
 )
@@ -25,16 +25,16 @@ const (
 	excerptValues = 1 << 21 // in one chunk, if that leaves enough points
 	excerptPoints = 1 << 14
 	patches       = 8
+	wholeBytes    = 64 << 20 // the largest variable whose facts are confirmed on all of it
 )
 
 // Excerpt stands for one part of a field in an estimate: a few chunks, and of a large mesh a few patches.
 type Excerpt struct {
 	Field *survey.Field
 	Part  int
-	// Extent is the range of the chunks that were read, in stored units.
-	Extent  quantize.Extent
-	Markers []float64
-	Levels  fieldio.LevelExtents
+	// Facts is those of the chunks that were read.
+	Facts  *facts.Part
+	Levels fieldio.LevelExtents
 
 	Predictor string
 
@@ -96,52 +96,67 @@ func (e *Estimator) excerpts(ctx context.Context, fields []*survey.Field, m meth
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
-			excerpt, err := e.excerpt(m, chunks, part, patchworks[layers])
+			excerpt, err := e.excerpt(ctx, m, chunks, part, patchworks[layers])
 			if err != nil {
 				return nil, err
 			}
-			all = append(all, excerpt)
+			if f.Lossy() || f.IsPackedInteger() { // or a fact has kept it exact
+				all = append(all, excerpt)
+			}
 		}
 	}
 	return all, nil
 }
 
 func (e *Estimator) excerpt(
-	m method.Method, chunks *fieldio.Chunks, part int, kept *patchwork,
+	ctx context.Context, m method.Method, chunks *fieldio.Chunks, part int, kept *patchwork,
 ) (x *Excerpt, err error) {
 	x = &Excerpt{Field: chunks.Field, Part: part, Predictor: m.Predictor.Label}
-	x.coder, err = coder.New(e.chooser, m, chunks, part)
-	if err != nil {
-		return nil, err
-	}
-	data := e.buffers.Get(chunks.Params.Bytes())
-	defer e.buffers.Put(data)
 	list := chunks.OfPart(part)
 	count := min(len(list), excerptChunks)
-	var census quantize.Census
 	for i := range count {
-		middle := list[(2*i+1)*len(list)/(2*count)]
-		if err := chunks.Load(e.Survey.File, chunks.Object, middle, data); err != nil {
-			return nil, err
-		}
-		census.Add(chunks.Params.Census(data, x.coder.Missing))
+		x.numbers = append(x.numbers, list[(2*i+1)*len(list)/(2*count)])
+	}
+
+	window := fieldio.NewWindow(e.Survey.File, chunks, e.work, 1)
+	defer window.Release()
+	searched := x.numbers
+	if chunks.Bytes() <= wholeBytes {
+		searched = list
+	}
+
+	if x.Facts, err = e.finder.Find(ctx, window, part, searched); err != nil {
+		return nil, err
+	}
+
+	if x.coder, err = coder.New(e.chooser, m, chunks, x.Facts); err != nil {
+		return nil, err
+	}
+
+	err = window.PassInTurn(ctx, x.numbers, func(i int, data []byte) error {
 		if kept == nil {
 			x.chunks = append(x.chunks, slices.Clone(data))
 		} else if i == 0 || len(x.chunks[0]) < excerptValues {
 			x.chunks = append(x.chunks, kept.cut(data, chunks.Params))
 		}
-		x.numbers = append(x.numbers, middle)
+
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
-	x.Markers = survey.Markers(census)
-	x.Extent = census.Extent(x.Markers)
-	x.coder = x.coder.WithMarkers(x.Markers)
+
 	if kept != nil {
 		x.coder.Params.Points = len(kept.points)
 		x.coder.Plan = kept.plan
 	}
 	x.Levels = fieldio.NewLevelExtents(chunks.Levels())
 	for i, chunk := range x.chunks {
-		x.Levels.Add(x.coder.Params.LayerExtents(chunk, x.coder.Missing), chunks.LevelsOf(x.numbers[i]))
+		x.Levels.Add(x.coder.Params.LayerExtents(chunk, x.Facts.Missing), chunks.LevelsOf(x.numbers[i]))
+	}
+
+	if x.Facts.Spread.Levels == nil {
+		x.Facts.Spread.Levels = x.Levels
 	}
 	if goal := chunks.Parts[part].Goal; goal.Conserve && kept == nil {
 		x.coder.Weights, err = e.weigher.Weights(chunks.Field, goal.Weights)
@@ -152,30 +167,18 @@ func (e *Estimator) excerpt(
 	return x, err
 }
 
-// Stretch returns by how much a few outliers widen the range, or zero.
-func (x *Excerpt) Stretch() float64 {
-	var values []float64
-	for _, chunk := range x.chunks {
-		values = append(values, x.coder.Params.Some(chunk, x.coder.Missing, survey.TypicalValues/len(x.chunks))...)
-	}
-	return survey.Stretch(values, x.Extent)
-}
-
 // Loosening returns by how much a few outliers have loosened the bound, or zero.
 func (e Estimate) Loosening() float64 {
-	if !e.Field.Parts[e.Part].Goal.FollowsRange(e.Bound, e.spread()) {
+	if !e.Facts.Goal().FollowsRange(e.Bound, e.Facts.Spread) {
 		return 0
 	}
-	return e.Stretch()
-}
 
-func (x *Excerpt) spread() bound.Spread {
-	return bound.Spread{Extent: x.Extent, Unit: x.Field.Unit(), Levels: x.Levels}
+	return e.Facts.Stretch
 }
 
 // Resolve turns a goal into a bound, as far as the excerpt shows.
 func (x *Excerpt) Resolve(goal bound.Goal) (bound.Bound, error) {
-	return goal.Resolve(x.spread(), func(b bound.Bound) (total metrics.Errors, err error) {
+	return x.Facts.Resolve(goal, func(b bound.Bound) (total metrics.Errors, err error) {
 		restored := make([]byte, x.coder.Params.Bytes())
 		for i, chunk := range x.chunks {
 			encoded, err := x.coder.Encode(x.numbers[i], chunk, b, nil)

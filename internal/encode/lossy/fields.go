@@ -16,6 +16,7 @@ import (
 	"meshz/internal/encode/method"
 	"meshz/internal/encode/search"
 	"meshz/internal/encode/spool"
+	"meshz/internal/facts"
 	"meshz/internal/fieldio"
 	"meshz/internal/support/parallel"
 )
@@ -29,6 +30,7 @@ type Field struct {
 // Part is what came of coding one physical variable.
 type Part struct {
 	search.Found
+	Facts *facts.Part
 	Bytes int64
 	// IsUnweighted is set where its means are kept with no weights.
 	IsUnweighted bool
@@ -79,7 +81,7 @@ func (e *Encoder) codeField(ctx context.Context, window *fieldio.Window, m metho
 	}
 	f := e.newField(chunks, m)
 	for i := range chunks.Parts {
-		part, err := e.newPart(window, m, i)
+		part, err := e.newPart(ctx, window, m, i)
 		if err != nil {
 			return nil, err
 		}
@@ -114,15 +116,24 @@ func (e *Encoder) newField(chunks *fieldio.Chunks, m method.Method) *Field {
 	return f
 }
 
-func (e *Encoder) newPart(window *fieldio.Window, m method.Method, i int) (part search.Part, err error) {
+func (e *Encoder) newPart(
+	ctx context.Context, window *fieldio.Window, m method.Method, i int,
+) (part search.Part, err error) {
 	chunks := window.Chunks
-	part = search.Part{Goal: chunks.Parts[i].Goal, Window: window, Chunks: chunks.OfPart(i)}
-	if part.Coder, err = coder.New(e.Chooser, m, chunks, i); err != nil || !part.Goal.Conserve {
+	part = search.Part{Window: window, Chunks: chunks.OfPart(i)}
+	known, err := e.finder.Find(ctx, window, i, part.Chunks)
+	if err != nil {
 		return part, err
 	}
-	if part.Coder.Weights, err = e.weigher.Weights(chunks.Field, part.Goal.Weights); err != nil {
+
+	if part.Coder, err = coder.New(e.Chooser, m, chunks, known); err != nil || !known.Goal().Conserve {
+		return part, err
+	}
+
+	if part.Coder.Weights, err = e.weigher.Weights(chunks.Field, known.Goal().Weights); err != nil {
 		return part, fmt.Errorf("%s: %w", chunks.Name, err)
 	}
+
 	return part, nil
 }
 
@@ -130,19 +141,24 @@ func (e *Encoder) newPart(window *fieldio.Window, m method.Method, i int) (part 
 func (f *Field) add(part search.Part, found search.Found, entries []spooled) {
 	f.Bounds = append(f.Bounds, found.Bound.Absolute)
 	f.Pointwise = append(f.Pointwise, found.Bound.Pointwise)
-	if found.Markers != nil {
-		f.Markers = putAt(f.Markers, len(f.Parts), found.Markers)
+	known := part.Coder.Facts
+	if known.Markers != nil {
+		f.Markers = putAt(f.Markers, len(f.Parts), known.Markers)
 	}
-	if kept := keptBy(part, found); bound.Keeps(kept.Keeps).Names() != nil {
-		f.Kept = putAt(f.Kept, len(f.Parts), kept)
+
+	f.Kept = append(f.Kept, keptBy(part, found))
+	if base := known.Needs(); base != nil {
+		f.Base = base.Hash
 	}
-	for _, fill := range part.Goal.Fills {
+
+	for _, fill := range known.Goal().Fills {
 		// Those that are not finite stay exact anyway, and the manifest has no way to write them.
 		if !math.IsNaN(fill) && !math.IsInf(fill, 0) && !slices.Contains(f.Fills, fill) {
 			f.Fills = append(f.Fills, fill)
 		}
 	}
-	outcome := Part{Found: found, IsUnweighted: part.Coder.Weights != nil && part.Coder.Weights.AreEqual()}
+	outcome := Part{Found: found, Facts: known}
+	outcome.IsUnweighted = part.Coder.Weights != nil && part.Coder.Weights.AreEqual()
 	for _, chunk := range part.Chunks {
 		outcome.Bytes += entries[chunk].Size
 	}
@@ -155,8 +171,9 @@ func putAt[T any](list []T, at int, item T) []T {
 
 // keptBy returns what the file records of a part's other guarantees.
 func keptBy(part search.Part, found search.Found) archive.Kept {
-	kept := archive.Kept{Keeps: archive.Keeps(part.Goal.Keeps)}
-	kept.PerLevel = part.Goal.ByLevel()
+	goal := part.Coder.Facts.Goal()
+	kept := archive.Kept{Keeps: archive.Keeps(goal.Keeps)}
+	kept.PerLevel = goal.ByLevel()
 	for _, level := range found.Bound.Levels {
 		kept.Levels = append(kept.Levels, level.Absolute)
 	}

@@ -3,11 +3,13 @@ package lossy
 
 import (
 	"context"
+	"slices"
 
 	"meshz/internal/archive"
 	"meshz/internal/decide/survey"
 	"meshz/internal/encode/method"
 	"meshz/internal/encode/spool"
+	"meshz/internal/facts"
 	"meshz/internal/fieldio"
 	"meshz/internal/support/parallel"
 )
@@ -22,27 +24,49 @@ type Encoder struct {
 	CopiesOwnMeshes bool
 
 	weigher *fieldio.Weigher
+	finder  *facts.Finder
 }
 
 // Run returns the coded fields by path, and the meshes that they need.
 func (e *Encoder) Run(ctx context.Context) (coded map[string]*Field, meshes []*method.Mesh, err error) {
 	e.weigher = &fieldio.Weigher{Survey: e.Survey, Threads: e.Work.Threads}
+	e.finder = facts.NewFinder(e.Survey, facts.Options{IsTraversal: e.Chooser.Predictor.NeedsSimplices})
 	coded = map[string]*Field{}
 	for _, fields := range e.Chooser.BySite(e.Survey) {
 		best, err := e.codeSite(ctx, fields)
 		if err != nil {
 			return nil, nil, err
 		}
+		before := len(coded)
 		for i, f := range fields {
-			if f.Lossy() || best.fields[i].Bytes() < fieldio.DeflatedBytes(e.Survey.File, f.Object) {
-				coded[f.Path] = best.fields[i]
+			if e.isWorthKeeping(f, best.fields[i]) {
+				coded[f.Path] = best.fields[i].withFacts()
 			}
 		}
-		if best.method.Mesh != nil {
+
+		if best.method.Mesh != nil && len(coded) > before {
 			meshes = append(meshes, best.method.Mesh)
 		}
 	}
+
+	e.finder.Warn()
 	return coded, meshes, nil
+}
+
+// ExactFor returns, by path, the fact for which each of some fields has stayed exact in the last run.
+func (e *Encoder) ExactFor() map[string]string { return e.finder.ExactFor() }
+
+func (e *Encoder) isWorthKeeping(f *survey.Field, coded *Field) bool {
+	return f.Lossy() || f.IsPackedInteger() && coded.Bytes() < fieldio.DeflatedBytes(e.Survey.File, f.Object)
+}
+
+// withFacts records them, once those between fields are known too.
+func (f *Field) withFacts() *Field {
+	for i, part := range f.Parts {
+		f.Kept[i].Facts = part.Facts.Facts
+	}
+
+	return f
 }
 
 // attempt is the fields of a site, coded by one method.
@@ -71,7 +95,34 @@ func (e *Encoder) codeSite(ctx context.Context, fields []*survey.Field) (attempt
 	if err == nil {
 		best, err = e.tryWithoutMesh(ctx, fields, best)
 	}
+
+	if err == nil {
+		err = e.keepPairs(ctx, fields, best)
+	}
+
 	return best, err
+}
+
+// keepPairs codes those fields again that must stay in order with each other.
+func (e *Encoder) keepPairs(ctx context.Context, fields []*survey.Field, best attempt) error {
+	var coded []facts.Coded
+	for i, f := range fields {
+		coded = append(coded, facts.Coded{Field: f, Bound: best.fields[i].Parts[0].Bound})
+	}
+
+	paired, err := e.finder.FindPairs(ctx, coded, e.Work)
+	if err != nil || paired == nil {
+		return err
+	}
+
+	again, err := e.codeAll(ctx, paired, best.method)
+	for i := 0; i < len(paired) && err == nil; i++ {
+		first := &best.fields[slices.Index(fields, paired[i])]
+		again.fields[i].Description.Hash = (*first).Description.Hash
+		*first = again.fields[i]
+	}
+
+	return err
 }
 
 func (e *Encoder) tryWithoutDirections(ctx context.Context, fields []*survey.Field, best attempt) (attempt, error) {

@@ -14,7 +14,6 @@ import (
 
 // Part is one physical variable.
 type Part struct {
-	Goal   bound.Goal
 	Coder  coder.Coder
 	Window *fieldio.Window
 	// Chunks lists those of the field that are the part's.
@@ -23,8 +22,7 @@ type Part struct {
 
 // Found is what came of a search.
 type Found struct {
-	Bound   bound.Bound
-	Markers []float64
+	Bound bound.Bound
 	// Stretch is by how much a few outliers have loosened the bound, or zero.
 	Stretch float64
 }
@@ -35,51 +33,17 @@ type Store func(chunk int, data []byte, encoded stream.Encoded) error
 
 // Run codes every chunk of the part.
 func (p Part) Run(ctx context.Context, store Store) (Found, error) {
-	if !p.Goal.NeedsExtent() {
-		return p.runWhileLooking(ctx, store)
-	}
-	seen, err := p.look(ctx)
+	b, start, err := p.resolve(ctx)
 	if err != nil {
-		return Found{}, p.named(err)
+		return Found{}, fmt.Errorf("%s: %w", p.Coder.Chunks.Name, err)
 	}
-	p.Coder = p.Coder.WithMarkers(seen.markers)
-	values := bound.Spread{Extent: seen.extent, Unit: p.Coder.Chunks.Unit()}
-	if p.Goal.ByLevel() {
-		if values.Levels, err = p.lookAtLevels(ctx); err != nil {
-			return Found{}, p.named(err)
-		}
+
+	found := Found{Bound: b}
+	if known := p.Coder.Facts; known.Goal().FollowsRange(b, known.Spread) {
+		found.Stretch = known.Stretch
 	}
-	b, start, err := p.resolve(ctx, values)
-	if err != nil {
-		return Found{}, p.named(err)
-	}
-	found := Found{Bound: b, Markers: seen.markers}
-	if p.Goal.FollowsRange(b, values) {
-		found.Stretch = seen.stretch
-	}
+
 	_, err = p.code(ctx, b, start, p.advancing(store))
-	return found, err
-}
-
-func (p Part) named(err error) error { return fmt.Errorf("%s: %w", p.Coder.Chunks.Name, err) }
-
-// runWhileLooking is for an absolute bound, which needs no look ahead.
-// Markers are rare, so it is quicker to start again if there turn out to be some.
-func (p Part) runWhileLooking(ctx context.Context, store Store) (Found, error) {
-	b, err := p.Goal.Resolve(bound.Spread{Unit: p.Coder.Chunks.Unit()}, nil)
-	if err != nil {
-		return Found{}, p.named(err)
-	}
-	sights := p.newSights()
-	_, err = p.code(ctx, b, nil, p.advancing(func(chunk int, data []byte, encoded stream.Encoded) error {
-		sights.add(chunk, data)
-		return store(chunk, data, encoded)
-	}))
-	found := Found{Bound: b, Markers: sights.conclude().markers}
-	if err == nil && found.Markers != nil {
-		p.Coder = p.Coder.WithMarkers(found.Markers)
-		_, err = p.code(ctx, b, nil, store)
-	}
 	return found, err
 }
 
@@ -108,11 +72,11 @@ func (p Part) code(ctx context.Context, b bound.Bound, start coder.Start, store 
 
 // resolve turns the goal into a bound, with as many trials as that takes.
 // Tuning changes the errors, so it also returns the start that the bound's own trial had.
-func (p Part) resolve(ctx context.Context, values bound.Spread) (bound.Bound, coder.Start, error) {
+func (p Part) resolve(ctx context.Context) (bound.Bound, coder.Start, error) {
 	const tunedTrials = 3 // later ones keep the latest settings, or else quality jumps about
 	starts := map[float64]coder.Start{}
 	var latest coder.Start
-	b, err := p.Goal.Resolve(values, func(b bound.Bound) (measured metrics.Errors, err error) {
+	b, err := p.Coder.Facts.Resolve(p.Coder.Facts.Goal(), func(b bound.Bound) (measured metrics.Errors, err error) {
 		start, isTried := starts[b.Absolute]
 		if !isTried && len(starts) >= tunedTrials {
 			start = latest

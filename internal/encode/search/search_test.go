@@ -14,6 +14,7 @@ import (
 	"meshz/internal/decide/survey/surveytest"
 	"meshz/internal/encode/coder"
 	"meshz/internal/encode/method"
+	"meshz/internal/facts"
 	"meshz/internal/fieldio"
 	"meshz/internal/file/draft"
 	"meshz/internal/support/memory"
@@ -21,7 +22,7 @@ import (
 )
 
 // run searches for the bound of a variable, and returns the errors of the streams that were stored last.
-func run(t *testing.T, f *draft.File, name, rules string) (Found, metrics.Errors) {
+func run(t *testing.T, f *draft.File, name, rules string) (Found, *facts.Part, metrics.Errors) {
 	t.Helper()
 	s := surveytest.Of(t, f, rules)
 	field := s.Matching(config.Pattern(name))[0]
@@ -31,11 +32,14 @@ func run(t *testing.T, f *draft.File, name, rules string) (Found, metrics.Errors
 	surveytest.Check(t, err)
 
 	chunks := m.Cut(field)
-	k, err := coder.New(chooser, m, chunks, 0)
+	work := parallel.Work{Threads: parallel.One, Buffers: new(memory.Pool), Advance: func(int64) {}}
+	window := fieldio.NewWindow(s.File, chunks, work, 1)
+	known, err := facts.NewFinder(s, facts.Options{}).Find(t.Context(), window, 0, chunks.OfPart(0))
+	surveytest.Check(t, err)
+	k, err := coder.New(chooser, m, chunks, known)
 	surveytest.Check(t, err)
 
-	work := parallel.Work{Threads: parallel.One, Buffers: new(memory.Pool), Advance: func(int64) {}}
-	part := Part{field.Parts[0].Goal, k, fieldio.NewWindow(s.File, chunks, work, 1), chunks.OfPart(0)}
+	part := Part{k, window, chunks.OfPart(0)}
 	measured := make([]metrics.Errors, chunks.Len())
 	found, err := part.Run(t.Context(), func(chunk int, data []byte, encoded stream.Encoded) (err error) {
 		measured[chunk], err = k.Measure(encoded, data, make([]byte, len(data)))
@@ -48,13 +52,13 @@ func run(t *testing.T, f *draft.File, name, rules string) (Found, metrics.Errors
 		total.Add(errors)
 	}
 
-	return found, total
+	return found, known, total
 }
 
 func TestAPSNRIsMetWithLittleToSpare(t *testing.T) {
 	f, _ := surveytest.Plane()
 	for _, wanted := range []float64{40, 70, 100} {
-		_, errors := run(t, f, "height", fmt.Sprintf("default: {psnr: %g}", wanted))
+		_, _, errors := run(t, f, "height", fmt.Sprintf("default: {psnr: %g}", wanted))
 		if got := errors.PSNR(); got < wanted || got > wanted+1 {
 			t.Errorf("%g dB were asked for, and %g reached", wanted, got)
 		}
@@ -73,8 +77,8 @@ func TestMarkersAreOutOfTheRange(t *testing.T) {
 
 	draft.Add(f, "speed", "node", values).With("mesh", "mesh").With("location", "node")
 	for _, rules := range []string{"speed: {rel: 0.01}", "speed: {abs: 0.01}"} {
-		found, _ := run(t, f, "speed", "variables: {"+rules+"}")
-		if !slices.Equal(found.Markers, []float64{-9999}) || math.Abs(found.Bound.Absolute-0.01) > 1e-6 {
+		found, known, _ := run(t, f, "speed", "variables: {"+rules+"}")
+		if !slices.Equal(known.Markers, []float64{-9999}) || math.Abs(found.Bound.Absolute-0.01) > 1e-6 {
 			t.Errorf("%s: found %+v", rules, found)
 		}
 	}

@@ -19,7 +19,10 @@ import (
 const Side, Steps = 40, 3
 
 // Plane returns a UGRID file with a smooth field named "height", and its mesh.
-func Plane() (*draft.File, *mesh.Mesh) {
+func Plane() (*draft.File, *mesh.Mesh) { return PlaneWith(Steps) }
+
+// PlaneWith is Plane with another number of steps.
+func PlaneWith(steps int) (*draft.File, *mesh.Mesh) {
 	random := rand.New(rand.NewPCG(1, 2))
 	m := synthetic.Plane(Side, 0.3, random)
 
@@ -28,12 +31,12 @@ func Plane() (*draft.File, *mesh.Mesh) {
 		x, y = append(x, point[0]), append(y, point[1])
 	}
 
-	for range Steps {
+	for range steps {
 		height = append(height, synthetic.Waves(m.Points, random, 20)...)
 	}
 
 	f := new(draft.File)
-	f.Records("time", Steps)
+	f.Records("time", steps)
 	f.Dimension("node", len(m.Points))
 	f.Dimension("face", m.Len())
 	f.Dimension("three", 3)
