@@ -29,6 +29,7 @@ var advice = problem.Advice{
 	problem.GiveOriginalMesh:      "give a file with the original mesh as Options.Mesh",
 	problem.LocateMesh:            "give its place as Options.Mesh, or in " + archive.MeshPathVariable,
 	problem.LocateMeshOrSalvage:   "give an earlier copy as Options.Mesh, or have meshz salvage the rest",
+	problem.LinkMesh:              "to use it with no copy, give it as Options.Mesh with LinkMesh",
 	problem.LowerMinAge:           "a negative MinAge converts it now, if you know that its writer has finished",
 	problem.UseKriging:            `set Predictor to "kriging"`,
 	problem.UseKrigingOrGiveCells: `set Predictor to "kriging", or give a mesh with connectivity as Options.Mesh`,

@@ -80,7 +80,8 @@ func TestMeshFromAnotherFile(t *testing.T) {
 	f.sample("same size.nc", "--cells", "3000", "--seed", "2")
 	f.sample("smaller.nc")
 
-	f.expect(0, says("warning", "--mesh", "mesh-free"), words("compress --rel 1e-3 -o free.nc history.nc")...)
+	f.copy("history.nc", "alone/history.nc")
+	f.expect(0, says("warning", "--mesh", "mesh-free"), words("compress --rel 1e-3 -o free.nc alone/history.nc")...)
 	f.expect(
 		1,
 		says("history.nc", "smaller.nc", "3000", "700"),
@@ -88,7 +89,7 @@ func TestMeshFromAnotherFile(t *testing.T) {
 	f.expect(
 		1,
 		says("history.nc", "traversal", "--mesh"),
-		words("compress --rel 1e-3 -o c.nc --predictor traversal history.nc")...)
+		words("compress --rel 1e-3 -o c.nc --predictor traversal alone/history.nc")...)
 	for _, predictor := range []string{"kriging", "traversal"} {
 		r := f.roundTrip("history.nc", "--rel 1e-3 --predictor "+predictor, "--mesh", "mesh.nc")
 		if r.MeshBytes == 0 || f.variable(r, "ssh").Predictor != predictor {

@@ -1,6 +1,7 @@
 package test
 
 import (
+	"path"
 	"strings"
 	"testing"
 
@@ -34,6 +35,15 @@ meshes:
 		"CGNS":   {"cgns a.h5", 4, ""},
 		"config": {"bare a.h5", 2, ""},
 
+		"Omega":      {"models.py omega a.h5", 1, ""},
+		"TUFLOW FV":  {"models.py tuflow a.h5", 2, "3D_field"},
+		"HEC-RAS":    {"models.py hecras a.h5", 2, "face_field"},
+		"XMDF":       {"models.py xmdf a.h5", 2, ""},
+		"MED":        {"models.py med a.h5", 2, ""},
+		"OpenGeoSys": {"models.py opengeosys a.h5 utf-8", 2, ""},
+		"UTF-16":     {"models.py opengeosys a.h5 utf-16", 2, ""},
+		"SeisSol":    {"models.py seissol a.h5", 1, ""},
+
 		"Exodus in a group": {"exodus_in_group a.h5", 3, ""},
 		"UGRID from zero":   {"ugrid_without_node_zero a.h5", 1, ""},
 		"VTKHDF strips":     {"vtk_cells a.h5 strips", 1, ""},
@@ -41,11 +51,21 @@ meshes:
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFolder(t)
-			f.run(append([]string{"conventions.py"}, strings.Fields(c.fixture)...)...)
+			if !strings.Contains(c.fixture, ".py") {
+				c.fixture = "conventions.py " + c.fixture
+			}
+
+			f.run(strings.Fields(c.fixture)...)
 			f.write("b.yaml", []byte(declared))
 			fields := 0
-			for _, v := range f.roundTrip("a.h5", "--config b.yaml").Variables {
-				if v.Lossy != strings.Contains(v.Name, "field") || !v.Lossy && v.Reason == "" {
+			flags := "--config b.yaml"
+			if name == "SeisSol" {
+				flags += " --predictor kriging" // so small a file does not pay for a copy of its mesh
+			}
+
+			for _, v := range f.roundTrip("a.h5", flags).Variables {
+				isSummary := strings.HasSuffix(v.Name, "/Times") || strings.HasSuffix(v.Name, "/Maxs")
+				if v.Lossy != (strings.Contains(v.Name, "field") && !isSummary) || !v.Lossy && v.Reason == "" {
 					t.Errorf("only fields should be lossy, and the rest should say why not: %+v", v)
 				}
 				// On the wrong mesh these fields are noise, with a ratio near 7.
@@ -57,7 +77,7 @@ meshes:
 			for _, v := range f.result("verify --config b.yaml a.h5 c.nc").Variables {
 				if v.Lossy {
 					fields++
-					if (v.CMSE == nil) != strings.Contains(c.noCells, v.Name) {
+					if (v.CMSE == nil) != strings.Contains(c.noCells, path.Base(v.Name)) {
 						t.Errorf("%s has a CMSE of %v", v.Name, v.CMSE)
 					}
 				}

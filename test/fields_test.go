@@ -62,7 +62,9 @@ func TestCompressSaysWhatItDoubts(t *testing.T) {
 	draft.Add(file, "groomed", "Time nCells", values).With(claim, 3)
 	draft.Add(file, "puzzle", "nCells", values[:linePoints])
 	spiked := slices.Clone(values)
-	spiked[5], spiked[900] = 400, 500
+	for i := range 30 { // too many for runaways, and with no gap before them
+		spiked[100*i] = 3 + float32(i*i)/10
+	}
 	draft.Add(file, "spiked", "Time nCells", spiked)
 	f.must(file.Write(f.path("a.nc"), store.CDF2))
 	phrases := says("groomed has been quantized", "spiked: a few outliers", "puzzle", "8000 bytes of floats stay exact")
@@ -73,5 +75,13 @@ func TestCompressSaysWhatItDoubts(t *testing.T) {
 	f.write("b.yaml", []byte("variables: {puzzle: {rel: 1e-3}}"))
 	if !f.variable(f.result("compress --config b.yaml -o d.nc a.nc"), "puzzle").Lossy {
 		t.Error("its name did not make it lossy")
+	}
+
+	f.write("b.yaml", []byte(`variables: {"puz*": {rel: 1e-3}}`))
+	f.expect(0, says(`"puz*" matches only`, "in_doubt: true"), words("compress -f --config b.yaml -o d.nc a.nc")...)
+	f.write("b.yaml", []byte(`variables: {"*": {rel: 1e-3, in_doubt: true}}`))
+	r := f.result("compress -f --config b.yaml -o d.nc a.nc")
+	if !f.variable(r, "puzzle").Lossy || f.variable(r, "latCell").Lossy {
+		t.Errorf("%+v", r)
 	}
 }

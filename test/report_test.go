@@ -80,5 +80,5 @@ func TestSuggestReachesItsAim(t *testing.T) {
 		t.Errorf("the CPSNR is %g", *v.CPSNR)
 	}
 	f.run("ncap2", "-O", "-s", "ssh(0,7)=5000", "a.nc", "a.nc")
-	f.expect(0, says("warning", "ssh: a few outliers", "exact: mesh geometry", "# C; range"), words("suggest a.nc")...)
+	f.expect(0, says(`"ssh": {abs: 0.002}`, "exact: mesh geometry", "# C; range"), words("suggest a.nc")...)
 }

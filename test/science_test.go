@@ -41,7 +41,8 @@ func TestWeightsComeFromTheMeshFileOrAreEqual(t *testing.T) {
 	f := newFolder(t)
 	f.sample("a.nc")
 	f.split("a.nc", "history.nc", "mesh.nc")
-	f.expect(0, says("equal weights"), words("compress --rel 1e-2 --conserve -o free.nc history.nc")...)
+	f.copy("history.nc", "alone/history.nc")
+	f.expect(0, says("equal weights"), words("compress --rel 1e-2 --conserve -o free.nc alone/history.nc")...)
 	if r := f.result("compress --rel 1e-2 --conserve --mesh mesh.nc -o c.nc history.nc"); r.Warnings != nil {
 		t.Error(r.Warnings)
 	}

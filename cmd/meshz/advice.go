@@ -11,6 +11,7 @@ var advice = problem.Advice{
 	problem.GiveOriginalMesh:      "give a file with the original mesh as --mesh",
 	problem.LocateMesh:            "give its place with --mesh or " + archive.MeshPathVariable,
 	problem.LocateMeshOrSalvage:   "give an earlier copy as --mesh, or recover the rest with restore --salvage",
+	problem.LinkMesh:              "to use it with no copy, give it as --mesh with --link-mesh",
 	problem.LowerMinAge:           "--min-age 0 converts it now, if you know that its writer has finished",
 	problem.UseKriging:            "use --predictor kriging",
 	problem.UseKrigingOrGiveCells: "use --predictor kriging, or give a mesh with connectivity as --mesh",

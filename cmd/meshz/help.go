@@ -66,7 +66,8 @@ Beside a bound, or at the top for all variables:
   per: level       take rel of each level's own range; abs may be a list with a bound for each level
   facts: false     do not look for facts to keep, such as caps, a base or sums
 
-In a rule, for a fact that was not found:
+In a rule:
+  in_doubt: true   let a pattern reach the variables that might not be fields
   base: NAME       keep each value on, above or below this exact variable; -NAME is its negative
   sum: DIMENSION   keep the sums along this dimension
 

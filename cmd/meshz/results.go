@@ -96,6 +96,10 @@ func summary(r *session.Result) string {
 	if r.MeshBytes > 0 {
 		text += ", with a mesh of " + size(r.MeshBytes)
 	}
+	if r.MeshFile != "" {
+		text += " from " + r.MeshFile + ", which lies beside it"
+	}
+
 	if r.Status == session.Planned {
 		text += " (estimated; nothing was written)"
 	}
@@ -123,7 +127,8 @@ func (r *batchRun) lastWords() (text string) {
 	}
 	if r.doubtBytes > 0 {
 		text += fmt.Sprintf("%d bytes of floats stay exact, since they might not be fields: %s.\n"+
-			"To make a variable lossy all the same, give its exact name a bound in a --config file.\n",
+			"To make them lossy all the same, give a --config with their exact names, "+
+			"or a pattern whose rule has in_doubt: true.\n",
 			r.doubtBytes, words.Escape(words.Some(r.inDoubt)))
 	}
 	return text

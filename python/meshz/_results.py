@@ -77,6 +77,7 @@ class Result:
     bytes_after: int | None = None
     ratio: float | None = None
     mesh_bytes: int = 0
+    mesh_file: str | None = None
     breakdown: dict[str, int] = field(default_factory=dict)
     variables: list[Variable] = field(default_factory=list, repr=False)
     in_doubt: list[str] = field(default_factory=list)

@@ -90,7 +90,7 @@ def judge_five_bits(_, b):
 
 def virtual(path):
     with h5py.File(path, "w") as file:
-        field(file)
+        field(file, values=2 * WAVES + 1)
         view = h5py.VirtualLayout(WAVES.shape[1:], "f8")
         view[:] = h5py.VirtualSource(".", field(file, "state").name, WAVES.shape)[1]
         file.create_virtual_dataset("lat", view)

@@ -12,6 +12,7 @@ import (
 	"meshz/internal/command/session"
 	"meshz/internal/decide/survey"
 	"meshz/internal/encode/assemble"
+	"meshz/internal/encode/beside"
 	"meshz/internal/encode/compaction"
 	"meshz/internal/encode/lossy"
 	"meshz/internal/encode/method"
@@ -40,6 +41,7 @@ type Compressor struct {
 	session *session.Session
 	options Options
 	chooser *method.Chooser
+	meshes  *beside.Finder
 }
 
 // New checks the options.
@@ -58,7 +60,9 @@ func New(s *session.Session, options Options) (*Compressor, error) {
 		Predictor: options.Predictor, Effort: options.Effort, LinkMesh: options.LinkMesh, Compact: options.Compact,
 		Config: s.Config, MeshFile: s.MeshFile, Plans: &s.Plans, Threads: s.Threads,
 	})
-	return &Compressor{s, options, chooser}, err
+	meshes := new(beside.Finder)
+	s.AtClose(meshes.Close)
+	return &Compressor{s, options, chooser, meshes}, err
 }
 
 // Run compresses one file.

@@ -38,6 +38,7 @@ func (c *Compressor) describe(
 	}
 	warnOfEqualWeights(surveyed, unweighted)
 	warnOfChecksums(surveyed)
+	c.noteMeshBeside(surveyed, result)
 	result.Warnings = append(c.session.Advice.Messages(surveyed.Warnings), surveyed.File.Altered().Warnings()...)
 	result.Breakdown = session.BreakdownOf(written)
 	result.InDoubt, result.DoubtBytes = surveyed.InDoubt()

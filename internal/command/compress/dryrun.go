@@ -58,6 +58,7 @@ func (c *Compressor) DryRun(ctx context.Context, job session.Job, inPlace bool) 
 	result := &session.Result{File: job.Input, Output: job.Output, Status: session.Planned, MeshBytes: meshBytes}
 	result.Variables = describeEstimates(estimator, estimates)
 	warnOfChecksums(surveyed)
+	c.noteMeshBeside(surveyed, result)
 	result.Warnings = append(warnings, c.session.Advice.Messages(surveyed.Warnings)...)
 	result.InDoubt, result.DoubtBytes = surveyed.InDoubt()
 	result.Sized(file.Size, total)

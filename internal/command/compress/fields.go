@@ -1,10 +1,12 @@
 package compress
 
 import (
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"meshz/internal/archive"
+	"meshz/internal/command/session"
 	"meshz/internal/decide/survey"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/problem"
@@ -13,11 +15,13 @@ import (
 
 // survey decides the variables of a file, with what only matters for compression.
 func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
-	surveyed, err := c.session.Survey(input, survey.Options{
-		Mesh:          c.session.MeshFile,
-		WantCells:     c.chooser.Predictor.NeedsSimplices,
-		LossyRestarts: c.options.LossyRestarts,
-		LossyPacked:   c.options.LossyPacked,
+	surveyed, err := c.meshes.Survey(c.session.MeshFile, func(mesh *survey.MeshFile) (*survey.Survey, error) {
+		return c.session.Survey(input, survey.Options{
+			Mesh:          mesh,
+			WantCells:     c.chooser.Predictor.NeedsSimplices,
+			LossyRestarts: c.options.LossyRestarts,
+			LossyPacked:   c.options.LossyPacked,
+		})
 	})
 	if err != nil {
 		return nil, err
@@ -36,7 +40,7 @@ func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
 			surveyed.Close()
 			return nil, err
 		}
-		if wantsAMesh(surveyed, f) {
+		if surveyed.WantsAMesh(f) {
 			meshless = append(meshless, f.Name)
 		}
 		if surveyed.EarlierBounds(f) != nil {
@@ -46,11 +50,7 @@ func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
 			quantized = append(quantized, f.Name)
 		}
 	}
-	if meshless != nil {
-		surveyed.Advise(problem.GiveMesh,
-			"no mesh was found for %s, so the mesh-free predictor is used, which makes a larger file",
-			words.Some(meshless))
-	}
+	warnOfMeshless(surveyed, meshless)
 	if again != nil {
 		surveyed.Warn(
 			"%s lost precision in an earlier compression; the errors add up, and the recorded bound is the sum",
@@ -74,11 +74,31 @@ func whyNotOpaque(f *survey.Field) string {
 	return ""
 }
 
-// wantsAMesh reports whether a field has no mesh, and looks as if it should.
-func wantsAMesh(surveyed *survey.Survey, f *survey.Field) bool {
-	const manyPoints = 1024
-	if f.Site != nil {
-		return false
+func warnOfMeshless(surveyed *survey.Survey, names []string) {
+	const so = ", so the mesh-free predictor is used, which makes a larger file"
+	switch {
+	case names == nil:
+	case len(surveyed.Sites) == 0 && surveyed.Mesh == nil:
+		surveyed.Advise(problem.GiveMesh, "no mesh was found for %s"+so, words.Some(names))
+	default:
+		surveyed.Warn("no location of the mesh fits %s"+so, words.Some(names))
 	}
-	return f.Space.Dims[f.Axes.Point] >= manyPoints || len(surveyed.Sites) == 0 && f.Protection(0) == ""
+}
+
+// noteMeshBeside names the file whose mesh was found with none given, or says why that was not used after all.
+func (c *Compressor) noteMeshBeside(surveyed *survey.Survey, result *session.Result) {
+	if surveyed.Mesh == nil || c.session.MeshFile != nil {
+		return
+	}
+
+	path := surveyed.Mesh.File().Path
+	isOnIt := func(v session.Variable) bool {
+		return v.Lossy && v.Predictor != "mesh-free" && strings.HasPrefix(v.Mesh, filepath.Base(path)+":")
+	}
+	if slices.ContainsFunc(result.Variables, isOnIt) {
+		result.MeshFile = path
+	} else if slices.ContainsFunc(surveyed.Fields, (*survey.Field).Lossy) {
+		surveyed.Advise(problem.LinkMesh, "its mesh is in %s, but a copy would cost more than it saves, "+
+			"so the mesh-free predictor is used", path)
+	}
 }

@@ -8,6 +8,7 @@ import (
 	"meshz/internal/archive"
 	"meshz/internal/command/session"
 	"meshz/internal/decide/survey"
+	"meshz/internal/encode/beside"
 	"meshz/internal/mesh/convention"
 	"meshz/internal/mesh/geometry"
 )
@@ -46,7 +47,11 @@ func Describe(s *session.Session, path string) (*Info, error) {
 		return nil, err
 	}
 	defer file.Close()
-	surveyed, err := s.Survey(file, survey.Options{Mesh: s.MeshFile})
+	var meshes beside.Finder
+	defer meshes.Close()
+	surveyed, err := meshes.Survey(s.MeshFile, func(mesh *survey.MeshFile) (*survey.Survey, error) {
+		return s.Survey(file, survey.Options{Mesh: mesh})
+	})
 	if err != nil {
 		return nil, err
 	}

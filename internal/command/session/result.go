@@ -30,15 +30,17 @@ type Result struct {
 	Output string `json:"output,omitempty"`
 	Status Status `json:"status"`
 	// Reason says why a file was skipped, and Error why it failed.
-	Reason      string     `json:"reason,omitempty"`
-	Error       string     `json:"error,omitempty"`
-	ErrorKind   string     `json:"error_kind,omitempty"`
-	BytesBefore int64      `json:"bytes_before,omitempty"`
-	BytesAfter  int64      `json:"bytes_after,omitempty"`
-	Ratio       float64    `json:"ratio,omitempty"`
-	MeshBytes   int64      `json:"mesh_bytes,omitempty"`
-	Breakdown   *Breakdown `json:"breakdown,omitempty"`
-	Variables   []Variable `json:"variables,omitempty"`
+	Reason      string  `json:"reason,omitempty"`
+	Error       string  `json:"error,omitempty"`
+	ErrorKind   string  `json:"error_kind,omitempty"`
+	BytesBefore int64   `json:"bytes_before,omitempty"`
+	BytesAfter  int64   `json:"bytes_after,omitempty"`
+	Ratio       float64 `json:"ratio,omitempty"`
+	MeshBytes   int64   `json:"mesh_bytes,omitempty"`
+	// MeshFile is the file beside the input whose mesh was copied, with none given.
+	MeshFile  string     `json:"mesh_file,omitempty"`
+	Breakdown *Breakdown `json:"breakdown,omitempty"`
+	Variables []Variable `json:"variables,omitempty"`
 	// InDoubt names the variables that stayed exact since they might not be fields, and DoubtBytes is their size.
 	InDoubt    []string `json:"in_doubt,omitempty"`
 	DoubtBytes int64    `json:"doubt_bytes,omitempty"`

@@ -48,8 +48,9 @@ type Session struct {
 	Plans    plans.Cache
 	Buffers  memory.Pool
 
-	meshes []string // the files that Mesh stands for
-	xdmf   sync.Map
+	meshes  []string // the files that Mesh stands for
+	xdmf    sync.Map
+	closers []func()
 }
 
 // New opens the mesh file, if there is one. Its errors name that file.
@@ -72,7 +73,15 @@ func New(options Options) (s *Session, err error) {
 }
 
 // Close ends the session.
-func (s *Session) Close() { s.MeshFile.Close() }
+func (s *Session) Close() {
+	s.MeshFile.Close()
+	for _, closer := range s.closers {
+		closer()
+	}
+}
+
+// AtClose adds to what Close does. Call it before any work starts.
+func (s *Session) AtClose(closer func()) { s.closers = append(s.closers, closer) }
 
 // Open opens a file with the session's mesh and plans.
 func (s *Session) Open(path string) (*archive.File, error) {

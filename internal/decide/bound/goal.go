@@ -19,6 +19,8 @@ type Goal struct {
 	AbsByLevel []float64
 	Keeps
 	Facts Hints
+	// InDoubt lets a default or a pattern reach the variables that might not be fields.
+	InDoubt bool
 }
 
 // Hints is what a config says about the facts of a variable.

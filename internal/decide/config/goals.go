@@ -29,7 +29,7 @@ func (p *parser) goal(node *yaml.Node, fallback *bound.Goal) (goal bound.Goal) {
 		return goal
 	}
 	bounded, zero := false, false
-	known := slices.Concat(bound.Names(), []string{"fill"}, keepsKeys, factsKeys)
+	known := slices.Concat(bound.Names(), []string{"fill", "in_doubt"}, keepsKeys, factsKeys)
 	p.keys(node, known, func(key string, value *yaml.Node) {
 		switch kind, isBound := bound.KindNamed(key); {
 		case isBound:
@@ -92,6 +92,8 @@ func (p *parser) keeps(goal *bound.Goal, key string, value *yaml.Node) {
 		goal.PerLevel = p.word(key, value, "level", "variable") == "level"
 	case "weights":
 		goal.Weights = p.name(key, value, "variable")
+	case "in_doubt":
+		goal.InDoubt = p.yesOrNo(key, value)
 	case "facts":
 		goal.Facts.Search = new(p.yesOrNo(key, value))
 	case "base":

@@ -72,7 +72,13 @@ func moves(line []float64) (rises, falls int, distance float64) {
 // isOrderedAlong reports whether nearly all lines only rise, or nearly all only fall.
 func (a array) isOrderedAlong(axis int) bool {
 	const nearlyAll = 0.99
-	var rising, falling, moving float64
+	ordered, moving := a.orderAlong(axis)
+	return moving > 0 && ordered >= nearlyAll*moving
+}
+
+// orderAlong counts the lines that move at all, and those that keep to the commoner direction.
+func (a array) orderAlong(axis int) (ordered, moving float64) {
+	var rising, falling float64
 	for line := range a.lines(axis) {
 		switch rises, falls, _ := moves(line); {
 		case rises == 0 && falls == 0:
@@ -84,7 +90,7 @@ func (a array) isOrderedAlong(axis int) bool {
 		}
 		moving++
 	}
-	return moving > 0 && max(rising, falling) >= nearlyAll*moving
+	return max(rising, falling), moving
 }
 
 // isSawAlong reports whether the lines are many runs in one direction, with a single step back between each two.

@@ -12,8 +12,13 @@ import (
 // The signs that a variable is no field.
 
 var (
-	dateUnits    = pattern.New(`(?i)\bsince\b|%Y`)
-	dateWords    = pattern.New(`\b(times?|dates?|datetime|timestamps?)( of\b|$)|\b(days|seconds) since\b`)
+	dateUnits     = pattern.New(`(?i)\bsince\b|%Y`)
+	dateWords     = pattern.New(`\b(times?|dates?|datetime|timestamps?)( of\b|$)|\b(days|seconds) since\b`)
+	durationWords = anyWord(`residence|age|flushing|transit|travel|exposure|retention|turnover|renewal`,
+		`relaxation|decay|damping|mixing|response|life|duration`)
+	changeWords  = anyWord(changes)
+	weightWords  = anyWord(`weights?`)
+	weightName   = anyWord(`(wt|wgt)\w*`)
 	coordinateID = pattern.New(`^((grid_)?(latitude|longitude)|[xyz]|.*_coordinate|model_level_number)$`)
 	angleUnits   = pattern.New(`(?i)^degrees?[_ ]?(e|east|n|north)$`)
 	oneAxis      = pattern.New(`^[XYZTxyzt]$`)
@@ -28,7 +33,7 @@ func (v *Variable) isDate() bool {
 	if dateUnits.MatchString(v.text("units")) || v.text("calendar") != "" {
 		return true
 	}
-	return (v.units == noUnits || v.units == durationUnits) && v.says(dateWords)
+	return (v.units == noUnits || v.units == durationUnits) && v.says(dateWords) && !v.says(durationWords)
 }
 
 func (v *Variable) isCoordinate() bool {
@@ -89,7 +94,10 @@ func (v *Variable) isHeightOfLevels() bool {
 		if levels < 2 || !likely {
 			continue
 		}
-		if directed && v.onMesh() && v.units == lengthUnits || v.excerpt().isOrderedAlong(axis) {
+		// One that says which way is up is believed, unless its values plainly rise and fall.
+		ordered, moving := v.excerpt().orderAlong(axis)
+		isBelieved := directed && v.onMesh() && v.units == lengthUnits && 2*ordered >= moving
+		if isBelieved || v.excerpt().isOrderedAlong(axis) {
 			return true
 		}
 	}
@@ -98,7 +106,7 @@ func (v *Variable) isHeightOfLevels() bool {
 }
 
 func (v *Variable) isBed() bool {
-	if !v.units.mayBeLength() || v.isWaterSurface() {
+	if !v.units.mayBeLength() || v.isWaterSurface() || v.says(changeWords) {
 		return false
 	}
 	// An elevation is the water's, unless something else is.
@@ -157,6 +165,16 @@ func (v *Variable) listsUnits() bool {
 		}
 	}
 	return false
+}
+
+// isWeights does not go by a time axis, which a model may give to all that it writes.
+func (v *Variable) isWeights() bool {
+	if v.units != noUnits || !v.says(weightWords) && !v.words.has(weightName) || v.changes() {
+		return false
+	}
+
+	extent := v.excerpt().extent()
+	return v.says(weightWords) || extent.Min >= 0 && extent.Max <= 1
 }
 
 func (v *Variable) hasOnlyGeometryWords() bool {

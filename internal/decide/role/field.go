@@ -27,6 +27,16 @@ func (v *Variable) isDescribedAsQuantity() bool {
 	return !v.units.mayBeGeometry() || v.says(quantityWord) || hasStandardName || isMeanInTime
 }
 
+var (
+	extremeWords = anyWord(`max\w*|min(imum|ima)?|peak`)
+	summaryWords = anyWord(changes, amplitudes, `phases?|phs`)
+)
+
+// sumsUpARun looks for what has no time axis since it is of the whole run, such as a maximum or a tide's amplitude.
+func (v *Variable) sumsUpARun() bool {
+	return v.onMesh() && (v.says(summaryWords) || v.says(extremeWords) && v.isDescribedAsQuantity())
+}
+
 // isPlainlyAQuantity decides for a variable that does not vary in time.
 func (v *Variable) isPlainlyAQuantity() bool {
 	if len(v.Space.Dims) == 1 && !v.onMesh() && v.excerpt().isOrderedAlong(0) {

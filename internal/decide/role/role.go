@@ -33,7 +33,10 @@ var rules = []rule{
 	{(*Variable).isDeclaredResult, field},
 	{(*Variable).isTable, exact("table of several quantities")},
 	{(*Variable).isNamedAsGeometry, exact("named like geometry")},
+	{(*Variable).isWeights, exact("weights")},
+	{(*Variable).isPositions, exact("positions on the mesh")},
 	{(*Variable).variesInTime, field},
+	{(*Variable).sumsUpARun, field},
 	{(*Variable).isPlainlyAQuantity, field},
 }
 
@@ -44,6 +47,8 @@ func (v *Variable) Verdict() Verdict {
 	if reason := v.file.findings.Exact[v.Path]; reason != "" {
 		return exact(reason)
 	}
+	v.file.judged = v
+	defer func() { v.middle = nil }()
 	for _, r := range rules {
 		if r.applies(v) {
 			return r.verdict

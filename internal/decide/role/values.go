@@ -146,6 +146,9 @@ func (v *Variable) isConstant() bool { return v.excerpt().extent().Width() == 0 
 // excerpt returns the middle of the last step. An axis with no name that is short may not be time, and stays whole.
 func (v *Variable) excerpt() array {
 	const mostValues, shortAxis = 1 << 20, 8
+	if v.middle != nil {
+		return *v.middle
+	}
 	box := v.box()
 	if steps := v.steps(); steps > shortAxis || steps > 0 && v.AxisNames()[v.Axes.Time] != "" {
 		box = v.step(steps - 1)
@@ -155,5 +158,10 @@ func (v *Variable) excerpt() array {
 		box.Start[longest] += box.Count[longest] / 4
 		box.Count[longest] /= 2
 	}
-	return array{v.read(box), box.Count}
+	values := array{v.read(box), box.Count}
+	if v.file.judged == v {
+		v.middle = &values
+	}
+
+	return values
 }

@@ -17,6 +17,8 @@ import (
 type File struct {
 	source    *archive.File
 	findings  *convention.Findings
+	sites     []*convention.Site
+	judged    *Variable
 	variables []*Variable
 
 	// What follows from all of them, worked out when first needed.
@@ -24,14 +26,16 @@ type File struct {
 	hasWaterSurface func() bool
 	hasChange       func() bool
 	geometry        func() census
+	meshExtents     func() [][]quantize.Extent
 }
 
 // census counts the variables that are geometry by their descriptions, beyond the coordinates of a mesh.
 type census struct{ all, withTime int }
 
 // NewFile starts with no variables. Add all of them before asking for a verdict.
-func NewFile(source *archive.File, findings *convention.Findings) *File {
-	f := &File{source: source, findings: findings}
+func NewFile(source *archive.File, findings *convention.Findings, sites []*convention.Site) *File {
+	f := &File{source: source, findings: findings, sites: sites}
+	f.meshExtents = sync.OnceValue(f.extentsOfMeshes)
 	f.timeUnits = sync.OnceValue(f.unitsInTime)
 	f.hasWaterSurface = sync.OnceValue(func() bool { return f.any((*Variable).isWaterSurface) })
 	f.hasChange = sync.OnceValue(func() bool { return f.any((*Variable).changes) })
@@ -58,6 +62,8 @@ type Variable struct {
 	units units
 	// change has whether its values differ between steps, once that is known.
 	change *bool
+	// middle is its excerpt, while its verdict is being reached.
+	middle *array
 }
 
 // Add adds a variable.

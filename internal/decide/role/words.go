@@ -39,7 +39,8 @@ const (
 	angles    = `[cevx]?(lon|lat)[cuv]?|xlong|longitudes?|latitudes?|glam[tuvf]|gphi[tuvf]`
 	extents   = `areas?|length|len|dist(ances?)?|spacing|width|d[xyz]|offsets?|angles?|normals?|tangents?|bnds|bounds`
 	weights   = `weights?|wgts?|wts?|mask|coef\w*|metrics?|jacobian`
-	heights   = `depths?|heights?|altitudes?|elev(ations?)?|z(mid|top|bot|int|cor|lev|grid|bar)?\w?`
+
+	heights = `depths?|heights?|altitudes?|elev(ations?)?|z(mid|top|bot|int|cor|lev|grid|bar)?\w?`
 )
 
 var (
@@ -57,11 +58,15 @@ var (
 	quantityWord = anyWord(
 		`temp(erature)?s?|theta|sst|salinity|salt|pres(sure)?s?|density|rho|humidity|precip\w*|concentration|tracers?`,
 		`vel(ocity|ocities)?|speed|wind|momentum|vorticity|flux|discharge|stress|strain|displ(acement)?s?|mach`,
-		`energy|enthalpy|entropy|viscosity|waves?`, waterSurface, `^[uvpt]$`,
+		`energy|enthalpy|entropy|viscosity|waves?`, changes, amplitudes, waterSurface, `^[uvpt]$`,
 	)
 )
 
-const waterSurface = `ssh|zeta|stage|wse|water ?(level|surface|depth)|(sea|free) surface`
+const (
+	waterSurface = `ssh|zeta|stage|wse|water ?(level|surface|depth)|(sea|free) surface`
+	changes      = `changes?|erosion|deposition|sedimentation`
+	amplitudes   = `amp(l|litudes?)?`
+)
 
 // units is the broad kind of a variable's units.
 type units int

@@ -1,16 +1,19 @@
 package survey
 
 import (
+	"maps"
 	"path"
+	"slices"
 	"strings"
-	"unicode"
 
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/config"
 	"meshz/internal/decide/role"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/pattern"
 	"meshz/internal/support/problem"
+	"meshz/internal/support/words"
 )
 
 // decide gives each part of each field its role and its goal.
@@ -30,6 +33,7 @@ func (s *Survey) decide(options Options) {
 		s.choose(f, options.Config)
 	}
 	s.keepBasesExact()
+	s.warnOfIdlePatterns()
 	if restart != "" && options.Config.HasBounds() {
 		s.Advise(problem.AllowLossyRestarts,
 			"it %s, which must be exact for a run to continue bit for bit, so it is left exact", restart)
@@ -67,7 +71,7 @@ const reasonMesh = "mesh geometry"
 
 // judge sets the roles. The variables that a mesh is built from need none, but tell what kind of file it is.
 func (s *Survey) judge() {
-	file := role.NewFile(s.File, s.own)
+	file := role.NewFile(s.File, s.own, s.Sites)
 	var parts []*Part
 	var variables []*role.Variable
 	for _, f := range s.Fields {
@@ -85,7 +89,7 @@ func (s *Survey) judge() {
 	}
 }
 
-// ownName returns the name that says the most. Some programs number a dataset, and name its group.
+// ownName returns the name that says the most. Some programs number a dataset or call it Values, and name its group.
 func (s *Survey) ownName(f *Field, part int) string {
 	if f.Axes.Part >= 0 {
 		return f.Parts[part].Names[0]
@@ -93,12 +97,15 @@ func (s *Survey) ownName(f *Field, part int) string {
 	if aliases := s.own.Names[f.Path]; len(aliases) > 0 && aliases[0] != "" {
 		return path.Base(aliases[0])
 	}
-	name := path.Base(f.Variable())
-	if !strings.ContainsFunc(name, unicode.IsLetter) {
-		return path.Base(f.Parent())
+	telling := f.Path
+	for saysNothing.MatchString(path.Base(telling)) && path.Dir(telling) != "/" {
+		telling = path.Dir(telling)
 	}
-	return name
+
+	return path.Base(telling)
 }
+
+var saysNothing = pattern.New(`(?i)^\PL*(values?|vals?|data(set)?|array|vector|step)?\PL*$`)
 
 func (s *Survey) choose(f *Field, c *config.Config) {
 	for i := range f.Parts {
@@ -117,13 +124,34 @@ func (s *Survey) choose(f *Field, c *config.Config) {
 		if f.IsPackedInteger() && g.Lossy() {
 			part.Goal.Monotone = true // whole numbers can only be rounded
 		}
-		part.Withheld = part.Goal.Lossy() && part.Role.Reason != "" && !part.ByName
+		isReached := part.Role.Reason == "" || part.ByName || part.Role.Doubt && g.InDoubt
+		part.Withheld = part.Goal.Lossy() && !isReached
 		if f.Viewer != "" && f.Fixed == "" && g.Lossy() && !part.Withheld {
 			f.Fixed = "the virtual dataset " + f.Viewer + " looks into it"
 			s.Warn("%s stays exact, since %s", f.Name, f.Fixed)
 		}
 		if f.Fixed != "" || part.Withheld {
 			part.Goal = bound.Goal{Fills: part.Goal.Fills}
+		}
+	}
+}
+
+// warnOfIdlePatterns names each pattern that reaches nothing, though it matches variables in doubt.
+func (s *Survey) warnOfIdlePatterns() {
+	inDoubt, reaches := map[string][]string{}, map[string]bool{"default": true}
+	for _, f := range s.Fields {
+		for i, part := range f.Parts {
+			reaches[part.Rule] = reaches[part.Rule] || part.Goal.Lossy()
+			if part.Withheld && part.Role.Doubt {
+				inDoubt[part.Rule] = append(inDoubt[part.Rule], f.PartName(i))
+			}
+		}
+	}
+
+	for _, rule := range slices.Sorted(maps.Keys(inDoubt)) {
+		if !reaches[rule] {
+			s.Warn("%q matches only variables that might not be fields, which stay exact: %s; "+
+				"add `in_doubt: true` to its rule to reach them", rule, words.Some(inDoubt[rule]))
 		}
 	}
 }

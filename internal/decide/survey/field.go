@@ -93,6 +93,16 @@ func (f *Field) KeepPartExact(part int, reason string) {
 // Protection says why a default would not reach a part, or returns "".
 func (f *Field) Protection(part int) string { return cmp.Or(f.Fixed, f.Parts[part].Role.Reason) }
 
+// WantsAMesh reports whether a field has no mesh, and looks as if it should.
+func (s *Survey) WantsAMesh(f *Field) bool {
+	const manyPoints = 1024
+	if f.Site != nil || f.Fixed != "" {
+		return false
+	}
+
+	return f.Space.Dims[f.Axes.Point] >= manyPoints || len(s.Sites) == 0 && f.Protection(0) == ""
+}
+
 // Reason says why a part stays exact, or returns "".
 func (f *Field) Reason(part int) string {
 	switch p := f.Parts[part]; {

@@ -61,6 +61,21 @@ func (m *MeshFile) bind(o *tree.Object) (convention.Binding, bool, error) {
 	return m.findings.BindForeign(o)
 }
 
+// Fits returns the site that a variable of another file would have, and the axis of its points, or nil.
+func (m *MeshFile) Fits(o *tree.Object) (site *convention.Site, axis int) {
+	if b, fits, err := m.bind(o); fits && err == nil && b.Span == 1 {
+		return b.Site, b.Axis
+	}
+
+	return nil, 0
+}
+
+// Contradicts reports whether a variable has one of the mesh's dimensions with another length.
+func (m *MeshFile) Contradicts(o *tree.Object) bool {
+	_, _, err := m.bind(o)
+	return err != nil
+}
+
 // Once returns what build makes of a site. For a site in the mesh file, it is made once for each purpose.
 func Once[T any](m *MeshFile, site *convention.Site, purpose string, build func() (T, error)) (T, error) {
 	if m == nil || site.File != m.file.File {

@@ -116,7 +116,7 @@ func (e *Estimator) Run(choose Choice) (estimates Estimates, meshBytes int64, er
 			return nil, 0, err
 		}
 		embedded := site.method.Mesh.EmbeddedBytes()
-		if site.method.MayDoWithoutMesh(best.Bytes()) {
+		if site.method.MayDoWithoutMesh(best.Bytes(), embedded) {
 			excerpts, err := site.meshFree()
 			if err != nil {
 				return nil, 0, err

@@ -82,6 +82,14 @@ func (a attempt) payload() (bytes int64) {
 	return bytes
 }
 
+func (a attempt) chunks() (count int64) {
+	for _, f := range a.fields {
+		count += int64(len(f.Sizes))
+	}
+
+	return count
+}
+
 // codeSite tries a cheaper mesh, and then none, wherever the mesh is a good part of the cost.
 func (e *Encoder) codeSite(ctx context.Context, fields []*survey.Field) (attempt, error) {
 	m, err := e.Chooser.For(e.Survey, fields)
@@ -145,11 +153,18 @@ func (e *Encoder) tryWithoutDirections(ctx context.Context, fields []*survey.Fie
 }
 
 func (e *Encoder) tryWithoutMesh(ctx context.Context, fields []*survey.Field, best attempt) (attempt, error) {
-	if !best.method.MayDoWithoutMesh(best.payload()) {
+	// Fields that take next to nothing, such as constant flags, need no mesh even where it has no copy.
+	const fewBytes = 64
+	cost := e.copyBytes(best.method.Mesh)
+	if best.method.Mesh != nil && best.payload() <= fewBytes*best.chunks() {
+		cost = max(cost, best.payload()/4)
+	}
+
+	if !best.method.MayDoWithoutMesh(best.payload(), cost) {
 		return best, nil
 	}
 	free, err := e.codeAll(ctx, fields, best.method.WithoutMesh())
-	if err != nil || free.payload() >= best.payload()+best.method.Mesh.EmbeddedBytes() {
+	if err != nil || free.payload() >= best.payload()+cost {
 		return best, err
 	}
 	for _, f := range free.fields {
@@ -160,7 +175,7 @@ func (e *Encoder) tryWithoutMesh(ctx context.Context, fields []*survey.Field, be
 
 // copyBytes returns the size of the copy of a mesh that the file is sure to hold, or zero.
 func (e *Encoder) copyBytes(mesh *method.Mesh) int64 {
-	if mesh.Record.Holding == archive.InFile && e.CopiesOwnMeshes {
+	if mesh != nil && mesh.Record.Holding == archive.InFile && e.CopiesOwnMeshes {
 		return int64(len(mesh.Copy()))
 	}
 	return mesh.EmbeddedBytes()

@@ -90,7 +90,7 @@ func (c *Chooser) For(surveyed *survey.Survey, fields []*survey.Field) (m Method
 	site := fields[0].Site
 	m = Method{Predictor: c.Predictor, Effort: c.Effort}
 	if slices.ContainsFunc(fields, (*survey.Field).NeedsCells) {
-		m.Domain = (&fieldio.Domains{Mesh: c.Options.MeshFile, Threads: c.Options.Threads}).Of(site)
+		m.Domain = (&fieldio.Domains{Mesh: surveyed.Mesh, Threads: c.Options.Threads}).Of(site)
 		if m.Domain == nil {
 			surveyed.Warn("%s has no cells to integrate over, so the cpsnr floor is applied to PSNR", fields[0].Name)
 		}

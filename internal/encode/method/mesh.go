@@ -49,7 +49,7 @@ func (c *Chooser) Prepare(surveyed *survey.Survey, site *convention.Site, isDire
 	if isDirected && !record.Simplices && site.Directions != nil {
 		record.Recipe.Directions, purpose = directionsFor(site, record.Holding), "directed prediction"
 	}
-	return survey.Once(c.Options.MeshFile, site, purpose, func() (*Mesh, error) { return c.build(site, record) })
+	return survey.Once(surveyed.Mesh, site, purpose, func() (*Mesh, error) { return c.build(site, record) })
 }
 
 // keepsEdgesFinely reports whether directions and positions get many bits, which makes a copy twice as large.

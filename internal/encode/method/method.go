@@ -21,10 +21,10 @@ func (m Method) WithoutMesh() Method {
 	return m
 }
 
-// MayDoWithoutMesh reports whether an embedded mesh is so large beside its fields that they may do better without it.
-func (m Method) MayDoWithoutMesh(payload int64) bool {
+// MayDoWithoutMesh reports whether a copy of the mesh is so large beside its fields that they may do better without it.
+func (m Method) MayDoWithoutMesh(payload, copyBytes int64) bool {
 	const mostPayload = 8 // times the mesh: beyond that, the mesh is sure to pay
-	return m.Predictor.mayDropMesh && mostPayload*m.Mesh.EmbeddedBytes() > payload
+	return m.Predictor.mayDropMesh && mostPayload*copyBytes > payload
 }
 
 // Cut cuts a field into chunks.

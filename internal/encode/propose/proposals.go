@@ -8,6 +8,7 @@ import (
 	"meshz/internal/mesh/convention"
 	"meshz/internal/mesh/derive"
 	"meshz/internal/mesh/geometry"
+	"meshz/internal/support/words"
 )
 
 // proposal is a rule that may predict a variable. Its part and its scale are still to be found.
@@ -85,12 +86,19 @@ func (p *proposer) mpas(sites []*convention.Site) {
 			at[site.Location], group = site.Nodes, p.survey.File.At(site.Nodes.Axes[0].Path).Parent()
 		}
 	}
+	pathOf := func(name string) string {
+		if p.survey.File.At(tree.Join(group, name)) == nil {
+			name = words.Capital(name) // as Omega has it
+		}
+
+		return tree.Join(group, name)
+	}
 	add := func(target, name string, points []geometry.Coordinates, arrays ...string) {
 		for i := range arrays {
-			arrays[i] = tree.Join(group, arrays[i])
+			arrays[i] = pathOf(arrays[i])
 		}
 		if !slices.ContainsFunc(points, func(c geometry.Coordinates) bool { return c.Axes == nil }) {
-			p.add(tree.Join(group, target), name, 1, points, arrays...)
+			p.add(pathOf(target), name, 1, points, arrays...)
 		}
 	}
 	cells, edges, vertices := at["cell"], at["edge"], at["vertex"]

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"meshz/internal/file/tree"
+	"meshz/internal/support/words"
 )
 
 // Bind returns the site of a variable in the file that was searched, if it has one.
@@ -29,7 +30,12 @@ func (f *Findings) BindForeign(o *tree.Object) (Binding, bool, error) {
 		for i, axis := range site.Axes {
 			names[i] = path.Base(axis)
 		}
-		if b, ok := site.along(o.AxisNames(), names); ok {
+		b, ok := site.along(o.AxisNames(), names)
+		if !ok && len(names) == 1 && site.Convention == "MPAS" { // Omega runs on MPAS's mesh files
+			b, ok = site.along(o.AxisNames(), []string{words.Capital(names[0])})
+		}
+
+		if ok {
 			if !b.fits(o) {
 				return b, false, fmt.Errorf(
 					"%s has %d values along %s, but the mesh in %s has %d; give the mesh of this run",

@@ -47,11 +47,21 @@ func (c cf) Find(s *Search) error {
 
 // keepNamedIn marks the variables that an attribute names.
 func (s *Search) keepNamedIn(o *tree.Object, attribute, reason string) {
+	term := ""
 	for name := range strings.FieldsSeq(o.Text(attribute)) {
-		// What ends in a colon is a term, not a variable.
-		s.keep(s.near(o.Parent(), name[strings.IndexByte(name, ':')+1:]), reason)
+		if before, after, hasTerm := strings.Cut(name, ":"); hasTerm {
+			term, name = before, after
+		}
+
+		// Levels may follow the water's surface, which is a result all the same.
+		named := s.near(o.Parent(), name)
+		if named != nil && (!surfaceTerm.MatchString(term) || IsStatic(named)) {
+			s.keep(named, reason)
+		}
 	}
 }
+
+var surfaceTerm = anyOf(`z?eta`, `ssh`)
 
 func isProjected(axis string) func(*tree.Object) bool {
 	return func(o *tree.Object) bool {

@@ -24,9 +24,9 @@ var conventions = []finder{
 	// What the user says.
 	declared{},
 	// Formats that declare their meshes.
-	cgns{}, exodus{}, ugrid{}, vtkhdf{}, xdmfGrids{},
+	cgns{}, exodus{}, ugrid{}, vtkhdf{}, xdmfGrids{}, med{}, xmdf{}, fenics{},
 	// Models that always use the same names.
-	fvcom, adcirc, schism, wavewatch, icon, esmf{}, mpas{},
+	fvcom, adcirc, schism, wavewatch, icon, esmf{}, mpas{}, hecRAS{}, tuflowFV{},
 	// Whatever has coordinates.
 	cf{},
 }
@@ -39,10 +39,17 @@ type Site struct {
 	File *store.File
 	// Axes lists the paths of the dimensions that run over the site, where it has any.
 	Axes []string
+
+	// arrays is set where some are in a second file.
+	arrays geometry.Arrays
 }
 
 // Source returns what the site's recipe is applied to.
 func (s *Site) Source(threads parallel.Threads) geometry.Source {
+	if s.arrays != nil {
+		return geometry.Source{Arrays: s.arrays, Threads: threads}
+	}
+
 	return geometry.Source{Arrays: s.File, Threads: threads}
 }
 

@@ -2,13 +2,14 @@ package convention
 
 import (
 	"meshz/internal/mesh/geometry"
+	"meshz/internal/support/words"
 )
 
 // findDirections gives each site on edges their directions, where the file tells them.
 // Along an edge or across it makes no difference to kriging.
 func (s *Search) findDirections() {
 	for _, site := range s.Sites {
-		if site.File == s.File && len(site.Nodes.Axes) > 0 {
+		if site.File == s.File && len(site.Nodes.Axes) > 0 && site.Layers == nil {
 			site.Directions = s.directionsOf(site)
 		}
 	}
@@ -20,7 +21,7 @@ func (s *Search) directionsOf(site *Site) *geometry.Directions {
 	}
 	group := s.File.Find(site.Nodes.Axes[0].Path).Parent()
 	sized := func(name string, width int) string {
-		if o := s.near(group, name); o != nil && o.Space.Len() == int64(width*site.Size) {
+		if o := s.near(group, s.spelt(group, name)); o != nil && o.Space.Len() == int64(width*site.Size) {
 			return o.Path
 		}
 		return ""
@@ -53,7 +54,7 @@ func (s *Search) nodesNamed(first, second string) *geometry.Coordinates {
 		if site.File != s.File || len(site.Nodes.Axes) == 0 {
 			continue
 		}
-		if name := s.File.Find(site.Nodes.Axes[0].Path).Name(); name == first || name == second {
+		if name := words.Small(s.File.Find(site.Nodes.Axes[0].Path).Name()); name == first || name == second {
 			return &site.Nodes
 		}
 	}

@@ -6,11 +6,39 @@ import (
 
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/geometry"
+	"meshz/internal/support/words"
 )
 
 // mpas reads the MPAS mesh specification. Each location is the nodes of a mesh of its own: cells those of the
 // dual triangles, vertices those of the cells, and edges those of the polygons round cells and vertices.
+// Omega has the same names, each with a capital.
 type mpas struct{}
+
+// spelt returns an MPAS name as a file has it near a group.
+func (s *Search) spelt(group, name string) string {
+	if s.near(group, name) == nil {
+		return words.Capital(name)
+	}
+
+	return name
+}
+
+func (s *Search) allSpelt(group string, names ...string) []*tree.Object {
+	for i, name := range names {
+		names[i] = s.spelt(group, name)
+	}
+
+	return s.alike(group, names...)
+}
+
+// setting returns a global attribute under MPAS's name for it, or else Omega's.
+func setting(root *tree.Object, mpas, omega string) string {
+	if root.Attribute(mpas) != nil {
+		return mpas
+	}
+
+	return omega
+}
 
 var mpasMeasures = anyOf(
 	`(area|invArea)(Cell|Edge|Triangle)`, `(x|y|z|lat|lon|f)(Cell|Edge|Vertex)`, `(inv)?[dD][cv]Edge`, `angleEdge`,
@@ -21,7 +49,7 @@ var mpasMeasures = anyOf(
 
 var mpasGeometry = anyOf(
 	`area.*`, `invArea.*`,
-	`bottomDepth.*`, `ref(Bottom|Z|Layer).*`, `restingThickness`, `vertCoordMovementWeights`,
+	`bottom(Geom)?Depth.*`, `ref(Bottom|Z|Layer|Pseudo).*`, `restingThickness`, `vertCoordMovementWeights`,
 	`ter`, `zgrid`, `zz`, `zxu`, `zb3?`, `layerThicknessFractions`,
 )
 
@@ -42,13 +70,15 @@ func (m mpas) Find(s *Search) error {
 				Nodes:    nodes,
 				Cells:    m.cells(s, group, location),
 			}
-			if strings.EqualFold(root.Text("is_periodic"), "YES") && !recipe.Spherical() {
-				recipe.Period = [3]float64{period(root, "x_period"), period(root, "y_period")}
+			isPeriodic := strings.EqualFold(root.Text(setting(root, "is_periodic", "IsPeriodic")), "YES")
+			if isPeriodic && !recipe.Spherical() {
+				recipe.Period[0] = period(root, setting(root, "x_period", "XPeriod"))
+				recipe.Period[1] = period(root, setting(root, "y_period", "YPeriod"))
 			}
 			s.add("MPAS", recipe, first.Axes()...)
 		}
 	}
-	if follows || s.File.At("/nCells") != nil {
+	if follows || s.File.At("/nCells") != nil || s.File.At("/NCells") != nil {
 		s.noteMeasures(mpasMeasures)
 		s.noteGeometry(mpasGeometry)
 	}
@@ -63,17 +93,17 @@ func period(root *tree.Object, name string) float64 {
 }
 
 func (mpas) coordinates(s *Search, group, location string) (geometry.Coordinates, *tree.Object) {
-	xyz := s.alike(group, "x"+location, "y"+location, "z"+location)
-	planar := strings.EqualFold(s.File.Root.Text("on_a_sphere"), "NO")
+	xyz := s.allSpelt(group, "x"+location, "y"+location, "z"+location)
+	planar := strings.EqualFold(s.File.Root.Text(setting(s.File.Root, "on_a_sphere", "OnSphere")), "NO")
 	if xyz == nil && planar {
-		xyz = s.alike(group, "x"+location, "y"+location)
+		xyz = s.allSpelt(group, "x"+location, "y"+location)
 	}
 	if s.usable(xyz) {
 		c := cartesian(xyz...)
 		c.Sphere = !planar && s.usable(xyz[2:])
 		return c, xyz[0]
 	}
-	if angles := s.alike(group, "lon"+location, "lat"+location); s.usable(angles) {
+	if angles := s.allSpelt(group, "lon"+location, "lat"+location); s.usable(angles) {
 		return s.spherical(angles[0], angles[1]), angles[0]
 	}
 	return geometry.Coordinates{}, nil
@@ -81,7 +111,7 @@ func (mpas) coordinates(s *Search, group, location string) (geometry.Coordinates
 
 func (mpas) cells(s *Search, group, location string) (blocks []geometry.Block) {
 	use := func(name string, encoding geometry.Encoding) {
-		o := s.matrix(group, name)
+		o := s.matrix(group, s.spelt(group, name))
 		if o == nil {
 			return
 		}
@@ -92,7 +122,7 @@ func (mpas) cells(s *Search, group, location string) (blocks []geometry.Block) {
 		}
 		block, _, _ := table(o, geometry.Polygon, rows)
 		block.Encoding, block.Base = encoding, 1
-		if counts := s.near(group, "nEdgesOnCell"); counts != nil && onCells {
+		if counts := s.near(group, s.spelt(group, "nEdgesOnCell")); counts != nil && onCells {
 			block.Counts = counts.Path
 		}
 		blocks = append(blocks, block)

@@ -10,6 +10,7 @@ import (
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/geometry"
 	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // Reasons for staying exact.
@@ -31,10 +32,10 @@ func anyOf(expressions ...string) pattern.Pattern {
 	return pattern.New("^(" + strings.Join(expressions, "|") + ")$")
 }
 
-// noteGeometry marks the variables whose names match.
+// noteGeometry marks the variables whose names match, with or without a capital.
 func (s *Search) noteGeometry(names pattern.Pattern) {
 	for _, o := range s.Variables {
-		if names.MatchString(o.Name()) {
+		if names.MatchString(o.Name()) || names.MatchString(words.Small(o.Name())) {
 			s.Geometry[o.Path] = true
 		}
 	}
@@ -44,7 +45,7 @@ func (s *Search) noteGeometry(names pattern.Pattern) {
 func (s *Search) noteMeasures(names pattern.Pattern) {
 	s.noteGeometry(names)
 	for _, o := range s.Variables {
-		if names.MatchString(o.Name()) && IsStatic(o) {
+		if (names.MatchString(o.Name()) || names.MatchString(words.Small(o.Name()))) && IsStatic(o) {
 			s.measures[o.Path] = true
 		}
 	}
@@ -224,8 +225,13 @@ func isLongitude(o *tree.Object) bool { return isAngle(o, "longitude", eastUnits
 func isLatitude(o *tree.Object) bool  { return isAngle(o, "latitude", northUnits, latitudeName) }
 
 // IsTime reports whether an axis counts time steps: by its name, or else by being first and able to grow.
+// HEC-RAS says so in an attribute.
 func IsTime(o *tree.Object, axis int) bool {
-	return timeName.MatchString(o.AxisNames()[axis]) || axis == 0 && o.Space.MaxDims[0] == tree.Unlimited
+	if timeName.MatchString(o.AxisNames()[axis]) {
+		return true
+	}
+
+	return axis == 0 && (o.Space.MaxDims[0] == tree.Unlimited || o.Text("Rows") == "Times")
 }
 
 // IsStatic reports whether no axis of a dataset counts time steps.
@@ -243,7 +249,9 @@ func IsStatic(o *tree.Object) bool {
 // That is the dimension named, or else the first, unless the first is too short to be anything but corners.
 func table(o *tree.Object, shape geometry.Shape, cellDimension string) (block geometry.Block, axis string, cells int) {
 	dims := o.Space.Dims
-	cellAxis := slices.Index(o.AxisNames(), cellDimension)
+	cellAxis := slices.IndexFunc(o.AxisNames(), func(name string) bool {
+		return strings.EqualFold(name, cellDimension)
+	})
 	if cellDimension == "" || cellAxis < 0 {
 		cellAxis = 0
 		if dims[0] <= 8 && dims[1] > 8 {

@@ -125,7 +125,7 @@ func (ugrid) bind(s *Search, topology *tree.Object, l location) {
 			continue
 		}
 		if site.Mesh != l.Mesh {
-			site = &Site{l.Recipe, "UGRID", s.File, []string{l.axis}}
+			site = &Site{Recipe: l.Recipe, Convention: "UGRID", File: s.File, Axes: []string{l.axis}}
 			s.Sites = append(s.Sites, site)
 		}
 		if b := (Binding{site, axis, 1}); b.fits(o) {

@@ -43,7 +43,7 @@ func (x xdmfGrids) Find(s *Search) error {
 			}
 			s.Results[o.Path] = true
 			s.Names[o.Path] = append(s.Names[o.Path], attribute.Name)
-			key := fmt.Sprint(grid.Geometry, grid.Topology)
+			key := fmt.Sprint(grid.Geometry, grid.Topology.File, grid.Topology.Path)
 			if _, ok := made[key]; !ok {
 				made[key] = x.sites(s, grid, files)
 			}
@@ -56,31 +56,71 @@ func (x xdmfGrids) Find(s *Search) error {
 	return nil
 }
 
+// open returns a file that the document names, or nil. Without it, the fields are coded mesh-free.
+func (xdmfGrids) open(s *Search, name string, files map[string]*store.File) *store.File {
+	if _, tried := files[name]; !tried && name != "" {
+		files[name], _ = store.Open(name)
+		if files[name] != nil {
+			s.opened = append(s.opened, files[name])
+		}
+	}
+
+	return files[name]
+}
+
+// twoFiles has the coordinates of a mesh in one file, and its cells in another.
+type twoFiles struct{ coordinates, cells *store.File }
+
+func (f twoFiles) Floats(path string) ([]float64, error) { return f.coordinates.Floats(path) }
+func (f twoFiles) Indices(path string) ([]int32, error)  { return f.cells.Indices(path) }
+
 // sites returns a grid's nodes and cells, either of which may be nil.
 func (x xdmfGrids) sites(s *Search, grid xdmf.Grid, files map[string]*store.File) (sites [2]*Site) {
 	if len(grid.Geometry) == 0 || strings.Contains(grid.GeometryType, "v") || strings.Contains(grid.GeometryType, "d") {
 		return sites // inline, or a rectilinear grid
 	}
-	name := grid.Geometry[0].File
-	if _, tried := files[name]; !tried {
-		files[name], _ = store.Open(name)
-		if files[name] != nil { // without it, the fields are coded mesh-free
-			s.opened = append(s.opened, files[name])
-		}
-	}
-	if files[name] == nil {
+
+	from := twoFiles{x.open(s, grid.Geometry[0].File, files), x.open(s, grid.Topology.File, files)}
+	nodal := x.nodes(grid, from.coordinates)
+	if nodal.Size == 0 {
 		return sites
 	}
-	in := &Search{File: files[name]}
+
+	onCells := nodal
+	onCells.Location, onCells.OnCells = "cell", true
+	onCells.Cells, onCells.Size = x.cells(grid, from.cells, nodal.Size)
+	nodal.Cells = onCells.Cells
+	for i, recipe := range []geometry.Recipe{nodal, onCells} {
+		sites[i] = s.add("XDMF", recipe)
+		sites[i].File = from.coordinates
+	}
+
+	if from.cells != nil && from.cells != from.coordinates {
+		sites[0].arrays, sites[1].arrays = from, from
+		if from.coordinates == s.File { // a site is this file's own only if that has all of it
+			sites[0].Cells, sites[1].File = nil, from.cells
+		}
+	}
+
+	return sites
+}
+
+func (xdmfGrids) nodes(grid xdmf.Grid, file *store.File) (nodal geometry.Recipe) {
+	if file == nil {
+		return nodal
+	}
+
+	in := &Search{File: file}
 	var paths []string
 	for _, item := range grid.Geometry {
 		paths = append(paths, item.Path)
 	}
 	arrays := in.alike("/", paths...)
 	if arrays == nil {
-		return sites
+		return nodal
 	}
-	nodal := geometry.Recipe{
+
+	nodal = geometry.Recipe{
 		Mesh:     strings.TrimPrefix(arrays[0].Path, "/"),
 		Location: "node",
 		Nodes:    cartesian(arrays...),
@@ -94,31 +134,43 @@ func (x xdmfGrids) sites(s *Search, grid xdmf.Grid, files map[string]*store.File
 		nodal.Nodes.Axes = geometry.Columns(arrays[0].Path, columns)
 		nodal.Size /= columns
 	}
-	cells := 0
-	if connectivity := in.numeric(grid.Topology.Path); connectivity != nil && grid.Topology.File == name {
-		nodal.Cells, cells = x.cells(grid, connectivity)
-	} else if strings.HasSuffix(grid.TopologyType, "smesh") && tree.Product(grid.Dims) == int64(nodal.Size) {
-		nodal.Cells = []geometry.Block{{Encoding: geometry.Grid, Dims: grid.Dims}}
-		cells = 1
-		for _, dim := range grid.Dims {
-			cells *= int(dim - 1)
-		}
+
+	// Where each step selects its own nodes from one dataset, the first step's serve them all.
+	if selected := grid.Geometry[0].Selected; selected > 0 && selected < arrays[0].Space.Len() {
+		nodal.Size = int(selected) / max(nodal.Nodes.Axes[0].Of, 1)
+		nodal.Nodes.Limit = nodal.Size
 	}
-	onCells := nodal
-	onCells.Location = "cell"
-	onCells.Size = cells
-	onCells.OnCells = true
-	for i, recipe := range []geometry.Recipe{nodal, onCells} {
-		sites[i] = s.add("XDMF", recipe)
-		sites[i].File = files[name]
-	}
-	return sites
+
+	return nodal
 }
 
-func (xdmfGrids) cells(grid xdmf.Grid, connectivity *tree.Object) ([]geometry.Block, int) {
+// cells returns a grid's, and their number. The file that has them may be nil.
+func (x xdmfGrids) cells(grid xdmf.Grid, file *store.File, nodes int) ([]geometry.Block, int) {
+	if file != nil {
+		if connectivity := (&Search{File: file}).numeric(grid.Topology.Path); connectivity != nil {
+			return x.listedCells(grid, file, connectivity)
+		}
+	}
+
+	if !strings.HasSuffix(grid.TopologyType, "smesh") || tree.Product(grid.Dims) != int64(nodes) {
+		return nil, 0
+	}
+
+	count := 1
+	for _, dim := range grid.Dims {
+		count *= int(dim - 1)
+	}
+
+	return []geometry.Block{{Encoding: geometry.Grid, Dims: grid.Dims}}, count
+}
+
+func (xdmfGrids) listedCells(grid xdmf.Grid, file *store.File, connectivity *tree.Object) ([]geometry.Block, int) {
 	block := geometry.Block{Encoding: geometry.XDMF, Path: connectivity.Path, Base: grid.Base}
 	count := int(tree.Product(grid.Dims))
 	if grid.TopologyType == "mixed" {
+		if count == 0 || 2*int64(count) > connectivity.Space.Len() { // OpenGeoSys gives the length of the list
+			count = block.Count(geometry.Source{Arrays: file})
+		}
 		return []geometry.Block{block}, count
 	}
 	if len(connectivity.Space.Dims) == 2 && (len(grid.Dims) != 1 || count == 0) {

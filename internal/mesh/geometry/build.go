@@ -48,6 +48,10 @@ func (r *Recipe) Positions(file Source) (*mesh.Mesh, error) {
 			points = c.centroids(points)
 		}
 	}
+	if err == nil && r.Layers != nil {
+		points, err = r.Layers.below(points, file)
+	}
+
 	if err == nil && len(points) != r.Size {
 		err = fmt.Errorf("mesh %s has %d %s positions where %d are needed", r.Mesh, len(points), r.Location, r.Size)
 	}

@@ -2,6 +2,7 @@ package geometry
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"meshz/internal/file/tree"
@@ -298,4 +299,14 @@ func (c *cells) addMixed(b *blockData, elements map[int32]Element) bool {
 		c.finish(element.Shape)
 	}
 	return len(rest) == 0
+}
+
+// Count returns how many cells a block has, or zero if it cannot be read.
+func (b Block) Count(file Source) int {
+	c, err := (&Recipe{Cells: []Block{b}}).readCells(file, math.MaxInt32)
+	if err != nil {
+		return 0
+	}
+
+	return c.len()
 }

@@ -20,6 +20,10 @@ func (r *Recipe) CoordinatePaths() (paths []string) {
 // Paths lists every dataset that the recipe reads.
 func (r *Recipe) Paths() []string {
 	paths := append(r.CoordinatePaths(), r.Directions.paths()...)
+	if r.Layers != nil {
+		paths = append(paths, r.Layers.Path)
+	}
+
 	for _, block := range r.Cells {
 		for _, b := range append([]Block{block}, block.Faces...) {
 			paths = append(paths, b.Path, b.Counts, b.Offsets, b.Types)
@@ -46,7 +50,7 @@ func (r *Recipe) ForPositions() Recipe {
 func (r *Recipe) LengthOf(path string) int64 {
 	direct := r.ForPositions()
 	for _, axis := range direct.Nodes.Axes {
-		if axis.Path == path && !direct.OnCells && direct.Nodes.Limit == 0 {
+		if axis.Path == path && !direct.OnCells && direct.Nodes.Limit == 0 && r.Layers == nil {
 			return int64(r.Size) * int64(max(axis.Of, 1))
 		}
 	}
@@ -61,6 +65,10 @@ func (r *Recipe) Renamed(names map[string]string) *Recipe {
 		renamed.Centres = new(r.Centres.renamed(names))
 	}
 	renamed.Cells = renamedBlocks(r.Cells, names)
+	if l := r.Layers; l != nil {
+		renamed.Layers = &Layers{cmp.Or(names[l.Path], l.Path), l.Base, l.Spacing}
+	}
+
 	if r.Directions != nil {
 		renamed.Directions = r.Directions.renamed(names)
 	}

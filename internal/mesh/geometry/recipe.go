@@ -18,6 +18,8 @@ type Recipe struct {
 	// Dimension, if not zero, leaves out cells of any other.
 	Dimension int        `json:"dimension,omitempty"`
 	Period    [3]float64 `json:"period,omitzero"`
+	// Layers, if not nil, puts the values below the positions.
+	Layers *Layers `json:"layers,omitempty"`
 	// Directions, if not nil, goes with the positions.
 	Directions *Directions `json:"directions,omitempty"`
 }

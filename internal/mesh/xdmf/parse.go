@@ -8,9 +8,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/encoding/unicode"
 
 	"meshz/internal/file/paths"
 )
@@ -25,7 +28,11 @@ const (
 type Document struct{ Grids []Grid }
 
 // Item is a dataset in an HDF5 file.
-type Item struct{ File, Path string }
+type Item struct {
+	File, Path string
+	// Selected is how many of its values are meant, or zero for all.
+	Selected int64
+}
 
 // Grid is one mesh with its fields. Type names are in lower case.
 type Grid struct {
@@ -71,6 +78,7 @@ func Parse(data []byte, folder string) (*Document, error) {
 }
 
 func (p *parser) tree(data []byte) (*element, error) {
+	data = inUTF8(data)
 	decoder := xml.NewDecoder(bytes.NewReader(data))
 	decoder.Strict = false
 	decoder.CharsetReader = func(_ string, in io.Reader) (io.Reader, error) { return in, nil }
@@ -111,6 +119,21 @@ func (p *parser) tree(data []byte) (*element, error) {
 			return nil, errors.New("there is no Xdmf element")
 		}
 	}
+}
+
+// inUTF8 converts a document in UTF-16, with or without a byte-order mark, and leaves any other as it is.
+func inUTF8(data []byte) []byte {
+	order := unicode.LittleEndian
+	switch string(data[:min(len(data), 2)]) {
+	case "\xff\xfe", "<\x00":
+	case "\xfe\xff", "\x00<":
+		order = unicode.BigEndian
+	default:
+		return data
+	}
+
+	converted, _ := unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(data) // it replaces what is invalid
+	return converted
 }
 
 func (e *element) child(name string) *element {
@@ -218,14 +241,31 @@ func (p *parser) items(e *element, limit int) (items []Item) {
 		queue = append(queue, item.children[:min(len(item.children), 64)]...)
 
 		// XDMF 3 may follow a dataset with "|start:stride:count:extents", to select part of it.
-		name, _, _ := bytes.Cut(item.text, []byte("|"))
+		name, selection, _ := bytes.Cut(item.text, []byte("|"))
 		split := bytes.LastIndexByte(name, ':')
 		if split > 0 && strings.HasPrefix(item.lower("", "format"), "hdf") {
 			file := paths.Join(p.folder, string(name[:split]))
-			items = append(items, Item{file, "/" + strings.TrimPrefix(string(name[split+1:]), "/")})
+			path := "/" + strings.TrimPrefix(string(name[split+1:]), "/")
+			items = append(items, Item{file, path, countOf(string(selection))})
 		}
 	}
 	return items
+}
+
+// countOf returns how many values a selection has, or zero.
+func countOf(selection string) int64 {
+	parts := strings.Split(selection, ":")
+	if len(parts) < 3 {
+		return 0
+	}
+
+	count := int64(1)
+	for word := range strings.FieldsSeq(parts[2]) {
+		length, _ := strconv.ParseUint(word, 10, 31)
+		count = min(count*int64(length), math.MaxInt32)
+	}
+
+	return count
 }
 
 // Files lists the HDF5 files that the document names.

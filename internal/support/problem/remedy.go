@@ -28,6 +28,7 @@ const (
 	RestoreEveryStep
 	LeaveOutVariable
 	LowerMinAge
+	LinkMesh
 
 	// Remedies is how many there are.
 	Remedies

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // Suggest returns a question that offers the candidate most like a word, or "" if there is none.
@@ -74,4 +75,15 @@ func Numbers(values []float64) string {
 		texts = append(texts, strconv.FormatFloat(x, 'g', -1, bits))
 	}
 	return strings.Join(texts, ", ")
+}
+
+// Capital returns a name with its first letter in upper case.
+func Capital(name string) string { return withFirst(name, strings.ToUpper) }
+
+// Small is the inverse of Capital.
+func Small(name string) string { return withFirst(name, strings.ToLower) }
+
+func withFirst(name string, change func(string) string) string {
+	_, size := utf8.DecodeRuneInString(name)
+	return change(name[:size]) + name[size:]
 }

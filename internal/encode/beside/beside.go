@@ -1,0 +1,153 @@
+// Package beside finds the mesh of a file that has none, among the other files of its folder.
+package beside
+
+import (
+	"os"
+	"slices"
+	"sync"
+
+	"meshz/internal/decide/survey"
+	"meshz/internal/file/paths"
+	"meshz/internal/file/store"
+	"meshz/internal/support/pattern"
+)
+
+// Finder looks through each folder once. It is safe for concurrent use, and the zero value is ready.
+type Finder struct {
+	mutex   sync.Mutex
+	folders map[string]*folder
+}
+
+// folder opens its files one by one, for as long as none fits.
+type folder struct {
+	sync.Mutex
+	unopened []string
+	meshes   []*survey.MeshFile
+}
+
+// Close closes the files that it has found.
+func (f *Finder) Close() {
+	for _, folder := range f.folders {
+		for _, mesh := range folder.meshes {
+			mesh.Close()
+		}
+	}
+}
+
+// Survey surveys a file with the mesh that was given. With none, it does so again if one beside the file helps.
+func (f *Finder) Survey(
+	given *survey.MeshFile, with func(*survey.MeshFile) (*survey.Survey, error),
+) (*survey.Survey, error) {
+	s, err := with(given)
+	if err != nil || given != nil {
+		return s, err
+	}
+
+	found := f.meshFor(s)
+	if found == nil {
+		return s, nil
+	}
+
+	s.Close()
+	return with(found)
+}
+
+// meshFor returns a file whose mesh helps the fields that have none, or nil.
+func (f *Finder) meshFor(s *survey.Survey) *survey.MeshFile {
+	wanting := slices.DeleteFunc(slices.Clone(s.Fields), func(field *survey.Field) bool {
+		role := field.Parts[0].Role
+		return !s.WantsAMesh(field) || role.Reason != "" && !role.Doubt || s.File.IsCoded(field.Object)
+	})
+	if len(wanting) == 0 {
+		return nil
+	}
+
+	folder := f.folderOf(s.File.Path)
+	for i := 0; ; i++ {
+		mesh := folder.mesh(i)
+		if mesh == nil || !mesh.Is(s.File.Path) && !contradicts(mesh, s) && helps(mesh, s, wanting) {
+			return mesh
+		}
+	}
+}
+
+func contradicts(mesh *survey.MeshFile, s *survey.Survey) bool {
+	return slices.ContainsFunc(s.Fields, func(f *survey.Field) bool {
+		return f.Site == nil && mesh.Contradicts(f.Object)
+	})
+}
+
+func (f *Finder) folderOf(path string) *folder {
+	if resolved, err := paths.InRealFolder(path); err == nil {
+		path = resolved
+	}
+
+	name := paths.Folder(path)
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	if f.folders == nil {
+		f.folders = map[string]*folder{}
+	}
+
+	if f.folders[name] == nil {
+		f.folders[name] = &folder{unopened: likelyFiles(name)}
+	}
+
+	return f.folders[name]
+}
+
+// mesh returns one of the folder's files that have a mesh, or nil after the last.
+func (f *folder) mesh(i int) *survey.MeshFile {
+	f.Lock()
+	defer f.Unlock()
+	for i >= len(f.meshes) && len(f.unopened) > 0 {
+		if mesh, err := survey.OpenMesh(f.unopened[0], nil); err == nil && mesh != nil {
+			f.meshes = append(f.meshes, mesh)
+		}
+
+		f.unopened = f.unopened[1:]
+	}
+
+	if i >= len(f.meshes) {
+		return nil
+	}
+
+	return f.meshes[i]
+}
+
+var (
+	meshName = pattern.New(`(?i)mesh|grid|init|static|restart|rst|out2d|geom|domain`)
+	numbers  = pattern.New(`\d+`)
+)
+
+// likelyFiles lists those worth opening, the ones named like a mesh first.
+// Of a series whose names differ only in their numbers, it takes the first few.
+func likelyFiles(folder string) (files []string) {
+	const mostOfASeries, mostFiles = 4, 32
+	entries, _ := os.ReadDir(folder) // one that cannot be listed has nothing to offer
+	series := map[string]int{}
+	for _, isNamed := range []bool{true, false} {
+		for _, entry := range entries {
+			name, kind := entry.Name(), numbers().ReplaceAllString(entry.Name(), "0")
+			if meshName.MatchString(name) != isNamed || name[0] == '.' || series[kind] == mostOfASeries {
+				continue
+			}
+
+			series[kind]++
+			if path := paths.Join(folder, name); len(files) < mostFiles && isData(path) {
+				files = append(files, path)
+			}
+		}
+	}
+
+	return files
+}
+
+func isData(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+
+	container, err := store.Recognize(path)
+	return err == nil && container != ""
+}

@@ -1,0 +1,16 @@
+package convention
+
+// fenics knows the functions that FEniCS writes. Their values follow no order that a mesh has.
+type fenics struct{}
+
+var fenicsValues = anyOf(`vector(_\d+)?`)
+
+func (fenics) Find(s *Search) error {
+	for _, o := range s.Variables {
+		if fenicsValues.MatchString(o.Name()) && s.near(o.Parent(), "cell_dofs") != nil {
+			s.Results[o.Path] = true
+		}
+	}
+
+	return nil
+}
