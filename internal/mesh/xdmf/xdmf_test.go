@@ -29,8 +29,8 @@ func TestIncludesReferencesAndHyperslabs(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	const want = "{x_y triangle [{run/m.h5 /x} {run/m.h5 /y}] {run/m.h5 /t} [7] 1 " +
-		"[{{run/a.h5 /p} p node} {{run/b.h5 /q} q cell}]}"
+	const want = "{x_y triangle [{run/m.h5 /x 0} {run/m.h5 /y 0}] {run/m.h5 /t 0} [7] 1 " +
+		"[{{run/a.h5 /p 0} p node} {{run/b.h5 /q 0} q cell}]}"
 	got := fmt.Sprint(d.Grids[0])
 	if got != want || !slices.Equal(d.Files(), []string{"run/a.h5", "run/b.h5", "run/m.h5"}) {
 		t.Errorf("got %s in %v", got, d.Files())
@@ -48,7 +48,7 @@ func TestEntitiesAndReferencesByPlace(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := fmt.Sprint(d.Grids[0].Geometry); got != "[{m.h5 /xyz}]" {
+	if got := fmt.Sprint(d.Grids[0].Geometry); got != "[{m.h5 /xyz 0}]" {
 		t.Errorf("the geometry is %s", got)
 	}
 }
@@ -60,7 +60,7 @@ func TestASelectionIsNoPartOfAName(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := fmt.Sprint(d.Grids[0].Geometry); got != "[{m.h5 /xyz}]" {
+	if got := fmt.Sprint(d.Grids[0].Geometry); got != "[{m.h5 /xyz 570}]" {
 		t.Errorf("the geometry is %s", got)
 	}
 }
