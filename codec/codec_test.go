@@ -258,7 +258,7 @@ func TestMisuseIsAnError(t *testing.T) {
 	if err := codec.Decode(values, shape, other, stream, 0); !errors.Is(err, codec.ErrCorrupt) {
 		t.Errorf("another mesh: %v", err)
 	}
-	stream[0] += 1 << 4
+	stream[0] += 2 << 4
 	err = codec.Decode(values, shape, plan, sealed(stream[:len(stream)-4]), 0)
 	if !errors.Is(err, codec.ErrUnsupported) {
 		t.Errorf("a later version: %v", err)

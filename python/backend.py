@@ -20,6 +20,24 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = "bin/meshz"
 PLUGIN = "lib/hdf5/plugin/libh5meshz.so"
+ENTRY_POINTS = """\
+[console_scripts]
+meshz = meshz.__main__:main
+
+[xarray.backends]
+meshz = meshz._engine:Engine
+"""
+
+# What each extra installs. The commands and the plugin need none.
+EXTRAS = {"numpy": ["numpy"], "xarray": ["xarray", "h5netcdf", "h5py"], "url": ["fsspec", "aiohttp"]}
+
+
+def extras() -> str:
+    lines = []
+    for extra, packages in EXTRAS.items():
+        lines.append(f"Provides-Extra: {extra}\n")
+        lines.extend(f'Requires-Dist: {package}; extra == "{extra}"\n' for package in packages)
+    return "".join(lines)
 
 
 def version() -> str:
@@ -34,6 +52,7 @@ def metadata() -> str:
         "Summary: Error-bounded lossy compression for simulation output on unstructured meshes\n"
         "License: MIT\n"
         "Requires-Python: >=3.8\n"
+        f"{extras()}"
         "Description-Content-Type: text/markdown\n\n"
     ) + (ROOT / "README.md").read_text(encoding="utf-8")
 
@@ -46,7 +65,7 @@ def contents(tree: Path, tag: str, info: str) -> dict[str, bytes]:
         files[f"{info}/licenses/{licence.name}"] = licence.read_bytes()
     files[f"{info}/METADATA"] = metadata().encode()
     files[f"{info}/WHEEL"] = f"Wheel-Version: 1.0\nGenerator: meshz\nRoot-Is-Purelib: false\nTag: {tag}\n".encode()
-    files[f"{info}/entry_points.txt"] = b"[console_scripts]\nmeshz = meshz.__main__:main\n"
+    files[f"{info}/entry_points.txt"] = ENTRY_POINTS.encode()
     return dict(sorted(files.items(), key=lambda item: (item[0].startswith(info), item[0])))
 
 

@@ -24,5 +24,14 @@ var advice = problem.Advice{
 	problem.SkipLarger:            "--only-if-smaller skips such files",
 	problem.GiveBound:             "give one with --abs, --rel or --config",
 	problem.RestoreEveryStep:      "leave out --time",
+	problem.JoinFewer:             "join only the files of one run, or choose --variables that they share",
 	problem.LeaveOutVariable:      "leave it out with --variables",
+}
+
+// pythonAdvice words in keywords the remedies that can arise while xarray reads.
+var pythonAdvice = problem.Advice{
+	problem.GiveOriginalMesh:    "give a file with the original mesh as mesh=",
+	problem.LocateMesh:          "give its place as mesh=, or in " + archive.MeshPathVariable,
+	problem.LocateMeshOrSalvage: "give an earlier copy as mesh=, or have meshz.restore salvage the rest",
+	problem.Salvage:             "get another copy, or have meshz.restore salvage the rest",
 }

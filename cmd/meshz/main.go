@@ -39,7 +39,7 @@ type command struct {
 func commands() []command {
 	return []command{
 		compressCommand, restoreCommand, verifyCommand, infoCommand, suggestCommand,
-		reportCommand, upgradeCommand, sampleCommand, pluginCommand, completionCommand(),
+		reportCommand, extractCommand, joinCommand, upgradeCommand, sampleCommand, pluginCommand, completionCommand(),
 	}
 }
 

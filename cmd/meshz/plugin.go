@@ -13,6 +13,7 @@ import (
 
 	"meshz/internal/command/batch"
 	"meshz/internal/command/pluginserver"
+	"meshz/internal/command/pythonserver"
 	"meshz/internal/file/paths"
 	"meshz/internal/file/store"
 	"meshz/internal/support/parallel"
@@ -33,6 +34,8 @@ Examples:
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
 		launch := flags.Bool("launch", false, "start a helper for the plugin")
 		host := flags.Int("serve", 0, "decode chunks for the plugin in a process")
+		shared := flags.Int("python", 0, "work for the Python package, which shares the file with a descriptor")
+		flags.Lookup("python").Hidden = true
 		flags.Lookup("launch").Hidden = true
 		flags.Lookup("serve").Hidden = true
 		return func(args []string) error {
@@ -41,6 +44,9 @@ Examples:
 				return usagef("it takes no paths")
 			case *launch:
 				return pluginserver.Launch(os.Args[0], "plugin", "--serve")
+			case flags.Changed("python"):
+				file := os.NewFile(uintptr(*shared), "shared memory")
+				return pythonserver.Serve(os.Stdin, file, parallel.PerLoop(batch.Cores()), pythonAdvice)
 			case flags.Changed("serve"):
 				return pluginserver.Serve(os.Stdin, os.Stdout, *host, parallel.PerLoop(batch.Cores()), advice)
 			}

@@ -1,7 +1,7 @@
 /* The plugin's end of the conversation with its helper. internal/command/pluginserver describes the protocol. */
 #include "plugin.h"
 
-#define GREETING "meshz-helper-2\n"
+#define GREETING "meshz-helper-3\n"
 #define PATIENCE_SECONDS 15 /* a working helper shows signs of life several times a second */
 
 enum outcome { DONE, REFUSED, GONE, BROKEN };
@@ -72,8 +72,11 @@ static enum outcome start_helper(void) {
 static enum outcome send_request(const request *question) {
   bytes files = {NULL, 0};
   if (list_open_files(&files) != 0) return BROKEN;
-  uint64_t head[] = {(uint64_t)question->encode, question->parameters.size, files.size, question->chunk.size};
-  bytes parts[] = {{head, sizeof head}, question->parameters, files, question->chunk};
+  char *variable = getenv("MESHZ_MESH_PATH"); /* the host may have set it since the helper started */
+  bytes mesh_path = {variable, variable ? strlen(variable) : 0};
+  uint64_t head[] = {(uint64_t)question->encode, question->parameters.size, files.size, mesh_path.size,
+                     question->chunk.size};
+  bytes parts[] = {{head, sizeof head}, question->parameters, files, mesh_path, question->chunk};
   enum outcome outcome = DONE;
   for (size_t i = 0; i < sizeof parts / sizeof *parts && outcome == DONE; i++) {
     outcome = transfer(POLLOUT, parts[i].data, parts[i].size);

@@ -31,6 +31,9 @@ var descriptions = []string{
 	meshAttribute, hashAttribute, locationAttribute, predictorAttribute, keepsAttribute, PointwiseAttribute,
 }
 
+// IsAltered reports whether a dataset says that its values are lossy, with no bound known.
+func IsAltered(o *tree.Object) bool { return o.Attribute(alteredAttribute) != nil }
+
 // IsOwnAttribute reports whether meshz sets or removes an attribute of an object.
 func IsOwnAttribute(o *tree.Object, name string) bool {
 	if name == noticeAttribute || name == checksumsAttribute {
@@ -75,7 +78,12 @@ func Describe(o *tree.Object) Description {
 // label gives a compressed variable its attributes.
 func (p *CodedField) label(o *tree.Object) {
 	earlier := o.Floats(BoundAttribute)
-	if total := TotalBounds(p.Bounds, earlier); slices.Max(total) > 0 {
+	total := TotalBounds(p.Bounds, earlier)
+	if p.Total != nil {
+		total = p.Total
+	}
+
+	if slices.Max(total) > 0 {
 		o.Set(tree.FloatAttribute(BoundAttribute, total...))
 	}
 	if slices.Max(p.Bounds) > 0 {

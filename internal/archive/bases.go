@@ -8,7 +8,6 @@ import (
 
 	"meshz/internal/chunkcodec/compact"
 	"meshz/internal/file/tree"
-	"meshz/internal/support/problem"
 )
 
 // A base is an exact variable that the chunks of a field cannot be decoded without. Like a mesh, it is known by its
@@ -21,12 +20,40 @@ func (w *Writer) HoldBase(path string, v compact.Variable, ownCopy []byte) {
 		base.Stream = w.addBlob(int64(len(ownCopy)), bytes.NewReader(ownCopy))
 	}
 
+	for w.manifest.Bases[path] != nil { // joined files may each have their own
+		path += "'"
+	}
+
 	w.manifest.Bases[path] = base
 }
 
-// HasArray reports whether the manifest has a compact variable or a base with a hash.
-func (f *File) HasArray(hash string) bool {
-	return f.CompactWith(hash) != "" || firstWith(f.Manifest.Bases, hash) != ""
+// Hashes lists those of the meshes and the arrays that the manifest has.
+func (f *File) Hashes() (all []string) {
+	for _, m := range f.Manifest.Meshes {
+		all = append(all, m.Hash)
+	}
+
+	for _, arrays := range []map[string]*Compact{f.Manifest.Compact, f.Manifest.Bases} {
+		for _, array := range arrays {
+			all = append(all, array.Hash)
+		}
+	}
+
+	for _, v := range f.Manifest.Variables {
+		all = slices.AppendSeq(all, maps.Keys(v.Streams))
+	}
+
+	return all
+}
+
+// BaseWith returns the path and the record of the base with a hash, which may be a compact variable, or nil.
+func (f *File) BaseWith(hash string) (string, *Compact) {
+	if path := f.CompactWith(hash); path != "" {
+		return path, f.Manifest.Compact[path]
+	}
+
+	path := firstWith(f.Manifest.Bases, hash)
+	return path, f.Manifest.Bases[path]
 }
 
 // base returns the values of the base with a hash, and finds them only once.
@@ -34,8 +61,7 @@ func (f *File) base(hash string) ([]byte, error) {
 	return f.arrays.Kept(hash, func() ([]byte, error) {
 		path := firstWith(f.Manifest.Bases, hash)
 		if path == "" {
-			return nil, problem.MeshMissing("its base is not in this file, which is probably a partial copy; " +
-				"go back to the file that meshz wrote")
+			return nil, errPartialCopy("its base, or the stream of one of its chunks,")
 		}
 
 		return f.findBase(path, f.Manifest.Bases[path])

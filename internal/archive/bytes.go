@@ -86,5 +86,10 @@ func (f *fetcher) Read(out []byte) (int, error) {
 		}
 		f.rest = bytes.NewReader(data)
 	}
-	return f.rest.Read(out)
+	n, err := f.rest.Read(out)
+	if err != nil {
+		f.rest.Reset(nil) // or all would be in memory by the end
+	}
+
+	return n, err
 }

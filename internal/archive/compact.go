@@ -16,8 +16,8 @@ type Compact struct {
 	Stream *Blob `json:"stream,omitempty"`
 }
 
-// compactInputs lists the variables that one needs: its rule's, or those of its mesh.
-func (m *Manifest) compactInputs(c *Compact) (paths []string) {
+// CompactInputs lists the variables that one needs: its rule's, or those of its mesh.
+func (m *Manifest) CompactInputs(c *Compact) (paths []string) {
 	if c.Rule != nil {
 		paths = c.Rule.Paths()
 	}
@@ -41,7 +41,7 @@ func (m *Manifest) compactsAreSound() bool {
 		}
 		states[path] = visiting
 		unsound := func(input string) bool { return !visit(input) }
-		sound := c != nil && c.IsSound() && !slices.ContainsFunc(m.compactInputs(c), unsound)
+		sound := c != nil && c.IsSound() && !slices.ContainsFunc(m.CompactInputs(c), unsound)
 		states[path] = visited
 		return sound
 	}
@@ -65,9 +65,13 @@ func firstWith(all map[string]*Compact, hash string) (first string) {
 	return first
 }
 
-// Array returns the little-endian values of the compact variable or the base with a hash.
+// Array returns the little-endian values of the compact variable or the base with a hash, or the bytes of a stream.
 // The caller must not change them.
 func (f *File) Array(hash string) ([]byte, error) {
+	if blob := f.splicedStream(hash); blob != nil {
+		return f.ReadBlob(blob)
+	}
+
 	if f.CompactWith(hash) == "" {
 		return f.base(hash)
 	}
@@ -82,7 +86,7 @@ func (f *File) compactValues(path string) (*compact.Variable, []byte, error) {
 		return nil, nil, problem.Corrupt("its manifest lacks %s", path)
 	}
 	decode := func() ([]byte, error) { return f.decodeCompact(path, c) }
-	isInput := func(other *Compact) bool { return slices.Contains(f.Manifest.compactInputs(other), path) }
+	isInput := func(other *Compact) bool { return slices.Contains(f.Manifest.CompactInputs(other), path) }
 	isNeededAgain := slices.ContainsFunc(slices.Collect(maps.Values(f.Manifest.Compact)), isInput)
 	for _, p := range f.coded {
 		isNeededAgain = isNeededAgain || p.Base == c.Hash

@@ -2,6 +2,7 @@ package archive
 
 import (
 	"fmt"
+	"io"
 	"maps"
 	"slices"
 	"strings"
@@ -60,6 +61,21 @@ func Open(path string, options Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+
+	return unwrapped(file, options)
+}
+
+// OpenReader is Open for a file that is only to be read, from anywhere. Its name need not be a path.
+func OpenReader(name string, reader *io.SectionReader, options Options) (*File, error) {
+	file, err := store.OpenReader(name, reader)
+	if err != nil {
+		return nil, err
+	}
+
+	return unwrapped(file, options)
+}
+
+func unwrapped(file *store.File, options Options) (*File, error) {
 	if options.Plans == nil {
 		options.Plans = new(plans.Cache)
 	}
@@ -144,6 +160,7 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 		return problem.Corrupt("it declares more chunks than the file can hold")
 	}
 	f.coded[o.Path] = p
+	o.Stored += entry.streamBytes()
 	if p.IsCompact {
 		f.unwrapCompact(o, p)
 	}

@@ -132,6 +132,30 @@ func (f *File) FindsIn(m *Mesh, path string) bool {
 	return err == nil
 }
 
+// PlaceOf returns the file in which a linked mesh is found now.
+func (f *File) PlaceOf(m *Mesh) (string, error) {
+	for _, place := range f.placesToLook(m.Links) {
+		if f.FindsIn(m, place) {
+			return place, nil
+		}
+	}
+
+	_, err := f.linked(m)
+	return "", err
+}
+
+// PlaceOfVariable returns the file in which a linked variable is found now, or "".
+func (f *File) PlaceOfVariable(path string) string {
+	for _, place := range f.placesToLook(f.Manifest.Links) {
+		values, err := f.valuesIn(place, path)
+		if err == nil && compact.HashOf(values) == f.Manifest.Compact[path].Hash {
+			return place
+		}
+	}
+
+	return ""
+}
+
 // linked never fails with ErrCorrupt: whatever is wrong is wrong with another file.
 func (f *File) linked(m *Mesh) (*mesh.Mesh, error) {
 	places := f.placesToLook(m.Links)

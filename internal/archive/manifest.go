@@ -85,6 +85,12 @@ type Variable struct {
 	Markers [][]float64 `json:"markers,omitempty"`
 	// Kept has, for each part, what it keeps beside its bound.
 	Kept []Kept `json:"kept,omitempty"`
+	// IsCut is set where it has only some of the steps that were compressed, and so may have left their range.
+	IsCut bool `json:"cut,omitempty"`
+	// Sum is the wire.Sum of the values that it decodes to, or zero if that is not known.
+	Sum uint64 `json:"sum,omitempty"`
+	// Streams has, by their hashes, those that its spliced chunks show.
+	Streams map[string]*Blob `json:"streams,omitempty"`
 	// Original is set in the opaque layout, where the dataset does not keep its type and shape.
 	Original *Original `json:"original,omitempty"`
 }
@@ -93,6 +99,17 @@ func (v *Variable) params(kind *tree.Type) chunkcodec.Params {
 	p := chunkcodec.NewParams(kind, v.Chunking, v.Hash)
 	p.Base = v.Base
 	return p
+}
+
+// streamBytes returns how much of a variable, which may be nil, is in the annex.
+func (v *Variable) streamBytes() (bytes int64) {
+	if v != nil {
+		for _, blob := range v.Streams {
+			bytes += blob.Size
+		}
+	}
+
+	return bytes
 }
 
 // Exact describes an exact variable that is not compact, so that a later change to it shows.
@@ -168,6 +185,13 @@ func (m *Manifest) blobs() (all []*Blob) {
 			all = append(all, arrays[path].Stream)
 		}
 	}
+	for _, path := range slices.Sorted(maps.Keys(m.Variables)) {
+		streams := m.Variables[path].Streams
+		for _, hash := range slices.Sorted(maps.Keys(streams)) {
+			all = append(all, streams[hash])
+		}
+	}
+
 	return slices.DeleteFunc(all, func(b *Blob) bool { return b == nil })
 }
 
@@ -252,6 +276,10 @@ func (m *Manifest) sound() bool {
 	}
 	for _, v := range m.Variables {
 		if v == nil || len(v.Bounds) == 0 || len(v.Bounds) != len(v.Pointwise) {
+			return false
+		}
+
+		if slices.Contains(slices.Collect(maps.Values(v.Streams)), nil) {
 			return false
 		}
 	}

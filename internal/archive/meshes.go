@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"meshz/codec/mesh"
+	"meshz/internal/file/tree"
 	"meshz/internal/mesh/geometry"
 	"meshz/internal/support/problem"
 )
@@ -42,6 +43,32 @@ func (f *File) MeshWith(hash string) *Mesh {
 	return nil
 }
 
+// MeshesOf returns those that the chunks of a dataset may need. The dataset may be nil.
+func (f *File) MeshesOf(o *tree.Object) []*Mesh {
+	if o == nil || !f.IsCoded(o) {
+		return nil
+	}
+
+	p := f.coded[o.Path]
+	isUnused := func(m *Mesh) bool {
+		mayBeSpliced := p.entry.streamBytes() > 0 && m.Recipe.Size == p.Points
+		return m.Hash != p.Hash && !mayBeSpliced
+	}
+	return slices.DeleteFunc(slices.Clone(f.Manifest.Meshes), isUnused)
+}
+
+// Arrays lists the paths of those that a mesh is built from.
+func (m *Mesh) Arrays() []string { return m.needed().Paths() }
+
+// needed returns as much of the recipe as the hash covers.
+func (m *Mesh) needed() *geometry.Recipe {
+	if m.Simplices {
+		return &m.Recipe
+	}
+
+	return new(m.Recipe.ForPositions())
+}
+
 // LinkedPath returns where a linked mesh was at compression, or "".
 func (m *Mesh) LinkedPath() string {
 	if len(m.Links) == 0 {
@@ -54,8 +81,7 @@ func (m *Mesh) LinkedPath() string {
 func (f *File) FindMesh(hash string) (func() (*mesh.Mesh, error), error) {
 	m := f.MeshWith(hash)
 	if m == nil {
-		return nil, problem.MeshMissing("its mesh is not in this file, which is probably a partial copy; " +
-			"go back to the file that meshz wrote")
+		return nil, errPartialCopy("its mesh")
 	}
 	return func() (*mesh.Mesh, error) {
 		if failure, hasFailed := f.meshFailures.Load(m); hasFailed {
@@ -153,11 +179,7 @@ func (f *File) meshIn(file *File, m *Mesh) (*mesh.Mesh, error) {
 	if err == nil {
 		return built, nil
 	}
-	needed := m.Recipe
-	if !m.Simplices {
-		needed = needed.ForPositions()
-	}
-	for recipe := range renamings(file.File, &needed) {
+	for recipe := range renamings(file.File, m.needed()) {
 		if built, other := m.build(source, recipe); other == nil {
 			return built, nil
 		}

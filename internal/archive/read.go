@@ -111,6 +111,25 @@ func (f *File) ReadAny(o *tree.Object, box tree.Box) ([]byte, error) {
 	return data, f.Read(o, box, data)
 }
 
+// ForgetChunk lets go of the chunk that was last read in part.
+func (f *File) ForgetChunk() {
+	f.last.Lock()
+	defer f.last.Unlock()
+
+	f.last.of, f.last.data = nil, nil
+}
+
+// wasLastRead reports whether a chunk is still at hand.
+func (f *File) wasLastRead(o *tree.Object, cell tree.Box) bool {
+	if !f.last.TryLock() {
+		return false
+	}
+	defer f.last.Unlock()
+
+	p := f.coded[o.Path]
+	return p != nil && f.last.of == p && f.last.number == p.grid.Number(cell.Start)
+}
+
 func (f *File) readPart(p *codedDataset, cell, box tree.Box, data []byte) error {
 	last := &f.last
 	last.Lock()
@@ -153,28 +172,49 @@ func (v *Variable) beyond(cell tree.Box) bool {
 	return len(v.Dims) != len(cell.Start) || cell.Intersect(tree.Whole(v.Dims)).Len() == 0
 }
 
-// stream returns a chunk as it is stored. An opaque dataset starts with where each chunk ends.
+var errChunkIndex = fmt.Errorf("%w: the index of its chunks is wrong", problem.ErrCorrupt)
+
+// stream returns a chunk as it is stored.
 func (f *File) stream(p *codedDataset, number int) ([]byte, error) {
-	if !p.opaque {
-		chunk, err := f.ReadChunk(&p.stored, p.grid.Cell(number).Start)
-		if chunk.Skipped != 0 || err == nil && chunk.Data == nil && p.stored.IndexDamaged {
-			return nil, fmt.Errorf("%w: the index of its chunks is wrong", problem.ErrCorrupt)
+	if p.opaque {
+		from, to, err := f.opaqueSpan(p, number)
+		if err != nil {
+			return nil, err
 		}
-		return chunk.Data, err
+
+		return f.readBytes(&p.stored, from, to-from)
 	}
-	read := func(from, to int64) ([]byte, error) {
-		if from < 0 || from > to || to > min(p.stored.Space.Dims[0], f.Size) {
-			return nil, fmt.Errorf("%w: the index of its chunks is wrong", problem.ErrCorrupt)
-		}
-		return f.ReadSerial(&p.stored, tree.Box{Start: []int64{from}, Count: []int64{to - from}})
+
+	chunk, err := f.ReadChunk(&p.stored, p.grid.Cell(number).Start)
+	if chunk.Skipped != 0 || err == nil && chunk.Data == nil && p.stored.IndexDamaged {
+		return nil, errChunkIndex
 	}
-	ends, err := read(8*int64(max(number-1, 0)), 8*int64(number+1))
+
+	return chunk.Data, err
+}
+
+// opaqueSpan returns where a chunk is in an opaque dataset, which starts with where each ends.
+func (f *File) opaqueSpan(p *codedDataset, number int) (from, to int64, err error) {
+	size := min(p.stored.Space.Dims[0], f.Size)
+	first, next := int64(max(number-1, 0)), int64(number+1)
+	if offsetBytes*next > size {
+		return 0, 0, errChunkIndex
+	}
+
+	ends, err := f.readBytes(&p.stored, offsetBytes*first, offsetBytes*(next-first))
 	if err != nil {
-		return nil, err
+		return 0, 0, err
 	}
-	from := 8 * int64(p.grid.Len())
+
+	from = offsetBytes * int64(p.grid.Len())
 	if number > 0 {
 		from = int64(binary.LittleEndian.Uint64(ends))
 	}
-	return read(from, int64(binary.LittleEndian.Uint64(ends[len(ends)-8:])))
+
+	to = int64(binary.LittleEndian.Uint64(ends[len(ends)-offsetBytes:]))
+	if from < 0 || from > to || to > size {
+		return 0, 0, errChunkIndex
+	}
+
+	return from, to, nil
 }

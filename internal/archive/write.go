@@ -2,8 +2,10 @@ package archive
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 
 	"meshz/internal/chunkcodec"
@@ -21,8 +23,10 @@ type CodedField struct {
 	// Sizes has the length of each chunk's stream, and Stream fetches it.
 	Sizes  []int64
 	Stream func(chunk int) ([]byte, error)
-	// Sum is the wire.Sum of the values that it decodes to.
-	Sum uint64
+	// Spliced has the streams that its spliced chunks show, by their hashes.
+	Spliced map[string]wire.Stored
+	// Total, if not nil, has its bounds with all earlier errors.
+	Total []float64
 }
 
 // Bytes returns the size of the streams together.
@@ -43,6 +47,9 @@ type Writer struct {
 	blobBytes int64
 	checksums []int32
 	compact   map[string]*CodedCompact
+	// isSpliced is set for a file that has an outline.
+	isSpliced bool
+	changed   map[string]bool
 }
 
 // CodedCompact is a compact variable that waits to be written.
@@ -61,6 +68,11 @@ type Contents struct {
 	ExactFor map[string]string
 	// Links has the relative and the absolute path of the file that linked variables are in.
 	Links []string
+	// Outline, if not nil, is the tree of a file that is made of parts of the source and of others, as it would be
+	// restored. What belongs to the source's whole is then left out.
+	Outline *tree.Object
+	// Changed has the paths of the outline's datasets that are not just as the source has them.
+	Changed map[string]bool
 	// StorageOf returns how to store a variable that is neither of those, or false to leave it as it is.
 	StorageOf func(o *tree.Object) (tree.Storage, bool)
 }
@@ -68,7 +80,9 @@ type Contents struct {
 // Create starts a compressed file, and writes its compressed variables.
 func Create(path string, source *File, layout Layout, contents Contents) (w *Writer, err error) {
 	variables := contents.Fields
-	w = &Writer{source: source, layout: layout, compact: contents.Compact}
+	w = &Writer{source: source, layout: layout, compact: contents.Compact, isSpliced: contents.Outline != nil}
+	w.changed = contents.Changed
+	original := cmp.Or(contents.Outline, source.Root)
 	w.manifest = &Manifest{
 		Version:    Version,
 		Container:  source.Container,
@@ -82,13 +96,13 @@ func Create(path string, source *File, layout Layout, contents Contents) (w *Wri
 		Bases:      map[string]*Compact{},
 		ExactFor:   map[string]string{},
 		Links:      contents.Links,
-		Order:      attributeOrder(source.Root),
+		Order:      attributeOrder(original),
 	}
 	for path, fact := range contents.ExactFor {
 		w.manifest.ExactFor[key(path)] = fact
 	}
 
-	root := w.compressedTree(contents)
+	root := w.compressedTree(original.Clone(), contents)
 	w.File, err = store.Create(path, root, store.Format{Container: store.HDF5, UserBlock: source.UserBlock, Lean: true})
 	if err != nil {
 		return nil, err
@@ -108,14 +122,15 @@ func Create(path string, source *File, layout Layout, contents Contents) (w *Wri
 	return w, nil
 }
 
-// compressedTree returns the source's tree as the compressed file has it, and notes the changes in the manifest.
-func (w *Writer) compressedTree(contents Contents) *tree.Object {
+// compressedTree changes a tree into that of the compressed file, and notes the changes in the manifest.
+func (w *Writer) compressedTree(root *tree.Object, contents Contents) *tree.Object {
 	variables := contents.Fields
-	root := w.source.Root.Clone()
 	if hasNotice(root) {
 		root.Remove(noticeAttribute, checksumsAttribute) // from an earlier compression, in another tool's copy
 	}
-	w.source.Altered().Disown(root)
+	if !w.isSpliced {
+		w.source.Altered().Disown(root)
+	}
 	if w.layout == Opaque && len(variables) > 0 {
 		// The classic model has no named types.
 		w.manifest.hide(root, noticeAttribute, checksumsAttribute, "_nc3_strict")
@@ -132,6 +147,7 @@ func (w *Writer) compressedTree(contents Contents) *tree.Object {
 		switch p := variables[o.Path]; {
 		case p != nil:
 			w.manifest.addField(o, p, w.layout)
+			w.manifest.Variables[key(o.Path)].Streams = w.addStreams(p.Spliced)
 			w.checksums = append(w.checksums, checksumOf(p.Sum, o))
 		case w.compact[o.Path] != nil:
 			w.addCompact(o, w.compact[o.Path])
@@ -144,6 +160,16 @@ func (w *Writer) compressedTree(contents Contents) *tree.Object {
 	}
 	tree.Relink(root)
 	return root
+}
+
+func (w *Writer) addStreams(streams map[string]wire.Stored) map[string]*Blob {
+	blobs := map[string]*Blob{}
+	for _, hash := range slices.Sorted(maps.Keys(streams)) {
+		s := streams[hash]
+		blobs[hash] = w.addBlob(int64(s.Size), &fetcher{fetch: func() ([]byte, error) { return s.Fetch(0, s.Size) }})
+	}
+
+	return blobs
 }
 
 func (w *Writer) addCompact(o *tree.Object, p *CodedCompact) {
@@ -247,13 +273,16 @@ func (w *Writer) Finish(needed []string) (err error) {
 	if err := w.recordExact(); err != nil {
 		return err
 	}
-	if err := w.keepTail(); err != nil {
-		return err
+	if !w.isSpliced {
+		if err := w.keepTail(); err != nil {
+			return err
+		}
+
+		if w.manifest.Classic, err = w.source.ReadLayout(); err != nil {
+			return err
+		}
 	}
-	w.manifest.Classic, err = w.source.ReadLayout()
-	if err != nil {
-		return err
-	}
+
 	if err := w.AddAttribute(w.Root, notice(w.layout, needed)); err != nil {
 		return err
 	}
@@ -268,14 +297,23 @@ func (w *Writer) Finish(needed []string) (err error) {
 	return w.Close()
 }
 
-// recordExact notes the checksum that each exact variable has in the source.
+// recordExact notes the checksum that each exact variable has in the source, or as written if that differs.
 func (w *Writer) recordExact() error {
-	for _, o := range w.source.Root.Datasets() {
-		isCoded := w.manifest.Variables[key(o.Path)] != nil || w.manifest.Compact[o.Path] != nil || w.source.IsCoded(o)
-		if isCoded || !o.IsVariable() {
+	if err := w.ReadBack(); err != nil {
+		return err
+	}
+	for _, o := range w.Root.Datasets() {
+		file := w.File
+		if !w.changed[o.Path] {
+			file, o = w.source.File, w.source.At(o.Path)
+		}
+
+		isCoded := w.manifest.Variables[key(o.Path)] != nil || w.manifest.Compact[o.Path] != nil
+		if isCoded || file != w.File && w.source.IsCoded(o) || !o.IsVariable() {
 			continue
 		}
-		checksum, err := w.source.Checksum(o, store.BasisFor(o))
+
+		checksum, err := file.Checksum(o, store.BasisFor(o))
 		if err != nil {
 			return problem.Reading(fmt.Errorf("cannot read %s: %w", o.Variable(), err))
 		}

@@ -31,6 +31,8 @@ type Outcome struct {
 	Exact bool
 	// Bound is absolute, in the units that a reader sees, and NaN where none is known.
 	Bound, Pointwise float64
+	// isCut is set where its range was that of more steps than it has now.
+	isCut bool
 	// MaxError is in the same units, and MaxShare is the largest error as a fraction of its value.
 	MaxError, MaxShare float64
 	// Errors is in stored units.
@@ -144,7 +146,7 @@ func (c *Comparison) field(ctx context.Context, field *survey.Field, parts []Out
 		case entry != nil:
 			o.Bound = archive.OfPart(entry.Bounds, i)
 			o.Pointwise = archive.OfPart(entry.Pointwise, i)
-			o.Facts = entry.KeptOf(i).Facts
+			o.Facts, o.isCut = entry.KeptOf(i).Facts, entry.IsCut
 		case len(recorded) > 0:
 			o.Bound = archive.OfPart(recorded, i)
 		default:

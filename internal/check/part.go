@@ -242,7 +242,7 @@ func (c *Comparison) judge(t tally, o *Outcome) string {
 		return fmt.Sprintf("%d fills, NaNs, infinities or zeros have changed", t.specials+t.zeros)
 	case t.becameFill > 0:
 		return fmt.Sprintf("%d ordinary values have become fills, NaNs, infinities or zeros", t.becameFill)
-	case c.ours && (t.after.Min < t.before.Min || t.after.Max > t.before.Max):
+	case c.ours && !o.isCut && (t.after.Min < t.before.Min || t.after.Max > t.before.Max):
 		return "values have left the original's range"
 	case goal.Margin(o.Errors) < 0:
 		return fmt.Sprintf("its PSNR of %.1f dB or CPSNR of %.1f dB is below the floor",

@@ -15,7 +15,8 @@ import (
 type Source interface {
 	// FindMesh returns the way to build the mesh with a hash, which is taken only if its plan is not known yet.
 	FindMesh(hash string) (build func() (*mesh.Mesh, error), err error)
-	// Array returns the little-endian values of the compact variable, or of the base, with a hash.
+	// Array returns the little-endian values of the compact variable or the base with a hash,
+	// or the bytes of the stream that spliced chunks show.
 	Array(hash string) ([]byte, error)
 }
 
@@ -46,6 +47,15 @@ func (d Decoder) Decode(data, stored []byte, p Params) error {
 		}
 		return fill(data, values, err)
 	}
+	if IsSplice(stored) {
+		return d.decodeSplice(data, stored, p)
+	}
+
+	return d.decodeStream(data, stored, p)
+}
+
+// decodeStream gives little-endian values.
+func (d Decoder) decodeStream(data, stored []byte, p Params) error {
 	plan, err := d.Plan(p)
 	if err != nil {
 		return err

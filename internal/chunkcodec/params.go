@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"fmt"
 
+	"meshz/internal/coding/plans"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/tree"
@@ -133,6 +134,17 @@ func (p Params) Encode(data []byte, plan *stream.Plan, options stream.Options) (
 		return stream.Encode(wire.View[float32](data), p.Shape, plan, options)
 	}
 	return stream.Encode(wire.View[float64](data), p.Shape, plan, options)
+}
+
+// EncodeExactly returns a stream with no error, for parameters with no mesh.
+func (p Params) EncodeExactly(data []byte) ([]byte, error) {
+	plan, err := new(plans.Cache).MeshFree(p.Points)
+	if err != nil {
+		return nil, err
+	}
+
+	encoded, err := p.Encode(data, plan, stream.Options{})
+	return encoded.Stream, err
 }
 
 // Decode is the inverse of Encode.

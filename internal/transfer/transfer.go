@@ -33,33 +33,45 @@ type Transfer struct {
 	blocks int
 }
 
-// dataCopy is one dataset, or the part of it that starts at origin.
+// dataCopy is a part of one dataset, and how much further along each axis it lies in the target.
 type dataCopy struct {
 	source, target *tree.Object
-	origin         []int64
+	part           tree.Box
+	shift          []int64
 	grid           tree.Grid
 	first          int // the number of its first block among all
 }
 
-func (d dataCopy) part() tree.Box { return tree.Box{Start: d.origin, Count: d.target.Space.Dims} }
+// isWhole reports whether it is all of both datasets.
+func (d dataCopy) isWhole() bool {
+	return slices.Equal(d.part.Count, d.source.Space.Dims) && slices.Equal(d.part.Count, d.target.Space.Dims)
+}
 
 // Add lists a dataset. The target takes the part of it that starts at origin, which may be nil.
 func (t *Transfer) Add(source, target *tree.Object, origin []int64) {
+	part, shift := tree.Whole(target.Space.Dims), make([]int64, len(target.Space.Dims))
+	for axis, start := range origin {
+		part.Start[axis], shift[axis] = start, -start
+	}
+
+	t.AddPart(source, target, part, shift)
+}
+
+// AddPart lists a part of a dataset, which lies in the target further along each axis by a shift.
+func (t *Transfer) AddPart(source, target *tree.Object, part tree.Box, shift []int64) {
 	needed := source.HasValues() || t.From.IsCoded(source)
 	if t.To.NeedsAllValues() {
 		needed = source.IsVariable()
 	}
-	if !needed || target.Space.Len() == 0 {
+	if !needed || target.Space.Len() == 0 || part.Len() == 0 {
 		return
 	}
-	if origin == nil {
-		origin = make([]int64, len(source.Space.Dims))
-	}
-	d := dataCopy{source: source, target: target, origin: origin, first: t.blocks}
+
+	d := dataCopy{source: source, target: target, part: part, shift: shift, first: t.blocks}
 	if t.goesByChunks(source) {
 		d.grid = tree.NewGrid(tree.Whole(nil), nil) // one block
 	} else {
-		d.grid = tree.NewGrid(d.part(), t.blockShape(source, target))
+		d.grid = tree.NewGrid(part, t.blockShape(source, target))
 	}
 	t.copies = append(t.copies, d)
 	t.blocks += d.grid.Len()
@@ -93,8 +105,17 @@ type block struct {
 	damage string
 }
 
-// Run copies everything.
+// Run copies everything, and fails if the source has anything that a copy must lose.
 func (t *Transfer) Run(ctx context.Context) error {
+	if err := t.Copy(ctx); err != nil {
+		return err
+	}
+
+	return t.From.Uncopyable()
+}
+
+// Copy copies all that it can.
+func (t *Transfer) Copy(ctx context.Context) error {
 	largest := int64(1)
 	for _, d := range t.copies {
 		if err := t.From.Ready(d.source); err != nil && !t.salvages(err) {
@@ -115,10 +136,7 @@ func (t *Transfer) Run(ctx context.Context) error {
 		d := t.copies[after-1]
 		return t.prepare(d, i-d.first)
 	}
-	if err := parallel.Ordered(t.blocks, slots, produce, t.finish); err != nil {
-		return err
-	}
-	return t.From.Uncopyable()
+	return parallel.Ordered(t.blocks, slots, produce, t.finish)
 }
 
 // salvages reports whether a failure is one to write fill for: the values are gone, and not just out of reach.
@@ -131,8 +149,8 @@ func (t *Transfer) prepare(d dataCopy, number int) (b block, err error) {
 		return block{write: func() error { return t.copyChunks(d) }}, nil
 	}
 	cell := d.grid.Cell(number)
-	box := cell.Intersect(d.part())
-	if !t.From.IsCoded(d.source) {
+	box := cell.Intersect(d.part)
+	if !t.From.IsCoded(d.source) && d.isWhole() {
 		if b.write = t.To.PrepareCopy(d.target, t.From.File, t.From.At(d.source.Path), box); b.write != nil {
 			t.Advance(box.Len() * int64(d.source.Type.Size))
 			return b, nil
@@ -159,10 +177,7 @@ func (t *Transfer) prepare(d dataCopy, number int) (b block, err error) {
 		}
 		tree.Repeat(data, lostValue(d.source))
 	}
-	for axis := range box.Start {
-		box.Start[axis] -= d.origin[axis]
-	}
-	b.write = t.To.Prepare(d.target, box, data)
+	b.write = t.To.Prepare(d.target, box.Moved(d.shift), data)
 	return b, nil
 }
 
@@ -181,8 +196,8 @@ func (t *Transfer) finish(_ int, b block) error {
 
 func (t *Transfer) copyChunks(d dataCopy) error {
 	whole := tree.Whole(d.source.Space.Dims)
-	if !slices.Equal(whole.Count, d.target.Space.Dims) {
-		err := fmt.Errorf("%s cannot be cut, since its chunks are copied as they are", d.source.Variable())
+	if !d.isWhole() {
+		err := fmt.Errorf("%s cannot be cut or joined, since its chunks are copied as they are", d.source.Variable())
 		return problem.With(problem.LeaveOutVariable, err)
 	}
 	raw := t.copiesRaw(d.source)

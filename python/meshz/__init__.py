@@ -3,8 +3,11 @@
 Importing this package lets h5py, netCDF4, h5netcdf and xarray read compressed files.
 """
 
+import importlib
+from types import ModuleType
+
 from . import _plugin
-from ._commands import compress, info, restore, sample, suggest, upgrade, verify
+from ._commands import compress, extract, info, join, restore, sample, suggest, to_netcdf, upgrade, verify
 from ._errors import (
     BusyError,
     CorruptError,
@@ -33,12 +36,22 @@ __all__ = [
     "UsageError",
     "Variable",
     "compress",
+    "extract",
     "info",
+    "join",
     "restore",
     "sample",
     "suggest",
+    "to_netcdf",
     "upgrade",
     "verify",
 ]
 
 _plugin.register()
+
+
+def __getattr__(name: str) -> ModuleType:
+    """`meshz.codec` needs NumPy, so it is imported only when it is wanted."""
+    if name != "codec":
+        raise AttributeError(f"module 'meshz' has no attribute {name!r}")
+    return importlib.import_module(".codec", __name__)

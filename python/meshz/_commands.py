@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Literal, Sequence
+import dataclasses
+import os
+from typing import Any, Iterable, Literal, Sequence
 
+from ._errors import UsageError
 from ._program import Config, FilePath, execute, flags, interpret, run
 from ._results import Info, Mesh, Proposal, Result, Suggestion, Variable, build
 
@@ -77,6 +80,51 @@ def upgrade(
 ) -> Result:
     """Rewrites a file from an earlier release in today's format, and adds no error."""
     return build(Result, run("upgrade", **locals()), variables=Variable)
+
+
+def extract(
+    path: FilePath,
+    output: FilePath,
+    *,
+    variables: str | Sequence[str] | None = None,
+    steps: int | slice | str | None = None,
+    mesh: FilePath | None = None,
+    force: bool = False,
+    threads: int | None = None,
+) -> Result:
+    """Writes some variables or steps of a compressed file, and adds no error. `steps` is an index or a slice."""
+    if isinstance(steps, slice):
+        steps = ":".join("" if number is None else str(number) for number in (steps.start, steps.stop, steps.step))
+    return build(Result, run("extract", **locals()), variables=Variable)
+
+
+def join(
+    paths: Iterable[FilePath],
+    output: FilePath,
+    *,
+    variables: str | Sequence[str] | None = None,
+    mesh: FilePath | None = None,
+    force: bool = False,
+    threads: int | None = None,
+) -> Result:
+    """Joins compressed files along their time axis, in the order given, and adds no error."""
+    options = dict(locals())
+    del options["paths"]
+    listed = [paths] if isinstance(paths, (str, bytes, os.PathLike)) else list(paths)
+    if not listed:
+        raise UsageError("there are no files to join")
+    return build(Result, run("join", listed[0], others=listed[1:], **options), variables=Variable)
+
+
+def to_netcdf(dataset: Any, path: FilePath, **options: Any) -> Result:
+    """Writes xarray's Dataset, DataArray or DataTree as a compressed file. It takes the keywords of `compress`.
+
+    An error that a variable's attributes record from an earlier compression is added to its new bound.
+    """
+    from ._writing import written
+
+    with written(dataset, path) as plain:
+        return dataclasses.replace(compress(plain, path, **options), file=os.fsdecode(path))
 
 
 def verify(

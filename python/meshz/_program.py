@@ -24,7 +24,9 @@ FilePath = Union[str, bytes, "os.PathLike[str]", "os.PathLike[bytes]"]
 Config = Union[FilePath, Mapping[str, Any], Suggestion]
 
 
-def run(command: str, path: FilePath, config: Config | None = None, **options: object) -> dict[str, Any]:
+def run(
+    command: str, path: FilePath, config: Config | None = None, others: Sequence[FilePath] = (), **options: object
+) -> dict[str, Any]:
     """Returns the JSON that the program prints. Each option is the flag of the same name."""
     path = os.fsdecode(path)
     if os.path.isdir(path):
@@ -34,7 +36,8 @@ def run(command: str, path: FilePath, config: Config | None = None, **options: o
             written.write(config.config if isinstance(config, Suggestion) else json.dumps(config, default=plain))
             written.flush()
             config = written.name
-        status, output, messages = execute([command, "--json", *flags({**options, "config": config}), "--", path])
+        paths = [path, *map(os.fsdecode, others)]
+        status, output, messages = execute([command, "--json", *flags({**options, "config": config}), "--", *paths])
     return with_own_names(interpret(status, output, messages), path, options.get("output"))
 
 

@@ -1,10 +1,6 @@
 package kriging
 
 import (
-	"slices"
-
-	"meshz/internal/coding/entropy"
-	"meshz/internal/coding/mask"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/route"
 	"meshz/internal/coding/wire"
@@ -15,29 +11,45 @@ import (
 // uniformTile starts a tile that has one special value and nothing else. No exceptions start with it.
 const uniformTile = 15
 
-// Encode appends the body of a field's stream, and returns the checksum of what it decodes to.
+// section is the bytes of some layers of a tile, and the checksum of what they decode to.
+type section struct {
+	data     []byte
+	checksum uint32
+}
+
+// Encode appends the body of a stream of version 2, and returns the checksum of what it decodes to.
 func Encode[T wire.Float](
 	out []byte, plan *route.Plan, field *quantize.Field[T], m *Model, threads parallel.Threads,
 ) ([]byte, uint32) {
-	head := entropy.NewEncoder()
-	m.transmit(head)
-	f := frameOf(field)
-	streams := make([][]byte, len(plan.Tiles))
-	sums := make([]uint32, len(plan.Tiles))
-	parallel.Each(len(plan.Tiles), threads, func(i int) {
-		tile := plan.Tiles[i]
-		if value, ok := field.Uniform(tile.Members); ok {
-			streams[i] = encodeUniform(tile.Members, field, value)
+	out = m.append(out)
+	_, tiles := encodeTiles(plan, field, m, threads)
+	var sums []uint32
+	for i, tile := range tiles {
+		if i < len(tiles)-1 {
+			out = wire.AppendCount(out, len(tile.data))
+		}
+
+		out = append(out, tile.data...)
+		sums = append(sums, tile.checksum)
+	}
+
+	return out, wire.Checksum(0, wire.Bytes(sums))
+}
+
+func encodeTiles[T wire.Float](
+	plan *route.Plan, field *quantize.Field[T], m *Model, threads parallel.Threads,
+) (firsts, rests []section) {
+	f, tiles := frameOf(field), plan.Tiles(m.Tiling)
+	firsts, rests = make([]section, len(tiles)), make([]section, len(tiles))
+	parallel.Each(len(tiles), threads, func(i int) {
+		if value, ok := field.Uniform(tiles[i].Members); ok {
+			rests[i].data = encodeUniform(tiles[i].Members, field, value)
+			firsts[i] = rests[i]
 		} else {
-			streams[i], sums[i] = encodeTile(tile.Route(m.Order), field, f, m)
+			firsts[i], rests[i] = encodeTile(tiles[i].Route(m.Order), field, f, m)
 		}
 	})
-	out = wire.AppendBlock(out, head.Finish())
-	last := len(streams) - 1
-	for _, stream := range streams[:last] {
-		out = wire.AppendBlock(out, stream)
-	}
-	return append(out, streams[last]...), wire.Checksum(0, wire.Bytes(sums))
+	return firsts, rests
 }
 
 func encodeUniform[T wire.Float](points []int32, field *quantize.Field[T], value T) []byte {
@@ -45,16 +57,19 @@ func encodeUniform[T wire.Float](points []int32, field *quantize.Field[T], value
 	if field.Restored != nil {
 		field.Fill(points, value, field.Restored)
 	}
+
 	return wire.Append([]byte{uniformTile}, value)
 }
 
-func encodeTile[T wire.Float](r *route.Route, field *quantize.Field[T], f frame, m *Model) ([]byte, uint32) {
+func encodeTile[T wire.Float](r *route.Route, field *quantize.Field[T], f frame, m *Model) (first, rest section) {
 	e := newEncoder(r, f, m)
 	defer e.release()
+
 	blocks := quantize.NewBlocks(field)
+	blocks.FirstApart = e.hasFirstApart()
 	e.startBlocks(blocks.Points)
 	for place := 0; place < len(r.Points); place += blocks.Points {
-		points, next := blockAt(r, place, blocks.Points)
+		points, next := blockAt(r.Points, place, blocks.Points)
 		classes := e.classes[place*f.layers:]
 		blocks.Load(points, e.originals, classes)
 		field.Prefetch(next)
@@ -62,20 +77,16 @@ func encodeTile[T wire.Float](r *route.Route, field *quantize.Field[T], f frame,
 			at := i * f.layers
 			e.encodeBatch(place+i, classes[at:], e.originals[at:], e.decoded[at:])
 		}
+
 		blocks.Check(points, e.decoded, classes)
 	}
 
-	coder := entropy.NewEncoder()
-	floor := mask.New(r, f.layers, m.lag(), e.classes).Encode(coder)
-	e.histogram.Count(e.tokens)
-	code := entropy.Fit(&e.histogram)
-	code.Transmit(coder, &e.tables)
-	coder.Tokens(e.tokens, &e.tables)
-	out := wire.AppendBlock(blocks.AppendExceptions(nil), floor)
-	if f.lattice {
-		out = wire.AppendBlock(out, e.signCoder.Finish())
+	if blocks.FirstApart {
+		_, classes := e.firstClasses()
+		first = section{e.first.finish(blocks.AppendFirstExceptions(nil), classes, e.walker), blocks.FirstChecksum()}
 	}
-	return slices.Concat(wire.AppendBlock(out, e.raw.Finish()), coder.Finish()), blocks.Checksum()
+
+	return first, section{e.rest.finish(blocks.AppendExceptions(nil), e.allClasses(), e.walker), blocks.Checksum()}
 }
 
 // startBlocks makes room for a tile's classes, and a block's positions. Each has a vector to spare.
@@ -86,24 +97,26 @@ func (w *walker) startBlocks(points int) {
 }
 
 // blockAt returns the points of the block at a place, and those of the next.
-func blockAt(r *route.Route, place, size int) (points, next []int32) {
-	end := min(place+size, len(r.Points))
-	return r.Points[place:end], r.Points[end:min(end+size, len(r.Points))]
+func blockAt(all []int32, place, size int) (points, next []int32) {
+	end := min(place+size, len(all))
+	return all[place:end], all[end:min(end+size, len(all))]
 }
 
-// encoder is a walk that gathers tokens, and the bits that go with them.
+// encoder is a walk that gathers codes. Unless the first layer is apart, its two sections are the same one.
 type encoder struct {
 	*walker
-	raw       entropy.BitWriter
-	signCoder *entropy.Encoder
-	signs     signs
+	first, rest *sectionWriter
 }
 
 func newEncoder(r *route.Route, f frame, m *Model) *encoder {
-	e := &encoder{walker: newWalker(r, f, m), signCoder: entropy.NewEncoder()}
-	e.signs.coder = e.signCoder
-	e.tokens = memory.Resize(e.tokens, len(r.Neighbours)*f.layers+lanes)[:0]
+	e := &encoder{walker: newWalker(r, f, m)}
 	e.codes = memory.Resize(e.codes, lanes*f.layers+lanes)
+	e.rest = newSectionWriter(&e.room[0], len(r.Neighbours)*f.layers)
+	e.first = e.rest
+	if e.hasFirstApart() {
+		e.first = newSectionWriter(&e.room[1], len(r.Neighbours))
+	}
+
 	return e
 }
 
@@ -112,29 +125,30 @@ func (e *encoder) encodeBatch(place int, classes []quantize.Class, originals, de
 	count := e.enter(place, classes)
 	if count > 0 {
 		e.stackPositions(count, originals)
-		if e.lattice {
-			e.onLattice(count, &e.signs, nil)
-		} else {
-			quantizeLayers(e.stack, count, &e.settings)
-		}
-		e.collect(count)
+		e.quantize(count)
+		e.collect(e.stack.all[e.stack.lag:][:count])
 	}
+
 	e.leave(place, count, classes, decoded)
 }
 
-// collect takes the tokens of some layers, and writes the raw bits of their codes.
-func (e *encoder) collect(count int) {
-	before := len(e.tokens)
-	tokens, codes := sift(e.stack.all[e.stack.lag:][:count], e.tokens[before:cap(e.tokens)], e.codes)
-	e.tokens = e.tokens[:before+tokens]
-	for _, code := range e.codes[:codes] {
-		magnitude := uint64(max(code, -code))
-		_, extra := entropy.Split(magnitude)
-		low := magnitude & (1<<(extra&63) - 1)
-		if e.lattice {
-			e.raw.Write(low, extra)
-		} else {
-			e.raw.Write(low<<1|uint64(uint32(code)>>31), extra+1)
-		}
+func (e *encoder) quantize(count int) {
+	if !e.lattice {
+		quantizeLayers(e.stack, count, &e.settings)
+		return
 	}
+
+	e.onLattice(0, &e.first.signs, nil)
+	for l := 1; l < count; l++ {
+		e.onLattice(l, &e.rest.signs, nil)
+	}
+}
+
+func (e *encoder) collect(layers []layer) {
+	if e.first != e.rest {
+		e.first.collect(layers[:1], e.codes, e.lattice)
+		layers = layers[1:]
+	}
+
+	e.rest.collect(layers, e.codes, e.lattice)
 }

@@ -12,35 +12,33 @@ type signs struct {
 	odds  [4][6]entropy.Odds // by how far off the middle, and by the context
 }
 
-// onLattice works through some layers of a batch whose positions are whole. An encoder has the positions,
+// onLattice works through one layer of a batch whose positions are whole. An encoder has the positions,
 // and a decoder a way to read a code's magnitude in a context.
-func (w *walker) onLattice(count int, s *signs, read func(context int32) int32) {
-	for l := range count {
-		own := w.stack.at(l)
-		for lane := range lanes {
-			free, x := w.stack.predict(l, lane)
-			if own.logSize[lane] < 0 {
-				own.tokenize(lane, 0, 0)
-				own.settle(lane, free, x, 0, 0, &w.settings)
-				continue
-			}
-			cell := round(x)
-			off := x - cell
-			usual := w.stack.context(l, lane)
-			context := nearEdge(usual, route.Abs(off))
-			var code int32
-			if read != nil {
-				code = read(context)
-			} else {
-				code = int32(own.position[lane] - cell)
-			}
-			if code != 0 {
-				code = s.transmit(code, off, usual)
-			}
-			own.tokenize(lane, code, context)
-			own.settle(lane, free, x, float32(code)-off, float32(code), &w.settings)
-			own.position[lane] = cell + float32(code)
+func (w *walker) onLattice(l int, s *signs, read func(context int32) int32) {
+	own := w.stack.at(l)
+	for lane := range lanes {
+		free, x := w.stack.predict(l, lane)
+		if own.logSize[lane] < 0 {
+			own.tokenize(lane, 0, 0)
+			own.settle(lane, free, x, 0, 0, &w.settings)
+			continue
 		}
+		cell := round(x)
+		off := x - cell
+		usual := w.stack.context(l, lane)
+		context := nearEdge(usual, route.Abs(off))
+		var code int32
+		if read != nil {
+			code = read(context)
+		} else {
+			code = int32(own.position[lane] - cell)
+		}
+		if code != 0 {
+			code = s.transmit(code, off, usual)
+		}
+		own.tokenize(lane, code, context)
+		own.settle(lane, free, x, float32(code)-off, float32(code), &w.settings)
+		own.position[lane] = cell + float32(code)
 	}
 }
 

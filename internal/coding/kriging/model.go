@@ -12,6 +12,7 @@ package kriging
 import (
 	"meshz/internal/coding/entropy"
 	"meshz/internal/coding/route"
+	"meshz/internal/coding/wire"
 )
 
 // See docs/spec/stream.md, "Model".
@@ -32,6 +33,8 @@ type Model struct {
 	Cycle int
 	// LayerTerms has, for each layer, the shares of earlier layers' residuals to add.
 	LayerTerms [][Terms]int8
+	// Layout is zero in version 2.
+	Layout
 }
 
 // Settings is the part of a model that suits a kind of field. The numbers index the tables below.
@@ -120,6 +123,22 @@ func (m *Model) lag() int {
 		return leastLag
 	}
 	return m.Cycle
+}
+
+func (m *Model) append(out []byte) []byte {
+	coder := entropy.NewEncoder()
+	m.transmit(coder)
+	return wire.AppendBlock(out, coder.Finish())
+}
+
+// readModel reads what append wrote.
+func readModel(in *wire.Reader, layers int, plan *route.Plan) *Model {
+	m := &Model{LayerTerms: make([][Terms]int8, layers)}
+	if !m.transmit(entropy.NewDecoder(in.Block())) || m.Flow > 0 && !plan.IsDirected() {
+		in.Fail()
+	}
+
+	return m
 }
 
 // transmit writes or reads the model, and reports whether it is valid.

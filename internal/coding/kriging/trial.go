@@ -25,7 +25,7 @@ func NewTrial[T wire.Float](along *route.Route, field *quantize.Field[T]) *Trial
 	t.classes = make([]quantize.Class, len(t.positions))
 	blocks := quantize.NewBlocks(field)
 	for place := 0; place < t.Points(); place += blocks.Points {
-		points, _ := blockAt(t.route, place, blocks.Points)
+		points, _ := blockAt(t.route.Points, place, blocks.Points)
 		blocks.Load(points, t.positions[place*layers:], t.classes[place*layers:])
 	}
 	return t
@@ -54,8 +54,9 @@ func (t *Trial) Bits(m *Model, shrinks []uint8) (bits float64, values int) {
 		at := place * e.layers
 		e.encodeBatch(place, t.classes[at:], t.positions[at:], e.decoded)
 	}
-	e.histogram.Count(e.tokens)
-	return e.histogram.Bits() + float64(e.raw.Len()+8*len(e.signCoder.Finish())), len(e.tokens)
+	all := e.rest
+	e.histogram.Count(all.tokens)
+	return e.histogram.Bits() + float64(all.raw.Len()+8*len(all.signCoder.Finish())), len(all.tokens)
 }
 
 // Residual is what the neighbours leave of one layer of a batch, before quantization.

@@ -16,18 +16,35 @@ type frame struct {
 	layers  int
 	spans   []span
 	lattice bool
+	// lo and hi are the limits of a state.
+	lo, hi float32
 }
 
 // span is the range of a layer's positions, that of zero, and how far apart its decoded positions may be.
 type span struct{ lo, hi, zero, spacing float32 }
 
-func frameOf[T wire.Float](f *quantize.Field[T]) frame {
-	spans := make([]span, f.Layers())
-	for l := range spans {
-		spans[l].lo, spans[l].hi, spans[l].zero = f.Scales.Span(l)
-		spans[l].spacing = f.Scales.Spacing(l)
+func frameOf[T wire.Float](field *quantize.Field[T]) frame {
+	f := frame{layers: field.Layers(), spans: make([]span, field.Layers()), lattice: field.Scales.IsLattice()}
+	for l := range f.spans {
+		own := &f.spans[l]
+		own.lo, own.hi, own.zero = field.Scales.Span(l)
+		own.spacing = field.Scales.Spacing(l)
 	}
-	return frame{f.Layers(), spans, f.Scales.IsLattice()}
+
+	// With layer terms, the state is what those leave unexplained, which has a wider range.
+	f.lo, f.hi = f.spans[0].lo, f.spans[0].hi
+	for l := 0; l < f.layers && f.layers > 1; l++ {
+		reach := 4 * max(-f.spans[l].lo, f.spans[l].hi)
+		f.lo, f.hi = min(f.lo, -reach), max(f.hi, reach)
+	}
+
+	return f
+}
+
+// firstLayer returns the frame for a walk that leaves out all other layers.
+func (f frame) firstLayer() frame {
+	f.layers, f.spans = 1, f.spans[:1]
+	return f
 }
 
 // walker goes along a route a batch at a time, and holds all that the encoder and the decoder must do alike.
@@ -52,13 +69,15 @@ type walker struct {
 	// Scratch space for a tile.
 	classes            []quantize.Class
 	originals, decoded []float32
-	tokens             []entropy.Token
 	codes              []int32
 	histogram          entropy.Histogram
-	tables             entropy.Tables
+	room               [sections]sectionRoom
 }
 
 type cell struct{ state, activity float32 }
+
+// firstCell is what the first batch has for its neighbours, which are all the first place.
+var firstCell = cell{activity: 16}
 
 var walkers = sync.Pool{New: func() any { return new(walker) }}
 
@@ -77,22 +96,22 @@ func newWalker(r *route.Route, f frame, m *Model) *walker {
 	w.guesses = memory.Resize(w.guesses, lanes*w.groups)
 	w.startStack()
 	w.startSettings()
-	// The first batch has only the first place for a neighbour.
-	const firstActivity = 16
 	if f.layers == 1 {
 		w.cells = memory.Resize(w.cells, len(r.Neighbours))
-		w.cells[0] = cell{0, firstActivity}
+		w.cells[0] = firstCell
 		return w
 	}
 	w.rows = memory.Resize(w.rows, len(r.Neighbours)*w.groups)
 	for g := range w.groups {
-		w.rows[g] = group{activity: floats(slices.Repeat([]float32{firstActivity}, lanes))}
+		w.rows[g] = group{activity: floats(slices.Repeat([]float32{firstCell.activity}, lanes))}
 	}
 	return w
 }
 
+// carriedLayers is how many later layers a code's surprise is carried to.
+const carriedLayers = 2
+
 func (w *walker) startStack() {
-	const carriedLayers = 2
 	lag := w.model.lag()
 	w.stack = stack{memory.Resize(w.stack.all, lag+lanes*w.groups+carriedLayers), lag}
 	w.zeros = memory.Resize(w.zeros, w.groups)
@@ -112,11 +131,11 @@ func (w *walker) startStack() {
 
 func (w *walker) startSettings() {
 	const bothShares, groupBytes = 61.0 / 64, 2 * 4 * lanes
-	m, first := w.model, w.spans[0]
+	m := w.model
 	w.settings = settings{
 		rowBytes:    w.groups * groupBytes,
-		lo:          first.lo,
-		hi:          first.hi,
+		lo:          w.lo,
+		hi:          w.hi,
 		blend:       blends[m.Blend],
 		byBusy:      (bothShares - scatters[m.Scatter]) * 0x1p-16,
 		byScatter:   scatters[m.Scatter] * 0x1p-16,
@@ -125,11 +144,6 @@ func (w *walker) startSettings() {
 	}
 	if m.ZeroIsValue == 1 {
 		w.settings.zeroLogSize = -int32(quantize.Zero)
-	}
-	// With layer terms, the state is what those leave unexplained, which has a wider range.
-	for l := 0; l < w.layers && w.layers > 1; l++ {
-		reach := 4 * max(-w.spans[l].lo, w.spans[l].hi)
-		w.settings.lo, w.settings.hi = min(w.settings.lo, -reach), max(w.settings.hi, reach)
 	}
 }
 
@@ -224,6 +238,37 @@ func (w *walker) leave(place, count int, classes []quantize.Class, positions []f
 	}
 	if groups > 0 {
 		w.unstack(groups, w.rows[place*w.groups:], positions)
+	}
+
+	if w.model.FirstApart && w.firstIsAllHoles(classes) {
+		w.leaveFirstHoles(place, classes)
+	}
+}
+
+func (w *walker) firstIsAllHoles(classes []quantize.Class) bool {
+	for lane := range lanes {
+		if classes[lane*w.layers] < quantize.Verbatim {
+			return false
+		}
+	}
+
+	return true
+}
+
+// leaveFirstHoles gives the first layer of a batch the states that a walk of that layer alone gives it.
+func (w *walker) leaveFirstHoles(place int, classes []quantize.Class) {
+	for lane := range lanes {
+		nearest := &w.rows[int(w.route.Neighbours[place+lane][0])*w.groups]
+		left := cell{nearest.state[0], nearest.activity[0]}
+		switch {
+		case w.standsAsZero(classes[lane*w.layers]):
+			left = cell{w.spans[0].zero, 0}
+		case place+lane == 0:
+			left = firstCell
+		}
+
+		own := &w.rows[(place+lane)*w.groups]
+		own.state[0], own.activity[0] = left.state, left.activity
 	}
 }
 

@@ -24,7 +24,7 @@ func Decode[T wire.Float](
 		return 0, wire.ErrCorrupt
 	}
 	f := shapeOf(frame, field.Layers(), m.lag)
-	tiles := make([]tileStream[T], len(plan.Tiles))
+	tiles := make([]tileStream[T], len(plan.Tiles(0)))
 	for i := range tiles {
 		tiles[i].values = readRestorer(in, field, frame)
 		tiles[i].floor = in.Block()
@@ -36,7 +36,7 @@ func Decode[T wire.Float](
 	}
 	sums := make([]uint32, len(tiles))
 	err := parallel.Try(len(tiles), threads, func(i int) error {
-		err := tiles[i].decode(plan.Tiles[i].Unbatched(route.Order(m.order)), f, m)
+		err := tiles[i].decode(plan.Tiles(0)[i].Unbatched(route.Order(m.order)), f, m)
 		sums[i] = tiles[i].values.checksum
 		return err
 	})

@@ -18,6 +18,8 @@ import (
 type Mask struct {
 	// Depths has, for each place, where the run that ends its column starts.
 	Depths []uint16
+	// KnowsFirst is set where a decoder has the classes of the first layer already.
+	KnowsFirst bool
 
 	route   *route.Route
 	layers  int

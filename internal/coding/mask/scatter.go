@@ -65,6 +65,11 @@ func (m *Mask) scatterColumn(coder entropy.Coder, model *scatterModel, place int
 		if l >= m.lag {
 			history += 3 * int(min(column[l-m.lag], 1))
 		}
+		if l == 0 && m.KnowsFirst {
+			before = count
+			continue
+		}
+
 		marked := class != quantize.Plain
 		if pattern == 0 || pattern == unanimous {
 			marked = coder.Bit(&model.agreed[history][pattern&1], marked)

@@ -13,11 +13,14 @@ type Blocks[T wire.Float] struct {
 	// Points is how many a block has.
 	Points int
 
+	// FirstApart keeps what the first layer needs apart from the rest, so that it can be decoded alone.
+	FirstApart bool
+
 	field  *Field[T]
 	scales *Scales[T]
 	exceptions[T]
-	fineIn   *entropy.BitReader
-	fineOut  entropy.BitWriter
+	fine     fineBits
+	first    firstLayer[T]
 	place    int
 	checksum uint32
 	sum      uint64
@@ -108,7 +111,7 @@ func (b *Blocks[T]) Check(points []int32, positions []float32, classes []Class) 
 	for i := 0; i < count && s.fineBits > 0; i++ {
 		if classes[i] < Verbatim {
 			b.ticks[i] = s.fineTicks(b.original[i], positions[i], s.of(i%layers))
-			b.fineOut.Write(b.ticks[i], s.fineBits)
+			b.fineOf(i).out.Write(b.ticks[i], s.fineBits)
 		}
 	}
 	b.restore(positions, classes)
@@ -120,6 +123,9 @@ func (b *Blocks[T]) Check(points []int32, positions []float32, classes []Class) 
 		}
 	}
 	b.sum += Sum(b.restored[:count])
+	if b.FirstApart {
+		b.first.add(b.restored[:count], layers)
+	}
 	if b.field.Restored != nil {
 		b.field.scatter(points, b.restored, b.field.Restored)
 	}
@@ -146,11 +152,12 @@ func (b *Blocks[T]) Store(points []int32, positions []float32, classes []Class) 
 	count := b.take(len(points))
 	for i := 0; i < count && b.scales.fineBits > 0; i++ {
 		if classes[i] < Verbatim {
-			b.ticks[i] = b.fineIn.Read(b.scales.fineBits)
+			b.ticks[i] = b.fineOf(i).in.Read(b.scales.fineBits)
 		}
 	}
 	b.restore(positions, classes)
 	b.mend(b.restored[:count], b.place)
+	b.first.mend(b.restored[:count], b.place)
 	b.field.scatter(points, b.restored, b.field.Values)
 	b.advance(count)
 }
@@ -166,17 +173,40 @@ func (b *Blocks[T]) Checksum() uint32 { return b.checksum }
 // AppendExceptions ends an encoder's visit.
 func (b *Blocks[T]) AppendExceptions(out []byte) []byte {
 	b.field.Sum.Add(b.sum)
-	out = b.append(out)
-	if b.scales.fineBits > 0 {
-		out = wire.AppendBlock(out, b.fineOut.Finish())
-	}
-	return out
+	return b.appendFine(b.append(out), &b.fine)
 }
 
 // ReadExceptions reads what AppendExceptions wrote, before the visit.
 func (b *Blocks[T]) ReadExceptions(in *wire.Reader) {
 	b.read(in, len(b.field.Values))
+	b.readFine(in, &b.fine)
+}
+
+// fineBits has the fine ticks of some values, going out or coming in.
+type fineBits struct {
+	in  *entropy.BitReader
+	out entropy.BitWriter
+}
+
+// fineOf returns where the ticks of one of a block's values are.
+func (b *Blocks[T]) fineOf(i int) *fineBits {
+	if b.FirstApart && i%b.field.Layers() == 0 {
+		return &b.first.fine
+	}
+
+	return &b.fine
+}
+
+func (b *Blocks[T]) appendFine(out []byte, fine *fineBits) []byte {
+	if b.scales.fineBits == 0 {
+		return out
+	}
+
+	return wire.AppendBlock(out, fine.out.Finish())
+}
+
+func (b *Blocks[T]) readFine(in *wire.Reader, fine *fineBits) {
 	if b.scales.fineBits > 0 {
-		b.fineIn = entropy.NewBitReader(in.Block())
+		fine.in = entropy.NewBitReader(in.Block())
 	}
 }

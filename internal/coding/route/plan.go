@@ -3,6 +3,8 @@
 package route
 
 import (
+	"cmp"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -13,7 +15,7 @@ import (
 
 // Plan is what all fields on one set of points share. It is built as it is needed, and safe for concurrent use.
 type Plan struct {
-	Tiles []*Tile
+	tiles [Tilings]func() []*Tile
 
 	points     []ieee.Vec
 	directions [][3]float32
@@ -42,11 +44,41 @@ func (t *Tile) Unbatched(o Order) *Route { return t.unbatched[o]() }
 func NewPlan(points []ieee.Vec, directions [][3]float32, threads parallel.Threads) *Plan {
 	p := &Plan{points: points, directions: directions, lattice: spatial.NewLattice(points), samples: map[Sample]*Tile{}}
 	p.curve = p.lattice.Order(points, threads)
-	count := (len(points) + spatial.MaxSites - 1) / spatial.MaxSites
-	for i := range count {
-		p.Tiles = append(p.Tiles, p.newTile(p.curve[i*len(points)/count:(i+1)*len(points)/count]))
+	for tiling := range Tilings {
+		p.tiles[tiling] = sync.OnceValue(func() []*Tile { return p.cut(tiling) })
 	}
+
 	return p
+}
+
+// Tiling is how often the most points of a tile are halved.
+type Tiling uint8
+
+// Tilings is how many there are.
+const Tilings Tiling = 4
+
+// Tiles returns those of a tiling.
+func (p *Plan) Tiles(t Tiling) []*Tile { return p.tiles[t]() }
+
+func (p *Plan) cut(t Tiling) (tiles []*Tile) {
+	most, points := spatial.MaxSites>>t, len(p.curve)
+	count := (points + most - 1) / most
+	for i := range count {
+		tiles = append(tiles, p.newTile(p.curve[i*points/count:(i+1)*points/count]))
+	}
+
+	return tiles
+}
+
+// TileOf returns the number of the tile that has a point.
+func (p *Plan) TileOf(t Tiling, point int32) int {
+	keyOf := func(point int32) uint64 { return spatial.Key(p.lattice.Snap(&p.points[point])) }
+	key := keyOf(point)
+	number, _ := slices.BinarySearchFunc(p.Tiles(t), point, func(tile *Tile, point int32) int {
+		last := tile.Members[len(tile.Members)-1]
+		return cmp.Or(cmp.Compare(keyOf(last), key), cmp.Compare(last, point))
+	})
+	return number
 }
 
 func (p *Plan) newTile(members []int32) *Tile {
@@ -58,6 +90,9 @@ func (p *Plan) newTile(members []int32) *Tile {
 	return t
 }
 
+// Points returns how many the mesh has.
+func (p *Plan) Points() int { return len(p.points) }
+
 // IsDirected reports whether each point has a direction.
 func (p *Plan) IsDirected() bool { return p.directions != nil }
 
@@ -67,7 +102,7 @@ type Sample struct{ Points, Patches int }
 // Sample returns one as a tile.
 func (p *Plan) Sample(s Sample) *Tile {
 	if s.Points >= len(p.curve) {
-		return p.Tiles[0]
+		return p.Tiles(0)[0]
 	}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()

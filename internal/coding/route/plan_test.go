@@ -23,7 +23,7 @@ func globe(n int) []ieee.Vec {
 
 func TestNeighboursComeFromEarlierBatches(t *testing.T) {
 	for _, o := range []Order{CoarseToFine, Sweep, Even} {
-		r := NewPlan(globe(3001), nil, parallel.Threads{}).Tiles[0].Route(o)
+		r := NewPlan(globe(3001), nil, parallel.Threads{}).Tiles(0)[0].Route(o)
 		for place, list := range r.Neighbours[Lanes:len(r.Points)] {
 			if int(slices.Max(list[:])) >= (Lanes+place)/Lanes*Lanes {
 				t.Fatalf("order %d: place %d has the neighbours %v", o, Lanes+place, list)
@@ -42,7 +42,7 @@ func TestWeightsSumToOneAndMatchTheirTwins(t *testing.T) {
 		along[i] = [3]float32{float32(p[i%3]), float32(p[(i+1)%3]), float32(p[(i+2)%3])}
 	}
 	clear(points[:50])
-	r := NewPlan(points, along, parallel.Threads{}).Tiles[0].Route(CoarseToFine)
+	r := NewPlan(points, along, parallel.Threads{}).Tiles(0)[0].Route(CoarseToFine)
 	r.plan.keptBytes.Store(mostKeptBytes) // so that each weighting is solved over what the last one left
 	var s Solver
 	for v := range uint8(Smoothnesses * Nuggets * 3) {
@@ -75,10 +75,10 @@ func BenchmarkPlan(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				plan := NewPlan(points, nil, parallel.Threads{})
-				parallel.Each(len(plan.Tiles), parallel.Threads{}, func(i int) {
+				parallel.Each(len(plan.Tiles(0)), parallel.Threads{}, func(i int) {
 					var s Solver
-					s.Start(plan.Tiles[i].Route(Order(o)), Weighting{Smoothness: 2, Nugget: 1, Stretch: Unstretched})
-					for place := 0; place < len(plan.Tiles[i].Members); place += Lanes {
+					s.Start(plan.Tiles(0)[i].Route(Order(o)), Weighting{Smoothness: 2, Nugget: 1, Stretch: Unstretched})
+					for place := 0; place < len(plan.Tiles(0)[i].Members); place += Lanes {
 						s.At(place)
 					}
 				})

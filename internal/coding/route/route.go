@@ -105,7 +105,7 @@ func (p *Plan) sites(members []int32) ([]spatial.Site, []uint64) {
 func (p *Plan) Around() [][Neighbours]int32 {
 	all := make([][Neighbours]int32, len(p.points))
 	var tree spatial.Tree
-	for _, tile := range p.Tiles {
+	for _, tile := range p.Tiles(0) {
 		sites, keys := p.sites(tile.Members)
 		for i := range sites {
 			sites[i].Rank = int32(i)

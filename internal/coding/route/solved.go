@@ -27,7 +27,7 @@ const (
 )
 
 // table returns nil where weights are not worth keeping.
-func (r *Route) table(how Weighting) *table {
+func (r *Route) table(how Weighting, willRepeat bool) *table {
 	const smallRoute = 1 << 12
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
@@ -40,7 +40,7 @@ func (r *Route) table(how Weighting) *table {
 	if len(r.at) > smallRoute && len(r.plan.points) >= LargeMesh {
 		isWorthIt = how.count() > Near && r.wanted[how] > 2
 	}
-	if t == nil && isWorthIt && r.plan.keptBytes.Load()+size <= mostKeptBytes {
+	if t == nil && (isWorthIt || willRepeat) && r.plan.keptBytes.Load()+size <= mostKeptBytes {
 		r.plan.keptBytes.Add(size)
 		t = &table{memory.Make[Weights](batches), make([]atomic.Uint32, batches)}
 	}
@@ -50,11 +50,13 @@ func (r *Route) table(how Weighting) *table {
 
 // Solver gives one walk the weights of one weighting: those that the plan keeps, or else solved as it goes.
 type Solver struct {
-	route   *Route
-	how     Weighting
-	numbers numbers
-	looked  bool
-	kept    *table
+	// WillRepeat says that the same walk is likely to be made again, as by a reader that goes through a run.
+	WillRepeat bool
+	route      *Route
+	how        Weighting
+	numbers    numbers
+	looked     bool
+	kept       *table
 
 	batch      int // that own has
 	own        Weights
@@ -64,7 +66,7 @@ type Solver struct {
 
 // Start prepares for a walk. A nil route lets go of the last.
 func (s *Solver) Start(r *Route, how Weighting) {
-	s.route, s.how, s.numbers = r, how, how.numbers()
+	s.route, s.how, s.numbers, s.WillRepeat = r, how, how.numbers(), false
 	s.looked, s.kept, s.batch = false, nil, -1
 }
 
@@ -75,7 +77,7 @@ func (s *Solver) At(place int) *Weights {
 		return &s.own
 	}
 	if !s.looked {
-		s.looked, s.kept = true, s.route.table(s.how)
+		s.looked, s.kept = true, s.route.table(s.how, s.WillRepeat)
 	}
 	if s.kept != nil {
 		weights, state := &s.kept.weights[batch], &s.kept.states[batch]

@@ -2,24 +2,25 @@ package stream
 
 import (
 	"meshz/internal/coding/conserve"
+	"meshz/internal/coding/kriging"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/route"
 	"meshz/internal/coding/tuning"
 	"meshz/internal/coding/wire"
 	"meshz/internal/support/parallel"
 )
 
-// encodeConserved puts the shifts of the layers before a kriging stream, which body appends.
+// encodeConserved puts the shifts of the layers before a kriging stream.
 func encodeConserved[T wire.Float](
-	field *quantize.Field[T], o Options, body func([]byte) []byte, choice *tuning.Choice,
+	tiles *route.Plan, field *quantize.Field[T], model *kriging.Model, o Options, choice *tuning.Choice,
 ) Encoded {
-	var inner []byte
+	var inner body[T]
 	scales := field.Scales
 	shifts, sum := conserve.Search(field, o.Limits, o.Missing, o.Conserve, o.Threads, func(shrinks []uint8) {
 		field.Scales = scales.Shrunk(shrinks)
-		inner = body(nil)
+		inner = encodeBody(tiles, field, model, o.Threads)
 	})
-	head := shifts.Append(appendHeader[T](nil, format{2, conserved}))
-	return Encoded{append(head, inner...), sum, choice}
+	return Encoded{inner.framed(conserved, shifts.Append(nil)), sum, choice}
 }
 
 func decodeConserved[T wire.Float](

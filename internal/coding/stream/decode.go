@@ -4,10 +4,13 @@ import (
 	"encoding/binary"
 	"fmt"
 
+	"meshz/internal/coding/kriging"
 	"meshz/internal/coding/wire"
 	"meshz/internal/support/parallel"
 	"meshz/internal/support/problem"
 )
+
+const checksumBytes = 4
 
 // Decode fills values from a stream of any version. After an error they are unspecified.
 func Decode[T wire.Float](values []T, shape Shape, plan *Plan, stream []byte, threads parallel.Threads) error {
@@ -23,7 +26,7 @@ func Decode[T wire.Float](values []T, shape Shape, plan *Plan, stream []byte, th
 	switch {
 	case f.version > latestVersion:
 		return problem.ErrUnsupported
-	case valueSize != wire.Size[T]() || !isLossy && f != exact:
+	case valueSize != wire.Size[T]() || !isLossy && f != exact && !f.isInParts():
 		return fmt.Errorf("%w, or does not hold %T values", problem.ErrCorrupt, T(0))
 	case f == exact:
 		return decodeExact(values, wire.NewReader(contents[1:]))
@@ -31,7 +34,9 @@ func Decode[T wire.Float](values []T, shape Shape, plan *Plan, stream []byte, th
 	if err := f.method.accepts(plan); err != nil {
 		return err
 	}
-	const checksumBytes = 4
+	if f.isInParts() {
+		return decodeParts(contents, plan, fieldOf(values, shape), threads)
+	}
 	end := len(contents) - checksumBytes
 	if end < 1 || len(values) == 0 {
 		return problem.ErrCorrupt
@@ -42,7 +47,7 @@ func Decode[T wire.Float](values []T, shape Shape, plan *Plan, stream []byte, th
 		return err
 	}
 	if checksum != binary.LittleEndian.Uint32(contents[end:]) || body.Err() != nil || body.Len() > 0 {
-		return fmt.Errorf("%w, or is not for this mesh: the checksum of its values is wrong", problem.ErrCorrupt)
+		return kriging.ErrValues
 	}
 	return nil
 }

@@ -29,7 +29,7 @@ import (
 var create = flag.Bool("create", false, "write the golden streams that do not exist yet")
 
 const (
-	goldenFolder = "../../../testdata/v2/streams"
+	goldenFolder = "../../../testdata/v%d/streams"
 	fill, bound  = -999, 0.02
 )
 
@@ -96,10 +96,15 @@ func (s sample[T]) decode(t *testing.T, o stream.Options, compressed []byte) []b
 	return wire.Bytes(restored)
 }
 
-// golden decodes a stream of version 2. Its file starts with the SHA-256 of the values that it must give.
 func (s sample[T]) golden(t *testing.T, name string, o stream.Options) {
+	o.Tuning.Layout = new(kriging.Layout)
+	s.goldenOf(t, 2, name, o)
+}
+
+// goldenOf decodes a stream of some version. Its file starts with the SHA-256 of the values that it must give.
+func (s sample[T]) goldenOf(t *testing.T, version byte, name string, o stream.Options) {
 	t.Run(name, func(t *testing.T) {
-		path := filepath.Join(goldenFolder, name+".bin")
+		path := filepath.Join(fmt.Sprintf(goldenFolder, version), name+".bin")
 		file, err := os.ReadFile(path)
 		if os.IsNotExist(err) && *create {
 			compressed := s.encode(t, o)
@@ -110,8 +115,8 @@ func (s sample[T]) golden(t *testing.T, name string, o stream.Options) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if version := file[sha256.Size] >> 4; version != 2 {
-			t.Errorf("it is of version %d", version)
+		if found := file[sha256.Size] >> 4; found != version {
+			t.Errorf("it is of version %d", found)
 		}
 		if sum := sha256.Sum256(s.decode(t, o, file[sha256.Size:])); !bytes.Equal(sum[:], file[:sha256.Size]) {
 			t.Error("the stream decodes to other bits")
@@ -167,7 +172,7 @@ func TestGoldenScales(t *testing.T) {
 func TestGoldenTiles(t *testing.T) {
 	m := synthetic.Plane(370, 0.5, rand.New(rand.NewPCG(1, 1)))
 	s := newSample[float32](t, m, 1, 1)
-	for _, point := range route.NewPlan(m.Points, nil, parallel.Threads{}).Tiles[1].Members {
+	for _, point := range route.NewPlan(m.Points, nil, parallel.Threads{}).Tiles(0)[1].Members {
 		s.values[point] = 0
 	}
 	s.golden(t, "tiles", within(quantize.Limits{Bound: 10 * bound}))

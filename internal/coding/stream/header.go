@@ -20,7 +20,7 @@ type format struct {
 }
 
 // latestVersion is the highest that this release reads.
-const latestVersion = 2
+const latestVersion = 3
 
 var exact = format{1, Exact}
 

@@ -57,14 +57,11 @@ func encodeKriging[T wire.Float](plan *Plan, field *quantize.Field[T], o Options
 	}
 	o.Tuning.KeepsSpacing = o.Conserve != nil
 	model, choice := tuning.Choose(tiles, field, o.Tuning)
-	body := func(out []byte) []byte {
-		out, checksum := kriging.Encode(field.Scales.Append(out), tiles, field, model, o.Threads)
-		return wire.Append(out, checksum)
-	}
 	if o.Conserve != nil {
-		return encodeConserved(field, o, body, choice)
+		return encodeConserved(tiles, field, model, o, choice)
 	}
-	stream := body(appendHeader[T](nil, format{2, Kriging}))
+
+	stream := encodeBody(tiles, field, model, o.Threads).framed(Kriging, nil)
 	return Encoded{stream, field.Sum.Load(), choice}
 }
 

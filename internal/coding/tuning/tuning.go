@@ -3,6 +3,7 @@
 package tuning
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -40,6 +41,8 @@ type Options struct {
 	Earlier *Choice
 	// KeepsSpacing leaves the steps of the layers to the caller.
 	KeepsSpacing bool
+	// Layout, if not nil, takes the place of the one that suits the field's size.
+	Layout *kriging.Layout
 }
 
 // tuner looks for the model that codes a part of a field in the fewest bits. It really codes that part,
@@ -65,6 +68,12 @@ type tuner struct {
 // Choose returns a model for a field, and may shrink its scales.
 // It also returns what to start from in other chunks, or nil if this told little.
 func Choose[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Options) (*kriging.Model, *Choice) {
+	m, choice := tune(plan, field, options)
+	m.Layout = *cmp.Or(options.Layout, new(layoutFor(field.Points, field.Layers())))
+	return m, choice
+}
+
+func tune[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Options) (*kriging.Model, *Choice) {
 	t := &tuner{Options: options, plan: plan, layers: field.Layers(), points: field.Points}
 	t.isLattice = field.Scales.IsLattice()
 	lo, hi := field.Scales.Ends()

@@ -2,9 +2,9 @@
 // reading program would hang after a fork. h5io/plugin/helper.c is the other end.
 //
 // Numbers are 64-bit and little-endian. The helper first writes the greeting and its process id. Then each request
-// is four numbers (encode or not, and the sizes of the three parts) and the parts: the filter's parameters, the paths
-// of the host's open files, each ended by a zero, and the chunk. Each reply is any number of statusWorking bytes,
-// a final status byte, a size, and the chunk or a message.
+// is five numbers (encode or not, and the sizes of the four parts) and the parts: the filter's parameters, the paths
+// of the host's open files, each ended by a zero, its mesh path, and the chunk. Each reply is any number of
+// statusWorking bytes, a final status byte, a size, and the chunk or a message.
 package pluginserver
 
 import (
@@ -19,6 +19,7 @@ import (
 	"strings"
 	"time"
 
+	"meshz/internal/archive"
 	"meshz/internal/chunkcodec"
 	"meshz/internal/coding/plans"
 	"meshz/internal/coding/wire"
@@ -30,7 +31,7 @@ import (
 )
 
 const (
-	greeting = "meshz-helper-2\n\x00"
+	greeting = "meshz-helper-3\n\x00"
 
 	statusWorking, statusDone, statusFailed = 'w', 'd', 'f'
 )
@@ -40,6 +41,7 @@ const keptChunks, keptBytes = 8, 192 << 20
 
 type server struct {
 	plans   plans.Cache
+	library library
 	threads parallel.Threads
 	recent  []decoded // the latest first
 }
@@ -69,7 +71,12 @@ func Serve(in io.Reader, out io.Writer, host int, threads parallel.Threads, advi
 			if r.encode {
 				return filter.PassThrough(r.chunk), nil
 			}
-			data, err := s.decode(r.parameters, r.openFiles, r.chunk)
+			s.library.places = r.openFiles
+			if err := os.Setenv(archive.MeshPathVariable, r.meshPath); err != nil {
+				return nil, err
+			}
+
+			data, err := s.decode(r.parameters, r.chunk)
 			return data, advice.Explain(err)
 		})
 		if err != nil {
@@ -82,18 +89,19 @@ type request struct {
 	encode     bool
 	parameters []uint32
 	openFiles  []string
+	meshPath   string
 	chunk      []byte
 }
 
 func readRequest(in io.Reader) (r request, err error) {
 	var head struct {
 		Encode uint64
-		Sizes  [3]uint64
+		Sizes  [4]uint64
 	}
 	if err := binary.Read(in, binary.LittleEndian, &head); err != nil {
 		return r, err
 	}
-	var parts [3][]byte
+	var parts [len(head.Sizes)][]byte
 	for i, size := range head.Sizes {
 		if size > math.MaxUint32 {
 			return r, errors.New("this command serves the HDF5 plugin, and its input is not from that")
@@ -104,7 +112,7 @@ func readRequest(in io.Reader) (r request, err error) {
 		}
 	}
 	paths := strings.FieldsFunc(string(parts[1]), func(r rune) bool { return r == 0 })
-	return request{head.Encode == 1, wire.View[uint32](parts[0]), paths, parts[2]}, nil
+	return request{head.Encode == 1, wire.View[uint32](parts[0]), paths, string(parts[2]), parts[3]}, nil
 }
 
 // reply shows signs of life while work runs, so that the shim can tell a slow helper from a stuck one.
@@ -140,7 +148,7 @@ func reply(out io.Writer, work func() ([]byte, error)) error {
 	}
 }
 
-func (s *server) decode(values []uint32, open []string, stored []byte) ([]byte, error) {
+func (s *server) decode(values []uint32, stored []byte) ([]byte, error) {
 	if filter.IsPassThrough(stored) {
 		return filter.OpenPassThrough(stored, math.MaxUint32)
 	}
@@ -153,7 +161,7 @@ func (s *server) decode(values []uint32, open []string, stored []byte) ([]byte, 
 		return s.recent[i].data, nil
 	}
 	data := memory.Resize(s.evict(params.Bytes()), params.Bytes())
-	decoder := chunkcodec.Decoder{Source: openFiles(open), Plans: &s.plans, Threads: s.threads}
+	decoder := chunkcodec.Decoder{Source: &s.library, Plans: &s.plans, Threads: s.threads}
 	err = decoder.Decode(data, stored, params)
 	if errors.Is(err, problem.ErrCorrupt) && !problem.HasRemedy(err) {
 		err = problem.With(problem.Salvage, err)

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"meshz/internal/archive"
+	"meshz/internal/decide/subset"
+	"meshz/internal/decide/survey"
 	"meshz/internal/file/filter"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
@@ -67,6 +69,16 @@ func (r restorer) narrow(input *archive.File, o *outline) (err error) {
 		o.origins, err = r.options.Steps.cut(o.root)
 	}
 	return err
+}
+
+func (r restorer) keepVariables(input *archive.File, root *tree.Object) error {
+	surveyed, err := r.Survey(input, survey.Options{NamesOnly: true})
+	if err != nil {
+		return err
+	}
+	defer surveyed.Close()
+
+	return subset.KeepVariables(root, surveyed, r.options.Variables, nil)
 }
 
 // leftOut returns the paths of the datasets that are not restored whole.

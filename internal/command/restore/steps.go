@@ -4,12 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
+	"meshz/internal/decide/subset"
 	"meshz/internal/file/tree"
-	"meshz/internal/mesh/convention"
 	"meshz/internal/support/problem"
 )
 
@@ -39,18 +38,16 @@ func ParseSteps(text string) (*Steps, error) {
 // cut shortens the time axes of a tree, and returns where each dataset that it cut now starts.
 func (s *Steps) cut(root *tree.Object) (origins map[string][]int64, err error) {
 	origins = map[string][]int64{}
-	longest := int64(-1)
+	clock, longest := subset.NewClock(root), int64(-1)
 	for _, o := range root.Datasets() {
-		for axis, length := range o.Space.Dims {
-			if !convention.IsTime(o, axis) {
-				continue
-			}
+		for _, axis := range clock.Axes(o) {
+			length := o.Space.Dims[axis]
 			if origins[o.Path] == nil {
 				origins[o.Path] = make([]int64, len(o.Space.Dims))
 			}
 			origins[o.Path][axis] = s.From
 			longest = max(longest, length)
-			shorten(o, axis, max(min(s.To, length)-s.From, 0))
+			subset.Resize(o, axis, max(min(s.To, length)-s.From, 0))
 		}
 	}
 	if longest < 0 {
@@ -61,19 +58,4 @@ func (s *Steps) cut(root *tree.Object) (origins map[string][]int64, err error) {
 			longest, s.From)
 	}
 	return origins, nil
-}
-
-// shorten changes copies of the extents, since the input's tree shares them.
-func shorten(o *tree.Object, axis int, length int64) {
-	o.Space.Dims = slices.Clone(o.Space.Dims)
-	o.Space.Dims[axis] = length
-	if o.Space.MaxDims[axis] == tree.Unlimited {
-		return
-	}
-	o.Space.MaxDims = slices.Clone(o.Space.MaxDims)
-	o.Space.MaxDims[axis] = length
-	if o.Storage.Chunk != nil {
-		o.Storage.Chunk = slices.Clone(o.Storage.Chunk)
-		o.Storage.Chunk[axis] = max(min(o.Storage.Chunk[axis], length), 1)
-	}
 }

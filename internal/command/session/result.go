@@ -14,6 +14,8 @@ const (
 	Compressed Status = "compressed"
 	Restored   Status = "restored"
 	Upgraded   Status = "upgraded"
+	Extracted  Status = "extracted"
+	Joined     Status = "joined"
 	Salvaged   Status = "salvaged"
 	Verified   Status = "ok"
 	Planned    Status = "planned"

@@ -2,6 +2,7 @@
 #define MESHZ_BINDING_H
 
 #include <hdf5.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -44,6 +45,7 @@ void enter_library(void);
 void last_error(char *out, size_t size);
 hid_t new_properties(enum property_class which);
 hid_t open_file(const char *path, hid_t access);
+hid_t open_reader(uintptr_t reader, haddr_t size, hid_t access);
 hid_t create_file(const char *path, hid_t create, hid_t access);
 herr_t get_object_info(hid_t object, object_info *out);
 int header_pieces(hid_t object);

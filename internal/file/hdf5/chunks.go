@@ -44,6 +44,25 @@ func (f *File) ReadChunk(object *tree.Object, start []int64, allocate func(int) 
 	return chunk, err
 }
 
+// LocateChunk returns where in the file a chunk is, or no size if that is not sure.
+func (f *File) LocateChunk(object *tree.Object, start []int64) (at, size int64, err error) {
+	// Releases of the library differ on whether places count the user block. See Unswizzle for the rest.
+	if f.UserBlock > 0 || slices.Index(object.Space.MaxDims, tree.Unlimited) > 0 {
+		return 0, 0, nil
+	}
+
+	err = call(func(s *scope) {
+		var place C.haddr_t
+		var bytes C.hsize_t
+		var skipped C.uint
+		status := C.H5Dget_chunk_info_by_coord(f.dataset(s, object), sizes(start), &skipped, &place, &bytes)
+		if found(status) && skipped == 0 && uint64(bytes) <= uint64(f.size) && uint64(place) <= uint64(f.size) {
+			at, size = int64(place), int64(bytes)
+		}
+	})
+	return at, size, err
+}
+
 // found reports whether a look-up succeeded, and fails only if the disk did.
 func found(status C.herr_t) bool {
 	if status >= 0 {

@@ -5,6 +5,7 @@ import "C"
 
 import (
 	"fmt"
+	"runtime/cgo"
 	"strings"
 	"unsafe"
 
@@ -34,13 +35,20 @@ type File struct {
 	recent  []dataset
 	creator *creator
 	trial   trial
+	reader  cgo.Handle // or zero
 }
 
 // Open reads the tree of a file of the given size.
 func Open(path string, size int64) (*File, error) {
+	return open(size, func(s *scope, f *File) { f.openPath(s, path) })
+}
+
+// open takes what gives the file its id and its end.
+func open(size int64, start func(s *scope, f *File)) (*File, error) {
 	f := &File{Root: &tree.Object{Path: "/"}, size: size, paths: map[uint64]string{}}
 	err := call(func(s *scope) {
-		f.open(s, path)
+		start(s, f)
+		f.readSuperblock(s)
 
 		root := s.own(C.H5Gopen2(f.id, s.text("/"), C.H5P_DEFAULT))
 		f.paths[addressOf(root)] = "/"
@@ -69,7 +77,7 @@ func access(s *scope) id {
 	return list
 }
 
-func (f *File) open(s *scope, path string) {
+func (f *File) openPath(s *scope, path string) {
 	list := access(s)
 	end := C.haddr_t(f.size)
 	if _, err := paths.Real(path); err == nil {
@@ -81,13 +89,16 @@ func (f *File) open(s *scope, path string) {
 		f.id = must(C.open_file(s.text(path), list))
 		f.cannotCopy("it has been removed; copy it to a new name first")
 	}
+	f.End = int64(end)
+}
+
+func (f *File) readSuperblock(s *scope) {
 	var block C.hsize_t
 	created := s.own(C.H5Fget_create_plist(f.id))
 	must(C.H5Pget_userblock(created, &block))
 	f.FileSpace = readFileSpace(created)
 	f.Superblock = int(must(C.superblock_version(f.id)))
 	f.UserBlock = int64(block)
-	f.End = int64(end)
 }
 
 // cannotCopy notes something that a copy of the tree would lose. The file can still be read.
@@ -266,7 +277,10 @@ func (f *File) Close() error {
 		if f.id > 0 {
 			note(C.H5Fclose(f.id))
 		}
-		f.id = 0
+		if f.reader != 0 {
+			f.reader.Delete()
+		}
+		f.id, f.reader = 0, 0
 		f.recent = nil
 		f.named = nil
 		if first != nil {

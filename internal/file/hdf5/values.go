@@ -36,6 +36,18 @@ func (f *File) dataset(s *scope, object *tree.Object) id {
 	return handle
 }
 
+// CloseDatasets makes the library forget what it knows of their chunks. HDF5 1.10 may otherwise read fill
+// for one that WriteChunk has just stored.
+func (f *File) CloseDatasets() error {
+	return call(func(*scope) {
+		for len(f.recent) > 0 {
+			oldest := f.recent[0]
+			f.recent = f.recent[1:]
+			must(C.H5Dclose(oldest.id))
+		}
+	})
+}
+
 // datasetFor opens a dataset for just one box where a cache would only cost time: for large chunks that are wanted
 // whole, and for a glance into plain ones, which a cache would read whole.
 func (f *File) datasetFor(s *scope, object *tree.Object, box tree.Box) id {

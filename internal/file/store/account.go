@@ -27,9 +27,9 @@ func (f *File) ReadLayout() (*ClassicLayout, error) {
 // Tail returns the bytes past the end that the file declares.
 func (f *File) Tail() *io.SectionReader {
 	if fault.Injected(fault.IgnoreTail) {
-		return io.NewSectionReader(f.disk, 0, 0)
+		return io.NewSectionReader(f.bytes, 0, 0)
 	}
-	return io.NewSectionReader(f.disk, f.end, f.Size-f.end)
+	return io.NewSectionReader(f.bytes, f.end, f.Size-f.end)
 }
 
 // ErrHiddenData means that the tail of a file is more than padding.
@@ -109,7 +109,7 @@ func (f *File) Rebuilds(root *tree.Object, format Format) error {
 	if err != nil {
 		return err
 	}
-	rest := io.NewSectionReader(f.disk, accounted, f.Size-accounted)
+	rest := io.NewSectionReader(f.bytes, accounted, f.Size-accounted)
 	same, err := sameBytes(rest, format.Append)
 	if err == nil && !same {
 		return fmt.Errorf("the %d bytes past its declared end would not be kept", rest.Size())

@@ -40,7 +40,7 @@ func Create(path string, root *tree.Object, format Format) (*File, error) {
 		return nil, problem.Plain(err)
 	}
 	fault.Reach("create")
-	f := &File{Path: path, Format: format, Root: root, index: root.Index(), disk: disk}
+	f := &File{Path: path, Format: format, Root: root, index: root.Index(), disk: disk, bytes: disk}
 	if format.Container.IsClassic() {
 		err = f.createClassic()
 	} else {
@@ -118,6 +118,12 @@ func (f *File) Add(o *tree.Object) error { return f.hdf5.Add(o) }
 
 // AddAttribute gives an object in an HDF5 file being written one more attribute.
 func (f *File) AddAttribute(o *tree.Object, a tree.Attribute) error { return f.hdf5.AddAttribute(o, a) }
+
+// ReadBack prepares an HDF5 file being written for reading the values that it has so far.
+func (f *File) ReadBack() error {
+	f.UseLibraryOnly()
+	return f.hdf5.CloseDatasets()
+}
 
 // Written returns the size that an HDF5 file being written has reached.
 func (f *File) Written() (int64, error) { return f.hdf5.Written() }

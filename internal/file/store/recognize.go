@@ -103,7 +103,7 @@ func (f *File) IsMarkedOpen() bool {
 	if f.hdf5 == nil || f.hdf5.Superblock < 3 {
 		return false
 	}
-	flags, err := peek(f.disk, f.hdf5.UserBlock+flagsAt, 1)
+	flags, err := peek(f.bytes, f.hdf5.UserBlock+flagsAt, 1)
 	return err == nil && flags[0]&writeFlags != 0
 }
 

@@ -2,6 +2,7 @@ package store
 
 import (
 	"fmt"
+	"io"
 	"slices"
 
 	"meshz/internal/file/fault"
@@ -84,6 +85,16 @@ func firstFilterNot(storage tree.Storage, usable func(id int) bool) int {
 // ReadChunk returns a chunk as it is stored. It has no data if it was never written, or if the index has lost it.
 func (f *File) ReadChunk(o *tree.Object, start []int64) (Chunk, error) {
 	return f.hdf5.ReadChunk(o, start, memory.Make[byte])
+}
+
+// LocateChunk returns the stored bytes of a chunk without reading them, or nil if only ReadChunk can find them.
+func (f *File) LocateChunk(o *tree.Object, start []int64) (*io.SectionReader, error) {
+	at, size, err := f.hdf5.LocateChunk(o, start)
+	if err != nil || size == 0 {
+		return nil, err
+	}
+
+	return io.NewSectionReader(f.bytes, at, size), nil
 }
 
 // WriteChunk stores a chunk as it is.

@@ -4,6 +4,7 @@ package store
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"strings"
@@ -30,7 +31,8 @@ type File struct {
 	Root *tree.Object
 
 	index   map[string]*tree.Object
-	disk    *os.File
+	disk    *os.File // nil for a file that came from a reader
+	bytes   io.ReaderAt
 	end     int64 // as the file declares it
 	values  values
 	hdf5    *hdf5.File // this or classic is nil
@@ -51,7 +53,15 @@ func Open(path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &File{Path: path, Size: size, disk: disk}
+	return opened(&File{Path: path, Size: size, disk: disk, bytes: disk})
+}
+
+// OpenReader is Open for a file that is only to be read, from anywhere. Its name need not be a path.
+func OpenReader(name string, reader *io.SectionReader) (*File, error) {
+	return opened(&File{Path: name, Size: reader.Size(), bytes: reader})
+}
+
+func opened(f *File) (*File, error) {
 	f.closed = sync.OnceValue(f.release)
 	if err := f.open(); err != nil {
 		_ = f.Close()
@@ -61,7 +71,7 @@ func Open(path string) (*File, error) {
 }
 
 func (f *File) open() (err error) {
-	f.Container, err = recognize(f.disk, f.Size)
+	f.Container, err = recognize(f.bytes, f.Size)
 	if err != nil {
 		return err
 	}
@@ -77,8 +87,12 @@ func (f *File) open() (err error) {
 	return f.checkSizes()
 }
 
+type readOnly struct{ io.ReaderAt }
+
+func (readOnly) WriteAt([]byte, int64) (int, error) { return 0, fs.ErrPermission }
+
 func (f *File) openClassic() (err error) {
-	f.classic, err = classic.Open(f.disk, f.Size)
+	f.classic, err = classic.Open(readOnly{f.bytes}, f.Size)
 	if err != nil {
 		return err
 	}
@@ -89,7 +103,11 @@ func (f *File) openClassic() (err error) {
 }
 
 func (f *File) openHDF5() (err error) {
-	f.hdf5, err = hdf5.Open(f.Path, f.Size)
+	if f.disk != nil {
+		f.hdf5, err = hdf5.Open(f.Path, f.Size)
+	} else {
+		f.hdf5, err = hdf5.OpenReader(f.bytes, f.Size)
+	}
 	if err != nil {
 		return explainHDF5(err)
 	}
@@ -99,7 +117,7 @@ func (f *File) openHDF5() (err error) {
 	f.end = min(f.hdf5.End, f.Size)
 	f.FileSpace = f.hdf5.FileSpace
 	f.Container = ContainerOf(f.Root)
-	f.UserBlock, err = peek(f.disk, 0, int(min(f.hdf5.UserBlock, f.Size)))
+	f.UserBlock, err = peek(f.bytes, 0, int(min(f.hdf5.UserBlock, f.Size)))
 	return err
 }
 
@@ -148,7 +166,11 @@ func (f *File) release() (err error) {
 	if f.hdf5 != nil {
 		err = f.hdf5.Close()
 	}
-	return errors.Join(err, f.disk.Close())
+	if f.disk != nil {
+		err = errors.Join(err, f.disk.Close())
+	}
+
+	return err
 }
 
 // Uncopyable says what a copy of the tree and of the values read so far would lose, if anything.

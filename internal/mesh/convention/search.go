@@ -227,11 +227,12 @@ func isLatitude(o *tree.Object) bool  { return isAngle(o, "latitude", northUnits
 // IsTime reports whether an axis counts time steps: by its name, or else by being first and able to grow.
 // HEC-RAS says so in an attribute.
 func IsTime(o *tree.Object, axis int) bool {
-	if timeName.MatchString(o.AxisNames()[axis]) {
-		return true
-	}
+	return IsCalledTime(o, axis) || axis == 0 && o.Space.MaxDims[0] == tree.Unlimited
+}
 
-	return axis == 0 && (o.Space.MaxDims[0] == tree.Unlimited || o.Text("Rows") == "Times")
+// IsCalledTime reports whether a dataset says so of an axis, where IsTime may guess.
+func IsCalledTime(o *tree.Object, axis int) bool {
+	return timeName.MatchString(o.AxisNames()[axis]) || axis == 0 && o.Text("Rows") == "Times"
 }
 
 // IsStatic reports whether no axis of a dataset counts time steps.

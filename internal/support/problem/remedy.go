@@ -29,6 +29,7 @@ const (
 	LeaveOutVariable
 	LowerMinAge
 	LinkMesh
+	JoinFewer
 
 	// Remedies is how many there are.
 	Remedies

@@ -1,4 +1,5 @@
-package restore
+// Package subset narrows the tree of a file to some of its variables or steps.
+package subset
 
 import (
 	"fmt"
@@ -14,15 +15,11 @@ import (
 	"meshz/internal/support/words"
 )
 
-// keepVariables drops from a tree all variables but those asked for, their dimensions, and what describes them.
-func (r restorer) keepVariables(input *archive.File, root *tree.Object) error {
-	surveyed, err := r.Survey(input, survey.Options{NamesOnly: true})
-	if err != nil {
-		return err
-	}
-	defer surveyed.Close()
-	kept := selection{input, map[string]bool{}}
-	for _, name := range r.options.Variables {
+// KeepVariables drops from a tree all variables but those with some names or patterns, those at some paths,
+// their dimensions, and what describes them.
+func KeepVariables(root *tree.Object, surveyed *survey.Survey, names, paths []string) error {
+	kept := selection{surveyed.File, map[string]bool{}}
+	for _, name := range names {
 		fields := surveyed.Matching(config.Pattern(strings.TrimSpace(name)))
 		if len(fields) == 0 {
 			return fmt.Errorf("it has no variable %q; %s", name, words.Suggest(name, surveyed.Names()))
@@ -31,6 +28,12 @@ func (r restorer) keepVariables(input *archive.File, root *tree.Object) error {
 			kept.add(f.Object)
 		}
 	}
+	for _, path := range paths {
+		if o := kept.file.Find(path); o != nil {
+			kept.paths[o.Path] = true
+		}
+	}
+
 	for group := range root.All() {
 		group.Children = slices.DeleteFunc(group.Children, kept.lacks)
 	}

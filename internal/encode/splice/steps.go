@@ -1,0 +1,94 @@
+package splice
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// Steps is one step or a slice of them, as Python counts: from zero, or from the end if negative.
+type Steps struct {
+	text       string
+	start, end *int64 // nil where they are left out
+	stride     int64  // zero for one step
+}
+
+// ParseSteps reads N, FROM:TO or FROM:TO:STRIDE. A slice may leave out any of its numbers.
+func ParseSteps(text string) (*Steps, error) {
+	const bits = 48 // leaves room for sums
+	mistake := fmt.Errorf("%q is no step or slice; write 3 for one, -1 for the last, or 0:12 for twelve", text)
+	var numbers [3]*int64
+	fields := strings.Split(text, ":")
+	for i, field := range fields {
+		n, err := strconv.ParseInt(strings.TrimSpace(field), 10, bits)
+		switch isLeftOut := field == "" && len(fields) > 1; {
+		case i >= len(numbers) || err != nil && !isLeftOut || i == 2 && field != "" && n == 0:
+			return nil, mistake
+		case !isLeftOut:
+			numbers[i] = &n
+		}
+	}
+
+	s := &Steps{text: text, start: numbers[0], end: numbers[1]}
+	if len(fields) > 1 {
+		s.stride = *cmp.Or(numbers[2], new(int64(1)))
+	}
+
+	return s, nil
+}
+
+// run is some steps that follow each other.
+type run struct{ from, count int64 }
+
+// of returns the steps that are meant among some number. A nil receiver means all.
+func (s *Steps) of(length int64) (runs []run) {
+	if s == nil {
+		return []run{{0, length}}
+	}
+
+	start, end := s.limits(length)
+	if s.stride == 0 || s.stride == 1 {
+		if start < 0 || start >= end || end > length {
+			return nil
+		}
+
+		return []run{{start, end - start}}
+	}
+
+	for step := start; s.stride > 0 && step < end || s.stride < 0 && step > end; step += s.stride {
+		runs = append(runs, run{step, 1})
+	}
+
+	return runs
+}
+
+func (s *Steps) limits(length int64) (start, end int64) {
+	fromStart := func(step int64) int64 {
+		if step < 0 {
+			return step + length
+		}
+
+		return step
+	}
+	if s.stride == 0 {
+		return fromStart(*s.start), fromStart(*s.start) + 1
+	}
+
+	least, most := int64(0), length
+	start, end = least, most
+	if s.stride < 0 {
+		least, most = -1, length-1
+		start, end = most, least
+	}
+
+	if s.start != nil {
+		start = min(max(fromStart(*s.start), least), most)
+	}
+
+	if s.end != nil {
+		end = min(max(fromStart(*s.end), least), most)
+	}
+
+	return start, end
+}

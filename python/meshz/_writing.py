@@ -1,0 +1,47 @@
+"""Has xarray write the plain file that `to_netcdf` compresses."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import uuid
+from typing import Any, Iterator
+
+from ._errors import NotFoundError
+from ._program import FilePath
+
+# These describe a compressed file. Without them a dataset is as a restored file is, which keeps only its errors.
+DESCRIPTIONS = ("meshz_mesh", "meshz_mesh_hash", "meshz_location", "meshz_predictor", "meshz_keeps", "meshz_pwrel")
+NOTICE = "This file was compressed by meshz"
+FILTERS = ("zlib", "szip", "zstd", "bzip2", "blosc", "complevel", "compression", "compression_opts")
+
+
+@contextlib.contextmanager
+def written(dataset: Any, beside: FilePath) -> Iterator[str]:
+    """Gives the path of a temporary file. It is in the output's folder, which has room, and may have the mesh."""
+    folder, name = os.path.split(os.fsdecode(beside))
+    if not os.path.isdir(folder or "."):
+        raise NotFoundError(f"{os.fsdecode(beside)}: its folder is not there; create that first")
+    plain = os.path.join(folder, f".{name[:50]}.{uuid.uuid4().hex[:12]}.nc")
+    try:
+        undescribed(dataset).to_netcdf(plain)
+        yield plain
+    finally:
+        with contextlib.suppress(FileNotFoundError):
+            os.unlink(plain)
+
+
+def undescribed(dataset: Any) -> Any:
+    copy = dataset.copy(deep=False)
+    for group in getattr(copy, "subtree", [copy]):
+        if str(group.attrs.get("meshz", "")).startswith(NOTICE):
+            group.attrs = without(group.attrs, ("meshz", "meshz_checksums"))
+        for variable in group.variables.values() if hasattr(group, "variables") else [group]:
+            if "meshz_predictor" in variable.attrs:
+                variable.encoding = without(variable.encoding, FILTERS)
+            variable.attrs = without(variable.attrs, DESCRIPTIONS)
+    return copy
+
+
+def without(entries: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: value for name, value in entries.items() if name not in names}
