@@ -21,6 +21,8 @@ type Variable struct {
 	Size  int        `json:"size"`
 	Count int        `json:"count"`
 	Width int        `json:"width"`
+	// stepRows is how many rows lie along the axis before the last. Only an encoder has it.
+	stepRows int
 	// It is predicted by a Rule, or by Kriging, or by neither.
 	Rule    *derive.Rule `json:"rule,omitempty"`
 	Kriging *Kriged      `json:"kriging,omitempty"`
@@ -38,7 +40,7 @@ func New(o *tree.Object, values []byte) *Variable {
 	v := &Variable{Hash: HashOf(values), Class: o.Type.Class, Size: o.Type.Size, Count: int(o.Space.Len()), Width: 1}
 	// Axes of length one make no rows.
 	if dims := slices.DeleteFunc(slices.Clone(o.Space.Dims), func(n int64) bool { return n == 1 }); len(dims) > 1 {
-		v.Width = int(dims[len(dims)-1])
+		v.Width, v.stepRows = int(dims[len(dims)-1]), int(dims[len(dims)-2])
 	}
 	return v
 }
@@ -51,7 +53,7 @@ func HashOf(values []byte) string {
 
 // Array returns the variable with some values.
 func (v *Variable) Array(values []byte) exact.Array {
-	return exact.Array{Data: values, Size: v.Size, Width: v.Width, Float: v.Class == tree.Float}
+	return exact.Array{Data: values, Size: v.Size, Width: v.Width, Float: v.Class == tree.Float, StepRows: v.stepRows}
 }
 
 // IsSound reports whether a description that was read from a file is within the limits.

@@ -1,6 +1,6 @@
 package exact
 
-import "math/bits"
+import "math"
 
 // The encoder's choice of form. Nothing in this file is part of the format.
 
@@ -11,10 +11,14 @@ func Estimate(a Array, g Guide) int {
 }
 
 // sampleRows returns rows from all over an array.
-func sampleRows(a Array) (rows []int) {
+func sampleRows(a Array) []int {
 	const numbers = 384
+	return spreadRows(a, max(numbers/a.Width, 2))
+}
+
+func spreadRows(a Array, most int) (rows []int) {
 	all := a.Len() / a.Width
-	count := min(all, max(numbers/a.Width, 2))
+	count := min(all, most)
 	for i := range count {
 		rows = append(rows, (2*i+1)*all/(2*count))
 	}
@@ -71,7 +75,7 @@ func (m *floatModel) estimate(rows []int) (size int) {
 			case counts && number == predicted || m.bits(i) == m.before(i, 1):
 				size++
 			case counts:
-				size += forALength + bits.Len64(uint64(max(number-predicted, predicted-number)))
+				size += forALength + lengthOf(number-predicted)
 			default:
 				size += forALength + 8*m.Size
 			}
@@ -91,4 +95,54 @@ func repeatedShare(a Array) float64 {
 		met[a.bits(i)] = true
 	}
 	return float64(repeats) / float64(count)
+}
+
+// estimateHeights returns the fill of an array as heights, and about how many bytes it then takes.
+func estimateHeights(a Array, digits int) (fill int64, bytes int) {
+	const leastLevels, forALength = 4, 3
+	if a.Width < leastLevels || a.Width > mostLevels || a.StepRows == 0 {
+		return 0, math.MaxInt
+	}
+
+	rows := spreadRows(a, 32)
+	m := newHeightModel(a, digits, commonEnd(a, rows))
+	size := 0
+	for i, row := range rows {
+		own := m.profileOf(row)
+		m.visit(own, func(place, _ int, prediction float64, unmoved int64) {
+			predicted, _ := m.counter.count(prediction)
+			switch number, counts := m.counter.numberOf(m.bits(place)); {
+			case i == 0: // it has no guide yet
+			case counts && number == predicted || m.bits(place) == unmoved:
+				size++
+			case counts:
+				size += forALength + lengthOf(number-predicted)
+			default:
+				size += forALength + 8*m.Size
+			}
+		})
+		m.meet(own)
+	}
+
+	if len(rows) == 1 {
+		return 0, math.MaxInt
+	}
+
+	return m.fill, int(float64(size) / float64((len(rows)-1)*a.Width) * float64(a.Len()) / 8)
+}
+
+// commonEnd returns the bits that most often stand twice at an end of some rows, or else those of a NaN.
+func commonEnd(a Array, rows []int) int64 {
+	common, counts := int64(-1), map[int64]int{}
+	for _, row := range rows {
+		for _, i := range []int{row * a.Width, (row+1)*a.Width - 2} {
+			if end := a.bits(i); end == a.bits(i+1) {
+				if counts[end]++; counts[end] > counts[common] {
+					common = end
+				}
+			}
+		}
+	}
+
+	return common
 }

@@ -13,6 +13,8 @@ type Array struct {
 	// Size is the bytes in a number, and Width the numbers in a row.
 	Size, Width int
 	Float       bool
+	// StepRows, if not zero, tells an encoder how many rows a step has.
+	StepRows int
 }
 
 // Len returns how many numbers it has.
@@ -37,6 +39,7 @@ const (
 	floats
 	integers
 	corners
+	heights
 )
 
 // Encode returns the smallest stream that it finds.
@@ -47,7 +50,10 @@ func Encode(a Array, g Guide) []byte {
 	switch {
 	case a.Float:
 		// Modelling takes longer, and at best about halves what it is given.
-		if form, bytes := chooseForm(a, g); guided || bytes < estimate {
+		form, bytes := chooseForm(a, g)
+		if fill, asHeights := estimateHeights(a, form.digits); asHeights < min(bytes, estimate)*9/10 {
+			stream = encodeHeights(a, form.digits, fill)
+		} else if guided || bytes < estimate {
 			stream = encodeFloats(a, g, form)
 		}
 	case g.Points != nil:
@@ -98,6 +104,8 @@ func Decode(a Array, g Guide, stream []byte) error {
 		return err
 	case method == floats && a.Float:
 		decodeFloats(in, a, g)
+	case method == heights && a.Float:
+		decodeHeights(in, a)
 	case method == integers && !a.Float:
 		decodeIntegers(in, a, g)
 	case method == corners && !a.Float && g.Points != nil:

@@ -15,7 +15,7 @@ import (
 func roundTrip(t *testing.T, a Array, g Guide) (bitsEach float64) {
 	t.Helper()
 	stream := Encode(a, g)
-	back := Array{wire.Bytes(make([]uint64, a.Len()))[:len(a.Data)], a.Size, a.Width, a.Float}
+	back := Array{Data: wire.Bytes(make([]uint64, a.Len()))[:len(a.Data)], Size: a.Size, Width: a.Width, Float: a.Float}
 	if err := Decode(back, g, stream); err != nil || !bytes.Equal(back.Data, a.Data) {
 		t.Fatalf("method %d gives other numbers: %v", stream[0], err)
 	}
@@ -43,7 +43,8 @@ func TestFloatsCostWhatTheyHold(t *testing.T) {
 			values[i] = c.value(i)
 		}
 		copy(values[100:], odd)
-		if bits := roundTrip(t, Array{wire.Bytes(values), 8, 1, true}, c.guide); bits > c.most {
+		a := Array{Data: wire.Bytes(values), Size: 8, Width: 1, Float: true}
+		if bits := roundTrip(t, a, c.guide); bits > c.most {
 			t.Errorf("%s take %.1f bits each, want at most %v", name, bits, c.most)
 		}
 	}
@@ -65,7 +66,7 @@ func renumbered(side int) *mesh.Mesh {
 
 func TestCornersFollowFromPositions(t *testing.T) {
 	m := renumbered(60)
-	table := Array{wire.Bytes(m.Simplices), 4, 3, false}
+	table := Array{Data: wire.Bytes(m.Simplices), Size: 4, Width: 3, Float: false}
 	if with, without := roundTrip(t, table, Guide{Points: m.Points}), roundTrip(t, table, Guide{}); with > without/2 {
 		t.Errorf("a corner takes %.1f bits with positions, and %.1f without", with, without)
 	}

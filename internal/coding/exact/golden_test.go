@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"strings"
 	"testing"
 
 	"meshz/internal/coding/wire"
@@ -15,6 +16,10 @@ var create = flag.Bool("create", false, "write the golden streams that do not ex
 
 func golden(t *testing.T, name string, a Array, g Guide, encode func() []byte) {
 	path := "../../../testdata/v2/arrays/" + name + ".bin"
+	if strings.HasPrefix(name, "heights") {
+		path = strings.Replace(path, "/v2/", "/v3/", 1)
+	}
+
 	stream, err := os.ReadFile(path)
 	if os.IsNotExist(err) && *create {
 		stream = encode()
@@ -39,7 +44,8 @@ func TestGoldenFloats(t *testing.T) {
 	}
 	wide[50], narrow[50] = math.Inf(-1), float32(math.Inf(1))
 	for kind, a := range map[string]Array{
-		"float64-": {wire.Bytes(wide), 8, 3, true}, "float32-": {wire.Bytes(narrow), 4, 3, true},
+		"float64-": {Data: wire.Bytes(wide), Size: 8, Width: 3, Float: true},
+		"float32-": {Data: wire.Bytes(narrow), Size: 4, Width: 3, Float: true},
 	} {
 		for name, f := range map[string]form{
 			"own": {digits: ownDigits, repeats: true}, "narrow": {digits: narrowDigits, isAcross: true},
@@ -50,6 +56,15 @@ func TestGoldenFloats(t *testing.T) {
 		for name, method := range map[string]byte{"shuffled": shuffled, "plain": plain} {
 			golden(t, kind+name, a, Guide{}, func() []byte { return encodeGeneral(a.Data, a.Size, method) })
 		}
+	}
+}
+
+func TestGoldenHeights(t *testing.T) {
+	for name, a := range map[string]Array{
+		"heights":        zStar[float64](2, 12, -1e34, false),
+		"heights-turned": zStar[float32](3, 12, -999, true),
+	} {
+		golden(t, name, a, Guide{}, func() []byte { return encodeHeights(a, ownDigits, commonEnd(a, sampleRows(a))) })
 	}
 }
 
@@ -65,14 +80,14 @@ func TestGoldenTables(t *testing.T) {
 	}
 	g := Guide{Points: m.Points}
 	for name, a := range map[string]Array{
-		"corners":            {wire.Bytes(m.Simplices), 4, 3, false},
-		"corners-transposed": {wire.Bytes(turn(rows, 3)), 8, len(rows) / 3, false},
-		"corners-mixed":      {wire.Bytes(mixedList), 8, 1, false},
+		"corners":            {Data: wire.Bytes(m.Simplices), Size: 4, Width: 3, Float: false},
+		"corners-transposed": {Data: wire.Bytes(turn(rows, 3)), Size: 8, Width: len(rows) / 3, Float: false},
+		"corners-mixed":      {Data: wire.Bytes(mixedList), Size: 8, Width: 1, Float: false},
 	} {
 		golden(t, name, a, g, func() []byte { return encodeCorners(a, m.Points) })
 	}
 	for name, size := range map[string]int{"int8": 1, "int16": 2} {
-		a := Array{wire.Bytes(m.Simplices), size, 16, false}
+		a := Array{Data: wire.Bytes(m.Simplices), Size: size, Width: 16, Float: false}
 		golden(t, name, a, Guide{}, func() []byte { return encodeIntegers(a, Guide{}) })
 	}
 }
