@@ -150,6 +150,8 @@ func (v value) abs() value               { return v.and(v.kernel.integer(math.Ma
 func (v value) timesInt(n int32) value   { return v.with(opMulInt, v.kernel.integer(n)) }
 func (v value) plus(x float32) value     { return v.add(v.kernel.number(x)) }
 
+func (v value) times(x float32) value { return v.mul(v.kernel.number(x)) }
+
 // choose takes yes in the lanes of a mask, and no in the others.
 func (v value) choose(yes, no value) value { return v.with(opChoose, yes, no) }
 

@@ -29,7 +29,10 @@ var packages = map[string]func() []*kernel{
 		sift()
 		cells()
 		quantize, settle := advance("quantizeLayers", true), advance("settleLayers", false)
-		return []*kernel{blendRows(), blendLanes(), expect(), quantize, settle}
+		return []*kernel{
+			blendRows(), blendLanes(), expect(), quantize, settle,
+			gatherEvidence(), units("linearUnit", false), units("gatedUnits", true), correct(), note(), addScaled(),
+		}
 	},
 	"quantize": func() []*kernel {
 		for _, width := range []int{4, 8} {

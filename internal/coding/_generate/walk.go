@@ -124,15 +124,11 @@ func advance(name string, encodes bool) *kernel {
 	lagged := k.argument("lagged", layerSize)
 	settings := k.argument("settings", 0)
 	own := func(offset int) value { return k.load(layers.plus(offset)) }
-	term := func(t int, earlier address) value {
-		return k.broadcast(layers.plus(layerFactors + 4*t)).mul(k.load(earlier.plus(layerEstimate)))
-	}
 	state, activity, logSize := own(0), own(layerActivity), own(layerLogSize)
 	isHole := k.integer(0).greaterInt(logSize)
 	spacing := k.broadcast(layers.plus(layerSpacing))
 	pull := k.broadcast(settings.plus(settingsPull)).div(activity.plus(1))
-	free := term(2, lagged).add(state).add(term(1, layers.plus(-2*layerSize))).add(term(0, layers.plus(-layerSize)))
-	x := free.atLeast(k.broadcast(layers.plus(layerLo))).atMost(k.broadcast(layers.plus(layerHi)))
+	free, x := predict(k, layers, lagged, state)
 
 	var code value
 	if encodes {
@@ -150,6 +146,16 @@ func advance(name string, encodes bool) *kernel {
 	isHole.choose(activity, code.abs().mul(spacing)).store(layers.plus(layerActivity))
 	x.add(code.mul(spacing)).store(layers.plus(layerPosition))
 	return k
+}
+
+// predict is kriging.stack.predict.
+func predict(k *kernel, layers, lagged address, state value) (free, x value) {
+	term := func(t int, earlier address) value {
+		return k.broadcast(layers.plus(layerFactors + 4*t)).mul(k.load(earlier.plus(layerEstimate)))
+	}
+
+	free = term(2, lagged).add(state).add(term(1, layers.plus(-2*layerSize))).add(term(0, layers.plus(-layerSize)))
+	return free, free.atLeast(k.broadcast(layers.plus(layerLo))).atMost(k.broadcast(layers.plus(layerHi)))
 }
 
 // tokenize is kriging.(*layer).tokenize.

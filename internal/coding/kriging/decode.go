@@ -125,6 +125,8 @@ func (d *decoder) decodeBatch(place int, classes []quantize.Class, decoded []flo
 		for l := 1; l < count; l++ {
 			d.onLattice(l, &d.rest.signs, d.rest.readMagnitude)
 		}
+	case d.isCorrected():
+		d.walkCorrected(place, count, d.decodeLayer)
 	default:
 		layers := d.stack.all[d.stack.lag:][:count+carriedLayers]
 		if d.first != d.rest {
@@ -137,4 +139,14 @@ func (d *decoder) decodeBatch(place int, classes []quantize.Class, decoded []flo
 	}
 
 	d.leave(place, count, classes, decoded)
+}
+
+func (d *decoder) decodeLayer(l int) {
+	section := d.rest
+	if l == 0 {
+		section = d.first
+	}
+
+	section.readCodes(d.stack.all[d.stack.lag+l:][:1+carriedLayers])
+	settleLayers(d.stack.from(l), 1, &d.settings)
 }

@@ -125,22 +125,24 @@ func (e *encoder) encodeBatch(place int, classes []quantize.Class, originals, de
 	count := e.enter(place, classes)
 	if count > 0 {
 		e.stackPositions(count, originals)
-		e.quantize(count)
+		e.quantize(place, count)
 		e.collect(e.stack.all[e.stack.lag:][:count])
 	}
 
 	e.leave(place, count, classes, decoded)
 }
 
-func (e *encoder) quantize(count int) {
-	if !e.lattice {
+func (e *encoder) quantize(place, count int) {
+	switch {
+	case e.lattice:
+		e.onLattice(0, &e.first.signs, nil)
+		for l := 1; l < count; l++ {
+			e.onLattice(l, &e.rest.signs, nil)
+		}
+	case e.isCorrected():
+		e.walkCorrected(place, count, func(l int) { quantizeLayers(e.stack.from(l), 1, &e.settings) })
+	default:
 		quantizeLayers(e.stack, count, &e.settings)
-		return
-	}
-
-	e.onLattice(0, &e.first.signs, nil)
-	for l := 1; l < count; l++ {
-		e.onLattice(l, &e.rest.signs, nil)
 	}
 }
 

@@ -1383,3 +1383,1844 @@ round:
 	JNZ          round
 	VZEROUPPER
 	RET
+
+// func gatherEvidenceVector(rounds int, clues *byte, basis *byte, layer *byte, laggedLayer *byte, view *byte, laggedView *byte, weights *byte)
+// Requires: AVX, AVX2
+TEXT ·gatherEvidenceVector(SB), $2848-64
+	MOVQ rounds+0(FP), AX
+	MOVQ clues+8(FP), CX
+	MOVQ basis+16(FP), DX
+	MOVQ layer+24(FP), BX
+	MOVQ laggedLayer+32(FP), SI
+	MOVQ view+40(FP), DI
+	MOVQ laggedView+48(FP), R8
+	MOVQ weights+56(FP), R9
+	LEAQ 31(SP), R10
+	ANDQ $-32, R10
+
+round:
+	VBROADCASTSS 296(BX), Y0
+	VMULPS       128(SI), Y0, Y0
+	VADDPS       (BX), Y0, Y0
+	VBROADCASTSS 292(BX), Y1
+	VMULPS       -512(BX), Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VBROADCASTSS 288(BX), Y1
+	VMULPS       -192(BX), Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VBROADCASTSS 300(BX), Y1
+	VMAXPS       Y1, Y0, Y0
+	VBROADCASTSS 304(BX), Y1
+	VMINPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      64(BX), Y0
+	VPMAXSD      lanes00000000<>+0(SB), Y0, Y0
+	VPMINSD      lanes00000fff<>+0(SB), Y0, Y0
+	VPSUBD       lanes00000300<>+0(SB), Y0, Y0
+	VPSLLD       $0x10, Y0, Y0
+	VPADDD       lanes3f800000<>+0(SB), Y0, Y0
+	VMULPS       lanes3f300000<>+0(SB), Y0, Y0
+	VADDPS       lanes3e400000<>+0(SB), Y0, Y0
+	VBROADCASTSS 312(BX), Y1
+	VMULPS       Y1, Y0, Y0
+	VADDPS       lanes35800000<>+0(SB), Y0, Y0
+	VMOVUPS      -64(DI), Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y1, Y1
+	VMULPS       lanes3e400000<>+0(SB), Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      -672(DI), Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y1, Y1
+	VMULPS       lanes3e000000<>+0(SB), Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      lanes3ec00000<>+0(SB), Y1
+	VDIVPS       Y0, Y1, Y1
+	VMOVUPS      Y1, (R10)
+	VBROADCASTSS 316(BX), Y1
+	VMULPS       Y1, Y0, Y0
+	VADDPS       lanes35800000<>+0(SB), Y0, Y0
+	VPSUBD       lanes3f800000<>+0(SB), Y0, Y0
+	VPSRAD       $0x10, Y0, Y0
+	VPADDD       lanes00000300<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 64(DX)
+	VMOVUPS      640(R9), Y0
+	VADDPS       lanes3c000000<>+0(SB), Y0, Y0
+	VPSUBD       lanes3f800000<>+0(SB), Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VMULPS       lanes34000000<>+0(SB), Y0, Y0
+	VMULPS       lanes3e800000<>+0(SB), Y0, Y0
+	VMOVUPS      lanes3f800000<>+0(SB), Y1
+	VMOVUPS      Y1, 32(R10)
+	VBROADCASTSS 576(DI), Y1
+	VMOVUPS      Y1, 64(R10)
+	VMOVUPS      Y0, 96(R10)
+	VBROADCASTSS 312(BX), Y0
+	VMOVUPS      Y0, 128(R10)
+	VMOVUPS      -64(DI), Y0
+	VPCMPEQD     lanes80000000<>+0(SB), Y0, Y0
+	VANDPS       lanes3f800000<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 160(R10)
+	VBROADCASTSS 308(BX), Y0
+	VMOVUPS      (DX), Y1
+	VSUBPS       Y0, Y1, Y0
+	VMOVUPS      Y0, 192(R10)
+	VMOVUPS      -672(DI), Y0
+	VMOVUPS      Y0, 224(R10)
+	VMOVUPS      -96(DI), Y0
+	VSUBPS       -704(DI), Y0, Y0
+	VMOVUPS      (DX), Y1
+	VSUBPS       -96(DI), Y1, Y1
+	VSUBPS       Y0, Y1, Y0
+	VMOVUPS      Y0, 256(R10)
+	VMOVUPS      384(R9), Y0
+	VMOVUPS      32(DI), Y1
+	VPCMPEQD     lanes80000000<>+0(SB), Y1, Y1
+	VANDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VMOVUPS      (DI), Y2
+	VMULPS       Y0, Y1, Y3
+	VMOVUPS      640(DI), Y4
+	VPCMPEQD     lanes80000000<>+0(SB), Y4, Y4
+	VANDPS       lanes3f800000<>+0(SB), Y4, Y4
+	VMULPS       Y0, Y4, Y4
+	VMULPS       lanes3f600000<>+0(SB), Y1, Y1
+	VMOVUPS      lanes3f800000<>+0(SB), Y5
+	VSUBPS       Y1, Y5, Y1
+	VMULPS       Y0, Y1, Y0
+	VSUBPS       (DX), Y2, Y1
+	VMOVUPS      Y0, 288(R10)
+	VMOVUPS      Y1, 320(R10)
+	VMULPS       Y0, Y1, Y1
+	VMOVUPS      608(DI), Y5
+	VSUBPS       Y2, Y5, Y2
+	VMULPS       Y0, Y2, Y0
+	VMOVUPS      416(R9), Y2
+	VMOVUPS      96(DI), Y5
+	VPCMPEQD     lanes80000000<>+0(SB), Y5, Y5
+	VANDPS       lanes3f800000<>+0(SB), Y5, Y5
+	VMOVUPS      64(DI), Y6
+	VMULPS       Y2, Y5, Y7
+	VADDPS       Y7, Y3, Y3
+	VMOVUPS      704(DI), Y7
+	VPCMPEQD     lanes80000000<>+0(SB), Y7, Y7
+	VANDPS       lanes3f800000<>+0(SB), Y7, Y7
+	VMULPS       Y2, Y7, Y7
+	VADDPS       Y7, Y4, Y4
+	VMULPS       lanes3f600000<>+0(SB), Y5, Y5
+	VMOVUPS      lanes3f800000<>+0(SB), Y7
+	VSUBPS       Y5, Y7, Y5
+	VMULPS       Y2, Y5, Y2
+	VSUBPS       (DX), Y6, Y5
+	VMOVUPS      Y2, 352(R10)
+	VMOVUPS      Y5, 384(R10)
+	VMULPS       Y2, Y5, Y5
+	VADDPS       Y5, Y1, Y1
+	VMOVUPS      672(DI), Y5
+	VSUBPS       Y6, Y5, Y5
+	VMULPS       Y2, Y5, Y2
+	VADDPS       Y2, Y0, Y0
+	VMOVUPS      448(R9), Y2
+	VMOVUPS      160(DI), Y5
+	VPCMPEQD     lanes80000000<>+0(SB), Y5, Y5
+	VANDPS       lanes3f800000<>+0(SB), Y5, Y5
+	VMOVUPS      128(DI), Y6
+	VMULPS       Y2, Y5, Y7
+	VADDPS       Y7, Y3, Y3
+	VMOVUPS      768(DI), Y7
+	VPCMPEQD     lanes80000000<>+0(SB), Y7, Y7
+	VANDPS       lanes3f800000<>+0(SB), Y7, Y7
+	VMULPS       Y2, Y7, Y7
+	VADDPS       Y7, Y4, Y4
+	VMULPS       lanes3f600000<>+0(SB), Y5, Y5
+	VMOVUPS      lanes3f800000<>+0(SB), Y7
+	VSUBPS       Y5, Y7, Y5
+	VMULPS       Y2, Y5, Y2
+	VSUBPS       (DX), Y6, Y5
+	VMOVUPS      Y2, 416(R10)
+	VMOVUPS      Y5, 448(R10)
+	VMULPS       Y2, Y5, Y5
+	VADDPS       Y5, Y1, Y1
+	VMOVUPS      736(DI), Y5
+	VSUBPS       Y6, Y5, Y5
+	VMULPS       Y2, Y5, Y2
+	VADDPS       Y2, Y0, Y0
+	VMOVUPS      480(R9), Y2
+	VMOVUPS      224(DI), Y5
+	VPCMPEQD     lanes80000000<>+0(SB), Y5, Y5
+	VANDPS       lanes3f800000<>+0(SB), Y5, Y5
+	VMOVUPS      192(DI), Y6
+	VMULPS       Y2, Y5, Y7
+	VADDPS       Y7, Y3, Y3
+	VMOVUPS      832(DI), Y7
+	VPCMPEQD     lanes80000000<>+0(SB), Y7, Y7
+	VANDPS       lanes3f800000<>+0(SB), Y7, Y7
+	VMULPS       Y2, Y7, Y7
+	VADDPS       Y7, Y4, Y4
+	VMULPS       lanes3f600000<>+0(SB), Y5, Y5
+	VMOVUPS      lanes3f800000<>+0(SB), Y7
+	VSUBPS       Y5, Y7, Y5
+	VMULPS       Y2, Y5, Y2
+	VSUBPS       (DX), Y6, Y5
+	VMOVUPS      Y2, 480(R10)
+	VMOVUPS      Y5, 512(R10)
+	VMULPS       Y2, Y5, Y5
+	VADDPS       Y5, Y1, Y1
+	VMOVUPS      800(DI), Y5
+	VSUBPS       Y6, Y5, Y5
+	VMULPS       Y2, Y5, Y2
+	VADDPS       Y2, Y0, Y0
+	VMOVUPS      512(R9), Y2
+	VMOVUPS      288(DI), Y5
+	VPCMPEQD     lanes80000000<>+0(SB), Y5, Y5
+	VANDPS       lanes3f800000<>+0(SB), Y5, Y5
+	VMOVUPS      256(DI), Y6
+	VMULPS       Y2, Y5, Y7
+	VADDPS       Y7, Y3, Y3
+	VMOVUPS      896(DI), Y7
+	VPCMPEQD     lanes80000000<>+0(SB), Y7, Y7
+	VANDPS       lanes3f800000<>+0(SB), Y7, Y7
+	VMULPS       Y2, Y7, Y7
+	VADDPS       Y7, Y4, Y4
+	VMULPS       lanes3f600000<>+0(SB), Y5, Y5
+	VMOVUPS      lanes3f800000<>+0(SB), Y7
+	VSUBPS       Y5, Y7, Y5
+	VMULPS       Y2, Y5, Y2
+	VSUBPS       (DX), Y6, Y5
+	VMOVUPS      Y2, 544(R10)
+	VMOVUPS      Y5, 576(R10)
+	VMULPS       Y2, Y5, Y5
+	VADDPS       Y5, Y1, Y1
+	VMOVUPS      864(DI), Y5
+	VSUBPS       Y6, Y5, Y5
+	VMULPS       Y2, Y5, Y2
+	VADDPS       Y2, Y0, Y0
+	VMOVUPS      544(R9), Y2
+	VMOVUPS      352(DI), Y5
+	VPCMPEQD     lanes80000000<>+0(SB), Y5, Y5
+	VANDPS       lanes3f800000<>+0(SB), Y5, Y5
+	VMOVUPS      320(DI), Y6
+	VMULPS       Y2, Y5, Y7
+	VADDPS       Y7, Y3, Y3
+	VMOVUPS      960(DI), Y7
+	VPCMPEQD     lanes80000000<>+0(SB), Y7, Y7
+	VANDPS       lanes3f800000<>+0(SB), Y7, Y7
+	VMULPS       Y2, Y7, Y7
+	VADDPS       Y7, Y4, Y4
+	VMULPS       lanes3f600000<>+0(SB), Y5, Y5
+	VMOVUPS      lanes3f800000<>+0(SB), Y7
+	VSUBPS       Y5, Y7, Y5
+	VMULPS       Y2, Y5, Y2
+	VSUBPS       (DX), Y6, Y5
+	VMOVUPS      Y2, 608(R10)
+	VMOVUPS      Y5, 640(R10)
+	VMULPS       Y2, Y5, Y5
+	VADDPS       Y5, Y1, Y1
+	VMOVUPS      928(DI), Y5
+	VSUBPS       Y6, Y5, Y5
+	VMULPS       Y2, Y5, Y2
+	VADDPS       Y2, Y0, Y0
+	VMOVUPS      576(R9), Y2
+	VMOVUPS      416(DI), Y5
+	VPCMPEQD     lanes80000000<>+0(SB), Y5, Y5
+	VANDPS       lanes3f800000<>+0(SB), Y5, Y5
+	VMOVUPS      384(DI), Y6
+	VMULPS       Y2, Y5, Y7
+	VADDPS       Y7, Y3, Y3
+	VMOVUPS      1024(DI), Y7
+	VPCMPEQD     lanes80000000<>+0(SB), Y7, Y7
+	VANDPS       lanes3f800000<>+0(SB), Y7, Y7
+	VMULPS       Y2, Y7, Y7
+	VADDPS       Y7, Y4, Y4
+	VMULPS       lanes3f600000<>+0(SB), Y5, Y5
+	VMOVUPS      lanes3f800000<>+0(SB), Y7
+	VSUBPS       Y5, Y7, Y5
+	VMULPS       Y2, Y5, Y2
+	VSUBPS       (DX), Y6, Y5
+	VMOVUPS      Y2, 672(R10)
+	VMOVUPS      Y5, 704(R10)
+	VMULPS       Y2, Y5, Y5
+	VADDPS       Y5, Y1, Y1
+	VMOVUPS      992(DI), Y5
+	VSUBPS       Y6, Y5, Y5
+	VMULPS       Y2, Y5, Y2
+	VADDPS       Y2, Y0, Y0
+	VMOVUPS      608(R9), Y2
+	VMOVUPS      480(DI), Y5
+	VPCMPEQD     lanes80000000<>+0(SB), Y5, Y5
+	VANDPS       lanes3f800000<>+0(SB), Y5, Y5
+	VMOVUPS      448(DI), Y6
+	VMULPS       Y2, Y5, Y7
+	VADDPS       Y7, Y3, Y3
+	VMOVUPS      1088(DI), Y7
+	VPCMPEQD     lanes80000000<>+0(SB), Y7, Y7
+	VANDPS       lanes3f800000<>+0(SB), Y7, Y7
+	VMULPS       Y2, Y7, Y7
+	VADDPS       Y7, Y4, Y4
+	VMULPS       lanes3f600000<>+0(SB), Y5, Y5
+	VMOVUPS      lanes3f800000<>+0(SB), Y7
+	VSUBPS       Y5, Y7, Y5
+	VMULPS       Y2, Y5, Y2
+	VSUBPS       (DX), Y6, Y5
+	VMOVUPS      Y2, 736(R10)
+	VMOVUPS      Y5, 768(R10)
+	VMULPS       Y2, Y5, Y5
+	VADDPS       Y5, Y1, Y1
+	VMOVUPS      1056(DI), Y5
+	VSUBPS       Y6, Y5, Y5
+	VMULPS       Y2, Y5, Y2
+	VADDPS       Y2, Y0, Y0
+	VMOVUPS      Y1, 800(R10)
+	VMOVUPS      Y3, 832(R10)
+	VSUBPS       Y3, Y4, Y2
+	VMOVUPS      Y2, 864(R10)
+	VANDPS       lanes7fffffff<>+0(SB), Y1, Y1
+	VMOVUPS      Y1, 896(R10)
+	VMOVUPS      Y0, 928(R10)
+	VMOVUPS      288(R10), Y0
+	VMOVUPS      (R9), Y1
+	VMOVUPS      32(DI), Y2
+	VMULPS       Y0, Y2, Y3
+	VANDPS       lanes7fffffff<>+0(SB), Y3, Y4
+	VMULPS       Y1, Y2, Y2
+	VMOVUPS      640(DI), Y5
+	VMULPS       Y0, Y5, Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y6
+	VMULPS       Y1, Y5, Y1
+	VMOVUPS      352(R10), Y5
+	VMOVUPS      32(R9), Y7
+	VMOVUPS      96(DI), Y8
+	VMULPS       Y5, Y8, Y9
+	VADDPS       Y9, Y3, Y3
+	VANDPS       lanes7fffffff<>+0(SB), Y9, Y9
+	VADDPS       Y9, Y4, Y4
+	VMULPS       Y7, Y8, Y8
+	VADDPS       Y8, Y2, Y2
+	VMOVUPS      704(DI), Y8
+	VMULPS       Y5, Y8, Y5
+	VADDPS       Y5, Y0, Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y5
+	VADDPS       Y5, Y6, Y5
+	VMULPS       Y7, Y8, Y6
+	VADDPS       Y6, Y1, Y1
+	VMOVUPS      416(R10), Y6
+	VMOVUPS      64(R9), Y7
+	VMOVUPS      160(DI), Y8
+	VMULPS       Y6, Y8, Y9
+	VADDPS       Y9, Y3, Y3
+	VANDPS       lanes7fffffff<>+0(SB), Y9, Y9
+	VADDPS       Y9, Y4, Y4
+	VMULPS       Y7, Y8, Y8
+	VADDPS       Y8, Y2, Y2
+	VMOVUPS      768(DI), Y8
+	VMULPS       Y6, Y8, Y6
+	VADDPS       Y6, Y0, Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y7, Y8, Y6
+	VADDPS       Y6, Y1, Y1
+	VMOVUPS      480(R10), Y6
+	VMOVUPS      96(R9), Y7
+	VMOVUPS      224(DI), Y8
+	VMULPS       Y6, Y8, Y9
+	VADDPS       Y9, Y3, Y3
+	VANDPS       lanes7fffffff<>+0(SB), Y9, Y9
+	VADDPS       Y9, Y4, Y4
+	VMULPS       Y7, Y8, Y8
+	VADDPS       Y8, Y2, Y2
+	VMOVUPS      832(DI), Y8
+	VMULPS       Y6, Y8, Y6
+	VADDPS       Y6, Y0, Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y7, Y8, Y6
+	VADDPS       Y6, Y1, Y1
+	VMOVUPS      544(R10), Y6
+	VMOVUPS      128(R9), Y7
+	VMOVUPS      288(DI), Y8
+	VMULPS       Y6, Y8, Y9
+	VADDPS       Y9, Y3, Y3
+	VANDPS       lanes7fffffff<>+0(SB), Y9, Y9
+	VADDPS       Y9, Y4, Y4
+	VMULPS       Y7, Y8, Y8
+	VADDPS       Y8, Y2, Y2
+	VMOVUPS      896(DI), Y8
+	VMULPS       Y6, Y8, Y6
+	VADDPS       Y6, Y0, Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y7, Y8, Y6
+	VADDPS       Y6, Y1, Y1
+	VMOVUPS      608(R10), Y6
+	VMOVUPS      160(R9), Y7
+	VMOVUPS      352(DI), Y8
+	VMULPS       Y6, Y8, Y9
+	VADDPS       Y9, Y3, Y3
+	VANDPS       lanes7fffffff<>+0(SB), Y9, Y9
+	VADDPS       Y9, Y4, Y4
+	VMULPS       Y7, Y8, Y8
+	VADDPS       Y8, Y2, Y2
+	VMOVUPS      960(DI), Y8
+	VMULPS       Y6, Y8, Y6
+	VADDPS       Y6, Y0, Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y7, Y8, Y6
+	VADDPS       Y6, Y1, Y1
+	VMOVUPS      672(R10), Y6
+	VMOVUPS      192(R9), Y7
+	VMOVUPS      416(DI), Y8
+	VMULPS       Y6, Y8, Y9
+	VADDPS       Y9, Y3, Y3
+	VANDPS       lanes7fffffff<>+0(SB), Y9, Y9
+	VADDPS       Y9, Y4, Y4
+	VMULPS       Y7, Y8, Y8
+	VADDPS       Y8, Y2, Y2
+	VMOVUPS      1024(DI), Y8
+	VMULPS       Y6, Y8, Y6
+	VADDPS       Y6, Y0, Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y7, Y8, Y6
+	VADDPS       Y6, Y1, Y1
+	VMOVUPS      736(R10), Y6
+	VMOVUPS      224(R9), Y7
+	VMOVUPS      480(DI), Y8
+	VMULPS       Y6, Y8, Y9
+	VADDPS       Y9, Y3, Y3
+	VANDPS       lanes7fffffff<>+0(SB), Y9, Y9
+	VADDPS       Y9, Y4, Y4
+	VMULPS       Y7, Y8, Y8
+	VADDPS       Y8, Y2, Y2
+	VMOVUPS      1088(DI), Y8
+	VMULPS       Y6, Y8, Y6
+	VADDPS       Y6, Y0, Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y7, Y8, Y6
+	VADDPS       Y6, Y1, Y1
+	VMOVUPS      Y3, 960(R10)
+	VMOVUPS      Y2, 992(R10)
+	VANDPS       lanes7fffffff<>+0(SB), Y4, Y2
+	VMOVUPS      Y2, 1024(R10)
+	VMOVUPS      Y0, 1056(R10)
+	VMOVUPS      Y1, 1088(R10)
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y0
+	VMOVUPS      Y0, 1120(R10)
+	VMOVUPS      -96(DI), Y0
+	VMOVUPS      32(DX), Y1
+	VMULPS       32(DX), Y1, Y1
+	VMOVUPS      288(R10), Y2
+	VMOVUPS      -608(DI), Y3
+	VSUBPS       Y0, Y3, Y3
+	VMULPS       Y3, Y3, Y4
+	VADDPS       Y1, Y4, Y5
+	VDIVPS       Y5, Y2, Y5
+	VMOVUPS      Y5, 1152(R10)
+	VMOVUPS      320(R10), Y5
+	VSUBPS       Y3, Y5, Y5
+	VMOVUPS      Y5, 1184(R10)
+	VMULPS       Y2, Y3, Y5
+	VMULPS       320(R10), Y3, Y3
+	VMULPS       Y2, Y3, Y3
+	VMULPS       Y2, Y4, Y2
+	VMOVUPS      352(R10), Y4
+	VMOVUPS      -544(DI), Y6
+	VSUBPS       Y0, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VADDPS       Y1, Y7, Y8
+	VDIVPS       Y8, Y4, Y8
+	VMOVUPS      Y8, 1216(R10)
+	VMOVUPS      384(R10), Y8
+	VSUBPS       Y6, Y8, Y8
+	VMOVUPS      Y8, 1248(R10)
+	VMULPS       Y4, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       384(R10), Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      416(R10), Y4
+	VMOVUPS      -480(DI), Y6
+	VSUBPS       Y0, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VADDPS       Y1, Y7, Y8
+	VDIVPS       Y8, Y4, Y8
+	VMOVUPS      Y8, 1280(R10)
+	VMOVUPS      448(R10), Y8
+	VSUBPS       Y6, Y8, Y8
+	VMOVUPS      Y8, 1312(R10)
+	VMULPS       Y4, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       448(R10), Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      480(R10), Y4
+	VMOVUPS      -416(DI), Y6
+	VSUBPS       Y0, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VADDPS       Y1, Y7, Y8
+	VDIVPS       Y8, Y4, Y8
+	VMOVUPS      Y8, 1344(R10)
+	VMOVUPS      512(R10), Y8
+	VSUBPS       Y6, Y8, Y8
+	VMOVUPS      Y8, 1376(R10)
+	VMULPS       Y4, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       512(R10), Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      544(R10), Y4
+	VMOVUPS      -352(DI), Y6
+	VSUBPS       Y0, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VADDPS       Y1, Y7, Y8
+	VDIVPS       Y8, Y4, Y8
+	VMOVUPS      Y8, 1408(R10)
+	VMOVUPS      576(R10), Y8
+	VSUBPS       Y6, Y8, Y8
+	VMOVUPS      Y8, 1440(R10)
+	VMULPS       Y4, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       576(R10), Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      608(R10), Y4
+	VMOVUPS      -288(DI), Y6
+	VSUBPS       Y0, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VADDPS       Y1, Y7, Y8
+	VDIVPS       Y8, Y4, Y8
+	VMOVUPS      Y8, 1472(R10)
+	VMOVUPS      640(R10), Y8
+	VSUBPS       Y6, Y8, Y8
+	VMOVUPS      Y8, 1504(R10)
+	VMULPS       Y4, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       640(R10), Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      672(R10), Y4
+	VMOVUPS      -224(DI), Y6
+	VSUBPS       Y0, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VADDPS       Y1, Y7, Y8
+	VDIVPS       Y8, Y4, Y8
+	VMOVUPS      Y8, 1536(R10)
+	VMOVUPS      704(R10), Y8
+	VSUBPS       Y6, Y8, Y8
+	VMOVUPS      Y8, 1568(R10)
+	VMULPS       Y4, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       704(R10), Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      736(R10), Y4
+	VMOVUPS      -160(DI), Y6
+	VSUBPS       Y0, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VADDPS       Y1, Y7, Y8
+	VDIVPS       Y8, Y4, Y8
+	VMOVUPS      Y8, 1600(R10)
+	VMOVUPS      768(R10), Y8
+	VSUBPS       Y6, Y8, Y8
+	VMOVUPS      Y8, 1632(R10)
+	VMULPS       Y4, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       768(R10), Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      1152(R10), Y4
+	VMULPS       1184(R10), Y4, Y6
+	VMULPS       320(R10), Y4, Y7
+	VANDPS       lanes7fffffff<>+0(SB), Y6, Y8
+	VMOVUPS      1216(R10), Y9
+	VMULPS       1248(R10), Y9, Y10
+	VADDPS       Y9, Y4, Y4
+	VMULPS       384(R10), Y9, Y9
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y10, Y6, Y6
+	VANDPS       lanes7fffffff<>+0(SB), Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      1280(R10), Y9
+	VMULPS       1312(R10), Y9, Y10
+	VADDPS       Y9, Y4, Y4
+	VMULPS       448(R10), Y9, Y9
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y10, Y6, Y6
+	VANDPS       lanes7fffffff<>+0(SB), Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      1344(R10), Y9
+	VMULPS       1376(R10), Y9, Y10
+	VADDPS       Y9, Y4, Y4
+	VMULPS       512(R10), Y9, Y9
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y10, Y6, Y6
+	VANDPS       lanes7fffffff<>+0(SB), Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      1408(R10), Y9
+	VMULPS       1440(R10), Y9, Y10
+	VADDPS       Y9, Y4, Y4
+	VMULPS       576(R10), Y9, Y9
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y10, Y6, Y6
+	VANDPS       lanes7fffffff<>+0(SB), Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      1472(R10), Y9
+	VMULPS       1504(R10), Y9, Y10
+	VADDPS       Y9, Y4, Y4
+	VMULPS       640(R10), Y9, Y9
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y10, Y6, Y6
+	VANDPS       lanes7fffffff<>+0(SB), Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      1536(R10), Y9
+	VMULPS       1568(R10), Y9, Y10
+	VADDPS       Y9, Y4, Y4
+	VMULPS       704(R10), Y9, Y9
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y10, Y6, Y6
+	VANDPS       lanes7fffffff<>+0(SB), Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      1600(R10), Y9
+	VMULPS       1632(R10), Y9, Y10
+	VADDPS       Y9, Y4, Y4
+	VMULPS       768(R10), Y9, Y9
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y10, Y6, Y6
+	VANDPS       lanes7fffffff<>+0(SB), Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      lanes3f800000<>+0(SB), Y9
+	VDIVPS       Y4, Y9, Y4
+	VMULPS       800(R10), Y5, Y9
+	VSUBPS       Y9, Y3, Y3
+	VMULPS       lanes3f000000<>+0(SB), Y1, Y9
+	VADDPS       Y9, Y3, Y3
+	VMULPS       Y5, Y5, Y9
+	VSUBPS       Y9, Y2, Y2
+	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
+	VADDPS       Y1, Y2, Y1
+	VDIVPS       Y1, Y3, Y1
+	VMULPS       Y4, Y7, Y2
+	VMOVUPS      Y2, 1664(R10)
+	VMULPS       Y4, Y6, Y2
+	VMOVUPS      Y2, 1696(R10)
+	VMULPS       Y5, Y1, Y1
+	VMOVUPS      800(R10), Y2
+	VSUBPS       Y1, Y2, Y1
+	VMOVUPS      Y1, 1728(R10)
+	VMULPS       Y4, Y8, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y1, Y1
+	VMOVUPS      Y1, 1760(R10)
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y1
+	VMOVUPS      Y1, 1792(R10)
+	VMOVUPS      (DX), Y1
+	VSUBPS       Y0, Y1, Y0
+	VMOVUPS      Y0, 1824(R10)
+	VMOVUPS      -576(DI), Y0
+	VMULPS       288(R10), Y0, Y1
+	VMULPS       32(DI), Y1, Y2
+	VMULPS       Y0, Y1, Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y1, Y3
+	VMOVUPS      -512(DI), Y4
+	VMULPS       352(R10), Y4, Y5
+	VMULPS       96(DI), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      -448(DI), Y4
+	VMULPS       416(R10), Y4, Y5
+	VMULPS       160(DI), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      -384(DI), Y4
+	VMULPS       480(R10), Y4, Y5
+	VMULPS       224(DI), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      -320(DI), Y4
+	VMULPS       544(R10), Y4, Y5
+	VMULPS       288(DI), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      -256(DI), Y4
+	VMULPS       608(R10), Y4, Y5
+	VMULPS       352(DI), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      -192(DI), Y4
+	VMULPS       672(R10), Y4, Y5
+	VMULPS       416(DI), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      -128(DI), Y4
+	VMULPS       736(R10), Y4, Y5
+	VMULPS       480(DI), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      32(DX), Y4
+	VMULPS       32(DX), Y4, Y4
+	VMULPS       lanes3f000000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y0, Y0
+	VDIVPS       Y0, Y2, Y0
+	VMOVUPS      Y1, 1856(R10)
+	VMULPS       -64(DI), Y0, Y0
+	VMOVUPS      Y0, 1888(R10)
+	VANDPS       lanes7fffffff<>+0(SB), Y3, Y0
+	VMOVUPS      Y0, 1920(R10)
+	VMOVUPS      -64(DI), Y0
+	VMOVUPS      Y0, 1952(R10)
+	VMOVUPS      512(R8), Y0
+	VMOVUPS      32(DX), Y1
+	VMULPS       32(DX), Y1, Y1
+	VMOVUPS      288(R10), Y2
+	VMOVUPS      (R8), Y3
+	VSUBPS       Y0, Y3, Y3
+	VMULPS       Y3, Y3, Y4
+	VADDPS       Y1, Y4, Y5
+	VDIVPS       Y5, Y2, Y5
+	VMOVUPS      Y5, 1984(R10)
+	VMOVUPS      320(R10), Y5
+	VSUBPS       Y3, Y5, Y5
+	VMOVUPS      Y5, 2016(R10)
+	VMULPS       Y2, Y3, Y5
+	VMULPS       320(R10), Y3, Y3
+	VMULPS       Y2, Y3, Y3
+	VMULPS       Y2, Y4, Y2
+	VMOVUPS      352(R10), Y4
+	VMOVUPS      64(R8), Y6
+	VSUBPS       Y0, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VADDPS       Y1, Y7, Y8
+	VDIVPS       Y8, Y4, Y8
+	VMOVUPS      Y8, 2048(R10)
+	VMOVUPS      384(R10), Y8
+	VSUBPS       Y6, Y8, Y8
+	VMOVUPS      Y8, 2080(R10)
+	VMULPS       Y4, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       384(R10), Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      416(R10), Y4
+	VMOVUPS      128(R8), Y6
+	VSUBPS       Y0, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VADDPS       Y1, Y7, Y8
+	VDIVPS       Y8, Y4, Y8
+	VMOVUPS      Y8, 2112(R10)
+	VMOVUPS      448(R10), Y8
+	VSUBPS       Y6, Y8, Y8
+	VMOVUPS      Y8, 2144(R10)
+	VMULPS       Y4, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       448(R10), Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      480(R10), Y4
+	VMOVUPS      192(R8), Y6
+	VSUBPS       Y0, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VADDPS       Y1, Y7, Y8
+	VDIVPS       Y8, Y4, Y8
+	VMOVUPS      Y8, 2176(R10)
+	VMOVUPS      512(R10), Y8
+	VSUBPS       Y6, Y8, Y8
+	VMOVUPS      Y8, 2208(R10)
+	VMULPS       Y4, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       512(R10), Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      544(R10), Y4
+	VMOVUPS      256(R8), Y6
+	VSUBPS       Y0, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VADDPS       Y1, Y7, Y8
+	VDIVPS       Y8, Y4, Y8
+	VMOVUPS      Y8, 2240(R10)
+	VMOVUPS      576(R10), Y8
+	VSUBPS       Y6, Y8, Y8
+	VMOVUPS      Y8, 2272(R10)
+	VMULPS       Y4, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       576(R10), Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      608(R10), Y4
+	VMOVUPS      320(R8), Y6
+	VSUBPS       Y0, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VADDPS       Y1, Y7, Y8
+	VDIVPS       Y8, Y4, Y8
+	VMOVUPS      Y8, 2304(R10)
+	VMOVUPS      640(R10), Y8
+	VSUBPS       Y6, Y8, Y8
+	VMOVUPS      Y8, 2336(R10)
+	VMULPS       Y4, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       640(R10), Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      672(R10), Y4
+	VMOVUPS      384(R8), Y6
+	VSUBPS       Y0, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VADDPS       Y1, Y7, Y8
+	VDIVPS       Y8, Y4, Y8
+	VMOVUPS      Y8, 2368(R10)
+	VMOVUPS      704(R10), Y8
+	VSUBPS       Y6, Y8, Y8
+	VMOVUPS      Y8, 2400(R10)
+	VMULPS       Y4, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       704(R10), Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      736(R10), Y4
+	VMOVUPS      448(R8), Y6
+	VSUBPS       Y0, Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VADDPS       Y1, Y7, Y8
+	VDIVPS       Y8, Y4, Y8
+	VMOVUPS      Y8, 2432(R10)
+	VMOVUPS      768(R10), Y8
+	VSUBPS       Y6, Y8, Y8
+	VMOVUPS      Y8, 2464(R10)
+	VMULPS       Y4, Y6, Y8
+	VADDPS       Y8, Y5, Y5
+	VMULPS       768(R10), Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       Y4, Y7, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      1984(R10), Y4
+	VMULPS       2016(R10), Y4, Y6
+	VMULPS       320(R10), Y4, Y7
+	VANDPS       lanes7fffffff<>+0(SB), Y6, Y8
+	VMOVUPS      2048(R10), Y9
+	VMULPS       2080(R10), Y9, Y10
+	VADDPS       Y9, Y4, Y4
+	VMULPS       384(R10), Y9, Y9
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y10, Y6, Y6
+	VANDPS       lanes7fffffff<>+0(SB), Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      2112(R10), Y9
+	VMULPS       2144(R10), Y9, Y10
+	VADDPS       Y9, Y4, Y4
+	VMULPS       448(R10), Y9, Y9
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y10, Y6, Y6
+	VANDPS       lanes7fffffff<>+0(SB), Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      2176(R10), Y9
+	VMULPS       2208(R10), Y9, Y10
+	VADDPS       Y9, Y4, Y4
+	VMULPS       512(R10), Y9, Y9
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y10, Y6, Y6
+	VANDPS       lanes7fffffff<>+0(SB), Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      2240(R10), Y9
+	VMULPS       2272(R10), Y9, Y10
+	VADDPS       Y9, Y4, Y4
+	VMULPS       576(R10), Y9, Y9
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y10, Y6, Y6
+	VANDPS       lanes7fffffff<>+0(SB), Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      2304(R10), Y9
+	VMULPS       2336(R10), Y9, Y10
+	VADDPS       Y9, Y4, Y4
+	VMULPS       640(R10), Y9, Y9
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y10, Y6, Y6
+	VANDPS       lanes7fffffff<>+0(SB), Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      2368(R10), Y9
+	VMULPS       2400(R10), Y9, Y10
+	VADDPS       Y9, Y4, Y4
+	VMULPS       704(R10), Y9, Y9
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y10, Y6, Y6
+	VANDPS       lanes7fffffff<>+0(SB), Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      2432(R10), Y9
+	VMULPS       2464(R10), Y9, Y10
+	VADDPS       Y9, Y4, Y4
+	VMULPS       768(R10), Y9, Y9
+	VADDPS       Y9, Y7, Y7
+	VADDPS       Y10, Y6, Y6
+	VANDPS       lanes7fffffff<>+0(SB), Y10, Y9
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      lanes3f800000<>+0(SB), Y9
+	VDIVPS       Y4, Y9, Y4
+	VMULPS       800(R10), Y5, Y9
+	VSUBPS       Y9, Y3, Y3
+	VMULPS       lanes3f000000<>+0(SB), Y1, Y9
+	VADDPS       Y9, Y3, Y3
+	VMULPS       Y5, Y5, Y9
+	VSUBPS       Y9, Y2, Y2
+	VANDPS       lanes7fffffff<>+0(SB), Y2, Y2
+	VADDPS       Y1, Y2, Y1
+	VDIVPS       Y1, Y3, Y1
+	VMULPS       Y4, Y7, Y2
+	VMOVUPS      Y2, 2496(R10)
+	VMULPS       Y4, Y6, Y2
+	VMOVUPS      Y2, 2528(R10)
+	VMULPS       Y5, Y1, Y1
+	VMOVUPS      800(R10), Y2
+	VSUBPS       Y1, Y2, Y1
+	VMOVUPS      Y1, 2560(R10)
+	VMULPS       Y4, Y8, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y1, Y1
+	VMOVUPS      Y1, 2592(R10)
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y1
+	VMOVUPS      Y1, 2624(R10)
+	VMOVUPS      (DX), Y1
+	VSUBPS       Y0, Y1, Y0
+	VMOVUPS      Y0, 2656(R10)
+	VMOVUPS      32(R8), Y0
+	VMULPS       288(R10), Y0, Y1
+	VMULPS       32(DI), Y1, Y2
+	VMULPS       Y0, Y1, Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y1, Y3
+	VMOVUPS      96(R8), Y4
+	VMULPS       352(R10), Y4, Y5
+	VMULPS       96(DI), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      160(R8), Y4
+	VMULPS       416(R10), Y4, Y5
+	VMULPS       160(DI), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      224(R8), Y4
+	VMULPS       480(R10), Y4, Y5
+	VMULPS       224(DI), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      288(R8), Y4
+	VMULPS       544(R10), Y4, Y5
+	VMULPS       288(DI), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      352(R8), Y4
+	VMULPS       608(R10), Y4, Y5
+	VMULPS       352(DI), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      416(R8), Y4
+	VMULPS       672(R10), Y4, Y5
+	VMULPS       416(DI), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      480(R8), Y4
+	VMULPS       736(R10), Y4, Y5
+	VMULPS       480(DI), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       Y4, Y5, Y4
+	VADDPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VANDPS       lanes7fffffff<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      32(DX), Y4
+	VMULPS       32(DX), Y4, Y4
+	VMULPS       lanes3f000000<>+0(SB), Y4, Y4
+	VADDPS       Y4, Y0, Y0
+	VDIVPS       Y0, Y2, Y0
+	VMOVUPS      Y1, 2688(R10)
+	VMULPS       544(R8), Y0, Y0
+	VMOVUPS      Y0, 2720(R10)
+	VANDPS       lanes7fffffff<>+0(SB), Y3, Y0
+	VMOVUPS      Y0, 2752(R10)
+	VMOVUPS      544(R8), Y0
+	VMOVUPS      Y0, 2784(R10)
+	VMOVUPS      192(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMULPS       lanes3e800000<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, (CX)
+	VMOVUPS      224(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 32(CX)
+	VMOVUPS      256(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 64(CX)
+	VMOVUPS      928(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMULPS       lanes3f000000<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 96(CX)
+	VMOVUPS      960(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 128(CX)
+	VMOVUPS      992(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 160(CX)
+	VMOVUPS      1056(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 192(CX)
+	VMOVUPS      1088(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 224(CX)
+	VMOVUPS      1664(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 256(CX)
+	VMOVUPS      1696(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 288(CX)
+	VMOVUPS      1728(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 320(CX)
+	VMOVUPS      1824(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 352(CX)
+	VMOVUPS      1856(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 384(CX)
+	VMOVUPS      1888(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 416(CX)
+	VMOVUPS      1952(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 448(CX)
+	VMOVUPS      2496(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 480(CX)
+	VMOVUPS      2528(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 512(CX)
+	VMOVUPS      2560(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 544(CX)
+	VMOVUPS      2656(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 576(CX)
+	VMOVUPS      2688(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 608(CX)
+	VMOVUPS      2720(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 640(CX)
+	VMOVUPS      2784(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 672(CX)
+	VMOVUPS      32(R10), Y0
+	VMOVUPS      Y0, 704(CX)
+	VMOVUPS      64(R10), Y0
+	VMOVUPS      Y0, 736(CX)
+	VMOVUPS      96(R10), Y0
+	VMOVUPS      Y0, 768(CX)
+	VMOVUPS      128(R10), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y1
+	VMULPS       (R10), Y1, Y1
+	VADDPS       lanes3f800000<>+0(SB), Y1, Y1
+	VPSUBD       lanes3f800000<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       lanes34000000<>+0(SB), Y1, Y1
+	VANDPS       lanes80000000<>+0(SB), Y0, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVUPS      Y0, 800(CX)
+	VMOVUPS      160(R10), Y0
+	VMOVUPS      Y0, 832(CX)
+	VMOVUPS      (CX), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 864(CX)
+	VMOVUPS      32(CX), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 896(CX)
+	VMOVUPS      832(R10), Y0
+	VMOVUPS      Y0, 928(CX)
+	VMOVUPS      864(R10), Y0
+	VMOVUPS      Y0, 960(CX)
+	VMOVUPS      896(R10), Y0
+	VMULPS       (R10), Y0, Y0
+	VADDPS       lanes3f800000<>+0(SB), Y0, Y0
+	VPSUBD       lanes3f800000<>+0(SB), Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VMULPS       lanes34000000<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 992(CX)
+	VMOVUPS      1024(R10), Y0
+	VMULPS       (R10), Y0, Y0
+	VADDPS       lanes3f800000<>+0(SB), Y0, Y0
+	VPSUBD       lanes3f800000<>+0(SB), Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VMULPS       lanes34000000<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 1024(CX)
+	VMOVUPS      1120(R10), Y0
+	VMULPS       (R10), Y0, Y0
+	VADDPS       lanes3f800000<>+0(SB), Y0, Y0
+	VPSUBD       lanes3f800000<>+0(SB), Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VMULPS       lanes34000000<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 1056(CX)
+	VMOVUPS      1760(R10), Y0
+	VMULPS       (R10), Y0, Y0
+	VADDPS       lanes3f800000<>+0(SB), Y0, Y0
+	VPSUBD       lanes3f800000<>+0(SB), Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VMULPS       lanes34000000<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 1088(CX)
+	VMOVUPS      1792(R10), Y0
+	VMULPS       (R10), Y0, Y0
+	VADDPS       lanes3f800000<>+0(SB), Y0, Y0
+	VPSUBD       lanes3f800000<>+0(SB), Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VMULPS       lanes34000000<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 1120(CX)
+	VMOVUPS      352(CX), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 1152(CX)
+	VMOVUPS      1920(R10), Y0
+	VMULPS       (R10), Y0, Y0
+	VADDPS       lanes3f800000<>+0(SB), Y0, Y0
+	VPSUBD       lanes3f800000<>+0(SB), Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VMULPS       lanes34000000<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 1184(CX)
+	VMOVUPS      448(CX), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 1216(CX)
+	VMOVUPS      2592(R10), Y0
+	VMULPS       (R10), Y0, Y0
+	VADDPS       lanes3f800000<>+0(SB), Y0, Y0
+	VPSUBD       lanes3f800000<>+0(SB), Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VMULPS       lanes34000000<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 1248(CX)
+	VMOVUPS      2624(R10), Y0
+	VMULPS       (R10), Y0, Y0
+	VADDPS       lanes3f800000<>+0(SB), Y0, Y0
+	VPSUBD       lanes3f800000<>+0(SB), Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VMULPS       lanes34000000<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 1280(CX)
+	VMOVUPS      576(CX), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 1312(CX)
+	VMOVUPS      2752(R10), Y0
+	VMULPS       (R10), Y0, Y0
+	VADDPS       lanes3f800000<>+0(SB), Y0, Y0
+	VPSUBD       lanes3f800000<>+0(SB), Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VMULPS       lanes34000000<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 1344(CX)
+	VMOVUPS      672(CX), Y0
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 1376(CX)
+	DECQ         AX
+	JNZ          round
+	VZEROUPPER
+	RET
+
+DATA lanes00000fff<>+0(SB)/8, $0x00000fff00000fff
+DATA lanes00000fff<>+8(SB)/8, $0x00000fff00000fff
+DATA lanes00000fff<>+16(SB)/8, $0x00000fff00000fff
+DATA lanes00000fff<>+24(SB)/8, $0x00000fff00000fff
+GLOBL lanes00000fff<>(SB), RODATA|NOPTR, $32
+
+DATA lanes00000300<>+0(SB)/8, $0x0000030000000300
+DATA lanes00000300<>+8(SB)/8, $0x0000030000000300
+DATA lanes00000300<>+16(SB)/8, $0x0000030000000300
+DATA lanes00000300<>+24(SB)/8, $0x0000030000000300
+GLOBL lanes00000300<>(SB), RODATA|NOPTR, $32
+
+DATA lanes3f300000<>+0(SB)/8, $0x3f3000003f300000
+DATA lanes3f300000<>+8(SB)/8, $0x3f3000003f300000
+DATA lanes3f300000<>+16(SB)/8, $0x3f3000003f300000
+DATA lanes3f300000<>+24(SB)/8, $0x3f3000003f300000
+GLOBL lanes3f300000<>(SB), RODATA|NOPTR, $32
+
+DATA lanes3e400000<>+0(SB)/8, $0x3e4000003e400000
+DATA lanes3e400000<>+8(SB)/8, $0x3e4000003e400000
+DATA lanes3e400000<>+16(SB)/8, $0x3e4000003e400000
+DATA lanes3e400000<>+24(SB)/8, $0x3e4000003e400000
+GLOBL lanes3e400000<>(SB), RODATA|NOPTR, $32
+
+DATA lanes35800000<>+0(SB)/8, $0x3580000035800000
+DATA lanes35800000<>+8(SB)/8, $0x3580000035800000
+DATA lanes35800000<>+16(SB)/8, $0x3580000035800000
+DATA lanes35800000<>+24(SB)/8, $0x3580000035800000
+GLOBL lanes35800000<>(SB), RODATA|NOPTR, $32
+
+DATA lanes3ec00000<>+0(SB)/8, $0x3ec000003ec00000
+DATA lanes3ec00000<>+8(SB)/8, $0x3ec000003ec00000
+DATA lanes3ec00000<>+16(SB)/8, $0x3ec000003ec00000
+DATA lanes3ec00000<>+24(SB)/8, $0x3ec000003ec00000
+GLOBL lanes3ec00000<>(SB), RODATA|NOPTR, $32
+
+DATA lanes3c000000<>+0(SB)/8, $0x3c0000003c000000
+DATA lanes3c000000<>+8(SB)/8, $0x3c0000003c000000
+DATA lanes3c000000<>+16(SB)/8, $0x3c0000003c000000
+DATA lanes3c000000<>+24(SB)/8, $0x3c0000003c000000
+GLOBL lanes3c000000<>(SB), RODATA|NOPTR, $32
+
+DATA lanes34000000<>+0(SB)/8, $0x3400000034000000
+DATA lanes34000000<>+8(SB)/8, $0x3400000034000000
+DATA lanes34000000<>+16(SB)/8, $0x3400000034000000
+DATA lanes34000000<>+24(SB)/8, $0x3400000034000000
+GLOBL lanes34000000<>(SB), RODATA|NOPTR, $32
+
+DATA lanes80000000<>+0(SB)/8, $0x8000000080000000
+DATA lanes80000000<>+8(SB)/8, $0x8000000080000000
+DATA lanes80000000<>+16(SB)/8, $0x8000000080000000
+DATA lanes80000000<>+24(SB)/8, $0x8000000080000000
+GLOBL lanes80000000<>(SB), RODATA|NOPTR, $32
+
+DATA lanes3f600000<>+0(SB)/8, $0x3f6000003f600000
+DATA lanes3f600000<>+8(SB)/8, $0x3f6000003f600000
+DATA lanes3f600000<>+16(SB)/8, $0x3f6000003f600000
+DATA lanes3f600000<>+24(SB)/8, $0x3f6000003f600000
+GLOBL lanes3f600000<>(SB), RODATA|NOPTR, $32
+
+DATA lanes3f000000<>+0(SB)/8, $0x3f0000003f000000
+DATA lanes3f000000<>+8(SB)/8, $0x3f0000003f000000
+DATA lanes3f000000<>+16(SB)/8, $0x3f0000003f000000
+DATA lanes3f000000<>+24(SB)/8, $0x3f0000003f000000
+GLOBL lanes3f000000<>(SB), RODATA|NOPTR, $32
+
+// func linearUnitVector(rounds int, out *byte, unit *byte, clues *byte)
+// Requires: AVX
+TEXT ·linearUnitVector(SB), $0-32
+	MOVQ rounds+0(FP), AX
+	MOVQ out+8(FP), CX
+	MOVQ unit+16(FP), DX
+	MOVQ clues+24(FP), BX
+
+round:
+	VBROADCASTSS (DX), Y0
+	VMULPS       (BX), Y0, Y0
+	VBROADCASTSS 4(DX), Y1
+	VMULPS       32(BX), Y1, Y1
+	VBROADCASTSS 8(DX), Y2
+	VMULPS       64(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 12(DX), Y2
+	VMULPS       96(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 16(DX), Y2
+	VMULPS       128(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 20(DX), Y2
+	VMULPS       160(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 24(DX), Y2
+	VMULPS       192(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 28(DX), Y2
+	VMULPS       224(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 32(DX), Y2
+	VMULPS       256(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 36(DX), Y2
+	VMULPS       288(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 40(DX), Y2
+	VMULPS       320(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 44(DX), Y2
+	VMULPS       352(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 48(DX), Y2
+	VMULPS       384(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 52(DX), Y2
+	VMULPS       416(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 56(DX), Y2
+	VMULPS       448(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 60(DX), Y2
+	VMULPS       480(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 64(DX), Y2
+	VMULPS       512(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 68(DX), Y2
+	VMULPS       544(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 72(DX), Y2
+	VMULPS       576(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 76(DX), Y2
+	VMULPS       608(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 80(DX), Y2
+	VMULPS       640(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 84(DX), Y2
+	VMULPS       672(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VBROADCASTSS 88(DX), Y1
+	VMULPS       704(BX), Y1, Y1
+	VBROADCASTSS 92(DX), Y2
+	VMULPS       736(BX), Y2, Y2
+	VBROADCASTSS 96(DX), Y3
+	VMULPS       768(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 100(DX), Y3
+	VMULPS       800(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 104(DX), Y3
+	VMULPS       832(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 108(DX), Y3
+	VMULPS       864(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 112(DX), Y3
+	VMULPS       896(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 116(DX), Y3
+	VMULPS       928(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 120(DX), Y3
+	VMULPS       960(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 124(DX), Y3
+	VMULPS       992(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 128(DX), Y3
+	VMULPS       1024(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 132(DX), Y3
+	VMULPS       1056(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 136(DX), Y3
+	VMULPS       1088(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 140(DX), Y3
+	VMULPS       1120(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 144(DX), Y3
+	VMULPS       1152(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 148(DX), Y3
+	VMULPS       1184(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 152(DX), Y3
+	VMULPS       1216(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 156(DX), Y3
+	VMULPS       1248(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 160(DX), Y3
+	VMULPS       1280(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 164(DX), Y3
+	VMULPS       1312(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 168(DX), Y3
+	VMULPS       1344(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 172(DX), Y3
+	VMULPS       1376(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y0, (CX)
+	VMOVUPS      Y1, 32(CX)
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x000000b8, DX
+	DECQ         AX
+	JNZ          round
+	VZEROUPPER
+	RET
+
+// func gatedUnitsVector(rounds int, out *byte, unit *byte, clues *byte, total *byte)
+// Requires: AVX
+TEXT ·gatedUnitsVector(SB), $0-40
+	MOVQ rounds+0(FP), AX
+	MOVQ out+8(FP), CX
+	MOVQ unit+16(FP), DX
+	MOVQ clues+24(FP), BX
+	MOVQ total+32(FP), SI
+
+round:
+	VBROADCASTSS (DX), Y0
+	VMULPS       (BX), Y0, Y0
+	VBROADCASTSS 4(DX), Y1
+	VMULPS       32(BX), Y1, Y1
+	VBROADCASTSS 8(DX), Y2
+	VMULPS       64(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 12(DX), Y2
+	VMULPS       96(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 16(DX), Y2
+	VMULPS       128(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 20(DX), Y2
+	VMULPS       160(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 24(DX), Y2
+	VMULPS       192(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 28(DX), Y2
+	VMULPS       224(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 32(DX), Y2
+	VMULPS       256(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 36(DX), Y2
+	VMULPS       288(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 40(DX), Y2
+	VMULPS       320(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 44(DX), Y2
+	VMULPS       352(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 48(DX), Y2
+	VMULPS       384(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 52(DX), Y2
+	VMULPS       416(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 56(DX), Y2
+	VMULPS       448(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 60(DX), Y2
+	VMULPS       480(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 64(DX), Y2
+	VMULPS       512(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 68(DX), Y2
+	VMULPS       544(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 72(DX), Y2
+	VMULPS       576(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 76(DX), Y2
+	VMULPS       608(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 80(DX), Y2
+	VMULPS       640(BX), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VBROADCASTSS 84(DX), Y2
+	VMULPS       672(BX), Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VBROADCASTSS 88(DX), Y1
+	VMULPS       704(BX), Y1, Y1
+	VBROADCASTSS 92(DX), Y2
+	VMULPS       736(BX), Y2, Y2
+	VBROADCASTSS 96(DX), Y3
+	VMULPS       768(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 100(DX), Y3
+	VMULPS       800(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 104(DX), Y3
+	VMULPS       832(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 108(DX), Y3
+	VMULPS       864(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 112(DX), Y3
+	VMULPS       896(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 116(DX), Y3
+	VMULPS       928(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 120(DX), Y3
+	VMULPS       960(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 124(DX), Y3
+	VMULPS       992(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 128(DX), Y3
+	VMULPS       1024(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 132(DX), Y3
+	VMULPS       1056(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 136(DX), Y3
+	VMULPS       1088(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 140(DX), Y3
+	VMULPS       1120(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 144(DX), Y3
+	VMULPS       1152(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 148(DX), Y3
+	VMULPS       1184(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 152(DX), Y3
+	VMULPS       1216(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 156(DX), Y3
+	VMULPS       1248(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 160(DX), Y3
+	VMULPS       1280(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 164(DX), Y3
+	VMULPS       1312(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VBROADCASTSS 168(DX), Y3
+	VMULPS       1344(BX), Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 172(DX), Y3
+	VMULPS       1376(BX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y0, (CX)
+	VMOVUPS      Y1, 32(CX)
+	VMAXPS       lanes00000000<>+0(SB), Y1, Y1
+	VMULPS       Y1, Y0, Y2
+	VMOVUPS      (SI), Y3
+	VADDPS       Y2, Y3, Y2
+	VMOVUPS      Y2, (SI)
+	VBROADCASTSS 176(DX), Y2
+	VMULPS       Y1, Y2, Y1
+	VBROADCASTSS 180(DX), Y2
+	VANDPS       lanes7fffffff<>+0(SB), Y0, Y0
+	VMULPS       Y0, Y2, Y0
+	VADDPS       Y0, Y1, Y0
+	VMOVUPS      32(SI), Y1
+	VADDPS       Y0, Y1, Y0
+	VMOVUPS      Y0, 32(SI)
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x000000b8, DX
+	DECQ         AX
+	JNZ          round
+	VZEROUPPER
+	RET
+
+// func correctVector(rounds int, layer *byte, total *byte, basis *byte)
+// Requires: AVX, AVX2
+TEXT ·correctVector(SB), $0-32
+	MOVQ rounds+0(FP), AX
+	MOVQ layer+8(FP), CX
+	MOVQ total+16(FP), DX
+	MOVQ basis+24(FP), BX
+
+round:
+	VMOVUPS    (CX), Y0
+	VMOVUPS    lanes00000000<>+0(SB), Y1
+	VPCMPGTD   64(CX), Y1, Y1
+	VMOVUPS    (DX), Y2
+	VMAXPS     lanesc2800000<>+0(SB), Y2, Y2
+	VMINPS     lanes42800000<>+0(SB), Y2, Y2
+	VMULPS     32(BX), Y2, Y2
+	VADDPS     Y2, Y0, Y2
+	VBLENDVPS  Y1, Y0, Y2, Y0
+	VMOVUPS    Y0, (CX)
+	VMOVUPS    32(DX), Y0
+	VMAXPS     lanesc1800000<>+0(SB), Y0, Y0
+	VMINPS     lanes41800000<>+0(SB), Y0, Y0
+	VMULPS     lanes43000000<>+0(SB), Y0, Y0
+	VCVTTPS2DQ Y0, Y0
+	VPADDD     64(BX), Y0, Y0
+	VBLENDVPS  Y1, lanesc0000000<>+0(SB), Y0, Y0
+	VMOVUPS    Y0, 160(CX)
+	DECQ       AX
+	JNZ        round
+	VZEROUPPER
+	RET
+
+DATA lanesc2800000<>+0(SB)/8, $0xc2800000c2800000
+DATA lanesc2800000<>+8(SB)/8, $0xc2800000c2800000
+DATA lanesc2800000<>+16(SB)/8, $0xc2800000c2800000
+DATA lanesc2800000<>+24(SB)/8, $0xc2800000c2800000
+GLOBL lanesc2800000<>(SB), RODATA|NOPTR, $32
+
+DATA lanes42800000<>+0(SB)/8, $0x4280000042800000
+DATA lanes42800000<>+8(SB)/8, $0x4280000042800000
+DATA lanes42800000<>+16(SB)/8, $0x4280000042800000
+DATA lanes42800000<>+24(SB)/8, $0x4280000042800000
+GLOBL lanes42800000<>(SB), RODATA|NOPTR, $32
+
+DATA lanesc1800000<>+0(SB)/8, $0xc1800000c1800000
+DATA lanesc1800000<>+8(SB)/8, $0xc1800000c1800000
+DATA lanesc1800000<>+16(SB)/8, $0xc1800000c1800000
+DATA lanesc1800000<>+24(SB)/8, $0xc1800000c1800000
+GLOBL lanesc1800000<>(SB), RODATA|NOPTR, $32
+
+DATA lanes41800000<>+0(SB)/8, $0x4180000041800000
+DATA lanes41800000<>+8(SB)/8, $0x4180000041800000
+DATA lanes41800000<>+16(SB)/8, $0x4180000041800000
+DATA lanes41800000<>+24(SB)/8, $0x4180000041800000
+GLOBL lanes41800000<>(SB), RODATA|NOPTR, $32
+
+DATA lanes43000000<>+0(SB)/8, $0x4300000043000000
+DATA lanes43000000<>+8(SB)/8, $0x4300000043000000
+DATA lanes43000000<>+16(SB)/8, $0x4300000043000000
+DATA lanes43000000<>+24(SB)/8, $0x4300000043000000
+GLOBL lanes43000000<>(SB), RODATA|NOPTR, $32
+
+// func noteVector(rounds int, layer *byte, left *byte)
+// Requires: AVX, AVX2
+TEXT ·noteVector(SB), $0-24
+	MOVQ rounds+0(FP), AX
+	MOVQ layer+8(FP), CX
+	MOVQ left+16(FP), DX
+
+round:
+	VCVTDQ2PS    192(CX), Y0
+	VBROADCASTSS 312(CX), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      lanes00000000<>+0(SB), Y1
+	VPCMPGTD     64(CX), Y1, Y1
+	VBLENDVPS    Y1, lanes80000000<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      128(CX), Y0
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      lanes00000000<>+0(SB), Y0
+	VMOVUPS      Y0, 224(CX)
+	DECQ         AX
+	JNZ          round
+	VZEROUPPER
+	RET
+
+// func addScaledVector(rounds int, sums *byte, clues *byte, factor *byte)
+// Requires: AVX
+TEXT ·addScaledVector(SB), $0-32
+	MOVQ rounds+0(FP), AX
+	MOVQ sums+8(FP), CX
+	MOVQ clues+16(FP), DX
+	MOVQ factor+24(FP), BX
+
+round:
+	VMOVUPS (DX), Y0
+	VMULPS  (BX), Y0, Y0
+	VMOVUPS (CX), Y1
+	VADDPS  Y0, Y1, Y0
+	VMOVUPS Y0, (CX)
+	ADDQ    $0x00000020, CX
+	ADDQ    $0x00000020, DX
+	DECQ    AX
+	JNZ     round
+	VZEROUPPER
+	RET

@@ -19,4 +19,10 @@ var (
 	expect         = expectGo
 	quantizeLayers = quantizeGo
 	settleLayers   = settleGo
+
+	gatherEvidence = gatherEvidenceGo
+	runNetwork     = runNetworkGo
+	correct        = correctGo
+	note           = noteGo
+	addScaled      = addScaledGo
 )

@@ -10,7 +10,7 @@ import (
 const lanes = route.Lanes
 
 type (
-	floats [lanes]float32
+	floats = [lanes]float32
 	ints   = [lanes]int32
 )
 
@@ -45,6 +45,7 @@ type settings struct {
 const (
 	contextBits  = 6
 	quietLogSize = 9 << contextBits // below which a code of zero tells nothing new
+	logSizeOfOne = 12 << contextBits
 	noLogSize    = -1 << 30
 )
 
@@ -55,6 +56,9 @@ type stack struct {
 }
 
 func (s stack) at(l int) *layer { return &s.all[s.lag+l] }
+
+// from returns the stack as it is seen from a later layer.
+func (s stack) from(l int) stack { return stack{s.all[l:], s.lag} }
 
 // expectGo is the twin of an assembly kernel. It also clears the codes.
 func expectGo(s stack, count int) {

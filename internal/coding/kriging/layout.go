@@ -8,6 +8,16 @@ import "unsafe"
 
 // These fail to compile if a struct no longer has the layout that the assembly assumes.
 var (
+	_ [32]byte  = [unsafe.Offsetof(trace{}.miss)]byte{}
+	_ [64]byte  = [unsafe.Sizeof(trace{})]byte{}
+	_ [512]byte = [unsafe.Offsetof(view{}.own)]byte{}
+	_ [576]byte = [unsafe.Offsetof(view{}.depth)]byte{}
+	_ [608]byte = [unsafe.Sizeof(view{})]byte{}
+	_ [32]byte  = [unsafe.Offsetof(basis{}.size)]byte{}
+	_ [64]byte  = [unsafe.Offsetof(basis{}.logSize)]byte{}
+	_ [184]byte = [unsafe.Sizeof(Unit{})]byte{}
+	_ [32]byte  = [unsafe.Offsetof(Output{}.Gate)]byte{}
+	_ [64]byte  = [unsafe.Sizeof(Output{})]byte{}
 	_ [0]byte   = [unsafe.Offsetof(settings{}.rowBytes)]byte{}
 	_ [8]byte   = [unsafe.Offsetof(settings{}.lo)]byte{}
 	_ [12]byte  = [unsafe.Offsetof(settings{}.hi)]byte{}

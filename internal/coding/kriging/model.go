@@ -33,7 +33,8 @@ type Model struct {
 	Cycle int
 	// LayerTerms has, for each layer, the shares of earlier layers' residuals to add.
 	LayerTerms [][Terms]int8
-	// Layout is zero in version 2.
+	// Layout is zero in version 2, and Network nil.
+	Network Network
 	Layout
 }
 

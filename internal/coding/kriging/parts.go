@@ -25,7 +25,7 @@ type Layout struct {
 }
 
 // NeedsParts reports whether a model has anything that version 2 lacks.
-func (m *Model) NeedsParts() bool { return m.Layout != Layout{} }
+func (m *Model) NeedsParts() bool { return m.Layout != Layout{} || m.Network != nil }
 
 // EncodeParts appends to a head the model and the index of the sections. It returns those too.
 func EncodeParts[T wire.Float](
@@ -33,6 +33,9 @@ func EncodeParts[T wire.Float](
 ) (_, body []byte) {
 	head = wire.AppendCount(m.append(head), int(m.Tiling))
 	head = wire.AppendCount(head, m.flags())
+	if m.Network != nil {
+		head = m.Network.Append(head)
+	}
 	firsts, all := encodeTiles(plan, field, m, threads)
 	if m.FirstApart {
 		all = append(firsts, all...)
@@ -52,12 +55,17 @@ func EncodeParts[T wire.Float](
 
 const (
 	firstApart = 1 << iota
-	allFlags   = 1<<iota - 1
+	hasNetwork
+	allFlags = 1<<iota - 1
 )
 
 func (m *Model) flags() (flags int) {
 	if m.FirstApart {
 		flags |= firstApart
+	}
+
+	if m.Network != nil {
+		flags |= hasNetwork
 	}
 
 	return flags
@@ -86,7 +94,11 @@ func ReadParts[T wire.Float](in *wire.Reader, plan *route.Plan, field *quantize.
 	m.Tiling = route.Tiling(in.Count(int(route.Tilings) - 1))
 	flags := in.Count(allFlags)
 	m.FirstApart = flags&firstApart != 0
-	if in.Err() != nil || m.FirstApart && field.Layers() == 1 {
+	if flags&hasNetwork != 0 {
+		m.Network = readNetwork(in)
+	}
+
+	if in.Err() != nil || flags != 0 && field.Layers() == 1 || m.Network != nil && field.Scales.IsLattice() {
 		return nil, wire.ErrCorrupt
 	}
 

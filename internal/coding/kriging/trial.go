@@ -1,6 +1,7 @@
 package kriging
 
 import (
+	"math/rand/v2"
 	"slices"
 
 	"meshz/internal/coding/quantize"
@@ -42,6 +43,39 @@ func (t *Trial) HasZeros() bool {
 // Bits estimates its size under a model, without its mask, and returns how many values that is for.
 // Each layer gives up some parts of its spacing, unless shrinks is nil.
 func (t *Trial) Bits(m *Model, shrinks []uint8) (bits float64, values int) {
+	return t.code(m, shrinks, nil)
+}
+
+// Example is one layer of a batch, for a network to learn from. Distances are in spacings.
+type Example struct {
+	Evidence Evidence
+	// Miss is how far each value is from its plain prediction, and Size what a shift of one would move that by.
+	// Size is zero for a hole.
+	Miss, Size [lanes]float32
+}
+
+// Examples codes it under a model with a network, and appends some share of the layers that the network sees.
+func (t *Trial) Examples(examples []Example, m *Model, share float64) []Example {
+	random := rand.NewPCG(uint64(len(examples)), 1)
+	t.code(m, nil, func(r *reasoning, own *layer) {
+		if float64(random.Uint64()>>32) > share*0x1p32 {
+			return
+		}
+
+		example := Example{Evidence: r.evidence}
+		for lane, logSize := range own.logSize {
+			if logSize >= 0 {
+				example.Miss[lane] = (own.position[lane] - r.basis.prediction[lane]) * own.inverse
+				example.Size[lane] = r.basis.size[lane] * own.inverse
+			}
+		}
+
+		examples = append(examples, example)
+	})
+	return examples
+}
+
+func (t *Trial) code(m *Model, shrinks []uint8, observe func(*reasoning, *layer)) (bits float64, values int) {
 	f := t.frame
 	f.spans = slices.Clone(f.spans)
 	for l, parts := range shrinks {
@@ -49,6 +83,7 @@ func (t *Trial) Bits(m *Model, shrinks []uint8) (bits float64, values int) {
 	}
 	e := newEncoder(t.route, f, m)
 	defer e.release()
+	e.corrector.observe = observe
 	e.startBlocks(lanes)
 	for place := 0; place < t.Points(); place += lanes {
 		at := place * e.layers

@@ -48,11 +48,16 @@ func (f frame) firstLayer() frame {
 }
 
 // walker goes along a route a batch at a time, and holds all that the encoder and the decoder must do alike.
+//
+// It is large enough to start on a page. Its vectors come first, so that none straddles two lines of the cache.
 type walker struct {
+	around    [route.Neighbours]group
+	reasoning reasoning
+	solver    route.Solver
+
 	frame
 	route    *route.Route
 	model    *Model
-	solver   route.Solver
 	settings settings
 	roundEnd int
 
@@ -62,9 +67,10 @@ type walker struct {
 	groups int
 	zeros  []group // the row of a point that is all zero
 
-	stack   stack
-	around  [route.Neighbours]group
-	guesses []guess
+	stack        stack
+	guesses      []guess
+	batchWeights *route.Weights
+	corrector    corrector
 
 	// Scratch space for a tile.
 	classes            []quantize.Class
@@ -82,7 +88,7 @@ var firstCell = cell{activity: 16}
 var walkers = sync.Pool{New: func() any { return new(walker) }}
 
 func (w *walker) release() {
-	w.route = nil
+	w.route, w.batchWeights = nil, nil
 	w.solver.Start(nil, route.Weighting{}) // or the pool would keep the plan alive
 	walkers.Put(w)
 }
@@ -96,6 +102,9 @@ func newWalker(r *route.Route, f frame, m *Model) *walker {
 	w.guesses = memory.Resize(w.guesses, lanes*w.groups)
 	w.startStack()
 	w.startSettings()
+	if w.isCorrected() {
+		w.startCorrector()
+	}
 	if f.layers == 1 {
 		w.cells = memory.Resize(w.cells, len(r.Neighbours))
 		w.cells[0] = firstCell
@@ -151,8 +160,8 @@ func (w *walker) startSettings() {
 func (w *walker) startRound(place int) {
 	const (
 		leastSpacing, countedRounds = 0.25, 4
-		// logSizeOfOne is the log size where the variance, the activity and the scatter are all 1, less their logOf.
-		logSizeOfOne = 12<<contextBits - 127*128*(61.0/64+0.3125)
+		// start is the log size where the variance, the activity and the scatter are all 1, less their logOf.
+		start = logSizeOfOne - 127*128*(61.0/64+0.3125)
 	)
 	var later int
 	later, w.roundEnd = w.route.Round(place)
@@ -161,7 +170,7 @@ func (w *walker) startRound(place int) {
 		spacing = max(spacing*fines[w.model.Fine], leastSpacing)
 	}
 	set := &w.settings
-	set.base = logSizeOfOne + float32(128*rounds[w.model.Rounds]*float32(min(later, countedRounds)))
+	set.base = start + float32(128*rounds[w.model.Rounds]*float32(min(later, countedRounds)))
 	set.base += float32((logOf(1/spacing) - logOf(1)) * 0x1p-16)
 	for l, s := range w.spans {
 		own := w.stack.at(l)
@@ -207,6 +216,7 @@ func (w *walker) enter(place int, classes []quantize.Class) (count int) {
 		return 0
 	}
 	weights := w.weights(place)
+	w.batchWeights = weights
 	if w.layers == 1 {
 		gatherCells(&w.around, w.cells, w.route.Neighbours[place:][:lanes])
 		w.blendLanes(weights, classes)
@@ -238,6 +248,10 @@ func (w *walker) leave(place, count int, classes []quantize.Class, positions []f
 	}
 	if groups > 0 {
 		w.unstack(groups, w.rows[place*w.groups:], positions)
+	}
+
+	if w.isCorrected() {
+		w.leaveTraces(place, groups)
 	}
 
 	if w.model.FirstApart && w.firstIsAllHoles(classes) {

@@ -50,6 +50,10 @@ func (r *Route) table(how Weighting, willRepeat bool) *table {
 
 // Solver gives one walk the weights of one weighting: those that the plan keeps, or else solved as it goes.
 type Solver struct {
+	// The vectors come first, and so are aligned if it is.
+	own        Weights
+	offsets    Offsets
+	directions directions
 	// WillRepeat says that the same walk is likely to be made again, as by a reader that goes through a run.
 	WillRepeat bool
 	route      *Route
@@ -58,10 +62,7 @@ type Solver struct {
 	looked     bool
 	kept       *table
 
-	batch      int // that own has
-	own        Weights
-	offsets    Offsets
-	directions directions
+	batch int // that own has
 }
 
 // Start prepares for a walk. A nil route lets go of the last.

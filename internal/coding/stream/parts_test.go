@@ -183,6 +183,15 @@ func FuzzParts(f *testing.F) {
 		}
 	}
 
+	// The same codes mean other values under a network, but any will do to start from.
+	contents, _ := wire.Unseal(s.encode(f, inParts(within(quantize.Limits{Bound: bound}), 0, true)))
+	in := wire.NewReader(contents[1:])
+	head := in.Block()
+	const flagsFromTheEnd, withNetwork = 3, 3
+	at := len(head) - flagsFromTheEnd
+	network := kriging.Network{{1, -1}, {2: 0.5, kriging.SignedClues: 1}}.Append([]byte{withNetwork})
+	f.Add(contents[0], slices.Concat(head[:at], network, head[at+1:]), in.Rest()[4:])
+
 	f.Fuzz(func(t *testing.T, first byte, head, sections []byte) {
 		sealed := wire.Seal(append(wire.Seal(wire.AppendBlock([]byte{first}, head)), sections...))
 		whole, surface := make([]float32, len(s.values)), make([]float32, s.shape.Points)

@@ -70,6 +70,10 @@ type tuner struct {
 func Choose[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Options) (*kriging.Model, *Choice) {
 	m, choice := tune(plan, field, options)
 	m.Layout = *cmp.Or(options.Layout, new(layoutFor(field.Points, field.Layers())))
+	if options.Effort == Best && field.Layers() > 1 && !field.Scales.IsLattice() {
+		m.Network = fitNetwork(*m, plan, field)
+	}
+
 	return m, choice
 }
 
