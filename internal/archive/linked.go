@@ -10,6 +10,7 @@ import (
 	"meshz/internal/chunkcodec"
 	"meshz/internal/chunkcodec/compact"
 	"meshz/internal/file/paths"
+	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/problem"
 )
@@ -96,6 +97,26 @@ func (f *File) LinksVariables() bool {
 		}
 	}
 	return false
+}
+
+// HasLinks reports whether the file at a path links to any other. It reads only the manifest.
+func HasLinks(path string) bool {
+	if container, _ := store.Recognize(path); container != store.HDF5 {
+		return false
+	}
+
+	own, err := store.OpenSome(path, "meshz_")
+	if err != nil {
+		return false
+	}
+
+	f, err := unwrapped(own, Options{})
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+
+	return f.LinksVariables() || slices.ContainsFunc(f.Manifest.Meshes, func(m *Mesh) bool { return m.Links != nil })
 }
 
 // IsLinkedTo reports whether any of the file's links may lead to the file at a path.

@@ -21,6 +21,9 @@ func (v *Variable) Encode(values []byte) []byte {
 	return Seal(exact.Encode(v.Array(values), exact.Guide{}))
 }
 
+// LeastBytes guesses low at what Encode makes of floats, in far less time.
+func (v *Variable) LeastBytes(values []byte) int64 { return int64(exact.LeastBytes(v.Array(values))) }
+
 // EncodeKriged codes a variable that has Kriging as a lossy stream, and then what that leaves.
 // It returns nil where it cannot.
 func (v *Variable) EncodeKriged(

@@ -10,6 +10,12 @@ func Estimate(a Array, g Guide) int {
 	return bytes
 }
 
+// LeastBytes guesses low at what Encode makes of some floats with no guide.
+func LeastBytes(a Array) int {
+	_, general := estimateGeneral(a)
+	return min(general, Estimate(a, Guide{})) / 2
+}
+
 // sampleRows returns rows from all over an array.
 func sampleRows(a Array) []int {
 	const numbers = 384

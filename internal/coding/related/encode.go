@@ -9,6 +9,7 @@ import (
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
+	"meshz/internal/support/memory"
 )
 
 // Nothing in this file is part of the format.
@@ -24,12 +25,16 @@ func Encode[T wire.Float](
 	e := encoder[T]{original: values, shape: shape, plan: plan, options: options, Relations: r}
 	e.fills = quantize.NewFills[T](options.Missing)
 	e.setBase(r.Base)
-	best, err := e.encode(false)
 	isOneBound := !options.Pointwise && options.Layers == nil && options.Lattice == nil
 	if r.Base == nil || !isOneBound {
-		return best, err
+		return e.encode(false)
 	}
 
+	if earlier := options.Tuning.Earlier; earlier != nil {
+		return e.encode(earlier.AsDistances)
+	}
+
+	best, err := e.encode(false)
 	// A sheet of rain is smoother as a depth, and a lake as a level.
 	asDistances, failure := e.encode(true)
 	if len(asDistances.Stream) < len(best.Stream) {
@@ -55,13 +60,14 @@ type encoder[T wire.Float] struct {
 func (e encoder[T]) encode(subtracts bool) (stream.Encoded, error) {
 	e.start(subtracts)
 	options := e.innerOptions()
-	encoded, err := stream.Encode(e.inner, e.shape, e.plan, options)
-	if err == nil {
-		err = stream.Decode(e.inner, e.shape, e.plan, encoded.Stream, options.Threads)
-	}
-
+	restored := memory.Make[T](len(e.inner))
+	encoded, err := stream.EncodeAndDecode(restored, e.inner, e.shape, e.plan, options)
 	if err != nil {
 		return encoded, err
+	}
+
+	if e.inner = restored; encoded.Choice != nil {
+		encoded.Choice.AsDistances = subtracts
 	}
 
 	for column := range len(e.original) / e.columns.length {

@@ -33,7 +33,28 @@ type Encoded struct {
 }
 
 // Encode compresses values. The plan may be nil where the bound is zero.
-func Encode[T wire.Float](values []T, shape Shape, plan *Plan, options Options) (e Encoded, err error) {
+func Encode[T wire.Float](values []T, shape Shape, plan *Plan, options Options) (Encoded, error) {
+	return encode(fieldOf(values, shape), plan, options)
+}
+
+// EncodeAndDecode is Encode that also gives what the stream decodes to, mostly without the work of that.
+func EncodeAndDecode[T wire.Float](restored, values []T, shape Shape, plan *Plan, options Options) (Encoded, error) {
+	field := fieldOf(values, shape)
+	field.Restored = restored
+	e, err := encode(field, plan, options)
+	if err != nil {
+		return e, err
+	}
+
+	if f, _ := parseHeader(e.Stream[0]); f.method != Kriging {
+		err = Decode(restored, shape, plan, e.Stream, options.Threads)
+	}
+
+	return e, err
+}
+
+func encode[T wire.Float](field *quantize.Field[T], plan *Plan, options Options) (e Encoded, err error) {
+	values, shape := field.Values, Shape{field.Outer, field.Points, field.Inner}
 	if err := shape.check(len(values), plan); err != nil {
 		return e, err
 	}
@@ -41,14 +62,14 @@ func Encode[T wire.Float](values []T, shape Shape, plan *Plan, options Options) 
 		return e, fmt.Errorf("bound %v is not a finite number from zero up", options.Bound)
 	}
 	if options.Bound > 0 && len(values) > 0 {
-		encode, known := encoders[T]()[options.Method]
+		method, known := encoders[T]()[options.Method]
 		if !known {
 			return e, fmt.Errorf("there is no lossy method %d", options.Method)
 		}
 		if err := options.Method.accepts(plan); err != nil {
 			return e, err
 		}
-		e = encode(plan, fieldOf(values, shape), options)
+		e = method(plan, field, options)
 	}
 	if e.Stream == nil || exactMayWin(values, len(e.Stream)) {
 		if options.Lattice != nil { // values that stayed as they are would be out of order with other streams'

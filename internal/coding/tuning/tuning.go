@@ -30,6 +30,8 @@ type Choice struct {
 	kriging.Settings
 	damping           uint8
 	firstShrink, fade uint8
+	// AsDistances is for package related: the stream had the distances from a base, and not the values.
+	AsDistances bool
 }
 
 // Options says how to tune.
@@ -108,7 +110,7 @@ func tune[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Opti
 	if shrinks := t.shrinks(t.best); shrinks != nil {
 		field.Scales = field.Scales.Shrunk(shrinks)
 	}
-	return m, &t.best
+	return m, new(t.best)
 }
 
 // sampleSize keeps the trials a small part of the work.

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"sync"
 
 	"meshz/internal/archive"
 	"meshz/internal/decide/survey"
 	"meshz/internal/file/paths"
-	"meshz/internal/file/store"
 )
 
 // IsNear reports whether the file at a real path is among those that are looked at before a mesh file is changed.
@@ -21,18 +21,30 @@ func IsNear(path, mesh string) bool {
 
 // checkDependents refuses to replace a mesh file with one that would not serve the files near it that link to it.
 func (o *Output) checkDependents() error {
-	if o.InPlace() && !o.ChangesLinkable || !changesMesh(o.Target, o.Path()) {
-		return nil
+	if _, err := os.Stat(o.Target); err != nil || o.InPlace() && !o.ChangesLinkable {
+		return nil //nolint:nilerr // there is nothing to replace
 	}
-	folders := slices.Compact([]string{paths.Folder(o.Target), paths.Folder(o.Input)})
-	for _, folder := range folders {
-		for _, path := range filesNear(folder) {
-			if !paths.Same(path, o.Target) && needs(path, o.Target, o.Path()) {
-				return fmt.Errorf("that would change the values in %s that %s links to; "+
-					"restore that file first, or write to another name", o.Target, path)
-			}
+
+	var near []string
+	for _, folder := range slices.Compact([]string{paths.Folder(o.Target), paths.Folder(o.Input)}) {
+		near = append(near, filesNear(folder)...)
+	}
+
+	// Among a few files it is quicker to see that none has a link, and among many that no mesh changes.
+	const few = 32
+	isChanged := sync.OnceValue(func() bool { return changesMesh(o.Target, o.Path()) })
+	for _, path := range near {
+		if len(near) > few && !isChanged() {
+			return nil
+		}
+
+		isOther := !paths.Same(path, o.Target) && !paths.Same(path, o.Path())
+		if isOther && archive.HasLinks(path) && isChanged() && needs(path, o.Target, o.Path()) {
+			return fmt.Errorf("that would change the values in %s that %s links to; "+
+				"restore that file first, or write to another name", o.Target, path)
 		}
 	}
+
 	return nil
 }
 
@@ -81,9 +93,6 @@ func filesNear(folder string) (files []string) {
 
 // needs reports whether the file at a path links to a mesh file, and could not do with its successor.
 func needs(path, mesh, successor string) bool {
-	if container, _ := store.Recognize(path); container != store.HDF5 || paths.Same(path, successor) {
-		return false
-	}
 	file, err := archive.Open(path, archive.Options{Meshes: []string{successor}})
 	if err != nil {
 		return false

@@ -99,8 +99,12 @@ func (h *holder) holdBases() {
 
 	for _, path := range slices.Sorted(maps.Keys(bases)) {
 		base := bases[path]
-		ownCopy := base.Encode(base.Values)
-		if !h.IsOnlyCopy && int64(len(ownCopy)) > h.room {
+		var ownCopy []byte
+		if h.IsOnlyCopy || base.LeastBytes(base.Values) < h.room {
+			ownCopy = base.Encode(base.Values)
+		}
+
+		if ownCopy == nil || !h.IsOnlyCopy && int64(len(ownCopy)) > h.room {
 			ownCopy = nil
 			h.needed = append(h.needed, path[1:])
 		}

@@ -3,6 +3,7 @@ package beside
 
 import (
 	"os"
+	"path/filepath"
 	"slices"
 	"sync"
 
@@ -23,6 +24,7 @@ type folder struct {
 	sync.Mutex
 	unopened []string
 	meshes   []*survey.MeshFile
+	paths    []string // of the meshes
 }
 
 // Close closes the files that it has found.
@@ -58,13 +60,16 @@ func (f *Finder) meshFor(s *survey.Survey) *survey.MeshFile {
 		role := field.Parts[0].Role
 		return !s.WantsAMesh(field) || role.Reason != "" && !role.Doubt || s.File.IsCoded(field.Object)
 	})
-	if len(wanting) == 0 {
+	// A mesh could not save a few small fields what its copy costs.
+	const leastBytes = 1 << 10
+	if !slices.ContainsFunc(wanting, func(field *survey.Field) bool { return field.Bytes() >= leastBytes }) {
 		return nil
 	}
 
-	folder := f.folderOf(s.File.Path)
+	// A file with a mesh of its own seldom finds more of it in just any other.
+	folder, onlyByName := f.folderOf(s.File.Path), len(s.Sites) > 0
 	for i := 0; ; i++ {
-		mesh := folder.mesh(i)
+		mesh := folder.mesh(i, onlyByName)
 		if mesh == nil || !mesh.Is(s.File.Path) && !contradicts(mesh, s) && helps(mesh, s, wanting) {
 			return mesh
 		}
@@ -97,18 +102,19 @@ func (f *Finder) folderOf(path string) *folder {
 }
 
 // mesh returns one of the folder's files that have a mesh, or nil after the last.
-func (f *folder) mesh(i int) *survey.MeshFile {
+func (f *folder) mesh(i int, onlyByName bool) *survey.MeshFile {
 	f.Lock()
 	defer f.Unlock()
-	for i >= len(f.meshes) && len(f.unopened) > 0 {
+	isWanted := func(path string) bool { return !onlyByName || meshName.MatchString(filepath.Base(path)) }
+	for i >= len(f.meshes) && len(f.unopened) > 0 && isWanted(f.unopened[0]) {
 		if mesh, err := survey.OpenMesh(f.unopened[0], nil); err == nil && mesh != nil {
-			f.meshes = append(f.meshes, mesh)
+			f.meshes, f.paths = append(f.meshes, mesh), append(f.paths, f.unopened[0])
 		}
 
 		f.unopened = f.unopened[1:]
 	}
 
-	if i >= len(f.meshes) {
+	if i >= len(f.meshes) || !isWanted(f.paths[i]) {
 		return nil
 	}
 

@@ -35,12 +35,17 @@ type File struct {
 	recent  []dataset
 	creator *creator
 	trial   trial
+	prefix  string     // of the members of the root that are read
 	reader  cgo.Handle // or zero
 }
 
 // Open reads the tree of a file of the given size.
-func Open(path string, size int64) (*File, error) {
-	return open(size, func(s *scope, f *File) { f.openPath(s, path) })
+// With a prefix it takes only those members of the root whose names start so, and none of its attributes.
+func Open(path string, size int64, prefix string) (*File, error) {
+	return open(size, func(s *scope, f *File) {
+		f.prefix = prefix
+		f.openPath(s, path)
+	})
 }
 
 // open takes what gives the file its id and its end.
@@ -55,7 +60,7 @@ func open(size int64, start func(s *scope, f *File)) (*File, error) {
 		f.readGroup(root, f.Root, 0)
 		// References and named types can point anywhere, so the details wait until every path is known.
 		for object := range f.Root.All() {
-			if object.Kind <= tree.NamedType {
+			if object.Kind <= tree.NamedType && (object != f.Root || f.prefix == "") {
 				about(object.Path, func(s *scope) {
 					f.readDetails(s, s.own(C.H5Oopen(f.id, s.text(object.Path), C.H5P_DEFAULT)), object)
 				})
@@ -129,7 +134,9 @@ func (f *File) readGroup(handle id, group *tree.Object, depth int) {
 		if len(f.paths) > tree.MaxObjects {
 			refuse("it has more than %d objects, which is meshz's limit", tree.MaxObjects)
 		}
-		within(func(s *scope) { f.readMember(s, handle, group, name, depth) })
+		if depth > 0 || strings.HasPrefix(name, f.prefix) {
+			within(func(s *scope) { f.readMember(s, handle, group, name, depth) })
+		}
 	}
 }
 

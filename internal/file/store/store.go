@@ -33,7 +33,8 @@ type File struct {
 	index   map[string]*tree.Object
 	disk    *os.File // nil for a file that came from a reader
 	bytes   io.ReaderAt
-	end     int64 // as the file declares it
+	prefix  string // of OpenSome
+	end     int64  // as the file declares it
 	values  values
 	hdf5    *hdf5.File // this or classic is nil
 	classic *classic.File
@@ -48,12 +49,15 @@ type File struct {
 }
 
 // Open reads a file's tree. Its errors do not name the file.
-func Open(path string) (*File, error) {
+func Open(path string) (*File, error) { return OpenSome(path, "") }
+
+// OpenSome is a quick Open for those members of an HDF5 file's root whose names start with a prefix.
+func OpenSome(path, prefix string) (*File, error) {
 	disk, size, err := openRegular(path)
 	if err != nil {
 		return nil, err
 	}
-	return opened(&File{Path: path, Size: size, disk: disk, bytes: disk})
+	return opened(&File{Path: path, Size: size, disk: disk, bytes: disk, prefix: prefix})
 }
 
 // OpenReader is Open for a file that is only to be read, from anywhere. Its name need not be a path.
@@ -104,7 +108,7 @@ func (f *File) openClassic() (err error) {
 
 func (f *File) openHDF5() (err error) {
 	if f.disk != nil {
-		f.hdf5, err = hdf5.Open(f.Path, f.Size)
+		f.hdf5, err = hdf5.Open(f.Path, f.Size, f.prefix)
 	} else {
 		f.hdf5, err = hdf5.OpenReader(f.bytes, f.Size)
 	}

@@ -145,11 +145,12 @@ func (s *Search) spread(o *tree.Object) (largest float64, varies bool) {
 	whole := tree.Whole(o.Space.Dims)
 	grid := tree.NewGrid(whole, tree.Blocks(o.Space.Dims, nil, 1<<14))
 	first := math.NaN()
+	scale, offset, fill := o.Float("scale_factor", 1), o.Float("add_offset", 0), o.Float("_FillValue", math.NaN())
 	for _, cell := range []int{0, grid.Len() - 1} {
 		values, _ := store.Numbers[float64](s.File, o, grid.Cell(cell).Intersect(whole)) // as above
 		for _, x := range values {
-			x = x*o.Float("scale_factor", 1) + o.Float("add_offset", 0)
-			if math.Abs(x) < 1e30 && x != o.Float("_FillValue", math.NaN()) {
+			x = x*scale + offset
+			if math.Abs(x) < 1e30 && x != fill {
 				if math.IsNaN(first) {
 					first = x
 				}
