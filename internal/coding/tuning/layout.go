@@ -5,19 +5,18 @@ import (
 	"meshz/internal/coding/spatial"
 )
 
-// layoutFor cuts a large field so that its parts can be read alone. A small one is quickly read whole,
-// and the few bytes of an index would count.
+// layoutFor cuts a large field with layers so that its parts can be read alone. Any other is quickly read whole,
+// and on one layer the edges of more tiles cost up to a tenth of the bytes.
 func layoutFor(points, layers int) (layout kriging.Layout) {
 	const leastValues = 1 << 20
-
-	// All fields on a mesh have the same tiles, so that they share their routes.
-	if points > spatial.MaxSites {
-		layout.Tiling = smallTiles
+	if layers == 1 || points*layers < leastValues {
+		return layout
 	}
 
-	layout.FirstApart = layers > 1 && points*layers >= leastValues
+	layout.FirstApart = true
+	if points > spatial.MaxSites {
+		layout.Tiling = 1 // up to 32,767 points. Smaller tiles were no faster, and cost 1.5% more for each halving.
+	}
+
 	return layout
 }
-
-// smallTiles have up to 16,383 points. The states of one with 60 layers then fit in 8 MB of cache.
-const smallTiles = 2
