@@ -7,7 +7,7 @@ import (
 	"meshz/internal/coding/route"
 )
 
-// What a network is told of each value. See docs/spec/stream.md, "Clues".
+// What a network is told of each value. See docs/spec/network.md, "Clues".
 
 const (
 	// SignedClues is how many clues change their sign with the field. They come first.

@@ -7,7 +7,7 @@ import (
 )
 
 // A network corrects the prediction and the log size of each value, but for those of the first layer.
-// See docs/spec/stream.md, "Network".
+// See docs/spec/network.md.
 
 const (
 	// WeightUnit is how many of a weight's units make one.
