@@ -1,6 +1,7 @@
 package test
 
 import (
+	"bytes"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -15,16 +16,16 @@ func TestRandomExtractsAndJoins(t *testing.T) {
 }
 
 // compressedMonths writes compressed files with some steps each, and returns their names and their size together.
-func (f *folder) compressedMonths(steps ...int) (names []string, bytes int) {
+func (f *folder) compressedMonths(steps ...int) (names []string, size int) {
 	f.sample("run.nc", "--cells", "3000", "--steps", "31")
 	for month, count := range steps {
 		names = append(names, fmt.Sprintf("m%02d.nc", month))
 		f.run("ncks", "-O", "-h", "-d", fmt.Sprintf("Time,%d,30", 31-count), "run.nc", "plain.nc")
 		f.meshz("compress --rel 1e-3 plain.nc -o", names[month])
-		bytes += len(f.read(names[month]))
+		size += len(f.read(names[month]))
 	}
 
-	return names, bytes
+	return names, size
 }
 
 func TestAYearIsNoLargerThanItsMonths(t *testing.T) {
@@ -34,9 +35,9 @@ func TestAYearIsNoLargerThanItsMonths(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFolder(t)
-			names, bytes := f.compressedMonths(steps...)
-			if result := f.result("join -o year.nc", names...); result.BytesAfter > int64(bytes) {
-				t.Errorf("%d bytes have become %d", bytes, result.BytesAfter)
+			names, size := f.compressedMonths(steps...)
+			if result := f.result("join -o year.nc", names...); result.BytesAfter > int64(size) {
+				t.Errorf("%d bytes have become %d", size, result.BytesAfter)
 			}
 
 			f.meshz("restore -o r.nc year.nc")
@@ -150,6 +151,10 @@ func TestEveryGoldenFileCanBeExtracted(t *testing.T) {
 			f.meshz("extract -f -o all.nc", path)
 			f.meshz("restore -f -o r.nc all.nc")
 			f.hasGoldenValues("r.nc", path)
+			f.meshz("restore -f -o whole.nc", path)
+			if signature := f.read("whole.nc")[:4]; !bytes.HasPrefix(f.read("r.nc"), signature) {
+				t.Errorf("an extract of %s is restored in another container", path)
+			}
 		}
 	}
 }

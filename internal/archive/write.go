@@ -98,6 +98,10 @@ func Create(path string, source *File, layout Layout, contents Contents) (w *Wri
 		Links:      contents.Links,
 		Order:      attributeOrder(original),
 	}
+	if was := source.Manifest; w.isSpliced { // the source is compressed, and its parts restore as it does
+		w.manifest.Container, w.manifest.Superblock, w.manifest.FileSpace = was.Container, was.Superblock, was.FileSpace
+	}
+
 	for path, fact := range contents.ExactFor {
 		w.manifest.ExactFor[key(path)] = fact
 	}
@@ -154,7 +158,7 @@ func (w *Writer) compressedTree(root *tree.Object, contents Contents) *tree.Obje
 		default:
 			o.Storage, changed = contents.StorageOf(o)
 		}
-		if changed && !w.source.Container.IsClassic() {
+		if changed && !w.manifest.Container.IsClassic() {
 			w.manifest.Storage[key(o.Path)] = original
 		}
 	}
