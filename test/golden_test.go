@@ -18,6 +18,7 @@ import (
 // testdata/README.md says how they were made.
 func TestGoldenFilesOfFormat1(t *testing.T) { eachGoldenFile(t, "v1", checkGoldenFile) }
 func TestGoldenFilesOfFormat2(t *testing.T) { eachGoldenFile(t, "v2", checkGoldenFile) }
+func TestGoldenFilesOfFormat3(t *testing.T) { eachGoldenFile(t, "v3", checkGoldenFile) }
 
 func TestGoldenFilesUpgrade(t *testing.T) {
 	for _, version := range []string{"v1", "v2"} {
