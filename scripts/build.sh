@@ -13,6 +13,8 @@ source scripts/portable.sh
 
 linking=
 plugin_linking=(-ldl)
+# HDF5 unloads a plugin that is not the one it seeks. The portable build would leave its fork handler behind.
+[[ $(uname) != Linux ]] || plugin_linking+=("-Wl,-z,nodelete")
 if [[ $# == 2 ]]; then
   use_portable "$2"
   linking="-s -linkmode external -extldflags '$portable_flags'"

@@ -171,7 +171,7 @@ def test_a_forked_process_goes_on_with_an_open_file(sample):
         wanted, queue = ssh.values, context.Queue()
         child = context.Process(target=put_values, args=(ssh, queue))
         child.start()
-        assert (ssh.values == wanted).all() and (queue.get() == wanted).all()
+        assert (ssh.values == wanted).all() and (queue.get(timeout=300) == wanted).all()
         child.join()
 
 

@@ -62,6 +62,16 @@ def test_other_plugins_stay_on_the_path():
     python(script, HDF5_PLUGIN_PATH="/a:/b")
 
 
+def test_a_fork_after_the_plugin_was_tried_and_put_back():
+    python(f"""
+import _ctypes, ctypes, os
+_ctypes.dlclose(ctypes.CDLL("{meshz._plugin.FOLDER}/libh5meshz.so")._handle)
+if os.fork() == 0:
+    os._exit(0)
+assert os.wait()[1] == 0
+""")
+
+
 def test_workers_that_never_import_it(pair):
     python("""
 import multiprocessing
