@@ -22,15 +22,19 @@ var (
 	queryKeys    = offsetOf("spatial.query.keys", 4*vector)
 )
 
+// leafSites is the most that a leaf has.
+const leafSites = 32
+
 // search walks the tree for eight queries at once, and keeps their best keys sorted in registers.
 func search() {
-	TEXT("searchAVX2", NOSPLIT, "func(q *byte, nodes []byte, sites []byte, route []int32)")
+	TEXT("searchAVX2", 0, "func(q *byte, nodes []byte, sites []byte, route []int32)")
 	q := Mem{Base: Load(Param("q"), GP64())}
 	nodes := Load(Param("nodes").Base(), GP64())
 	sites := Load(Param("sites").Base(), GP64())
 	route, remaining := Load(Param("route").Base(), GP64()), Load(Param("route").Len(), GP64())
 	ones := AllocLocal(vector)
 	VMOVDQU(splat(0xffffffff), ones)
+	candidates := AllocLocal(leafSites * vector)
 	var keys [neighbours]reg.VecVirtual
 	for k := range keys {
 		keys[k] = splat(0x7fffffff)
@@ -76,21 +80,36 @@ func search() {
 		SHLQ(U8(4), pointer)
 		ADDQ(sites, pointer)
 	}
+	// Few sites of a leaf are near enough to any query. Those are listed first, since a branch could not be foreseen.
+	listed := GP64()
+	XORL(listed.As32(), listed.As32())
 	Label("site")
 	key := squaredLength(func(axis int) reg.VecVirtual {
 		return sub(broadcast(Mem{Base: site, Disp: 4 * axis}), q.Offset(axis*vector))
 	})
 	rank := broadcast(Mem{Base: site, Disp: siteRank})
 	VPBLENDW(U8(0x55), apply(VPXOR, rank, ones), key, key)
-	// Sorting every site in costs less than a branch that cannot be foreseen.
-	VPOR(apply(VPXOR, sees(rank), ones), key, key)
+	isSeen, isNearer := sees(rank), GP64()
+	XORL(isNearer.As32(), isNearer.As32())
+	VTESTPS(isSeen, apply(VPCMPGTD, keys[neighbours-1], key))
+	SETNE(isNearer.As8())
+	VPOR(apply(VPXOR, isSeen, ones), key, key)
+	VMOVDQU(key, candidates.Idx(listed, 8))
+	LEAQ(Mem{Base: listed, Index: isNearer, Scale: vector / 8}, listed)
+	ADDQ(U8(siteSize), site)
+	CMPQ(site, stop)
+	JB(LabelRef("site"))
+	TESTQ(listed, listed)
+	JZ(LabelRef("next"))
+
+	Label("candidate")
+	SUBQ(U8(vector/8), listed)
+	key = load(candidates.Idx(listed, 8))
 	for k := neighbours - 1; k > 0; k-- {
 		VPMINUD(apply(VPMAXUD, keys[k-1], key), keys[k], keys[k])
 	}
 	VPMINUD(key, keys[0], keys[0])
-	ADDQ(U8(siteSize), site)
-	CMPQ(site, stop)
-	JB(LabelRef("site"))
+	JNZ(LabelRef("candidate"))
 
 	Label("next")
 	CMPQ(index, end)

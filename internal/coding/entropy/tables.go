@@ -70,9 +70,9 @@ func (f family) distribution() *distribution {
 		return d
 	}
 	d := new(distribution)
-	total := 0.0
+	total, sigma := 0.0, ieee.Exp2(float64(f.scale-unitScale)/4)
 	for symbol := range d.chance {
-		d.chance[symbol] = f.mass(uint8(symbol))
+		d.chance[symbol] = mass(uint8(symbol), degrees[f.shape], sigma)
 		total += d.chance[symbol]
 	}
 	for symbol := range d.chance {
@@ -93,7 +93,7 @@ func (f family) distribution() *distribution {
 }
 
 // mass integrates the density over the magnitudes of a symbol by the midpoint rule.
-func (f family) mass(symbol uint8) float64 {
+func mass(symbol uint8, freedom int, sigma float64) float64 {
 	least, extra := Join(symbol)
 	from := float64(least) - 0.5
 	width := float64(uint64(1) << extra)
@@ -103,8 +103,6 @@ func (f family) mass(symbol uint8) float64 {
 	} else if symbol < 3 {
 		steps = 8
 	}
-	freedom := degrees[f.shape]
-	sigma := ieee.Exp2(float64(f.scale-unitScale) / 4)
 	spread := float64(sigma*sigma) * float64(freedom)
 	step := width / float64(steps)
 	sum := 0.0

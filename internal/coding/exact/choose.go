@@ -16,11 +16,11 @@ func LeastBytes(a Array) int {
 	return min(general, Estimate(a, Guide{})) / 2
 }
 
+// sampleSize is about how many numbers an estimate goes by.
+const sampleSize = 384
+
 // sampleRows returns rows from all over an array.
-func sampleRows(a Array) []int {
-	const numbers = 384
-	return spreadRows(a, max(numbers/a.Width, 2))
-}
+func sampleRows(a Array) []int { return spreadRows(a, max(sampleSize/a.Width, 2)) }
 
 func spreadRows(a Array, most int) (rows []int) {
 	all := a.Len() / a.Width
@@ -74,8 +74,9 @@ func likelyDigits(a Array, rows []int) []int {
 // estimate returns about how many bits some rows take.
 func (m *floatModel) estimate(rows []int) (size int) {
 	const forALength = 3
+	stride := m.Width/sampleSize | 1 // odd, so that it meets both kinds of place where two take turns
 	for _, row := range rows {
-		for i := row * m.Width; i < (row+1)*m.Width; i++ {
+		for i := row * m.Width; i < (row+1)*m.Width; i += stride {
 			predicted, _ := m.counter.count(m.predict(i))
 			switch number, counts := m.counter.numberOf(m.bits(i)); {
 			case counts && number == predicted || m.bits(i) == m.before(i, 1):
@@ -87,7 +88,7 @@ func (m *floatModel) estimate(rows []int) (size int) {
 			}
 		}
 	}
-	return size
+	return size * stride
 }
 
 // repeatedShare returns how many numbers in the middle of an array have come before, though not just before.

@@ -33,6 +33,13 @@ var weighting = route.Weighting{Smoothness: 1, Nugget: 3, Stretch: route.Unstret
 
 // sixteenths interpolates a yes or no from a point's neighbours, given as one bit for each, to a number from 0 to 16.
 func (m *Mask) sixteenths(place int, pattern uint) int {
+	switch pattern { // these need no weights, which add up to 1
+	case 0:
+		return 1
+	case unanimous:
+		return 15
+	}
+
 	solved := m.weights.At(place)
 	sum := float32(0)
 	for ; pattern != 0; pattern &= pattern - 1 {

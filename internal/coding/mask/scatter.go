@@ -28,6 +28,11 @@ const histories = 6
 // See docs/spec/stream.md, "Mask".
 func (m *Mask) scatter(coder entropy.Coder) {
 	model := &scatterModel{recent: quantize.Zero}
+	if m.layers == 1 {
+		m.scatterLayer(coder, model)
+		return
+	}
+
 	busy := make([]uint8, len(m.Depths))
 	for place, depth := range m.Depths {
 		column := m.column(place)[:depth]
@@ -45,54 +50,78 @@ func (m *Mask) scatter(coder entropy.Coder) {
 	}
 }
 
+// scatterLayer is scatter where there is one layer.
+func (m *Mask) scatterLayer(coder entropy.Coder, model *scatterModel) {
+	marks := make([]uint8, len(m.Depths)) // of the places so far
+	for place, depth := range m.Depths {
+		if depth > 0 {
+			pattern := uint(0)
+			for k, other := range &m.route.Neighbours[place] {
+				pattern |= uint(marks[other]) << k
+			}
+
+			m.scatterValue(coder, model, place, 0, clues{pattern: pattern})
+		}
+
+		marks[place] = min(m.classes[place], 1)
+	}
+}
+
 func (m *Mask) scatterColumn(coder entropy.Coder, model *scatterModel, place int, column []quantize.Class) {
 	around, before := &m.route.Neighbours[place], 0
 	var low, high uint64
-	for l, class := range column {
-		switch {
-		case place == 0 || l%8 != 0:
-		case m.layers == 1:
-			low, high = m.onlyMarks(around)
-		default:
+	for l := range column {
+		if place > 0 && l%8 == 0 {
 			low, high = m.marks(around[:8], l), m.marks(around[8:], l)
 		}
 		pattern := uint(uint8(low)) | uint(uint8(high))<<8
 		low, high = low>>8, high>>8
-		history, count := 0, bits.OnesCount(pattern)
+		history := 0
 		if l > 0 {
 			history = 1 + int(min(column[l-1], 1))
 		}
 		if l >= m.lag {
 			history += 3 * int(min(column[l-m.lag], 1))
 		}
-		if l == 0 && m.KnowsFirst {
-			before = count
-			continue
+		if l > 0 || !m.KnowsFirst {
+			m.scatterValue(coder, model, place, l, clues{pattern, history, before})
 		}
-
-		marked := class != quantize.Plain
-		if pattern == 0 || pattern == unanimous {
-			marked = coder.Bit(&model.agreed[history][pattern&1], marked)
-		} else {
-			marked = model.mixer.Bit(coder, [...]*entropy.Odds{
-				&model.byWeights[history][m.sixteenths(place, pattern)],
-				&model.byCounts[history][count][1+cmp.Compare(count, before)],
-				&model.byNearest[history][pattern%64],
-			}, marked)
-		}
-		before = count
-		if !marked {
-			continue
-		}
-		likely := model.recent
-		if pattern != 0 {
-			likely = m.classes[int(around[bits.TrailingZeros(pattern)])*m.layers+l]
-		}
-		if !coder.Bit(&model.sameClass[min(pattern, 1)], class == likely) {
-			likely = quantize.Class(model.classes.Count(coder, int(class)) % quantize.Classes)
-		}
-		column[l], model.recent = likely, likely
+		before = bits.OnesCount(pattern)
 	}
+}
+
+// clues has a bit for each neighbour that is marked, the history, and how many were marked in the layer before.
+type clues struct {
+	pattern         uint
+	history, before int
+}
+
+func (m *Mask) scatterValue(coder entropy.Coder, model *scatterModel, place, layer int, c clues) {
+	class := &m.classes[place*m.layers+layer]
+	marked := *class != quantize.Plain
+	if c.pattern == 0 || c.pattern == unanimous {
+		marked = coder.Bit(&model.agreed[c.history][c.pattern&1], marked)
+	} else {
+		count := bits.OnesCount(c.pattern)
+		marked = model.mixer.Bit(coder, [...]*entropy.Odds{
+			&model.byWeights[c.history][m.sixteenths(place, c.pattern)],
+			&model.byCounts[c.history][count][1+cmp.Compare(count, c.before)],
+			&model.byNearest[c.history][c.pattern%64],
+		}, marked)
+	}
+	if !marked {
+		return
+	}
+
+	likely := model.recent
+	if c.pattern != 0 {
+		nearest := m.route.Neighbours[place][bits.TrailingZeros(c.pattern)]
+		likely = m.classes[int(nearest)*m.layers+layer]
+	}
+	if !coder.Bit(&model.sameClass[min(c.pattern, 1)], *class == likely) {
+		likely = quantize.Class(model.classes.Count(coder, int(*class)) % quantize.Classes)
+	}
+	*class, model.recent = likely, likely
 }
 
 // marks returns a byte for each of eight layers, with a bit for each of some places that is marked there.
@@ -107,13 +136,4 @@ func (m *Mask) marks(places []uint16, first int) (marks uint64) {
 		marks |= quantize.AtLeast(classes, quantize.Plain+1) << (k % 8)
 	}
 	return marks
-}
-
-// onlyMarks is marks for all of a point's neighbours, where there is one layer.
-func (m *Mask) onlyMarks(around *[route.Neighbours]uint16) (low, high uint64) {
-	var marks uint64
-	for k := route.Neighbours - 1; k >= 0; k-- {
-		marks = 2*marks + uint64(isAbove(int(m.classes[around[k]]), int(quantize.Plain)))
-	}
-	return marks & 0xff, marks >> 8
 }

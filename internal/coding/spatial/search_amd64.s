@@ -2,11 +2,9 @@
 
 //go:build !purego
 
-#include "textflag.h"
-
 // func searchAVX2(q *byte, nodes []byte, sites []byte, route []int32)
 // Requires: AVX, AVX2
-TEXT ·searchAVX2(SB), NOSPLIT, $32-80
+TEXT ·searchAVX2(SB), $1056-80
 	MOVQ         q+0(FP), AX
 	MOVQ         nodes_base+8(FP), CX
 	MOVQ         sites_base+32(FP), DX
@@ -101,6 +99,7 @@ node:
 	MOVL         36(R9), R9
 	SHLQ         $0x04, R9
 	ADDQ         DX, R9
+	XORL         R11, R11
 
 site:
 	VBROADCASTSS (R10), Y12
@@ -119,34 +118,47 @@ site:
 	VPBLENDW     $0x55, Y14, Y12, Y12
 	VMOVUPS      96(AX), Y14
 	VPCMPGTD     Y13, Y14, Y13
+	XORL         R12, R12
+	VPCMPGTD     Y12, Y11, Y14
+	VTESTPS      Y13, Y14
+	SETNE        R12
 	VPXOR        (SP), Y13, Y13
 	VPOR         Y13, Y12, Y12
-	VPMAXUD      Y12, Y10, Y13
-	VPMINUD      Y13, Y11, Y11
-	VPMAXUD      Y12, Y9, Y13
-	VPMINUD      Y13, Y10, Y10
-	VPMAXUD      Y12, Y8, Y13
-	VPMINUD      Y13, Y9, Y9
-	VPMAXUD      Y12, Y7, Y13
-	VPMINUD      Y13, Y8, Y8
-	VPMAXUD      Y12, Y6, Y13
-	VPMINUD      Y13, Y7, Y7
-	VPMAXUD      Y12, Y5, Y13
-	VPMINUD      Y13, Y6, Y6
-	VPMAXUD      Y12, Y4, Y13
-	VPMINUD      Y13, Y5, Y5
-	VPMAXUD      Y12, Y3, Y13
-	VPMINUD      Y13, Y4, Y4
-	VPMAXUD      Y12, Y2, Y13
-	VPMINUD      Y13, Y3, Y3
-	VPMAXUD      Y12, Y1, Y13
-	VPMINUD      Y13, Y2, Y2
-	VPMAXUD      Y12, Y0, Y13
-	VPMINUD      Y13, Y1, Y1
-	VPMINUD      Y12, Y0, Y0
+	VMOVDQU      Y12, 32(SP)(R11*8)
+	LEAQ         (R11)(R12*4), R11
 	ADDQ         $0x10, R10
 	CMPQ         R10, R9
 	JB           site
+	TESTQ        R11, R11
+	JZ           next
+
+candidate:
+	SUBQ    $0x04, R11
+	VMOVUPS 32(SP)(R11*8), Y12
+	VPMAXUD Y12, Y10, Y13
+	VPMINUD Y13, Y11, Y11
+	VPMAXUD Y12, Y9, Y13
+	VPMINUD Y13, Y10, Y10
+	VPMAXUD Y12, Y8, Y13
+	VPMINUD Y13, Y9, Y9
+	VPMAXUD Y12, Y7, Y13
+	VPMINUD Y13, Y8, Y8
+	VPMAXUD Y12, Y6, Y13
+	VPMINUD Y13, Y7, Y7
+	VPMAXUD Y12, Y5, Y13
+	VPMINUD Y13, Y6, Y6
+	VPMAXUD Y12, Y4, Y13
+	VPMINUD Y13, Y5, Y5
+	VPMAXUD Y12, Y3, Y13
+	VPMINUD Y13, Y4, Y4
+	VPMAXUD Y12, Y2, Y13
+	VPMINUD Y13, Y3, Y3
+	VPMAXUD Y12, Y1, Y13
+	VPMINUD Y13, Y2, Y2
+	VPMAXUD Y12, Y0, Y13
+	VPMINUD Y13, Y1, Y1
+	VPMINUD Y12, Y0, Y0
+	JNZ     candidate
 
 next:
 	CMPQ    DI, R8

@@ -25,7 +25,9 @@ func (s *Search) spelt(group, name string) string {
 
 func (s *Search) allSpelt(group string, names ...string) []*tree.Object {
 	for i, name := range names {
-		names[i] = s.spelt(group, name)
+		if names[i] = s.spelt(group, name); s.near(group, names[i]) == nil {
+			return nil
+		}
 	}
 
 	return s.alike(group, names...)
