@@ -116,6 +116,11 @@ func HasLinks(path string) bool {
 	}
 	defer f.Close()
 
+	return f.HasLinks()
+}
+
+// HasLinks reports whether it needs another file.
+func (f *File) HasLinks() bool {
 	return f.LinksVariables() || slices.ContainsFunc(f.Manifest.Meshes, func(m *Mesh) bool { return m.Links != nil })
 }
 

@@ -121,7 +121,7 @@ func (s *Session) write(input *archive.File, out *Output, c Conversion) (*Result
 	if result.Status == Skipped {
 		return result, nil
 	}
-	if err := out.checkDependents(); err != nil {
+	if err := out.checkDependents(input); err != nil {
 		return nil, err
 	}
 	written, err := out.file.Stat()

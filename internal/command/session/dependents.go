@@ -20,9 +20,21 @@ func IsNear(path, mesh string) bool {
 }
 
 // checkDependents refuses to replace a mesh file with one that would not serve the files near it that link to it.
-func (o *Output) checkDependents() error {
+func (o *Output) checkDependents(input *archive.File) error {
 	if _, err := os.Stat(o.Target); err != nil || o.InPlace() && !o.ChangesLinkable {
 		return nil //nolint:nilerr // there is nothing to replace
+	}
+
+	if isSmallTwin(o.Target, o.Path()) { // as when a command is run again
+		return nil
+	}
+
+	hasLinks := func(path string) bool {
+		if paths.Same(path, o.Input) {
+			return input.HasLinks()
+		}
+
+		return archive.HasLinks(path)
 	}
 
 	var near []string
@@ -39,13 +51,27 @@ func (o *Output) checkDependents() error {
 		}
 
 		isOther := !paths.Same(path, o.Target) && !paths.Same(path, o.Path())
-		if isOther && archive.HasLinks(path) && isChanged() && needs(path, o.Target, o.Path()) {
+		if isOther && hasLinks(path) && isChanged() && needs(path, o.Target, o.Path()) {
 			return fmt.Errorf("that would change the values in %s that %s links to; "+
 				"restore that file first, or write to another name", o.Target, path)
 		}
 	}
 
 	return nil
+}
+
+// isSmallTwin reports whether two files have the same bytes, and are quicker to compare than their neighbours to open.
+func isSmallTwin(a, b string) bool {
+	const small = 2 << 20
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	if errA != nil || errB != nil || !infoA.Mode().IsRegular() || infoA.Size() != infoB.Size() || infoA.Size() > small {
+		return false
+	}
+
+	bytesA, errA := os.ReadFile(a)
+	bytesB, errB := os.ReadFile(b)
+	return errA == nil && errB == nil && bytes.Equal(bytesA, bytesB)
 }
 
 // changesMesh reports whether there is a file with a mesh, of which its successor would lack some part.

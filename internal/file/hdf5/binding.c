@@ -88,6 +88,13 @@ herr_t get_object_info(hid_t object, object_info *out) {
   return status;
 }
 
+herr_t get_member_info(hid_t group, const char *name, object_info *out) {
+  H5O_info_t info;
+  herr_t status = H5Oget_info_by_name2(group, name, &info, H5O_INFO_BASIC, H5P_DEFAULT);
+  if (status >= 0) *out = (object_info){info.type, info.addr};
+  return status;
+}
+
 int header_pieces(hid_t object) {
   H5O_info_t info;
   return H5Oget_info2(object, &info, H5O_INFO_HDR) < 0 ? -1 : (int)info.hdr.nchunks;

@@ -48,6 +48,7 @@ hid_t open_file(const char *path, hid_t access);
 hid_t open_reader(uintptr_t reader, haddr_t size, hid_t access);
 hid_t create_file(const char *path, hid_t create, hid_t access);
 herr_t get_object_info(hid_t object, object_info *out);
+herr_t get_member_info(hid_t group, const char *name, object_info *out);
 int header_pieces(hid_t object);
 herr_t get_link_info(hid_t group, const char *name, link_info *out);
 herr_t list_links(hid_t group, int by_creation, name_list *out);

@@ -121,7 +121,9 @@ func (c *creator) finishAttributes(s *scope, object *tree.Object) {
 	c.writeAttributes(owner, waiting(object))
 	for _, a := range object.Attributes {
 		if points(a) {
-			within(func(s *scope) { c.fill(s, s.own(C.H5Aopen(owner, s.text(a.Name), C.H5P_DEFAULT)), a) })
+			within(func(s *scope) {
+				c.fill(s, s.own(C.H5Aopen(owner, s.text(a.Name), C.H5P_DEFAULT)), c.build(s, a.Type), a)
+			})
 		}
 	}
 }
@@ -169,10 +171,12 @@ func (c *creator) groupProperties(s *scope, class uint32, group *tree.Object) id
 }
 
 func (s *scope) naming(class uint32, utf8 bool) id {
-	list := s.properties(class)
-	if utf8 {
-		must(C.H5Pset_char_encoding(list, C.H5T_CSET_UTF8))
+	if !utf8 {
+		return C.H5P_DEFAULT
 	}
+
+	list := s.properties(class)
+	must(C.H5Pset_char_encoding(list, C.H5T_CSET_UTF8))
 	return list
 }
 
@@ -244,15 +248,14 @@ func (c *creator) writeAttributes(owner id, attributes []tree.Attribute) {
 			naming := s.naming(C.ATTRIBUTE_CREATE, a.UTF8)
 			handle := s.own(C.H5Acreate2(owner, s.text(a.Name), kind, s.space(space), naming, C.H5P_DEFAULT))
 			if !points(a) {
-				c.fill(s, handle, a)
+				c.fill(s, handle, kind, a)
 			}
 		})
 	}
 }
 
-func (c *creator) fill(s *scope, handle id, a tree.Attribute) {
+func (c *creator) fill(s *scope, handle, kind id, a tree.Attribute) {
 	if count := (tree.Space{Dims: a.Dims, Null: a.Null}).Len(); count > 0 {
-		kind := c.build(s, a.Type)
 		must(C.H5Awrite(handle, kind, c.send(s, kind, count, a.Data)))
 	}
 }

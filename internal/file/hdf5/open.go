@@ -146,7 +146,7 @@ func (f *File) readMember(s *scope, handle id, group *tree.Object, name string, 
 	child := &tree.Object{Path: tree.Join(group.Path, name), UTF8: link.cset == C.H5T_CSET_UTF8}
 	switch link._type {
 	case C.H5L_TYPE_HARD:
-		f.readObject(s.own(C.H5Oopen(handle, s.text(name), C.H5P_DEFAULT)), child, depth)
+		f.readObject(s, handle, s.text(name), child, depth)
 	case C.H5L_TYPE_SOFT, C.H5L_TYPE_EXTERNAL:
 		value := s.allocate(int(link.value_size))
 		must(C.H5Lget_val(handle, s.text(name), value, link.value_size, C.H5P_DEFAULT))
@@ -172,9 +172,9 @@ func readLink(link C.link_info, value unsafe.Pointer, child *tree.Object) {
 	child.Target = C.GoString(target)
 }
 
-func (f *File) readObject(handle id, child *tree.Object, depth int) {
+func (f *File) readObject(s *scope, group id, name *C.char, child *tree.Object, depth int) {
 	var info C.object_info
-	must(C.get_object_info(handle, &info))
+	must(C.get_member_info(group, name, &info))
 	if first, met := f.paths[uint64(info.address)]; met {
 		child.Kind = tree.HardLink
 		child.Target = first
@@ -183,7 +183,7 @@ func (f *File) readObject(handle id, child *tree.Object, depth int) {
 	f.paths[uint64(info.address)] = child.Path
 	switch info._type {
 	case C.H5O_TYPE_GROUP:
-		f.readGroup(handle, child, depth+1)
+		f.readGroup(s.own(C.H5Gopen2(group, name, C.H5P_DEFAULT)), child, depth+1)
 	case C.H5O_TYPE_DATASET:
 		child.Kind = tree.Dataset
 	case C.H5O_TYPE_NAMED_DATATYPE:
