@@ -24,6 +24,12 @@ FilePath = Union[str, bytes, "os.PathLike[str]", "os.PathLike[bytes]"]
 Config = Union[FilePath, Mapping[str, Any], Suggestion]
 
 
+class StandIn(str):
+    """The path of a temporary file, which messages call by another."""
+
+    shown: str
+
+
 def run(
     command: str, path: FilePath, config: Config | None = None, others: Sequence[FilePath] = (), **options: object
 ) -> dict[str, Any]:
@@ -38,6 +44,9 @@ def run(
             config = written.name
         paths = [path, *map(os.fsdecode, others)]
         status, output, messages = execute([command, "--json", *flags({**options, "config": config}), "--", *paths])
+    if isinstance(path, StandIn):
+        output = output.replace(json.dumps(path, ensure_ascii=False)[1:-1], json.dumps(path.shown)[1:-1])
+        messages = messages.replace(path, path.shown)
     return with_own_names(interpret(status, output, messages), path, options.get("output"))
 
 

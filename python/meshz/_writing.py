@@ -8,7 +8,7 @@ import uuid
 from typing import Any, Iterator
 
 from ._errors import NotFoundError
-from ._program import FilePath
+from ._program import FilePath, StandIn
 
 # These describe a compressed file. Without them a dataset is as a restored file is, which keeps only its errors.
 DESCRIPTIONS = ("meshz_mesh", "meshz_mesh_hash", "meshz_location", "meshz_predictor", "meshz_keeps", "meshz_pwrel")
@@ -22,9 +22,10 @@ def written(dataset: Any, beside: FilePath) -> Iterator[str]:
     folder, name = os.path.split(os.fsdecode(beside))
     if not os.path.isdir(folder or "."):
         raise NotFoundError(f"{os.fsdecode(beside)}: its folder is not there; create that first")
-    plain = os.path.join(folder, f".{name[:50]}.{uuid.uuid4().hex[:12]}.nc")
+    plain = StandIn(os.path.join(folder, f".{name[:50]}.{uuid.uuid4().hex[:12]}.nc"))
+    plain.shown = os.fsdecode(beside)
     try:
-        undescribed(dataset).to_netcdf(plain)
+        undescribed(dataset).to_netcdf(str(plain))
         yield plain
     finally:
         with contextlib.suppress(FileNotFoundError):

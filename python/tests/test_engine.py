@@ -232,14 +232,15 @@ def test_to_netcdf_counts_the_earlier_error(sample, engine):
     first = meshz.to_netcdf(original, "first.nc", rel=1e-3)
     assert first.file == "first.nc" and first["temperature"].mesh
     step = xarray.open_dataset("first.nc", engine=engine).isel(Time=[1])
-    meshz.to_netcdf(step, "second.nc", config={"variables": {"temperature": {"abs": 0.125}}})
+    with pytest.warns(meshz.MeshzWarning, match="^second.nc: temperature lost precision"):
+        meshz.to_netcdf(step, "second.nc", config={"variables": {"temperature": {"abs": 0.125}}})
     second = opened("second.nc")
     assert second.temperature.meshz_error_bound == first["temperature"].bound + 0.125
     assert second.ssh.meshz_error_bound == first["ssh"].bound
     assert abs(second.temperature - original.temperature[1]).max() <= second.temperature.meshz_error_bound
     assert "meshz_mesh" in step.temperature.attrs
 
-    with pytest.raises(meshz.MeshzError, match="exists"):
+    with pytest.raises(meshz.MeshzError, match="^second.nc: .*exists"):
         meshz.to_netcdf(step.ssh, "second.nc", rel=1e-2)
     assert sorted(os.listdir()) == ["a.nc", "first.nc", "second.nc"]
     assert os.stat("second.nc").st_mode == os.stat("a.nc").st_mode
