@@ -38,6 +38,16 @@ func TestWhatIsLinkedToStaysExact(t *testing.T) {
 	f.meshz("verify original.nc a.nc")
 }
 
+func TestNothingLinksToWhatItsBatchMakesLossy(t *testing.T) {
+	f := newFolder(t)
+	f.sample("original.nc")
+	f.copy("original.nc", "mesh.nc")
+	f.copy("original.nc", "ocean.rst.nc")
+	f.write("bed.yaml", []byte("variables: {bottomDepth: {rel: 0.1}}"))
+	f.meshz("compress --config bed.yaml --compact --link-mesh --mesh mesh.nc --in-place -j1 mesh.nc ocean.rst.nc")
+	f.meshz("verify original.nc ocean.rst.nc")
+}
+
 func TestLinksFormChainsButNoCircles(t *testing.T) {
 	f := newFolder(t)
 	f.sample("original.nc")

@@ -50,6 +50,9 @@ func (e *Encoder) linkedValues(path string) []byte {
 		return nil
 	}
 	file, own := e.Survey.Mesh.File(), e.candidates[path]
+	if asked := e.Chooser.Options.Config.Choose(own.Parts[0].Names...); asked.ByName && asked.Goal.Lossy() {
+		return nil // it is exact here, as in a restart file, but this batch may make the mesh file's lossy
+	}
 	if theirs := file.At(path); theirs.Type.Class != own.Type.Class || theirs.Bytes() != own.Bytes() {
 		return nil
 	}
