@@ -222,6 +222,7 @@ func (w *walker) enter(place int, classes []quantize.Class) (count int) {
 		w.blendLanes(weights, classes)
 	} else {
 		for lane := range lanes {
+			quantize.Prefetch(w.rows[(place+lane)*w.groups:][:w.groups]) // which leave will write
 			w.blendRows(w.guesses[lane*w.groups:][:groups], place+lane, weights, classes[lane*w.layers:])
 		}
 		w.stackGuesses(groups)

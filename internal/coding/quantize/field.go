@@ -2,6 +2,7 @@ package quantize
 
 import (
 	"sync/atomic"
+	"unsafe"
 
 	"meshz/internal/coding/wire"
 )
@@ -69,8 +70,13 @@ func (f *Field[T]) scatter(points []int32, columns, values []T) {
 // Prefetch asks the processor for the memory of some points, which a walk in spatial order cannot be expected to guess.
 func (f *Field[T]) Prefetch(points []int32) {
 	for i := 0; i < len(points) && f.Inner > shortRun; i++ {
-		prefetch(wire.Bytes(f.Values[int(points[i])*f.Inner:][:min(f.Inner, 128)]))
+		Prefetch(f.Values[int(points[i])*f.Inner:][:min(f.Inner, 128)])
 	}
+}
+
+// Prefetch asks the processor for some memory that is soon to be used.
+func Prefetch[T any](memory []T) {
+	prefetch(unsafe.Slice((*byte)(unsafe.Pointer(&memory[0])), len(memory)*int(unsafe.Sizeof(memory[0]))))
 }
 
 // Uniform returns the special value that some points have in every layer, if there is one.
