@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
-# Measures meshz beside zfp, nccopy, ncks, and sz3 if that is on the PATH. docs/performance.md explains the results.
+# Measures meshz beside zfp, nccopy, ncks, hdf5plugin's SZ3 and SPERR, and sz3 if that is on the PATH.
+# docs/performance.md explains the results.
 usage() {
   cat >&2 <<'END'
-Usage: scripts/bench.sh [--time FILE]... [--older PROGRAM] [--keeps FIELD]... [--flood FIELDS] [--large] [--out FOLDER] [DATA_FOLDER]
+Usage: scripts/bench.sh [--time FILE]... [--older PROGRAM] [--keeps FIELD]... [--flood FIELDS] [--crowded] [--large] [--out FOLDER] [DATA_FOLDER]
 
   DATA_FOLDER   files for the ratios, the distortion and the ablation (default: synthetic samples)
   --time FILE   a file with its mesh, to time whole programs on (default: a synthetic sample).
@@ -10,12 +11,13 @@ Usage: scripts/bench.sh [--time FILE]... [--older PROGRAM] [--keeps FIELD]... [-
   --older PROGRAM   another build of meshz to time beside this one
   --keeps VARIABLE,FILE[,MESH]   a field to try each further guarantee on, with absolute paths
   --flood LEVEL,BED,X,Y,FILE     a flood to map with and without facts, with an absolute path
+  --crowded     time the programs beside a thread that streams memory
   --large       also round-trip one field on 68 million points, which takes minutes and 12 GB
   --out FOLDER  for the plots and the full table (default: build/bench)
 END
   exit 2
 }
-data='' large='' out='' files=() options=()
+data='' large='' out='' files=() copies=() options=()
 while (($#)); do
   case $1 in
     --time) { files+=("$(realpath -e "${2:-}")") && shift; } || usage ;;
@@ -23,6 +25,7 @@ while (($#)); do
     --keeps | --flood) { options+=("$1" "${2:?}") && shift; } || usage ;;
     --out) { out=$(realpath -m "${2:-}") && shift; } || usage ;;
     --large) large=yes ;;
+    --crowded) options+=("$1") ;;
     -*) usage ;;
     *) data=$(realpath -e "$1") || usage ;;
   esac
@@ -49,15 +52,27 @@ for file in "${files[@]}"; do
   timed=$scratch/$(basename "$file")
   cp "$file" "$timed"
   options+=(--time "$timed")
+  copies+=("$timed")
 done
 if ((${#files[@]} == 0)); then
   timed=$scratch/synthetic.nc
   "$meshz" sample --cells 100000 --levels 60 --steps 2 --format NetCDF-4 -o "$timed" >/dev/null
   options+=(--time "$timed")
+  copies+=("$timed")
 fi
 
 echo "$("$meshz" --version), on $(nproc) cores of$(grep -m1 'model name' /proc/cpuinfo | cut -d: -f2)"
 go run ./internal/bench/evaluation --meshz "$meshz" --scratch "$scratch" --out "$out" "${options[@]}" "$data"
+
+need_from_pypi /usr/bin/python3 h5py hdf5plugin h5netcdf xarray
+MESHZ_TREE=$programs PYTHONDONTWRITEBYTECODE=1 "$found/bin/pip" install --quiet --no-index --force-reinstall .
+go build -o "$programs/decoding" ./internal/bench/decoding
+timing=$PWD/test/python
+printf '\n### Beside SZ3 and SPERR at a bound of 1e-3\n\n'
+mkdir "$scratch/peers" "$scratch/python"
+(cd "$scratch/peers" && OMP_NUM_THREADS=1 "$found/bin/python" "$timing/time_peers.py" "$meshz" "${copies[@]}" )
+printf '\n### From Python\n\n'
+(cd "$scratch/python" && "$found/bin/python" "$timing/time_python.py" "$programs/decoding")
 
 printf '\n### Reading every field through h5py\n\n'
 "$meshz" compress --rel 1e-3 -o "$scratch/meshz.nc" "$timed" >/dev/null

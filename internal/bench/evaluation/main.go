@@ -23,6 +23,7 @@ var (
 	older   = pflag.String("older", "", "another build of meshz to time")
 	keeps   = pflag.StringArray("keeps", nil, "VARIABLE,FILE[,MESH] to try each guarantee on (may be repeated)")
 	flood   = pflag.String("flood", "", "LEVEL,BED,X,Y,FILE to map with and without facts")
+	crowded = pflag.Bool("crowded", false, "time the programs beside a thread that streams memory")
 	repeats = pflag.Int("repeats", 3, "runs of each timed program, of which the median counts")
 )
 

@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"meshz/internal/bench/corpus"
@@ -140,6 +141,10 @@ func median(runs []usage) usage {
 func timePrograms(path string) {
 	all := contenders(path)
 	runtime.GC()
+	if *crowded {
+		defer streamMemory()()
+	}
+
 	sizes := make([]int64, len(all))
 	for range *repeats {
 		for i, c := range all {
@@ -160,4 +165,16 @@ func timePrograms(path string) {
 	megabytes := float64(sizeOf(path)) / 1e6
 	name := filepath.Base(path)
 	rows.print(fmt.Sprintf("Whole programs on %s (%.1f MB) at a bound of %g", name, megabytes, timedBound))
+}
+
+// streamMemory keeps copying more than any cache holds, as another job on a node may, until it is told to stop.
+func streamMemory() (stop func()) {
+	var isStopped atomic.Bool
+	go func() {
+		from, to := slices.Repeat([]byte{1}, 512<<20), make([]byte, 512<<20)
+		for !isStopped.Load() {
+			copy(to, from)
+		}
+	}()
+	return func() { isStopped.Store(true) }
 }
