@@ -70,7 +70,7 @@ go build -o "$programs/decoding" ./internal/bench/decoding
 timing=$PWD/test/python
 printf '\n### Beside SZ3 and SPERR at a bound of 1e-3\n\n'
 mkdir "$scratch/peers" "$scratch/python"
-(cd "$scratch/peers" && OMP_NUM_THREADS=1 "$found/bin/python" "$timing/time_peers.py" "$meshz" "${copies[@]}" )
+(cd "$scratch/peers" && OMP_NUM_THREADS=1 "$found/bin/python" "$timing/time_peers.py" "$meshz" "${copies[@]}")
 printf '\n### From Python\n\n'
 (cd "$scratch/python" && "$found/bin/python" "$timing/time_python.py" "$programs/decoding")
 
