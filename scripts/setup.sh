@@ -83,7 +83,8 @@ need_test_tools() {
     /usr/include/exodusII.h:libexodusii-dev /usr/include/netcdf.h:libnetcdf-dev /usr/include/zstd.h:libzstd-dev \
     h5py.py:python3-h5py netCDF4.py:python3-netcdf4 scipy.py:python3-scipy xarray.py:python3-xarray \
     dask.py:python3-dask meshio.py:python3-meshio h5netcdf.py:python3-h5netcdf \
-    aiohttp.py:python3-aiohttp pip.py:python3-pip ensurepip.py:python3-venv pytest.py:python3-pytest \
+    aiohttp.py:python3-aiohttp requests.py:python3-requests \
+    pip.py:python3-pip ensurepip.py:python3-venv pytest.py:python3-pytest \
     chromium:chromium strace:strace /usr/bin/time:time dpkg-shlibdeps:dpkg-dev git:git
 }
 
