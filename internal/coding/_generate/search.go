@@ -17,13 +17,11 @@ var (
 	_            = offsetOf("spatial.Site.At", 0)
 	siteRank     = offsetOf("spatial.Site.Rank", 12)
 	siteSize     = sizeOf("spatial.Site", 16)
+	leafSites    = sizeOf("spatial.fullLeaf", 32*siteSize) / siteSize
 	_            = offsetOf("spatial.query.at", 0)
 	queryBefore  = offsetOf("spatial.query.before", 3*vector)
 	queryKeys    = offsetOf("spatial.query.keys", 4*vector)
 )
-
-// leafSites is the most that a leaf has.
-const leafSites = 32
 
 // search walks the tree for eight queries at once, and keeps their best keys sorted in registers.
 func search() {

@@ -18,6 +18,7 @@ var (
 	_ [0]byte   = [unsafe.Offsetof(Site{}.At)]byte{}
 	_ [12]byte  = [unsafe.Offsetof(Site{}.Rank)]byte{}
 	_ [16]byte  = [unsafe.Sizeof(Site{})]byte{}
+	_ [512]byte = [unsafe.Sizeof(fullLeaf{})]byte{}
 	_ [0]byte   = [unsafe.Offsetof(query{}.at)]byte{}
 	_ [96]byte  = [unsafe.Offsetof(query{}.before)]byte{}
 	_ [128]byte = [unsafe.Offsetof(query{}.keys)]byte{}

@@ -24,6 +24,9 @@ type Site struct {
 	Rank int32
 }
 
+// fullLeaf is the most sites that a leaf has. The assembly keeps room for that many.
+type fullLeaf [leafSites]Site
+
 // node is a box around sites[from:to]. Its children follow it, and skip is the first node after them.
 // The assembly depends on this layout.
 type node struct {
