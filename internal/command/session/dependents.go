@@ -25,10 +25,6 @@ func (o *Output) checkDependents(input *archive.File) error {
 		return nil //nolint:nilerr // there is nothing to replace
 	}
 
-	if isSmallTwin(o.Target, o.Path()) { // as when a command is run again
-		return nil
-	}
-
 	hasLinks := func(path string) bool {
 		if paths.Same(path, o.Input) {
 			return input.HasLinks()
@@ -58,20 +54,6 @@ func (o *Output) checkDependents(input *archive.File) error {
 	}
 
 	return nil
-}
-
-// isSmallTwin reports whether two files have the same bytes, and are quicker to compare than their neighbours to open.
-func isSmallTwin(a, b string) bool {
-	const small = 2 << 20
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	if errA != nil || errB != nil || !infoA.Mode().IsRegular() || infoA.Size() != infoB.Size() || infoA.Size() > small {
-		return false
-	}
-
-	bytesA, errA := os.ReadFile(a)
-	bytesB, errB := os.ReadFile(b)
-	return errA == nil && errB == nil && bytes.Equal(bytesA, bytesB)
 }
 
 // changesMesh reports whether there is a file with a mesh, of which its successor would lack some part.
