@@ -61,9 +61,12 @@ func (o *Object) NextDimensionID() (next int, isNumbered bool) {
 	return max(next, scales), isNumbered
 }
 
-// RemoveDimension takes an unused scale out of the root. It numbers the later ones down, since readers count from 0.
+// RemoveDimension takes an unused scale out of a tree. It numbers the later ones down, since readers count from 0.
 func (o *Object) RemoveDimension(scale *Object) {
-	o.RemoveChild(scale.Path)
+	for group := range o.All() {
+		group.RemoveChild(scale.Path)
+	}
+
 	removed := scale.Float(DimensionID, math.Inf(1))
 	for _, dataset := range o.Datasets() {
 		for _, name := range []string{DimensionID, DimensionIDs} {
