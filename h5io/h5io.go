@@ -67,7 +67,8 @@ func Restore(ctx context.Context, input, output string, options RestoreOptions) 
 		return Result{}, err
 	}
 	defer s.Close()
-	how := restore.Options{Variables: options.Variables, NoProvenance: options.NoProvenance}
+	how := restore.Options{NoProvenance: options.NoProvenance}
+	how.Variables = options.Variables
 	return convert(input, output, options.Overwrite, func(job session.Job) (*session.Result, error) {
 		return restore.Run(ctx, s, how, job)
 	})

@@ -181,13 +181,14 @@ func TestErrorsAddUp(t *testing.T) {
 }
 
 func TestRestoringAPart(t *testing.T) {
+	const needed = "^l..Cell$,^l..Vertex$,cellsOnVertex,bottomDepth,maxLevelCell"
 	for _, container := range []string{"CDF-2", "NetCDF-4"} {
 		t.Run(container, func(t *testing.T) {
 			f := newFolder(t)
 			f.sample("a.nc", "--steps", "7", "--format", container)
 			f.roundTrip("a.nc", "--rel 1e-3")
-			f.meshz("restore --variables temperature,xtime --time 2:5 -o part.nc c.nc")
-			f.run("ncks", "-h", "-v", "temperature,xtime", "-d", "Time,2,4", "r.nc", "cut.nc")
+			f.meshz("restore --variables temperature --time 2:5 -o part.nc c.nc")
+			f.run("ncks", "-h", "-v", "temperature,xtime,"+needed, "-d", "Time,2,4", "r.nc", "cut.nc")
 			if changed := f.run("check.py", "cut.nc", "part.nc"); changed != "" {
 				t.Errorf("%s differs from the whole", changed)
 			}

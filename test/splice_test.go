@@ -15,6 +15,10 @@ func TestRandomExtractsAndJoins(t *testing.T) {
 	newFolder(t).run("splices.py", "1", fmt.Sprint(trials(6, 200)))
 }
 
+func TestEveryConventionIsCutAndJoinedRightly(t *testing.T) {
+	newFolder(t).run("cuts.py", "1", fmt.Sprint(trials(1, 30)))
+}
+
 // compressedMonths writes compressed files with some steps each, and returns their names and their size together.
 func (f *folder) compressedMonths(steps ...int) (names []string, size int) {
 	f.sample("run.nc", "--cells", "3000", "--steps", "31")

@@ -23,9 +23,8 @@ var advice = problem.Advice{
 	problem.AllowLossyRestarts:    "--lossy-restarts overrides that",
 	problem.SkipLarger:            "--only-if-smaller skips such files",
 	problem.GiveBound:             "give one with --abs, --rel or --config",
-	problem.RestoreEveryStep:      "leave out --time",
 	problem.JoinFewer:             "join only the files of one run, or choose --variables that they share",
-	problem.LeaveOutVariable:      "leave it out with --variables",
+	problem.LeaveOutVariable:      "leave it out with --variables, or restore all for another tool",
 }
 
 // pythonAdvice words in keywords the remedies that can arise while xarray reads.

@@ -7,7 +7,7 @@ import (
 
 	"meshz/internal/command/extract"
 	"meshz/internal/command/session"
-	"meshz/internal/encode/splice"
+	"meshz/internal/decide/subset"
 	"meshz/internal/support/words"
 )
 
@@ -22,17 +22,15 @@ Examples:
   meshz extract --steps -1 -o last.nc run.nc`,
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
 		o := defineSplice(flags)
-		steps := flags.String("steps", "", "take only step N, or the slice `FROM:TO`, counted as in Python")
+		steps := defineSteps(flags)
 		o.defineSession(flags)
 		return func(paths []string) (err error) {
 			if len(paths) != 1 || o.job.Output == "" {
 				return usagef("give -o OUT and one file")
 			}
 
-			if flags.Changed("steps") {
-				if o.choice.Steps, err = splice.ParseSteps(*steps); err != nil {
-					return usagef("--steps: %w", err)
-				}
+			if o.choice.Steps, err = steps(); err != nil {
+				return err
 			}
 
 			return o.run(c, paths, session.Extracted)
@@ -40,18 +38,35 @@ Examples:
 	},
 }
 
+// defineSteps returns the way to read the flag, which gives nil where it was not used.
+func defineSteps(flags *pflag.FlagSet) func() (*subset.Steps, error) {
+	text := flags.String("steps", "", "take only step N, or the slice `FROM:TO`, counted as in Python")
+	return func() (*subset.Steps, error) {
+		if !flags.Changed("steps") {
+			return nil, nil
+		}
+
+		steps, err := subset.ParseSteps(*text)
+		if err != nil {
+			return nil, usagef("--steps: %w", err)
+		}
+
+		return steps, nil
+	}
+}
+
 // spliceFlags is what extract and join share.
 type spliceFlags struct {
 	sessionFlags
 	job    session.Job
-	choice splice.Choice
+	choice subset.Choice
 }
 
 func defineSplice(flags *pflag.FlagSet) *spliceFlags {
 	o := new(spliceFlags)
 	flags.StringVarP(&o.job.Output, "output", "o", "", "write to `OUT`")
 	defineForce(flags, &o.job.Overwrite)
-	flags.StringSliceVar(&o.choice.Variables, "variables", nil, "take only `A,B`, with their coordinates")
+	flags.StringSliceVar(&o.choice.Variables, "variables", nil, "take only `A,B`, with their mesh and times")
 	return o
 }
 

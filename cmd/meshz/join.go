@@ -11,7 +11,8 @@ var joinCommand = command{
 	summary: "join compressed files along their time axis, still compressed",
 	help: `
 Takes the files in the order given. Chunks are moved as they are, so no error is added, and the mesh is kept
-once. Each variable gets the greatest of its bounds. Files that differ in more than their steps are refused.
+once. Each variable gets the greatest of its bounds. Times are converted to the first file's unit and origin.
+Files that differ in more than that and their steps are refused.
 
 Examples:
   meshz join -o year1.nc hist.0001-*.nc

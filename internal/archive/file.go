@@ -86,6 +86,7 @@ func unwrapped(file *store.File, options Options) (*File, error) {
 	}
 	f.coded = map[string]*codedDataset{}
 	f.decoder = chunkcodec.Decoder{Source: f, Plans: options.Plans, Threads: options.Threads}
+	f.decoder.Streams = new(chunkcodec.Streams)
 	f.arrays = &compact.Arrays{Values: f.compactValues, Threads: options.Threads}
 	f.Altered = sync.OnceValue(f.findAltered)
 	if err := f.unwrap(); err != nil {

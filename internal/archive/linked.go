@@ -125,11 +125,7 @@ func (f *File) HasLinks() bool {
 }
 
 // IsLinkedTo reports whether any of the file's links may lead to the file at a path.
-func (f *File) IsLinkedTo(path string) bool {
-	leads := func(m *Mesh) bool { return isAmong(path, f.Candidates(m.Links)) }
-	return slices.ContainsFunc(f.Manifest.Meshes, leads) ||
-		f.LinksVariables() && isAmong(path, f.Candidates(f.Manifest.Links))
-}
+func (f *File) IsLinkedTo(path string) bool { return isAmong(path, f.linkedFiles()) }
 
 // CheckLinks fails unless every linked mesh and variable is found, with the right hash.
 func (f *File) CheckLinks() error {

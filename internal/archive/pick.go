@@ -38,11 +38,23 @@ func (f *File) piecesToPick(o *tree.Object, cell tree.Box, places tree.Selection
 	}
 
 	pieces, err := f.Pieces(o, cell)
-	if pieces == nil {
+	if pieces == nil || repeatsWork(pieces, cell) {
 		return plain, err
 	}
 
 	return pieces, nil
+}
+
+// repeatsWork reports whether picking from each piece of a chunk would decode one stream again and again.
+func repeatsWork(pieces []Piece, cell tree.Box) bool {
+	const mostChunksOfAStream = 4
+	for i, piece := range pieces {
+		if piece.Whole.Len() > mostChunksOfAStream*cell.Len() || i > 0 && piece.Hash == pieces[i-1].Hash {
+			return true
+		}
+	}
+
+	return false
 }
 
 // fillPart has the values of a selection that lie in a box read, and puts them in their places among all.

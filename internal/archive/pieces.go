@@ -17,6 +17,8 @@ import (
 type Piece struct {
 	Params chunkcodec.Params
 	Stream wire.Stored
+	// Hash is that of the stream, where a spliced chunk shows it.
+	Hash string
 	// Whole is where all its values would be in the variable, and Shown those that count.
 	Whole, Shown tree.Box
 }
@@ -42,7 +44,7 @@ func (f *File) Pieces(o *tree.Object, cell tree.Box) ([]Piece, error) {
 		return f.windows(p, cell, stored)
 	}
 
-	return []Piece{{p.Params, stored, cell, cell.Intersect(tree.Whole(o.Space.Dims))}}, nil
+	return []Piece{{p.Params, stored, "", cell, cell.Intersect(tree.Whole(o.Space.Dims))}}, nil
 }
 
 // ParamsOf returns those of a dataset that is compressed.
@@ -101,7 +103,8 @@ func (f *File) windows(p *codedDataset, cell tree.Box, stored wire.Stored) (piec
 			return nil, errPartialCopy("the stream of one of its chunks")
 		}
 
-		pieces = append(pieces, Piece{w.Params, f.InBlob(blob), w.Whole.Moved(cell.Start), w.Shown.Moved(cell.Start)})
+		whole, shown := w.Whole.Moved(cell.Start), w.Shown.Moved(cell.Start)
+		pieces = append(pieces, Piece{w.Params, f.InBlob(blob), w.Stream, whole, shown})
 	}
 
 	return pieces, nil

@@ -24,6 +24,7 @@ type Source interface {
 type Decoder struct {
 	Source  Source
 	Plans   *plans.Cache
+	Streams *Streams
 	Threads parallel.Threads
 }
 

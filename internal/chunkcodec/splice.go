@@ -115,22 +115,26 @@ func (d Decoder) decodeSplice(data, stored []byte, p Params) error {
 	}
 
 	clear(data)
-	var whole, shown []byte
 	for _, w := range s.Windows {
-		stream, err := d.Source.Array(w.Stream)
+		values, err := d.Streams.valuesOf(w, func() ([]byte, error) { return d.decodeShown(w) })
 		if err != nil {
 			return err
 		}
 
-		whole = memory.Resize(whole, w.Params.Bytes())
-		if err := d.decodeStream(whole, stream, w.Params); err != nil {
-			return err
-		}
-
-		shown = memory.Resize(shown, int(w.Shown.Len())*p.Size)
-		tree.Copy(shown, w.Shown, whole, w.Whole, p.Size)
+		shown := tree.Move{Box: w.Shown}.From(values, w.Whole, p.Size)
 		tree.Copy(data, tree.Whole(s.Chunk), shown, w.Shown, p.Size)
 	}
 
 	return nil
+}
+
+// decodeShown gives all the values of a window's stream.
+func (d Decoder) decodeShown(w Window) ([]byte, error) {
+	stream, err := d.Source.Array(w.Stream)
+	if err != nil {
+		return nil, err
+	}
+
+	values := memory.Make[byte](w.Params.Bytes())
+	return values, d.decodeStream(values, stream, w.Params)
 }

@@ -47,6 +47,12 @@ def compress(
     return build(Result, run("compress", **locals()), variables=Variable)
 
 
+def _as_flag(steps: int | slice | str | None) -> int | str | None:
+    if isinstance(steps, slice):
+        return ":".join("" if number is None else str(number) for number in (steps.start, steps.stop, steps.step))
+    return steps
+
+
 def restore(
     path: FilePath,
     output: FilePath | None = None,
@@ -56,15 +62,17 @@ def restore(
     force: bool = False,
     min_age: str | int | None = None,
     variables: str | Sequence[str] | None = None,
+    steps: int | slice | str | None = None,
     time: int | str | None = None,
     salvage: bool = False,
     no_provenance: bool = False,
     threads: int | None = None,
 ) -> Result:
-    """Writes the original container again. `time` is a step, or a range such as "0:12".
+    """Writes the original container again. `steps` is an index or a slice, and `time` its older form.
 
     With `salvage`, the result's `damage` lists what has become fill.
     """
+    steps = _as_flag(steps)
     return build(Result, run("restore", **locals()), variables=Variable)
 
 
@@ -93,8 +101,7 @@ def extract(
     threads: int | None = None,
 ) -> Result:
     """Writes some variables or steps of a compressed file, and adds no error. `steps` is an index or a slice."""
-    if isinstance(steps, slice):
-        steps = ":".join("" if number is None else str(number) for number in (steps.start, steps.stop, steps.step))
+    steps = _as_flag(steps)
     return build(Result, run("extract", **locals()), variables=Variable)
 
 

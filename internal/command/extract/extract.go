@@ -10,60 +10,36 @@ import (
 
 	"meshz/internal/archive"
 	"meshz/internal/command/session"
+	"meshz/internal/decide/subset"
 	"meshz/internal/decide/survey"
 	"meshz/internal/encode/splice"
-	"meshz/internal/file/paths"
 )
 
 // Run takes the job's input, and then any others in order.
 func Run(
-	ctx context.Context, s *session.Session, choice splice.Choice, job session.Job, others []string,
+	ctx context.Context, s *session.Session, choice subset.Choice, job session.Job, paths []string,
 ) (*session.Result, error) {
-	var inputs []*archive.File
-	var bytes int64
-	for _, path := range others {
-		other, err := openOther(s, path, job.Output)
-		if err != nil {
-			return nil, fmt.Errorf("cannot join %s to it: %w", path, err)
-		}
-		defer other.Close()
-
-		inputs, bytes = append(inputs, other), bytes+other.Size
+	others, err := observe(s, paths)
+	if err != nil {
+		return nil, err
 	}
 
 	result, err := s.Convert(job, session.Conversion{
-		Done: func(*archive.File) string { return "" },
+		IsPartial: true,
+		Done:      func(*archive.File) string { return "" },
 		Write: func(first *archive.File, out *session.Output) (*session.Result, error) {
-			return write(ctx, s, append([]*archive.File{first}, inputs...), choice, out)
+			others.out = out
+			inputs := splice.Inputs{First: first, Others: len(paths), Open: others.open}
+			result, err := write(ctx, s, inputs, choice, out)
+			return result, cmp.Or(others.checkUnchanged(), err) // a change can cause any other failure
 		},
 	})
-	if err == nil {
-		result.Sized(result.BytesBefore+bytes, result.BytesAfter)
-	}
-
-	return result, err
-}
-
-func openOther(s *session.Session, path, output string) (*archive.File, error) {
-	if paths.Same(path, output) {
-		return nil, errors.New("it is the output too; choose another name for that")
-	}
-
-	file, err := s.Open(path)
 	if err != nil {
-		return nil, err
+		return nil, cmp.Or(others.failure, err)
 	}
 
-	if _, err = session.Admit(file, true); err == nil {
-		err = checkCompressed(file)
-	}
-
-	if err != nil {
-		_ = file.Close() // only read
-		return nil, err
-	}
-
-	return file, nil
+	result.Sized(result.BytesBefore+others.bytes(), result.BytesAfter)
+	return result, nil
 }
 
 func checkCompressed(file *archive.File) error {
@@ -75,19 +51,19 @@ func checkCompressed(file *archive.File) error {
 }
 
 func write(
-	ctx context.Context, s *session.Session, inputs []*archive.File, choice splice.Choice, out *session.Output,
+	ctx context.Context, s *session.Session, inputs splice.Inputs, choice subset.Choice, out *session.Output,
 ) (*session.Result, error) {
-	if err := checkCompressed(inputs[0]); err != nil {
+	if err := checkCompressed(inputs.First); err != nil {
 		return nil, err
 	}
 
-	surveyed, err := s.Survey(inputs[0], survey.Options{NamesOnly: true})
+	surveyed, err := s.Survey(inputs.First, survey.Options{NamesOnly: true})
 	if err != nil {
 		return nil, err
 	}
 	defer surveyed.Close()
 
-	plan, err := splice.New(inputs, surveyed, choice)
+	plan, err := splice.New(ctx, inputs, surveyed, choice)
 	if err != nil {
 		return nil, err
 	}
@@ -108,12 +84,7 @@ func checkWritten(s *session.Session, out *session.Output) error {
 	}
 	defer written.Close()
 
-	failures := append(written.CheckBases(), written.CheckLinks())
-	for _, m := range written.Manifest.Meshes {
-		failures = append(failures, written.CheckMesh(m))
-	}
-
-	if err := cmp.Or(failures...); err != nil {
+	if err := written.CheckNeeds(); err != nil {
 		return fmt.Errorf("the new file could not be read (%s), so it is not written; "+
 			"restore the input, and cut or join it with another tool", err.Error())
 	}

@@ -41,6 +41,7 @@ const keptChunks, keptBytes = 8, 192 << 20
 
 type server struct {
 	plans   plans.Cache
+	streams chunkcodec.Streams
 	library library
 	threads parallel.Threads
 	recent  []decoded // the latest first
@@ -161,7 +162,7 @@ func (s *server) decode(values []uint32, stored []byte) ([]byte, error) {
 		return s.recent[i].data, nil
 	}
 	data := memory.Resize(s.evict(params.Bytes()), params.Bytes())
-	decoder := chunkcodec.Decoder{Source: &s.library, Plans: &s.plans, Threads: s.threads}
+	decoder := chunkcodec.Decoder{Source: &s.library, Plans: &s.plans, Streams: &s.streams, Threads: s.threads}
 	err = decoder.Decode(data, stored, params)
 	if errors.Is(err, problem.ErrCorrupt) && !problem.HasRemedy(err) {
 		err = problem.With(problem.Salvage, err)

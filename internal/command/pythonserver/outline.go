@@ -66,7 +66,7 @@ func outlineOf(file *archive.File) ([]byte, error) {
 	text := &transfer.Transfer{From: file, To: out, Work: work}
 	for _, o := range root.Datasets() {
 		if variableOf(o) == nil && o.IsVariable() {
-			text.Add(file.At(o.Path), o, nil)
+			text.Add(file.At(o.Path), o)
 		}
 	}
 

@@ -14,14 +14,15 @@ import (
 	"meshz/internal/file/tree"
 	"meshz/internal/support/problem"
 	"meshz/internal/support/words"
+	"meshz/internal/transfer"
 )
 
 // outline is the file that restoring will write, without its values.
 type outline struct {
 	root   *tree.Object
 	format store.Format
-	// origins has where each dataset that is cut starts in the input.
-	origins  map[string][]int64
+	// subset is nil where all is restored.
+	subset   *subset.Subset
 	warnings []string
 	damage   []string
 }
@@ -57,28 +58,37 @@ func (r restorer) outline(input *archive.File) (*outline, error) {
 }
 
 // narrow keeps only the variables and the steps that were asked for.
-func (r restorer) narrow(input *archive.File, o *outline) (err error) {
+func (r restorer) narrow(input *archive.File, o *outline) error {
 	if r.options.Variables == nil && r.options.Steps == nil {
 		return nil
 	}
-	o.format.Layout, o.format.Append = nil, nil // they belong to the whole
-	if r.options.Variables != nil {
-		err = r.keepVariables(input, o.root)
-	}
-	if r.options.Steps != nil && err == nil {
-		o.origins, err = r.options.Steps.cut(o.root)
-	}
-	return err
-}
 
-func (r restorer) keepVariables(input *archive.File, root *tree.Object) error {
 	surveyed, err := r.Survey(input, survey.Options{NamesOnly: true})
 	if err != nil {
 		return err
 	}
 	defer surveyed.Close()
 
-	return subset.KeepVariables(root, surveyed, r.options.Variables, nil)
+	o.format.Layout, o.format.Append = nil, nil // they belong to the whole
+	if o.subset, err = subset.New(o.root, surveyed, r.options.Choice, false); err != nil {
+		return err
+	}
+
+	o.warnings = append(o.warnings, o.subset.Warnings...)
+	return o.subset.Finish()
+}
+
+func (o *outline) isCut(path string) bool { return o.subset != nil && o.subset.Axis(path) >= 0 }
+
+// list hands a transfer the values to copy.
+func (o *outline) list(values *transfer.Transfer) {
+	for _, dataset := range o.root.Datasets() {
+		if !o.isCut(dataset.Path) {
+			values.Add(values.From.At(dataset.Path), dataset)
+		} else if share, gives := o.subset.Share(0, values.From, dataset.Path); gives {
+			values.AddShare(share, dataset)
+		}
+	}
 }
 
 // leftOut returns the paths of the datasets that are not restored whole.
@@ -86,7 +96,7 @@ func (o *outline) leftOut(input *archive.File) map[string]bool {
 	kept := o.root.Index()
 	left := map[string]bool{}
 	for _, dataset := range input.Root.Datasets() {
-		left[dataset.Path] = kept[dataset.Path] == nil || o.origins[dataset.Path] != nil
+		left[dataset.Path] = kept[dataset.Path] == nil || o.isCut(dataset.Path)
 	}
 	return left
 }
@@ -107,7 +117,7 @@ func (o *outline) replaceFilters(input *archive.File) {
 			missing = id
 		}
 		// The parameters of a foreign filter may depend on the shape of a chunk.
-		reshaped := o.origins[dataset.Path] != nil && slices.ContainsFunc(dataset.Storage.Filters, isForeign)
+		reshaped := o.isCut(dataset.Path) && slices.ContainsFunc(dataset.Storage.Filters, isForeign)
 		if id != 0 || reshaped {
 			dataset.Storage.Filters = filter.Exact(dataset.Type.Size).Filters
 			if dataset.Type.Indirect {

@@ -8,6 +8,7 @@ import (
 	"meshz/internal/archive"
 	"meshz/internal/check"
 	"meshz/internal/command/session"
+	"meshz/internal/decide/subset"
 	"meshz/internal/file/store"
 	"meshz/internal/support/problem"
 	"meshz/internal/transfer"
@@ -18,9 +19,8 @@ type Options struct {
 	NoProvenance bool
 	// Salvage writes fill for whatever is damaged.
 	Salvage bool
-	// Variables and Steps, if not nil, limit the result.
-	Variables []string
-	Steps     *Steps
+	// Choice limits the result.
+	subset.Choice
 }
 
 // Partial reports whether the result may lack something that the input has.
@@ -39,7 +39,8 @@ func Run(ctx context.Context, s *session.Session, options Options, job session.J
 	}
 	r := restorer{s, options}
 	return s.Convert(job, session.Conversion{
-		Done: notCompressed,
+		Done:      notCompressed,
+		IsPartial: options.Partial(),
 		Write: func(input *archive.File, out *session.Output) (*session.Result, error) {
 			return r.restore(ctx, input, out)
 		},
@@ -64,9 +65,7 @@ func (r restorer) restore(ctx context.Context, input *archive.File, out *session
 	}
 	defer file.Close()
 	values := &transfer.Transfer{From: input, To: file, Work: out.Work, Salvage: r.options.Salvage}
-	for _, dataset := range o.root.Datasets() {
-		values.Add(input.At(dataset.Path), dataset, o.origins[dataset.Path])
-	}
+	o.list(values)
 	if err := values.Run(ctx); err != nil {
 		return nil, err
 	}

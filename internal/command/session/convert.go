@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,6 +16,8 @@ import (
 
 // Conversion is one direction of converting a file.
 type Conversion struct {
+	// IsPartial is set where the new file cannot take the place of the input.
+	IsPartial bool
 	// Done says why a file needs no work, or returns "".
 	Done func(input *archive.File) string
 	// Write makes the new file, and for a conversion in place also checks it. A skipped result drops the file.
@@ -74,14 +77,14 @@ func (s *Session) Convert(job Job, c Conversion) (*Result, error) {
 	if opened, err := input.Stat(); err != nil || !os.SameFile(opened, original.FileInfo) || original.Replaced() {
 		return nil, atomicfile.ErrClaimed
 	}
-	finished, err := s.checkTarget(out)
+	finished, err := s.checkTarget(out, c)
 	if err != nil {
 		return nil, err
 	}
 	if finished {
 		return Skip(job, "%s is already there", job.Output), nil
 	}
-	if err := s.checkIdle(input, out); err != nil {
+	if err := cmp.Or(out.Spare(input), s.checkIdle(input, out)); err != nil {
 		return nil, err
 	}
 	return s.write(input, out, c)

@@ -7,6 +7,7 @@ import (
 	"os"
 	"syscall"
 
+	"meshz/internal/archive"
 	"meshz/internal/file/atomicfile"
 	"meshz/internal/file/paths"
 	"meshz/internal/support/problem"
@@ -34,7 +35,7 @@ func targetOf(job Job) (string, error) {
 }
 
 // checkTarget refuses a target that must not be replaced, and reports one that an earlier run has finished.
-func (s *Session) checkTarget(o *Output) (finished bool, err error) {
+func (s *Session) checkTarget(o *Output, c Conversion) (finished bool, err error) {
 	if err := o.original.Unchanged(); err != nil {
 		return false, err
 	}
@@ -52,6 +53,8 @@ func (s *Session) checkTarget(o *Output) (finished bool, err error) {
 	}
 	mesh, _ := os.Stat(s.Mesh)
 	switch {
+	case os.SameFile(existing, o.original.FileInfo) && c.IsPartial:
+		return false, errIsOutput
 	case os.SameFile(existing, o.original.FileInfo):
 		return false, problem.With(problem.ConvertInPlace, errors.New("the output is the input itself"))
 	case mesh != nil && os.SameFile(existing, mesh):
@@ -64,6 +67,20 @@ func (s *Session) checkTarget(o *Output) (finished bool, err error) {
 		return true, nil
 	}
 	return false, problem.With(problem.Overwrite, fmt.Errorf("the output %s exists", o.Output))
+}
+
+var errIsOutput = errors.New("it is the output too; choose another name for that")
+
+// Spare refuses to write over an input, or over a file that it links to.
+func (o *Output) Spare(input *archive.File) error {
+	switch _, err := os.Stat(o.Target); {
+	case err != nil || o.InPlace():
+	case paths.Same(input.Path, o.Target):
+		return errIsOutput
+	case input.DependsOn(o.Target):
+		return fmt.Errorf("it links to %s, which would be overwritten; choose another name for the output", o.Output)
+	}
+	return nil
 }
 
 // converted tells an earlier result from a plain copy of the input, which may have the same time.

@@ -61,7 +61,7 @@ func write(ctx context.Context, input *archive.File, layout archive.Layout, out 
 	values := &transfer.Transfer{From: stored, To: file.File, Work: out.Work, KeepsChunks: true}
 	for _, o := range file.Root.Datasets() {
 		if layout == archive.Opaque || !input.IsOpaque(o) {
-			values.Add(stored.At(o.Path), o, nil)
+			values.Add(stored.At(o.Path), o)
 		}
 	}
 	if err := values.Run(ctx); err != nil {

@@ -8,6 +8,8 @@ import (
 	"meshz/internal/file/tree"
 )
 
+const exactChunkBytes = 2 << 20
+
 // ForExact returns storage for an exact variable with filters that every reader has, or false to leave it as it is.
 func ForExact(o *tree.Object) (storage tree.Storage, isOther bool) {
 	switch {
@@ -34,8 +36,8 @@ func isWellDeflated(o *tree.Object) bool {
 
 // exactChunk returns extents of a few megabytes, made of whole chunks of the source unless those are far larger.
 func exactChunk(o *tree.Object) []int64 {
-	const chunkBytes, mostExcess = 2 << 20, 16
-	values := max(chunkBytes/int64(o.Type.Size), 1)
+	const mostExcess = 16
+	values := max(exactChunkBytes/int64(o.Type.Size), 1)
 	unit := slices.Clone(o.Storage.Chunk)
 	for axis := range unit {
 		unit[axis] = min(unit[axis], o.Space.Dims[axis])
@@ -48,4 +50,15 @@ func exactChunk(o *tree.Object) []int64 {
 		chunk[axis] = min(chunk[axis], length)
 	}
 	return chunk
+}
+
+// ForSteps is ForExact for flat values that are written step by step. Only small steps share a chunk,
+// since that waits in memory until it has them all.
+func ForSteps(o *tree.Object, axis int) tree.Storage {
+	const sharedBytes = 512 << 10
+	step, size := slices.Clone(o.Space.Dims), int64(o.Type.Size)
+	step[axis] = 1
+	chunk := tree.Blocks(step, nil, max(exactChunkBytes/size, 1))
+	chunk[axis] = min(max(sharedBytes/size/tree.Product(chunk), 1), o.Space.Dims[axis])
+	return o.Storage.Rechunked(chunk, filter.Exact(o.Type.Size).Filters)
 }

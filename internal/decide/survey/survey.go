@@ -87,6 +87,11 @@ func New(file *archive.File, options Options) (*Survey, error) {
 // Close releases what the survey opened.
 func (s *Survey) Close() { s.own.Close() }
 
+// Description returns what the conventions say that the file means.
+func (s *Survey) Description() *convention.Description {
+	return convention.Describe(s.File.File, s.own)
+}
+
 // Warn adds a warning.
 func (s *Survey) Warn(format string, args ...any) {
 	s.Warnings = append(s.Warnings, fmt.Errorf(format, args...))

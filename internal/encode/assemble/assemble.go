@@ -56,7 +56,7 @@ func (f File) Write(ctx context.Context, path string, work parallel.Work) (err e
 	exact := &transfer.Transfer{From: f.Source, To: w.File, Work: work}
 	for _, o := range f.Source.Root.Datasets() {
 		if f.Fields[o.Path] == nil && f.Compact[o.Path] == nil {
-			exact.Add(o, w.At(o.Path), nil)
+			exact.Add(o, w.At(o.Path))
 		}
 	}
 	if err := exact.Run(ctx); err != nil {

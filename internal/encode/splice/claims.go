@@ -4,47 +4,81 @@ import (
 	"slices"
 
 	"meshz/internal/archive"
+	"meshz/internal/decide/subset"
 	"meshz/internal/file/tree"
+	"meshz/internal/mesh/convention"
 )
 
-// What a variable says of itself must be true of all its parts.
+// claims is what is true of all the shares of a variable so far. It may say no more than that of itself.
+type claims struct {
+	shares int
+	// model is the first share that is lossy, or nil. The new file has its chunking.
+	model *model
+	// isCompact is set where the first share is.
+	isCompact bool
+	// total has the greatest errors since the very first compression, or is nil for none.
+	total []float64
+	// hasEarlierErrors is set where some share was lossy before it was last compressed.
+	hasEarlierErrors bool
+	// isAltered is set where another tool has changed some share, so that no bound is known.
+	isAltered bool
+	// hasUnexamined is set where some values are exact or fill, so that nobody has looked for facts in them.
+	hasUnexamined bool
+	isCut         bool
+	isReordered   bool
+	// exactFor is the fact for which every share has stayed exact.
+	exactFor string
+}
 
-// describe mends the attributes that speak of a variable's values.
-func (p *Plan) describe() {
-	for _, input := range p.inputs {
-		p.Warnings = append(p.Warnings, input.Altered().Warnings()...)
+// model is what the manifest and the attributes say of a lossy share. Later ones are merged into its entry.
+type model struct {
+	input       int
+	entry       archive.Variable
+	description archive.Description
+	// keeps is what the description speaks of.
+	keeps archive.Keeps
+}
+
+func (c *claims) claim(in input, share subset.Share) {
+	source, dims := share.Source, share.Source.Space.Dims
+	entry, bounds := in.Entry(source), source.Floats(archive.BoundAttribute)
+	if fact := in.Manifest.FactThatKeeps(source.Path); c.shares == 0 {
+		c.isCompact, c.exactFor = in.IsCompact(source), fact
+	} else if fact != c.exactFor {
+		c.exactFor = ""
 	}
 
-	for _, v := range p.variables {
-		if v.isUnchanged() {
-			continue
-		}
-
-		v.Remove("actual_range")
-		v.Attributes = slices.DeleteFunc(v.Attributes, archive.IsChecksum)
-		if v.isAltered() {
-			archive.Altered{v.Object}.Disown(v.Object)
-		} else if total := v.total(); total != nil {
-			v.Set(tree.FloatAttribute(archive.BoundAttribute, total...))
-			v.Attributes = slices.DeleteFunc(v.Attributes, archive.NeedsExactValues)
-		}
+	hasGap := share.Gap(dims).Len() > 0
+	c.shares++
+	c.total = greatest(c.total, bounds)
+	c.hasEarlierErrors = c.hasEarlierErrors || bounds != nil && (entry == nil || !slices.Equal(bounds, entry.Bounds))
+	c.isAltered = c.isAltered || archive.IsAltered(source) || in.Altered().Has(source.Path)
+	c.hasUnexamined = c.hasUnexamined || entry == nil || hasGap
+	c.isCut = c.isCut || hasGap || !slices.Equal(share.Target(dims).Count, dims) || entry != nil && entry.IsCut
+	c.isReordered = c.isReordered || c.shares > 1 || share.Stride < 0
+	switch {
+	case entry == nil:
+	case c.model != nil:
+		merge(&c.model.entry, entry)
+	case slices.Equal(entry.Chunk, in.Blocks(source)):
+		c.model = &model{in.number, *entry, archive.Describe(source), entry.KeptOf(0).Keeps}
+		c.model.entry.Kept, c.model.entry.Markers = slices.Clone(entry.Kept), slices.Clone(entry.Markers)
+		c.model.entry.Original, c.model.entry.Streams = nil, nil
+	default: // another tool has given it chunks of its own
+		c.hasUnexamined, c.hasEarlierErrors = true, bounds != nil
 	}
 }
 
-// isAltered reports whether another tool has changed any part, so that no bound is known.
-func (v *variable) isAltered() bool {
-	return slices.ContainsFunc(v.parts, func(p part) bool {
-		return archive.IsAltered(p.source) || p.file.Altered().Has(v.Path)
-	})
-}
-
-// total returns the greatest errors since the very first compression, or nil for none.
-func (v *variable) total() (bounds []float64) {
-	for _, p := range v.parts {
-		bounds = greatest(bounds, p.source.Floats(archive.BoundAttribute))
+// relabel mends the attributes that speak of a variable's errors.
+func (v *variable) relabel() {
+	switch {
+	case v.isUnchanged():
+	case v.isAltered:
+		archive.Altered{v.Object}.Disown(v.Object)
+	case v.total != nil:
+		v.Set(tree.FloatAttribute(archive.BoundAttribute, v.total...))
+		v.Attributes = slices.DeleteFunc(v.Attributes, archive.NeedsExactValues)
 	}
-
-	return bounds
 }
 
 // greatest takes lists that are empty, or have a number for all, or one for each.
@@ -61,43 +95,22 @@ func greatest(a, b []float64) []float64 {
 	return both
 }
 
-// entry returns what the manifest says of a lossy variable, but for its chunks. The model is one of its parts.
-func (p *Plan) entry(v *variable, model part) archive.Variable {
-	entry := *model.file.Entry(model.source)
-	entry.Dims, entry.Original, entry.Streams = v.Space.Dims, nil, nil
-	entry.Kept, entry.Markers = slices.Clone(entry.Kept), slices.Clone(entry.Markers)
-	for _, own := range v.parts {
-		other := own.file.Entry(own.source)
-		entry.IsCut = entry.IsCut || !own.isWhole() || other != nil && other.IsCut
-		if other != nil && own.file != model.file {
-			merge(&entry, other)
-		}
+// entry returns what the manifest says of a lossy variable, but for its chunks.
+func (p *Plan) entry(v *variable) archive.Variable {
+	entry := v.model.entry
+	entry.Dims, entry.IsCut = v.Space.Dims, v.isCut
+	if !v.isUnchanged() && (v.isCut || v.hasUnexamined) {
+		entry.Sum = 0 // only decoding would tell
 	}
 
-	if !v.isUnchanged() {
-		entry.Sum = v.sum()
-	}
-
-	kept := p.root.Index()
 	for i := range entry.Kept {
-		v.narrowFacts(&entry.Kept[i], kept)
+		p.dropFactsOfOthers(&entry.Kept[i].Facts)
+		if !v.isUnchanged() {
+			v.dropFactsOfAllSteps(&entry.Kept[i])
+		}
 	}
 
 	return entry
-}
-
-// sum returns that of a variable's words, or zero where only decoding would tell.
-func (v *variable) sum() (sum uint64) {
-	for _, p := range v.parts {
-		entry := p.file.Entry(p.source)
-		if entry == nil || entry.Sum == 0 || !p.isWhole() {
-			return 0
-		}
-
-		sum += entry.Sum
-	}
-
-	return sum
 }
 
 // merge leaves what is true of two files' variables.
@@ -110,6 +123,11 @@ func merge(entry, other *archive.Variable) {
 	}
 
 	entry.Bounds, entry.Pointwise = greatest(entry.Bounds, other.Bounds), pointwise
+	entry.Sum += other.Sum
+	if entry.Sum == other.Sum || other.Sum == 0 {
+		entry.Sum = 0 // one of them is not known
+	}
+
 	entry.Fills = shared(entry.Fills, other.Fills)
 	for i := range entry.Markers {
 		entry.Markers[i] = shared(entry.Markers[i], other.MarkersOf(i))
@@ -144,6 +162,10 @@ func keptByBoth(a, b archive.Kept) (both archive.Kept) {
 		AtMost:  shared(ours.AtMost, theirs.AtMost),
 		AtLeast: shared(ours.AtLeast, theirs.AtLeast),
 	}
+	if both.Levels != nil && ours.Slices != nil && theirs.Slices != nil && *ours.Slices == *theirs.Slices {
+		both.Facts.Slices = ours.Slices
+	}
+
 	if ours.Base != nil && theirs.Base != nil && *ours.Base == *theirs.Base {
 		both.Facts.Base = ours.Base
 	}
@@ -155,26 +177,33 @@ func keptByBoth(a, b archive.Kept) (both archive.Kept) {
 	return both
 }
 
-// narrowFacts drops those that are about variables or steps which the new file lacks.
-func (v *variable) narrowFacts(kept *archive.Kept, present map[string]*tree.Object) {
-	facts := &kept.Facts
-	isAbsent := func(path string) bool { return present[path] == nil }
+// dropFactsOfOthers drops those that are about variables which the new file lacks.
+func (p *Plan) dropFactsOfOthers(facts *archive.Facts) {
+	isAbsent := func(path string) bool { return p.byPath[path] == nil }
 	facts.AtMost = slices.DeleteFunc(slices.Clone(facts.AtMost), isAbsent)
 	facts.AtLeast = slices.DeleteFunc(slices.Clone(facts.AtLeast), isAbsent)
 	if facts.Base != nil && isAbsent(facts.Base.Path) {
 		facts.Base = nil
 	}
+}
 
-	if v.isUnchanged() {
-		return
-	}
-
+// dropFactsOfAllSteps drops what was true only of the steps that were compressed together.
+func (v *variable) dropFactsOfAllSteps(kept *archive.Kept) {
+	facts := &kept.Facts
 	facts.Extremes, facts.Runaways = false, nil
 	if facts.Sum != nil && facts.Sum.Axis == v.axis {
 		facts.Sum = nil
 	}
 
-	if len(v.parts) > 1 {
+	if v.isReordered {
 		facts.OneWay = nil
+	}
+
+	if v.hasUnexamined {
+		kept.Monotone, *facts = false, archive.Facts{}
+	}
+
+	if !convention.IsTime(v.Object, v.axis) { // so its steps were taken for levels
+		kept.PerLevel, kept.Levels, facts.Slices = false, nil, nil
 	}
 }

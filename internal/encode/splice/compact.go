@@ -2,27 +2,33 @@ package splice
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"meshz/internal/archive"
 	"meshz/internal/chunkcodec/compact"
+	"meshz/internal/coding/wire"
+	"meshz/internal/decide/subset"
 	"meshz/internal/file/tree"
 )
 
-// isCompact reports whether a variable is compact in the first input that has any of it, and can stay so.
-func (v *variable) isCompact() bool {
-	return len(v.parts) > 0 && v.parts[0].file.IsCompact(v.parts[0].source) && v.Bytes() <= compact.MostBytes
+// values is a box of a compact variable that waits to be coded anew.
+type values struct {
+	tree.Box
+	wire.Stored
+}
+
+func (v *variable) staysCompact() bool {
+	return v.isCompact && v.model == nil && v.Bytes() <= compact.MostBytes
 }
 
 // compactOf returns an unchanged variable's record in the first input, or nil.
 func (w *writer) compactOf(path string) *archive.Compact {
-	v, first := w.byPath[path], w.inputs[0]
-	if v == nil || !v.isCompact() || !v.isUnchanged() || v.parts[0].file != first {
+	v, first := w.byPath[path], w.inputs.First
+	if v == nil || !v.staysCompact() || !v.isUnchanged() {
 		return nil
 	}
 
-	if c := first.Manifest.Compact[path]; c != nil && c.Hash == first.ParamsOf(v.parts[0].source).Hash {
+	if c := first.Manifest.Compact[path]; c != nil && c.Hash == first.ParamsOf(first.At(path)).Hash {
 		return c
 	}
 
@@ -33,55 +39,68 @@ func (w *writer) compactOf(path string) *archive.Compact {
 func (w *writer) canMove(path string) bool {
 	c := w.compactOf(path)
 	isMissing := func(input string) bool { return w.compactOf(input) == nil }
-	return c != nil && !slices.ContainsFunc(w.inputs[0].Manifest.CompactInputs(c), isMissing)
+	return c != nil && !slices.ContainsFunc(w.inputs.First.Manifest.CompactInputs(c), isMissing)
 }
 
-// addCompact moves a variable's stream if it can, and otherwise codes it anew, with no help from others.
-func (w *writer) addCompact(v *variable) error {
+// addToCompact moves a variable's stream if it can, and otherwise keeps its values for codeCompact.
+func (w *writer) addToCompact(v *variable, in input, share subset.Share) error {
 	if w.canMove(v.Path) {
-		if isMoved, err := w.moveCompact(v.Path); isMoved || err != nil {
+		if isMoved, err := w.moveCompact(v, in); isMoved || err != nil {
 			return err
 		}
 	}
 
-	whole := tree.Whole(v.Space.Dims)
-	values := make([]byte, v.Bytes())
-	tree.Repeat(values, v.Storage.Fill)
-	for _, p := range v.parts {
-		data, err := p.file.ReadAny(p.source, p.box)
-		if err != nil {
-			return fmt.Errorf("%s in %s: %w", v.Variable(), p.file.Path, err)
-		}
-
-		tree.Copy(values, whole, data, p.box.Moved(p.shift), v.Type.Size)
+	data, err := share.Read(in.File)
+	if err != nil {
+		return err
 	}
 
-	v.Type.Swap(values)
-	described := compact.New(v.Object, values)
-	entry, err := w.spool.Put(described.Encode(values))
-	w.contents.Compact[v.Path] = &archive.CodedCompact{
-		Variable: *described, Bytes: entry.Size, Fetch: func() ([]byte, error) { return w.spool.Get(entry) },
-	}
+	stored, err := w.spooled(data)
+	w.uncoded[v] = append(w.uncoded[v], values{share.Target(v.Space.Dims), stored})
 	return err
 }
 
-func (w *writer) moveCompact(path string) (isMoved bool, err error) {
-	first, c := w.inputs[0], w.compactOf(path)
+// codeCompact codes a variable anew, with no help from others.
+func (w *writer) codeCompact(v *variable) error {
+	all := make([]byte, v.Bytes())
+	for _, part := range w.uncoded[v] {
+		data, err := part.Fetch(0, part.Size)
+		if err != nil {
+			return err
+		}
+
+		tree.Copy(all, tree.Whole(v.Space.Dims), data, part.Box, v.Type.Size)
+	}
+
+	v.Type.Swap(all)
+	described := compact.New(v.Object, all)
+	stored, err := w.spooled(described.Encode(all))
+	w.contents.Compact[v.Path] = codedCompact(*described, stored)
+	return err
+}
+
+func codedCompact(described compact.Variable, s wire.Stored) *archive.CodedCompact {
+	return &archive.CodedCompact{
+		Variable: described, Bytes: int64(s.Size), Fetch: func() ([]byte, error) { return s.Fetch(0, s.Size) },
+	}
+}
+
+func (w *writer) moveCompact(v *variable, first input) (isMoved bool, err error) {
+	c := w.compactOf(v.Path)
 	moved := &archive.CodedCompact{Variable: c.Variable}
 	if c.Stream != nil {
-		data := checked(first.InBlob(c.Stream), w.byPath[path].parts[0])
-		moved.Bytes, moved.Fetch = c.Stream.Size, func() ([]byte, error) { return data.Fetch(0, data.Size) }
-	} else if place := first.PlaceOfVariable(path); place == "" || place != cmp.Or(w.linkedFile, place) {
+		moved = codedCompact(c.Variable, checked(first.InBlob(c.Stream), v.Object))
+	} else if place := first.PlaceOfVariable(v.Path); place == "" || place != cmp.Or(w.linkedFile, place) {
 		return false, nil
 	} else {
 		w.linkedFile = place
 		w.contents.Links, err = archive.LinksTo(place, w.Target)
 	}
 
-	if c.Kriging != nil {
-		w.needs = append(w.needs, need{first, c.KrigedParams()})
+	if c.Kriging != nil && err == nil {
+		err = w.hold(first, c.KrigedParams())
 	}
 
-	w.contents.Compact[path] = moved
+	w.contents.Compact[v.Path] = moved
 	return true, err
 }

@@ -1,15 +1,140 @@
 package splice
 
 import (
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"meshz/internal/archive"
+	"meshz/internal/chunkcodec"
+	"meshz/internal/chunkcodec/compact"
 	"meshz/internal/file/tree"
 )
 
 // The new file holds each mesh and each base once, in whichever way its input does.
+
+// held is what the streams of the new file need.
+type held struct {
+	hashes map[string]bool
+	meshes []heldMesh
+	bases  []heldBase
+}
+
+type heldMesh struct {
+	record  archive.Mesh
+	ownCopy []byte
+}
+
+type heldBase struct {
+	path      string
+	described compact.Variable
+	ownCopy   []byte
+}
+
+// hold takes from an input what its streams with some parameters need.
+func (w *writer) hold(in input, params chunkcodec.Params) (err error) {
+	if params.Hash != "" && !w.held.hashes[params.Hash] {
+		err = w.holdMesh(in, params.Hash)
+	}
+
+	if params.Base != "" && !w.held.hashes[params.Base] && err == nil {
+		err = w.holdBase(in, params.Base)
+	}
+
+	w.held.hashes[params.Hash], w.held.hashes[params.Base] = true, true
+	return err
+}
+
+func (w *writer) holdMesh(in input, hash string) (err error) {
+	if _, err := in.FindMesh(hash); err != nil {
+		return err
+	}
+
+	m := in.MeshWith(hash)
+	h := heldMesh{record: *m}
+	h.record.Copy = nil
+	switch {
+	case m.Holding == archive.Linked:
+		var place string
+		if place, err = in.PlaceOf(m); err == nil {
+			h.record.Links, err = archive.LinksTo(place, w.Target)
+		}
+	case m.Copy != nil:
+		h.ownCopy, err = in.ReadBlob(m.Copy)
+		if !w.hasArraysOf(m) {
+			h.record.Holding = archive.Embedded
+		}
+	}
+
+	w.held.meshes = append(w.held.meshes, h)
+	return err
+}
+
+func (p *Plan) hasArraysOf(m *archive.Mesh) bool {
+	isAbsent := func(path string) bool { return p.byPath[path] == nil || !p.byPath[path].isUnchanged() }
+	return m.Holding == archive.InFile && !slices.ContainsFunc(m.Arrays(), isAbsent)
+}
+
+func (w *writer) holdBase(in input, hash string) error {
+	values, err := in.Array(hash)
+	if err != nil {
+		return err
+	}
+
+	path, base := in.BaseWith(hash)
+	h := heldBase{path: path, described: base.Variable}
+	h.described.Rule, h.described.Kriging = nil, nil
+	isKept := w.keepsValues(path, hash)
+	if isKept && w.byPath[path].staysCompact() {
+		return nil
+	}
+
+	if !isKept || base.Stream != nil {
+		h.ownCopy = h.described.Encode(values)
+	}
+
+	w.held.bases = append(w.held.bases, h)
+	return nil
+}
+
+// keepsValues reports whether the new file has at a path the exact values with a hash. A name alone does not show that.
+func (w *writer) keepsValues(path, hash string) bool {
+	if v := w.byPath[path]; v == nil || !v.isUnchanged() || v.model != nil {
+		return false
+	}
+
+	values, err := w.inputs.First.Numbers(path)
+	return err == nil && compact.HashOf(values) == hash
+}
+
+// record writes down what is held. It returns the variables that the streams then cannot do without.
+func (w *writer) record(out *archive.Writer) (needed []string) {
+	var paths []string
+	for _, m := range w.held.meshes {
+		out.Hold(m.record, m.ownCopy)
+		if m.record.Holding == archive.InFile && m.ownCopy == nil {
+			paths = append(paths, m.record.Arrays()...)
+		}
+	}
+
+	for _, b := range w.held.bases {
+		out.HoldBase(b.path, b.described, b.ownCopy)
+		if b.ownCopy == nil {
+			paths = append(paths, b.path)
+		}
+	}
+
+	for _, path := range paths {
+		if w.contents.Compact[path] == nil {
+			needed = append(needed, strings.TrimPrefix(path, "/"))
+		}
+	}
+
+	slices.Sort(needed)
+	return slices.Compact(needed)
+}
 
 // meshOf returns the mesh of a dataset, which may be nil, or nil if it needs none.
 func meshOf(file *archive.File, o *tree.Object) *archive.Mesh {
@@ -20,95 +145,39 @@ func meshOf(file *archive.File, o *tree.Object) *archive.Mesh {
 	return file.MeshWith(file.ParamsOf(o).Hash)
 }
 
-// meshArraysOf lists the variables that the mesh of a dataset is built from, unless there is another way to it.
-func meshArraysOf(file *archive.File, o *tree.Object) (paths []string) {
-	for _, m := range file.MeshesOf(o) {
-		if m.Holding == archive.InFile && m.Copy == nil {
-			paths = append(paths, m.Arrays()...)
+// checkSameMeshes is for the meshes that are no variables of the new file, and so have not been compared.
+func (p *Plan) checkSameMeshes(other *archive.File) error {
+	first := p.inputs.First
+	for _, v := range p.variables {
+		ours, theirs := meshOf(first, first.At(v.Path)), meshOf(other, other.At(v.Path))
+		if ours == nil || theirs == nil || ours.Hash == theirs.Hash || p.hasArraysOf(ours) {
+			continue
 		}
+
+		pair := [2]string{ours.Hash, theirs.Hash}
+		if p.comparedMeshes[pair] {
+			continue
+		}
+
+		a, errOurs := first.LoadMesh(ours)
+		b, errTheirs := other.LoadMesh(theirs)
+		if err := errors.Join(errOurs, errTheirs); err != nil {
+			return err
+		}
+
+		if !samePlaces(a.Points, b.Points, ours.Pitch+theirs.Pitch) {
+			return fmt.Errorf("its %s is on another mesh; join only the files of one run", v.Variable())
+		}
+
+		p.comparedMeshes[pair] = true
 	}
 
-	return paths
+	return nil
 }
 
-func hasArraysOf(m *archive.Mesh, present map[string]*tree.Object) bool {
-	isAbsent := func(path string) bool { return present[path] == nil }
-	return m.Holding == archive.InFile && !slices.ContainsFunc(m.Arrays(), isAbsent)
-}
-
-// hold records what the streams need. It returns the variables that they then cannot do without.
-func (w *writer) hold(out *archive.Writer) (needed []string, err error) {
-	held := map[string]bool{"": true}
-	for _, n := range w.needs {
-		var ofMesh, ofBase []string
-		if !held[n.Hash] {
-			ofMesh, err = w.holdMesh(out, n)
-		}
-
-		if !held[n.Base] && err == nil {
-			ofBase, err = w.holdBase(out, n)
-		}
-
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", n.file.Path, err)
-		}
-
-		held[n.Hash], held[n.Base] = true, true
-		for _, path := range slices.Concat(ofMesh, ofBase) {
-			if w.contents.Compact[path] == nil {
-				needed = append(needed, strings.TrimPrefix(path, "/"))
-			}
-		}
-	}
-
-	slices.Sort(needed)
-	return slices.Compact(needed), nil
-}
-
-func (w *writer) holdMesh(out *archive.Writer, n need) (needed []string, err error) {
-	if _, err := n.file.FindMesh(n.Hash); err != nil {
-		return nil, err
-	}
-
-	m := n.file.MeshWith(n.Hash)
-	record, ownCopy := *m, []byte(nil)
-	switch {
-	case m.Holding == archive.Linked:
-		var place string
-		if place, err = n.file.PlaceOf(m); err == nil {
-			record.Links, err = archive.LinksTo(place, w.Target)
-		}
-	case m.Copy == nil:
-		needed = m.Arrays()
-	default:
-		ownCopy, err = n.file.ReadBlob(m.Copy)
-		if !hasArraysOf(m, w.root.Index()) {
-			record.Holding = archive.Embedded
-		}
-	}
-
-	out.Hold(record, ownCopy)
-	return needed, err
-}
-
-func (w *writer) holdBase(out *archive.Writer, n need) (needed []string, err error) {
-	values, err := n.file.Array(n.Base)
-	if err != nil {
-		return nil, err
-	}
-
-	path, base := n.file.BaseWith(n.Base)
-	v := w.byPath[path]
-	described := base.Variable
-	described.Rule, described.Kriging = nil, nil
-	switch c := w.contents.Compact[path]; {
-	case c != nil && c.Hash == n.Base:
-	case v != nil && v.axis < 0 && base.Stream == nil && !n.file.IsCoded(n.file.At(path)):
-		out.HoldBase(path, described, nil)
-		return []string{path}, nil
-	default:
-		out.HoldBase(path, described, described.Encode(values))
-	}
-
-	return nil, nil
+// samePlaces allows for the moving of points onto a lattice.
+func samePlaces(a, b [][3]float64, pitch float64) bool {
+	return slices.EqualFunc(a, b, func(p, q [3]float64) bool {
+		return max(math.Abs(p[0]-q[0]), math.Abs(p[1]-q[1]), math.Abs(p[2]-q[2])) <= pitch
+	})
 }

@@ -28,46 +28,66 @@ type Output struct {
 type writer struct {
 	*Plan
 	Output
-	byPath   map[string]*variable
 	spool    *spool.Spool
 	contents archive.Contents
-	needs    []need
+	fields   map[*variable]*field
+	uncoded  map[*variable][]values
+	held     held
 	// linkedFile is the one that linked variables are in.
 	linkedFile string
 }
 
 // Write writes the file.
 func (p *Plan) Write(ctx context.Context, to Output) error {
-	w := &writer{Plan: p, Output: to, byPath: map[string]*variable{}, spool: &spool.Spool{Create: to.Scratch}}
+	w := p.newWriter(to)
 	defer w.spool.Close()
-	for _, v := range p.variables {
-		w.byPath[v.Path] = v
-	}
-
 	if err := w.gatherCoded(ctx); err != nil {
 		return err
 	}
 
-	out, err := archive.Create(to.Path, p.inputs[0], w.layout(), w.contents)
+	out, err := archive.Create(to.Path, p.inputs.First, w.layout(), w.contents)
 	if err != nil {
 		return err
 	}
 	defer out.Close()
 
-	if err := w.copyExact(ctx, out); err != nil {
+	if w.inputs.Others > 0 {
+		out.GatherChunks()
+	}
+
+	if err := p.inputs.each(ctx, func(in input) error { return w.copyExact(ctx, in, out) }); err != nil {
 		return err
 	}
 
-	needed, err := w.hold(out)
-	if err != nil {
-		return err
+	return out.Finish(w.record(out))
+}
+
+func (p *Plan) newWriter(to Output) *writer {
+	w := &writer{Plan: p, Output: to, spool: &spool.Spool{Create: to.Scratch}}
+	w.fields, w.uncoded, w.held.hashes = map[*variable]*field{}, map[*variable][]values{}, map[string]bool{}
+	w.contents = archive.Contents{
+		Outline:   p.Root,
+		Changed:   map[string]bool{},
+		Fields:    map[string]*archive.CodedField{},
+		Compact:   map[string]*archive.CodedCompact{},
+		ExactFor:  map[string]string{},
+		StorageOf: w.storageOf,
+	}
+	for _, v := range p.variables {
+		w.contents.Changed[v.Path] = !v.isUnchanged() || p.inputs.First.IsCoded(v.Object)
+		if v.model != nil {
+			w.fields[v] = p.newField(v)
+			w.contents.Fields[v.Path] = w.fields[v].CodedField
+		} else if v.exactFor != "" {
+			w.contents.ExactFor[v.Path] = v.exactFor
+		}
 	}
 
-	return out.Finish(needed)
+	return w
 }
 
 func (w *writer) layout() archive.Layout {
-	if first := w.inputs[0]; slices.ContainsFunc(first.Root.Datasets(), first.IsOpaque) {
+	if first := w.inputs.First; slices.ContainsFunc(first.Root.Datasets(), first.IsOpaque) {
 		return archive.Opaque
 	}
 
@@ -75,32 +95,31 @@ func (w *writer) layout() archive.Layout {
 }
 
 func (w *writer) gatherCoded(ctx context.Context) error {
-	w.contents = archive.Contents{
-		Outline:   w.root,
-		Changed:   map[string]bool{},
-		Fields:    map[string]*archive.CodedField{},
-		Compact:   map[string]*archive.CodedCompact{},
-		ExactFor:  map[string]string{},
-		StorageOf: w.storageOf,
-	}
-	for _, v := range w.variables {
-		w.contents.Changed[v.Path] = !v.isUnchanged() || v.parts[0].file != w.inputs[0] ||
-			w.inputs[0].IsCoded(v.parts[0].source)
-		if model, isLossy := v.model(); isLossy {
-			f, err := w.newField(ctx, v, model, w.spool)
-			if err != nil {
-				return err
+	err := w.inputs.each(ctx, func(in input) error {
+		return w.eachShare(in, func(v *variable, share subset.Share) error {
+			switch {
+			case v.model != nil:
+				return w.addToField(ctx, w.fields[v], in, share)
+			case v.staysCompact():
+				return w.addToCompact(v, in, share)
 			}
 
-			w.contents.Fields[v.Path], w.needs = f.CodedField, append(w.needs, f.needs...)
-		} else if v.isCompact() {
-			if err := w.addCompact(v); err != nil {
-				return err
-			}
+			return nil
+		})
+	})
+	if err != nil {
+		return err
+	}
+
+	for _, v := range w.variables {
+		if v.model != nil {
+			err = w.fields[v].checkComplete()
+		} else if w.uncoded[v] != nil {
+			err = w.codeCompact(v)
 		}
 
-		if fact := w.inputs[0].Manifest.FactThatKeeps(v.Path); fact != "" && w.contents.Fields[v.Path] == nil {
-			w.contents.ExactFor[v.Path] = fact
+		if err != nil {
+			return fmt.Errorf("%s: %w", v.Variable(), err)
 		}
 	}
 
@@ -109,38 +128,35 @@ func (w *writer) gatherCoded(ctx context.Context) error {
 
 // storageOf keeps an exact variable as the first input has it, as far as that suits its new shape.
 func (w *writer) storageOf(o *tree.Object) (tree.Storage, bool) {
-	first := w.inputs[0]
+	first, v := w.inputs.First, w.byPath[o.Path]
 	now := first.At(o.Path).Clone()
 	if first.IsCoded(now) || now.Storage.HasFilter(store.MeshzFilter) {
 		now.Storage = o.Storage.WithoutPlugins()
-	} else if w.byPath[o.Path].isUnchanged() {
+	} else if v.isUnchanged() {
 		return now.Storage, true
 	}
 
 	now.Stored = o.Stored
-	if axis := w.byPath[o.Path].axis; axis >= 0 {
-		subset.Resize(now, axis, o.Space.Dims[axis])
+	if !v.isUnchanged() {
+		subset.Resize(now, v.axis, o.Space.Dims[v.axis])
+	}
+
+	if !v.isUnchanged() && now.HasValues() && !now.Type.Indirect {
+		return chunking.ForSteps(now, v.axis), true
 	}
 
 	storage, _ := chunking.ForExact(now)
 	return storage, true
 }
 
-func (w *writer) copyExact(ctx context.Context, out *archive.Writer) error {
-	for _, input := range w.inputs {
-		values := &transfer.Transfer{From: input, To: out.File, Work: w.Work}
-		for _, v := range w.variables {
-			for _, p := range v.parts {
-				if p.file == input && w.contents.Fields[v.Path] == nil && w.contents.Compact[v.Path] == nil {
-					values.AddPart(p.source, out.At(v.Path), p.box, p.shift)
-				}
-			}
+func (w *writer) copyExact(ctx context.Context, in input, out *archive.Writer) error {
+	exact := &transfer.Transfer{From: in.File, To: out.File, Work: w.Work}
+	_ = w.eachShare(in, func(v *variable, share subset.Share) error {
+		if v.model == nil && !v.staysCompact() {
+			exact.AddShare(share, out.At(v.Path))
 		}
 
-		if err := values.Run(ctx); err != nil {
-			return fmt.Errorf("copying from %s: %w", input.Path, err)
-		}
-	}
-
-	return nil
+		return nil
+	})
+	return exact.Run(ctx)
 }

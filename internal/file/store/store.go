@@ -41,11 +41,12 @@ type File struct {
 	closed  func() error
 	served  map[string]func(tree.Box, []byte) error
 
-	buffers     memory.Pool
-	kept        keptChunks
-	tallies     tallies
-	unfinished  map[string]unfinished
-	libraryOnly atomic.Bool
+	buffers       memory.Pool
+	kept          keptChunks
+	tallies       tallies
+	unfinished    map[string]unfinished
+	libraryOnly   atomic.Bool
+	gathersChunks bool
 }
 
 // Open reads a file's tree. Its errors do not name the file.

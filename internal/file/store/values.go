@@ -99,8 +99,8 @@ func (f *File) Prepare(o *tree.Object, box tree.Box, data []byte) (write func() 
 		return func() error { return nil }
 	case f.hasShortcut(o) && o.IsWholeChunks(box):
 		return f.prepareChunks(o, box, data)
-	case f.hasForeignFilter(o):
-		return func() error { return f.writeForeign(o, box, data) }
+	case f.hasForeignFilter(o) || f.gathersChunks && f.hasShortcut(o):
+		return func() error { return f.gather(o, box, data) }
 	}
 	return func() error { return f.values.Write(o, box, data) }
 }

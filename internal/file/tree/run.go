@@ -23,6 +23,17 @@ type Move struct {
 // Target returns where the box lies in the other dataset.
 func (m Move) Target() Box { return m.Moved(m.Shift) }
 
+// From returns its values, each of some size, out of those of a box around it.
+func (m Move) From(data []byte, around Box, size int) []byte {
+	if m.Len() == around.Len() {
+		return data
+	}
+
+	values := make([]byte, m.Len()*int64(size))
+	Copy(values, m.Box, data, around, size)
+	return values
+}
+
 // IsAll reports whether it is the zero value.
 func (r Run) IsAll() bool { return r.Rows == 0 }
 

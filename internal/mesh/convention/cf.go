@@ -13,18 +13,6 @@ import (
 // and which variables describe others.
 type cf struct{}
 
-// NamesVariables reports whether an attribute names variables that describe its owner, or that owner's mesh.
-func NamesVariables(attribute string) bool {
-	ofMesh := strings.HasSuffix(attribute, "_coordinates") || strings.HasSuffix(attribute, "_connectivity")
-	return ofMesh || attribute == "mesh" || slices.Contains(references, attribute)
-}
-
-// references lists the attributes by which CF, and GDT before it, name the variables that describe another.
-var references = []string{
-	"coordinates", "associate", "bounds", "climatology", "formula_terms", "cell_measures", "grid_mapping",
-	"ancillary_variables", "geometry", "node_coordinates", "coordinate_interpolation", "interpolation_parameters",
-}
-
 func (c cf) Find(s *Search) error {
 	for _, o := range s.Variables {
 		for _, attribute := range references {

@@ -155,3 +155,24 @@ func (c cgns) sections(s *Search, zone *tree.Object) (blocks []geometry.Block) {
 	}
 	return blocks
 }
+
+// Describe finds no axis of time, since each step of a CGNS file is a solution of its own.
+func (cgns) Describe(d *describing) {
+	if labelled(d.File.Root, "CGNSBase_t") == nil {
+		return
+	}
+
+	d.isKnown = true
+	for _, o := range d.Variables {
+		if d.Results[o.Path] {
+			d.bundle(d.File.At(o.Parent()).Datasets())
+		}
+	}
+
+	d.markRest(d.Variables)
+	for node := range d.File.Root.All() {
+		if node.Text("label") == "FlowSolution_t" { // a list of steps may name it
+			d.Markers = append(d.Markers, node.Path)
+		}
+	}
+}

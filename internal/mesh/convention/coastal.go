@@ -1,6 +1,8 @@
 package convention
 
 import (
+	"slices"
+
 	"meshz/internal/mesh/geometry"
 )
 
@@ -100,4 +102,17 @@ func (c coastal) Find(s *Search) error {
 		)
 	}
 	return nil
+}
+
+// Describe keeps every kind of position, since a site is built from only one.
+func (c coastal) Describe(d *describing) {
+	if d.matrix("/", c.connectivity) == nil {
+		return
+	}
+
+	for _, o := range d.on(func(site *Site) bool { return site.Convention == c.model }) {
+		for _, pair := range slices.Concat(c.nodes, c.centres) {
+			d.needNamed(o, pair[:]...)
+		}
+	}
 }

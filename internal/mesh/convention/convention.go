@@ -1,6 +1,7 @@
-// Package convention finds the meshes in a file, and which variable lives where.
+// Package convention finds the meshes in a file and which variable lives where, and describes its steps and what
+// each variable needs.
 //
-// Each convention is one file. All of them look at every file, in the order of the list below,
+// The files are named after the conventions. All of those look at every file, in the order of the list below,
 // and the first to claim a dimension or a variable keeps it.
 package convention
 
@@ -81,6 +82,7 @@ type Findings struct {
 	measures map[string]bool // the part of Geometry that follows from the mesh alone
 	bound    map[string]Binding
 	opened   []*store.File
+	isXDMF   bool
 }
 
 // Hints is what the user says of a file's meshes.
@@ -88,6 +90,8 @@ type Hints struct {
 	// XDMF is the path of an XDMF file that describes this one.
 	XDMF   string
 	Meshes []geometry.Declared
+	// Alone spares the search for an XDMF file beside it.
+	Alone bool
 }
 
 // Search is a file being examined.
@@ -109,7 +113,7 @@ func Find(file *store.File, hints Hints) (*Findings, error) {
 		measures: map[string]bool{},
 		bound:    map[string]Binding{},
 	}}
-	s.Variables = slices.DeleteFunc(file.Root.Datasets(), func(o *tree.Object) bool { return !o.IsVariable() })
+	s.Variables = variablesOf(file)
 	for _, c := range conventions {
 		if err := c.Find(s); err != nil {
 			s.Close()
@@ -118,6 +122,10 @@ func Find(file *store.File, hints Hints) (*Findings, error) {
 	}
 	s.findDirections()
 	return s.Findings, nil
+}
+
+func variablesOf(file *store.File) []*tree.Object {
+	return slices.DeleteFunc(file.Root.Datasets(), func(o *tree.Object) bool { return !o.IsVariable() })
 }
 
 // Close closes any further files that sites are in.

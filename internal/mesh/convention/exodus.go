@@ -35,12 +35,17 @@ var (
 )
 
 func (e exodus) Find(s *Search) error {
-	for _, group := range s.groups() {
-		if s.File.At(tree.Join(group, "num_nodes")) != nil && s.File.At(tree.Join(group, "num_dim")) != nil {
-			e.model(s, group)
-		}
+	for _, group := range e.groups(s) {
+		e.model(s, group)
 	}
 	return nil
+}
+
+// groups lists those that hold a model.
+func (exodus) groups(s *Search) []string {
+	return slices.DeleteFunc(s.groups(), func(group string) bool {
+		return s.File.At(tree.Join(group, "num_nodes")) == nil || s.File.At(tree.Join(group, "num_dim")) == nil
+	})
 }
 
 func (e exodus) model(s *Search, group string) {
@@ -135,6 +140,39 @@ func (exodus) variables(s *Search, group string, members []*tree.Object) {
 			s.keep(o, reasonTime)
 		default:
 			s.keep(o, reasonMetadata)
+		}
+	}
+}
+
+var (
+	// exodusKind matches all that belongs to one kind of result: its values, their names, their table and their number.
+	exodusKind = pattern.New(`^(?:vals_|name_|num_)?(glo|nod|elem|edge|face|[nsef]set|elset)_var`)
+	// exodusLog matches the notes of the programs that wrote a file, which differ between the parts of a run.
+	exodusLog = anyOf(`(qa|info)_records`, `num_qa_rec`, `num_info`)
+)
+
+// Describe keeps the results of one kind together, since they go by their numbers in one list of names.
+func (e exodus) Describe(d *describing) {
+	for _, group := range e.groups(d.Search) {
+		d.Summaries[group] = []string{"last_written_time"} // readers skip any later step
+		kinds := map[string][]*tree.Object{}
+		for _, o := range d.File.At(group).Children {
+			match := exodusKind().FindStringSubmatch(o.Name())
+			switch {
+			case o.Kind != tree.Dataset || exodusLog.MatchString(o.Name()):
+			case match == nil:
+				d.Markers = append(d.Markers, o.Path)
+			default:
+				kinds[match[1]] = append(kinds[match[1]], o)
+			}
+
+			if d.Results[o.Path] {
+				d.Inseparable[o.Path] = "Exodus numbers the variables of one kind together"
+			}
+		}
+
+		for _, members := range kinds {
+			d.bundle(members)
 		}
 	}
 }

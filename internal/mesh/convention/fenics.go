@@ -14,3 +14,13 @@ func (fenics) Find(s *Search) error {
 
 	return nil
 }
+
+// Describe finds no axis of time, since each step of a function is a dataset of its own.
+func (fenics) Describe(d *describing) {
+	for _, o := range d.Variables {
+		if d.Results[o.Path] && fenicsValues.MatchString(o.Name()) && !d.isKnown {
+			d.isKnown = true
+			d.markRest(d.Variables)
+		}
+	}
+}

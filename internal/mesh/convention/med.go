@@ -30,7 +30,7 @@ var medCells = map[string]geometry.Element{
 }
 
 func (m med) Find(s *Search) error {
-	if s.File.At("/ENS_MAA") == nil && s.File.At("/INFOS_GENERALES") == nil {
+	if !m.isIn(s) {
 		return nil
 	}
 
@@ -59,6 +59,26 @@ func (m med) Find(s *Search) error {
 	}
 
 	return nil
+}
+
+func (med) isIn(s *Search) bool {
+	return s.File.At("/ENS_MAA") != nil || s.File.At("/INFOS_GENERALES") != nil
+}
+
+// Describe finds no axis of time, since each step of a field is a group of its own.
+func (m med) Describe(d *describing) {
+	if !m.isIn(d.Search) {
+		return
+	}
+
+	d.isKnown = true
+	if fields := d.File.At("/CHA"); fields != nil {
+		for _, field := range fields.Children {
+			d.bundle(field.Datasets())
+		}
+	}
+
+	d.markRest(d.Variables)
 }
 
 func (med) sites(s *Search, mesh, coordinates *tree.Object) map[string]*Site {

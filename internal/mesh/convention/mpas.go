@@ -2,6 +2,7 @@ package convention
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"meshz/internal/file/tree"
@@ -143,3 +144,33 @@ func (mpas) cells(s *Search, group, location string) (blocks []geometry.Block) {
 	}
 	return blocks
 }
+
+// mpasLevels lists what says how deep or high the levels are, and which of them a cell has.
+var mpasLevels = []string{"refBottomDepth", "refZMid", "bottomDepth", "minLevelCell", "maxLevelCell", "zgrid"}
+
+// Describe keeps both kinds of position, since a site is built from only one.
+func (mpas) Describe(d *describing) {
+	need := func(o *tree.Object, names ...string) {
+		for _, name := range names {
+			d.needNamed(o, d.spelt(o.Parent(), name))
+		}
+	}
+	for _, o := range d.Variables {
+		if b, isBound := d.Bind(o); isBound && b.Site.Convention == "MPAS" {
+			at := words.Capital(b.Site.Location)
+			need(o, "x"+at, "y"+at, "z"+at, "lon"+at, "lat"+at)
+		}
+
+		if slices.ContainsFunc(o.AxisNames(), mpasLevelAxis.MatchString) {
+			need(o, mpasLevels...)
+		}
+
+		if strings.Contains(o.Name(), "daysSinceStartOfSim") {
+			d.needNamed(o, "simulationStartTime")
+		}
+	}
+
+	d.Meanings["/"] = append(d.Meanings["/"], "on_a_sphere", "sphere_radius")
+}
+
+var mpasLevelAxis = anyOf(`[nN]VertL(evel|ayer)s(P1)?`)

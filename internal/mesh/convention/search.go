@@ -117,9 +117,11 @@ func (s *Search) groups() (paths []string) {
 	return slices.Compact(paths)
 }
 
+const mostIntegers = 1 << 22
+
 // integers reads a small dataset, which may be nil.
 func (s *Search) integers(o *tree.Object) []int64 {
-	if o == nil || o.Kind != tree.Dataset || o.Space.Len() > 1<<22 {
+	if o == nil || o.Kind != tree.Dataset || o.Space.Len() > mostIntegers {
 		return nil
 	}
 	values, _ := store.Numbers[int64](s.File, o, tree.Whole(o.Space.Dims)) // what cannot be read describes no mesh
@@ -225,15 +227,11 @@ func isAngle(o *tree.Object, standard string, units, name pattern.Pattern) bool 
 func isLongitude(o *tree.Object) bool { return isAngle(o, "longitude", eastUnits, longitudeName) }
 func isLatitude(o *tree.Object) bool  { return isAngle(o, "latitude", northUnits, latitudeName) }
 
-// IsTime reports whether an axis counts time steps: by its name, or else by being first and able to grow.
-// HEC-RAS says so in an attribute.
+// IsTime guesses whether an axis counts time steps: by its name, or else by being first and able to grow.
+// That is enough to choose chunks by. Only a Description is sure enough to cut by.
 func IsTime(o *tree.Object, axis int) bool {
-	return IsCalledTime(o, axis) || axis == 0 && o.Space.MaxDims[0] == tree.Unlimited
-}
-
-// IsCalledTime reports whether a dataset says so of an axis, where IsTime may guess.
-func IsCalledTime(o *tree.Object, axis int) bool {
-	return timeName.MatchString(o.AxisNames()[axis]) || axis == 0 && o.Text("Rows") == "Times"
+	mayLead := o.Space.MaxDims[0] == tree.Unlimited || hasTimeRows(o)
+	return timeName.MatchString(o.AxisNames()[axis]) || axis == 0 && mayLead
 }
 
 // IsStatic reports whether no axis of a dataset counts time steps.

@@ -22,13 +22,36 @@ var (
 
 func (u ugrid) Find(s *Search) error {
 	for _, topology := range s.Variables {
-		if topology.Text("cf_role") == "mesh_topology" || topology.Text("standard_name") == "mesh_topology" {
+		if isTopology(topology) {
 			u.mesh(s, topology)
 			s.noteMeasures(ugridMeasures)
 			s.noteGeometry(ugridBeds)
 		}
 	}
 	return nil
+}
+
+func isTopology(o *tree.Object) bool {
+	return o.Text("cf_role") == "mesh_topology" || o.Text("standard_name") == "mesh_topology"
+}
+
+// Describe takes any attribute of a topology or a contact for a reference, since models add their own.
+func (ugrid) Describe(d *describing) {
+	for _, topology := range d.Variables {
+		if !isTopology(topology) && topology.Text("cf_role") != "mesh_topology_contact" {
+			continue
+		}
+
+		for _, a := range topology.Attributes {
+			if a.Name != "long_name" {
+				d.need(topology, d.namedIn(topology, a.Name)...)
+			}
+		}
+
+		for _, o := range d.on(func(site *Site) bool { return site.Mesh == topology.Variable() }) {
+			d.need(o, topology)
+		}
+	}
 }
 
 // coordinates returns the variables that an attribute of the topology names, if they all exist.

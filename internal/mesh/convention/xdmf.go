@@ -1,6 +1,7 @@
 package convention
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -21,13 +22,14 @@ var xdmfShapes = map[string]geometry.Shape{
 }
 
 func (x xdmfGrids) Find(s *Search) error {
-	if s.File.Container != store.HDF5 {
+	if s.File.Container != store.HDF5 || s.Alone {
 		return nil
 	}
 	document, heavy, err := xdmf.Describing(s.File.Path, s.XDMF)
 	if document == nil {
 		return err
 	}
+	s.isXDMF = true
 	files := map[string]*store.File{heavy: s.File}
 	made := map[string][2]*Site{}
 	for _, grid := range document.Grids {
@@ -54,6 +56,20 @@ func (x xdmfGrids) Find(s *Search) error {
 		}
 	}
 	return nil
+}
+
+// Describe leaves the steps alone, since it is the XML that lists them, and says where each is.
+func (xdmfGrids) Describe(d *describing) {
+	if !d.isXDMF {
+		return
+	}
+
+	d.isKnown = true
+	err := errors.New("its steps are listed in an XDMF file, which meshz does not rewrite; " +
+		"keep the HDF5 files whole, and list the grids that you want in a copy of the XDMF file")
+	for _, o := range d.Variables {
+		d.Obstacles[o.Path] = err
+	}
 }
 
 // open returns a file that the document names, or nil. Without it, the fields are coded mesh-free.

@@ -1,11 +1,15 @@
 package convention
 
 import (
+	"math"
+	"path"
 	"slices"
 	"strings"
+	"time"
 
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/geometry"
+	"meshz/internal/support/calendar"
 )
 
 // xmdf reads XMDF, in which each result is a group with its Values and Times. Its mesh is often in a text file.
@@ -14,7 +18,7 @@ type xmdf struct{}
 func (x xmdf) Find(s *Search) error {
 	var results []*tree.Object
 	for _, o := range s.Variables {
-		if !strings.HasPrefix(s.File.At(o.Parent()).Text("Grouptype"), "DATASET") {
+		if !isXMDFResult(s.File.At(o.Parent())) {
 			continue
 		}
 
@@ -39,6 +43,10 @@ func (x xmdf) Find(s *Search) error {
 	}
 
 	return nil
+}
+
+func isXMDFResult(group *tree.Object) bool {
+	return strings.HasPrefix(group.Text("Grouptype"), "DATASET")
 }
 
 // sites takes the one table of floats among a group's Nodes, and that of integers among its Elements.
@@ -88,4 +96,63 @@ func (xmdf) bind(s *Search, results []*tree.Object, site *Site, group *tree.Obje
 			s.bound[o.Path] = Binding{site, 1, 1}
 		}
 	}
+}
+
+// xmdfSummaries matches the folders whose results have one step that stands for the whole run.
+var xmdfSummaries = anyOf(`Maximums`, `Minimums`, `Fixed`, `Final`, `Times`)
+
+// Describe gives each result a clock of its own, unless it has one step where others have more, as a bed does.
+func (x xmdf) Describe(d *describing) {
+	steps, most := map[*tree.Object]int64{}, int64(0)
+	for group := range d.File.Root.All() {
+		if !isXMDFResult(group) || group.Child("Values") == nil {
+			continue
+		}
+
+		d.isKnown = true
+		d.bundle(group.Datasets())
+		d.Meanings[group.Path] = []string{"DatasetUnits"}
+		if times := group.Child("Times"); times != nil && len(times.Space.Dims) == 1 {
+			steps[group], most = times.Space.Dims[0], max(most, times.Space.Dims[0])
+		}
+	}
+
+	for group, count := range steps {
+		if count != 1 || most == 1 && !xmdfSummaries.MatchString(path.Base(group.Parent())) {
+			x.followTimes(d, group, &Clock{Path: group.Path, Length: count})
+		} else {
+			d.Meanings[group.Path] = append(d.Meanings[group.Path], "TimeUnits")
+		}
+	}
+
+	if len(steps) > 0 {
+		d.markRest(d.Variables)
+	}
+}
+
+func (x xmdf) followTimes(d *describing, group *tree.Object, clock *Clock) {
+	d.Times[group.Child("Times").Path] = Times{x.scale(group), true}
+	isSound := d.count(clock, group, "NumTimes")
+	for _, o := range group.Children {
+		if len(o.Space.Dims) > 0 {
+			isSound = isSound && o.Space.Dims[0] == clock.Length
+			d.follow(o, 0, clock)
+		}
+	}
+
+	if !isSound {
+		d.Obstacles[group.Child("Values").Path] = leaveOut("the parts of %s differ in their steps", group.Variable())
+	}
+}
+
+// scale reads the origin, which is a Julian day.
+func (xmdf) scale(group *tree.Object) calendar.Scale {
+	const dayOf1970, millisecondsInDay = 2440587.5, 86400e3
+	day := group.Floats("Reftime")
+	if len(day) == 0 {
+		return calendar.Scale{Units: group.Text("TimeUnits")}
+	}
+
+	origin := time.UnixMilli(int64(math.Round((day[0] - dayOf1970) * millisecondsInDay)))
+	return calendar.Since(group.Text("TimeUnits"), origin)
 }

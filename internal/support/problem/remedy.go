@@ -25,7 +25,6 @@ const (
 	AllowLossyRestarts
 	SkipLarger
 	GiveBound
-	RestoreEveryStep
 	LeaveOutVariable
 	LowerMinAge
 	LinkMesh

@@ -1,10 +1,13 @@
-package splice
+package subset
 
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
+
+	"meshz/internal/file/tree"
 )
 
 // Steps is one step or a slice of them, as Python counts: from zero, or from the end if negative.
@@ -38,29 +41,40 @@ func ParseSteps(text string) (*Steps, error) {
 	return s, nil
 }
 
-// run is some steps that follow each other.
-type run struct{ from, count int64 }
+// ParseRange is ParseSteps for N or FROM:TO, counted only from the start.
+func ParseRange(text string) (*Steps, error) {
+	s, err := ParseSteps(text)
+	if err != nil || strings.Count(text, ":") > 1 || strings.Contains(text, "-") || s.of(math.MaxInt64).Count == 0 {
+		return nil, fmt.Errorf("%q is not a range of steps; write 3 for one, or 0:12 for the first twelve", text)
+	}
+
+	return s, nil
+}
 
 // of returns the steps that are meant among some number. A nil receiver means all.
-func (s *Steps) of(length int64) (runs []run) {
+func (s *Steps) of(length int64) tree.Run {
+	run := tree.Run{Rows: 1, Count: length, Stride: 1}
 	if s == nil {
-		return []run{{0, length}}
+		return run
 	}
 
 	start, end := s.limits(length)
-	if s.stride == 0 || s.stride == 1 {
-		if start < 0 || start >= end || end > length {
-			return nil
-		}
-
-		return []run{{start, end - start}}
+	distance, stride := end-start, cmp.Or(s.stride, 1)
+	if stride < 0 {
+		distance, stride = -distance, -stride
 	}
 
-	for step := start; s.stride > 0 && step < end || s.stride < 0 && step > end; step += s.stride {
-		runs = append(runs, run{step, 1})
+	if start < 0 || start >= length || distance <= 0 {
+		run.Count = 0
+		return run
 	}
 
-	return runs
+	run.From, run.Count = start, (distance-1)/stride+1
+	if run.Count > 1 {
+		run.Stride = s.stride
+	}
+
+	return run
 }
 
 func (s *Steps) limits(length int64) (start, end int64) {

@@ -7,6 +7,10 @@ import (
 
 // Datasets under other people's filters are written in whole chunks. See hdf5.FilterChunk.
 
+// GatherChunks has those under our own written in that way too. It is for adding a little to each of many in turn,
+// for which the library would deflate a chunk again each time. Each value must then be written exactly once.
+func (f *File) GatherChunks() { f.gathersChunks = true }
+
 // mostUnfinishedBytes is how much of the chunks that are written in parts waits in memory. The rest wait in the file.
 const mostUnfinishedBytes = 256 << 20
 
@@ -20,8 +24,8 @@ func (f *File) hasForeignFilter(o *tree.Object) bool {
 	return f.hdf5 != nil && hdf5.HasForeignFilter(o) && !o.Type.Indirect && !o.Storage.RawEdges
 }
 
-// writeForeign must be given each value of a dataset once, and never by two goroutines at a time.
-func (f *File) writeForeign(o *tree.Object, box tree.Box, data []byte) error {
+// gather must be given each value of a dataset once, and never by two goroutines at a time.
+func (f *File) gather(o *tree.Object, box tree.Box, data []byte) error {
 	grid := tree.NewGrid(box, o.Storage.Chunk)
 	for i := range grid.Len() {
 		cell := grid.Cell(i)
@@ -31,11 +35,11 @@ func (f *File) writeForeign(o *tree.Object, box tree.Box, data []byte) error {
 		}
 		tree.Copy(chunk.values, cell, data, box, o.Type.Size)
 		chunk.missing -= cell.Intersect(box).Len()
-		if chunk.missing > 0 && mayWait {
+		if chunk.missing > 0 && (mayWait || !f.hasForeignFilter(o)) {
 			f.unfinished[chunkKey(o, cell)] = chunk
 			continue
 		}
-		stored, err := f.hdf5.FilterChunk(o, chunk.values)
+		stored, err := f.filtered(o, chunk.values)
 		if err == nil {
 			err = f.WriteChunk(o, cell.Start, stored)
 		}
@@ -47,6 +51,13 @@ func (f *File) writeForeign(o *tree.Object, box tree.Box, data []byte) error {
 		}
 	}
 	return nil
+}
+
+func (f *File) filtered(o *tree.Object, values []byte) (Chunk, error) {
+	if f.hasForeignFilter(o) {
+		return f.hdf5.FilterChunk(o, values)
+	}
+	return Chunk{Data: pipelineOf(o).Apply(values, &f.buffers)}, nil
 }
 
 // resume returns a chunk as far as it has been written, and whether it may wait in memory.
