@@ -19,6 +19,16 @@ func TestEveryConventionIsCutAndJoinedRightly(t *testing.T) {
 	newFolder(t).run("cuts.py", "1", fmt.Sprint(trials(1, 30)))
 }
 
+func TestHardCuts(t *testing.T) {
+	for name := range strings.FieldsSeq(`
+		unwritten_steps_stay_fill a_billion_unwritten_steps references_are_followed only_known_axes_are_time
+		times_are_converted_or_refused origins_and_units_outside_variables dates_that_do_not_rise
+		a_moving_vtkhdf_mesh_is_refused claims_hold_of_exact_parts a_renamed_base_is_held no_input_loses_a_file
+		many_files_need_few_descriptors`) {
+		t.Run(name, func(t *testing.T) { newFolder(t).run("hard_cuts.py", name) })
+	}
+}
+
 // compressedMonths writes compressed files with some steps each, and returns their names and their size together.
 func (f *folder) compressedMonths(steps ...int) (names []string, size int) {
 	f.sample("run.nc", "--cells", "3000", "--steps", "31")
@@ -73,7 +83,7 @@ func TestFilesThatDoNotBelongTogetherAreRefused(t *testing.T) {
 	f.copy("a.nc", "plain.nc")
 	f.meshz(inPlace + "a.nc coast.nc deep.nc fewer.nc units.nc mirror.nc")
 	for other, cause := range map[string]string{
-		"coast.nc":  "does not belong",
+		"coast.nc":  "other values",
 		"deep.nc":   "maxLevelCell",
 		"fewer.nc":  "no salinity",
 		"units.nc":  `"cm" for units`,

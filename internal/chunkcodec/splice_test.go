@@ -46,6 +46,30 @@ func TestASpliceShowsOnlyItsWindows(t *testing.T) {
 	}
 }
 
+// counted is a source that counts what it is asked for.
+type counted struct {
+	chunkcodec.Source
+	asked int
+}
+
+func (c *counted) Array(hash string) ([]byte, error) {
+	c.asked++
+	return c.Source.Array(hash)
+}
+
+func TestAStreamIsDecodedOnceForAllItsWindows(t *testing.T) {
+	decoder, p, stored := twoWindows(t)
+	source := &counted{Source: decoder.Source}
+	decoder.Source, decoder.Streams = source, new(chunkcodec.Streams)
+	for range 3 {
+		values := make([]float32, 6)
+		err := decoder.Decode(wire.Bytes(values), stored, p)
+		if err != nil || source.asked != 1 || !slices.Equal(values, []float32{5, 6, 1, 2, 0, 0}) {
+			t.Fatalf("it gives %v after %d decodings, with error %v", values, source.asked, err)
+		}
+	}
+}
+
 func FuzzSplices(f *testing.F) {
 	decoder, p, stored := twoWindows(f)
 	contents, _ := wire.Unseal(stored)
