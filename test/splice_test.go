@@ -24,7 +24,8 @@ func TestHardCuts(t *testing.T) {
 		unwritten_steps_stay_fill a_billion_unwritten_steps references_are_followed only_known_axes_are_time
 		times_are_converted_or_refused origins_and_units_outside_variables dates_that_do_not_rise
 		a_moving_vtkhdf_mesh_is_refused claims_hold_of_exact_parts a_renamed_base_is_held no_input_loses_a_file
-		many_files_need_few_descriptors`) {
+		external_links_are_not_taken_on_trust a_mesh_outlasts_its_xdmf_file stale_counts_are_mended
+		unwritten_values_equal_their_fill many_files_need_few_descriptors`) {
 		t.Run(name, func(t *testing.T) { newFolder(t).run("hard_cuts.py", name) })
 	}
 }
@@ -80,8 +81,12 @@ func TestFilesThatDoNotBelongTogetherAreRefused(t *testing.T) {
 	f.run("ncks", "-x", "-v", "salinity", "a.nc", "fewer.nc")
 	f.run("ncatted", "-a", "units,ssh,o,c,cm", "a.nc", "units.nc")
 	f.run("ncap2", "-s", "latCell=-latCell", "a.nc", "mirror.nc")
+	f.run("ncks", "-d", "nVertLevels,1,", "a.nc", "thin.nc")
 	f.copy("a.nc", "plain.nc")
-	f.meshz(inPlace + "a.nc coast.nc deep.nc fewer.nc units.nc mirror.nc")
+	f.split("a.nc", "history.nc", "mesh.nc")
+	f.meshz("compress --rel 1e-3 --mesh mirror.nc --predictor kriging -o elsewhere.nc history.nc")
+	f.meshz(inPlace + "--mesh mesh.nc --predictor kriging history.nc")
+	f.meshz(inPlace + "a.nc coast.nc deep.nc fewer.nc units.nc mirror.nc thin.nc")
 	for other, cause := range map[string]string{
 		"coast.nc":  "other values",
 		"deep.nc":   "maxLevelCell",
@@ -94,8 +99,9 @@ func TestFilesThatDoNotBelongTogetherAreRefused(t *testing.T) {
 		f.expect(1, says(other, cause), words("join -o out.nc a.nc", other)...)
 	}
 
-	f.expect(1, says("mirror.nc", "another mesh"), words("join --variables ssh -o out.nc a.nc mirror.nc")...)
-	f.expect(1, says("deep.nc", "shape"), words("join --variables temperature -o out.nc a.nc deep.nc")...)
+	f.expect(1, says("mirror.nc", "latCell"), words("join --variables ssh -o out.nc a.nc mirror.nc")...)
+	f.expect(1, says("elsewhere.nc", "another mesh"), words("join -o out.nc history.nc elsewhere.nc")...)
+	f.expect(1, says("thin.nc", "shape"), words("join --variables temperature -o out.nc a.nc thin.nc")...)
 	f.expect(1, says("fewer.nc", "the output"), words("join -f -o fewer.nc a.nc fewer.nc")...)
 	f.expect(1, says("2 time steps", "2 is none"), words("extract --steps 2 -o out.nc a.nc")...)
 	f.expect(2, says("no step or slice"), words("extract --steps 0:2:0 -o out.nc a.nc")...)

@@ -207,6 +207,54 @@ def no_input_loses_a_file():
         assert "--in-place" not in meshz(f"{line} -f -o a.nc", 1, "the output too").stderr
 
 
+def external_links_are_not_taken_on_trust():
+    for name in "ab":
+        with h5py.File(name + "-side.h5", "w") as file:
+            file["more"], file["places"] = [ON_FLAT] * 3, ON_FLAT + ord(name)
+        with h5py.File(name + ".h5", "w") as file:
+            series.grow(file, "time", [1.0, 2.0, 3.0])
+            series.grow(file, "level", [ON_FLAT] * 3)
+            for member in "more", "places":
+                file[member] = h5py.ExternalLink(name + "-side.h5", member)
+    compress("a.h5 b.h5")
+    meshz("extract --steps 1 -o out.h5 a.h5", 1, "more is a link into a-side.h5, and may have steps")
+    meshz("join --variables level -o out.h5 a.h5 b.h5", 1, "its link places is missing, or leads elsewhere")
+    os.mkdir("far")
+    meshz("extract --steps 1 --variables level -o far/out.h5 a.h5", 0, "the link places now looks for")
+    assert set(h5py.File("far/out.h5")) == {"time", "level", "places", "meshz_annex"}
+
+
+def a_mesh_outlasts_its_xdmf_file():
+    series.WITHOUT_AXIS["XDMF"]("a.h5")
+    meshz("compress --abs 0.01 -o b.h5 a.xdmf")
+    meshz("restore --variables p -o out.h5 b.h5")
+    assert set(h5py.File("out.h5")) == {"geometry", "topology", "p"}
+
+
+def stale_counts_are_mended():
+    series.write("XMDF", "a.h5", range(4), 0)
+    depth = "2DMeshModule/mesh/Datasets/Temporal/depth_field"
+    with h5py.File("a.h5", "a") as file:
+        file[depth].attrs["NumTimes"] = [1]
+    series.write("plain", "b.h5", range(4), 0)
+    with h5py.File("b.h5", "a") as file:
+        file.attrs.update(nsteps=4, time_coverage_resolution="P1D")
+    compress("a.h5 b.h5")
+    for name in "ab":
+        meshz(f"restore --steps ::2 -o {name}-out.h5 {name}.h5")
+    assert h5py.File("a-out.h5")[depth].attrs["NumTimes"] == [2] and dict(h5py.File("b-out.h5").attrs) == {"nsteps": 2}
+
+
+def unwritten_values_equal_their_fill():
+    for path, container in ("a.nc", "NETCDF4"), ("b.nc", "NETCDF3_CLASSIC"):
+        with start(path, container) as file:
+            put(file, "level", "time n", [ON_FLAT])
+            file.createVariable("unwritten", "i4", "n")
+    compress("a.nc b.nc")
+    meshz("join -o one.nc a.nc b.nc")
+    meshz("join -o other.nc b.nc a.nc")
+
+
 def many_files_need_few_descriptors():
     timed("a.nc", [0])
     names = [shutil.copy("a.nc", f"{day}.nc") for day in range(300)]

@@ -144,12 +144,12 @@ def vtkhdf(path, steps, _):
         top["Steps"].attrs["NSteps"] = len(steps)
         for name in "Part", "Point", "Cell", "ConnectivityId":
             grow(top, f"Steps/{name}Offsets", np.zeros(len(steps), int))
-        for group, name, pattern in (
-            ("PointData", "point_field", ON_FLAT[:, None] * [1, 2, 3]),
-            ("CellData", "cell_field", ON_TRIANGLES),
+        for group, name, pattern, has_end in (
+            ("PointData", "point_field", ON_FLAT[:, None] * [1, 2, 3], True),  # as VTK's own writer has it
+            ("CellData", "cell_field", ON_TRIANGLES, False),
         ):
             grow(top, f"{group}/{name}", np.concatenate(at_steps(pattern, steps)))
-            grow(top, f"Steps/{group}Offsets/{name}", len(pattern) * np.arange(len(steps)))
+            grow(top, f"Steps/{group}Offsets/{name}", len(pattern) * np.arange(len(steps) + has_end))
 
 
 def plain(path, steps, origin):

@@ -13,13 +13,15 @@ import (
 	"meshz/internal/decide/subset"
 	"meshz/internal/decide/survey"
 	"meshz/internal/encode/splice"
+	"meshz/internal/file/paths"
+	"meshz/internal/file/tree"
 )
 
 // Run takes the job's input, and then any others in order.
 func Run(
-	ctx context.Context, s *session.Session, choice subset.Choice, job session.Job, paths []string,
+	ctx context.Context, s *session.Session, choice subset.Choice, job session.Job, more []string,
 ) (*session.Result, error) {
-	others, err := observe(s, paths)
+	others, err := observe(s, more)
 	if err != nil {
 		return nil, err
 	}
@@ -29,7 +31,7 @@ func Run(
 		Done:      func(*archive.File) string { return "" },
 		Write: func(first *archive.File, out *session.Output) (*session.Result, error) {
 			others.out = out
-			inputs := splice.Inputs{First: first, Others: len(paths), Open: others.open}
+			inputs := splice.Inputs{First: first, Others: len(more), Open: others.open}
 			result, err := write(ctx, s, inputs, choice, out)
 			return result, cmp.Or(others.checkUnchanged(), err) // a change can cause any other failure
 		},
@@ -73,7 +75,21 @@ func write(
 		return nil, err
 	}
 
-	return &session.Result{Status: session.Extracted, Warnings: plan.Warnings}, checkWritten(s, out)
+	warnings := append(plan.Warnings, strandedLinks(plan.Root, inputs.First.Path, out.Target)...)
+	return &session.Result{Status: session.Extracted, Warnings: warnings}, checkWritten(s, out)
+}
+
+// strandedLinks warns of the external links that lead to their files only from the input's folder.
+func strandedLinks(root *tree.Object, input, target string) (warnings []string) {
+	for o := range root.All() {
+		was, now := paths.Beside(input, o.TargetFile), paths.Beside(target, o.TargetFile)
+		if o.Kind == tree.ExternalLink && !paths.Same(was, now) {
+			warnings = append(warnings, fmt.Sprintf("the link %s now looks for %s; put a copy of %s there",
+				o.Variable(), now, was))
+		}
+	}
+
+	return warnings
 }
 
 // checkWritten makes sure that anyone will find what the new file's streams need.

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"meshz/internal/archive"
+	"meshz/internal/file/paths"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/pattern"
@@ -21,9 +22,10 @@ var meanings = pattern.New(`(?i)^(units?|calendar|scale_factor|add_offset|_FillV
 
 // checkBelongs fails unless another input differs from the first only in its steps.
 func (s *Subset) checkBelongs(other input) error {
-	for _, o := range other.Root.Datasets() {
+	for o := range other.Root.All() {
 		ours := s.first.At(o.Path)
-		if s.choice.Variables == nil && o.IsVariable() && (ours == nil || !ours.IsVariable()) {
+		isNew := o.IsVariable() && (ours == nil || !ours.IsVariable()) || o.Target != "" && ours == nil
+		if s.choice.Variables == nil && isNew {
 			return chooseVariables("only it has %s", o.Variable())
 		}
 	}
@@ -34,6 +36,8 @@ func (s *Subset) checkBelongs(other input) error {
 			err = s.checkVariable(s.first.At(o.Path), other)
 		} else if o.Kind == tree.Group && theirs != nil {
 			err = s.checkMeanings(s.first.At(o.Path), other)
+		} else if o.Target != "" && !s.leadsAlike(o, other) {
+			err = fmt.Errorf("its link %s is missing, or leads elsewhere; join only the files of one run", o.Variable())
 		}
 
 		if err != nil {
@@ -42,6 +46,16 @@ func (s *Subset) checkBelongs(other input) error {
 	}
 
 	return nil
+}
+
+func (s *Subset) leadsAlike(link *tree.Object, other input) bool {
+	theirs := other.At(link.Path)
+	if theirs == nil || theirs.Kind != link.Kind || theirs.Target != link.Target {
+		return false
+	}
+
+	a, b := paths.Beside(s.first.Path, link.TargetFile), paths.Beside(other.Path, theirs.TargetFile)
+	return link.Kind != tree.ExternalLink || paths.Same(a, b)
 }
 
 func chooseVariables(format string, args ...any) error {
@@ -54,7 +68,11 @@ func (s *Subset) checkVariable(ours *tree.Object, other input) error {
 		return chooseVariables("it has no %s", name)
 	}
 
-	if !store.SameType(ours.Type, theirs.Type) {
+	switch {
+	case store.SameType(ours.Type, theirs.Type):
+	case ours.Type.String() == theirs.Type.String():
+		return chooseVariables("its %s differs in its byte order, or in the details of its type", name)
+	default:
 		return chooseVariables("its %s is %s, and not %s", name, theirs.Type, ours.Type)
 	}
 
@@ -79,7 +97,7 @@ func (s *Subset) checkShape(ours *tree.Object, other input) error {
 	}
 
 	isAlike := slices.Equal(ours.AxisNames(), theirs.AxisNames())
-	isAlike = isAlike && a.Axis == b.Axis && a.Rows == b.Rows && a.Offset == b.Offset
+	isAlike = isAlike && a.Axis == b.Axis && a.Rows == b.Rows && a.Offsets == b.Offsets
 	for axis := 0; isAlike && axis < len(ours.Space.Dims); axis++ {
 		isAlike = axis == s.Axis(ours.Path) || ours.Space.Dims[axis] == theirs.Space.Dims[axis]
 	}
@@ -122,9 +140,11 @@ func valueOf(o *tree.Object, attribute string) string {
 func (s *Subset) hasSameValues(ours *tree.Object, other *archive.File) (bool, error) {
 	first, theirs := s.first.File, other.At(ours.Path)
 	switch {
+	case len(ours.Space.Dims) == 0 && ours.Text("cf_role")+ours.Text("grid_mapping_name") != "":
+		return true, nil // it is there only to carry attributes
 	case first.IsCompact(ours) && other.IsCompact(theirs):
 		return first.ParamsOf(ours).Hash == other.ParamsOf(theirs).Hash, nil
-	case !first.IsCoded(ours) && store.BasisFor(ours) != store.OfValues:
+	case !isReadable(first, ours) || !isReadable(other, theirs):
 		a, errFirst := first.Checksum(ours, store.BasisFor(ours))
 		b, errOther := other.Checksum(theirs, store.BasisFor(theirs))
 		return a == b && slices.Equal(ours.Storage.Sources, theirs.Storage.Sources), errors.Join(errFirst, errOther)
@@ -142,6 +162,12 @@ func (s *Subset) hasSameValues(ours *tree.Object, other *archive.File) (bool, er
 
 	got, err := digestOf(other, theirs, blocks)
 	return got == s.digests[ours.Path], err
+}
+
+// isReadable reports whether all the values of a dataset can be had at a fair cost, written or not.
+func isReadable(file *archive.File, o *tree.Object) bool {
+	isHere := o.Storage.Layout != tree.Elsewhere && !o.Space.Null && store.Sealed(o) == ""
+	return file.IsCoded(o) || isHere && o.Bytes() <= store.Plausible(o.Stored)
 }
 
 // digest stands for the values of a dataset, so that the first input's are read only once.

@@ -32,18 +32,28 @@ type series struct {
 	// tooSparse is set where it could be written only at great cost, if it has any values at all.
 	tooSparse error
 	// last is the latest time in it so far, if it holds times.
-	last moment
+	last stamp
 }
 
 func (v *series) runOf(input int) tree.Run {
 	run := v.clock.runs[input]
 	run.Axis, run.Rows = v.Axis, v.Rows
+	if v.Offsets.HasEnd && input == 0 { // so each input gives the ends of its steps
+		run.Count++
+	} else if v.Offsets.HasEnd {
+		run.To++
+	}
+
 	return run
 }
 
 func (s *Subset) checkObstacles(in input) error {
-	for _, o := range s.Root.Datasets() {
-		if err := in.Obstacles[o.Path]; err != nil {
+	for o := range s.Root.All() {
+		switch err := in.Obstacles[o.Path]; {
+		case err == nil:
+		case problem.HasRemedy(err) && s.asked != nil && !s.asked[o.Path]: // so it cannot be left out
+			return fmt.Errorf("%s, and what was asked for needs it; %s", err.Error(), convention.UseAnotherTool)
+		default:
 			return err
 		}
 	}
@@ -205,7 +215,7 @@ func (s *Subset) rewrite(v *series, in input, number int) (err error) {
 	_, holdsTimes := s.first.Times[v.Path]
 	switch {
 	case !gives:
-	case v.Offset != 0:
+	case v.Offsets.IsTable:
 		share.Values, err = v.offsets(share.Run)
 	case holdsTimes:
 		share.Values, err = s.timesOf(v, in, share)
@@ -224,7 +234,7 @@ func (s *Subset) rewrite(v *series, in input, number int) (err error) {
 
 func (v *series) offsets(run tree.Run) (values []byte, err error) {
 	for step := run.To; step < run.To+run.Count; step++ {
-		value := v.Type.Holding(step * v.Offset)
+		value := v.Type.Holding(step * v.Offsets.Rise)
 		if value == nil {
 			return nil, fmt.Errorf("%s cannot hold the place of step %d; join fewer files", v.Variable(), step)
 		}
@@ -237,7 +247,8 @@ func (v *series) offsets(run tree.Run) (values []byte, err error) {
 
 func (v *series) resize() {
 	v.Stored = v.stored
-	Resize(v.Object, v.Axis, v.clock.length*v.Rows)
+	last := v.runOf(len(v.clock.runs) - 1)
+	Resize(v.Object, v.Axis, (last.To+last.Count)*v.Rows)
 }
 
 // Resize gives an axis another length. It changes copies of the extents, since other trees share them.

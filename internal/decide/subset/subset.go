@@ -26,6 +26,8 @@ type Subset struct {
 
 	choice Choice
 	first  input
+	// asked has the paths of the variables that were chosen, or is nil for all.
+	asked map[string]bool
 	// series has the datasets whose steps are cut or joined, in the order of the tree.
 	series []*series
 	byPath map[string]*series
@@ -48,7 +50,7 @@ func New(root *tree.Object, surveyed *survey.Survey, choice Choice, isJoin bool)
 	s := &Subset{Root: root, choice: choice, first: input{surveyed.File, surveyed.Description()}}
 	s.byPath, s.digests = map[string]*series{}, map[string]digest{}
 	if choice.Variables != nil {
-		if err := s.narrow(surveyed); err != nil {
+		if err := s.narrow(surveyed, choice.Steps != nil || isJoin); err != nil {
 			return nil, err
 		}
 	}

@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"meshz/internal/archive"
-	"meshz/internal/coding/wire"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/calendar"
 )
@@ -26,8 +25,8 @@ func (s *Subset) timesOf(v *series, in input, share Share) (converted []byte, er
 	ours, theirs := s.first.Times[v.Path], in.Times[v.Path]
 	if !ours.Is(theirs.Scale) {
 		if share.Values, err = convert(in, share, theirs.Scale, ours.Scale); err != nil {
-			return nil, fmt.Errorf("its %s is in %q, and cannot be put in %q: %w; give the files one unit, origin "+
-				"and calendar before they are compressed", v.Variable(), theirs.Units, ours.Units, err)
+			return nil, fmt.Errorf("its %s cannot be put on the first file's scale: %w; give the files one unit, "+
+				"origin and calendar before they are compressed", v.Variable(), err)
 		}
 	}
 
@@ -67,8 +66,10 @@ func convert(in input, share Share, from, to calendar.Scale) ([]byte, error) {
 		wanted := conversion.Apply(time)
 		allowed := allowance(o.Type, time, conversion.Factor, to.Unit())
 		copy(value, o.Type.Nearest(wanted))
-		if got := momentOf(o, value); got == nil || got.Abs(got.Sub(got, wanted)).Cmp(allowed) > 0 {
-			return nil, fmt.Errorf("its type, %s, cannot hold %s exactly", o.Type, wanted.FloatString(6))
+		if got := momentOf(o, value); got == nil {
+			return nil, fmt.Errorf("%s in %q would be taken for a missing value", wanted.FloatString(6), to.Units)
+		} else if got.Abs(got.Sub(got, wanted)).Cmp(allowed) > 0 {
+			return nil, fmt.Errorf("its type, %s, cannot hold %s in %q", o.Type, wanted.FloatString(6), to.Units)
 		}
 	}
 
@@ -126,70 +127,4 @@ func momentOf(o *tree.Object, value []byte) moment {
 	}
 
 	return time
-}
-
-func (s *Subset) watchOrder(v *series, in input, share Share) {
-	if v.clock.hasWarned {
-		return
-	}
-
-	isFirst := true
-	for i, time := range momentsOf(in, share) {
-		if time == nil {
-			continue
-		}
-
-		if v.last != nil && time.Cmp(v.last) <= 0 {
-			v.clock.hasWarned = true
-			s.warnOfOrder(v, in, share.To+int64(i), isFirst)
-			return
-		}
-
-		v.last, isFirst = time, false
-	}
-}
-
-func (s *Subset) warnOfOrder(v *series, in input, step int64, isBetweenFiles bool) {
-	if isBetweenFiles {
-		s.warn("%s does not rise into %s; files are joined in the order in which they are given", v.Variable(), in.Path)
-	} else {
-		s.warn("%s does not rise at step %d of the new file, which is from %s", v.Variable(), step, in.Path)
-	}
-}
-
-// momentsOf reads the time of each step. It leaves any failure for the copying to meet, and explain.
-func momentsOf(in input, share Share) (moments []moment) {
-	o := share.Source
-	if o.Type.Class == tree.Text {
-		for _, text := range textsOf(in, share) {
-			moments = append(moments, nil)
-			if date, ok := calendar.ParseDate(tree.Trim(text)); ok {
-				moments[len(moments)-1] = date.Rank()
-			}
-		}
-	} else if o.Type.Numeric() && share.Count <= mostTimes {
-		values, _ := share.Read(in.File)
-		for value := range slices.Chunk(values, o.Type.Size) {
-			moments = append(moments, momentOf(o, value))
-		}
-	}
-
-	return moments
-}
-
-func textsOf(in input, share Share) (texts [][]byte) {
-	o := share.Source
-	for _, move := range share.Moves(share.Bounds(o.Space.Dims)) {
-		data, _ := in.ReadAny(o, move.Box)
-		if !o.Type.Indirect {
-			texts = slices.AppendSeq(texts, slices.Chunk(data, int(move.Len()/move.Count[0])*o.Type.Size))
-			continue
-		}
-
-		for r := wire.NewReader(data); r.Len() > 0 && r.Err() == nil; {
-			texts = append(texts, r.Block())
-		}
-	}
-
-	return texts
 }

@@ -14,8 +14,8 @@ import (
 )
 
 // narrow drops from the tree all but the variables that were asked for, what they need, and the file's markers.
-func (s *Subset) narrow(surveyed *survey.Survey) error {
-	asked := map[string]bool{}
+func (s *Subset) narrow(surveyed *survey.Survey, changesSteps bool) error {
+	s.asked = map[string]bool{}
 	for _, name := range s.choice.Variables {
 		fields := surveyed.Matching(config.Pattern(strings.TrimSpace(name)))
 		if len(fields) == 0 {
@@ -23,26 +23,26 @@ func (s *Subset) narrow(surveyed *survey.Survey) error {
 		}
 
 		for _, f := range fields {
-			asked[f.Path] = true
+			s.asked[f.Path] = true
 		}
 	}
 
-	kept := selection{s.first, map[string]bool{}}
-	for _, path := range slices.AppendSeq(slices.Clone(s.first.Markers), maps.Keys(asked)) {
+	kept := selection{input: s.first, paths: map[string]bool{}, changesSteps: changesSteps}
+	for _, path := range slices.AppendSeq(slices.Clone(s.first.Markers), maps.Keys(s.asked)) {
 		kept.add(path)
 	}
 
 	kept.prune(s.Root)
-	s.warnOfCompany(surveyed, kept, asked)
+	s.warnOfCompany(surveyed, kept)
 	return nil
 }
 
 // warnOfCompany explains the results that are kept though nobody asked for them.
-func (s *Subset) warnOfCompany(surveyed *survey.Survey, kept selection, asked map[string]bool) {
+func (s *Subset) warnOfCompany(surveyed *survey.Survey, kept selection) {
 	var names []string
 	reason := ""
 	for _, f := range surveyed.Fields {
-		if why := s.first.Inseparable[f.Path]; why != "" && kept.paths[f.Path] && !asked[f.Path] {
+		if why := s.first.Inseparable[f.Path]; why != "" && kept.paths[f.Path] && !s.asked[f.Path] {
 			names, reason = append(names, f.Name), why
 		}
 	}
@@ -55,7 +55,8 @@ func (s *Subset) warnOfCompany(surveyed *survey.Survey, kept selection, asked ma
 // selection is the objects that stay.
 type selection struct {
 	input
-	paths map[string]bool
+	paths        map[string]bool
+	changesSteps bool
 }
 
 // add takes the object at a path, and all that it needs.
@@ -70,12 +71,29 @@ func (s selection) add(path string) {
 		s.add(needed)
 	}
 
-	// A config or an XDMF file may have described a mesh that no convention finds now.
 	for _, m := range s.MeshesOf(o) {
-		for _, name := range m.Recipe.Paths() {
-			if array := s.Find(name); array != nil && m.Holding == archive.InFile {
-				s.add(array.Path)
-			}
+		if m.Holding == archive.InFile {
+			s.addMesh(m, s.OnMesh[path] || s.IsCompact(o))
+		}
+	}
+}
+
+// addMesh takes the arrays that the streams were predicted on. Where no convention knows that mesh,
+// a config or an XDMF file has described it, and any exact array with no steps may be its cells.
+func (s selection) addMesh(m *archive.Mesh, isKnown bool) {
+	for _, name := range m.Recipe.Paths() {
+		if array := s.Find(name); array != nil {
+			s.add(array.Path)
+		}
+	}
+
+	if isKnown {
+		return
+	}
+
+	for _, o := range s.Root.Datasets() {
+		if s.Entry(o) == nil && s.Axes[o.Path].Clock == nil {
+			s.add(o.Path)
 		}
 	}
 }
@@ -109,7 +127,7 @@ func (s selection) pruneGroup(group *tree.Object) (isNeeded bool) {
 	return isNeeded
 }
 
-// pruneLinks drops those that led to what has gone, and any group that held nothing else.
+// pruneLinks drops those that led to what has gone or are in the way, and any group that held nothing else.
 func (s selection) pruneLinks(group *tree.Object, present map[string]*tree.Object) {
 	group.Children = slices.DeleteFunc(group.Children, func(o *tree.Object) bool {
 		hadMembers := len(o.Children) > 0
@@ -117,6 +135,10 @@ func (s selection) pruneLinks(group *tree.Object, present map[string]*tree.Objec
 		isLink := o.Kind == tree.HardLink || o.Kind == tree.SoftLink
 		if target := s.Find(o.Path); isLink && target != nil {
 			return present[target.Path] == nil
+		}
+
+		if o.Kind == tree.ExternalLink {
+			return s.changesSteps && s.Obstacles[o.Path] != nil
 		}
 
 		return hadMembers && len(o.Children) == 0 && !s.paths[o.Path]

@@ -64,3 +64,6 @@ func Same(a, b string) bool {
 	second, errSecond := os.Stat(b)
 	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }
+
+// Beside returns the path that a name has when it is read from the folder of a file.
+func Beside(file, name string) string { return Join(Folder(file), name) }

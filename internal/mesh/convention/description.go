@@ -27,11 +27,13 @@ type Description struct {
 	Axes map[string]TimeAxis
 	// Times has the variables that hold times.
 	Times map[string]Times
-	// Obstacles says why no steps can be cut or joined while a dataset is in the file.
+	// Obstacles says why no steps can be cut or joined while a dataset or a link is in the file.
 	Obstacles map[string]error
 
 	// Needs lists the objects without which a dataset means nothing.
 	Needs map[string][]string
+	// OnMesh has the datasets whose mesh is among those.
+	OnMesh map[string]bool
 	// Markers lists those that make the file one of its kind.
 	Markers []string
 	// Inseparable says why each of some results is needed by others.
@@ -62,9 +64,17 @@ type TimeAxis struct {
 	*Clock
 	Axis int
 	// Rows is how many places along it make a step.
-	Rows int64
-	// Offset is not zero in a table that says where each step starts in another dataset. Step i has i times this.
-	Offset int64
+	Rows    int64
+	Offsets Offsets
+}
+
+// Offsets describes a table that says where each step starts in another dataset. It is zero for any other.
+type Offsets struct {
+	IsTable bool
+	// Rise is the distance from each step to the next.
+	Rise int64
+	// HasEnd is set where one more entry says where the last step ends.
+	HasEnd bool
 }
 
 // Times is a variable that holds times, as numbers or as text.
@@ -93,6 +103,7 @@ func Describe(file *store.File, found *Findings) *Description {
 		Times:       map[string]Times{},
 		Obstacles:   map[string]error{},
 		Needs:       map[string][]string{},
+		OnMesh:      map[string]bool{},
 		Inseparable: map[string]string{},
 		Meanings:    map[string][]string{},
 		Summaries:   map[string][]string{},
@@ -104,6 +115,7 @@ func Describe(file *store.File, found *Findings) *Description {
 	d.needMeshes()
 	d.needTimes()
 	d.followVirtual()
+	d.followExternalLinks()
 	return d.Description
 }
 
@@ -120,12 +132,15 @@ func (d *describing) follow(o *tree.Object, axis int, clock *Clock) {
 // count notes an attribute that states the length of a clock, if an object has it. It reports whether that is right.
 func (d *describing) count(clock *Clock, o *tree.Object, attribute string) (isRight bool) {
 	a := o.Attribute(attribute)
-	if a == nil {
-		return true
+	if a != nil && a.Type.Numeric() && len(a.Data) == a.Type.Size {
+		clock.Counters = append(clock.Counters, Counter{o.Path, attribute})
 	}
 
-	clock.Counters = append(clock.Counters, Counter{o.Path, attribute})
-	return a.Type.Numeric() && slices.Equal(o.Floats(attribute), []float64{float64(clock.Length)})
+	return a == nil || states(o, attribute, clock.Length)
+}
+
+func states(o *tree.Object, attribute string, length int64) bool {
+	return slices.Equal(o.Floats(attribute), []float64{float64(length)})
 }
 
 // obstruct keeps the steps of some datasets from being cut or joined by meshz.

@@ -55,6 +55,7 @@ func (d *describing) markRest(datasets []*tree.Object) {
 func (d *describing) needMeshes() {
 	for _, o := range d.Variables {
 		if b, isBound := d.Bind(o); isBound {
+			d.OnMesh[o.Path] = true
 			for _, path := range b.Site.Paths() {
 				d.need(o, d.File.Find(path))
 			}
@@ -73,27 +74,6 @@ func (d *describing) needTimes() {
 
 	for path, axis := range d.Axes {
 		d.need(d.File.At(path), times[axis.Clock]...)
-	}
-}
-
-// followVirtual sees to the datasets whose values are in others, or in other files.
-func (d *describing) followVirtual() {
-	for _, o := range d.Variables {
-		if o.Storage.Layout != tree.Elsewhere {
-			continue
-		}
-
-		hasSteps := d.Axes[o.Path].Clock != nil
-		for _, source := range o.Storage.Sources {
-			if own := d.File.Find(source.Dataset); source.File == "." && own != nil {
-				d.need(o, own)
-				hasSteps = hasSteps || d.Axes[own.Path].Clock != nil
-			}
-		}
-
-		if hasSteps {
-			d.Obstacles[o.Path] = leaveOut("%s is virtual, or has its values in other files", o.Variable())
-		}
 	}
 }
 

@@ -18,6 +18,10 @@ func (p plain) Describe(d *describing) {
 	}
 
 	lists := p.listsOfTimes(d)
+	for _, list := range lists {
+		p.findCounters(d, d.Axes[list.Path].Clock, d.File.At(list.Parent()))
+	}
+
 	var doubtful []*tree.Object
 	for _, o := range d.Variables {
 		if lists == nil || !p.mayHaveSteps(d, o) {
@@ -38,6 +42,16 @@ func (p plain) Describe(d *describing) {
 	for _, o := range doubtful {
 		if !p.liesAcrossSteps(d, o) {
 			d.Obstacles[o.Path] = leaveOut("nothing says whether %s has steps, as dimension scales would", o.Variable())
+		}
+	}
+}
+
+var counterName = anyOf(`(?i)(n_?|num_?|number_of_)(times|(time_?)?steps)`)
+
+func (plain) findCounters(d *describing, clock *Clock, group *tree.Object) {
+	for _, a := range group.Attributes {
+		if counterName.MatchString(a.Name) && states(group, a.Name, clock.Length) {
+			d.count(clock, group, a.Name)
 		}
 	}
 }

@@ -74,11 +74,12 @@ func (v vtkhdf) followSteps(d *describing, group, steps *tree.Object) error {
 	}
 
 	for _, table := range steps.Datasets() {
-		if len(table.Space.Dims) == 0 || table.Space.Dims[0] != clock.Length {
+		hasEnd := strings.HasSuffix(table.Parent(), "DataOffsets") && table.Space.Len() == clock.Length+1
+		if len(table.Space.Dims) == 0 || table.Space.Dims[0] != clock.Length && !hasEnd {
 			return fmt.Errorf("%s does not have a row for each step", table.Variable())
 		}
 
-		d.follow(table, 0, clock)
+		d.Axes[table.Path] = TimeAxis{Clock: clock, Rows: 1, Offsets: Offsets{IsTable: hasEnd, HasEnd: hasEnd}}
 		isOfMesh := table.Parent() == steps.Path && strings.HasSuffix(table.Name(), "Offsets")
 		if isOfMesh && !v.risesBy(d, table, 0) {
 			return errors.New("its mesh is stored anew for each step")
@@ -111,7 +112,9 @@ func (v vtkhdf) followArray(d *describing, clock *Clock, array *tree.Object, tab
 	}
 
 	d.Axes[array.Path] = TimeAxis{Clock: clock, Rows: rows}
-	d.Axes[tables[0].Path] = TimeAxis{Clock: clock, Rows: 1, Offset: rows}
+	offsets := d.Axes[tables[0].Path]
+	offsets.Offsets.IsTable, offsets.Offsets.Rise = true, rows
+	d.Axes[tables[0].Path] = offsets
 	return nil
 }
 

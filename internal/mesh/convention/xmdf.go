@@ -132,7 +132,8 @@ func (x xmdf) Describe(d *describing) {
 
 func (x xmdf) followTimes(d *describing, group *tree.Object, clock *Clock) {
 	d.Times[group.Child("Times").Path] = Times{x.scale(group), true}
-	isSound := d.count(clock, group, "NumTimes")
+	d.count(clock, group, "NumTimes") // which TUFLOW leaves at 1
+	isSound := true
 	for _, o := range group.Children {
 		if len(o.Space.Dims) > 0 {
 			isSound = isSound && o.Space.Dims[0] == clock.Length

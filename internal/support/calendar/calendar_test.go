@@ -21,6 +21,7 @@ func TestConversions(t *testing.T) {
 		{"hours since 2000-01-01T08:00:00+08:00", "minutes since 2000-01-01 00:00 UTC", "", "60"},
 		{"seconds since 2000-01-01 00:00:00.25 -0130", "s since 2000-01-01Z", "", "21605/4"},
 		{"days since 01Jan1900 24:00:00", "hours since 1900-JAN-02", "", "24"},
+		{"hours since 02-Jan-2000 06:00", "hours since 20000102T0430", "", "5/2"},
 		{"Hours", "seconds", "", "3600"},
 	} {
 		conversion, err := Scale{c.from, c.calendar}.To(Scale{c.to, c.calendar})

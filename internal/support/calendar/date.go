@@ -1,6 +1,7 @@
 package calendar
 
 import (
+	"fmt"
 	"math/big"
 	"slices"
 	"strconv"
@@ -23,7 +24,9 @@ const timeOfDay = `(?:[ T_]+(\d{1,2})(?::(\d{1,2})(?::(\d{1,2})(?:[.:](\d{0,12})
 
 var (
 	yearFirst = pattern.New(`^(-?\d{1,9})[-/](\d{1,2}|[A-Z]{3})[-/](\d{1,2})` + timeOfDay)
-	dayFirst  = pattern.New(`^(\d{1,2})([A-Z]{3})(\d{4})` + timeOfDay)
+	dayFirst  = pattern.New(`^(\d{1,2})[- ]?([A-Z]{3})[- ]?(\d{4})` + timeOfDay)
+	// onlyDigits matches a date with nothing between its parts, such as 20000131 or 20000131T1200.
+	onlyDigits = pattern.New(`^(\d{4})(\d\d)(\d\d)(?:[ T_.]?(\d\d)(\d\d)?(\d\d)?)?Z?$`)
 )
 
 var monthNames = strings.Fields("JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC")
@@ -31,6 +34,11 @@ var monthNames = strings.Fields("JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC
 // ParseDate reads a date such as "2000-01-31 12:00:00 +01:00", "0001-01-31_12:00:00" or "31JAN2000 12:00:00".
 func ParseDate(text string) (date Date, ok bool) {
 	text = strings.ToUpper(strings.TrimSpace(text))
+	if parts := onlyDigits().FindStringSubmatch(text); parts != nil {
+		day := strings.Join(parts[1:4], "-")
+		text = fmt.Sprintf("%s %d:%d:%d", day, number(parts[4]), number(parts[5]), number(parts[6]))
+	}
+
 	match := yearFirst().FindStringSubmatch(text)
 	if match == nil {
 		match = dayFirst().FindStringSubmatch(text)

@@ -2,7 +2,6 @@
 package calendar
 
 import (
-	"errors"
 	"fmt"
 	"math/big"
 	"strings"
@@ -86,9 +85,9 @@ func (s Scale) To(other Scale) (c Conversion, err error) {
 	case usualName(s.Calendar) != usualName(other.Calendar):
 		return c, fmt.Errorf("its calendar is %s, and not %s", usualName(s.Calendar), usualName(other.Calendar))
 	case s.HasOrigin() != other.HasOrigin():
-		return c, errors.New("only one of them has an origin")
+		return c, fmt.Errorf("only one of %q and %q has an origin", s.Units, other.Units)
 	case s.Unit() == nil || other.Unit() == nil:
-		return c, errors.New("they are not both units of a fixed length")
+		return c, fmt.Errorf("%q and %q are not both units of a fixed length", s.Units, other.Units)
 	}
 
 	from, err := s.origin()
