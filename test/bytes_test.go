@@ -41,6 +41,8 @@ func TestRandomFilesComeBackOrAreRefused(t *testing.T) {
 		outcome := judge.expect(0, says("the same", "within the bound"),
 			"random_files.py", fmt.Sprint(first), fmt.Sprint(min(count, atOnce)), rewriting)
 		t.Log(outcome.stdout)
+		f.readersAgree("kept/*/*")
+		f.run("rm", "-r", "kept")
 	}
 }
 

@@ -24,6 +24,7 @@ type Options struct {
 	// Plans may be shared between files.
 	Plans   *plans.Cache
 	Threads parallel.Threads
+	Reader  store.Reader
 
 	// Becomes is the path that a file under a temporary name is about to take. Its links are then followed as anyone
 	// will follow them afterwards: from there, and with no help from the environment.
@@ -57,7 +58,7 @@ type File struct {
 
 // Open opens a file. Its errors do not name it.
 func Open(path string, options Options) (*File, error) {
-	file, err := store.Open(path)
+	file, err := store.How{Reader: options.Reader}.Open(path)
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +68,7 @@ func Open(path string, options Options) (*File, error) {
 
 // OpenReader is Open for a file that is only to be read, from anywhere. Its name need not be a path.
 func OpenReader(name string, reader *io.SectionReader, options Options) (*File, error) {
-	file, err := store.OpenReader(name, reader)
+	file, err := store.How{Reader: options.Reader}.OpenReader(name, reader)
 	if err != nil {
 		return nil, err
 	}

@@ -105,7 +105,7 @@ func HasLinks(path string) bool {
 		return false
 	}
 
-	own, err := store.OpenSome(path, "meshz_")
+	own, err := store.How{Prefix: "meshz_"}.Open(path)
 	if err != nil {
 		return false
 	}
@@ -221,6 +221,7 @@ func (f *File) openLinked(path string) (*File, error) {
 	}
 	return Open(path, Options{
 		Threads:  f.options.Threads,
+		Reader:   f.options.Reader,
 		followed: append(slices.Clone(f.options.followed), path),
 		holdsAll: f.options.Becomes != "",
 	})

@@ -2,6 +2,7 @@
 
 h5py and libnetcdf judge each result: it is the same, or it was refused for a documented cause and is untouched.
 PLUGINS is a folder with the rewriting filter, which meshz is given for some runs and not for others.
+Each file is left in kept/originals, and its compressed form in kept/work.
 """
 
 import collections
@@ -195,6 +196,8 @@ def run_batch(seeds, plugins, outcomes):
     pathlib.Path("bounds.json").write_text(json.dumps({"variables": bounds}))
     flags = ["--config", "bounds.json", "--layout", random_hdf5.pick(random, ["filter", "filter", "opaque"])]
     compressed = meshz(["compress", *flags], random_hdf5.pick(random, [plugins, "/nonexistent"]))
+    for folder in ("work", "originals"):
+        shutil.copytree(folder, "kept/" + folder, dirs_exist_ok=True)
     restored = meshz(["restore", "--no-provenance"], random_hdf5.pick(random, [plugins, "/nonexistent"]))
     for case in cases:
         there, back = compressed[str(case.path)], restored[str(case.path)]

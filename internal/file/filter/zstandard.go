@@ -1,6 +1,8 @@
 package filter
 
 import (
+	"bytes"
+	"io"
 	"math"
 	"sync"
 
@@ -38,4 +40,26 @@ func Unzstd(out, frame []byte) ([]byte, error) {
 		return nil, err
 	}
 	return out, nil
+}
+
+// UnzstdAtMost is Unzstd for a frame that may claim any size. It returns nothing for one beyond a limit.
+func UnzstdAtMost(frame []byte, limit int) []byte {
+	decoder, _ := zstdDecoders.Get().(*zstd.Decoder)
+	defer zstdDecoders.Put(decoder)
+
+	var header zstd.Header
+	if header.Decode(frame) != nil || header.FrameContentSize > uint64(limit) {
+		return nil
+	}
+
+	if decoder.Reset(bytes.NewReader(frame)) != nil {
+		return nil
+	}
+
+	out, err := io.ReadAll(io.LimitReader(decoder, int64(limit)+1))
+	if decoder.Reset(nil) != nil || err != nil || len(out) > limit {
+		return nil
+	}
+
+	return out
 }

@@ -12,11 +12,7 @@ import (
 )
 
 // Chunk is a chunk as it is stored.
-type Chunk struct {
-	Data []byte
-	// Skipped has a bit for each filter that was not applied.
-	Skipped uint32
-}
+type Chunk = tree.Chunk
 
 // ReadChunk returns the chunk that starts at a place, in memory from allocate.
 //
@@ -38,7 +34,7 @@ func (f *File) ReadChunk(object *tree.Object, start []int64, allocate func(int) 
 		data := allocate(int(size))
 		var skipped C.uint32_t
 		if found(C.H5Dread_chunk(handle, C.H5P_DEFAULT, sizes(start), &skipped, address(data))) {
-			chunk = Chunk{data, uint32(skipped)}
+			chunk = Chunk{Data: data, Skipped: uint32(skipped)}
 		}
 	})
 	return chunk, err

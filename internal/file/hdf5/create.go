@@ -14,14 +14,15 @@ type Format struct {
 	// Superblock is the version of the file to imitate, which decides how old a library can read the result.
 	Superblock int
 	UserBlock  int64
-	FileSpace  *FileSpace
+	FileSpace  *tree.FileSpace
 	// Lean uses the chunk indexes of HDF5 1.10, which are small and checksummed, and keeps attributes together.
 	Lean bool
 }
 
 // Create writes a tree, and leaves the file open for the values of its datasets.
 func Create(path string, root *tree.Object, format Format) (*File, error) {
-	f := &File{Root: root, size: tree.MaxBytes, made: map[string]*tree.Object{"/": root}, named: map[string]id{}}
+	f := &File{size: tree.MaxBytes, made: map[string]*tree.Object{"/": root}, named: map[string]id{}}
+	f.Root = root
 	f.creator = &creator{File: f, format: format}
 	err := call(func(s *scope) {
 		f.creator.whole = s
@@ -45,7 +46,7 @@ type creator struct {
 func (c *creator) createFile(s *scope, path string) {
 	create := c.groupProperties(s, C.FILE_CREATE, c.Root)
 	must(C.H5Pset_userblock(create, C.hsize_t(c.format.UserBlock)))
-	c.format.FileSpace.set(create)
+	setFileSpace(create, c.format.FileSpace)
 	switch {
 	case c.format.Lean || c.format.Superblock == 2 || needsDenseAttributes(c.Root):
 		c.oldest = C.H5F_LIBVER_V18

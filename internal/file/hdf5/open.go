@@ -17,15 +17,7 @@ import (
 
 // File is an open HDF5 file. Its methods are safe for concurrent use.
 type File struct {
-	Root *tree.Object
-	// Superblock is the version of the file's superblock, and UserBlock the bytes before it.
-	Superblock int
-	UserBlock  int64
-	FileSpace  *FileSpace
-	// End is the end of the file as its superblock declares it.
-	End int64
-	// Uncopyable says what the file has that its tree lacks, if anything.
-	Uncopyable error
+	tree.Head
 
 	id      id
 	size    int64
@@ -50,7 +42,8 @@ func Open(path string, size int64, prefix string) (*File, error) {
 
 // open takes what gives the file its id and its end.
 func open(size int64, start func(s *scope, f *File)) (*File, error) {
-	f := &File{Root: &tree.Object{Path: "/"}, size: size, paths: map[uint64]string{}}
+	f := &File{size: size, paths: map[uint64]string{}}
+	f.Root = &tree.Object{Path: "/"}
 	err := call(func(s *scope) {
 		start(s, f)
 		f.readSuperblock(s)
@@ -124,7 +117,7 @@ func names(list func(out *C.name_list) C.herr_t) []string {
 
 func (f *File) readGroup(handle id, group *tree.Object, depth int) {
 	if depth > tree.MaxDepth {
-		refuse("its groups are nested more than %d deep, which is meshz's limit", tree.MaxDepth)
+		panic(failure{tree.ErrTooDeep})
 	}
 	var order C.uint
 	within(func(s *scope) { must(C.H5Pget_link_creation_order(s.own(C.H5Gget_create_plist(handle)), &order)) })
@@ -132,7 +125,7 @@ func (f *File) readGroup(handle id, group *tree.Object, depth int) {
 	members := names(func(out *C.name_list) C.herr_t { return C.list_links(handle, flag(order != 0), out) })
 	for _, name := range members {
 		if len(f.paths) > tree.MaxObjects {
-			refuse("it has more than %d objects, which is meshz's limit", tree.MaxObjects)
+			panic(failure{tree.ErrTooMany})
 		}
 		if depth > 0 || strings.HasPrefix(name, f.prefix) {
 			within(func(s *scope) { f.readMember(s, handle, group, name, depth) })

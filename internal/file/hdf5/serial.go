@@ -34,9 +34,6 @@ const (
 	regionReference
 )
 
-// nullText stands for a string that is a null pointer. No C string has a zero in it.
-const nullText = "\x00"
-
 // nullRegion stands for a region reference to nothing, as two empty blocks.
 const nullRegion = "\x00\x00"
 
@@ -139,7 +136,7 @@ func (f serializer) serialize(out []byte, s *shape, memory unsafe.Pointer, count
 			list := load[C.hvl_t](value)
 			out = f.serialize(wire.AppendCount(out, int(list.len)), s.parts[0], list.p, int(list.len))
 		case text:
-			contents := nullText
+			contents := tree.NullText
 			if pointer := load[*C.char](value); pointer != nil {
 				contents = C.GoString(pointer)
 			}
@@ -227,7 +224,7 @@ func (f *File) deserialize(sc *scope, in *wire.Reader, s *shape, memory unsafe.P
 				store(value, C.hvl_t{len: C.size_t(n), p: list})
 			}
 		case text:
-			if contents := string(in.Block()); contents != nullText {
+			if contents := string(in.Block()); contents != tree.NullText {
 				store(value, sc.text(contents))
 			}
 		case objectReference:

@@ -125,7 +125,7 @@ func (f *File) accountedFor(root *tree.Object, format Format) (int64, error) {
 		if !reflect.DeepEqual(f.FileSpace, format.FileSpace) {
 			return 0, errors.New("the way that it hands out space would change")
 		}
-		return min(f.hdf5.End, f.Size), nil
+		return min(f.head.End, f.Size), nil
 	}
 	header, err := classic.FromTree(root, classicVersions[format.Container])
 	if err != nil {

@@ -9,7 +9,6 @@ import (
 
 	"meshz/internal/file/classic"
 	"meshz/internal/file/fault"
-	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/problem"
 )
@@ -28,7 +27,7 @@ type Format struct {
 }
 
 // FileSpace is how an HDF5 file hands out its space.
-type FileSpace = hdf5.FileSpace
+type FileSpace = tree.FileSpace
 
 // NetCDF4Superblock is the Superblock that libnetcdf writes.
 const NetCDF4Superblock = 2
@@ -60,16 +59,6 @@ func (f *File) createClassic() error {
 		return err
 	}
 	f.classic, err = classic.Create(f.disk, header, f.Layout)
-	f.values = f.classic
-	return err
-}
-
-func (f *File) createHDF5() (err error) {
-	format := hdf5.Format{
-		Superblock: f.Superblock, UserBlock: int64(len(f.UserBlock)), FileSpace: f.FileSpace, Lean: f.Lean,
-	}
-	f.hdf5, err = hdf5.Create(f.Path, f.Root, format)
-	f.values = f.hdf5
 	return err
 }
 
@@ -114,19 +103,21 @@ func (f Format) CanHold(root *tree.Object) error {
 func (f *File) NeedsAllValues() bool { return f.classic != nil }
 
 // Add creates one more dataset in an HDF5 file being written.
-func (f *File) Add(o *tree.Object) error { return f.hdf5.Add(o) }
+func (f *File) Add(o *tree.Object) error { return f.writer.Add(o) }
 
 // AddAttribute gives an object in an HDF5 file being written one more attribute.
-func (f *File) AddAttribute(o *tree.Object, a tree.Attribute) error { return f.hdf5.AddAttribute(o, a) }
+func (f *File) AddAttribute(o *tree.Object, a tree.Attribute) error {
+	return f.writer.AddAttribute(o, a)
+}
 
 // ReadBack prepares an HDF5 file being written for reading the values that it has so far.
 func (f *File) ReadBack() error {
 	f.UseLibraryOnly()
-	return f.hdf5.CloseDatasets()
+	return f.writer.CloseDatasets()
 }
 
 // Written returns the size that an HDF5 file being written has reached.
-func (f *File) Written() (int64, error) { return f.hdf5.Written() }
+func (f *File) Written() (int64, error) { return f.writer.Written() }
 
 // AsRead returns a tree as it is read back from a file of this format, which must be able to hold it.
 func (f Format) AsRead(root *tree.Object) *tree.Object {

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
 )
 
@@ -21,7 +20,7 @@ type unfinished struct {
 }
 
 func (f *File) hasForeignFilter(o *tree.Object) bool {
-	return f.hdf5 != nil && hdf5.HasForeignFilter(o) && !o.Type.Indirect && !o.Storage.RawEdges
+	return f.hdf5 != nil && isUnderForeignFilter(o) && !o.Type.Indirect && !o.Storage.RawEdges
 }
 
 // gather must be given each value of a dataset once, and never by two goroutines at a time.
@@ -55,7 +54,7 @@ func (f *File) gather(o *tree.Object, box tree.Box, data []byte) error {
 
 func (f *File) filtered(o *tree.Object, values []byte) (Chunk, error) {
 	if f.hasForeignFilter(o) {
-		return f.hdf5.FilterChunk(o, values)
+		return f.writer.FilterChunk(o, values)
 	}
 	return Chunk{Data: pipelineOf(o).Apply(values, &f.buffers)}, nil
 }

@@ -4,7 +4,6 @@ import (
 	"os"
 	"slices"
 
-	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/problem"
@@ -41,6 +40,6 @@ func TuneProcess(paths []string) {
 		info, err := os.Stat(path)
 		return err == nil && (info.IsDir() || info.Size() >= largeBytes)
 	}
-	hdf5.TuneMalloc()
+	tuneMalloc()
 	memory.TuneHeap(slices.ContainsFunc(paths[:min(len(paths), mostLooks)], isLarge))
 }

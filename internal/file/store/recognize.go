@@ -100,10 +100,10 @@ func recognize(disk io.ReaderAt, size int64) (Container, error) {
 // Only superblocks from version 3 say so: earlier ones may have any flags.
 func (f *File) IsMarkedOpen() bool {
 	const flagsAt, writeFlags = 11, 0b101 // plain writing, and with concurrent readers
-	if f.hdf5 == nil || f.hdf5.Superblock < 3 {
+	if f.hdf5 == nil || f.head.Superblock < 3 {
 		return false
 	}
-	flags, err := peek(f.bytes, f.hdf5.UserBlock+flagsAt, 1)
+	flags, err := peek(f.bytes, f.head.UserBlock+flagsAt, 1)
 	return err == nil && flags[0]&writeFlags != 0
 }
 

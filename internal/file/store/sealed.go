@@ -6,17 +6,16 @@ import (
 	"slices"
 
 	"meshz/internal/file/fault"
-	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/problem"
 )
 
 // Chunk is a chunk as it is stored.
-type Chunk = hdf5.Chunk
+type Chunk = tree.Chunk
 
 // MeshzFilter is the id under which compressed chunks are stored.
-const MeshzFilter = hdf5.MeshzFilter
+const MeshzFilter = tree.MeshzFilter
 
 // lossless lists the registered filters that give back what they were given:
 // deflate, shuffle, Fletcher32, szip, LZO, bzip2, LZF, Blosc, Snappy, LZ4, bitshuffle and Zstandard.
@@ -68,10 +67,10 @@ func IsSparse(o *tree.Object) bool {
 }
 
 // MissingFilter returns a filter of a pipeline that the library cannot run, or zero.
-func MissingFilter(storage tree.Storage) int { return firstFilterNot(storage, hdf5.FilterAvailable) }
+func MissingFilter(storage tree.Storage) int { return firstFilterNot(storage, filterAvailable) }
 
 // UnwritableFilter returns a filter of a pipeline that the library cannot write under, or zero.
-func UnwritableFilter(storage tree.Storage) int { return firstFilterNot(storage, hdf5.FilterEncodes) }
+func UnwritableFilter(storage tree.Storage) int { return firstFilterNot(storage, filterEncodes) }
 
 func firstFilterNot(storage tree.Storage, usable func(id int) bool) int {
 	for _, filter := range storage.Filters {
@@ -100,7 +99,7 @@ func (f *File) LocateChunk(o *tree.Object, start []int64) (*io.SectionReader, er
 // WriteChunk stores a chunk as it is.
 func (f *File) WriteChunk(o *tree.Object, start []int64, chunk Chunk) error {
 	fault.Reach("chunk")
-	return f.hdf5.WriteChunk(o, start, chunk)
+	return f.writer.WriteChunk(o, start, chunk)
 }
 
 // CountChunks asks the library how many chunks of a dataset are stored, by a call that can report a failure.
@@ -159,7 +158,7 @@ func (f *File) listChunks(o *tree.Object, count int) ([][]int64, error) {
 	}
 	if slices.Index(o.Space.MaxDims, tree.Unlimited) > 0 && slices.ContainsFunc(starts, isEmpty) {
 		for i, listed := range starts {
-			starts[i] = hdf5.Unswizzle(o, listed)
+			starts[i] = unswizzle(o, listed)
 		}
 	}
 	return starts, nil

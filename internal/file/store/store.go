@@ -3,7 +3,6 @@ package store
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -12,16 +11,10 @@ import (
 	"sync/atomic"
 
 	"meshz/internal/file/classic"
-	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/problem"
 )
-
-type values interface {
-	Read(object *tree.Object, box tree.Box, data []byte) error
-	Write(object *tree.Object, box tree.Box, data []byte) error
-}
 
 // File is an open file. Its methods are safe for concurrent use.
 type File struct {
@@ -33,10 +26,11 @@ type File struct {
 	index   map[string]*tree.Object
 	disk    *os.File // nil for a file that came from a reader
 	bytes   io.ReaderAt
-	prefix  string // of OpenSome
-	end     int64  // as the file declares it
-	values  values
-	hdf5    *hdf5.File // this or classic is nil
+	how     How
+	end     int64      // as the file declares it
+	hdf5    hdf5Reader // this or classic is nil
+	head    *tree.Head
+	writer  hdf5Writer // nil unless it is being written
 	classic *classic.File
 	closed  func() error
 	served  map[string]func(tree.Box, []byte) error
@@ -49,21 +43,28 @@ type File struct {
 	gathersChunks bool
 }
 
-// Open reads a file's tree. Its errors do not name the file.
-func Open(path string) (*File, error) { return OpenSome(path, "") }
+// How says how to open an HDF5 file.
+type How struct {
+	Reader Reader
+	// Prefix, if set, takes only those members of the root whose names start so, which is quick.
+	Prefix string
+}
 
-// OpenSome is a quick Open for those members of an HDF5 file's root whose names start with a prefix.
-func OpenSome(path, prefix string) (*File, error) {
+// Open reads a file's tree. Its errors do not name the file.
+func Open(path string) (*File, error) { return How{}.Open(path) }
+
+// Open is the function of that name, in some way.
+func (how How) Open(path string) (*File, error) {
 	disk, size, err := openRegular(path)
 	if err != nil {
 		return nil, err
 	}
-	return opened(&File{Path: path, Size: size, disk: disk, bytes: disk, prefix: prefix})
+	return opened(&File{Path: path, Size: size, disk: disk, bytes: disk, how: how})
 }
 
 // OpenReader is Open for a file that is only to be read, from anywhere. Its name need not be a path.
-func OpenReader(name string, reader *io.SectionReader) (*File, error) {
-	return opened(&File{Path: name, Size: reader.Size(), bytes: reader})
+func (how How) OpenReader(name string, reader *io.SectionReader) (*File, error) {
+	return opened(&File{Path: name, Size: reader.Size(), bytes: reader, how: how})
 }
 
 func opened(f *File) (*File, error) {
@@ -101,64 +102,9 @@ func (f *File) openClassic() (err error) {
 	if err != nil {
 		return err
 	}
-	f.values = f.classic
 	f.Root = f.classic.Tree()
 	f.end = min(f.classic.End(), f.Size)
 	return nil
-}
-
-func (f *File) openHDF5() (err error) {
-	if f.disk != nil {
-		f.hdf5, err = hdf5.Open(f.Path, f.Size, f.prefix)
-	} else {
-		f.hdf5, err = hdf5.OpenReader(f.bytes, f.Size)
-	}
-	if err != nil {
-		return explainHDF5(err)
-	}
-	f.values = f.hdf5
-	f.Root = f.hdf5.Root
-	f.Superblock = f.hdf5.Superblock
-	f.end = min(f.hdf5.End, f.Size)
-	f.FileSpace = f.hdf5.FileSpace
-	f.Container = ContainerOf(f.Root)
-	f.UserBlock, err = peek(f.bytes, 0, int(min(f.hdf5.UserBlock, f.Size)))
-	return err
-}
-
-// ContainerOf tells NetCDF-4 from other HDF5.
-func ContainerOf(root *tree.Object) Container {
-	for object := range root.All() {
-		if isNetCDF(object) {
-			return NetCDF4
-		}
-	}
-	return HDF5
-}
-
-func isNetCDF(o *tree.Object) bool {
-	bareDimension := o.IsScale() && !o.IsVariable()
-	return bareDimension || o.Attribute("_NCProperties") != nil || o.Attribute(tree.DimensionID) != nil
-}
-
-// ErrMarkedOpen is for a file of which IsMarkedOpen is true.
-var ErrMarkedOpen = problem.Busy(
-	"another program has it open for writing; wait for that, or run h5clear -s if it crashed")
-
-// explainHDF5 turns the library's reason for not opening a file into a cause and a remedy.
-func explainHDF5(err error) error {
-	switch text := err.Error(); {
-	case !errors.Is(err, problem.ErrCorrupt):
-		return err
-	case strings.Contains(text, "truncated"):
-		return problem.Corrupt("it is truncated; wait if it is still being written, or get it again from its source")
-	case strings.Contains(text, "already open for write"):
-		return ErrMarkedOpen
-	case strings.Contains(text, "driver"):
-		return problem.Unsupported("it is one of several files that make an HDF5 file (%v); join them with h5repart",
-			err)
-	}
-	return fmt.Errorf("its HDF5 structure is damaged (%w); get the file again from its source", err)
 }
 
 // Stat describes the file that was opened, whatever its path leads to now.
@@ -183,7 +129,7 @@ func (f *File) Uncopyable() error {
 	if f.hdf5 == nil {
 		return nil
 	}
-	return f.hdf5.Uncopyable
+	return f.head.Uncopyable
 }
 
 // Find returns the object at a path, following links within the file, or nil.
@@ -218,15 +164,6 @@ func (f *File) find(path string, linksFollowed int) *tree.Object {
 
 // At returns the object with exactly this path, or nil.
 func (f *File) At(path string) *tree.Object { return f.index[path] }
-
-// LibraryVersion returns the version of the HDF5 library in use.
-func LibraryVersion() string { return hdf5.Version() }
-
-// DefaultPluginPath is where the library looks for plugins unless HDF5_PLUGIN_PATH is set.
-const DefaultPluginPath = hdf5.DefaultPluginPath
-
-// LoadsPlugin reports whether the library finds the meshz filter in a folder.
-func LoadsPlugin(folder string) bool { return hdf5.LoadsPlugin(folder) }
 
 // FilterAdvice says how to get a filter that is missing.
 const FilterAdvice = "put its plugin on HDF5_PLUGIN_PATH"

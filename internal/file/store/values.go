@@ -8,7 +8,6 @@ import (
 
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/fault"
-	"meshz/internal/file/hdf5"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/problem"
@@ -40,7 +39,10 @@ func (f *File) readThroughLibrary(o *tree.Object, box tree.Box, data []byte) err
 	if o.Stored == 0 || mayStayUntouched && o.Storage.Layout == tree.Chunked {
 		clear(data) // which is what other readers give for values that were never written and have no fill
 	}
-	return explainRead(o, f.values.Read(o, box, data))
+	if f.classic != nil {
+		return f.classic.Read(o, box, data)
+	}
+	return explainRead(o, f.hdf5.Read(o, box, data))
 }
 
 // explainRead keeps a missing filter from being taken for damage.
@@ -97,12 +99,14 @@ func (f *File) Prepare(o *tree.Object, box tree.Box, data []byte) (write func() 
 	switch {
 	case box.Len() == 0:
 		return func() error { return nil }
+	case f.classic != nil:
+		return func() error { return f.classic.Write(o, box, data) }
 	case f.hasShortcut(o) && o.IsWholeChunks(box):
 		return f.prepareChunks(o, box, data)
 	case f.hasForeignFilter(o) || f.gathersChunks && f.hasShortcut(o):
 		return func() error { return f.gather(o, box, data) }
 	}
-	return func() error { return f.values.Write(o, box, data) }
+	return func() error { return f.writer.Write(o, box, data) }
 }
 
 // Write writes a box of serial values.
@@ -119,7 +123,7 @@ func SameType(a, b *tree.Type) bool {
 	if a.Encoded == nil || b.Encoded == nil || bytes.Equal(a.Encoded, b.Encoded) {
 		return true
 	}
-	return hdf5.SameType(a.Encoded, b.Encoded)
+	return sameEncodedType(a.Encoded, b.Encoded)
 }
 
 // Floats reads the whole dataset at a path, for a mesh.

@@ -152,6 +152,9 @@ const (
 	Zstandard  = 32015
 )
 
+// MeshzFilter is the id under which compressed chunks are stored.
+const MeshzFilter = 50266
+
 // FirstPlugin is the lowest id of a filter that is not part of the library.
 const FirstPlugin = 256
 

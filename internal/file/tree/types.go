@@ -40,6 +40,9 @@ type Type struct {
 	Named string `json:"named,omitempty"`
 }
 
+// NullText stands in serial form for a string that is a null pointer. No other has a zero in it.
+const NullText = "\x00"
+
 // Numeric reports whether Numbers can read the type.
 func (t *Type) Numeric() bool { return t.Class == Float || t.Class == Signed || t.Class == Unsigned }
 
