@@ -64,7 +64,7 @@ fi
 echo "$("$meshz" --version), on $(nproc) cores of$(grep -m1 'model name' /proc/cpuinfo | cut -d: -f2)"
 go run ./internal/bench/evaluation --meshz "$meshz" --scratch "$scratch" --out "$out" "${options[@]}" "$data"
 
-need_from_pypi /usr/bin/python3 h5py hdf5plugin h5netcdf xarray
+need_from_pypi /usr/bin/python3 h5py hdf5plugin h5netcdf netCDF4 xarray fsspec aiohttp
 MESHZ_TREE=$programs PYTHONDONTWRITEBYTECODE=1 "$found/bin/pip" install --quiet --no-index --force-reinstall .
 go build -o "$programs/decoding" ./internal/bench/decoding
 timing=$PWD/test/python

@@ -7,7 +7,7 @@ golangci=v2.12.2
 
 need_libraries
 need shellcheck:shellcheck
-need_from_pypi /usr/bin/python3 ruff==0.17.8 mypy==2.5.0 numpy==2.2.6
+need_from_pypi /usr/bin/python3 ruff==0.17.8 mypy==2.5.0 numpy==2.2.6 xarray==2025.6.1
 if [[ ! -x $tools/$golangci/golangci-lint ]]; then
   GOBIN=$tools/$golangci go install "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$golangci"
 fi
@@ -18,10 +18,11 @@ if [[ -n $unformatted ]]; then
 fi
 go vet ./...
 go vet -tags faults ./internal/file/...
-# All that differs on macOS is in these, and nothing here can run it.
-GOOS=darwin GOARCH=arm64 CGO_ENABLED=0 go vet ./internal/file/atomicfile ./internal/file/paths ./internal/support/...
+# The build that only reads, for the systems that nothing here can run.
+for system in linux/amd64 windows/amd64 darwin/arm64 wasip1/wasm; do
+  GOOS=${system%/*} GOARCH=${system#*/} CGO_ENABLED=0 go vet ./cmd/meshz
+done
 go vet -tags purego ./codec/... ./internal/coding/...
-CGO_ENABLED=0 go vet ./codec/... ./internal/decide/config # neither may come to need cgo
 "$tools/$golangci/golangci-lint" run
 shellcheck -x .ci/run scripts/*.sh packaging/*/*.sh examples/*.sbatch
 [[ ${1:-} != --fix ]] || "$found/bin/ruff" format --no-cache .

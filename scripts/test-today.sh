@@ -26,7 +26,7 @@ echo "The portable program, beside today's readers and writers:"
 scripts/install.sh --static "$scratch/portable" >/dev/null 2>&1
 MESHZ_TEST_INSTALL=$scratch/portable MESHZ_TEST_PYTHON=$packages/bin/python \
   MESHZ_TEST_PATH=$packages/bin:$programs/bin:/usr/bin:/bin \
-  end_to_end 'ThePlugin|Copies|AnotherTool|Bookkeeping|Operators|Annex|Upgrade|PassedOver|BlocksNothing|Todays|GoneOr|Anew'
+  end_to_end 'ThePlugin|Copies|AnotherTool|Bookkeeping|Operators|Annex|Upgrade|PassedOver|BlocksNothing|Todays|GoneOr|Anew|EveryStructure'
 
 echo "On glibc 2.17:"
 old=$builder/x86_64-conda-linux-gnu/sysroot/lib64
@@ -46,6 +46,8 @@ MESHZ_TEST_INSTALL=$scratch/source end_to_end 'RandomFiles|PlainHDF5|NetCDFStruc
 
 echo "The conda package:"
 "$builder/bin/rattler-build" build --quiet --recipe packaging/conda --channel conda-forge --output-dir "$scratch/channel"
-micromamba create --quiet --yes --prefix "$scratch/conda" --override-channels \
-  --channel "$scratch/channel" --channel conda-forge meshz xarray netcdf4
-MESHZ_TEST_CONDA=$scratch/conda end_to_end CondaPackage
+for python in 3.11 3.14; do
+  micromamba create --quiet --yes --prefix "$scratch/conda-$python" --override-channels \
+    --channel "$scratch/channel" --channel conda-forge meshz xarray netcdf4 "python=$python"
+  MESHZ_TEST_CONDA=$scratch/conda-$python end_to_end CondaPackage
+done

@@ -108,7 +108,7 @@ func checkNames(r *batchRun, inPlace bool) error {
 	}
 	warnings, err := r.Session.CheckNames(paths, inPlace)
 	for _, warning := range warnings {
-		r.console.problem("warning: %s", warning)
+		r.console.warning(warning)
 	}
 	return err
 }

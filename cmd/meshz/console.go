@@ -20,13 +20,17 @@ type console struct {
 	ctx      context.Context
 	json     bool
 	terminal bool
+	// messagesAreData is set for the Python package, which reads each as a line of JSON.
+	messagesAreData bool
 	// status is the progress line, which stays below all else.
 	status  string
 	failure error // of writing a result
 }
 
 func newConsole(ctx context.Context) *console {
-	return &console{ctx: ctx, terminal: term.IsTerminal(int(os.Stderr.Fd()))}
+	c := &console{ctx: ctx, terminal: term.IsTerminal(int(os.Stderr.Fd()))}
+	c.messagesAreData = os.Getenv("MESHZ_MESSAGES") == "json"
+	return c
 }
 
 func (c *console) print(out *os.File, text string) {
@@ -48,19 +52,31 @@ func (c *console) setStatus(line string) {
 	fmt.Fprint(os.Stderr, "\r\x1b[K", line)
 }
 
-func (c *console) problem(format string, args ...any) {
-	c.print(os.Stderr, "meshz: "+words.Escape(fmt.Sprintf(format, args...))+"\n")
+// tell prints a message of some kind, which people know by a label.
+func (c *console) tell(kind, label, text string) {
+	line := "meshz: " + label + words.Escape(text)
+	if c.messagesAreData {
+		data, _ := json.Marshal(map[string]string{"kind": kind, "text": words.Escape(text)}) // it is only text
+		line = string(data)
+	}
+	c.print(os.Stderr, line+"\n")
 }
+
+func (c *console) problem(format string, args ...any) {
+	c.tell("problem", "", fmt.Sprintf(format, args...))
+}
+
+func (c *console) warning(text string) { c.tell("warning", "warning: ", text) }
 
 // misuse reports a mistake on the command line, and where the help for it is.
 func (c *console) misuse(mistake error, helpCommand string) {
-	c.problem("%v", mistake)
+	c.tell("usage", "", mistake.Error())
 	c.print(os.Stderr, "Run `"+helpCommand+" --help` for usage.\n")
 }
 
 func (c *console) warn(file string, warnings []string) {
 	for _, warning := range warnings {
-		c.problem("warning: %s: %s", file, warning)
+		c.warning(file + ": " + warning)
 	}
 }
 

@@ -43,6 +43,9 @@ func commands() []command {
 	}
 }
 
+// readingCommands lists those that a build with no HDF5 library has.
+var readingCommands = []string{"restore", "verify", "info", "plugin", "completion"}
+
 // usageError is a mistake on the command line.
 type usageError struct{ error }
 
@@ -60,9 +63,10 @@ func main() {
 
 func cleanUpOnSignals() {
 	signals := make(chan os.Signal, 1)
+	const hangUp = syscall.Signal(1) // which not every system has a name for
 	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM)
-	if !signal.Ignored(syscall.SIGHUP) {
-		signal.Notify(signals, syscall.SIGHUP)
+	if !signal.Ignored(hangUp) {
+		signal.Notify(signals, hangUp)
 	}
 	go func() {
 		received := <-signals
@@ -137,6 +141,8 @@ func (cmd command) execute(c *console, args []string) int {
 		return exitSuccess
 	case err != nil:
 		err = usageError{err}
+	case !store.HasLibrary && !slices.Contains(readingCommands, cmd.name):
+		err = fmt.Errorf("%s: %w", cmd.name, store.ErrNeedsLibrary)
 	default:
 		err = run(flags.Args())
 	}

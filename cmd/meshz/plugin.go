@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"meshz/internal/command/batch"
+	"meshz/internal/command/helper"
 	"meshz/internal/command/pluginserver"
 	"meshz/internal/command/pythonserver"
 	"meshz/internal/file/paths"
@@ -33,9 +34,7 @@ Examples:
   eval "$(meshz plugin)"`,
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
 		launch := flags.Bool("launch", false, "start a helper for the plugin")
-		host := flags.Int("serve", 0, "decode chunks for the plugin in a process")
-		shared := flags.Int("python", 0, "work for the Python package, which shares the file with a descriptor")
-		flags.Lookup("python").Hidden = true
+		host := flags.Int("serve", 0, "be the helper of the process with an id, or with 0 of the parent")
 		flags.Lookup("launch").Hidden = true
 		flags.Lookup("serve").Hidden = true
 		return func(args []string) error {
@@ -43,16 +42,22 @@ Examples:
 			case len(args) > 0:
 				return usagef("it takes no paths")
 			case *launch:
-				return pluginserver.Launch(os.Args[0], "plugin", "--serve")
-			case flags.Changed("python"):
-				file := os.NewFile(uintptr(*shared), "shared memory")
-				return pythonserver.Serve(os.Stdin, file, parallel.PerLoop(batch.Cores()), pythonAdvice)
+				return helper.Launch(os.Args[0], "plugin", "--serve")
 			case flags.Changed("serve"):
-				return pluginserver.Serve(os.Stdin, os.Stdout, *host, parallel.PerLoop(batch.Cores()), advice)
+				return serve(*host)
 			}
 			return printPluginLine(c)
 		}
 	},
+}
+
+func serve(host int) error {
+	threads := parallel.PerLoop(batch.Cores())
+	return helper.Serve(os.Stdin, os.Stdout, host, map[helper.Kind]helper.Service{
+		helper.DecodeChunk: {Answer: pluginserver.New(threads).Decode, Advice: advice},
+		helper.EncodeChunk: {Answer: pluginserver.Encode},
+		helper.PythonTask:  {Answer: pythonserver.New(threads).Answer, Advice: pythonAdvice},
+	})
 }
 
 func printPluginLine(c *console) error {
@@ -60,7 +65,7 @@ func printPluginLine(c *console) error {
 	if err != nil {
 		return err
 	}
-	if !store.LoadsPlugin(folder) {
+	if store.HasLibrary && !store.LoadsPlugin(folder) {
 		err := errors.New("HDF5 cannot load it; install meshz again")
 		return inFile(paths.Join(folder, pluginName), err)
 	}
@@ -69,10 +74,12 @@ func printPluginLine(c *console) error {
 		"hdf5_plugin_path": folder,
 		"search_path":      path,
 		"filter_id":        store.MeshzFilter,
-		"loads":            true,
+		"loads":            store.HasLibrary,
 	}
 	c.result(result, "export HDF5_PLUGIN_PATH="+shellWord(path)+"\n")
-	c.print(os.Stderr, "The plugin loads.\n")
+	if store.HasLibrary {
+		c.print(os.Stderr, "The plugin loads.\n")
+	}
 	return nil
 }
 
@@ -81,10 +88,19 @@ func pluginPath(folder string) string {
 	folders := filepath.SplitList(os.Getenv("HDF5_PLUGIN_PATH"))
 	if len(folders) == 0 {
 		isMissing := func(path string) bool { return !isFolder(path) }
-		folders = slices.DeleteFunc(filepath.SplitList(store.DefaultPluginPath), isMissing)
+		folders = slices.DeleteFunc(append(condaFolders(), filepath.SplitList(store.DefaultPluginPath)...), isMissing)
 	}
 	others := slices.DeleteFunc(folders, func(other string) bool { return other == folder || other == "" })
 	return strings.Join(append([]string{folder}, others...), string(filepath.ListSeparator))
+}
+
+// condaFolders lists where the netCDF and the HDF5 of an active conda environment look while the variable is unset.
+func condaFolders() []string {
+	prefix := os.Getenv("CONDA_PREFIX")
+	if prefix == "" {
+		return nil
+	}
+	return []string{paths.Join(prefix, "hdf5/lib/plugin"), paths.Join(prefix, "lib/hdf5/plugin")}
 }
 
 // findPlugin looks in this program's own install first.

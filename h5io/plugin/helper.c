@@ -1,10 +1,17 @@
-/* The plugin's end of the conversation with its helper. internal/command/pluginserver describes the protocol. */
+/* The plugin's end of the conversation with its helper. docs/spec/helper.md describes the protocol. */
 #include "plugin.h"
 
-#define GREETING "meshz-helper-3\n"
+#define GREETING "meshz-helper-4\n"
 #define PATIENCE_SECONDS 15 /* a working helper shows signs of life several times a second */
 
 enum outcome { DONE, REFUSED, GONE, BROKEN };
+
+enum kind { DECODE = 'd', ENCODE = 'e', RESULT = 'r', FAILURE = 'f' };
+enum { PARTS = 4 };
+
+typedef struct {
+  uint64_t kind, ticket, sizes[PARTS];
+} message_head;
 
 static struct {
   int socket;
@@ -74,9 +81,9 @@ static enum outcome send_request(const request *question) {
   if (list_open_files(&files) != 0) return BROKEN;
   char *variable = getenv("MESHZ_MESH_PATH"); /* the host may have set it since the helper started */
   bytes mesh_path = {variable, variable ? strlen(variable) : 0};
-  uint64_t head[] = {(uint64_t)question->encode, question->parameters.size, files.size, mesh_path.size,
-                     question->chunk.size};
-  bytes parts[] = {{head, sizeof head}, question->parameters, files, mesh_path, question->chunk};
+  message_head head = {question->encode ? ENCODE : DECODE, 1,
+                       {question->parameters.size, files.size, mesh_path.size, question->chunk.size}};
+  bytes parts[] = {{&head, sizeof head}, question->parameters, files, mesh_path, question->chunk};
   enum outcome outcome = DONE;
   for (size_t i = 0; i < sizeof parts / sizeof *parts && outcome == DONE; i++) {
     outcome = transfer(POLLOUT, parts[i].data, parts[i].size);
@@ -94,23 +101,43 @@ static void *allocate(size_t size) {
   return block;
 }
 
-static enum outcome receive_reply(bytes *answer) {
-  char status;
-  do {
-    enum outcome outcome = transfer(POLLIN, &status, 1);
-    if (outcome != DONE) return outcome;
-  } while (status == 'w');
+/* Reads past the parts of a message from some number on. */
+static enum outcome skip_parts(const message_head *head, int first) {
+  char unwanted[256];
+  enum outcome outcome = DONE;
+  for (int part = first; part < PARTS; part++) {
+    for (uint64_t left = head->sizes[part]; left > 0 && outcome == DONE;) {
+      size_t size = left < sizeof unwanted ? left : sizeof unwanted;
+      outcome = transfer(POLLIN, unwanted, size);
+      left -= size;
+    }
+  }
+  return outcome;
+}
 
-  uint64_t size;
-  if (transfer(POLLIN, &size, sizeof size) != DONE) return BROKEN;
+/* Passes over signs of life and warnings, until the head of a result or a failure. */
+static enum outcome await_reply(message_head *head) {
+  for (;;) {
+    enum outcome outcome = transfer(POLLIN, head, sizeof *head);
+    if (outcome != DONE || head->kind == RESULT || head->kind == FAILURE) return outcome;
+    if (skip_parts(head, 0) != DONE) return BROKEN;
+  }
+}
+
+static enum outcome receive_reply(bytes *answer) {
+  message_head head;
+  enum outcome outcome = await_reply(&head);
+  if (outcome != DONE) return outcome;
+
+  uint64_t size = head.sizes[0];
   answer->data = size > 0 && size <= UINT32_MAX ? allocate(size) : NULL;
   answer->size = size;
   if (!answer->data) {
     fail("out of memory for a chunk of %llu bytes", (unsigned long long)size);
     return BROKEN;
   }
-  if (transfer(POLLIN, answer->data, size) != DONE) return BROKEN;
-  if (status == 'd') return DONE;
+  if (transfer(POLLIN, answer->data, size) != DONE || skip_parts(&head, 1) != DONE) return BROKEN;
+  if (head.kind == RESULT) return DONE;
   fail("%.*s", (int)(size < INT_MAX ? size : INT_MAX), (char *)answer->data);
   return REFUSED;
 }

@@ -49,6 +49,7 @@ func (f *File) openAnnex(annex *tree.Object) error {
 		blob.in = annex
 		blob.base = int64(lengthBytes + f.Manifest.size)
 	}
+	f.bookkeeping = annex
 	f.Root.RemoveDimension(annex)
 	return nil
 }

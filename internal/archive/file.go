@@ -26,6 +26,9 @@ type Options struct {
 	Threads parallel.Threads
 	Reader  store.Reader
 
+	// Beside, if not nil, opens the file at a relative path from one that has no path itself, such as a URL.
+	Beside func(relative string) (*io.SectionReader, error)
+
 	// Becomes is the path that a file under a temporary name is about to take. Its links are then followed as anyone
 	// will follow them afterwards: from there, and with no help from the environment.
 	Becomes string
@@ -49,6 +52,7 @@ type File struct {
 	Altered func() Altered
 
 	options      Options
+	bookkeeping  *tree.Object // the list of bytes that ends with the manifest, or nil
 	coded        map[string]*codedDataset
 	decoder      chunkcodec.Decoder
 	meshFailures sync.Map

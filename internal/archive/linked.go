@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"meshz/codec/mesh"
 	"meshz/internal/chunkcodec"
@@ -207,7 +208,23 @@ func (f *File) placesToLook(links []string) []string {
 	if f.options.Meshes != nil {
 		return f.options.Meshes
 	}
-	return f.Candidates(links)
+	return append(f.Candidates(links), f.neighbours(links)...)
+}
+
+// neighbourMark is in each place that only Options.Beside can open. It follows the relative path.
+const neighbourMark = " beside "
+
+// neighbours lists the files beside a URL that some links may lead to.
+func (f *File) neighbours(links []string) (places []string) {
+	if f.options.Beside == nil || len(links) != 2 {
+		return nil
+	}
+	for _, relative := range slices.Compact([]string{links[0], filepath.Base(links[0]), filepath.Base(links[1])}) {
+		if _, err := f.options.Beside(relative); err == nil {
+			places = append(places, relative+neighbourMark+f.Path)
+		}
+	}
+	return places
 }
 
 // openLinked opens a file for its arrays. That may have been linked to a third since, so its links are followed too.
@@ -219,12 +236,17 @@ func (f *File) openLinked(path string) (*File, error) {
 	case isAmong(path, f.options.followed):
 		return nil, errors.New("its links go round in a circle")
 	}
-	return Open(path, Options{
-		Threads:  f.options.Threads,
-		Reader:   f.options.Reader,
-		followed: append(slices.Clone(f.options.followed), path),
-		holdsAll: f.options.Becomes != "",
-	})
+	options := Options{Threads: f.options.Threads, Reader: f.options.Reader, holdsAll: f.options.Becomes != ""}
+	options.followed = append(slices.Clone(f.options.followed), path)
+	relative, isNeighbour := strings.CutSuffix(path, neighbourMark+f.Path)
+	if !isNeighbour || f.options.Beside == nil {
+		return Open(path, options)
+	}
+	reader, err := f.options.Beside(relative)
+	if err != nil {
+		return nil, err
+	}
+	return OpenReader(path, reader, options)
 }
 
 // linkedValues reads a compact variable from the linked file. Like linked, it never fails with ErrCorrupt.

@@ -111,8 +111,9 @@ func (f *File) ReadAny(o *tree.Object, box tree.Box) ([]byte, error) {
 	return data, f.Read(o, box, data)
 }
 
-// ForgetChunk lets go of the chunk that was last read in part.
-func (f *File) ForgetChunk() {
+// ForgetChunks lets go of the values that are kept from earlier reads.
+func (f *File) ForgetChunks() {
+	f.decoder.Streams.Clear()
 	f.last.Lock()
 	defer f.last.Unlock()
 

@@ -31,6 +31,7 @@ func (f *File) openVersion1() error {
 			m.Copy = &Blob{Size: stored.Space.Len(), in: stored}
 		}
 	}
+	f.bookkeeping = o
 	f.Root.RemoveChild(groupPath)
 	return nil
 }

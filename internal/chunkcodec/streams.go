@@ -70,3 +70,11 @@ func (s *Streams) forget(entry *decodedStream) {
 
 	s.recent = slices.DeleteFunc(s.recent, func(other *decodedStream) bool { return other == entry })
 }
+
+// Clear drops them all.
+func (s *Streams) Clear() {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+
+	s.recent = nil
+}

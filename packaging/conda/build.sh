@@ -8,12 +8,10 @@ export GOFLAGS=-modcacherw
 scripts/install.sh "$PREFIX"
 scripts/go-licences.sh licences
 
-# pip puts a launcher in the program's place, and copies of both binaries in the package.
+# The package finds both binaries at the top of its environment, so it needs no copies of them, and no launcher.
 mv "$PREFIX/bin/meshz" program
 mkdir -p tree/bin tree/lib/hdf5/plugin
 touch tree/bin/meshz tree/lib/hdf5/plugin/libh5meshz.so
-MESHZ_TREE=$PWD/tree "$PYTHON" -m pip install --no-deps --no-build-isolation .
+MESHZ_TREE=$PWD/tree "$PYTHON" -m pip install --no-deps --no-build-isolation --no-compile .
 mv program "$PREFIX/bin/meshz"
-for file in bin/meshz lib/hdf5/plugin/libh5meshz.so; do
-  ln -rsf "$PREFIX/$file" "$SP_DIR/meshz/$file"
-done
+rm -r "$SP_DIR/meshz/bin" "$SP_DIR/meshz/lib"

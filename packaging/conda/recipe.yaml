@@ -9,6 +9,8 @@ source:
 build:
   number: 0
   skip: not linux
+  python:
+    version_independent: true
   script:
     file: build.sh
 
@@ -23,7 +25,11 @@ requirements:
     - python
     - pip
   run:
-    - python
+    - python >=3.9
+  ignore_run_exports:
+    by_name:
+      - python
+      - python_abi
 
 tests:
   - script:

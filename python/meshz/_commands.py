@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import dataclasses
 import os
+import warnings
 from typing import Any, Iterable, Literal, Sequence
 
-from ._errors import UsageError
+from ._errors import MeshzWarning, UsageError
 from ._program import Config, FilePath, execute, flags, interpret, run
 from ._results import Info, Mesh, Proposal, Result, Suggestion, Variable, build
 
@@ -126,12 +127,17 @@ def join(
 def to_netcdf(dataset: Any, path: FilePath, **options: Any) -> Result:
     """Writes xarray's Dataset, DataArray or DataTree as a compressed file. It takes the keywords of `compress`.
 
-    An error that a variable's attributes record from an earlier compression is added to its new bound.
+    A variable that has not changed since it was read keeps count of its errors: the earlier bound is added to the new.
     """
     from ._writing import written
 
     with written(dataset, path) as plain:
-        return dataclasses.replace(compress(plain, path, **options), file=os.fsdecode(path))
+        result = dataclasses.replace(compress(plain, path, **options), file=os.fsdecode(path))
+    if result.in_doubt:
+        names = ", ".join(result.in_doubt)
+        advice = "to give them a bound, name them in a config"
+        warnings.warn(f"{result.file}: {names} stayed exact, since they may not be fields; {advice}", MeshzWarning, 2)
+    return result
 
 
 def verify(

@@ -1,26 +1,29 @@
-"""xarray's engine "meshz". A netCDF library describes the file, and the helper reads its numbers."""
+"""xarray's engine "meshz". The helper describes the file, and reads its values."""
 
 from __future__ import annotations
 
-import importlib.util
 import io
+import os
 import posixpath
+import re
+import weakref
 from typing import Any, Mapping
 
 import xarray
 from xarray import backends
 from xarray.backends.store import StoreBackendEntrypoint
-from xarray.core import indexing
 
-from ._arrays import Array
 from ._errors import UsageError
+from ._helper import absolute
 from ._program import FilePath
-from ._sources import Source, source_of
+from ._sources import FileObject, Source, explained
+from ._urls import URL
+from ._variables import attributes_of, shared_chunks, variable_of
 
 DECODERS = ("mask_and_scale", "decode_times", "concat_characters", "decode_coords", "use_cftime", "decode_timedelta")
 
 
-class Engine(backends.BackendEntrypoint):  # type: ignore[misc]
+class Engine(backends.BackendEntrypoint):
     description = "Reads any part of a file that meshz has compressed, from a path, a file object or a URL"
     open_dataset_parameters = ("filename_or_obj", "drop_variables", "group", "mesh", "storage_options", *DECODERS)
     supports_groups = True
@@ -50,11 +53,11 @@ def open_groups(
     """Returns datasets by their paths from the group."""
     source = source_of(given, storage_options, mesh)
     top = "/" + (group or "").strip("/")
-    outline, file = source.describe()
-    if top not in file["groups"]:
-        raise UsageError(f"{source.name}: it has no group {group}; it has {', '.join(file['groups'])}")
-    paths = [path for path in file["groups"] if path == top or with_children and is_within(path, top)]
-    stores = {posixpath.relpath(path, top): Group(source, path, outline, file["variables"]) for path in paths}
+    groups = {described["path"]: described for described in source.describe()}
+    if top not in groups:
+        raise UsageError(f"{source.name}: it has no group {group}; it has {', '.join(groups)}")
+    paths = [path for path in groups if path == top or with_children and is_within(path, top)]
+    stores = {posixpath.relpath(path, top): Group(source, groups[path]) for path in paths}
     return {path: StoreBackendEntrypoint().open_dataset(store, **decoders) for path, store in stores.items()}
 
 
@@ -62,44 +65,46 @@ def is_within(path: str, group: str) -> bool:
     return path.startswith(group.rstrip("/") + "/")
 
 
-class Group(backends.AbstractDataStore):  # type: ignore[misc]
-    """All that a netCDF library says of one group. It leaves no file open in this process."""
+def source_of(given: Any, options: Mapping[str, Any] | None, mesh: FilePath | None) -> Source:
+    if isinstance(given, (bytes, bytearray, memoryview)):
+        return FileObject(io.BytesIO(given), mesh)
+    if hasattr(given, "seek") and hasattr(given, "read"):
+        return FileObject(given, mesh)
+    if hasattr(given, "fs") and hasattr(given, "open") and hasattr(given, "mode"):
+        return opened_by_fsspec(given, mesh)
+    if isinstance(given, str) and re.match(r"[a-z][\w+.-]*(://|::)", given):
+        return URL(given, options or {}, mesh)
+    return Source(absolute(os.path.expanduser(os.fsdecode(given))), mesh)
 
-    def __init__(self, source: Source, path: str, outline: bytes, stored: dict[str, Any]) -> None:
-        self._source = source
-        with library_store(outline, path) as store:
-            self._attributes = dict(store.get_attrs())
-            self._encoding = {**store.get_encoding(), "source": source.name}
-            self._variables = {
-                name: self._lazy(variable, posixpath.join(path, name), stored)
-                for name, variable in store.get_variables().items()
-            }
 
-    def _lazy(self, variable: Any, path: str, stored: dict[str, Any]) -> Any:
-        variable.encoding["source"] = self._source.name
-        if path not in stored:  # text and the like
-            return variable.load()
-        values = indexing.LazilyIndexedArray(Array(self._source, path, stored[path], variable.shape))
-        return xarray.Variable(variable.dims, values, variable.attrs, variable.encoding)
+def opened_by_fsspec(given: Any, mesh: FilePath | None) -> Source:
+    """Takes what fsspec.open returns."""
+    try:
+        source = FileObject(given.open(), mesh)
+    except OSError as error:
+        raise explained(given.path, error) from error
+    weakref.finalize(source, given.close)
+    return source
 
-    def get_variables(self) -> dict[str, Any]:
-        return self._variables
+
+class Group(backends.AbstractDataStore):
+    """All that the helper says of one group."""
+
+    __slots__ = ("_source", "_described")
+
+    def __init__(self, source: Source, described: dict[str, Any]) -> None:
+        self._source, self._described = source, described
+
+    def get_variables(self) -> dict[str, xarray.Variable]:
+        variables = self._described["variables"] or []
+        chunks = shared_chunks(variables)
+        return {variable["name"]: variable_of(self._source, variable, chunks) for variable in variables}
 
     def get_attrs(self) -> dict[str, Any]:
-        return self._attributes
+        return attributes_of(self._described)
 
     def get_encoding(self) -> dict[str, Any]:
-        return self._encoding
+        return {"unlimited_dims": set(self._described["unlimited"] or ()), "source": self._source.name}
 
     def close(self) -> None:
         self._source.close()
-
-
-def library_store(outline: bytes, group: str) -> Any:
-    if importlib.util.find_spec("h5netcdf") and importlib.util.find_spec("h5py"):
-        return backends.H5NetCDFStore.open(io.BytesIO(outline), group=group, phony_dims="sort")
-    if importlib.util.find_spec("netCDF4"):
-        import netCDF4
-
-        return backends.NetCDF4DataStore(netCDF4.Dataset("outline", memory=outline), group=group, mode="r")
-    raise UsageError("the meshz engine needs h5netcdf with h5py, or netCDF4; install either")

@@ -1,126 +1,151 @@
-"""Talks to the one helper process that decodes for this one. internal/command/pythonserver describes the protocol."""
+"""The one helper process that decodes for this one. Many threads can wait for it at once."""
 
 from __future__ import annotations
 
 import atexit
+import base64
+import collections
 import contextlib
-import ctypes
+import itertools
 import json
-import mmap
 import os
-import socket
-import struct
-import subprocess
-import tempfile
 import threading
-from typing import IO, Any, Callable, Iterator, Sequence
+import warnings
+import weakref
+from typing import Any, Callable, Iterator, NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
-from ._errors import KINDS, MeshzError
-from ._plugin import program_environment
-from ._program import PROGRAM
+from ._channel import Channel, Message
+from ._errors import KINDS, MeshzError, MeshzWarning
 
-LENGTH = struct.Struct("<q")
-KEPT_BYTES = 512 << 20  # of the shared memory, between requests
+TASK, RESULT, FAILURE, QUESTION, WARNING = "prfqw"
+NO_REPLY = 0
 
-# Takes a place, a size, and whether the bytes around will be wanted too.
-Fetch = Callable[[int, int, bool], bytes]
+# Takes the places that the helper wants, and returns the size of each, and their bytes.
+Fetch = Callable[["list[dict[str, Any]]"], "tuple[list[int], bytes]"]
+
+
+class Reply(NamedTuple):
+    result: Any
+    values: NDArray[np.uint8]
 
 
 class Helper:
+    """It has no thread of its own, which would not survive a fork: whichever caller is free receives for all."""
+
     def __init__(self) -> None:
         self.known: set[str] = set()
         """The keys of the meshes that it has."""
-        self._file = shared_file()
-        self._memory: mmap.mmap | None = None
-        self._socket, theirs = socket.socketpair()
-        self._socket.settimeout(None)
-        with theirs:
-            self._process = subprocess.Popen(
-                [str(PROGRAM), "plugin", f"--python={self._file.fileno()}"],
-                stdin=theirs.fileno(),
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                pass_fds=[self._file.fileno()],
-                env=program_environment(),
-                start_new_session=True,  # so that a Ctrl-C meant for a prompt does not reach it
-            )
+        self.channel = Channel()
+        weakref.finalize(self, self.channel.close).atexit = False  # other finalizers may still send
+        self._tickets = itertools.count(1)
+        self._sending = threading.Lock()
+        self._changed = threading.Condition()
+        self._inboxes: dict[int, collections.deque[Message]] = {}
+        self._is_receiving = False
+        self._failure: str | None = None
+        with self._guarded():
+            self.channel.greet()
 
-    def array(self, shape: Sequence[int], dtype: DTypeLike) -> NDArray[Any]:
-        """The start of the shared memory. It is only good until the helper is let go."""
-        size = max(int(np.prod(shape, dtype="i8")) * np.dtype(dtype).itemsize, 1)
-        if self._memory is None or len(self._memory) < size:
-            self._file.truncate(max(size, os.fstat(self._file.fileno()).st_size))
-            self._memory = mmap.mmap(self._file.fileno(), size)
-        return np.ndarray(shape, dtype, self._memory)
+    def ask(
+        self, task: dict[str, Any], values: Any = b"", fetch: Fetch | None = None, usual: type[MeshzError] = MeshzError
+    ) -> Reply:
+        """A failure of no other kind is of the `usual` one."""
+        ticket = next(self._tickets)
+        self._inboxes[ticket] = collections.deque()
+        try:
+            with self._guarded():
+                self._send(TASK, ticket, self._request(task), values)
+                reply, notes, own_failure = self._converse(ticket, fetch)
+        finally:
+            del self._inboxes[ticket]
+            self.release_unused()
+        for note in notes:
+            warnings.warn(note, MeshzWarning, stacklevel=2)
+        if reply.kind == FAILURE:
+            raise own_failure.pop() if own_failure else KINDS.get(text(reply, 1), usual)(text(reply, 0))
+        return Reply(json.loads(text(reply, 0)), reply.parts[1])
 
-    def ask(self, task: dict[str, Any], fetch: Fetch | None = None, usual: type[MeshzError] = MeshzError) -> Any:
-        """Returns the reply. A failure of no other kind is of the `usual` one."""
-        forget = [unused.pop() for _ in range(len(unused))]
+    def _converse(self, ticket: int, fetch: Fetch | None) -> tuple[Message, list[str], list[MeshzError]]:
+        """Returns the reply, the warnings, and any failure to fetch."""
+        notes: list[str] = []
+        failures: list[MeshzError] = []
+        while (message := self._next(ticket)).kind not in (RESULT, FAILURE):
+            if message.kind == WARNING:
+                notes.append(text(message, 0))
+            elif message.kind == QUESTION and fetch:
+                try:
+                    sizes, data = fetch(json.loads(text(message, 0)))
+                except MeshzError as error:
+                    failures = [error]
+                    self._send(FAILURE, ticket, str(error).encode(errors="replace"))
+                else:
+                    self._send(RESULT, ticket, json.dumps(sizes).encode(), data)
+        return message, notes, failures
+
+    def _request(self, task: dict[str, Any]) -> bytes:
+        forget = []
+        with contextlib.suppress(IndexError):
+            while True:
+                forget.append(unused.pop())
         self.known.difference_update(forget)
-        self._send(json.dumps({**task, "forget": forget, "mesh_path": mesh_path()}).encode())
-        failure = None
-        while "fetch" in (reply := self._receive()) and fetch:
+        return json.dumps({**task, "forget": forget, "mesh_path": as_json(mesh_path())}).encode()
+
+    def _send(self, kind: str, ticket: int, *parts: Any) -> None:
+        with self._sending:
+            self.channel.send(kind, ticket, *parts)
+
+    def _next(self, ticket: int) -> Message:
+        inbox = self._inboxes[ticket]
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: inbox or self._failure or not self._is_receiving)
+                if inbox:
+                    return inbox.popleft()
+                if self._failure:
+                    raise MeshzError(self._failure)
+                self._is_receiving = True
+            message = self.channel.receive()
+            with self._changed:
+                self._inboxes.get(message.ticket, collections.deque()).append(message)
+                self._is_receiving = False
+                self._changed.notify_all()
+
+    @contextlib.contextmanager
+    def _guarded(self) -> Iterator[None]:
+        """Stops the helper if a conversation is cut short, and tells the other threads why."""
+        try:
+            yield
+        except BaseException as error:
+            cause = str(error) if isinstance(error, MeshzError) else "another thread was interrupted; try again"
+            with self._changed:
+                self._failure = self._failure or cause
+                self._changed.notify_all()
+            self.channel.stop()
+            raise
+
+    def release_unused(self) -> None:
+        """Never waits for a lock, since a finalizer may call it while its own thread has that."""
+        if unused and self.is_alive() and self._sending.acquire(blocking=False):
             try:
-                data = None if failure else fetch(reply["fetch"], reply["size"], reply["ahead"])
-            except Exception as error:
-                data, failure = None, error
-            self._send(data)
-        if failure:
-            raise Refusal(failure)
-        if "error" in reply:
-            raise Refusal(KINDS.get(reply.get("error_kind", ""), usual)(reply["error"]))
-        return reply
-
-    def _send(self, data: bytes | None) -> None:
-        with contextlib.suppress(BrokenPipeError, ConnectionResetError):  # receiving reports it
-            self._socket.sendall(LENGTH.pack(-1) if data is None else LENGTH.pack(len(data)) + data)
-
-    def _receive(self) -> Any:
-        (length,) = LENGTH.unpack(self._read(LENGTH.size))
-        return json.loads(self._read(length))
-
-    def _read(self, size: int) -> bytes:
-        data = b""
-        with contextlib.suppress(ConnectionResetError):
-            while len(data) < size and (more := self._socket.recv(size - len(data))):
-                data += more
-        if len(data) < size:
-            raise MeshzError("meshz's helper process died; it may have run out of memory, so take less at a time")
-        return data
-
-    def trim(self) -> None:
-        if self._memory is not None and len(self._memory) > KEPT_BYTES:
-            with contextlib.suppress(AttributeError, OSError):  # only Linux can
-                self._memory.madvise(mmap.MADV_REMOVE)
+                with contextlib.suppress(MeshzError), self._guarded():  # the next request starts another helper
+                    self.channel.send(TASK, NO_REPLY, self._request({}))
+            finally:
+                self._sending.release()
 
     def is_alive(self) -> bool:
-        return self._process.poll() is None
-
-    def leave(self) -> None:
-        """Lets go of a helper that may be another process's."""
-        self._socket.close()
-        self._file.close()
-        self._process.poll()
-
-    def stop(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        self.leave()
+        return self._failure is None and self.channel.is_alive()
 
 
-class Refusal(Exception):
-    """Carries a failure after which the conversation can go on."""
+def text(message: Message, part: int) -> str:
+    return message.parts[part].tobytes().decode(errors="replace")
 
 
-def shared_file() -> IO[bytes]:
-    """Many builds of Python lack os.memfd_create, though the system has it."""
-    with contextlib.suppress(AttributeError, OSError, ValueError):
-        close_on_exec = 1
-        return open(ctypes.CDLL(None).memfd_create(b"meshz", close_on_exec), "r+b", buffering=0)
-    return tempfile.TemporaryFile(buffering=0)
+def as_json(path: str) -> str:
+    """Paths travel as bytes, since they need not be UTF-8."""
+    return base64.b64encode(os.fsencode(path)).decode()
 
 
 def mesh_path() -> str:
@@ -134,52 +159,45 @@ def absolute(path: str) -> str:
 
 
 unused: list[str] = []
-"""The keys that the helper may forget. A finalizer can add one at any time, since that takes no lock."""
+"""The keys that the helper may forget."""
 
 _lock = threading.Lock()
 _running: Helper | None = None
 
 
-@contextlib.contextmanager
-def helper() -> Iterator[Helper]:
-    """Gives it to one thread at a time. It uses every core itself."""
+def helper() -> Helper:
+    """Starts one if there is none, or if it has died."""
     global _running
     with _lock:
         if _running is None or not _running.is_alive():
-            _stop()
             _running = Helper()
-        try:
-            yield _running
-        except Refusal as refusal:
-            failure: BaseException = refusal.args[0]
-            raise failure from failure.__cause__
-        except BaseException:
-            _stop()  # the conversation was cut short
-            raise
-        _running.trim()
+        return _running
+
+
+def forget(key: str) -> None:
+    """Lets the helper close a file or drop a mesh. A finalizer can call it at any time."""
+    if _running is not None:
+        unused.append(key)
+        _running.release_unused()
 
 
 def forget_now(key: str) -> None:
-    """Has the helper close a file, if there is a helper."""
-    if _running is not None:
+    """Returns only once the helper has closed the file."""
+    if _running is not None and _running.is_alive():
         unused.append(key)
-        with helper() as running:
-            running.ask({})
+        _running.ask({})
 
 
 def _stop() -> None:
-    global _running
     if _running is not None:
-        _running.stop()
-        _running = None
+        _running.channel.stop()
 
 
 def _after_fork() -> None:
     global _lock, _running
-    _lock = threading.Lock()
-    if _running is not None:
-        _running.leave()
-        _running = None
+    parents, _lock, _running = _running, threading.Lock(), None
+    if parents is not None:
+        parents.channel.close()
 
 
 atexit.register(_stop)

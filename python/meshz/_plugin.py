@@ -11,7 +11,15 @@ import re
 import sys
 from pathlib import Path
 
-FOLDER = str(Path(__file__).resolve().parent / "lib/hdf5/plugin")
+
+def find_install() -> Path:
+    """A wheel has the program and the plugin within the package. conda has them at the top of its environment."""
+    package = Path(__file__).resolve().parent
+    return next((folder for folder in (package, *package.parents) if (folder / "bin/meshz").exists()), package)
+
+
+INSTALL = find_install()
+FOLDER = str(INSTALL / "lib/hdf5/plugin")
 VARIABLE = "HDF5_PLUGIN_PATH"
 
 
@@ -27,9 +35,10 @@ def register() -> None:
 
 
 def default_folders() -> list[str]:
-    """Where other plugins would be found if the variable stayed unset."""
+    """Where other plugins would be found if the variable stayed unset. conda has one for netCDF, and one for HDF5."""
+    prefixes = dict.fromkeys(filter(None, [sys.prefix, sys.base_prefix, os.environ.get("CONDA_PREFIX")]))
     folders = [
-        f"{sys.prefix}/lib/hdf5/plugin",
+        *(f"{prefix}/{place}" for prefix in prefixes for place in ("hdf5/lib/plugin", "lib/hdf5/plugin")),
         f"/usr/lib/{platform.machine()}-linux-gnu/hdf5/serial/plugins",
         "/usr/local/hdf5/lib/plugin",
     ]

@@ -8,20 +8,17 @@ import re
 import subprocess
 import tempfile
 import warnings
-from pathlib import Path
-from typing import Any, Iterable, Mapping, Sequence, Union
+from typing import Any, Iterable, Mapping, Sequence, Tuple, Union
 
 from ._errors import KINDS, MeshzError, MeshzWarning, UsageError
-from ._plugin import program_environment
+from ._plugin import INSTALL, program_environment
 from ._results import Result, Suggestion, Variable, build
 
-PROGRAM = Path(__file__).resolve().parent / "bin/meshz"
-USAGE_STATUS = 2
-USAGE_HINT = "--help` for usage.\n"
-WARNING = "meshz: warning: "
+PROGRAM = INSTALL / "bin/meshz"
 
 FilePath = Union[str, bytes, "os.PathLike[str]", "os.PathLike[bytes]"]
 Config = Union[FilePath, Mapping[str, Any], Suggestion]
+Message = Tuple[str, str]  # its kind, and its text
 
 
 class StandIn(str):
@@ -46,7 +43,7 @@ def run(
         status, output, messages = execute([command, "--json", *flags({**options, "config": config}), "--", *paths])
     if isinstance(path, StandIn):
         output = output.replace(json.dumps(path, ensure_ascii=False)[1:-1], json.dumps(path.shown)[1:-1])
-        messages = messages.replace(path, path.shown)
+        messages = [(kind, text.replace(path, path.shown)) for kind, text in messages]
     return with_own_names(interpret(status, output, messages), path, options.get("output"))
 
 
@@ -83,29 +80,37 @@ def word(value: object) -> str:
     return os.fsdecode(value) if isinstance(value, (bytes, os.PathLike)) else str(value)
 
 
-def execute(arguments: Sequence[str]) -> tuple[int, str, str]:
+def execute(arguments: Sequence[str]) -> tuple[int, str, list[Message]]:
     pipe, line = subprocess.PIPE, [str(PROGRAM), *arguments]
-    with subprocess.Popen(
-        line, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe, env=program_environment()
-    ) as process:
+    environment = {**program_environment(), "MESHZ_MESSAGES": "json"}
+    with subprocess.Popen(line, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe, env=environment) as process:
         try:
             output, messages = process.communicate()
         except BaseException:
             process.terminate()  # unlike a kill, this lets it remove its temporary files
             process.communicate()
             raise
-    return process.returncode, output.decode(), messages.decode(errors="replace")
+    return process.returncode, output.decode(), list(map(message_in, messages.splitlines()))
 
 
-def interpret(status: int, output: str, messages: str) -> dict[str, Any]:
-    if status == USAGE_STATUS and messages.endswith(USAGE_HINT):  # a crash has that status too
-        raise UsageError(messages.partition("meshz: ")[2].partition("\n")[0])
-    for line in messages.splitlines():
-        if line.startswith(WARNING):
-            warnings.warn(line[len(WARNING) :], MeshzWarning, stacklevel=4)
+def message_in(line: bytes) -> Message:
+    """A line that is not JSON comes from a crash, or from a library."""
+    try:
+        message = json.loads(line)
+        return message["kind"], message["text"]
+    except (ValueError, TypeError, KeyError):
+        return "other", line.decode(errors="replace")
+
+
+def interpret(status: int, output: str, messages: list[Message]) -> dict[str, Any]:
+    for kind, text in messages:
+        if kind == "usage":
+            raise UsageError(text)
+        if kind == "warning":
+            warnings.warn(text, MeshzWarning, stacklevel=4)
     records: list[dict[str, Any]] = [json.loads(line) for line in output.split("\n") if line]
     if not records:
-        raise MeshzError(f"meshz ended with status {status}: {messages.strip()}")
+        raise MeshzError(f"meshz ended with status {status}: " + "\n".join(text for _, text in messages))
     for record in records:
         if record.get("status") == "failed":
             raise failure(record)

@@ -1,21 +1,19 @@
-"""The places that a file can be read from. Each can be pickled, and read again on another machine."""
+"""The places that a file can be read from. Each stays the one file that was opened, or raises."""
 
 from __future__ import annotations
 
-import base64
 import io
 import os
-import re
 import threading
 import uuid
 import weakref
-from typing import IO, Any, Mapping
+from typing import IO, Any
 
-from ._errors import MeshzError, UsageError
-from ._helper import Helper, absolute, forget_now, helper, unused
+from ._errors import MeshzError, NotFoundError
+from ._helper import Reply, absolute, as_json, forget, forget_now, helper
 from ._program import FilePath
 
-BLOCK = 32 << 10
+SIZE_ONLY = NO_FILE = -1
 
 
 class Source:
@@ -24,23 +22,22 @@ class Source:
     def __init__(self, name: str, mesh: FilePath | None) -> None:
         self.name = name
         self._mesh = absolute(os.fsdecode(mesh)) if mesh else ""
+        self._identity: dict[str, Any] = {}
+        self._is_sealed = False
         self._key = uuid.uuid4().hex
-        weakref.finalize(self, unused.append, self._key)
+        weakref.finalize(self, forget, self._key)
 
     def described(self) -> dict[str, object]:
-        def as_json(path: str) -> str:
-            return base64.b64encode(os.fsencode(path)).decode()
+        return {"key": self._key, "name": as_json(self.name), "mesh": as_json(self._mesh), "identity": self._identity}
 
-        return {"key": self._key, "name": as_json(self.name), "mesh": as_json(self._mesh)}
+    def ask(self, task: dict[str, Any]) -> Reply:
+        return helper().ask(task)
 
-    def ask(self, running: Helper, task: dict[str, Any]) -> Any:
-        return running.ask(task)
-
-    def describe(self) -> tuple[bytes, Any]:
-        """Returns a file with all but the numbers, and a list of the groups and of the variables that it lacks."""
-        with helper() as running:
-            reply = self.ask(running, {"describe": self.described()})
-            return running.array([reply["bytes"]], "u1").tobytes(), reply["result"]
+    def describe(self) -> list[dict[str, Any]]:
+        """Returns the file's groups."""
+        file = self.ask({"describe": self.described()}).result
+        self._identity, self._is_sealed = file["identity"], file["is_sealed"]
+        return list(file["groups"])
 
     def close(self) -> None:
         forget_now(self._key)
@@ -49,69 +46,81 @@ class Source:
 class Fetched(Source):
     """A file of which the helper gets only the bytes that it asks for."""
 
-    def __init__(self, name: str, mesh: FilePath | None) -> None:
-        super().__init__(name, mesh)
-        self._blocks: dict[int, bytes] = {}
-        self.size = 0
+    size = 0
 
-    def read(self, at: int, size: int) -> bytes:
+    def read(self, places: list[dict[str, Any]]) -> list[bytes]:
         raise NotImplementedError
 
-    def ask(self, running: Helper, task: dict[str, Any]) -> Any:
-        try:
-            return running.ask(task, self.fetch)
-        finally:
-            self._blocks = {}
+    def size_of(self, neighbour: str) -> int:
+        return NO_FILE
 
     def described(self) -> dict[str, object]:
         return {**super().described(), "size": self.size}
 
-    def fetch(self, at: int, size: int, ahead: bool) -> bytes:
-        """A file's structure is in many small pieces, so those are fetched in blocks."""
-        if not ahead or size > BLOCK:
-            return self._exactly(at, size)
-        first = at // BLOCK * BLOCK
-        blocks = b"".join(self._block(start) for start in range(first, at + size, BLOCK))
-        return blocks[at - first :][:size]
+    def ask(self, task: dict[str, Any]) -> Reply:
+        return helper().ask(task, fetch=self._fetch)
 
-    def _block(self, start: int) -> bytes:
-        block = self._blocks.get(start)
-        if block is None:
-            block = self._blocks[start] = self._exactly(start, min(BLOCK, self.size - start))
-        return block
-
-    def _exactly(self, at: int, size: int) -> bytes:
+    def _fetch(self, places: list[dict[str, Any]]) -> tuple[list[int], bytes]:
+        wanted = [place for place in places if place["size"] != SIZE_ONLY]
         try:
-            data = self.read(at, size) if size else b""
+            sizes = [self.size_of(place["neighbour"]) if place["size"] == SIZE_ONLY else 0 for place in places]
+            pieces = self.read(wanted)
         except Exception as error:
-            self.close_later()
-            raise MeshzError(f"{self.name}: reading it failed ({error!r}); check the source, and try again") from error
-        if len(data) != size:
-            self.close_later()
-            raise MeshzError(
-                f"{self.name}: it gave {len(data)} bytes for {size}; it may have changed, so open it again"
-            )
-        return data
+            raise explained(self.name, error) from error
+        for place, piece in zip(wanted, pieces):
+            if len(piece) != place["size"]:
+                counts = f"{len(piece)} bytes for {place['size']}"
+                raise MeshzError(f"{self.name}: it gave {counts}; it may have changed, so open it again")
+        return sizes, b"".join(pieces)
 
-    def close_later(self) -> None:
-        """The helper may have taken a failure for a part of the file."""
-        unused.append(self._key)
+
+def explained(name: str, error: Exception) -> MeshzError:
+    """fsspec calls any refusal by a server a missing file, so this looks for the refusal itself."""
+    cause: BaseException = error
+    while cause.__cause__ is not None and not hasattr(cause, "status"):
+        cause = cause.__cause__
+    status = getattr(cause, "status", None)
+    said = f"its server answered {status} {getattr(cause, 'message', '')}".strip() if status else repr(cause)
+    if status in (404, 410) or isinstance(cause, FileNotFoundError):
+        return NotFoundError(f"{name}: it is not there ({said}); check its name")
+    return MeshzError(f"{name}: reading it failed ({said}); check the source, and try again")
 
 
 class FileObject(Fetched):
+    """Its name is only for messages, unless that leads to the very file that it has open."""
+
     def __init__(self, file: IO[bytes], mesh: FilePath | None) -> None:
         name = getattr(file, "name", None)
-        self._has_path = isinstance(name, str) and os.path.isfile(name)
-        super().__init__(absolute(str(name)) if self._has_path else str(name or "the file object"), mesh)
         self._file, self._lock = file, threading.Lock()
-        file.seek(0, os.SEEK_END)
-        self.size = file.tell()
+        is_on_disk = self._descriptor() is not None and isinstance(name, str)
+        super().__init__(absolute(str(name)) if is_on_disk else str(name or "the file object"), mesh)
+        try:
+            file.seek(0, os.SEEK_END)
+            self.size = file.tell()
+        except Exception as error:
+            raise explained(self.name, error) from error
+        self._status = self._status_now()
 
-    def read(self, at: int, size: int) -> bytes:
-        if type(self._file) in (io.BufferedReader, io.FileIO):  # a forked process shares its place in the file
-            return b"".join(
-                os.pread(self._file.fileno(), min(1 << 30, size - i), at + i) for i in range(0, size, 1 << 30)
-            )
+    def _descriptor(self) -> int | None:
+        """That of a plain file. Any other object may stand for other bytes than its descriptor has."""
+        raw = self._file.raw if type(self._file) is io.BufferedReader else self._file
+        return raw.fileno() if type(raw) is io.FileIO and not raw.closed else None
+
+    def _status_now(self) -> os.stat_result | None:
+        descriptor = self._descriptor()
+        return None if descriptor is None else os.fstat(descriptor)
+
+    def read(self, places: list[dict[str, Any]]) -> list[bytes]:
+        pieces = [self._read(place["at"], place["size"]) for place in places]
+        now, then = self._status_now(), self._status
+        if now and then and (now.st_size, now.st_mtime_ns) != (then.st_size, then.st_mtime_ns):
+            raise OSError("it has changed since it was opened")
+        return pieces
+
+    def _read(self, at: int, size: int) -> bytes:
+        descriptor, most = self._descriptor(), 1 << 30
+        if descriptor is not None:  # a forked process shares its place in the file
+            return b"".join(os.pread(descriptor, min(most, size - i), at + i) for i in range(0, size, most))
         with self._lock:
             self._file.seek(at)
             data = b""
@@ -120,52 +129,7 @@ class FileObject(Fetched):
             return data
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if self._has_path:
-            return Source, (self.name, self._mesh)
-        return FileObject, (self._file, self._mesh)
-
-
-class URL(Fetched):
-    def __init__(self, url: str, options: Mapping[str, Any], mesh: FilePath | None) -> None:
-        super().__init__(url, mesh)
-        self._options = dict(options)
-        self._whole: bytes | None = None
-        system, path = self._locate()
-        self.size = system.size(path)
-        if not self.size:  # the server does not say
-            self._whole = system.cat_file(path)
-            self.size = len(self._whole or b"")
-
-    def _locate(self) -> tuple[Any, str]:
-        """fsspec keeps one file system for each process."""
-        try:
-            from fsspec.core import url_to_fs
-        except ImportError as error:
-            raise UsageError(f"{self.name}: a URL needs fsspec; install it, with aiohttp for HTTP") from error
-        system, path = url_to_fs(self.name, **self._options)
-        return system, path
-
-    def read(self, at: int, size: int) -> bytes:
-        if self._whole is None:
-            system, path = self._locate()
-            data = bytes(system.cat_file(path, start=at, end=at + size))
-            if len(data) == size or len(data) != self.size:
-                return data
-            self._whole = data  # the server knows nothing of ranges
-        return self._whole[at : at + size]
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_whole": None, "_blocks": {}}
-
-
-def source_of(given: Any, options: Mapping[str, Any] | None, mesh: FilePath | None) -> Source:
-    if isinstance(given, (bytes, bytearray, memoryview)):
-        return FileObject(io.BytesIO(given), mesh)
-    if hasattr(given, "seek") and hasattr(given, "read"):
-        return FileObject(given, mesh)
-    if hasattr(given, "fs") and hasattr(given, "open") and hasattr(given, "mode"):  # what fsspec.open returns
-        return FileObject(given.open(), mesh)
-    name = os.fsdecode(given)
-    if re.match(r"[a-z][\w+.-]*(://|::)", name):
-        return URL(name, options or {}, mesh)
-    return Source(absolute(os.path.expanduser(name)), mesh)
+        if self._status is None:
+            return FileObject, (self._file, self._mesh), {"_identity": self._identity}
+        identity = {**self._identity, "modified": self._status.st_mtime_ns}
+        return Source, (self.name, self._mesh), {"_identity": identity}

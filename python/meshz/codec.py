@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._errors import UsageError
-from ._helper import Helper, helper, unused
+from ._helper import Helper, forget, helper
 from ._program import plain
 
 __all__ = ["Mesh", "decode", "encode"]
@@ -51,8 +51,7 @@ class Mesh:
         if self._areas is not None and self._areas.shape != (len(self),):
             raise UsageError(f"the areas have the shape {self._areas.shape}; give one for each of {len(self)} points")
         self._take_key()
-        with helper() as running:
-            self._send(running)
+        self._send(helper())
 
     def __len__(self) -> int:
         return len(self._points)
@@ -63,16 +62,16 @@ class Mesh:
 
     def _take_key(self) -> None:
         self._key = uuid.uuid4().hex
-        weakref.finalize(self, unused.append, self._key)
+        weakref.finalize(self, forget, self._key)
 
     def _send(self, running: Helper) -> str:
         """Makes sure that the helper has it, and returns its key."""
         if self._key not in running.known:
-            numbers = running.array([4 * len(self)], "<f8")
+            numbers = np.empty(4 * len(self), "<f8")
             numbers[: 3 * len(self)] = self._points.ravel()
             numbers[3 * len(self) :] = 0 if self._areas is None else self._areas
             kind = {"on_sphere": self._on_sphere, "has_areas": self._areas is not None}
-            running.ask({"mesh": {"key": self._key, "points": len(self), **kind}}, usual=UsageError)
+            running.ask({"mesh": {"key": self._key, "points": len(self), **kind}}, numbers, usual=UsageError)
             running.known.add(self._key)
         return self._key
 
@@ -122,25 +121,20 @@ def encode(
     note = repr(float(array.fill_value)) if isinstance(array, np.ma.MaskedArray) else ""
     described = {"shape": array.shape, "axis": int(axis) % array.ndim, "size": size, "note": note}
     task = {"array": described, "config": json.dumps({"default": rule}, default=plain), "effort": effort}
-    with helper() as running:
-        key = mesh._send(running)
-        shared = running.array(array.shape, f"<f{size}")
-        shared[...] = np.ma.getdata(array)
-        if note:
-            shared.view(f"<u{size}")[np.ma.getmaskarray(array)] = _MASKED[size]
-        reply = running.ask({"encode": {"mesh": key, **task}}, usual=UsageError)
-        return running.array([reply["bytes"]], "u1").tobytes()
+    plain_values = np.array(np.ma.getdata(array), f"<f{size}", order="C") if note else np.asarray(array, f"<f{size}")
+    if note:
+        plain_values.view(f"<u{size}")[np.ma.getmaskarray(array)] = _MASKED[size]
+    running = helper()
+    request = {"encode": {"mesh": mesh._send(running), **task}}
+    return running.ask(request, plain_values.ravel().view("u1"), usual=UsageError).values.tobytes()
 
 
 def decode(data: bytes | bytearray | memoryview, mesh: Mesh) -> NDArray[Any]:
     """Returns the array, with its shape, its type and any mask, in this machine's byte order."""
-    given = np.frombuffer(data, "u1")
-    with helper() as running:
-        key = mesh._send(running)
-        running.array(given.shape, "u1")[:] = given
-        described = running.ask({"decode": {"mesh": key, "bytes": len(given)}})["result"]
-        size = described["size"]
-        values = running.array(described["shape"], f"<f{size}").copy()
+    running = helper()
+    described, decoded = running.ask({"decode": {"mesh": mesh._send(running)}}, np.frombuffer(data, "u1"))
+    size = described["size"]
+    values = decoded.view(f"<f{size}").reshape(described["shape"])
     if not described["note"]:
         return values
     mask = values.view(f"<u{size}") == _MASKED[size]

@@ -96,7 +96,5 @@ def test_threads_and_forks(mesh):
 
 def test_a_helper_that_has_died_is_replaced(mesh):
     data = encode(FIELD, mesh, abs=0.01)
-    with meshz._helper.helper() as running:
-        running._process.kill()
-        running._process.wait()
+    meshz._helper.helper().channel.stop()
     assert np.abs(decode(data, mesh) - FIELD).max() <= 0.01

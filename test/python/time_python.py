@@ -3,13 +3,20 @@
 DECODING is the program internal/bench/decoding.
 """
 
+import concurrent.futures
+import http.server
 import io
+import multiprocessing
+import pathlib
+import re
+import shutil
 import statistics
 import subprocess
 import sys
 import time
 
 import h5py
+import netCDF4
 import numpy as np
 import xarray
 
@@ -66,7 +73,68 @@ def arrays():
     print(f"decode takes {statistics.median(ratios):.2f} times as long as the Go API.")
 
 
+def opening():
+    meshz.sample("many.nc", cells=7000, levels=2, steps=1, format="NetCDF-4")
+    with netCDF4.Dataset("many.nc", "a") as file:
+        for i in range(100 - len(file.variables)):
+            field = file.createVariable(f"field{i}", "f4", file["ssh"].dimensions)
+            field[...], field.units, field.long_name = file["ssh"][...] * (i + 1), "m", f"synthetic field {i}"
+    meshz.compress("many.nc", "many-small.nc", rel=1e-3)
+    subprocess.run("nccopy -s -d 4 many.nc many-deflated.nc".split(), check=True)
+
+    def read(path, engine):
+        with xarray.open_dataset(path, engine=engine) as dataset:
+            dataset.field50.load()
+
+    pairs = [
+        [seconds(lambda: read(*how)) for how in (("many-small.nc", "meshz"), ("many-deflated.nc", "netcdf4"))]
+        for _ in range(21)
+    ]
+    ours, theirs = np.median(pairs, 0)
+    print(f"Opening 100 variables and reading one takes {ours / theirs:.2f} times as long as the netcdf4 engine.")
+
+
+class Slow(http.server.BaseHTTPRequestHandler):
+    """Serves ranges of the files in the working folder, each 50 ms late."""
+
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def do_HEAD(self):
+        time.sleep(0.05)
+        body = pathlib.Path(self.path[1:]).read_bytes()
+        wanted = re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", ""))
+        body = body[int(wanted[1]) : int(wanted[2]) + 1] if wanted else body
+        self.send_response(206 if wanted else 200)
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        return body
+
+    def do_GET(self):
+        self.wfile.write(self.do_HEAD())
+
+    def log_message(self, *_):
+        pass
+
+
+def threads():
+    meshz.sample("month.nc", cells=20000, levels=10, steps=4, format="NetCDF-4")
+    meshz.compress("month.nc", "month-small.nc", rel=1e-3)
+    server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Slow)
+    multiprocessing.get_context("fork").Process(target=server.serve_forever, daemon=True).start()
+    urls = [f"http://127.0.0.1:{server.server_port}/{shutil.copy('month-small.nc', f'{i}.nc')}" for i in range(4)]
+
+    def read_all(count):
+        with concurrent.futures.ThreadPoolExecutor(count) as pool:
+            list(pool.map(lambda url: xarray.open_dataset(url, engine="meshz").temperature.load(), urls))
+
+    one, four = np.median([[seconds(lambda: read_all(count)) for count in (1, 4)] for _ in range(5)], 0)
+    print(f"From a slow server, four threads read four files {one / four:.2f} times as fast as one.")
+
+
 if __name__ == "__main__":
+    threads()
+    opening()
     meshz.sample("large.nc", cells=600000, levels=40, steps=4, format="NetCDF-4")
     parts()
     arrays()

@@ -131,7 +131,7 @@ func (l *library) openIfItHas(path, hash string) *archive.File {
 		return nil
 	}
 
-	file, err := archive.Open(path, archive.Options{})
+	file, err := archive.Open(path, archive.Options{Reader: store.Own})
 	if err != nil {
 		return nil
 	}

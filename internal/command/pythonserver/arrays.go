@@ -1,7 +1,6 @@
 package pythonserver
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"slices"
@@ -13,7 +12,7 @@ import (
 	"meshz/internal/support/words"
 )
 
-// meshTask says that the shared file has three float64 for each point, and then perhaps one more for each.
+// meshTask comes with three float64 for each point, and then one more for each.
 type meshTask struct {
 	Key      string `json:"key"`
 	Points   int    `json:"points"`
@@ -21,13 +20,12 @@ type meshTask struct {
 	HasAreas bool   `json:"has_areas"`
 }
 
-func (s *server) addMesh(t meshTask) error {
-	data, err := s.shared.start(4 * 8 * t.Points)
-	if err != nil {
-		return err
+func (s *Server) addMesh(t meshTask, data []byte) error {
+	numbers := wire.View[float64](data)
+	if len(numbers) != 4*t.Points {
+		return errLength
 	}
 
-	numbers := wire.View[float64](data)
 	points := make([][3]float64, t.Points)
 	for i := range points {
 		points[i] = [3]float64(numbers[3*i:])
@@ -44,13 +42,20 @@ func (s *server) addMesh(t meshTask) error {
 		areas = slices.Clone(numbers[3*t.Points:])
 	}
 
-	s.meshes[t.Key], err = arrays.NewMesh(points, areas)
+	mesh, err := arrays.NewMesh(points, areas)
+	if err == nil {
+		s.meshes.Store(t.Key, mesh)
+	}
+
 	return err
 }
 
-var errNoMesh = errors.New("the mesh was not sent first")
+var (
+	errNoMesh = errors.New("the mesh was not sent first")
+	errLength = errors.New("the values that were sent do not have their shape")
+)
 
-// encodeTask says that the shared file has the values of an array.
+// encodeTask comes with the values of an array.
 type encodeTask struct {
 	Mesh  string       `json:"mesh"`
 	Array arrays.Array `json:"array"`
@@ -59,8 +64,8 @@ type encodeTask struct {
 	Effort string `json:"effort"`
 }
 
-func (s *server) encode(t encodeTask) (reply, error) {
-	if s.meshes[t.Mesh] == nil {
+func (t encodeTask) run(mesh *arrays.Mesh, values []byte) (reply, error) {
+	if mesh == nil {
 		return reply{}, errNoMesh
 	}
 
@@ -74,45 +79,29 @@ func (s *server) encode(t encodeTask) (reply, error) {
 		return reply{}, fmt.Errorf("there is no effort %q; %s", t.Effort, words.Suggest(t.Effort, config.Efforts))
 	}
 
-	values, err := s.shared.start(t.Array.Len() * t.Array.Size)
-	if err != nil {
-		return reply{}, err
+	if len(values) != t.Array.Len()*t.Array.Size {
+		return reply{}, errLength
 	}
 
-	coded, err := arrays.Encode(t.Array, values, s.meshes[t.Mesh], c.Default, tuning.Effort(effort))
-	if err != nil {
-		return reply{}, err
-	}
-
-	out, err := s.shared.start(len(coded))
-	return reply{Bytes: copy(out, coded)}, err
+	coded, err := arrays.Encode(t.Array, values, mesh, c.Default, tuning.Effort(effort))
+	return reply{values: coded}, err
 }
 
-// decodeTask says that the shared file has the bytes of an encoded array.
+// decodeTask comes with the bytes of an encoded array.
 type decodeTask struct {
-	Mesh  string `json:"mesh"`
-	Bytes int    `json:"bytes"`
+	Mesh string `json:"mesh"`
 }
 
-func (s *server) decode(t decodeTask) (reply, error) {
-	if s.meshes[t.Mesh] == nil {
+func (decodeTask) run(mesh *arrays.Mesh, data []byte, allocate func(int) []byte) (reply, error) {
+	if mesh == nil {
 		return reply{}, errNoMesh
 	}
 
-	data, err := s.shared.start(t.Bytes)
+	coded, err := arrays.Parse(data, mesh)
 	if err != nil {
 		return reply{}, err
 	}
 
-	coded, err := arrays.Parse(bytes.Clone(data), s.meshes[t.Mesh])
-	if err != nil {
-		return reply{}, err
-	}
-
-	values, err := s.shared.start(coded.Len() * coded.Size)
-	if err != nil {
-		return reply{}, err
-	}
-
-	return reply{Result: coded.Array, Bytes: len(values)}, coded.Decode(values)
+	values := allocate(coded.Len() * coded.Size)
+	return reply{coded.Array, values}, coded.Decode(values)
 }

@@ -2,101 +2,129 @@ package pythonserver
 
 import (
 	"fmt"
-	"io"
 	"slices"
+	"sync"
 
-	"meshz/internal/archive"
 	"meshz/internal/coding/plans"
-	"meshz/internal/mesh/xdmf"
+	"meshz/internal/command/helper"
 	"meshz/internal/support/parallel"
 )
 
-// source is a file that the host reads from. Paths are bytes, since they need not be UTF-8.
-type source struct {
-	Key string `json:"key"`
-	// Name is its path, unless it has a Size, and its bytes are to be fetched.
-	Name []byte `json:"name"`
-	Size *int64 `json:"size"`
-	Mesh []byte `json:"mesh"`
-}
-
 // files keeps the last few sources open.
 type files struct {
-	host    *host
 	threads parallel.Threads
 	plans   plans.Cache
-	recent  []openFile // the latest first
+
+	mutex  sync.Mutex
+	recent []*entry // the latest first
 }
 
-type openFile struct {
-	*archive.File
-	key string
+// entry is a source. It is closed once it has been dropped from the list, and has no more users.
+type entry struct {
+	key     string
+	fetcher *fetcher // nil for a path
+	open    func() (*opened, error)
+
+	file      *opened // nil until it is open
+	users     int
+	isDropped bool
 }
 
 const keptFiles = 32
 
-// use does some work on a source. After a failure it closes that, so that the next request starts afresh.
-func (f *files) use(s source, work func(*archive.File) (reply, error)) (answer reply, err error) {
-	file, err := f.open(s)
+// use does some work on a source. After a failure it drops that, so that the next request starts afresh.
+func (f *files) use(call *helper.Call, s source, work func(*opened) (reply, error)) (answer reply, err error) {
+	e := f.take(s)
+	defer func() { f.release(e, err != nil) }()
+	if e.fetcher != nil {
+		defer e.fetcher.serve(call)()
+	}
+
+	file, err := e.open()
 	if err == nil {
-		answer, err = work(file)
+		err = file.checkIs(s)
+	}
+
+	if err == nil {
+		answer, err = file.run(work)
+	}
+
+	// Whatever else has been made of a failure to fetch, that is the cause.
+	if failure := e.fetcher.failed(); failure != nil {
+		err = failure
 	}
 
 	if err != nil {
-		f.close(s.Key)
 		return answer, fmt.Errorf("%s: %w", s.Name, err)
 	}
 
 	return answer, nil
 }
 
-func (f *files) open(s source) (*archive.File, error) {
-	wanted := openFile{key: s.Key}
-	if i := f.index(s.Key); i >= 0 {
-		wanted = f.recent[i]
-		f.recent = slices.Delete(f.recent, i, i+1)
-	} else if file, err := f.openAnew(s); err != nil {
-		return nil, err
-	} else {
-		wanted.File = file
+func (f *files) take(s source) *entry {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+
+	i := slices.IndexFunc(f.recent, func(e *entry) bool { return e.key == s.Key })
+	if i < 0 {
+		f.recent, i = append(f.recent, f.newEntry(s)), len(f.recent)
+	}
+
+	e := f.recent[i]
+	e.users++
+	f.recent = slices.Insert(slices.Delete(f.recent, i, i+1), 0, e)
+	if len(f.recent) > keptFiles {
+		f.drop(f.recent[keptFiles])
 	}
 
 	for _, other := range f.recent {
-		other.ForgetChunk()
+		if other.users == 0 && other.file != nil {
+			other.file.ForgetChunks()
+		}
 	}
 
-	f.recent = slices.Insert(f.recent, 0, wanted)
-	if len(f.recent) > keptFiles {
-		f.close(f.recent[keptFiles].key)
-	}
-
-	return wanted.File, nil
+	return e
 }
 
-func (f *files) openAnew(s source) (*archive.File, error) {
-	meshes, err := xdmf.DataFiles(string(s.Mesh))
-	if err != nil {
-		return nil, err
+func (f *files) newEntry(s source) *entry {
+	e := &entry{key: s.Key}
+	if s.Size != nil {
+		e.fetcher = newFetcher()
 	}
 
-	options := archive.Options{Meshes: meshes, Plans: &f.plans, Threads: f.threads}
-	if s.Size == nil {
-		return archive.Open(string(s.Name), options)
+	e.open = sync.OnceValues(func() (*opened, error) {
+		file, err := s.open(e.fetcher, &f.plans, f.threads)
+		f.mutex.Lock()
+		defer f.mutex.Unlock()
+
+		e.file = file
+		return file, err
+	})
+	return e
+}
+
+func (f *files) release(e *entry, hasFailed bool) {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+
+	if e.users--; hasFailed || e.isDropped {
+		f.drop(e)
 	}
-
-	reader := &remote{host: f.host, isOpening: true}
-	defer func() { reader.isOpening = false }()
-
-	return archive.OpenReader(string(s.Name), io.NewSectionReader(reader, 0, *s.Size), options)
 }
 
-func (f *files) index(key string) int {
-	return slices.IndexFunc(f.recent, func(file openFile) bool { return file.key == key })
+func (f *files) forget(key string) {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+
+	if i := slices.IndexFunc(f.recent, func(e *entry) bool { return e.key == key }); i >= 0 {
+		f.drop(f.recent[i])
+	}
 }
 
-func (f *files) close(key string) {
-	if i := f.index(key); i >= 0 {
-		_ = f.recent[i].Close() // only read
-		f.recent = slices.Delete(f.recent, i, i+1)
+func (f *files) drop(e *entry) {
+	e.isDropped = true
+	f.recent = slices.DeleteFunc(f.recent, func(other *entry) bool { return other == e })
+	if e.users == 0 && e.file != nil {
+		_ = e.file.Close() // only read
 	}
 }

@@ -1,24 +1,17 @@
-// Package pythonserver reads files and codes arrays for the Python package, in a process of its own:
-// a Go runtime inside Python would hang after a fork. python/meshz/_helper.py is the other end.
-//
-// A message is a 64-bit little-endian length and that much JSON. Each request gets one reply, and before that
-// any number of fetches, each of which Python answers with a length and the bytes, or with a length of -1.
-// Values and streams pass through a file that both ends have mapped.
+// Package pythonserver reads files and codes arrays for the Python package, as a service of the helper.
+// A request has its task as JSON and then any values, and so has its result.
 package pythonserver
 
 import (
-	"errors"
-	"io"
-	"os"
+	"encoding/json"
+	"sync"
 
-	"meshz/internal/archive"
 	"meshz/internal/arrays"
+	"meshz/internal/command/helper"
 	"meshz/internal/support/parallel"
-	"meshz/internal/support/problem"
-	"meshz/internal/support/words"
 )
 
-// request has one of its tasks.
+// request has at most one of its tasks.
 type request struct {
 	Describe *source     `json:"describe"`
 	Read     *readTask   `json:"read"`
@@ -28,69 +21,70 @@ type request struct {
 	// Forget has the keys of sources and meshes that are no longer in use.
 	Forget []string `json:"forget"`
 	// MeshPath is what the host has in its environment now.
-	MeshPath string `json:"mesh_path"`
+	MeshPath []byte `json:"mesh_path"`
 }
 
 type reply struct {
-	Result any `json:"result,omitempty"`
-	// Bytes is how much of the shared file has the rest of the result.
-	Bytes     int    `json:"bytes"`
-	Error     string `json:"error,omitempty"`
-	ErrorKind string `json:"error_kind,omitempty"`
+	result any
+	values []byte
 }
 
-type server struct {
-	host   *host
-	shared *sharedFile
+// Server is safe for concurrent use.
+type Server struct {
 	files  files
-	meshes map[string]*arrays.Mesh
+	meshes sync.Map // of *arrays.Mesh, by key
 }
 
-// Serve answers requests until they end.
-func Serve(socket io.ReadWriter, shared *os.File, threads parallel.Threads, advice problem.Advice) error {
-	s := &server{host: &host{socket: socket}, shared: &sharedFile{file: shared}, meshes: map[string]*arrays.Mesh{}}
-	s.files.host, s.files.threads = s.host, threads
-	for {
-		var r request
-		if err := s.host.receive(&r); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
+// New returns a server with no file open.
+func New(threads parallel.Threads) *Server { return &Server{files: files{threads: threads}} }
 
-		answer, err := s.answer(r)
-		if err != nil {
-			answer = reply{Error: words.Escape(advice.Explain(err).Error()), ErrorKind: problem.Kind(err)}
-		}
-
-		if err := s.host.send(answer); err != nil {
-			return err
-		}
+// Answer does one task.
+func (s *Server) Answer(call *helper.Call) (helper.Parts, error) {
+	var r request
+	if err := json.Unmarshal(call.Parts[0], &r); err != nil {
+		return helper.Parts{}, err
 	}
+
+	answer, err := s.do(call, r, call.Parts[1])
+	if err != nil {
+		return helper.Parts{}, err
+	}
+
+	text, err := json.Marshal(answer.result)
+	return helper.Parts{text, answer.values}, err
 }
 
-func (s *server) answer(r request) (reply, error) {
+func (s *Server) do(call *helper.Call, r request, values []byte) (reply, error) {
 	for _, key := range r.Forget {
-		s.files.close(key)
-		delete(s.meshes, key)
+		s.files.forget(key)
+		s.meshes.Delete(key)
 	}
 
-	if err := os.Setenv(archive.MeshPathVariable, r.MeshPath); err != nil {
-		return reply{}, err
+	if r.MeshPath != nil {
+		if err := helper.UseMeshPath(string(r.MeshPath)); err != nil {
+			return reply{}, err
+		}
 	}
 
 	switch {
 	case r.Describe != nil:
-		return s.files.use(*r.Describe, s.describe)
+		return s.files.use(call, *r.Describe, func(f *opened) (reply, error) { return describe(f, call.Warn), nil })
 	case r.Read != nil:
-		return s.files.use(r.Read.Source, func(file *archive.File) (reply, error) { return r.Read.run(file, s.shared) })
+		return s.files.use(call, r.Read.Source, func(f *opened) (reply, error) { return r.Read.run(f, call.Buffer) })
 	case r.Mesh != nil:
-		return reply{}, s.addMesh(*r.Mesh)
+		return reply{}, s.addMesh(*r.Mesh, values)
 	case r.Encode != nil:
-		return s.encode(*r.Encode)
+		return r.Encode.run(s.mesh(r.Encode.Mesh), values)
 	case r.Decode != nil:
-		return s.decode(*r.Decode)
+		return r.Decode.run(s.mesh(r.Decode.Mesh), values, call.Buffer)
 	}
 
 	return reply{}, nil
+}
+
+// mesh returns nil for one that was not sent.
+func (s *Server) mesh(key string) *arrays.Mesh {
+	stored, _ := s.meshes.Load(key)
+	mesh, _ := stored.(*arrays.Mesh)
+	return mesh
 }

@@ -1,44 +1,20 @@
 package pythonserver
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 
-	"meshz/internal/archive"
+	"meshz/internal/coding/wire"
 	"meshz/internal/decide/survey"
+	"meshz/internal/file/purehdf5"
 	"meshz/internal/file/tree"
 )
 
-type variable struct {
-	// Type is as NumPy writes it.
-	Type  string  `json:"type"`
-	Shape []int64 `json:"shape"`
-	// Fill is the bytes of a value that was never written, or nil for zeros.
-	Fill []byte `json:"fill"`
-}
-
-// variableOf returns nil for anything but a variable of numbers. The object may be nil.
-func variableOf(o *tree.Object) *variable {
-	if o == nil || !o.IsVariable() || !o.Type.Numeric() || o.Space.Null {
-		return nil
-	}
-
-	return &variable{Type: numpyType(o.Type), Shape: append([]int64{}, o.Space.Dims...), Fill: o.Storage.Fill}
-}
-
-func numpyType(t *tree.Type) string {
-	order, kinds := "<", map[tree.Class]string{tree.Float: "f", tree.Signed: "i", tree.Unsigned: "u"}
-	if t.BigEndian {
-		order = ">"
-	}
-
-	return fmt.Sprint(order, kinds[t.Class], t.Size)
-}
-
-// readTask asks for some values of a variable, which the host takes to have some type.
+// readTask asks for some values of a variable.
 type readTask struct {
 	Source source `json:"source"`
-	Path   string `json:"path"`
-	Type   string `json:"type"`
+	Path   []byte `json:"path"`
 	Axes   []axis `json:"axes"`
 }
 
@@ -62,25 +38,61 @@ func (a axis) places() []int64 {
 	return places
 }
 
-func (t *readTask) run(file *archive.File, shared *sharedFile) (reply, error) {
+func (t *readTask) run(file *opened, allocate func(int) []byte) (answer reply, err error) {
 	var places tree.Selection
 	for _, a := range t.Axes {
 		places = append(places, a.places())
 	}
 
-	o := file.Find(t.Path)
-	if v := variableOf(o); v == nil || v.Type != t.Type || !places.Fits(v.Shape) {
-		return reply{}, fmt.Errorf("%s has changed since the file was opened; open it again", t.Path[1:])
+	o := file.At(string(t.Path))
+	if o == nil || o.Kind != tree.Dataset || !places.Fits(o.Space.Dims) || places.Len() == 0 {
+		return answer, fmt.Errorf("it has no such values of %s", t.Path)
 	}
 
-	values, err := shared.start(int(places.Len()) * o.Type.Size)
-	if err != nil || len(values) == 0 {
-		return reply{}, err
+	if o.Type.Indirect {
+		answer, err = pickLists(file, o, places)
+	} else {
+		answer.values = allocate(int(places.Len()) * o.Type.Size)
+		err = file.Pick(o, places, answer.values)
 	}
 
-	if err := file.Pick(o, places, values); err != nil {
-		return reply{}, survey.Unreadable(file, o, places.Bounds(), err)
+	if err != nil {
+		return reply{}, survey.Unreadable(file.File, o, places.Bounds(), err)
 	}
 
-	return reply{Bytes: len(values)}, nil
+	return answer, nil
+}
+
+// pickLists is for strings, and for lists of a flat type. It gives the bytes of all, and how many each has.
+func pickLists(file *opened, o *tree.Object, places tree.Selection) (answer reply, err error) {
+	bounds, itemBytes := places.Bounds(), purehdf5.ForNumPy(o.Type).ItemBytes
+	data, err := file.ReadAny(o, bounds)
+	if err != nil {
+		return answer, err
+	}
+
+	lists, numbers := make([][]byte, bounds.Len()), make([]int64, bounds.Len())
+	r := wire.NewReader(data)
+	for i := range lists {
+		lists[i], numbers[i] = r.Take(r.Count(r.Len())*itemBytes), int64(i)
+	}
+
+	if r.Err() != nil || r.Len() > 0 {
+		return answer, errors.New("its values are no lists")
+	}
+
+	picked := make([]int64, places.Len())
+	places.Take(wire.Bytes(picked), wire.Bytes(numbers), bounds, wire.Size[int64]())
+	sizes := make([]int, len(picked))
+	for i, number := range picked {
+		answer.values, sizes[i] = append(answer.values, lists[number]...), len(lists[number])
+	}
+
+	answer.result = sizes
+	return answer, nil
+}
+
+func untilZero(text []byte) string {
+	text, _, _ = bytes.Cut(text, []byte{0})
+	return string(text)
 }

@@ -4,6 +4,7 @@ package restore
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"meshz/internal/archive"
 	"meshz/internal/check"
@@ -37,6 +38,9 @@ func Run(ctx context.Context, s *session.Session, options Options, job session.J
 		return nil, problem.With(problem.WriteElsewhere,
 			errors.New("restoring a part in place would lose the rest; restore it all"))
 	}
+	if job.InPlace() && !store.HasLibrary {
+		return nil, problem.With(problem.WriteElsewhere, fmt.Errorf("restoring in place: %w", store.ErrNeedsLibrary))
+	}
 	r := restorer{s, options}
 	return s.Convert(job, session.Conversion{
 		Done:      notCompressed,
@@ -58,6 +62,9 @@ func (r restorer) restore(ctx context.Context, input *archive.File, out *session
 	o, err := r.outline(input)
 	if err != nil {
 		return nil, err
+	}
+	if !store.HasLibrary && !o.format.Container.IsClassic() {
+		return nil, fmt.Errorf("it restores to %s, and %w", o.format.Container, store.ErrNeedsLibrary)
 	}
 	file, err := store.Create(out.Path(), o.root, o.format)
 	if err != nil {

@@ -17,8 +17,6 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"meshz/internal/file/fault"
 	"meshz/internal/file/paths"
 	"meshz/internal/support/problem"
@@ -106,7 +104,7 @@ func (c *Claim) beat() {
 		case <-c.stop:
 			return
 		case <-ticker.C:
-			_ = unix.Utimes(c.path(lockSuffix), nil) // Commit notices a lock that has gone
+			_ = touch(c.path(lockSuffix)) // Commit notices a lock that has gone
 		}
 	}
 }

@@ -8,8 +8,6 @@ import (
 	"syscall"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"meshz/internal/file/fault"
 	"meshz/internal/file/paths"
 	"meshz/internal/support/problem"
@@ -32,14 +30,6 @@ func Observe(path string) (Original, error) {
 	return Original{path, info}, err
 }
 
-func (o Original) status() *syscall.Stat_t {
-	status, _ := o.Sys().(*syscall.Stat_t)
-	return status
-}
-
-// Links returns the number of names that the file has.
-func (o Original) Links() int { return int(o.status().Nlink) }
-
 // Replaced reports whether another file has taken the name.
 func (o Original) Replaced() bool {
 	now, err := os.Stat(o.Path)
@@ -52,7 +42,7 @@ func (o Original) Unchanged() error {
 	if err != nil || !os.SameFile(o.FileInfo, now.FileInfo) || now.Size() != o.Size() {
 		return ErrChanged
 	}
-	touched := !now.ModTime().Equal(o.ModTime()) || changeTime(now.status()) != changeTime(o.status())
+	touched := !now.ModTime().Equal(o.ModTime()) || !hasSameChangeTime(now, o)
 	if touched || writersOf(o.Path) == someWriter {
 		return ErrChanged
 	}
@@ -69,9 +59,8 @@ func (o Original) isAt(path string) error {
 
 // The steps that tests make fail.
 var (
-	syncFile     = (*os.File).Sync
-	rename       = os.Rename
-	setAttribute = unix.Fsetxattr
+	syncFile = (*os.File).Sync
+	rename   = os.Rename
 )
 
 // Commit makes a temporary file the claimed one, provided that the original is unchanged.
@@ -79,11 +68,7 @@ var (
 // its owner where that is allowed.
 func (c *Claim) Commit(temporary *os.File, original Original, inPlace, keepTime bool) error {
 	if inPlace {
-		status := original.status()
-		if temporary.Chown(int(status.Uid), int(status.Gid)) != nil {
-			_ = temporary.Chown(-1, int(status.Gid)) // only root may give a file away
-		}
-		if err := copyExtendedAttributes(original.Path, temporary); err != nil {
+		if err := original.handOver(temporary); err != nil {
 			return err
 		}
 		if err := temporary.Chmod(original.Mode()); err != nil && !errors.Is(err, errors.ErrUnsupported) {
@@ -144,6 +129,9 @@ func (c *Claim) commit(temporary *os.File, lastCheck func() error) error {
 var ErrUnsynced = errors.New("the new file is complete and in place, but its folder could not be flushed to disk")
 
 func syncFolder(path string) error {
+	if !canSyncFolders {
+		return nil
+	}
 	folder, err := os.Open(path)
 	if err == nil {
 		err = errors.Join(syncFile(folder), folder.Close())

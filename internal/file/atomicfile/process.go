@@ -3,13 +3,11 @@ package atomicfile
 import (
 	"bytes"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"os"
 	"strconv"
 	"strings"
 	"sync"
-	"syscall"
 )
 
 // machine names the set of processes whose ids this one can test: a host, and on Linux a boot and a namespace.
@@ -28,7 +26,7 @@ func knownDead(id string) bool {
 		return false
 	}
 	pid, err := strconv.Atoi(parts[1])
-	if err != nil || pid <= 0 || errors.Is(syscall.Kill(pid, 0), syscall.ESRCH) {
+	if err != nil || pid <= 0 || hasEnded(pid) {
 		return true
 	}
 	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))

@@ -1,11 +1,8 @@
 package atomicfile
 
 import (
-	"errors"
 	"os"
 	"time"
-
-	"golang.org/x/sys/unix"
 
 	"meshz/internal/support/problem"
 )
@@ -30,16 +27,6 @@ func writersOf(path string) writers {
 		return someWriter
 	}
 	return answer
-}
-
-// isLockedForWriting looks for the lock that HDF5 takes, and for those of MPI-IO and others.
-func isLockedForWriting(file *os.File) bool {
-	if errors.Is(unix.Flock(int(file.Fd()), unix.LOCK_SH|unix.LOCK_NB), unix.EWOULDBLOCK) {
-		return true
-	}
-	_ = unix.Flock(int(file.Fd()), unix.LOCK_UN) // closing would release it too
-	lock := unix.Flock_t{Type: unix.F_RDLCK}
-	return unix.FcntlFlock(file.Fd(), unix.F_GETLK, &lock) == nil && lock.Type != unix.F_UNLCK
 }
 
 // MayHaveWriter reports whether the system cannot rule out that some program has the file open for writing.

@@ -20,6 +20,11 @@ const (
 	ordered = 3 // creation order is tracked and indexed
 )
 
+// ShownName returns the name by which netCDF shows an attribute of a tree. It reports false for one that it hides.
+func ShownName(name string) (string, bool) {
+	return strings.TrimPrefix(name, escaped), !slices.Contains(reserved, name)
+}
+
 // isCoordinate reports whether NetCDF-4 would make a variable the scale of its first dimension.
 func (h *Header) isCoordinate(v *Variable) bool {
 	return len(v.Dimensions) > 0 && h.Dimensions[v.Dimensions[0]].Name == v.Name

@@ -16,11 +16,13 @@ import (
 // Tidy drops each "." and repeated slash. It keeps each "..".
 func Tidy(path string) string {
 	isIdle := func(name string) bool { return name == "" || name == "." }
-	tidy := strings.Join(slices.DeleteFunc(strings.Split(path, "/"), isIdle), "/")
-	if filepath.IsAbs(path) {
-		return "/" + tidy
+	volume := filepath.VolumeName(path)
+	rest := filepath.ToSlash(path[len(volume):])
+	tidy := strings.Join(slices.DeleteFunc(strings.Split(rest, "/"), isIdle), "/")
+	if strings.HasPrefix(rest, "/") {
+		return volume + "/" + tidy
 	}
-	return cmp.Or(tidy, ".")
+	return volume + cmp.Or(tidy, ".")
 }
 
 // Join returns the path that a name has when it is read from within a folder.

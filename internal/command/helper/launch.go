@@ -1,4 +1,4 @@
-package pluginserver
+package helper
 
 import (
 	"os"
@@ -17,13 +17,11 @@ func Launch(program string, arguments ...string) error {
 	return helper.Start()
 }
 
-// leaveIfAdopted returns a timer that ends an idle helper which has become its host's child after all.
+// leaveIfAdopted ends an idle helper which has become its host's child after all.
 // That happens to a host that is a container's first process. The plugin starts another helper when it needs one.
-func leaveIfAdopted(host int) *time.Timer {
+func (s *server) leaveIfAdopted(host int, idle time.Duration) {
 	const patience = 5 * time.Second
-	return time.AfterFunc(patience, func() {
-		if os.Getppid() == host {
-			os.Exit(0)
-		}
-	})
+	if host != 0 && idle > patience && os.Getppid() == host && s.writing.TryLock() {
+		os.Exit(0)
+	}
 }

@@ -1,0 +1,94 @@
+// Package pluginserver decodes chunks for the HDF5 plugin, as a service of the helper.
+package pluginserver
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"meshz/internal/chunkcodec"
+	"meshz/internal/coding/plans"
+	"meshz/internal/coding/wire"
+	"meshz/internal/command/helper"
+	"meshz/internal/file/filter"
+	"meshz/internal/support/memory"
+	"meshz/internal/support/parallel"
+	"meshz/internal/support/problem"
+)
+
+// A reader that loops over levels asks for one chunk again and again, so the last few stay decoded.
+const keptChunks, keptBytes = 8, 192 << 20
+
+// Server takes one request at a time, as the plugin sends them.
+type Server struct {
+	plans   plans.Cache
+	streams chunkcodec.Streams
+	library library
+	threads parallel.Threads
+	recent  []decoded // the latest first
+}
+
+type decoded struct {
+	params       chunkcodec.Params
+	stored, data []byte
+}
+
+// New returns a server that knows no mesh yet.
+func New(threads parallel.Threads) *Server { return &Server{threads: threads} }
+
+// Encode answers a request to store a chunk that another tool writes.
+func Encode(call *helper.Call) (helper.Parts, error) {
+	return helper.Parts{filter.PassThrough(call.Parts[3])}, nil
+}
+
+// Decode answers a request with the filter's parameters, the host's open files, its mesh path, and a chunk.
+func (s *Server) Decode(call *helper.Call) (helper.Parts, error) {
+	parameters, openFiles, meshPath, chunk := call.Parts[0], call.Parts[1], call.Parts[2], call.Parts[3]
+	s.library.places = strings.FieldsFunc(string(openFiles), func(r rune) bool { return r == 0 })
+	if err := helper.UseMeshPath(string(meshPath)); err != nil {
+		return helper.Parts{}, err
+	}
+
+	data, err := s.decode(wire.View[uint32](parameters), chunk)
+	return helper.Parts{data}, err
+}
+
+func (s *Server) decode(values []uint32, stored []byte) ([]byte, error) {
+	if filter.IsPassThrough(stored) {
+		return filter.OpenPassThrough(stored, math.MaxUint32)
+	}
+	params, err := chunkcodec.ParseParams(values)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read a compressed variable: %w", err)
+	}
+	isSame := func(d decoded) bool { return d.params == params && bytes.Equal(d.stored, stored) }
+	if i := slices.IndexFunc(s.recent, isSame); i >= 0 {
+		return s.recent[i].data, nil
+	}
+	data := memory.Resize(s.evict(params.Bytes()), params.Bytes())
+	decoder := chunkcodec.Decoder{Source: &s.library, Plans: &s.plans, Streams: &s.streams, Threads: s.threads}
+	err = decoder.Decode(data, stored, params)
+	if errors.Is(err, problem.ErrCorrupt) && !problem.HasRemedy(err) {
+		err = problem.With(problem.Salvage, err)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot read a chunk: %w", err)
+	}
+	s.recent = slices.Insert(s.recent, 0, decoded{params, stored, data})
+	return data, nil
+}
+
+// evict makes room for a chunk, and returns a buffer that this freed, if any.
+func (s *Server) evict(size int) (freed []byte) {
+	for i, d := range s.recent {
+		size += len(d.data)
+		if size > keptBytes || i+1 == keptChunks {
+			s.recent = slices.Delete(s.recent, i, len(s.recent))
+			return d.data
+		}
+	}
+	return nil
+}
