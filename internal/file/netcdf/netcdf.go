@@ -16,6 +16,9 @@ type Group struct {
 	Dimensions []*Dimension
 	Variables  []Variable
 	Attributes []tree.Attribute
+
+	source *tree.Object
+	within []*Group
 }
 
 // Dimension is one. If it is unlimited, it is as long as its longest variable.
@@ -33,53 +36,81 @@ type Variable struct {
 	Attributes []tree.Attribute
 }
 
+const mostLinked = 1 << 16
+
 type viewer struct {
 	find     func(path string) *tree.Object
-	groups   map[string]*Group
+	groups   []*Group
 	byPath   map[string]*Dimension
 	byNumber map[float64]*Dimension
-	count    int
+
+	dimensionCount int
+	// linkedCount is how many objects are seen through links to groups, which can multiply them without end.
+	linkedCount int
 }
 
 // View returns the groups of a tree, parents first. Find follows its links.
-func View(root *tree.Object, find func(path string) *tree.Object) (groups []*Group) {
-	v := &viewer{find, map[string]*Group{}, map[string]*Dimension{}, map[float64]*Dimension{}, 0}
-	for o := range root.All() {
-		if o.Kind == tree.Group {
-			v.groups[o.Path] = &Group{Path: o.Path, Attributes: shown(o)}
-			groups = append(groups, v.groups[o.Path])
-		} else if o.IsScale() && len(o.Space.Dims) > 0 {
-			v.byPath[o.Path] = v.addDimension(v.groups[o.Parent()], o.Name(), o.Space, 0)
-			v.byNumber[o.Float(tree.DimensionID, -1)] = v.byPath[o.Path]
+func View(root *tree.Object, find func(path string) *tree.Object) []*Group {
+	v := &viewer{find: find, byPath: map[string]*Dimension{}, byNumber: map[float64]*Dimension{}}
+	v.addVariables(v.addGroup(root.Path, root, nil))
+	return v.groups
+}
+
+// addGroup adds a group under a path, with its named dimensions and the groups within it.
+func (v *viewer) addGroup(path string, source *tree.Object, outer []*tree.Object) *Group {
+	g := &Group{Path: path, Attributes: shown(source), source: source}
+	v.groups = append(v.groups, g)
+	outer = append(outer, source)
+	isLinked := path != source.Path
+	if isLinked {
+		v.linkedCount += 1 + len(source.Children)
+	}
+
+	for _, member := range source.Children {
+		if member.IsScale() && len(member.Space.Dims) > 0 {
+			d := v.addDimension(g, member.Name(), member.Space, 0)
+			if !isLinked {
+				v.byPath[member.Path], v.byNumber[member.Float(tree.DimensionID, -1)] = d, d
+			}
+		}
+
+		o := v.followed(member)
+		if o == nil || o.Kind != tree.Group || slices.Contains(outer, o) {
+			continue
+		}
+
+		if isOwn := o == member && !isLinked; isOwn || v.linkedCount < mostLinked {
+			g.within = append(g.within, v.addGroup(tree.Join(path, member.Name()), o, outer))
 		}
 	}
 
-	v.addVariables(root)
-	return groups
+	return g
+}
+
+// followed returns what a member of a group stands for, or nil if it is a link to nothing.
+func (v *viewer) followed(member *tree.Object) *tree.Object {
+	if member.Kind == tree.HardLink || member.Kind == tree.SoftLink {
+		return v.find(member.Path)
+	}
+
+	return member
 }
 
 func (v *viewer) addDimension(g *Group, name string, space tree.Space, axis int) *Dimension {
 	d := &Dimension{name, space.Dims[axis], space.MaxDims[axis] == tree.Unlimited}
 	g.Dimensions = append(g.Dimensions, d)
-	v.count++
+	v.dimensionCount++
 	return d
 }
 
 // addVariables starts with the groups within, since netCDF numbers its made-up dimensions in that order.
-func (v *viewer) addVariables(group *tree.Object) {
-	for _, member := range group.Children {
-		if member.Kind == tree.Group {
-			v.addVariables(member)
-		}
+func (v *viewer) addVariables(g *Group) {
+	for _, inner := range g.within {
+		v.addVariables(inner)
 	}
 
-	g := v.groups[group.Path]
-	for _, member := range group.Children {
-		o := member
-		if o.Kind == tree.HardLink || o.Kind == tree.SoftLink {
-			o = v.find(member.Path)
-		}
-
+	for _, member := range g.source.Children {
+		o := v.followed(member)
 		if o != nil && o.IsVariable() && !o.Space.Null {
 			name := strings.TrimPrefix(member.Name(), tree.NotCoordinate)
 			g.Variables = append(g.Variables, Variable{o, name, v.dimensionsOf(o, g), shown(o)})
@@ -115,7 +146,7 @@ func (v *viewer) unnamedDimension(g *Group, space tree.Space, axis int, inUse []
 		}
 	}
 
-	return v.addDimension(g, fmt.Sprint("phony_dim_", v.count), space, axis)
+	return v.addDimension(g, fmt.Sprint("phony_dim_", v.dimensionCount), space, axis)
 }
 
 // shown returns the attributes that are not netCDF's own bookkeeping.
