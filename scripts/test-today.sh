@@ -12,7 +12,7 @@ need_from_conda python=3.13 nco=5.3.6 cdo=2.5.0 libnetcdf=4.9.3 hdf5=1.14.6
 programs=$found
 need_from_pypi "$programs/bin/python" h5py==3.16.0 netCDF4==1.7.6 xarray==2026.12.0 h5netcdf==1.9.0 \
   hdf5plugin==7.1.0 numpy==2.5.5 scipy==1.18.1 dask==2026.11.0 pytest==9.2.0 \
-  distributed==2026.11.0 fsspec==2026.9.0 aiohttp==3.14.5 zarr==3.4.2
+  distributed==2026.11.0 fsspec==2026.9.0 aiohttp==3.14.5 zarr==3.4.2 meshio==5.3.5
 packages=$found
 need_from_conda hdf5=2.2.0
 hdf5=$found

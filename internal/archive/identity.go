@@ -20,7 +20,7 @@ func (f *File) Seal() ([]byte, error) {
 // Digest stands for the file's seal, its size, and all that its tree says.
 func (f *File) Digest(seal []byte) string {
 	sum := sha256.New()
-	_, _ = fmt.Fprintln(sum, seal, f.Size)
+	_, _ = fmt.Fprintf(sum, "%x %d\n", seal, f.Size)
 	for o := range f.Root.All() {
 		_, _ = fmt.Fprintln(sum, o.Path, o.Type, o.Space.Dims, o.Stored, o.Target)
 		for _, a := range o.Attributes {

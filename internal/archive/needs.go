@@ -54,8 +54,9 @@ func (f *File) DependsOn(path string) bool {
 	isIt := func(name string) bool {
 		return name != "" && name != "." && (paths.Same(paths.Join(f.folder(), name), path) || paths.Same(name, path))
 	}
+	isInIt := func(s tree.Source) bool { return isIt(s.File) }
 	for o := range f.Root.All() {
-		if isIt(o.TargetFile) || slices.ContainsFunc(o.Storage.Sources, func(s tree.Source) bool { return isIt(s.File) }) {
+		if isIt(o.TargetFile) || slices.ContainsFunc(o.Storage.Sources, isInIt) {
 			return true
 		}
 	}

@@ -28,7 +28,7 @@ class Array(BackendArray):
     __slots__ = ("_source", "_path", "_stored", "_fill", "_type", "_is_list", "is_text", "shape", "dtype")
 
     def __init__(self, source: Source, variable: dict[str, Any]) -> None:
-        self._source, self._path, self._stored = source, variable["path"], variable["stored"]
+        self._source, self._path, self._stored = source, variable["path"], variable["stored"] or ()
         self._fill, self._type, self._is_list = variable["fill"], dtype_of(variable["type"]), "item_bytes" in variable
         self.is_text = self._type.kind == "S" and (self._is_list or self._type.itemsize > 1)
         self.shape = tuple(variable["shape"] or ())

@@ -57,7 +57,8 @@ class Channel:
 
     def send(self, kind: str, ticket: int, *parts: Any) -> None:
         views = [memoryview(part).cast("B") for part in parts] + [memoryview(b"")] * (4 - len(parts))
-        for rest in memoryview(HEAD.pack(ord(kind), ticket, *map(len, views))), *views:
+        head = memoryview(HEAD.pack(ord(kind), ticket, *map(len, views)))
+        for rest in (head, *views):
             while len(rest):
                 try:
                     rest = rest[os.write(self._out.fileno(), rest) :]

@@ -47,7 +47,7 @@ class Connection:
         """Returns a path on the same server, or in the same bucket or archive. No link can lead out of that."""
         if not relative:
             return str(self.path)
-        url = urllib.parse.urlsplit(self.path)
+        url = urllib.parse.urlsplit(str(self.path))
         if url.scheme and url.netloc:
             path = posixpath.normpath(posixpath.join(posixpath.dirname(url.path), urllib.parse.quote(relative)))
             return url._replace(path="/" + path.lstrip("/")).geturl()

@@ -46,23 +46,27 @@ class Handler(http.server.BaseHTTPRequestHandler):
     protocol_version = "HTTP/1.1"
 
     def do_HEAD(self):
-        self.answer(self.server.data)
+        self.answer()
 
     def do_GET(self):
-        wanted = re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", "")) if self.server.has_ranges else None
-        body = self.server.data[int(wanted[1]) : int(wanted[2]) + 1] if wanted else self.server.data
-        self.answer(body, wanted)
+        body = self.answer()
         if self.server.drops:
             body, self.close_connection = body[: len(body) // 2], True
         self.server.sent += len(body)
         self.wfile.write(body)
 
-    def answer(self, body, part=None):
-        self.send_response(206 if part else 200)
+    def answer(self):
+        data = self.server.others.get(self.path, self.server.data)
+        refusal = 404 if data is None else self.server.refusal
+        part = re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", "")) if self.server.has_ranges else None
+        body = b"" if refusal else data[int(part[1]) : int(part[2]) + 1] if part else data
+        self.send_response(refusal or (206 if part else 200))
         self.send_header("Content-Length", str(len(body)))
-        if part:
-            self.send_header("Content-Range", f"bytes {part[1]}-{part[2]}/{len(self.server.data)}")
+        self.send_header("ETag", str(hash(data)))
+        if part and not refusal:
+            self.send_header("Content-Range", f"bytes {part[1]}-{part[2]}/{len(data)}")
         self.end_headers()
+        return body
 
     def log_message(self, *_):
         pass
@@ -70,7 +74,7 @@ class Handler(http.server.BaseHTTPRequestHandler):
 
 @pytest.fixture
 def serve():
-    """Serves a file on the loopback address, under any name, and counts the bytes."""
+    """Serves a file on the loopback address, under any name but those in `others`, and counts the bytes."""
     pytest.importorskip("fsspec")
     pytest.importorskip("aiohttp")
     with contextlib.ExitStack() as servers:
@@ -78,6 +82,7 @@ def serve():
         def start(path, has_ranges=True):
             server = servers.enter_context(http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler))
             server.data, server.has_ranges, server.drops, server.sent = Path(path).read_bytes(), has_ranges, False, 0
+            server.others, server.refusal = {}, None
             server.url = f"http://127.0.0.1:{server.server_port}/run.nc"
             threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
             servers.callback(server.shutdown)

@@ -50,11 +50,29 @@ def test_a_file_that_is_not_compressed(sample):
         xarray.testing.assert_identical(opened(source), xarray.load_dataset("a.nc"))
 
 
-def test_netcdf4_can_stand_in_for_h5netcdf(sample, monkeypatch):
+def test_it_needs_no_netcdf_library(sample):
     meshz.compress(sample(), "c.nc", rel=1e-3)
-    wanted = opened("c.nc").load()
-    monkeypatch.setitem(sys.modules, "h5netcdf", None)
-    xarray.testing.assert_identical(opened("c.nc"), wanted)
+    script = """import sys
+sys.modules.update(netCDF4=None, h5netcdf=None, h5py=None)
+import xarray
+print(float(xarray.open_dataset("c.nc", engine="meshz").ssh[0, 5]))"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    assert float(done.stdout) == opened("c.nc").ssh[0, 5] and b"Traceback" not in done.stderr
+
+
+def test_an_index_past_the_end(sample):
+    meshz.compress(sample(), "c.nc", rel=1e-3)
+    for index in {"Time": 2}, {"nCells": [5, 99999]}:
+        with pytest.raises(IndexError):
+            opened("c.nc").ssh.isel(index).load()
+
+
+def test_all_variables_have_the_same_dask_chunks():
+    meshz.sample("a.nc", cells=5000, levels=40, steps=24)
+    meshz.compress("a.nc", "c.nc", rel=1e-2)
+    dataset = opened("c.nc", chunks={})
+    assert dataset.ssh.encoding["chunksizes"][0] != dataset.temperature.encoding["chunksizes"][0]
+    assert sum(dataset.chunks["Time"]) == 24
 
 
 @pytest.mark.parametrize("path", GOLDEN, ids=lambda path: f"{path.parts[-3]}-{path.name}")
@@ -147,7 +165,7 @@ def months(sample):
         run = xarray.open_mfdataset(pattern, combine="nested", concat_dim="Time", **KEEP_FIRST, **options)
         return run.temperature.max("Time")
 
-    return mean("c?.nc", engine="meshz"), mean("r?.nc").compute(scheduler="synchronous")
+    return mean("c?.nc", engine="meshz", parallel=True), mean("r?.nc").compute(scheduler="synchronous")
 
 
 def test_a_run_on_threads(months):
@@ -244,3 +262,35 @@ def test_to_netcdf_counts_the_earlier_error(sample, engine):
         meshz.to_netcdf(step.ssh, "second.nc", rel=1e-2)
     assert sorted(os.listdir()) == ["a.nc", "first.nc", "second.nc"]
     assert os.stat("second.nc").st_mode == os.stat("a.nc").st_mode
+
+
+def scaled(dataset):
+    with xarray.set_options(keep_attrs=True):
+        return dataset.assign(ssh=dataset.ssh * 1000)
+
+
+def assigned(dataset):
+    dataset.ssh.load()[0] += 1
+    return dataset
+
+
+@pytest.mark.parametrize("change", [scaled, assigned, None])
+@pytest.mark.filterwarnings("ignore")
+def test_to_netcdf_counts_only_for_unchanged_values(sample, change):
+    meshz.compress(sample(), "c.nc", config={"variables": {"ssh": {"abs": 0.25}}})
+    dataset = opened("c.nc").isel(Time=[1]).load()
+    meshz.to_netcdf(change(dataset) if change else dataset, "d.nc", config={"variables": {"ssh": {"abs": 0.125}}})
+    ssh = opened("d.nc").ssh
+    assert (ssh.meshz_error_bound, "meshz_lossy" in ssh.attrs) == ((0.125, True) if change else (0.375, False))
+
+
+def test_to_netcdf_warns_of_doubt():
+    noise = xarray.Dataset({"sd": (("a", "b"), np.random.default_rng(1).random((5000, 20)))})
+    with pytest.warns(meshz.MeshzWarning, match="sd stayed exact"):
+        meshz.to_netcdf(noise, "c.nc", rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_to_netcdf_takes_a_compact_file_from_h5netcdf(sample):
+    meshz.compress(sample(), "c.nc", rel=1e-3, compact=True)
+    assert meshz.to_netcdf(xarray.open_dataset("c.nc", engine="h5netcdf"), "d.nc", rel=1e-2)["ssh"].lossy

@@ -62,6 +62,20 @@ def test_other_plugins_stay_on_the_path():
     python(script, HDF5_PLUGIN_PATH="/a:/b")
 
 
+def test_the_filters_of_conda_stay_on_the_path():
+    folder = Path("conda/hdf5/lib/plugin").absolute()
+    folder.mkdir(parents=True)
+    python(
+        f"""
+import os, subprocess, sys
+assert "{folder}" in subprocess.check_output([os.path.dirname(sys.executable) + "/meshz", "plugin"], text=True)
+import meshz
+assert "{folder}" in os.environ["HDF5_PLUGIN_PATH"].split(":")
+""",
+        CONDA_PREFIX=str(Path("conda").absolute()),
+    )
+
+
 def test_a_fork_after_the_plugin_was_tried_and_put_back():
     python(f"""
 import _ctypes, ctypes, os

@@ -164,7 +164,7 @@ def claims_hold_of_exact_parts():
     for path, most in ("a.nc", 1), ("b.nc", 9):
         with start(path) as file:
             put(file, "share", "time n", [np.clip(ON_FLAT - 2.9, 0, most)], least_significant_digit=most, units="1")
-    subprocess.run("ncrcat a.nc b.nc both.nc".split(), check=True)
+    subprocess.run(["ncrcat", "a.nc", "b.nc", "both.nc"], check=True)
     compress("a.nc")
     compress("b.nc", "--abs 0")
 

@@ -47,7 +47,9 @@ def types(file):
     file["references"] = np.array([wide.ref, file["plain"].ref], h5py.ref_dtype)
     regions = [wide.regionref[:], wide.regionref[1, 3:40:9], wide.regionref[RANDOM.random(wide.shape) < 0.001]]
     file["regions"] = np.array(regions, h5py.regionref_dtype)
-    file.attrs.update(half=np.float16([-1.5, 6e-8, np.inf]), long=np.longdouble([0.25]), flag=True, none=h5py.Empty("f4"))
+    file.attrs.update(
+        half=np.float16([-1.5, 6e-8, np.inf]), long=np.longdouble([0.25]), flag=True, none=h5py.Empty("f4")
+    )
     layout = h5py.VirtualLayout((2, 5000, 4), "f8")
     layout[:] = h5py.VirtualSource(".", "wide", wide.shape)[::2]
     file.create_virtual_dataset("virtual", layout)

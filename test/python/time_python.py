@@ -80,7 +80,7 @@ def opening():
             field = file.createVariable(f"field{i}", "f4", file["ssh"].dimensions)
             field[...], field.units, field.long_name = file["ssh"][...] * (i + 1), "m", f"synthetic field {i}"
     meshz.compress("many.nc", "many-small.nc", rel=1e-3)
-    subprocess.run("nccopy -s -d 4 many.nc many-deflated.nc".split(), check=True)
+    subprocess.run(["nccopy", "-s", "-d", "4", "many.nc", "many-deflated.nc"], check=True)
 
     def read(path, engine):
         with xarray.open_dataset(path, engine=engine) as dataset:

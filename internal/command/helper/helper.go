@@ -70,8 +70,9 @@ func (s *server) begin(request message) *Call {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 
-	s.calls[request.ticket] = &Call{Parts: request.parts, server: s, ticket: request.ticket, answers: make(chan message, 1)}
-	return s.calls[request.ticket]
+	call := &Call{Parts: request.parts, server: s, ticket: request.ticket, answers: make(chan message, 1)}
+	s.calls[request.ticket] = call
+	return call
 }
 
 // pass gives a call the answer to its question. It reports false for any other message.

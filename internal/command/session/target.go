@@ -73,8 +73,8 @@ var errIsOutput = errors.New("it is the output too; choose another name for that
 
 // Spare refuses to write over an input, or over a file that it links to.
 func (o *Output) Spare(input *archive.File) error {
-	switch _, err := os.Stat(o.Target); {
-	case err != nil || o.InPlace():
+	switch existing, _ := os.Stat(o.Target); {
+	case existing == nil || o.InPlace():
 	case paths.Same(input.Path, o.Target):
 		return errIsOutput
 	case input.DependsOn(o.Target):

@@ -73,7 +73,8 @@ func (x *index) readFixed(address int64) {
 }
 
 // extensible is an array that grows. After a few entries come rows of blocks. From one row to the next,
-// the blocks and their number double in turn. The first rows are listed in the root, and the later ones each in a block.
+// the blocks and their number double in turn.
+// The first rows are listed in the root, and the later ones each in a block.
 type extensible struct {
 	array
 	offsetBytes int

@@ -33,7 +33,8 @@ func (d *describing) followVirtual() {
 func (d *describing) followExternalLinks() {
 	for link := range d.File.Root.All() {
 		if link.Kind == tree.ExternalLink && len(d.Axes) > 0 && !d.leadsToNoSteps(link) {
-			d.Obstacles[link.Path] = leaveOut("%s is a link into %s, and may have steps", link.Variable(), link.TargetFile)
+			d.Obstacles[link.Path] = leaveOut("%s is a link into %s, and may have steps",
+				link.Variable(), link.TargetFile)
 		}
 	}
 }

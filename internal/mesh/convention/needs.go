@@ -12,7 +12,7 @@ import (
 func (d *describing) need(o *tree.Object, others ...*tree.Object) {
 	for _, other := range others {
 		if other != nil {
-			d.Description.Needs[o.Path] = append(d.Description.Needs[o.Path], other.Path)
+			d.Needs[o.Path] = append(d.Needs[o.Path], other.Path)
 		}
 	}
 }
