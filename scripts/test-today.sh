@@ -26,7 +26,7 @@ echo "The portable program, beside today's readers and writers:"
 scripts/install.sh --static "$scratch/portable" >/dev/null 2>&1
 MESHZ_TEST_INSTALL=$scratch/portable MESHZ_TEST_PYTHON=$packages/bin/python \
   MESHZ_TEST_PATH=$packages/bin:$programs/bin:/usr/bin:/bin \
-  end_to_end 'ThePlugin|Copies|AnotherTool|Bookkeeping|Operators|Annex|Upgrade|PassedOver|BlocksNothing|Todays|GoneOr|Anew|EveryStructure'
+  end_to_end 'ThePlugin|Copies|AnotherTool|Bookkeeping|Operators|Annex|Upgrade|PassedOver|BlocksNothing|Todays|GoneOr|Anew'
 
 echo "On glibc 2.17:"
 old=$builder/x86_64-conda-linux-gnu/sysroot/lib64
@@ -43,6 +43,13 @@ echo "Built against conda-forge's HDF5 2, beside Debian's readers and writers:"
 PKG_CONFIG_PATH=$hdf5/lib/pkgconfig scripts/install.sh "$scratch/source" >/dev/null 2>&1
 "$scratch/source/bin/meshz" --version | grep 'HDF5 2\.'
 MESHZ_TEST_INSTALL=$scratch/source end_to_end 'RandomFiles|PlainHDF5|NetCDFStructure|NotInstalled|GoldenFilesOf|PassedOver|BlocksNothing'
+
+echo "Our own reader beside HDF5 2, on what today's h5py writes:"
+(
+  export PKG_CONFIG_PATH=$hdf5/lib/pkgconfig
+  use_hdf5
+  MESHZ_TEST_INSTALL=$scratch/source MESHZ_TEST_PYTHON=$packages/bin/python end_to_end EveryStructure
+)
 
 echo "The conda package:"
 "$builder/bin/rattler-build" build --quiet --recipe packaging/conda --channel conda-forge --output-dir "$scratch/channel"

@@ -6,11 +6,11 @@ import (
 	"github.com/spf13/pflag"
 
 	"meshz/internal/archive"
+	"meshz/internal/coding/tuning"
 	"meshz/internal/command/batch"
 	"meshz/internal/command/compress"
 	"meshz/internal/command/session"
 	"meshz/internal/decide/bound"
-	"meshz/internal/decide/config"
 	"meshz/internal/encode/method"
 )
 
@@ -36,7 +36,7 @@ Examples:
 		how := &o.how
 		choiceFlag(flags, &how.Predictor, "predictor", "how to predict values", method.PredictorNames()...)
 		choiceFlag(flags, &how.Layout, "layout", "how to store compressed variables", archive.Filter, archive.Opaque)
-		choiceFlag(flags, &how.Effort, "effort", "how much time to spend on size", config.Efforts...)
+		choiceFlag(flags, &how.Effort, "effort", "how much time to spend on size", tuning.EffortNames()...)
 		flags.BoolVar(&how.LinkMesh, "link-mesh", false, "store the path and hash of --mesh, not a copy")
 		flags.BoolVar(&how.LossyRestarts, "lossy-restarts", false, "apply bounds to restart files too")
 		flags.BoolVar(&how.LossyPacked, "lossy-packed", false, "apply bounds to integers that have a scale_factor too")

@@ -9,7 +9,7 @@ import (
 
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // The attributes that compression adds. They are for people: decoding needs none of them.
@@ -44,13 +44,13 @@ func IsOwnAttribute(o *tree.Object, name string) bool {
 }
 
 // precisionClaims lists the attributes in which netCDF, NCO and CF say how many digits a variable has kept.
-var precisionClaims = pattern.New(`^(_?Quantize\w+NumberOfSignificant\w+|` +
+var precisionClaims = words.NewPattern(`^(_?Quantize\w+NumberOfSignificant\w+|` +
 	`number_of_significant_(digits|bits)|least_significant_digit|quantization(_\w+)?)$`)
 
 // IsPrecisionClaim reports whether an attribute is one of those.
 func IsPrecisionClaim(a tree.Attribute) bool { return precisionClaims.MatchString(a.Name) }
 
-var checksumNames = pattern.New(`(?i)^_?((data|values?|var|variable|field|content)[_ -]?)?` +
+var checksumNames = words.NewPattern(`(?i)^_?((data|values?|var|variable|field|content)[_ -]?)?` +
 	`((md5|sha[_ -]?\d*|crc[_ -]?\d*c?|adler32|check_?sum|chksum|cksum|hash|digest)[_ -]?){1,2}(sum)?$`)
 
 // IsChecksum reports whether an attribute is a checksum of its variable's values.

@@ -10,7 +10,6 @@ import (
 
 	"meshz/internal/chunkcodec"
 	"meshz/internal/chunkcodec/compact"
-	"meshz/internal/coding/plans"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/parallel"
@@ -22,7 +21,7 @@ type Options struct {
 	// Meshes, if not nil, is the files to look in for a mesh that is not in the compressed file, in place of its links.
 	Meshes []string
 	// Plans may be shared between files.
-	Plans   *plans.Cache
+	Plans   *chunkcodec.Plans
 	Threads parallel.Threads
 	Reader  store.Reader
 
@@ -82,7 +81,7 @@ func OpenReader(name string, reader *io.SectionReader, options Options) (*File, 
 
 func unwrapped(file *store.File, options Options) (*File, error) {
 	if options.Plans == nil {
-		options.Plans = new(plans.Cache)
+		options.Plans = new(chunkcodec.Plans)
 	}
 	f := &File{
 		File:     file,

@@ -7,6 +7,7 @@ import (
 	"meshz/codec/metrics"
 	"meshz/internal/coding/conserve"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/related"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/tuning"
 	"meshz/internal/coding/wire"
@@ -79,7 +80,7 @@ func (e *encoder) spread() bound.Spread {
 // each codes the chunks in turn.
 func (e *encoder) each(b bound.Bound, take func(chunk, stream.Encoded) error) error {
 	for _, c := range e.array.chunks() {
-		encoded, err := c.Encode(c.of(e.values), e.mesh.plan, e.options(c, b))
+		encoded, err := c.Encode(c.of(e.values), e.mesh.plan, e.options(c, b), related.Relations{})
 		if err == nil {
 			err = take(c, encoded)
 		}
@@ -120,7 +121,7 @@ func (e *encoder) try(b bound.Bound) (total metrics.Errors, err error) {
 
 	err = e.each(b, func(c chunk, encoded stream.Encoded) error {
 		restored := memory.Make[byte](c.Bytes())
-		if err := c.Decode(restored, e.mesh.plan, encoded.Stream, parallel.Threads{}); err != nil {
+		if err := c.Decode(restored, e.mesh.plan, encoded.Stream, nil, parallel.Threads{}); err != nil {
 			return err
 		}
 

@@ -85,6 +85,6 @@ func (a Array) hasChunks(count int) bool {
 func (c *Coded) Decode(values []byte) error {
 	chunks := c.chunks()
 	return parallel.Try(len(chunks), parallel.Threads{}, func(i int) error {
-		return chunks[i].Decode(chunks[i].of(values), c.mesh.plan, c.streams[i], parallel.Threads{})
+		return chunks[i].Decode(chunks[i].of(values), c.mesh.plan, c.streams[i], nil, parallel.Threads{})
 	})
 }

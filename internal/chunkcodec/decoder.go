@@ -4,7 +4,6 @@ package chunkcodec
 
 import (
 	"meshz/codec/mesh"
-	"meshz/internal/coding/plans"
 	"meshz/internal/coding/stream"
 	"meshz/internal/file/filter"
 	"meshz/internal/support/parallel"
@@ -23,7 +22,7 @@ type Source interface {
 // Decoder decodes chunks of every kind. It is safe for concurrent use if its source is.
 type Decoder struct {
 	Source  Source
-	Plans   *plans.Cache
+	Plans   *Plans
 	Streams *Streams
 	Threads parallel.Threads
 }
@@ -68,7 +67,7 @@ func (d Decoder) decodeStream(data, stored []byte, p Params) error {
 		}
 	}
 
-	return p.DecodeRelated(data, plan, stored, base, d.Threads)
+	return p.Decode(data, plan, stored, base, d.Threads)
 }
 
 func fill(data, values []byte, err error) error {

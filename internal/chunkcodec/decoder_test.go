@@ -6,8 +6,8 @@ import (
 
 	"meshz/codec"
 	"meshz/codec/mesh"
-	"meshz/internal/coding/plans"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/related"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
 	"meshz/internal/support/problem"
@@ -44,7 +44,7 @@ func TestALossyChunkNeedsOnlyItsMesh(t *testing.T) {
 	shape := stream.Shape{Outer: 2, Points: len(m.Points), Inner: 3}
 	values := synthetic.Ocean[float32](m, codec.Shape{Outer: shape.Outer, Inner: shape.Inner})
 	params := Params{Shape: shape, Size: 4, Hash: "globe"}
-	decoder := Decoder{Source: given{meshes: map[string]*mesh.Mesh{"globe": m}}, Plans: new(plans.Cache)}
+	decoder := Decoder{Source: given{meshes: map[string]*mesh.Mesh{"globe": m}}, Plans: new(Plans)}
 
 	plan, err := decoder.Plan(params)
 	if err != nil {
@@ -52,7 +52,7 @@ func TestALossyChunkNeedsOnlyItsMesh(t *testing.T) {
 	}
 
 	options := stream.Options{Limits: quantize.Limits{Bound: bound}, Method: stream.Kriging}
-	encoded, err := params.Encode(wire.Bytes(values), plan, options)
+	encoded, err := params.Encode(wire.Bytes(values), plan, options, related.Relations{})
 	if err != nil {
 		t.Fatal(err)
 	}

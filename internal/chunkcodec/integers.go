@@ -62,12 +62,12 @@ func (p Params) encodeIntegers(data []byte, plan *stream.Plan, options stream.Op
 	}
 
 	options.Limits = quantize.Limits{Bound: reach + 0.25, Lattice: lattice, Fixed: fixed}
-	return wide.Encode(halves, plan, options)
+	return stream.Encode(wire.View[float64](halves), p.Shape, plan, options)
 }
 
 func (p Params) decodeIntegers(data []byte, plan *stream.Plan, compressed []byte, threads parallel.Threads) error {
 	halves := make([]float64, p.Len())
-	err := p.wide().Decode(wire.Bytes(halves), plan, compressed, threads)
+	err := stream.Decode(halves, p.Shape, plan, compressed, threads)
 	for i := 0; i < len(halves) && err == nil; i++ {
 		whole := int64(math.Floor(halves[i]))
 		for b := range p.Size {

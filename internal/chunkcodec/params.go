@@ -5,11 +5,8 @@ import (
 	"encoding/hex"
 	"fmt"
 
-	"meshz/internal/coding/plans"
 	"meshz/internal/coding/stream"
-	"meshz/internal/coding/wire"
 	"meshz/internal/file/tree"
-	"meshz/internal/support/parallel"
 	"meshz/internal/support/problem"
 )
 
@@ -123,39 +120,6 @@ func hashOf(words []uint32) (hash string) {
 	}
 
 	return hash
-}
-
-// Encode compresses a chunk.
-func (p Params) Encode(data []byte, plan *stream.Plan, options stream.Options) (stream.Encoded, error) {
-	if p.Integer != Floats {
-		return p.encodeIntegers(data, plan, options)
-	}
-	if p.Size == 4 {
-		return stream.Encode(wire.View[float32](data), p.Shape, plan, options)
-	}
-	return stream.Encode(wire.View[float64](data), p.Shape, plan, options)
-}
-
-// EncodeExactly returns a stream with no error, for parameters with no mesh.
-func (p Params) EncodeExactly(data []byte) ([]byte, error) {
-	plan, err := new(plans.Cache).MeshFree(p.Points)
-	if err != nil {
-		return nil, err
-	}
-
-	encoded, err := p.Encode(data, plan, stream.Options{})
-	return encoded.Stream, err
-}
-
-// Decode is the inverse of Encode.
-func (p Params) Decode(data []byte, plan *stream.Plan, compressed []byte, threads parallel.Threads) error {
-	if p.Integer != Floats {
-		return p.decodeIntegers(data, plan, compressed, threads)
-	}
-	if p.Size == 4 {
-		return stream.Decode(wire.View[float32](data), p.Shape, plan, compressed, threads)
-	}
-	return stream.Decode(wire.View[float64](data), p.Shape, plan, compressed, threads)
 }
 
 // Swap converts a chunk between little-endian and its order in the file.

@@ -18,15 +18,11 @@ func (d Decoder) DecodeSome(
 
 	pick, ok := pickOf(some, whole, p.Shape)
 	plan, err := d.Plan(p)
-	switch {
-	case !ok || err != nil:
+	if !ok || err != nil {
 		return false, err
-	case p.Size == 4:
-		err = stream.DecodePick(wire.View[float32](data), pick, p.Shape, plan, stored, d.Threads)
-	default:
-		err = stream.DecodePick(wire.View[float64](data), pick, p.Shape, plan, stored, d.Threads)
 	}
 
+	err = p.floats(data).decodePick(pick, plan, stored, d.Threads)
 	if errors.Is(err, stream.ErrWhole) {
 		return false, nil
 	}

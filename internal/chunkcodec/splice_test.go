@@ -6,7 +6,6 @@ import (
 
 	"meshz/codec/mesh"
 	"meshz/internal/chunkcodec"
-	"meshz/internal/coding/plans"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/tree"
@@ -34,7 +33,7 @@ func twoWindows(t testing.TB) (chunkcodec.Decoder, chunkcodec.Params, []byte) {
 		{Params: p, Stream: "a", Whole: rows(-2, 3), Shown: rows(0, 1)},
 		{Params: p, Stream: "a", Whole: rows(1, 3), Shown: rows(1, 1)},
 	}}
-	return chunkcodec.Decoder{Source: streams{"a": coded}, Plans: new(plans.Cache)}, p, splice.Encode()
+	return chunkcodec.Decoder{Source: streams{"a": coded}, Plans: new(chunkcodec.Plans)}, p, splice.Encode()
 }
 
 func TestASpliceShowsOnlyItsWindows(t *testing.T) {

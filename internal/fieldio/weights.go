@@ -12,7 +12,7 @@ import (
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/parallel"
-	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // Weights is what a field's values count for in a mean.
@@ -39,8 +39,8 @@ func (w *Weights) Checksum() uint32 {
 }
 
 var (
-	measureName = pattern.New(`\b(?:area|volume)\s*:\s*(\S+)`)
-	areaName    = pattern.New(`(?i)^((cell|elem|face|node?|grid)_?)?area(_?(cell|triangle|edge))?$|_flowelem_ba$`)
+	measureName = words.NewPattern(`\b(?:area|volume)\s*:\s*(\S+)`)
+	areaName    = words.NewPattern(`(?i)^((cell|elem|face|node?|grid)_?)?area(_?(cell|triangle|edge))?$|_flowelem_ba$`)
 )
 
 // Weigher finds the weights of a survey's fields, and the areas of each site only once.

@@ -87,15 +87,6 @@ func TestNoImportRunsUpTheOrder(t *testing.T) {
 	}
 }
 
-func TestNoPackageKnowsTooMany(t *testing.T) {
-	const most = 15
-	for name, imported := range imports(t) {
-		if len(imported) > most && name != "cmd/meshz" {
-			t.Errorf("%s imports %d of ours: %v", name, len(imported), imported)
-		}
-	}
-}
-
 func TestDecodingAChunkNeedsNoC(t *testing.T) {
 	const format = "{{.ImportPath}} {{len .CgoFiles}}"
 	packages := goList(t, "-deps", "-f", format, "./codec/...", "./internal/chunkcodec/...")

@@ -13,6 +13,7 @@ import (
 
 	"meshz/internal/bench/corpus"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/related"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/draft"
@@ -50,10 +51,10 @@ func predictor(p stream.Method) func(*corpus.Field, float64) *trial {
 		t := &trial{restored: make([]byte, len(f.Data))}
 		started := time.Now()
 		options := stream.Options{Limits: quantize.Limits{Bound: bound}, Missing: f.Missing, Method: p}
-		compressed := must(f.Params.Encode(f.Data, must(stream.NewPlan(f.Mesh)), options))
+		compressed := must(f.Params.Encode(f.Data, must(stream.NewPlan(f.Mesh)), options, related.Relations{}))
 		t.bytes = int64(len(compressed.Stream))
 		t.compress = time.Since(started)
-		check(f.Params.Decode(t.restored, must(stream.NewPlan(f.Mesh)), compressed.Stream, parallel.Threads{}))
+		check(f.Params.Decode(t.restored, must(stream.NewPlan(f.Mesh)), compressed.Stream, nil, parallel.Threads{}))
 		t.restore = time.Since(started) - t.compress
 		return t
 	}

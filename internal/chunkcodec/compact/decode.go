@@ -55,7 +55,7 @@ func (v *Variable) guide(in *wire.Reader, arrays *Arrays, decoder chunkcodec.Dec
 // krigedGuide decodes a lossy stream into a guide.
 func krigedGuide(v *Variable, plan *stream.Plan, lossy []byte, threads parallel.Threads) (exact.Guide, error) {
 	p, values := v.KrigedParams(), make([]byte, v.Count*v.Size)
-	err := p.Decode(values, plan, lossy, threads)
+	err := p.Decode(values, plan, lossy, nil, threads)
 	return exact.Guide{Values: func(row int, out []float64) {
 		for k := range out {
 			out[k] = p.At(values, row*v.Width+k)

@@ -4,6 +4,7 @@ import (
 	"meshz/internal/chunkcodec"
 	"meshz/internal/coding/exact"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/coding/related"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/tuning"
 	"meshz/internal/coding/wire"
@@ -40,7 +41,7 @@ func (v *Variable) EncodeKriged(
 		Method:  stream.Kriging,
 		Tuning:  tuning.Options{Effort: tuning.Fast},
 		Threads: threads,
-	})
+	}, related.Relations{})
 	if err != nil {
 		return nil
 	}

@@ -2,7 +2,6 @@ package tuning
 
 import (
 	"meshz/internal/coding/kriging"
-	"meshz/internal/coding/learn"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/route"
 	"meshz/internal/coding/wire"
@@ -70,7 +69,7 @@ func fitNetwork[T wire.Float](m kriging.Model, plan *route.Plan, field *quantize
 // fitOn takes a trial with some number of values.
 func fitOn(trial *kriging.Trial, m kriging.Model, units, values int) kriging.Network {
 	const keptValues, mostLessons = 3 << 15, 40000 // in each round
-	learner := learn.New(units)
+	learner := newLearner(units)
 	examples := memory.Make[kriging.Example](fittingRounds * min(values, keptValues) / (route.Lanes - 2))[:0]
 	for round := range fittingRounds {
 		m.Network = learner.Network()

@@ -45,7 +45,7 @@ func (t *tuner) firstGuess() Choice {
 			c.Stretch++
 		}
 	}
-	if t.Effort == Fast || t.Effort == Default && t.isSlowToSolve() {
+	if t.habits.nearOnly == always || t.habits.nearOnly == whereSlow && t.isSlowToSolve() {
 		c.NearOnly = 1
 	}
 	if t.isLattice {
@@ -75,7 +75,7 @@ func (t *tuner) search(mayFlow bool) bool {
 		t.tryFlow()
 	}
 	switch {
-	case t.Effort == Best:
+	case t.habits.search == full:
 		t.searchFully()
 	case t.best.Flow > 0:
 		t.turn(kriging.Flow, kriging.Nugget, kriging.Smoothness, kriging.Order, kriging.Scatter, kriging.Flow,
@@ -175,7 +175,7 @@ func (t *tuner) matters(k kriging.Knob) bool {
 // and weights share the work of making them.
 func (t *tuner) worth(k kriging.Knob) float64 {
 	switch {
-	case t.Effort == Best:
+	case t.habits.search == full:
 		return 0
 	case k == kriging.NearOnly:
 		return 0.1

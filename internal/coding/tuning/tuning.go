@@ -15,16 +15,6 @@ import (
 	"meshz/internal/coding/wire"
 )
 
-// Effort is how much time to spend on size.
-type Effort int
-
-// The efforts.
-const (
-	Default Effort = iota
-	Fast
-	Best
-)
-
 // Choice is the settings for a field, the damping with which its layer terms are fitted, and its layers' steps.
 type Choice struct {
 	kriging.Settings
@@ -51,6 +41,7 @@ type Options struct {
 // since at loose bounds the feedback of quantization noise decides, and no formula predicts it.
 type tuner struct {
 	Options
+	habits         Habits
 	plan           *route.Plan
 	layers, points int
 	isLattice      bool
@@ -72,7 +63,7 @@ type tuner struct {
 func Choose[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Options) (*kriging.Model, *Choice) {
 	m, choice := tune(plan, field, options)
 	m.Layout = *cmp.Or(options.Layout, new(layoutFor(field.Points, field.Layers())))
-	if options.Effort == Best && field.Layers() > 1 && !field.Scales.IsLattice() {
+	if options.Effort.Habits().fitsNetwork && field.Layers() > 1 && !field.Scales.IsLattice() {
 		m.Network = fitNetwork(*m, plan, field)
 	}
 
@@ -80,7 +71,8 @@ func Choose[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Op
 }
 
 func tune[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Options) (*kriging.Model, *Choice) {
-	t := &tuner{Options: options, plan: plan, layers: field.Layers(), points: field.Points}
+	t := &tuner{Options: options, habits: options.Effort.Habits(), plan: plan}
+	t.layers, t.points = field.Layers(), field.Points
 	t.isLattice = field.Scales.IsLattice()
 	lo, hi := field.Scales.Ends()
 	t.reachesZero = max(lo, -hi) < (hi-lo)/4
@@ -101,7 +93,7 @@ func tune[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Opti
 	switch {
 	case options.Earlier != nil && (mayFlow || options.Earlier.Flow == 0):
 		t.best = *options.Earlier
-	case options.Effort == Fast:
+	case t.habits.search == guessed:
 		t.best = t.firstGuess()
 	case !t.search(mayFlow):
 		return t.model(t.best), nil
@@ -118,9 +110,9 @@ func tune[T wire.Float](plan *route.Plan, field *quantize.Field[T], options Opti
 func (t *tuner) sampleSize(mayFlow bool) int {
 	share, leastValues, leastPoints := 64, 1<<10, 1<<9
 	switch {
-	case t.Effort == Best && t.layers > 1:
+	case t.habits.search == full && t.layers > 1:
 		share, leastValues, leastPoints = 16, 1<<16, 1<<12
-	case t.Effort == Best:
+	case t.habits.search == full:
 		share, leastPoints = 3, 1<<13
 	case mayFlow:
 		leastValues, leastPoints = 1<<14, 1<<10
@@ -157,7 +149,7 @@ func (t *tuner) model(c Choice) *kriging.Model {
 // fit returns the regression of the layers on each other, for the few settings that change it much.
 func (t *tuner) fit(s kriging.Settings) *layerFit {
 	key := kriging.Settings{ZeroIsValue: s.ZeroIsValue, Weighting: middling}
-	if t.Effort == Best {
+	if t.habits.search == full {
 		key.Order = s.Order
 	}
 	if s.Flow > 0 {
@@ -166,7 +158,7 @@ func (t *tuner) fit(s kriging.Settings) *layerFit {
 	if t.fits[key] == nil {
 		// Every layer has terms of its own, so they need more points than the trials do.
 		size := powerOfTwo(min(max(t.points/64, 1<<11), 1<<12))
-		if t.Effort == Best {
+		if t.habits.search == full {
 			size = 1 << 13
 		}
 		if 2*size > t.points { // the whole is little more, and has its route already

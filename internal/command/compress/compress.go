@@ -16,7 +16,6 @@ import (
 	"meshz/internal/encode/compaction"
 	"meshz/internal/encode/lossy"
 	"meshz/internal/encode/method"
-	"meshz/internal/encode/spool"
 	"meshz/internal/support/problem"
 )
 
@@ -32,7 +31,7 @@ type Options struct {
 	OnlyIfSmaller bool
 	// Compact codes the exact variables too.
 	Compact bool
-	// Effort is one of config.Efforts. Where it is empty, the config decides.
+	// Effort is one of tuning.EffortNames. Where it is empty, the config decides.
 	Effort string
 }
 
@@ -93,7 +92,7 @@ func (c *Compressor) compress(ctx context.Context, input *archive.File, out *ses
 	}
 	defer surveyed.Close()
 	out.ChangesLinkable = surveyed.ChangesLinkable
-	streams := &spool.Spool{Create: out.Scratch}
+	streams := &archive.Spool{Create: out.Scratch}
 	defer streams.Close()
 
 	file := assemble.File{Source: input, Layout: c.options.Layout, Target: out.Target, IsOnlyCopy: out.InPlace()}
@@ -117,7 +116,7 @@ func (c *Compressor) compress(ctx context.Context, input *archive.File, out *ses
 
 // withCompact codes the exact variables of a file.
 func (c *Compressor) withCompact(
-	ctx context.Context, file assemble.File, surveyed *survey.Survey, streams *spool.Spool, out *session.Output,
+	ctx context.Context, file assemble.File, surveyed *survey.Survey, streams *archive.Spool, out *session.Output,
 ) (assemble.File, error) {
 	exact := compaction.Encoder{
 		Survey: surveyed, Chooser: c.chooser, Spool: streams, Work: out.Work,

@@ -2,15 +2,12 @@
 package pluginserver
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"meshz/internal/chunkcodec"
-	"meshz/internal/coding/plans"
 	"meshz/internal/coding/wire"
 	"meshz/internal/command/helper"
 	"meshz/internal/file/filter"
@@ -20,20 +17,20 @@ import (
 )
 
 // A reader that loops over levels asks for one chunk again and again, so the last few stay decoded.
-const keptChunks, keptBytes = 8, 192 << 20
+var roomForChunks = memory.Room{Items: 8, Size: 192 << 20}
 
 // Server takes one request at a time, as the plugin sends them.
 type Server struct {
-	plans   plans.Cache
+	plans   chunkcodec.Plans
 	streams chunkcodec.Streams
 	library library
 	threads parallel.Threads
-	recent  []decoded // the latest first
+	decoded memory.Recent[chunkKey, []byte]
 }
 
-type decoded struct {
-	params       chunkcodec.Params
-	stored, data []byte
+type chunkKey struct {
+	params chunkcodec.Params
+	stored string
 }
 
 // New returns a server that knows no mesh yet.
@@ -64,11 +61,15 @@ func (s *Server) decode(values []uint32, stored []byte) ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read a compressed variable: %w", err)
 	}
-	isSame := func(d decoded) bool { return d.params == params && bytes.Equal(d.stored, stored) }
-	if i := slices.IndexFunc(s.recent, isSame); i >= 0 {
-		return s.recent[i].data, nil
+	key := chunkKey{params, string(stored)}
+	if data, isKept := s.decoded.Get(key); isKept {
+		return data, nil
 	}
-	data := memory.Resize(s.evict(params.Bytes()), params.Bytes())
+	var spare []byte
+	if freed := s.decoded.MakeRoom(params.Bytes(), roomForChunks); freed != nil {
+		spare = freed[0]
+	}
+	data := memory.Resize(spare, params.Bytes())
 	decoder := chunkcodec.Decoder{Source: &s.library, Plans: &s.plans, Streams: &s.streams, Threads: s.threads}
 	err = decoder.Decode(data, stored, params)
 	if errors.Is(err, problem.ErrCorrupt) && !problem.HasRemedy(err) {
@@ -77,18 +78,6 @@ func (s *Server) decode(values []uint32, stored []byte) ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read a chunk: %w", err)
 	}
-	s.recent = slices.Insert(s.recent, 0, decoded{params, stored, data})
+	s.decoded.Put(key, data, len(data), roomForChunks)
 	return data, nil
-}
-
-// evict makes room for a chunk, and returns a buffer that this freed, if any.
-func (s *Server) evict(size int) (freed []byte) {
-	for i, d := range s.recent {
-		size += len(d.data)
-		if size > keptBytes || i+1 == keptChunks {
-			s.recent = slices.Delete(s.recent, i, len(s.recent))
-			return d.data
-		}
-	}
-	return nil
 }

@@ -12,6 +12,7 @@ import (
 	"meshz/internal/archive"
 	"meshz/internal/file/paths"
 	"meshz/internal/file/store"
+	"meshz/internal/support/memory"
 	"meshz/internal/support/problem"
 )
 
@@ -22,7 +23,7 @@ type library struct {
 	places []string
 	// contents has the hashes that each file had when it was last opened, so that no search opens it in vain.
 	contents map[string]contents
-	arrays   []array // the latest first
+	arrays   memory.Recent[string, []byte]
 }
 
 type contents struct {
@@ -35,13 +36,10 @@ func (c contents) isOf(now fs.FileInfo) bool {
 		c.file.ModTime().Equal(now.ModTime())
 }
 
-type array struct {
-	hash   string
-	values []byte
-}
+// Every chunk of a field needs its base, so the last few arrays stay.
+var roomForArrays = memory.Room{Items: 16, Size: 128 << 20}
 
-// Every chunk of a field needs its base, so the last few arrays stay. Memory for the contents has a limit too.
-const keptArrays, keptArrayBytes, keptContents = 16, 128 << 20, 1 << 14
+const keptContents = 1 << 14
 
 func (l *library) FindMesh(hash string) (func() (*mesh.Mesh, error), error) {
 	return func() (found *mesh.Mesh, err error) {
@@ -58,8 +56,8 @@ func (l *library) FindMesh(hash string) (func() (*mesh.Mesh, error), error) {
 }
 
 func (l *library) Array(hash string) (values []byte, err error) {
-	if i := slices.IndexFunc(l.arrays, func(a array) bool { return a.hash == hash }); i >= 0 {
-		return l.arrays[i].values, nil
+	if values, isKept := l.arrays.Get(hash); isKept {
+		return values, nil
 	}
 
 	err = l.search("variable", hash, func(file *archive.File) (err error) {
@@ -67,22 +65,10 @@ func (l *library) Array(hash string) (values []byte, err error) {
 		return err
 	})
 	if err == nil {
-		l.keep(array{hash, values})
+		l.arrays.Put(hash, values, len(values), roomForArrays)
 	}
 
 	return values, err
-}
-
-func (l *library) keep(latest array) {
-	l.arrays = slices.Insert(l.arrays, 0, latest)
-	bytes := 0
-	for i, a := range l.arrays {
-		bytes += len(a.values)
-		if bytes > keptArrayBytes || i == keptArrays {
-			l.arrays = slices.Delete(l.arrays, i, len(l.arrays))
-			return
-		}
-	}
 }
 
 // search takes something from the first file that has its hash, and can give it.

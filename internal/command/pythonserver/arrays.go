@@ -2,14 +2,12 @@ package pythonserver
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"meshz/internal/arrays"
 	"meshz/internal/coding/tuning"
 	"meshz/internal/coding/wire"
 	"meshz/internal/decide/config"
-	"meshz/internal/support/words"
 )
 
 // meshTask comes with three float64 for each point, and then one more for each.
@@ -74,16 +72,16 @@ func (t encodeTask) run(mesh *arrays.Mesh, values []byte) (reply, error) {
 		return reply{}, err
 	}
 
-	effort := slices.Index(config.Efforts, t.Effort)
-	if effort < 0 {
-		return reply{}, fmt.Errorf("there is no effort %q; %s", t.Effort, words.Suggest(t.Effort, config.Efforts))
+	effort, err := tuning.EffortNamed(t.Effort)
+	if err != nil {
+		return reply{}, err
 	}
 
 	if len(values) != t.Array.Len()*t.Array.Size {
 		return reply{}, errLength
 	}
 
-	coded, err := arrays.Encode(t.Array, values, mesh, c.Default, tuning.Effort(effort))
+	coded, err := arrays.Encode(t.Array, values, mesh, c.Default, effort)
 	return reply{values: coded}, err
 }
 

@@ -2,21 +2,21 @@ package pythonserver
 
 import (
 	"fmt"
-	"slices"
 	"sync"
 
-	"meshz/internal/coding/plans"
+	"meshz/internal/chunkcodec"
 	"meshz/internal/command/helper"
+	"meshz/internal/support/memory"
 	"meshz/internal/support/parallel"
 )
 
 // files keeps the last few sources open.
 type files struct {
 	threads parallel.Threads
-	plans   plans.Cache
+	plans   chunkcodec.Plans
 
 	mutex  sync.Mutex
-	recent []*entry // the latest first
+	recent memory.Recent[string, *entry]
 }
 
 // entry is a source. It is closed once it has been dropped from the list, and has no more users.
@@ -30,7 +30,7 @@ type entry struct {
 	isDropped bool
 }
 
-const keptFiles = 32
+var roomForFiles = memory.Room{Items: 32}
 
 // use does some work on a source. After a failure it drops that, so that the next request starts afresh.
 func (f *files) use(call *helper.Call, s source, work func(*opened) (reply, error)) (answer reply, err error) {
@@ -65,19 +65,16 @@ func (f *files) take(s source) *entry {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
 
-	i := slices.IndexFunc(f.recent, func(e *entry) bool { return e.key == s.Key })
-	if i < 0 {
-		f.recent, i = append(f.recent, f.newEntry(s)), len(f.recent)
+	e, isOpen := f.recent.Get(s.Key)
+	if !isOpen {
+		e = f.newEntry(s)
+		for _, oldest := range f.recent.Put(s.Key, e, 0, roomForFiles) {
+			f.drop(oldest)
+		}
 	}
 
-	e := f.recent[i]
 	e.users++
-	f.recent = slices.Insert(slices.Delete(f.recent, i, i+1), 0, e)
-	if len(f.recent) > keptFiles {
-		f.drop(f.recent[keptFiles])
-	}
-
-	for _, other := range f.recent {
+	for other := range f.recent.All() {
 		if other.users == 0 && other.file != nil {
 			other.file.ForgetChunks()
 		}
@@ -116,14 +113,17 @@ func (f *files) forget(key string) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
 
-	if i := slices.IndexFunc(f.recent, func(e *entry) bool { return e.key == key }); i >= 0 {
-		f.drop(f.recent[i])
+	if e, isOpen := f.recent.Get(key); isOpen {
+		f.drop(e)
 	}
 }
 
 func (f *files) drop(e *entry) {
+	if !e.isDropped { // or else another entry may have its key by now
+		f.recent.Remove(e.key)
+	}
+
 	e.isDropped = true
-	f.recent = slices.DeleteFunc(f.recent, func(other *entry) bool { return other == e })
 	if e.users == 0 && e.file != nil {
 		_ = e.file.Close() // only read
 	}

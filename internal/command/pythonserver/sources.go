@@ -7,7 +7,7 @@ import (
 	"io/fs"
 
 	"meshz/internal/archive"
-	"meshz/internal/coding/plans"
+	"meshz/internal/chunkcodec"
 	"meshz/internal/file/store"
 	"meshz/internal/mesh/xdmf"
 	"meshz/internal/support/parallel"
@@ -48,7 +48,7 @@ var (
 	errChanged  = errors.New("it has changed since it was opened; open it again")
 )
 
-func (s source) open(from *fetcher, cache *plans.Cache, threads parallel.Threads) (o *opened, err error) {
+func (s source) open(from *fetcher, cache *chunkcodec.Plans, threads parallel.Threads) (o *opened, err error) {
 	const fetchesAtOnce = 8
 	options := archive.Options{Plans: cache, Threads: threads, Reader: store.Own}
 	if options.Meshes, err = xdmf.DataFiles(string(s.Mesh)); err != nil {

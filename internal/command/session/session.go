@@ -11,7 +11,6 @@ import (
 
 	"meshz/internal/archive"
 	"meshz/internal/chunkcodec"
-	"meshz/internal/coding/plans"
 	"meshz/internal/decide/config"
 	"meshz/internal/decide/survey"
 	"meshz/internal/mesh/xdmf"
@@ -45,7 +44,7 @@ type Session struct {
 	Options
 	// MeshFile is nil unless Mesh names one.
 	MeshFile *survey.MeshFile
-	Plans    plans.Cache
+	Plans    chunkcodec.Plans
 	Buffers  memory.Pool
 
 	meshes  []string // the files that Mesh stands for

@@ -15,9 +15,6 @@ var keepsKeys = []string{"conserve", "weights", "monotone", "per"}
 // factsKeys lists the keys of a rule that are about its facts.
 var factsKeys = []string{"facts", "base", "sum"}
 
-// Efforts lists the words for how much time to spend on size.
-var Efforts = []string{"default", "fast", "best"}
-
 // goal reads a rule. One that has no bound takes those of the default.
 func (p *parser) goal(node *yaml.Node, fallback *bound.Goal) (goal bound.Goal) {
 	if node.Kind == yaml.ScalarNode {

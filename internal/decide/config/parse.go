@@ -12,6 +12,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"meshz/internal/coding/tuning"
 	"meshz/internal/decide/bound"
 	"meshz/internal/support/problem"
 	"meshz/internal/support/words"
@@ -78,7 +79,7 @@ func Parse(path string, data []byte) (*Config, error) {
 		case "variables":
 			variables = value
 		case "effort":
-			c.Effort = p.word(key, value, Efforts...)
+			c.Effort = p.word(key, value, tuning.EffortNames()...)
 		case "compact":
 			c.Compact = p.yesOrNo(key, value)
 		case "meshes":

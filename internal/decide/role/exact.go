@@ -6,25 +6,25 @@ import (
 
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
-	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // The signs that a variable is no field.
 
 var (
-	dateUnits     = pattern.New(`(?i)\bsince\b|%Y`)
-	dateWords     = pattern.New(`\b(times?|dates?|datetime|timestamps?)( of\b|$)|\b(days|seconds) since\b`)
+	dateUnits     = words.NewPattern(`(?i)\bsince\b|%Y`)
+	dateWords     = words.NewPattern(`\b(times?|dates?|datetime|timestamps?)( of\b|$)|\b(days|seconds) since\b`)
 	durationWords = anyWord(`residence|age|flushing|transit|travel|exposure|retention|turnover|renewal`,
 		`relaxation|decay|damping|mixing|response|life|duration`)
 	changeWords  = anyWord(changes)
 	weightWords  = anyWord(`weights?`)
 	weightName   = anyWord(`(wt|wgt)\w*`)
-	coordinateID = pattern.New(`^((grid_)?(latitude|longitude)|[xyz]|.*_coordinate|model_level_number)$`)
-	angleUnits   = pattern.New(`(?i)^degrees?[_ ]?(e|east|n|north)$`)
-	oneAxis      = pattern.New(`^[XYZTxyzt]$`)
+	coordinateID = words.NewPattern(`^((grid_)?(latitude|longitude)|[xyz]|.*_coordinate|model_level_number)$`)
+	angleUnits   = words.NewPattern(`(?i)^degrees?[_ ]?(e|east|n|north)$`)
+	oneAxis      = words.NewPattern(`^[XYZTxyzt]$`)
 	thickness    = anyWord(`thick\w*|dz\w?`)
 	waterWords   = anyWord(waterSurface)
-	bareHeight   = pattern.New(`^elev(ation)?( \w)?$`)
+	bareHeight   = words.NewPattern(`^elev(ation)?( \w)?$`)
 	bedWords     = anyWord(`bathy\w*|topo(graphy|g)?|orog(raphy)?|terrain|bedrock|surface altitude`,
 		`(bed|seabed|bottom|floor|ground) ?(level|elevation|depth|height|altitude)`)
 )

@@ -10,7 +10,7 @@ import (
 	"meshz/internal/decide/chunking"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
-	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // File is the variables of one file, each of which is judged beside the others.
@@ -87,7 +87,7 @@ func (v *Variable) text(name string) string {
 }
 
 // says reports whether its name or one of its descriptions matches.
-func (v *Variable) says(expression pattern.Pattern) bool {
+func (v *Variable) says(expression words.Pattern) bool {
 	described := []phrase{v.words, phraseOf(v.text("standard_name")), phraseOf(v.text("long_name"))}
 	return slices.ContainsFunc(described, func(p phrase) bool { return p.has(expression) })
 }

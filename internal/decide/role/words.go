@@ -3,15 +3,15 @@ package role
 import (
 	"strings"
 
-	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // phrase is the words of a name in lower case, without digits, with a space between each two.
 type phrase string
 
 var (
-	wordStart = pattern.New(`([a-z])([A-Z])|([A-Z])([A-Z][a-z])`)
-	letters   = pattern.New(`[a-z]+`)
+	wordStart = words.NewPattern(`([a-z])([A-Z])|([A-Z])([A-Z][a-z])`)
+	letters   = words.NewPattern(`[a-z]+`)
 )
 
 func phraseOf(name string) phrase {
@@ -19,16 +19,16 @@ func phraseOf(name string) phrase {
 	return phrase(strings.Join(letters().FindAllString(spaced, -1), " "))
 }
 
-func (p phrase) has(expression pattern.Pattern) bool { return expression.MatchString(string(p)) }
+func (p phrase) has(expression words.Pattern) bool { return expression.MatchString(string(p)) }
 
 // anyWord matches a phrase that has any of some words.
-func anyWord(words ...string) pattern.Pattern {
-	return pattern.New(`\b(` + strings.Join(words, "|") + `)\b`)
+func anyWord(choices ...string) words.Pattern {
+	return words.NewPattern(`\b(` + strings.Join(choices, "|") + `)\b`)
 }
 
 // onlyWords matches a phrase that has nothing but some words.
-func onlyWords(words ...string) pattern.Pattern {
-	return pattern.New(`^(\b(` + strings.Join(words, "|") + `)\b ?)+$`)
+func onlyWords(choices ...string) words.Pattern {
+	return words.NewPattern(`^(\b(` + strings.Join(choices, "|") + `)\b ?)+$`)
 }
 
 // Kinds of word. They are the language of the field, and no model's own names.
@@ -82,10 +82,10 @@ const (
 const lengths = `[kcm]?m|(kilo|centi|milli)?met(er|re)s?|ft|feet`
 
 var (
-	noUnit        = pattern.New(`^(|none|unitless|dimensionless|non ?dimensional|n a|unknown|fraction|index)$`)
-	lengthUnit    = pattern.New(`^(` + lengths + `)( (above|below|from|rel|msl).*)?$`)
+	noUnit        = words.NewPattern(`^(|none|unitless|dimensionless|non ?dimensional|n a|unknown|fraction|index)$`)
+	lengthUnit    = words.NewPattern(`^(` + lengths + `)( (above|below|from|rel|msl).*)?$`)
 	geometricUnit = onlyWords(lengths, `deg(rees?)?|rad(ians?)?|sr|square|cubic|east|north|[en]`)
-	durationUnit  = pattern.New(`^(s|secs?|seconds?|min(ute)?s?|h|hours?|d|days?|years?)$`)
+	durationUnit  = words.NewPattern(`^(s|secs?|seconds?|min(ute)?s?|h|hours?|d|days?|years?)$`)
 )
 
 func unitsOf(text string) units {

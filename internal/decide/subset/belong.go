@@ -12,12 +12,12 @@ import (
 	"meshz/internal/file/paths"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/support/pattern"
 	"meshz/internal/support/problem"
+	"meshz/internal/support/words"
 )
 
 // meanings matches the usual attributes that say what the numbers of a variable, or of a whole group, stand for.
-var meanings = pattern.New(`(?i)^(units?|calendar|scale_factor|add_offset|_FillValue|missing_value|_Unsigned|` +
+var meanings = words.NewPattern(`(?i)^(units?|calendar|scale_factor|add_offset|_FillValue|missing_value|_Unsigned|` +
 	`valid_(min|max|range)|positive|flag_(values|masks|meanings)|start_index|time_zone|month_lengths|leap_year)$`)
 
 // checkBelongs fails unless another input differs from the first only in its steps.

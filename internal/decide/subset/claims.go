@@ -7,13 +7,13 @@ import (
 
 	"meshz/internal/archive"
 	"meshz/internal/file/tree"
-	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // An attribute of the new file must be true of all its steps.
 
 // summaries matches the usual attributes that speak of all steps together.
-var summaries = pattern.New(`^(actual_(range|min|max)|time_coverage_(start|end|duration|resolution))$`)
+var summaries = words.NewPattern(`^(actual_(range|min|max)|time_coverage_(start|end|duration|resolution))$`)
 
 func (s *Subset) dropSummaries(o *tree.Object) {
 	o.Remove(s.first.Summaries[o.Path]...)

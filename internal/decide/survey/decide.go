@@ -11,7 +11,6 @@ import (
 	"meshz/internal/decide/role"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
-	"meshz/internal/support/pattern"
 	"meshz/internal/support/problem"
 	"meshz/internal/support/words"
 )
@@ -105,7 +104,7 @@ func (s *Survey) ownName(f *Field, part int) string {
 	return path.Base(telling)
 }
 
-var saysNothing = pattern.New(`(?i)^\PL*(values?|vals?|data(set)?|array|vector|step)?\PL*$`)
+var saysNothing = words.NewPattern(`(?i)^\PL*(values?|vals?|data(set)?|array|vector|step)?\PL*$`)
 
 func (s *Survey) choose(f *Field, c *config.Config) {
 	for i := range f.Parts {

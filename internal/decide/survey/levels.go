@@ -1,8 +1,8 @@
 package survey
 
-import "meshz/internal/support/pattern"
+import "meshz/internal/support/words"
 
-var horizontal = pattern.New(`(?i)^[nr]?_?([xy]|lon\w*|lat\w*|west_east\w*|south_north\w*)$`)
+var horizontal = words.NewPattern(`(?i)^[nr]?_?([xy]|lon\w*|lat\w*|west_east\w*|south_north\w*)$`)
 
 // IsLevel reports whether an axis is neither points, steps nor parts. Levels count over all such axes.
 func (f *Field) IsLevel(axis int) bool {

@@ -9,7 +9,7 @@ import (
 
 	"meshz/internal/coding/quantize"
 	"meshz/internal/decide/bound"
-	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // Markers returns the fills that nothing declares: values that repeat, far outside all the rest.
@@ -36,7 +36,7 @@ func Markers(c quantize.Census) (markers []float64) {
 }
 
 // customary matches the numbers that people choose for markers, which need not be so far out.
-var customary = pattern.New(`^-?(99+(\.9+)?|3276[78]|65535)$`)
+var customary = words.NewPattern(`^-?(99+(\.9+)?|3276[78]|65535)$`)
 
 func isCustomary(x float64) bool { return customary.MatchString(strconv.FormatFloat(x, 'f', -1, 32)) }
 

@@ -7,11 +7,11 @@ import (
 
 	"meshz/internal/coding/quantize"
 	"meshz/internal/file/tree"
-	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // fillName matches the attributes that declare a value to stand for no data.
-var fillName = pattern.New(`(?i)^_?(fill|missing|dry|no[_ ]?data)([_ ]?values?)?$`)
+var fillName = words.NewPattern(`(?i)^_?(fill|missing|dry|no[_ ]?data)([_ ]?values?)?$`)
 
 // DeclaredMissing returns what a dataset of floats says is missing.
 func DeclaredMissing(o *tree.Object) (missing quantize.Missing) {

@@ -8,7 +8,7 @@ import (
 
 	"meshz/internal/file/paths"
 	"meshz/internal/file/tree"
-	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // ReasonRestart is why the fields of a restart file stay exact.
@@ -16,24 +16,24 @@ const ReasonRestart = "restart file"
 
 // The signs of a restart file. docs/fields.md has examples.
 var (
-	restartName = pattern.New(`(?i)restart|hot_?start|^wrfrst|^fort\.6[78]\b|^iced[._]|^rerun_|^pickup|` +
+	restartName = words.NewPattern(`(?i)restart|hot_?start|^wrfrst|^fort\.6[78]\b|^iced[._]|^rerun_|^pickup|` +
 		`(^|[^a-z])(rst|ckpt|chk|hot)([^a-z]|$)|checkpoint|\.res\.|\.(r|rs|ro|rh\w*|i)\.\d{4}|\.(r|rhist)\.[\w-]+\.`)
-	notARestart   = pattern.New(`(?i)\bnon?[_-]?(restart|checkpoint)|^hot[_-]\pL`)
-	restartFolder = pattern.New(`(?i)(^|[._-])(restarts?|rest|rst|hotstart|checkpoints?)` +
+	notARestart   = words.NewPattern(`(?i)\bnon?[_-]?(restart|checkpoint)|^hot[_-]\pL`)
+	restartFolder = words.NewPattern(`(?i)(^|[._-])(restarts?|rest|rst|hotstart|checkpoints?)` +
 		`([._-]?files)?[\d._-]*$|\.mfr$`)
-	datedFolder  = pattern.New(`^[\d._T-]+$`)
-	restartTitle = pattern.New(`(?i)\b(restart|hot ?start|checkpoint)\b`)
-	startedFrom  = pattern.New(`(?i)\b(from|after|no|without)\b.*\b(restart|hot ?start|checkpoint)`)
+	datedFolder  = words.NewPattern(`^[\d._T-]+$`)
+	restartTitle = words.NewPattern(`(?i)\b(restart|hot ?start|checkpoint)\b`)
+	startedFrom  = words.NewPattern(`(?i)\b(from|after|no|without)\b.*\b(restart|hot ?start|checkpoint)`)
 	// restartClaim matches what an attribute of any name may say: "model-restart", or "This is a restart file".
-	restartClaim = pattern.New(`(?i)^(\w+[ -]){0,3}(restart|hot ?start|checkpoint)$|` +
+	restartClaim = words.NewPattern(`(?i)^(\w+[ -]){0,3}(restart|hot ?start|checkpoint)$|` +
 		`\b(restart|hot ?start|checkpoint)[ -](file|data|dataset|dump|information|state)\b`)
 	// aboutTheRun matches the attributes that tell how a run began or was set up, or what was done to a file.
-	aboutTheRun = pattern.New(`(?i)history|command|config|namelist|start|init|input|^run|^ic_|rst|checkpoint|` +
+	aboutTheRun = words.NewPattern(`(?i)history|command|config|namelist|start|init|input|^run|^ic_|rst|checkpoint|` +
 		`mode$|(file|name|path|dir|prefix|suffix)s?$`)
-	restartFlag = pattern.New(`(?i)^(is_?(a_)?(restart|hot_?start|checkpoint)(_?file)?|(restart|checkpoint)_?file)$`)
-	yes         = pattern.New(`(?i)^\.?(y|yes|t|true|1)\.?$`)
+	restartFlag = words.NewPattern(`(?i)^(is_?(a_)?(restart|hot_?start|checkpoint)(_?file)?|(restart|checkpoint)_?file)$`)
+	yes         = words.NewPattern(`(?i)^\.?(y|yes|t|true|1)\.?$`)
 	// clockName matches where models keep their place in time, which only a restart needs.
-	clockName = pattern.New(`^(iths|imhs|ndastp|nsteps_total|(timemgr_)?rst_\w+|nnow_DOM\d+)$`)
+	clockName = words.NewPattern(`^(iths|imhs|ndastp|nsteps_total|(timemgr_)?rst_\w+|nnow_DOM\d+)$`)
 )
 
 var titles = []string{"title", "file_type", "filetype", "type", "description", "content", "contents", "stream"}

@@ -10,7 +10,7 @@ import (
 	"meshz/internal/decide/survey"
 	"meshz/internal/file/paths"
 	"meshz/internal/file/store"
-	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // Finder looks through each folder once. It is safe for concurrent use, and the zero value is ready.
@@ -122,8 +122,8 @@ func (f *folder) mesh(i int, onlyByName bool) *survey.MeshFile {
 }
 
 var (
-	meshName = pattern.New(`(?i)mesh|grid|init|static|restart|rst|out2d|geom|domain`)
-	numbers  = pattern.New(`\d+`)
+	meshName = words.NewPattern(`(?i)mesh|grid|init|static|restart|rst|out2d|geom|domain`)
+	numbers  = words.NewPattern(`\d+`)
 )
 
 // likelyFiles lists those worth opening, the ones named like a mesh first.

@@ -5,6 +5,7 @@ import (
 	"meshz/codec/metrics"
 	"meshz/internal/chunkcodec"
 	"meshz/internal/coding/conserve"
+	"meshz/internal/coding/related"
 	"meshz/internal/coding/stream"
 	"meshz/internal/coding/tuning"
 	"meshz/internal/decide/bound"
@@ -48,7 +49,7 @@ func New(c *method.Chooser, m method.Method, chunks *fieldio.Chunks, part *facts
 }
 
 // TunesEachChunk reports whether no chunk starts from the settings of another.
-func (k Coder) TunesEachChunk() bool { return k.method.Effort == tuning.Best }
+func (k Coder) TunesEachChunk() bool { return k.method.Effort.Habits().TunesEachChunk }
 
 // Encode codes the values of a chunk.
 func (k Coder) Encode(chunk int, data []byte, b bound.Bound, start Start) (stream.Encoded, error) {
@@ -71,10 +72,10 @@ func (k Coder) Encode(chunk int, data []byte, b bound.Bound, start Start) (strea
 		}
 	}
 	if k.Params != k.Chunks.Params { // patches lie on no base
-		return k.Params.Encode(data, k.Plan, options)
+		return k.Params.Encode(data, k.Plan, options, related.Relations{})
 	}
 
-	return k.Params.EncodeRelated(data, k.Plan, options, k.Facts.Relations(k.Chunks, chunk, options.Limits))
+	return k.Params.Encode(data, k.Plan, options, k.Facts.Relations(k.Chunks, chunk, options.Limits))
 }
 
 // Measure decodes a stream into some memory, and compares that with the values that it was made from.
@@ -84,7 +85,7 @@ func (k Coder) Measure(encoded stream.Encoded, data, restored []byte) (metrics.E
 		base = needed.Values
 	}
 
-	if err := k.Params.DecodeRelated(restored, k.Plan, encoded.Stream, base, k.threads); err != nil {
+	if err := k.Params.Decode(restored, k.Plan, encoded.Stream, base, k.threads); err != nil {
 		return metrics.Errors{}, err
 	}
 	return k.Params.Measure(data, restored, k.Facts.Missing, k.domain), nil

@@ -13,8 +13,6 @@ import (
 	"meshz/internal/coding/exact"
 	"meshz/internal/decide/survey"
 	"meshz/internal/encode/method"
-	"meshz/internal/encode/propose"
-	"meshz/internal/encode/spool"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/derive"
 	"meshz/internal/support/parallel"
@@ -24,7 +22,7 @@ import (
 type Encoder struct {
 	Survey  *survey.Survey
 	Chooser *method.Chooser
-	Spool   *spool.Spool
+	Spool   *archive.Spool
 	Work    parallel.Work
 	// IsCoded reports whether a variable has gone through the codec already, and Meshes has what those need.
 	IsCoded func(path string) bool
@@ -49,7 +47,7 @@ func (e *Encoder) Run(ctx context.Context) (map[string]*archive.CodedCompact, []
 	for _, f := range fields {
 		e.candidates[f.Path] = f
 	}
-	e.chooseRules()
+	e.findRules()
 
 	coded := make([]*archive.CodedCompact, len(fields))
 	meshes := make([]*method.Mesh, len(fields))
@@ -74,7 +72,7 @@ func Sizes(
 	ctx context.Context, surveyed *survey.Survey, chooser *method.Chooser, isCoded map[string]bool,
 ) (map[string]int64, error) {
 	e := Encoder{
-		Survey: surveyed, Chooser: chooser, Spool: new(spool.Spool),
+		Survey: surveyed, Chooser: chooser, Spool: new(archive.Spool),
 		Work:     parallel.Work{Threads: chooser.Options.Threads, Advance: func(int64) {}},
 		IsCoded:  func(path string) bool { return isCoded[path] },
 		Linkable: chooser.Linkable(false),
@@ -92,10 +90,10 @@ func canBeCompact(f *survey.Field) bool {
 	return isArray && f.Bytes() <= compact.MostBytes && utf8.ValidString(f.Path)
 }
 
-func (e *Encoder) chooseRules() {
+func (e *Encoder) findRules() {
 	isCandidate := func(path string) bool { return e.candidates[path] != nil }
 	e.arrays = &compact.Arrays{Values: e.heldValues, Threads: e.Work.Threads}
-	e.rules = propose.Rules(e.Survey, propose.Variables{
+	e.rules = chooseRules(e.Survey, ruleScope{
 		Arrays:   e.arrays,
 		IsUsable: isCandidate,
 		IsWanted: func(path string) bool { return isCandidate(path) && !e.isLinked(path) },

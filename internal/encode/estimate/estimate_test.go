@@ -4,12 +4,12 @@ import (
 	"os"
 	"testing"
 
-	"meshz/internal/coding/plans"
+	"meshz/internal/archive"
+	"meshz/internal/chunkcodec"
 	"meshz/internal/decide/config"
 	"meshz/internal/decide/survey/surveytest"
 	"meshz/internal/encode/lossy"
 	"meshz/internal/encode/method"
-	"meshz/internal/encode/spool"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/parallel"
 )
@@ -18,7 +18,7 @@ func TestAnEstimateIsNearTheSizeOfTheStreams(t *testing.T) {
 	f, _ := surveytest.Plane()
 	for _, rules := range []string{"default: {rel: 1e-3}", "default: {abs: 1e-6}", "default: {psnr: 70}"} {
 		s := surveytest.Of(t, f, rules)
-		chooser, err := method.NewChooser(method.Options{Config: new(config.Config), Plans: new(plans.Cache)})
+		chooser, err := method.NewChooser(method.Options{Config: new(config.Config), Plans: new(chunkcodec.Plans)})
 		surveytest.Check(t, err)
 
 		estimator, err := New(t.Context(), s, chooser, Options{})
@@ -26,7 +26,7 @@ func TestAnEstimateIsNearTheSizeOfTheStreams(t *testing.T) {
 		estimates, _, err := estimator.Run(ByGoal)
 		surveytest.Check(t, err)
 
-		streams := &spool.Spool{Create: func() (*os.File, error) { return os.CreateTemp(t.TempDir(), "") }}
+		streams := &archive.Spool{Create: func() (*os.File, error) { return os.CreateTemp(t.TempDir(), "") }}
 		work := parallel.Work{Buffers: new(memory.Pool), Advance: func(int64) {}}
 		coded, _, err := (&lossy.Encoder{Survey: s, Chooser: chooser, Spool: streams, Work: work}).Run(t.Context())
 		surveytest.Check(t, err)

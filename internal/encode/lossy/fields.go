@@ -15,7 +15,6 @@ import (
 	"meshz/internal/encode/coder"
 	"meshz/internal/encode/method"
 	"meshz/internal/encode/search"
-	"meshz/internal/encode/spool"
 	"meshz/internal/facts"
 	"meshz/internal/fieldio"
 	"meshz/internal/support/parallel"
@@ -38,7 +37,7 @@ type Part struct {
 
 // spooled is one chunk, and the wire.Sum of the values that it decodes to.
 type spooled struct {
-	spool.Entry
+	archive.Spooled
 	sum uint64
 }
 
@@ -75,7 +74,7 @@ func (e *Encoder) codeField(ctx context.Context, window *fieldio.Window, m metho
 	chunks := window.Chunks
 	entries := make([]spooled, chunks.Len())
 	store := func(chunk int, data []byte, encoded stream.Encoded) (err error) {
-		entries[chunk].Entry, err = e.Spool.Put(encoded.Stream)
+		entries[chunk].Spooled, err = e.Spool.Put(encoded.Stream)
 		entries[chunk].sum = encoded.Sum - chunks.SumOfPadding(chunk, data)
 		return err
 	}
@@ -91,7 +90,7 @@ func (e *Encoder) codeField(ctx context.Context, window *fieldio.Window, m metho
 		}
 		f.add(part, found, entries)
 	}
-	f.Stream = func(chunk int) ([]byte, error) { return e.Spool.Get(entries[chunk].Entry) }
+	f.Stream = func(chunk int) ([]byte, error) { return e.Spool.Get(entries[chunk].Spooled) }
 	for _, entry := range entries {
 		f.Sizes = append(f.Sizes, entry.Size)
 		f.Sum += entry.sum

@@ -8,7 +8,6 @@ import (
 	"meshz/internal/archive"
 	"meshz/internal/decide/survey"
 	"meshz/internal/encode/method"
-	"meshz/internal/encode/spool"
 	"meshz/internal/facts"
 	"meshz/internal/fieldio"
 	"meshz/internal/support/parallel"
@@ -18,7 +17,7 @@ import (
 type Encoder struct {
 	Survey  *survey.Survey
 	Chooser *method.Chooser
-	Spool   *spool.Spool
+	Spool   *archive.Spool
 	Work    parallel.Work
 	// CopiesOwnMeshes is set where the file is sure to hold a copy of each mesh that is in it.
 	CopiesOwnMeshes bool

@@ -4,11 +4,9 @@ package method
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"slices"
-	"strings"
 
-	"meshz/internal/coding/plans"
+	"meshz/internal/chunkcodec"
 	"meshz/internal/coding/tuning"
 	"meshz/internal/decide/config"
 	"meshz/internal/decide/survey"
@@ -20,7 +18,7 @@ import (
 
 // Options is the user's choices, and what the files of a batch share.
 type Options struct {
-	// Predictor is one of PredictorNames, or empty. Effort is one of config.Efforts, or empty to go by the config.
+	// Predictor is one of PredictorNames, and Effort one of tuning.EffortNames. An empty effort goes by the config.
 	Predictor, Effort string
 	Config            *config.Config
 	// LinkMesh stores the path and hash of MeshFile, not a copy.
@@ -28,7 +26,7 @@ type Options struct {
 	// Compact codes the exact variables too.
 	Compact  bool
 	MeshFile *survey.MeshFile
-	Plans    *plans.Cache
+	Plans    *chunkcodec.Plans
 	Threads  parallel.Threads
 }
 
@@ -43,10 +41,9 @@ type Chooser struct {
 
 // NewChooser checks the options.
 func NewChooser(options Options) (*Chooser, error) {
-	effort := slices.Index(config.Efforts, cmp.Or(options.Effort, options.Config.Effort, config.Efforts[0]))
-	if effort < 0 {
-		return nil, fmt.Errorf("there is no effort %q; choose one of %s",
-			options.Effort, strings.Join(config.Efforts, ", "))
+	effort, err := tuning.EffortNamed(cmp.Or(options.Effort, options.Config.Effort))
+	if err != nil {
+		return nil, err
 	}
 	predictor, err := predictorNamed(options.Predictor)
 	if err != nil {
@@ -56,7 +53,7 @@ func NewChooser(options Options) (*Chooser, error) {
 		return nil, problem.With(problem.UseKriging,
 			errors.New("traversal cannot keep means, order or a bound for each level"))
 	}
-	c := &Chooser{Predictor: predictor, Effort: tuning.Effort(effort), Options: options}
+	c := &Chooser{Predictor: predictor, Effort: effort, Options: options}
 	c.linkable = c.linkableInMeshFile()
 	return c, nil
 }

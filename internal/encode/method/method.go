@@ -30,7 +30,7 @@ func (m Method) MayDoWithoutMesh(payload, copyBytes int64) bool {
 // Cut cuts a field into chunks.
 func (m Method) Cut(f *survey.Field) *fieldio.Chunks {
 	onMesh, meshFree := f.Axes, f.MeshFreeAxes()
-	onMesh.JoinsSteps = m.Effort == tuning.Best
+	onMesh.JoinsSteps = m.Effort.Habits().JoinsSteps
 	meshFree.JoinsSteps = onMesh.JoinsSteps
 	if m.Mesh != nil {
 		return fieldio.Cut(f, onMesh)

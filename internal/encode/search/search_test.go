@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"meshz/codec/metrics"
-	"meshz/internal/coding/plans"
+	"meshz/internal/chunkcodec"
 	"meshz/internal/coding/stream"
 	"meshz/internal/decide/config"
 	"meshz/internal/decide/survey"
@@ -26,7 +26,7 @@ func run(t *testing.T, f *draft.File, name, rules string) (Found, *facts.Part, m
 	t.Helper()
 	s := surveytest.Of(t, f, rules)
 	field := s.Matching(config.Pattern(name))[0]
-	chooser, err := method.NewChooser(method.Options{Config: new(config.Config), Plans: new(plans.Cache)})
+	chooser, err := method.NewChooser(method.Options{Config: new(config.Config), Plans: new(chunkcodec.Plans)})
 	surveytest.Check(t, err)
 	m, err := chooser.For(s, []*survey.Field{field})
 	surveytest.Check(t, err)

@@ -9,7 +9,6 @@ import (
 	"meshz/internal/archive"
 	"meshz/internal/decide/chunking"
 	"meshz/internal/decide/subset"
-	"meshz/internal/encode/spool"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/parallel"
@@ -28,7 +27,7 @@ type Output struct {
 type writer struct {
 	*Plan
 	Output
-	spool    *spool.Spool
+	spool    *archive.Spool
 	contents archive.Contents
 	fields   map[*variable]*field
 	uncoded  map[*variable][]values
@@ -63,7 +62,7 @@ func (p *Plan) Write(ctx context.Context, to Output) error {
 }
 
 func (p *Plan) newWriter(to Output) *writer {
-	w := &writer{Plan: p, Output: to, spool: &spool.Spool{Create: to.Scratch}}
+	w := &writer{Plan: p, Output: to, spool: &archive.Spool{Create: to.Scratch}}
 	w.fields, w.uncoded, w.held.hashes = map[*variable]*field{}, map[*variable][]values{}, map[string]bool{}
 	w.contents = archive.Contents{
 		Outline:   p.Root,

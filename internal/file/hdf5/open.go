@@ -12,6 +12,7 @@ import (
 	"meshz/internal/file/fault"
 	"meshz/internal/file/paths"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/memory"
 	"meshz/internal/support/problem"
 )
 
@@ -19,16 +20,16 @@ import (
 type File struct {
 	tree.Head
 
-	id      id
-	size    int64
-	paths   map[uint64]string       // by address, in a file being read
-	made    map[string]*tree.Object // by path, in a file being written
-	named   map[string]id
-	recent  []dataset
-	creator *creator
-	trial   trial
-	prefix  string     // of the members of the root that are read
-	reader  cgo.Handle // or zero
+	id       id
+	size     int64
+	paths    map[uint64]string       // by address, in a file being read
+	made     map[string]*tree.Object // by path, in a file being written
+	named    map[string]id
+	datasets memory.Recent[string, id]
+	creator  *creator
+	trial    trial
+	prefix   string     // of the members of the root that are read
+	reader   cgo.Handle // or zero
 }
 
 // Open reads the tree of a file of the given size.
@@ -268,8 +269,8 @@ func (f *File) Close() error {
 			}
 		}
 		f.closeTrial()
-		for _, d := range f.recent {
-			note(C.H5Idec_ref(d.id))
+		for _, dataset := range f.datasets.Clear() {
+			note(C.H5Idec_ref(dataset))
 		}
 		for _, named := range f.named {
 			note(C.H5Idec_ref(named))
@@ -281,7 +282,6 @@ func (f *File) Close() error {
 			f.reader.Delete()
 		}
 		f.id, f.reader = 0, 0
-		f.recent = nil
 		f.named = nil
 		if first != nil {
 			panic(failure{first})

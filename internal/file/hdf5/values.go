@@ -8,44 +8,42 @@ import (
 	"unsafe"
 
 	"meshz/internal/file/tree"
+	"meshz/internal/support/memory"
 )
 
-// dataset is an open dataset. Only the few used last stay open, since each has a chunk cache.
-type dataset struct {
-	path string
-	id   id
-}
+// Only the few datasets used last stay open, since each has a chunk cache.
+var roomForDatasets = memory.Room{Items: 3}
 
-const (
-	openDatasets = 3
-	chunkCache   = 128 << 20
-)
+const chunkCache = 128 << 20
 
 func (f *File) dataset(s *scope, object *tree.Object) id {
-	if i := slices.IndexFunc(f.recent, func(d dataset) bool { return d.path == object.Path }); i >= 0 {
-		return f.recent[i].id
+	if handle, isOpen := f.datasets.Get(object.Path); isOpen {
+		return handle
 	}
-	if len(f.recent) == openDatasets {
-		oldest := f.recent[0]
-		f.recent = f.recent[1:]
-		must(C.H5Dclose(oldest.id))
-	}
+	closeDatasets(f.datasets.MakeRoom(0, roomForDatasets))
 	chunkBytes := tree.Product(object.Storage.Chunk) * int64(object.Type.Size)
 	handle := f.openDataset(s, object, max(chunkCache, chunkBytes))
-	f.recent = append(f.recent, dataset{object.Path, handle})
+	f.datasets.Put(object.Path, handle, 0, roomForDatasets)
 	return handle
+}
+
+// closeDatasets closes them all, even after one has failed.
+func closeDatasets(handles []id) {
+	var first error
+	for _, handle := range slices.Backward(handles) {
+		if C.H5Dclose(handle) < 0 && first == nil {
+			first = lastError()
+		}
+	}
+	if first != nil {
+		panic(failure{first})
+	}
 }
 
 // CloseDatasets makes the library forget what it knows of their chunks. HDF5 1.10 may otherwise read fill
 // for one that WriteChunk has just stored.
 func (f *File) CloseDatasets() error {
-	return call(func(*scope) {
-		for len(f.recent) > 0 {
-			oldest := f.recent[0]
-			f.recent = f.recent[1:]
-			must(C.H5Dclose(oldest.id))
-		}
-	})
+	return call(func(*scope) { closeDatasets(f.datasets.Clear()) })
 }
 
 // datasetFor opens a dataset for just one box where a cache would only cost time: for large chunks that are wanted
@@ -53,7 +51,7 @@ func (f *File) CloseDatasets() error {
 func (f *File) datasetFor(s *scope, object *tree.Object, box tree.Box) id {
 	const largeChunk, glance = 1 << 18, 1 << 10
 	values := tree.Product(object.Storage.Chunk)
-	isOpen := slices.ContainsFunc(f.recent, func(d dataset) bool { return d.path == object.Path })
+	_, isOpen := f.datasets.Get(object.Path)
 	switch {
 	case isOpen || values < largeChunk:
 	case object.IsWholeChunks(box):

@@ -9,14 +9,14 @@ import (
 
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/geometry"
-	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // exodus reads Exodus II: nodal variables, also as one array, and element variables block by block.
 type exodus struct{}
 
 var (
-	exodusValues = pattern.New(`^vals_(nod|elem|edge|face|nset|sset)_var(\d+)`)
+	exodusValues = words.NewPattern(`^vals_(nod|elem|edge|face|nset|sset)_var(\d+)`)
 	exodusShapes = []struct {
 		prefix string
 		shape  geometry.Shape
@@ -146,7 +146,7 @@ func (exodus) variables(s *Search, group string, members []*tree.Object) {
 
 var (
 	// exodusKind matches all that belongs to one kind of result: its values, their names, their table and their number.
-	exodusKind = pattern.New(`^(?:vals_|name_|num_)?(glo|nod|elem|edge|face|[nsef]set|elset)_var`)
+	exodusKind = words.NewPattern(`^(?:vals_|name_|num_)?(glo|nod|elem|edge|face|[nsef]set|elset)_var`)
 	// exodusLog matches the notes of the programs that wrote a file, which differ between the parts of a run.
 	exodusLog = anyOf(`(qa|info)_records`, `num_qa_rec`, `num_info`)
 )

@@ -9,14 +9,14 @@ import (
 
 	"meshz/internal/file/tree"
 	"meshz/internal/support/calendar"
-	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // HEC-RAS lets the first axis of nearly every dataset grow. Only those in a series of an output block are time.
 
 const hecRASPlan = "/Plan Data/Plan Information"
 
-var hecRASSeries = pattern.New(`^/Results/(.* Time Series|.*/Output Blocks/[^/]*)`)
+var hecRASSeries = words.NewPattern(`^/Results/(.* Time Series|.*/Output Blocks/[^/]*)`)
 
 func (h hecRAS) Describe(d *describing) {
 	series := h.series(d)

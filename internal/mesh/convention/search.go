@@ -9,7 +9,6 @@ import (
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/geometry"
-	"meshz/internal/support/pattern"
 	"meshz/internal/support/words"
 )
 
@@ -28,12 +27,12 @@ func (s *Search) keep(o *tree.Object, reason string) {
 }
 
 // anyOf matches a whole name by any of some expressions.
-func anyOf(expressions ...string) pattern.Pattern {
-	return pattern.New("^(" + strings.Join(expressions, "|") + ")$")
+func anyOf(expressions ...string) words.Pattern {
+	return words.NewPattern("^(" + strings.Join(expressions, "|") + ")$")
 }
 
 // noteGeometry marks the variables whose names match, with or without a capital.
-func (s *Search) noteGeometry(names pattern.Pattern) {
+func (s *Search) noteGeometry(names words.Pattern) {
 	for _, o := range s.Variables {
 		if names.MatchString(o.Name()) || names.MatchString(words.Small(o.Name())) {
 			s.Geometry[o.Path] = true
@@ -42,7 +41,7 @@ func (s *Search) noteGeometry(names pattern.Pattern) {
 }
 
 // noteMeasures is noteGeometry for what follows from the mesh alone, unless it has steps.
-func (s *Search) noteMeasures(names pattern.Pattern) {
+func (s *Search) noteMeasures(names words.Pattern) {
 	s.noteGeometry(names)
 	for _, o := range s.Variables {
 		if (names.MatchString(o.Name()) || names.MatchString(words.Small(o.Name()))) && IsStatic(o) {
@@ -210,14 +209,14 @@ func (s *Search) positions(coordinates []*tree.Object) geometry.Coordinates {
 }
 
 var (
-	longitudeName = pattern.New(`(?i)^([cev]|nav_|grid_center_|x)?lon(g|gitude)?(c|_[a-z]+)?$`)
-	latitudeName  = pattern.New(`(?i)^([cev]|nav_|grid_center_|x)?lat(itude)?(c|_[a-z]+)?$`)
-	eastUnits     = pattern.New(`(?i)^degrees?_?e(ast)?$`)
-	northUnits    = pattern.New(`(?i)^degrees?_?n(orth)?$`)
-	timeName      = pattern.New(`(?i)^(t|(.*_)?times?(_.*)?)$`)
+	longitudeName = words.NewPattern(`(?i)^([cev]|nav_|grid_center_|x)?lon(g|gitude)?(c|_[a-z]+)?$`)
+	latitudeName  = words.NewPattern(`(?i)^([cev]|nav_|grid_center_|x)?lat(itude)?(c|_[a-z]+)?$`)
+	eastUnits     = words.NewPattern(`(?i)^degrees?_?e(ast)?$`)
+	northUnits    = words.NewPattern(`(?i)^degrees?_?n(orth)?$`)
+	timeName      = words.NewPattern(`(?i)^(t|(.*_)?times?(_.*)?)$`)
 )
 
-func isAngle(o *tree.Object, standard string, units, name pattern.Pattern) bool {
+func isAngle(o *tree.Object, standard string, units, name words.Pattern) bool {
 	stated := strings.ToLower(o.Text("units"))
 	angular := stated == "" || strings.HasPrefix(stated, "deg") || strings.HasPrefix(stated, "rad")
 	return strings.HasSuffix(o.Text("standard_name"), standard) || units.MatchString(stated) ||

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // Date is a day and a time of day, in no calendar yet.
@@ -23,10 +23,10 @@ const timeOfDay = `(?:[ T_]+(\d{1,2})(?::(\d{1,2})(?::(\d{1,2})(?:[.:](\d{0,12})
 	`\s*(?:Z|UTC|GMT)?\s*(?:([+-])(\d{1,2})(?::?(\d\d))?)?$`
 
 var (
-	yearFirst = pattern.New(`^(-?\d{1,9})[-/](\d{1,2}|[A-Z]{3})[-/](\d{1,2})` + timeOfDay)
-	dayFirst  = pattern.New(`^(\d{1,2})[- ]?([A-Z]{3})[- ]?(\d{4})` + timeOfDay)
+	yearFirst = words.NewPattern(`^(-?\d{1,9})[-/](\d{1,2}|[A-Z]{3})[-/](\d{1,2})` + timeOfDay)
+	dayFirst  = words.NewPattern(`^(\d{1,2})[- ]?([A-Z]{3})[- ]?(\d{4})` + timeOfDay)
 	// onlyDigits matches a date with nothing between its parts, such as 20000131 or 20000131T1200.
-	onlyDigits = pattern.New(`^(\d{4})(\d\d)(\d\d)(?:[ T_.]?(\d\d)(\d\d)?(\d\d)?)?Z?$`)
+	onlyDigits = words.NewPattern(`^(\d{4})(\d\d)(\d\d)(?:[ T_.]?(\d\d)(\d\d)?(\d\d)?)?Z?$`)
 )
 
 var monthNames = strings.Fields("JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC")

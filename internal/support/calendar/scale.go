@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"meshz/internal/support/pattern"
+	"meshz/internal/support/words"
 )
 
 // Scale says what the numbers of a time variable stand for, in CF's words. Its units may lack an origin.
@@ -23,24 +23,24 @@ func (s Scale) Is(other Scale) bool {
 	return s.Units == other.Units && usualName(s.Calendar) == usualName(other.Calendar)
 }
 
-var sinceWord = pattern.New(`(?i)\s+since\s+`)
+var sinceWord = words.NewPattern(`(?i)\s+since\s+`)
 
 // HasOrigin reports whether the units say what they count from.
 func (s Scale) HasOrigin() bool { return sinceWord.MatchString(s.Units) }
 
 // unitLengths has the seconds in each unit. Months and years are left out, since programs disagree on them.
 var unitLengths = []struct {
-	names   pattern.Pattern
+	names   words.Pattern
 	seconds *big.Rat
 }{
-	{pattern.New(`^(nanoseconds?|ns)$`), big.NewRat(1, 1e9)},
-	{pattern.New(`^(microseconds?|us)$`), big.NewRat(1, 1e6)},
-	{pattern.New(`^(milliseconds?|msecs?|ms)$`), big.NewRat(1, 1e3)},
-	{pattern.New(`^(seconds?|secs?|s)$`), big.NewRat(1, 1)},
-	{pattern.New(`^(minutes?|mins?)$`), big.NewRat(60, 1)},
-	{pattern.New(`^(hours?|hrs?|h)$`), big.NewRat(3600, 1)},
-	{pattern.New(`^(days?|d)$`), big.NewRat(secondsInDay, 1)},
-	{pattern.New(`^weeks?$`), big.NewRat(7*secondsInDay, 1)},
+	{words.NewPattern(`^(nanoseconds?|ns)$`), big.NewRat(1, 1e9)},
+	{words.NewPattern(`^(microseconds?|us)$`), big.NewRat(1, 1e6)},
+	{words.NewPattern(`^(milliseconds?|msecs?|ms)$`), big.NewRat(1, 1e3)},
+	{words.NewPattern(`^(seconds?|secs?|s)$`), big.NewRat(1, 1)},
+	{words.NewPattern(`^(minutes?|mins?)$`), big.NewRat(60, 1)},
+	{words.NewPattern(`^(hours?|hrs?|h)$`), big.NewRat(3600, 1)},
+	{words.NewPattern(`^(days?|d)$`), big.NewRat(secondsInDay, 1)},
+	{words.NewPattern(`^weeks?$`), big.NewRat(7*secondsInDay, 1)},
 }
 
 // Unit returns the seconds in the scale's unit, or nil if that has no fixed length.

@@ -1,6 +1,4 @@
-// Package learn fits the weights of a network to examples. It is the encoder's alone, and no part of the format.
-// It keeps to plain arithmetic in a fixed order all the same, so that a file's bytes do not depend on the CPU.
-package learn
+package tuning
 
 import (
 	"math"
@@ -20,8 +18,9 @@ const (
 
 type floats = [lanes]float32
 
-// Learner improves a network by Adam's method: each weight follows its recent slopes, over their usual size.
-type Learner struct {
+// learner improves a network by Adam's method: each weight follows its recent slopes, over their usual size.
+// It keeps to plain arithmetic in a fixed order, so that a file's bytes do not depend on the CPU.
+type learner struct {
 	network kriging.Network
 	random  *rand.PCG
 	slopes  [][weights]floats // summed over some examples, lane by lane
@@ -31,9 +30,9 @@ type Learner struct {
 	outputs         []kriging.Output
 }
 
-// New starts from a network of some units that changes little.
-func New(units int) *Learner {
-	l := &Learner{
+// newLearner starts from a network of some units that changes little.
+func newLearner(units int) *learner {
+	l := &learner{
 		network: make(kriging.Network, units),
 		random:  rand.NewPCG(1, 1),
 		slopes:  make([][weights]floats, units),
@@ -58,7 +57,7 @@ func New(units int) *Learner {
 }
 
 // Network returns the weights so far, rounded as a stream has them.
-func (l *Learner) Network() kriging.Network {
+func (l *learner) Network() kriging.Network {
 	const most = 1 << 12
 	rounded := slices.Clone(l.network)
 	for u := range rounded {
@@ -76,7 +75,7 @@ func (l *Learner) Network() kriging.Network {
 }
 
 // Train takes some number of examples at random. Its steps shrink evenly from one share of the longest to another.
-func (l *Learner) Train(examples []kriging.Example, count int, from, to float32) {
+func (l *learner) Train(examples []kriging.Example, count int, from, to float32) {
 	const together, longestStep = 32, 0.008
 	steps := count / together
 	for step := 0; step < steps && len(examples) > 0; step++ {
@@ -89,7 +88,7 @@ func (l *Learner) Train(examples []kriging.Example, count int, from, to float32)
 }
 
 // addSlopes adds how the cost of an example changes with each weight.
-func (l *Learner) addSlopes(example *kriging.Example) {
+func (l *learner) addSlopes(example *kriging.Example) {
 	evidence := example.Evidence[:]
 	l.network.Run(l.outputs, &example.Evidence)
 	byShift, byLogSize := slopesOfCost(example, &l.outputs[0])
@@ -127,7 +126,7 @@ func slopesOfCost(example *kriging.Example, total *kriging.Output) (byShift, byL
 
 		miss := example.Miss[lane] - float32(total.Shift[lane]*size)
 		magnitude := float32(int32(min(route.Abs(miss), 1<<24) + 0.5))
-		mean := float32(size * powerOfTwo(total.Gate[lane]))
+		mean := float32(size * twoToThe(total.Gate[lane]))
 		byLogSize[lane] = math.Ln2 * max((mean-magnitude)/(1+mean), -steepest)
 
 		soft := 0.4 + float32(0.7*mean) // within which a miss counts by its square
@@ -138,8 +137,8 @@ func slopesOfCost(example *kriging.Example, total *kriging.Output) (byShift, byL
 	return byShift, byLogSize
 }
 
-// powerOfTwo is about 2 to a power, by way of the bits of a float.
-func powerOfTwo(power float32) float32 {
+// twoToThe is about 2 to a power, by way of the bits of a float.
+func twoToThe(power float32) float32 {
 	if !(route.Abs(power) < 16) {
 		power = float32(math.Copysign(16, float64(power)))
 	}
@@ -148,7 +147,7 @@ func powerOfTwo(power float32) float32 {
 }
 
 // descend takes one step, and clears the slopes.
-func (l *Learner) descend(length float32) {
+func (l *learner) descend(length float32) {
 	const forgets, forgetsSquares = 0.1, 0.01
 	l.warmth += float32(forgetsSquares * (1 - l.warmth))
 	for u := range l.network {

@@ -1,5 +1,4 @@
-// Package propose finds the rules by which the exact variables of a file predict each other.
-package propose
+package compaction
 
 import (
 	"math"
@@ -12,17 +11,17 @@ import (
 	"meshz/internal/mesh/derive"
 )
 
-// Variables is those that rules may be about.
-type Variables struct {
+// ruleScope is those that rules may be about.
+type ruleScope struct {
 	// Arrays gives the values of the variables that IsUsable is true of.
 	Arrays *compact.Arrays
 	// IsUsable reports whether a rule may take a variable, and IsWanted whether it needs one of its own.
 	IsUsable, IsWanted func(path string) bool
 }
 
-// Rules returns, by path, the first rule proposed for each variable that predicts it well.
+// chooseRules returns, by path, the first rule proposed for each variable that predicts it well.
 // It takes none by which a variable would need itself.
-func Rules(surveyed *survey.Survey, variables Variables) map[string]*derive.Rule {
+func chooseRules(surveyed *survey.Survey, variables ruleScope) map[string]*derive.Rule {
 	chosen := rules{}
 	for _, p := range proposalsFor(surveyed) {
 		isBarred := func(input string) bool { return !variables.IsUsable(input) || chosen.follows(input, p.target) }

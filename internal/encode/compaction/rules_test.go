@@ -1,4 +1,4 @@
-package propose
+package compaction
 
 import (
 	"math/rand/v2"
@@ -28,7 +28,7 @@ func TestOnlyRulesThatPredictAreTaken(t *testing.T) {
 	}}
 
 	exists := func(path string) bool { return s.File.At(path) != nil }
-	chosen := Rules(s, Variables{Arrays: arrays, IsUsable: exists, IsWanted: exists})
+	chosen := chooseRules(s, ruleScope{Arrays: arrays, IsUsable: exists, IsWanted: exists})
 	if rule := chosen["/centre"]; rule == nil || rule.Name != "centroid" {
 		t.Errorf("the centres follow from %+v", rule)
 	}
@@ -38,7 +38,7 @@ func TestOnlyRulesThatPredictAreTaken(t *testing.T) {
 	}
 
 	notFaces := func(path string) bool { return exists(path) && path != "/faces" }
-	if rule := Rules(s, Variables{Arrays: arrays, IsUsable: notFaces, IsWanted: exists})["/centre"]; rule != nil {
+	if rule := chooseRules(s, ruleScope{Arrays: arrays, IsUsable: notFaces, IsWanted: exists})["/centre"]; rule != nil {
 		t.Errorf("%+v takes a variable that it may not", rule)
 	}
 }

@@ -1,15 +1,15 @@
-// Package spool holds compressed chunks until every variable's bound, predictor and size are known.
-package spool
+package archive
 
 import (
 	"os"
 	"sync"
 )
 
-// inMemory is how many bytes of streams wait in memory before the rest go to a file.
-const inMemory = 32 << 20
+// spooledInMemory is how many bytes of streams wait in memory before the rest go to a file.
+const spooledInMemory = 32 << 20
 
-// Spool is safe for concurrent use. The zero value keeps nothing, and only tells sizes.
+// Spool holds streams until every variable's bound, predictor and size are known. It is safe for concurrent use.
+// The zero value keeps nothing, and only tells sizes.
 type Spool struct {
 	// Create makes the file for what does not fit in memory.
 	Create func() (*os.File, error)
@@ -19,8 +19,8 @@ type Spool struct {
 	file          *os.File
 }
 
-// Entry is where one stream is.
-type Entry struct {
+// Spooled is where one stream is.
+type Spooled struct {
 	Size int64
 
 	data   []byte
@@ -28,14 +28,14 @@ type Entry struct {
 }
 
 // Put takes a stream.
-func (s *Spool) Put(stream []byte) (entry Entry, err error) {
+func (s *Spool) Put(stream []byte) (entry Spooled, err error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	entry.Size = int64(len(stream))
 	if s.Create == nil {
 		return entry, nil
 	}
-	if s.held+entry.Size <= inMemory {
+	if s.held+entry.Size <= spooledInMemory {
 		s.held += entry.Size
 		entry.data = stream
 		return entry, nil
@@ -53,7 +53,7 @@ func (s *Spool) Put(stream []byte) (entry Entry, err error) {
 }
 
 // Get gives a stream back.
-func (s *Spool) Get(entry Entry) ([]byte, error) {
+func (s *Spool) Get(entry Spooled) ([]byte, error) {
 	if entry.data != nil {
 		return entry.data, nil
 	}
