@@ -173,11 +173,11 @@ func TestWhatCannotBeKeptIsRefused(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "a.nc")
 	newLayered[float32](t, rand.New(rand.NewPCG(1, 1)), path)
 	for phrase, options := range map[string]h5io.CompressOptions{
-		"monotone cannot":   {Default: h5io.Bound{Rel: 0.1, Monotone: true, Conserve: true}},
-		"for each level":    {Default: h5io.Bound{Rel: 0.1, Monotone: true, PerLevel: true}},
-		"lists 13 bounds":   {Default: h5io.Bound{AbsByLevel: slices.Repeat([]float64{1}, 13)}},
-		"weights, thikness": {Default: h5io.Bound{Rel: 0.1, Weights: "thikness"}},
-		"traversal cannot":  {Default: h5io.Bound{Rel: 0.1, Conserve: true}, Predictor: "traversal"},
+		"monotone cannot":            {Default: h5io.Bound{Rel: 0.1, Monotone: true, Conserve: true}},
+		"for each level":             {Default: h5io.Bound{Rel: 0.1, Monotone: true, PerLevel: true}},
+		"lists 13 bounds":            {Default: h5io.Bound{AbsByLevel: slices.Repeat([]float64{1}, 13)}},
+		"weights, thikness":          {Default: h5io.Bound{Rel: 0.1, Weights: "thikness"}},
+		"traversal predictor cannot": {Default: h5io.Bound{Rel: 0.1, Conserve: true}, Predictor: "traversal"},
 	} {
 		_, err := h5io.Compress(t.Context(), path, path, options)
 		if err == nil || !strings.Contains(err.Error(), phrase) {

@@ -39,7 +39,7 @@ Examples:
 				return err
 			}
 			defer s.Close()
-			described, err := info.Describe(s, paths[0])
+			described, err := info.Describe(c.ctx, s, paths[0])
 			if err != nil {
 				return inFile(paths[0], err)
 			}

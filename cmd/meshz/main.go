@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/pflag"
@@ -107,7 +108,8 @@ func run(c *console, args []string) int {
 			return cmd.execute(c, args[1:])
 		}
 	}
-	c.misuse(fmt.Errorf("there is no command %q; %s", args[0], words.Suggest(args[0], names)), "meshz")
+	advice := words.Suggest(args[0], names, "choose one of "+strings.Join(names, ", "))
+	c.misuse(fmt.Errorf("there is no command %q; %s", args[0], advice), "meshz")
 	return exitUsage
 }
 

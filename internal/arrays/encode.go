@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"meshz/codec/metrics"
-	"meshz/internal/coding/conserve"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/related"
 	"meshz/internal/coding/stream"
@@ -102,11 +101,7 @@ func (e *encoder) options(c chunk, b bound.Bound) stream.Options {
 		Tuning:  tuning.Options{Effort: e.effort, Cycle: e.array.levels()},
 	}
 	if e.goal.Conserve {
-		options.Conserve = &conserve.Goal{Weights: e.mesh.areas}
-		for _, level := range levels {
-			tolerance := conserve.Tolerance * b.OfLevel(level).Stored()
-			options.Conserve.Tolerances = append(options.Conserve.Tolerances, tolerance)
-		}
+		options.Conserve = b.Means(levels, e.mesh.areas)
 	}
 
 	return options

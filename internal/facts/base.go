@@ -9,6 +9,7 @@ import (
 	"meshz/internal/archive"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/related"
+	"meshz/internal/decide/bound"
 )
 
 // contact is how a part lies on a base.
@@ -32,7 +33,7 @@ func (c contact) isBase() bool {
 
 // findBase looks for the exact variable that the part equals at the most points.
 func (s *search) findBase(ctx context.Context) error {
-	if !s.Goal().Lossy() {
+	if !s.Goal.Lossy() {
 		return nil
 	}
 
@@ -55,15 +56,13 @@ func (s *search) findBase(ctx context.Context) error {
 	}
 
 	found := &archive.OnBase{Path: best.array.Path, Negated: best.isNegated}
-	if s.allows("it keeps to its side of "+found.String(), s.againstShifts()) {
-		s.Base, s.base, s.depth = found, best.array, best.distances.Width()
-	}
-
+	keep := func() { s.Base, s.base, s.depth = found, best.array, best.distances.Width() }
+	reconcile(bound.Base, "it keeps to its side of "+found.String(), keep, s.Part)
 	return nil
 }
 
 func (s *search) declaredBase() ([]contact, error) {
-	name := s.Goal().Facts.Base
+	name := s.Goal.Facts.Base
 	if name == "" {
 		return nil, nil
 	}

@@ -10,7 +10,7 @@ import (
 // findEnds has the least and the greatest value come back exactly. One that many share is a cap, and kept as zero is.
 func (s *search) findEnds(context.Context) error {
 	s.holes, s.inner = s.Missing, s.Spread.Extent
-	if s.Goal().Rel > 0 {
+	if s.Goal.Rel > 0 {
 		s.Stretch = survey.Stretch(s.typical(), s.Spread.Extent)
 	}
 

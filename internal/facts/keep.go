@@ -1,6 +1,8 @@
 package facts
 
 import (
+	"slices"
+
 	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/related"
 	"meshz/internal/decide/bound"
@@ -29,7 +31,7 @@ func (p *Part) Resolve(goal bound.Goal, trial bound.Trial) (bound.Bound, error) 
 
 	switch {
 	case p.Slices == nil || goal.Rel == 0:
-	case goal.Monotone || goal.HasFloor() || p.options.IsTraversal:
+	case goal.Monotone || goal.HasFloor() || slices.Contains(p.options.Traits, bound.Traversal):
 		goal = goal.AtMost(goal.Rel * narrowest(p.slices) * spread.Unit)
 	default:
 		goal.AbsByLevel, spread.Levels = p.bySlices(goal)

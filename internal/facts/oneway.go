@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"meshz/internal/archive"
+	"meshz/internal/decide/bound"
 )
 
 // stepAxes lists the axes that may count steps: the time, and the first of several, which is often that unnamed.
@@ -72,16 +73,20 @@ func (s *search) findOneWay(ctx context.Context) error {
 			return err
 		}
 
-		switch {
-		case found == nil || !s.allows("it "+found.Describe(s.field.Object), s.againstLattice()):
-		case s.baseMovesAlong(axis):
-			s.keepExact("one way, on a base that moves")
-		default:
-			s.OneWay = found
+		if found != nil {
+			reconcile(bound.OneWay, "it "+found.Describe(s.field.Object), func() { s.keepOneWay(found) }, s.Part)
 		}
 	}
 
 	return nil
+}
+
+func (p *Part) keepOneWay(way *archive.OneWay) {
+	if p.baseMovesAlong(way.Axis) {
+		p.keepExact("one way, on a base that moves")
+	} else {
+		p.OneWay = way
+	}
 }
 
 func (p *Part) baseMovesAlong(axis int) bool {

@@ -3,31 +3,38 @@ package facts
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
 	"unicode/utf8"
 
-	"meshz/internal/coding/quantize"
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/role"
-	"meshz/internal/decide/survey"
 	"meshz/internal/fieldio"
 	"meshz/internal/support/parallel"
 )
 
-// Coded is a field, and the bound that it has been coded with.
+// Coded is the first part of a field, and the bound that it has been coded with.
 type Coded struct {
-	Field *survey.Field
+	*Part
 	Bound bound.Bound
+}
+
+// Paired is what is known of some fields once they have been compared with each other.
+type Paired struct {
+	// Parts has one for each that was given. Again lists the places of those that must be coded again.
+	Parts    []*Part
+	Again    []int
+	Warnings []error
 }
 
 // member is a field that may be one of a pair.
 type member struct {
 	*Part
+	place      int
 	bound      bound.Bound
 	units      string
 	isMinOrMax bool
+	mean       float64 // of its sample
 	// group is those that it must share a lattice with, and itself.
 	group *[]*member
 }
@@ -40,20 +47,25 @@ type pairing struct {
 	work parallel.Work
 }
 
-// FindPairs looks for fields of which one never exceeds another. It puts those on one lattice, which keeps that so,
-// and returns them to be coded again. It warns of a mean square that may fall below the square of its mean.
-func (f *Finder) FindPairs(ctx context.Context, coded []Coded, work parallel.Work) (again []*survey.Field, err error) {
-	p, members := pairing{f, work}, f.membersOf(coded)
-	for _, a := range members {
-		for _, b := range members {
-			if a == b || !areAlike(a.field, b.field) {
-				continue
-			}
-
-			if err := errors.Join(p.order(ctx, a, b), p.warnOfSquare(ctx, a, b)); err != nil {
-				return nil, err
-			}
+// Pair looks for fields of which one never exceeds another, and puts those on one lattice, which keeps that so.
+// It warns of a mean square that may fall below the square of its mean.
+func (f *Finder) Pair(ctx context.Context, coded []Coded, work parallel.Work) (result Paired, err error) {
+	var members []*member
+	for i, c := range coded {
+		part := c.WithGoal(c.Goal)
+		result.Parts = append(result.Parts, part)
+		if len(c.field.Parts) == 1 && c.searchesFloats() && c.Bound.Absolute > 0 && utf8.ValidString(c.field.Path) {
+			members = append(members, newMember(part, i, c.Bound))
 		}
+	}
+
+	p := pairing{f, work}
+	if err := p.orderAll(ctx, members); err != nil {
+		return result, err
+	}
+
+	if result.Warnings, err = p.findSquares(ctx, members); err != nil {
+		return result, err
 	}
 
 	for _, m := range members {
@@ -61,38 +73,66 @@ func (f *Finder) FindPairs(ctx context.Context, coded []Coded, work parallel.Wor
 			continue
 		}
 
-		again = append(again, m.field)
+		result.Again = append(result.Again, m.place)
 		if m == (*m.group)[0] {
 			share(*m.group)
 		}
 	}
 
-	return again, nil
+	return result, nil
 }
 
-func (f *Finder) membersOf(coded []Coded) (members []*member) {
-	for _, c := range coded {
-		part := f.parts[c.Field][0]
-		if len(c.Field.Parts) > 1 || !part.searchesFloats() || c.Bound.Absolute == 0 {
-			continue
-		}
-
-		m := &member{Part: part, bound: c.Bound, units: role.Units(c.Field.Object)}
-		m.isMinOrMax, m.group = role.IsMinOrMax(c.Field.Object), &[]*member{m}
-		members = append(members, m)
+func newMember(part *Part, place int, b bound.Bound) *member {
+	m := &member{Part: part, place: place, bound: b, units: role.Units(part.field.Object)}
+	m.isMinOrMax, m.group = role.IsMinOrMax(part.field.Object), &[]*member{m}
+	typical := part.typical()
+	for _, x := range typical {
+		m.mean += x / float64(len(typical))
 	}
 
-	return members
+	return m
 }
 
-func areAlike(a, b *survey.Field) bool {
-	return slices.Equal(a.Space.Dims, b.Space.Dims) && a.Type.Size == b.Type.Size && a.Unit() == b.Unit() &&
-		utf8.ValidString(a.Path) && utf8.ValidString(b.Path)
+func areAlike(a, b *member) bool {
+	return a != b && a.field.Type.Size == b.field.Type.Size && a.Spread.Unit == b.Spread.Unit &&
+		slices.Equal(a.field.Space.Dims, b.field.Space.Dims)
 }
 
-// order joins the groups of two fields if the first never exceeds the second, but might once they are lossy.
+func (p pairing) orderAll(ctx context.Context, members []*member) error {
+	rising := slices.SortedStableFunc(slices.Values(members), func(a, b *member) int {
+		return cmp.Compare(a.mean, b.mean)
+	})
+
+	for _, low := range members {
+		for _, high := range nearestAbove(low, rising) {
+			if err := p.order(ctx, low, high); err != nil {
+				return err
+			}
+		}
+	}
+
+	return nil
+}
+
+// nearestAbove returns the few fields that seem to lie closest above one, in the order of the file.
+// Those further up follow from the chain, so the work does not grow with the square of their number.
+func nearestAbove(low *member, rising []*member) (above []*member) {
+	const most = 3
+	first := slices.Index(rising, low)
+	// It goes on round to the lower means, since fields may have their values in different places.
+	for step := 1; step < len(rising) && len(above) < most; step++ {
+		if high := rising[(first+step)%len(rising)]; mayBeOrdered(low, high) {
+			above = append(above, high)
+		}
+	}
+
+	slices.SortFunc(above, func(a, b *member) int { return a.place - b.place })
+	return above
+}
+
+// order records that one field never exceeds another, if that is so and will stay so.
 func (p pairing) order(ctx context.Context, low, high *member) error {
-	if low.group == high.group || low.units != high.units || !mayBeOrdered(low, high) {
+	if low.group == high.group {
 		return nil
 	}
 
@@ -102,12 +142,21 @@ func (p pairing) order(ctx context.Context, low, high *member) error {
 		return err
 	}
 
-	if isAtRisk := least <= low.reach()+high.reach(); isAtRisk && !join(low, high) {
-		return nil
+	record := func() {
+		low.AtMost = append(low.AtMost, high.field.Path)
+		high.AtLeast = append(high.AtLeast, low.field.Path)
 	}
 
-	low.AtMost = append(low.AtMost, high.field.Path)
-	high.AtLeast = append(high.AtLeast, low.field.Path)
+	switch statement := "it never exceeds " + high.field.Name; {
+	case least > low.reach()+high.reach():
+		record()
+	case isDearToJoin(low, high):
+		const why = "their ranges are too unlike to share a bound; to keep that order, give both the same `abs`"
+		low.lost = append(low.lost, loss{statement, why})
+	default:
+		reconcile(bound.Order, statement, func() { join(low, high); record() }, low.Part, high.Part)
+	}
+
 	return nil
 }
 
@@ -115,6 +164,15 @@ func (p pairing) order(ctx context.Context, low, high *member) error {
 // they have like ranges, rise and fall together, and are mostly apart, as a part and its whole need not be.
 func mayBeOrdered(low, high *member) bool {
 	const likeRanges = 2
+	areLike := max(low.Spread.Width(), high.Spread.Width()) <= likeRanges*min(low.Spread.Width(), high.Spread.Width())
+	if low.units != high.units || !areLike && !low.isMinOrMax && !high.isMinOrMax || !areAlike(low, high) {
+		return false
+	}
+
+	if low.Spread.Max < high.Spread.Min && low.Runaways == nil && high.Runaways == nil {
+		return false // each stays within its range
+	}
+
 	var lows, highs []float64
 	apart := 0
 	for i, a := range low.sample {
@@ -129,15 +187,10 @@ func mayBeOrdered(low, high *member) bool {
 		}
 	}
 
-	if low.Spread.Max < high.Spread.Min && low.Runaways == nil && high.Runaways == nil {
-		return false // each stays within its range
-	}
-
 	if low.isMinOrMax && high.isMinOrMax || (low.isMinOrMax || high.isMinOrMax) && apart > 0 {
 		return true
 	}
 
-	areLike := max(low.Spread.Width(), high.Spread.Width()) <= likeRanges*min(low.Spread.Width(), high.Spread.Width())
 	return areLike && 2*apart > len(lows) && goTogether(lows, highs)
 }
 
@@ -159,29 +212,6 @@ func goTogether(a, b []float64) bool {
 	return ab-sumA*sumB/n > closely*math.Sqrt((aa-sumA*sumA/n)*(bb-sumB*sumB/n))
 }
 
-// join reports whether the options of both allow it.
-func join(low, high *member) bool {
-	option := cmp.Or(low.againstLattice(), high.againstLattice())
-	if low.Goal().HasFloor() || high.Goal().HasFloor() {
-		option = "psnr or cpsnr"
-	}
-
-	if high.Goal().Conserve {
-		option = "conserve"
-	}
-
-	if !low.allows("it never exceeds "+high.field.Name, option) {
-		return false
-	}
-
-	joined := append(*low.group, *high.group...)
-	for _, m := range joined {
-		m.group = &joined
-	}
-
-	return true
-}
-
 // least reads two fields, and returns the least of a margin. It fails where another measure of them is negative.
 func (p pairing) least(ctx context.Context, a, b *member, holds, margin func(a, b float64) float64) (float64, error) {
 	chunks := fieldio.Cut(a.field, a.field.Axes)
@@ -190,7 +220,7 @@ func (p pairing) least(ctx context.Context, a, b *member, holds, margin func(a, 
 	defer p.work.Buffers.Put(first)
 	defer p.work.Buffers.Put(second)
 
-	for chunk := range chunks.Len() {
+	for _, chunk := range p.chunksOf(chunks, 0) {
 		errFirst := chunks.Load(p.survey.File, a.field.Object, chunk, first)
 		errSecond := chunks.Load(p.survey.File, b.field.Object, chunk, second)
 		if err := cmp.Or(ctx.Err(), errFirst, errSecond); err != nil {
@@ -210,53 +240,4 @@ func (p pairing) least(ctx context.Context, a, b *member, holds, margin func(a, 
 	}
 
 	return least, nil
-}
-
-// share has every member round a value in the very same way. Where that cannot be, they stay exact.
-func share(group []*member) {
-	common := Part{field: group[0].field, inner: quantize.Nothing(), Spread: bound.Spread{Extent: quantize.Nothing()}}
-	goal := bound.Goal{Keeps: bound.Keeps{Monotone: true}}
-	for _, m := range group {
-		own := m.Goal()
-		own.Monotone = true
-		b, _ := m.Resolve(own, nil) // only levels and floors can fail
-		goal = goal.AtMost(b.Absolute)
-		if b.Pointwise > 0 {
-			goal.Pwrel = min(cmp.Or(goal.Pwrel, 1), b.Pointwise)
-		}
-
-		if !common.include(m.Part) {
-			for _, m := range group {
-				m.keepExact("in order with a field on another base")
-			}
-
-			return
-		}
-	}
-
-	slices.Sort(common.fixed)
-	b, _ := goal.Resolve(common.Spread, nil)
-	for _, m := range group {
-		m.shared, m.holes, m.inner, m.fixed = &b, common.holes, common.inner, slices.Compact(slices.Clone(common.fixed))
-		m.Base, m.base = common.Base, common.base
-	}
-}
-
-// include adds all that another part keeps exact. It fails if the two have different bases.
-func (p *Part) include(other *Part) bool {
-	p.Spread.Extent, p.Spread.Unit = p.Spread.Union(other.Spread.Extent), other.Spread.Unit
-	p.inner = p.inner.Union(other.inner)
-	p.fixed = slices.Concat(p.fixed, other.fixed, other.Caps)
-	p.holes = p.holes.With(other.holes.Values...)
-	if other.holes.Valid != nil {
-		p.holes = p.holes.Beyond(*other.holes.Valid)
-	}
-
-	if p.Base == nil {
-		p.Base, p.base = other.Base, other.base
-	}
-
-	p.OneWay = cmp.Or(p.OneWay, other.OneWay)
-	isSameBase := other.Base == nil || *other.Base == *p.Base
-	return isSameBase && (p.OneWay == nil || !p.baseMovesAlong(p.OneWay.Axis))
 }

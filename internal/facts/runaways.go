@@ -43,7 +43,7 @@ func (all *bands) add(x, middle float64) {
 
 // findRunaways keeps a few far values from setting a relative bound for all the rest. They stay exact.
 func (s *search) findRunaways(ctx context.Context) error {
-	if !s.searchesFloats() || s.Goal().Rel == 0 {
+	if !s.searchesFloats() || s.Goal.Rel == 0 {
 		return nil
 	}
 

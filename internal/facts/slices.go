@@ -12,7 +12,7 @@ import (
 
 // findLevels finds the range of each level, for a goal that goes by them.
 func (s *search) findLevels(ctx context.Context) (err error) {
-	if s.Goal().ByLevel() {
+	if s.Goal.ByLevel() || s.options.WantsLevels {
 		s.Spread.Levels, err = s.levelExtents(ctx)
 	}
 
@@ -39,7 +39,7 @@ func (s *search) findSlices(ctx context.Context) error {
 	axes := slices.DeleteFunc(s.levelAxes(), func(axis int) bool {
 		return role.IsSpace(s.field.AxisNames()[axis]) || axis == s.field.MeshFreeAxes().Point
 	})
-	if !s.searchesFloats() || s.Goal().Rel == 0 || s.Goal().ByLevel() || len(axes) == 0 {
+	if !s.searchesFloats() || s.Goal.Rel == 0 || s.Goal.ByLevel() || len(axes) == 0 {
 		return nil
 	}
 

@@ -12,6 +12,7 @@ import (
 
 	"meshz/internal/archive"
 	"meshz/internal/coding/quantize"
+	"meshz/internal/decide/bound"
 	"meshz/internal/decide/role"
 )
 
@@ -31,10 +32,8 @@ func (s *search) findSums(ctx context.Context) error {
 	}
 
 	if axis >= 0 {
-		if s.allows("it has sums along "+archive.AxisName(s.field.Object, axis), s.againstShifts()) {
-			s.Sum = &archive.Sum{Axis: axis, Within: s.sumTolerance()}
-		}
-
+		keep := func() { s.Sum = &archive.Sum{Axis: axis, Within: s.sumTolerance()} }
+		reconcile(bound.Sum, "it has sums along "+archive.AxisName(s.field.Object, axis), keep, s.Part)
 		return nil
 	}
 
@@ -54,8 +53,8 @@ func (s *search) findSums(ctx context.Context) error {
 
 // declaredSum returns the axis that the config names or numbers, or -1.
 func (s *search) declaredSum() (int, error) {
-	name := s.Goal().Facts.Sum
-	if name == "" || !s.Goal().Lossy() {
+	name := s.Goal.Facts.Sum
+	if name == "" || !s.Goal.Lossy() {
 		return -1, nil
 	}
 
@@ -83,11 +82,11 @@ func (s *search) sumTolerance() float64 {
 		within = columnMetres / metres / s.Spread.Unit
 	}
 
-	if s.Goal().Facts.Sum == "" {
+	if s.Goal.Facts.Sum == "" {
 		return within
 	}
 
-	b, _ := s.Goal().WithoutFloors().Resolve(s.Spread, nil) // coding reports what is wrong with a goal
+	b, _ := s.Goal.WithoutFloors().Resolve(s.Spread, nil) // coding reports what is wrong with a goal
 	return min(within, cmp.Or(b.Stored(), shareOfRange*s.Spread.Width(), 1))
 }
 

@@ -13,7 +13,6 @@ import (
 	"meshz/internal/decide/survey"
 	"meshz/internal/encode/assemble"
 	"meshz/internal/encode/beside"
-	"meshz/internal/encode/compaction"
 	"meshz/internal/encode/lossy"
 	"meshz/internal/encode/method"
 	"meshz/internal/support/problem"
@@ -59,7 +58,7 @@ func New(s *session.Session, options Options) (*Compressor, error) {
 		Predictor: options.Predictor, Effort: options.Effort, LinkMesh: options.LinkMesh, Compact: options.Compact,
 		Config: s.Config, MeshFile: s.MeshFile, Plans: &s.Plans, Threads: s.Threads,
 	})
-	meshes := new(beside.Finder)
+	meshes := &beside.Finder{Plans: &s.Plans, Work: s.Means()}
 	s.AtClose(meshes.Close)
 	return &Compressor{s, options, chooser, meshes}, err
 }
@@ -86,50 +85,29 @@ func alreadyCompressed(input *archive.File) string {
 
 // compress has the steps of a compression.
 func (c *Compressor) compress(ctx context.Context, input *archive.File, out *session.Output) (*session.Result, error) {
-	surveyed, err := c.survey(input)
-	if err != nil {
-		return nil, err
-	}
-	defer surveyed.Close()
-	out.ChangesLinkable = surveyed.ChangesLinkable
 	streams := &archive.Spool{Create: out.Scratch}
 	defer streams.Close()
 
-	file := assemble.File{Source: input, Layout: c.options.Layout, Target: out.Target, IsOnlyCopy: out.InPlace()}
-	fields := lossy.Encoder{Survey: surveyed, Chooser: c.chooser, Spool: streams, Work: out.Work}
-	fields.CopiesOwnMeshes = out.InPlace() && !c.options.Compact
-	if file.Fields, file.Meshes, err = fields.Run(ctx); err != nil {
+	to := assemble.Place{Target: out.Target, IsOnlyCopy: out.InPlace()}
+	r, err := c.newRun(ctx, input, to, lossy.Options{Work: out.Work, Spool: streams})
+	if err != nil {
 		return nil, err
 	}
-	file.ExactFor = fields.ExactFor()
-	if c.options.Compact {
-		if file, err = c.withCompact(ctx, file, surveyed, streams, out); err != nil {
-			return nil, err
-		}
+	defer r.survey.Close()
+
+	outcome, file, err := r.code(ctx, nil)
+	if err != nil {
+		return nil, err
 	}
+
+	outcome.Settle(r.survey)
+	out.ChangesLinkable = r.survey.ChangesLinkable
 	if err := file.Write(ctx, out.Path(), out.Work); err != nil {
 		return nil, err
 	}
-	streams.Close()
-	return c.finish(ctx, surveyed, file.Fields, out)
-}
 
-// withCompact codes the exact variables of a file.
-func (c *Compressor) withCompact(
-	ctx context.Context, file assemble.File, surveyed *survey.Survey, streams *archive.Spool, out *session.Output,
-) (assemble.File, error) {
-	exact := compaction.Encoder{
-		Survey: surveyed, Chooser: c.chooser, Spool: streams, Work: out.Work,
-		IsCoded:  func(path string) bool { return file.Fields[path] != nil },
-		Meshes:   file.Meshes,
-		Linkable: c.chooser.Linkable(session.IsNear(out.Target, c.session.Mesh)),
-	}
-	if len(exact.Linkable) > 0 {
-		file.LinkedFile = c.session.Mesh
-	}
-	variables, meshes, err := exact.Run(ctx)
-	file.Compact, file.Meshes = variables, append(file.Meshes, meshes...)
-	return file, err
+	streams.Close()
+	return c.finish(ctx, r.survey, file.Fields, out)
 }
 
 // finish opens the new file to describe it. In place, it first checks it against the original.
@@ -152,5 +130,8 @@ func (c *Compressor) finish(
 			return nil, session.FailedCheck(err)
 		}
 	}
-	return c.describe(surveyed, fields, written), nil
+	result := c.describe(surveyed, fields, func(path string) int64 { return written.At(path).Stored })
+	result.Status = session.Compressed
+	result.MeshBytes, result.Breakdown = written.MeshBytes(), session.BreakdownOf(written)
+	return result, nil
 }

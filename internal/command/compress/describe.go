@@ -11,10 +11,11 @@ import (
 	"meshz/internal/support/words"
 )
 
+// describe takes the size of each dataset that is not lossy from stored.
 func (c *Compressor) describe(
-	surveyed *survey.Survey, fields map[string]*lossy.Field, written *archive.File,
+	surveyed *survey.Survey, fields map[string]*lossy.Field, stored func(path string) int64,
 ) *session.Result {
-	result := &session.Result{Status: session.Compressed, MeshBytes: written.MeshBytes()}
+	result := new(session.Result)
 	var unweighted []string
 	for _, f := range surveyed.Fields {
 		for part := range f.Parts {
@@ -26,12 +27,12 @@ func (c *Compressor) describe(
 				v.Markers = coded.MarkersOf(part)
 				v.Stored(coded.Parts[part].Bytes)
 				v.Kept(f, coded.KeptOf(part))
-				warnOfOutliers(surveyed, v, coded.Parts[part].Stretch)
+				warnOfOutliers(surveyed, v, coded.Parts[part].Loosening())
 				if coded.Parts[part].IsUnweighted {
 					unweighted = append(unweighted, v.Name)
 				}
 			} else {
-				v.Stored(written.At(f.Path).Stored / int64(len(f.Parts)))
+				v.Stored(stored(f.Path) / int64(len(f.Parts)))
 			}
 			result.Variables = append(result.Variables, v)
 		}
@@ -40,7 +41,6 @@ func (c *Compressor) describe(
 	warnOfChecksums(surveyed)
 	c.noteMeshBeside(surveyed, result)
 	result.Warnings = append(c.session.Advice.Messages(surveyed.Warnings), surveyed.File.Altered().Warnings()...)
-	result.Breakdown = session.BreakdownOf(written)
 	result.InDoubt, result.DoubtBytes = surveyed.InDoubt()
 	return result
 }

@@ -1,26 +1,64 @@
 package compress
 
 import (
+	"cmp"
 	"context"
 
 	"meshz/internal/archive"
 	"meshz/internal/command/session"
-	"meshz/internal/encode/estimate"
+	"meshz/internal/decide/survey"
+	"meshz/internal/encode/assemble"
+	"meshz/internal/encode/lossy"
+	"meshz/internal/fieldio"
+	"meshz/internal/file/tree"
 )
 
-// NewEstimator surveys a file as Run would. Close its survey before the file.
+// Estimator says what compressing a file would give. Close it before the file.
+type Estimator struct {
+	Survey *survey.Survey
+
+	run      *run
+	deflated map[*tree.Object]int64
+}
+
+// Estimate is what an Estimator expects.
+type Estimate struct {
+	*lossy.Outcome
+	assemble.Sizes
+}
+
+// NewEstimator surveys a file as Run would. With proposes, it is for trying other goals than the config's.
 func (c *Compressor) NewEstimator(
-	ctx context.Context, file *archive.File, options estimate.Options,
-) (*estimate.Estimator, error) {
-	surveyed, err := c.survey(file)
+	ctx context.Context, file *archive.File, to assemble.Place, proposes bool,
+) (*Estimator, error) {
+	options := lossy.Options{Work: c.session.Means(), Extent: lossy.Excerpts, Proposes: proposes}
+	r, err := c.newRun(ctx, file, to, options)
 	if err != nil {
 		return nil, err
 	}
-	estimator, err := estimate.New(ctx, surveyed, c.chooser, options)
+
+	return &Estimator{r.survey, r, map[*tree.Object]int64{}}, nil
+}
+
+// Close releases the survey.
+func (e *Estimator) Close() { e.Survey.Close() }
+
+// Run makes the decisions of a compression, on excerpts. The aim may be nil.
+func (e *Estimator) Run(ctx context.Context, aim lossy.Aim) (Estimate, error) {
+	outcome, file, err := e.run.code(ctx, aim)
 	if err != nil {
-		surveyed.Close()
+		return Estimate{}, err
 	}
-	return estimator, err
+
+	return Estimate{outcome, file.Estimate(e.deflatedBytes)}, nil
+}
+
+func (e *Estimator) deflatedBytes(o *tree.Object) int64 {
+	if _, isKnown := e.deflated[o]; !isKnown {
+		e.deflated[o] = fieldio.DeflatedBytes(e.Survey.File, o)
+	}
+
+	return e.deflated[o]
 }
 
 // DryRun says what Run would do with a file, and estimates the sizes.
@@ -30,58 +68,36 @@ func (c *Compressor) DryRun(ctx context.Context, job session.Job, inPlace bool) 
 		return nil, err
 	}
 	defer file.Close()
+
 	if reason := alreadyCompressed(file); reason != "" {
 		return session.Skip(job, "%s", reason), nil
 	}
+
 	warnings, err := session.Admit(file, inPlace)
 	if err != nil {
 		return nil, err
 	}
-	estimator, err := c.NewEstimator(ctx, file, estimate.Options{})
-	if err != nil {
-		return nil, err
-	}
-	surveyed := estimator.Survey
-	defer surveyed.Close()
 
-	estimates, meshBytes, err := estimator.Run(estimate.ByGoal)
-	if err == nil && c.options.Compact {
-		estimates, err = estimator.CountCompact(ctx, estimates)
-	}
+	to := assemble.Place{Target: cmp.Or(job.Output, job.Input), IsOnlyCopy: inPlace}
+	estimator, err := c.NewEstimator(ctx, file, to, false)
 	if err != nil {
 		return nil, err
 	}
-	total := estimates.Bytes() + meshBytes + estimator.Overhead()
-	if c.options.OnlyIfSmaller && total >= file.Size {
-		return session.Skip(job, "it would grow from %d to about %d bytes", file.Size, total), nil
+	defer estimator.Close()
+
+	estimate, err := estimator.Run(ctx, nil)
+	if err != nil {
+		return nil, err
 	}
-	result := &session.Result{File: job.Input, Output: job.Output, Status: session.Planned, MeshBytes: meshBytes}
-	result.Variables = describeEstimates(estimator, estimates)
-	warnOfChecksums(surveyed)
-	c.noteMeshBeside(surveyed, result)
-	result.Warnings = append(warnings, c.session.Advice.Messages(surveyed.Warnings)...)
-	result.InDoubt, result.DoubtBytes = surveyed.InDoubt()
-	result.Sized(file.Size, total)
+
+	if c.options.OnlyIfSmaller && estimate.Total >= file.Size {
+		return session.Skip(job, "it would grow from %d to about %d bytes", file.Size, estimate.Total), nil
+	}
+
+	estimate.Settle(estimator.Survey)
+	result := c.describe(estimator.Survey, estimate.Fields, func(path string) int64 { return estimate.Stored[path] })
+	result.File, result.Output, result.Status = job.Input, job.Output, session.Planned
+	result.MeshBytes, result.Warnings = estimate.Copies, append(warnings, result.Warnings...)
+	result.Sized(file.Size, estimate.Total)
 	return result, nil
-}
-
-func describeEstimates(estimator *estimate.Estimator, estimates estimate.Estimates) (variables []session.Variable) {
-	for _, f := range estimator.Survey.Fields {
-		for part := range f.Parts {
-			v := session.Decided(estimator.Survey, f, part)
-			if e, isCoded := estimates.Of(f, part); isCoded && f.Lossy() {
-				v.Bound = &e.Bound.Absolute
-				v.Pwrel = e.Bound.Pointwise
-				v.Predictor = e.Predictor
-				v.Markers = e.Facts.Markers
-				v.Facts = e.Facts.Names(f.Object)
-				v.Stored(e.Bytes)
-				warnOfOutliers(estimator.Survey, v, e.Loosening())
-			} else {
-				v.Stored(estimator.ExactBytes[f.Path] / int64(len(f.Parts)))
-			}
-			variables = append(variables, v)
-		}
-	}
-	return variables
 }

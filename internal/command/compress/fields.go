@@ -1,6 +1,7 @@
 package compress
 
 import (
+	"context"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -14,8 +15,8 @@ import (
 )
 
 // survey decides the variables of a file, with what only matters for compression.
-func (c *Compressor) survey(input *archive.File) (*survey.Survey, error) {
-	surveyed, err := c.meshes.Survey(c.session.MeshFile, func(mesh *survey.MeshFile) (*survey.Survey, error) {
+func (c *Compressor) survey(ctx context.Context, input *archive.File) (*survey.Survey, error) {
+	surveyed, err := c.meshes.Survey(ctx, c.session.MeshFile, func(mesh *survey.MeshFile) (*survey.Survey, error) {
 		return c.session.Survey(input, survey.Options{
 			Mesh:          mesh,
 			WantCells:     c.chooser.Predictor.NeedsSimplices,

@@ -3,6 +3,7 @@ package info
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"meshz/internal/archive"
@@ -41,15 +42,15 @@ type Mesh struct {
 }
 
 // Describe says what is in a file. For one that is not compressed, it says what a default bound would reach.
-func Describe(s *session.Session, path string) (*Info, error) {
+func Describe(ctx context.Context, s *session.Session, path string) (*Info, error) {
 	file, err := s.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	var meshes beside.Finder
+	meshes := beside.Finder{Plans: &s.Plans, Work: s.Means()}
 	defer meshes.Close()
-	surveyed, err := meshes.Survey(s.MeshFile, func(mesh *survey.MeshFile) (*survey.Survey, error) {
+	surveyed, err := meshes.Survey(ctx, s.MeshFile, func(mesh *survey.MeshFile) (*survey.Survey, error) {
 		return s.Survey(file, survey.Options{Mesh: mesh})
 	})
 	if err != nil {

@@ -19,10 +19,10 @@ import (
 	"meshz/internal/command/session"
 	"meshz/internal/command/verify"
 	"meshz/internal/decide/config"
+	"meshz/internal/decide/survey"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
 	"meshz/internal/support/problem"
-	"meshz/internal/support/words"
 )
 
 // Options picks what to draw. A level or step beyond a variable's last means its last.
@@ -113,7 +113,7 @@ func (o Options) pick(pair *verify.Pair) (drawn []int, err error) {
 	}
 	if missing := config.Unmatched(rules, pair.Original.Names()); len(missing) > 0 {
 		return nil, fmt.Errorf("it has no variable %q; %s",
-			missing[0].Name, words.Suggest(missing[0].Name, pair.Original.Names()))
+			missing[0].Name, survey.SuggestName(missing[0].Name, pair.Original.Names()))
 	}
 	steps, levels := 0, 0
 	for i, outcome := range pair.Outcomes {

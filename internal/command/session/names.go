@@ -6,7 +6,6 @@ import (
 
 	"meshz/internal/decide/config"
 	"meshz/internal/decide/survey"
-	"meshz/internal/support/words"
 )
 
 // CheckNames returns a warning for each rule of the config that fits no variable of any of some files.
@@ -19,11 +18,11 @@ func (s *Session) CheckNames(paths []string, inPlace bool) (warnings []string, e
 	}
 	for _, rule := range unmatched[:min(len(unmatched), mostWarnings)] {
 		warning := fmt.Sprintf("%s: %q matches no variable in any input", s.Config.Path, rule.Name)
-		warnings = append(warnings, warning+"; "+words.Suggest(rule.Name, names))
+		warnings = append(warnings, warning+"; "+survey.SuggestName(rule.Name, names))
 	}
 	if warnings != nil && inPlace && s.Config.Default.Lossy() {
-		return nil, fmt.Errorf("%s Nothing was written, since a misspelt name would get the lossy default; "+
-			"correct it or remove it", strings.Join(warnings, " "))
+		return nil, fmt.Errorf("nothing was written, since a misspelt name would get the lossy default; "+
+			"correct or remove these rules: %s", strings.Join(warnings, "; "))
 	}
 	return warnings, nil
 }

@@ -134,12 +134,18 @@ func (s *Session) Work(job Job, file *archive.File, passes int) parallel.Work {
 		}
 	}
 	var done atomic.Int64
-	advance := func(bytes int64) {
+	work := s.Means()
+	work.Advance = func(bytes int64) {
 		if job.Progress != nil {
 			job.Progress(min(float64(done.Add(bytes))/float64(max(total, 1)), 1))
 		}
 	}
-	return parallel.Work{Threads: s.Threads, Memory: s.Memory, Buffers: &s.Buffers, Advance: advance}
+	return work
+}
+
+// Means returns those for work whose progress nobody follows.
+func (s *Session) Means() parallel.Work {
+	return parallel.Work{Threads: s.Threads, Memory: s.Memory, Buffers: &s.Buffers, Advance: func(int64) {}}
 }
 
 // Footprint estimates the most memory that work on a file takes, or returns zero if it cannot be opened.

@@ -1,43 +1,59 @@
 package suggest
 
 import (
+	"context"
 	"math"
 
+	"meshz/internal/command/compress"
 	"meshz/internal/decide/bound"
-	"meshz/internal/encode/estimate"
+	"meshz/internal/encode/lossy"
+	"meshz/internal/facts"
 )
 
 // proposal is a bound for each variable, and the sizes that they give.
 type proposal struct {
-	estimates      estimate.Estimates
-	payload, total int64
+	compress.Estimate
+	payload int64
 }
 
 // propose estimates the file with each variable's bound rounded down.
-func propose(estimator *estimate.Estimator, goal bound.Goal, coarse bool) (proposal, error) {
-	estimates, meshBytes, err := estimator.Run(func(excerpt *estimate.Excerpt) (bound.Bound, error) {
-		if coarse && levelsDiffer(excerpt) {
-			return excerpt.Resolve(bound.Goal{Rel: goal.Rel, Keeps: bound.Keeps{PerLevel: true}})
+func propose(ctx context.Context, estimator *compress.Estimator, aim bound.Goal, coarse bool) (proposal, error) {
+	estimate, err := estimator.Run(ctx, func(part *facts.Part, resolve lossy.Resolver) (bound.Goal, error) {
+		goal := bound.Goal{Keeps: bound.Keeps{Conserve: part.Goal.Conserve}}
+		if coarse && levelsDiffer(part) {
+			goal.Rel, goal.PerLevel = aim.Rel, true
+			return goal, nil
 		}
-		b, err := excerpt.Resolve(goal)
-		if err != nil || b.Absolute == 0 {
-			return b, err
+
+		b, err := resolve(aim)
+		if b.Absolute == 0 {
+			goal.Rel = forConstants
+		} else {
+			goal.Abs = bound.RoundDown(b.Absolute, coarse)
 		}
-		return excerpt.Resolve(bound.Goal{Abs: bound.RoundDown(b.Absolute, coarse)})
+
+		return goal, err
 	})
-	return proposal{estimates, estimates.Bytes(), estimates.Bytes() + meshBytes + estimator.Overhead()}, err
+	if err != nil {
+		return proposal{}, err
+	}
+
+	return proposal{estimate, estimate.Bytes()}, nil
 }
 
+// forConstants is the relative bound of a variable that gives nothing to go by.
+const forConstants = 1e-6
+
 // levelsDiffer reports whether a bound for the whole range would swamp a good share of the levels.
-func levelsDiffer(x *estimate.Excerpt) bool {
+func levelsDiffer(part *facts.Part) bool {
 	const greatly, share = 10, 8
 	narrow := 0
-	for _, level := range x.Levels {
-		if level.Width() > 0 && greatly*level.Width() < x.Facts.Spread.Width() {
+	for _, level := range part.Spread.Levels {
+		if level.Width() > 0 && greatly*level.Width() < part.Spread.Width() {
 			narrow++
 		}
 	}
-	return share*narrow >= len(x.Levels) || x.Facts.Slices != nil
+	return share*narrow >= len(part.Spread.Levels) || part.Slices != nil
 }
 
 const (
@@ -48,24 +64,24 @@ const (
 )
 
 // reach finds the tightest relative bound that brings the file down to a size, or else the loosest.
-func reach(estimator *estimate.Estimator, size float64) (best proposal, err error) {
+func reach(ctx context.Context, estimator *compress.Estimator, size float64) (best proposal, err error) {
 	const trials = 10
 	search := ratioSearch{rel: 1e-3, smallEnough: math.Inf(1), slope: -0.4}
 	for range trials {
-		p, err := propose(estimator, bound.Goal{Rel: search.rel}, false)
+		p, err := propose(ctx, estimator, bound.Goal{Rel: search.rel}, false)
 		if err != nil {
 			return best, err
 		}
-		fits := float64(p.total) <= size
+		fits := float64(p.Total) <= size
 		if fits || math.IsInf(search.smallEnough, 0) {
 			best = p
 		}
-		arrived := fits && float64(p.total) > nearEnough*size
+		arrived := fits && float64(p.Total) > nearEnough*size
 		atLimit := fits && search.rel == tightest || !fits && search.rel == loosest
 		if arrived || atLimit || p.payload == 0 {
 			break
 		}
-		search.advance(fits, float64(p.payload), max(aim*size-float64(p.total-p.payload), 1))
+		search.advance(fits, float64(p.payload), max(aim*size-float64(p.Total-p.payload), 1))
 	}
 	return best, nil
 }

@@ -12,7 +12,8 @@ import (
 	"meshz/internal/command/session"
 	"meshz/internal/decide/bound"
 	"meshz/internal/decide/survey"
-	"meshz/internal/encode/estimate"
+	"meshz/internal/encode/assemble"
+	"meshz/internal/encode/lossy"
 	"meshz/internal/file/tree"
 )
 
@@ -80,45 +81,46 @@ func For(ctx context.Context, s *session.Session, path string, options Options) 
 	if file.Compressed {
 		return nil, errors.New("it is already compressed; give the original, or restore it first")
 	}
-	estimator, err := compressor.NewEstimator(ctx, file, estimate.Options{FactsFirst: true})
+	estimator, err := compressor.NewEstimator(ctx, file, assemble.Place{Target: path}, true)
 	if err != nil {
 		return nil, err
 	}
-	defer estimator.Survey.Close()
+	defer estimator.Close()
 
 	suggestion := &Suggestion{File: path, Aim: goal.String()}
 	var p proposal
 	if options.Ratio > 0 {
 		suggestion.Aim = fmt.Sprintf("a ratio of %g for the whole file", options.Ratio)
-		p, err = reach(estimator, float64(file.Size)/options.Ratio)
+		p, err = reach(ctx, estimator, float64(file.Size)/options.Ratio)
 	} else {
-		p, err = propose(estimator, goal, goal.Rel > 0)
+		p, err = propose(ctx, estimator, goal, goal.Rel > 0)
 	}
 	if err != nil {
 		return nil, err
 	}
+	p.Settle(estimator.Survey)
 	suggestion.Warnings = s.Advice.Messages(estimator.Survey.Warnings)
 	suggestion.sized(p, file.Size, options.Ratio)
-	suggestion.describe(estimator.Survey, p.estimates, goal)
+	suggestion.describe(estimator.Survey, p.Fields, goal)
 	suggestion.Config = suggestion.yaml() + s.Config.MeshesText
 	return suggestion, nil
 }
 
 func (s *Suggestion) sized(p proposal, original int64, wanted float64) {
 	s.PayloadBytes = p.payload
-	s.FileBytes = p.total
-	s.Ratio = float64(original) / float64(p.total)
+	s.FileBytes = p.Total
+	s.Ratio = float64(original) / float64(p.Total)
 	if s.Ratio < nearEnough*wanted {
 		s.Warnings = append(
 			s.Warnings,
 			fmt.Sprintf("a ratio of %g is out of reach: bounds of %g of each range give %.3g, "+
-				"since what stays exact takes %d bytes", wanted, loosest, s.Ratio, p.total-p.payload),
+				"since what stays exact takes %d bytes", wanted, loosest, s.Ratio, p.Total-p.payload),
 		)
 	}
 }
 
 // describe lists the floating-point variables.
-func (s *Suggestion) describe(surveyed *survey.Survey, estimates estimate.Estimates, aim bound.Goal) {
+func (s *Suggestion) describe(surveyed *survey.Survey, coded map[string]*lossy.Field, aim bound.Goal) {
 	uses := map[string]int{}
 	for _, name := range surveyed.Names() {
 		uses[name]++
@@ -128,8 +130,8 @@ func (s *Suggestion) describe(surveyed *survey.Survey, estimates estimate.Estima
 	for _, f := range surveyed.Fields {
 		for part := range f.Parts {
 			v := named(f, part, uses)
-			if e, lossy := estimates.Of(f, part); lossy {
-				v.estimated(e, aim)
+			if coded[f.Path] != nil {
+				v.estimated(f, coded[f.Path].Parts[part], aim)
 			}
 			if v.Warning != "" {
 				s.Warnings = append(s.Warnings, v.Name+": "+v.Warning)
@@ -156,15 +158,14 @@ func named(f *survey.Field, part int, uses map[string]int) Variable {
 	return v
 }
 
-func (v *Variable) estimated(e estimate.Estimate, aim bound.Goal) {
+func (v *Variable) estimated(f *survey.Field, e lossy.Part, aim bound.Goal) {
 	if e.Bound.Levels != nil {
 		v.Rel = aim.Rel
 	}
-	f := e.Field
 	v.Abs = e.Bound.Absolute
 	v.Bytes = e.Bytes
 	v.Markers = e.Facts.Markers
-	v.conserves = e.Facts.Goal().Conserve
+	v.conserves = e.Facts.Goal.Conserve
 	extent := e.Facts.Spread.Extent
 	v.Ratio = float64(f.Bytes()) / float64(len(f.Parts)) / float64(e.Bytes)
 	if extent.Min > extent.Max {

@@ -38,7 +38,7 @@ func (s *Suggestion) yaml() string {
 		case v.Reason != "":
 			notes = append(notes, "exact: "+v.Reason)
 		case v.Abs == 0:
-			rule = "{rel: 1e-6}"
+			rule = fmt.Sprintf("{rel: %g}", forConstants)
 			notes = append(notes, "constant in the sample", fmt.Sprintf("%d bytes", v.Bytes))
 		default:
 			rule = fmt.Sprintf("{abs: %g}", v.Abs)

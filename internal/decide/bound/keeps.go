@@ -1,10 +1,10 @@
 package bound
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 
+	"meshz/internal/coding/conserve"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/support/words"
 )
@@ -45,18 +45,6 @@ func (k Keeps) Names() (names []string) {
 }
 
 func (k Keeps) String() string { return strings.Join(k.Names(), ", ") }
-
-// Check fails for what cannot hold together.
-func (g Goal) Check() error {
-	switch {
-	case g.Monotone && (g.Conserve || g.ByLevel()):
-		return errors.New("monotone cannot hold together with conserve or a bound for each level, " +
-			"since those treat levels differently; choose one")
-	case g.ByLevel() && g.HasFloor():
-		return errors.New("psnr and cpsnr are for a whole variable; give rel or abs for each level")
-	}
-	return nil
-}
 
 // ByLevel reports whether each level has a bound of its own.
 func (g Goal) ByLevel() bool { return g.PerLevel || g.AbsByLevel != nil }
@@ -119,4 +107,13 @@ func (b Bound) LimitsFor(size int, levels []int) quantize.Limits {
 		limits.Layers = append(limits.Layers, quantize.Layer{Bound: own.limits().Bound, Extent: own.extent})
 	}
 	return limits
+}
+
+// Means returns what the codec is told to keep the means of layers at some levels. The weights may be nil.
+func (b Bound) Means(levels []int, weights []float64) *conserve.Goal {
+	goal := &conserve.Goal{Weights: weights}
+	for _, level := range levels {
+		goal.Tolerances = append(goal.Tolerances, conserve.Tolerance*b.OfLevel(level).Stored())
+	}
+	return goal
 }

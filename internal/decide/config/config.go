@@ -74,9 +74,15 @@ func (c *Config) Keep(keeps bound.Keeps) error {
 	return nil
 }
 
-// KeepsMore reports whether any variable keeps more than one bound.
-func (c *Config) KeepsMore() bool {
-	return c.anyGoal(func(g bound.Goal) bool { return g.Lossy() && (g.Conserve || g.Monotone || g.ByLevel()) })
+// CheckWith fails if the goal of any lossy variable cannot hold together with a trait.
+func (c *Config) CheckWith(trait bound.Trait) error {
+	for _, goal := range c.goals() {
+		if err := goal.Check(trait); err != nil && goal.Lossy() {
+			return err
+		}
+	}
+
+	return nil
 }
 
 // HasBounds reports whether any variable could be lossy.

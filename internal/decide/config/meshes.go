@@ -57,7 +57,8 @@ func (p *parser) mesh(name, node *yaml.Node) geometry.Declared {
 func (p *parser) choice(node *yaml.Node, choices ...string) string {
 	word := strings.ToLower(strings.TrimSpace(node.Value))
 	if !slices.Contains(choices, word) {
-		p.fail(node, "%q is not one of %s; %s", node.Value, strings.Join(choices, ", "), words.Suggest(word, choices))
+		p.fail(node, "%q is not one of %s; %s", node.Value, strings.Join(choices, ", "),
+			words.Suggest(word, choices, "choose one of those"))
 	}
 	return word
 }

@@ -199,7 +199,7 @@ func (p *parser) keys(node *yaml.Node, known []string, visit func(key string, va
 			p.fail(key, "%q needs a space after its colon", key.Value)
 		default:
 			p.fail(key, "unknown key %q; %s (the keys here are %s)",
-				key.Value, words.Suggest(word, known), strings.Join(known, ", "))
+				key.Value, words.Suggest(word, known, "remove it"), strings.Join(known, ", "))
 		}
 	})
 }

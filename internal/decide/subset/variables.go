@@ -19,7 +19,7 @@ func (s *Subset) narrow(surveyed *survey.Survey, changesSteps bool) error {
 	for _, name := range s.choice.Variables {
 		fields := surveyed.Matching(config.Pattern(strings.TrimSpace(name)))
 		if len(fields) == 0 {
-			return fmt.Errorf("it has no variable %q; %s", name, words.Suggest(name, surveyed.Names()))
+			return fmt.Errorf("it has no variable %q; %s", name, survey.SuggestName(name, surveyed.Names()))
 		}
 
 		for _, f := range fields {

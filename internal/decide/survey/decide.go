@@ -117,7 +117,7 @@ func (s *Survey) choose(f *Field, c *config.Config) {
 			f.Fixed = "pwrel cannot hold with an add_offset"
 		}
 		g := part.Goal
-		if f.IsPackedInteger() && f.Fixed == "" && (g.Pwrel > 0 || g.Conserve || g.ByLevel()) {
+		if _, isAny := bound.Packed.Conflict(g.Traits()); isAny && f.IsPackedInteger() && f.Fixed == "" {
 			f.Fixed = "a packed integer takes only one absolute bound"
 		}
 		if f.IsPackedInteger() && g.Lossy() {

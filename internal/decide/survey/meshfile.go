@@ -2,9 +2,11 @@ package survey
 
 import (
 	"fmt"
+	"slices"
 	"sync"
 
 	"meshz/internal/archive"
+	"meshz/internal/decide/bound"
 	"meshz/internal/file/paths"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
@@ -61,13 +63,25 @@ func (m *MeshFile) bind(o *tree.Object) (convention.Binding, bool, error) {
 	return m.findings.BindForeign(o)
 }
 
-// Fits returns the site that a variable of another file would have, and the axis of its points, or nil.
-func (m *MeshFile) Fits(o *tree.Object) (site *convention.Site, axis int) {
-	if b, fits, err := m.bind(o); fits && err == nil && b.Span == 1 {
-		return b.Site, b.Axis
+// Place returns copies of those fields of another file that fit the mesh, each on its site and with some goal.
+func (m *MeshFile) Place(fields []*Field, goal bound.Goal) (placed []*Field) {
+	for _, f := range fields {
+		binding, fits, err := m.bind(f.Object)
+		if !fits || err != nil || binding.Span > 1 || !canBeRecorded(binding.Site, f.Type) {
+			continue
+		}
+
+		onMesh := *f
+		onMesh.Parts = slices.Clone(f.Parts)
+		for i := range onMesh.Parts {
+			onMesh.Parts[i].Goal = goal
+		}
+
+		onMesh.place(&binding)
+		placed = append(placed, &onMesh)
 	}
 
-	return nil, 0
+	return placed
 }
 
 // Contradicts reports whether a variable has one of the mesh's dimensions with another length.

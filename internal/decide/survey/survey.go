@@ -14,6 +14,7 @@ import (
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
 	"meshz/internal/support/problem"
+	"meshz/internal/support/words"
 )
 
 // Where returns the names of the mesh and the location, or empty ones.
@@ -123,6 +124,11 @@ func (s *Survey) Names() (names []string) {
 	return names
 }
 
+// SuggestName says what to do about a name or a pattern that fits none of some.
+func SuggestName(name string, names []string) string {
+	return words.Suggest(name, names, "`meshz info` lists the variables")
+}
+
 func (s *Survey) newField(o *tree.Object) *Field {
 	aliases := slices.DeleteFunc(slices.Clone(s.own.Names[o.Path]), func(name string) bool { return name == "" })
 	f := &Field{Object: o, Name: o.Variable(), Axes: chunking.Axes{Span: 1, Time: -1, Part: -1}}
@@ -158,14 +164,23 @@ func (s *Survey) locate(f *Field, options Options) error {
 			binding, found = foreign, true
 		}
 	}
-	if found && canBeRecorded(binding.Site, f.Type) {
+	if !found || !canBeRecorded(binding.Site, f.Type) {
+		f.place(nil)
+		return nil
+	}
+	f.place(&binding)
+	if !slices.Contains(s.Sites, f.Site) {
+		s.Sites = append(s.Sites, f.Site)
+	}
+	return nil
+}
+
+// place sets a field's site and axes. The binding is nil for a field on no mesh.
+func (f *Field) place(binding *convention.Binding) {
+	f.Axes.Time = -1
+	if binding != nil {
 		f.Site = binding.Site
-		f.Axes.Point = binding.Axis
-		f.Axes.Span = binding.Span
-		f.Axes.Points = binding.Site.Size
-		if !slices.Contains(s.Sites, f.Site) {
-			s.Sites = append(s.Sites, f.Site)
-		}
+		f.Axes.Point, f.Axes.Span, f.Axes.Points = binding.Axis, binding.Span, binding.Site.Size
 	}
 	for axis := len(f.Space.Dims) - 1; axis >= 0; axis-- {
 		onMesh := f.Site != nil && axis >= f.Axes.Point && axis < f.Axes.Point+f.Axes.Span
@@ -176,7 +191,6 @@ func (s *Survey) locate(f *Field, options Options) error {
 	if f.Site == nil {
 		f.Axes = f.MeshFreeAxes()
 	}
-	return nil
 }
 
 // canBeRecorded reports whether a layer fits in a chunk, and the recipe in the manifest.

@@ -2,19 +2,25 @@
 package beside
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 	"slices"
 	"sync"
 
+	"meshz/internal/chunkcodec"
 	"meshz/internal/decide/survey"
 	"meshz/internal/file/paths"
 	"meshz/internal/file/store"
+	"meshz/internal/support/parallel"
 	"meshz/internal/support/words"
 )
 
-// Finder looks through each folder once. It is safe for concurrent use, and the zero value is ready.
+// Finder looks through each folder once. It is safe for concurrent use.
 type Finder struct {
+	Plans *chunkcodec.Plans
+	Work  parallel.Work
+
 	mutex   sync.Mutex
 	folders map[string]*folder
 }
@@ -38,14 +44,14 @@ func (f *Finder) Close() {
 
 // Survey surveys a file with the mesh that was given. With none, it does so again if one beside the file helps.
 func (f *Finder) Survey(
-	given *survey.MeshFile, with func(*survey.MeshFile) (*survey.Survey, error),
+	ctx context.Context, given *survey.MeshFile, with func(*survey.MeshFile) (*survey.Survey, error),
 ) (*survey.Survey, error) {
 	s, err := with(given)
 	if err != nil || given != nil {
 		return s, err
 	}
 
-	found := f.meshFor(s)
+	found := f.meshFor(ctx, s)
 	if found == nil {
 		return s, nil
 	}
@@ -55,7 +61,7 @@ func (f *Finder) Survey(
 }
 
 // meshFor returns a file whose mesh helps the fields that have none, or nil.
-func (f *Finder) meshFor(s *survey.Survey) *survey.MeshFile {
+func (f *Finder) meshFor(ctx context.Context, s *survey.Survey) *survey.MeshFile {
 	wanting := slices.DeleteFunc(slices.Clone(s.Fields), func(field *survey.Field) bool {
 		role := field.Parts[0].Role
 		return !s.WantsAMesh(field) || role.Reason != "" && !role.Doubt || s.File.IsCoded(field.Object)
@@ -70,7 +76,7 @@ func (f *Finder) meshFor(s *survey.Survey) *survey.MeshFile {
 	folder, onlyByName := f.folderOf(s.File.Path), len(s.Sites) > 0
 	for i := 0; ; i++ {
 		mesh := folder.mesh(i, onlyByName)
-		if mesh == nil || !mesh.Is(s.File.Path) && !contradicts(mesh, s) && helps(mesh, s, wanting) {
+		if mesh == nil || !mesh.Is(s.File.Path) && !contradicts(mesh, s) && f.helps(ctx, mesh, s, wanting) {
 			return mesh
 		}
 	}

@@ -67,24 +67,6 @@ func (e *Encoder) Run(ctx context.Context) (map[string]*archive.CodedCompact, []
 	return all, slices.DeleteFunc(meshes, func(m *method.Mesh) bool { return m == nil }), err
 }
 
-// Sizes returns those that Run would give the variables, but for some that are coded already. It keeps no stream.
-func Sizes(
-	ctx context.Context, surveyed *survey.Survey, chooser *method.Chooser, isCoded map[string]bool,
-) (map[string]int64, error) {
-	e := Encoder{
-		Survey: surveyed, Chooser: chooser, Spool: new(archive.Spool),
-		Work:     parallel.Work{Threads: chooser.Options.Threads, Advance: func(int64) {}},
-		IsCoded:  func(path string) bool { return isCoded[path] },
-		Linkable: chooser.Linkable(false),
-	}
-	coded, _, err := e.Run(ctx)
-	sizes := map[string]int64{}
-	for path, variable := range coded {
-		sizes[path] = variable.Bytes
-	}
-	return sizes, err
-}
-
 func canBeCompact(f *survey.Field) bool {
 	isArray := f.IsReadable() && len(f.Space.Dims) > 0 && f.Type.Numeric()
 	return isArray && f.Bytes() <= compact.MostBytes && utf8.ValidString(f.Path)

@@ -3,7 +3,6 @@ package method
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 
 	"meshz/internal/chunkcodec"
@@ -13,7 +12,6 @@ import (
 	"meshz/internal/fieldio"
 	"meshz/internal/mesh/convention"
 	"meshz/internal/support/parallel"
-	"meshz/internal/support/problem"
 )
 
 // Options is the user's choices, and what the files of a batch share.
@@ -49,9 +47,10 @@ func NewChooser(options Options) (*Chooser, error) {
 	if err != nil {
 		return nil, err
 	}
-	if predictor.NeedsSimplices && options.Config.KeepsMore() {
-		return nil, problem.With(problem.UseKriging,
-			errors.New("traversal cannot keep means, order or a bound for each level"))
+	for _, trait := range predictor.Traits {
+		if err := options.Config.CheckWith(trait); err != nil {
+			return nil, err
+		}
 	}
 	c := &Chooser{Predictor: predictor, Effort: effort, Options: options}
 	c.linkable = c.linkableInMeshFile()

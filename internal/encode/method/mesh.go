@@ -25,14 +25,6 @@ type Mesh struct {
 	LeastCopyBytes func() int64
 }
 
-// EmbeddedBytes returns the size of a copy that the file cannot do without, or zero. The mesh may be nil.
-func (m *Mesh) EmbeddedBytes() int64 {
-	if m == nil || m.Record.Holding != archive.Embedded {
-		return 0
-	}
-	return int64(len(m.Copy()))
-}
-
 // Prepare builds a site's mesh as the decoder of a file will. With isDirected, it has the site's directions, if any.
 func (c *Chooser) Prepare(surveyed *survey.Survey, site *convention.Site, isDirected bool) (*Mesh, error) {
 	record := archive.Mesh{Recipe: site.Recipe, Simplices: c.Predictor.NeedsSimplices, Holding: archive.Embedded}
@@ -45,10 +37,10 @@ func (c *Chooser) Prepare(surveyed *survey.Survey, site *convention.Site, isDire
 		record.Recipe = site.ForPositions()
 	}
 	record.Recipe.Directions = nil
-	purpose := "prediction"
 	if isDirected && !record.Simplices && site.Directions != nil {
-		record.Recipe.Directions, purpose = directionsFor(site, record.Holding), "directed prediction"
+		record.Recipe.Directions = directionsFor(site, record.Holding)
 	}
+	purpose := fmt.Sprint("prediction ", record.Holding, record.Simplices, record.Recipe.Directions != nil)
 	return survey.Once(surveyed.Mesh, site, purpose, func() (*Mesh, error) { return c.build(site, record) })
 }
 

@@ -13,6 +13,8 @@ type Method struct {
 	// Mesh is nil for the mesh-free predictor, and Domain unless a goal is measured over cells.
 	Mesh   *Mesh
 	Domain *fieldio.Domain
+	// KeepsLayers cuts a field as it would be on its mesh, even with the mesh-free predictor.
+	KeepsLayers bool
 }
 
 // WithoutMesh returns the same with the mesh-free predictor.
@@ -21,18 +23,15 @@ func (m Method) WithoutMesh() Method {
 	return m
 }
 
-// MayDoWithoutMesh reports whether a copy of the mesh is so large beside its fields that they may do better without it.
-func (m Method) MayDoWithoutMesh(payload, copyBytes int64) bool {
-	const mostPayload = 8 // times the mesh: beyond that, the mesh is sure to pay
-	return m.Predictor.mayDropMesh && mostPayload*copyBytes > payload
-}
+// MayDropMesh reports whether it has a mesh that the user has not insisted on.
+func (m Method) MayDropMesh() bool { return m.Mesh != nil && m.Predictor.mayDropMesh }
 
 // Cut cuts a field into chunks.
 func (m Method) Cut(f *survey.Field) *fieldio.Chunks {
 	onMesh, meshFree := f.Axes, f.MeshFreeAxes()
 	onMesh.JoinsSteps = m.Effort.Habits().JoinsSteps
 	meshFree.JoinsSteps = onMesh.JoinsSteps
-	if m.Mesh != nil {
+	if m.Mesh != nil || m.KeepsLayers {
 		return fieldio.Cut(f, onMesh)
 	}
 	// Measuring over cells needs whole layers, even with no mesh to predict on.

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"meshz/internal/coding/stream"
+	"meshz/internal/decide/bound"
 	"meshz/internal/decide/survey"
 	"meshz/internal/support/problem"
 )
@@ -16,6 +17,8 @@ type Predictor struct {
 	Label          string
 	Stream         stream.Method
 	NeedsSimplices bool
+	// Traits says which guarantees it rules out.
+	Traits []bound.Trait
 	// mayDropMesh lets it go mesh-free where the mesh is unusable, or would cost more than it saves.
 	mayDropMesh bool
 }
@@ -24,7 +27,10 @@ type Predictor struct {
 var predictors = []Predictor{
 	{name: "auto", Label: "kriging", Stream: stream.Kriging, mayDropMesh: true},
 	{name: "kriging", Label: "kriging", Stream: stream.Kriging},
-	{name: "traversal", Label: "traversal", Stream: stream.Traversal, NeedsSimplices: true},
+	{
+		name: "traversal", Label: "traversal", Stream: stream.Traversal, NeedsSimplices: true,
+		Traits: []bound.Trait{bound.Traversal},
+	},
 }
 
 // meshFree is what any choice comes to with no mesh: kriging along a line.

@@ -8,18 +8,37 @@ import (
 	"unicode/utf8"
 )
 
-// Suggest returns a question that offers the candidate most like a word, or "" if there is none.
-func Suggest(word string, candidates []string) string {
-	best, least := "", 0
+// Suggest returns a question that offers the candidate most like a word, or some other advice if none is like it.
+// The word may be a pattern with stars.
+func Suggest(word string, candidates []string, otherwise string) string {
+	const perEdit = 3 // letters
+	distance, letters := Distance, word
+	if strings.Contains(word, "*") {
+		distance, letters = distanceWithin, strings.ReplaceAll(word, "*", "")
+	}
+
+	best, least := "", max(len(letters)/perEdit, 2)+1
 	for _, candidate := range candidates {
-		if d := Distance(word, candidate); best == "" || d < least {
+		if d := distance(letters, candidate); d < least {
 			best, least = candidate, d
 		}
 	}
+
 	if best == "" {
-		return ""
+		return otherwise
 	}
+
 	return fmt.Sprintf("did you mean %q?", best)
+}
+
+// distanceWithin is the least distance from a word to any stretch of a name.
+func distanceWithin(word, name string) int {
+	least := Distance(word, name)
+	for start := 0; start+len(word) <= len(name); start++ {
+		least = min(least, Distance(word, name[start:start+len(word)]))
+	}
+
+	return least
 }
 
 // Distance says how unlike a name a word is, in any case.
