@@ -90,6 +90,17 @@ func TestTodaysFormatAndFilters(t *testing.T) {
 			f.with("HDF5_PLUGIN_PATH=" + plugins).comesBack(fixture)
 		})
 	}
+	t.Run("an attribute that is too new", func(t *testing.T) {
+		f := newFolder(t)
+		f.sample("a.nc", "--format", "NetCDF-4")
+		f.split("a.nc", "history.nc", "mesh.nc")
+		f.run(python, "-c", `import h5py
+with h5py.File("a.nc", "a", libver="latest") as file:
+    file.create_dataset("added", file["nCells"].shape, "f8").dims[0].attach_scale(file["nCells"])`)
+		f.expect(1, says("newer than HDF5"), words("verify a.nc history.nc")...)
+		f.run("rm", "mesh.nc")
+		f.meshz("compress --rel 1e-3 -o c.nc history.nc") // which looks in the other for its mesh
+	})
 	t.Run("HDF5 1.10 reads what is written", func(t *testing.T) {
 		f := newFolder(t)
 		f.run("/usr/bin/python3", root+"/test/python/libraries.py", "shuffled_strings", "a.h5")

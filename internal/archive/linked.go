@@ -184,7 +184,7 @@ func (f *File) linked(m *Mesh) (*mesh.Mesh, error) {
 	places := f.placesToLook(m.Links)
 	const notTheMesh = "%s is not the mesh that it was compressed with (%s), which was in %s"
 	name := filepath.Base(m.LinkedPath())
-	failure := missingLink("its mesh is in %s, which is missing", m.LinkedPath())
+	failure := missingLink("its mesh is in %s, which is missing%s", m.LinkedPath(), f.whereElse(m.Links))
 	for i, place := range places {
 		built, err := f.meshFrom(place, m)
 		switch {
@@ -198,6 +198,17 @@ func (f *File) linked(m *Mesh) (*mesh.Mesh, error) {
 		}
 	}
 	return nil, failure
+}
+
+// whereElse ends a message with the other place that has been looked in, if any.
+func (f *File) whereElse(links []string) string {
+	switch {
+	case f.options.Meshes != nil:
+		return ", and it is not in " + strings.Join(f.options.Meshes, " or ")
+	case f.options.Beside != nil && len(links) > 0:
+		return ", and the server has none at " + links[0] + " or beside the file"
+	}
+	return ""
 }
 
 func missingLink(format string, args ...any) error {
@@ -256,7 +267,8 @@ func (f *File) linkedValues(path string, c *Compact) ([]byte, error) {
 		return nil, errManifest
 	}
 	places := f.placesToLook(links)
-	failure := missingLink("%s is in %s, which is missing or has changed", path[1:], links[len(links)-1])
+	failure := missingLink("%s is in %s, which is missing or has changed%s",
+		path[1:], links[len(links)-1], f.whereElse(links))
 	for _, place := range places {
 		values, err := f.valuesIn(place, path)
 		switch {

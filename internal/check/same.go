@@ -10,6 +10,7 @@ import (
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/parallel"
+	"meshz/internal/support/problem"
 )
 
 var (
@@ -73,9 +74,9 @@ func (c sameness) asStored() error {
 	case c.a.Type.Indirect:
 		return errRawPointers
 	case !slices.Equal(x.Chunk, y.Chunk) || x.RawEdges != y.RawEdges:
-		return errors.New("it cannot be read, and its chunks have another shape")
+		return c.incomparable("its chunks have another shape")
 	case !slices.EqualFunc(x.Filters, y.Filters, tree.Filter.Equal):
-		return errors.New("it cannot be read, and has other filters")
+		return c.incomparable("it has other filters")
 	case c.a.Stored != c.b.Stored:
 		return errDiffers
 	}
@@ -86,6 +87,12 @@ func (c sameness) asStored() error {
 		}
 		return err
 	})
+}
+
+// incomparable says nothing about whether the values are the same.
+func (c sameness) incomparable(difference string) error {
+	return problem.Unsupported("%s cannot be compared, since %s, and in the other file %s; %s",
+		c.a.Variable(), store.Sealed(c.a.Object), difference, store.FilterAdvice)
 }
 
 // whereStored compares the values in every stored chunk of one side, where the rest are far too many to read.

@@ -13,10 +13,10 @@ import xarray
 from xarray import backends
 from xarray.backends.store import StoreBackendEntrypoint
 
-from ._errors import UsageError
+from ._errors import UsageError, explaining
 from ._helper import absolute
 from ._program import FilePath
-from ._sources import FileObject, Source, explained
+from ._sources import FileObject, Source
 from ._urls import URL
 from ._variables import attributes_of, shared_chunks, variable_of
 
@@ -48,12 +48,14 @@ def open_groups(
     with_children: bool,
     mesh: FilePath | None = None,
     storage_options: Mapping[str, Any] | None = None,
+    checks_bounds: bool = False,
+    lock: object = None,  # the netcdf4 engine needs one, and this does not
     **decoders: Any,
 ) -> dict[str, Any]:
     """Returns datasets by their paths from the group."""
     source = source_of(given, storage_options, mesh)
     top = "/" + (group or "").strip("/")
-    groups = {described["path"]: described for described in source.describe()}
+    groups = {described["path"]: described for described in source.describe(checks_bounds)}
     if top not in groups:
         raise UsageError(f"{source.name}: it has no group {group}; it has {', '.join(groups)}")
     paths = [path for path in groups if path == top or with_children and is_within(path, top)]
@@ -79,10 +81,7 @@ def source_of(given: Any, options: Mapping[str, Any] | None, mesh: FilePath | No
 
 def opened_by_fsspec(given: Any, mesh: FilePath | None) -> Source:
     """Takes what fsspec.open returns."""
-    try:
-        source = FileObject(given.open(), mesh)
-    except OSError as error:
-        raise explained(given.path, error) from error
+    source = FileObject(explaining(given.path, given.open), mesh)
     weakref.finalize(source, given.close)
     return source
 

@@ -25,7 +25,10 @@ VARIABLE = "HDF5_PLUGIN_PATH"
 
 def register() -> None:
     """A library reads the variable only when it starts, so those that have started are told directly."""
-    others = os.environ.get(VARIABLE, "").split(os.pathsep) if VARIABLE in os.environ else default_folders()
+    others = os.environ[VARIABLE].split(os.pathsep) if VARIABLE in os.environ else default_folders()
+    if others and Path(others[0], "libh5meshz.so").exists():
+        # `meshz plugin` has set the variable, and netCDF4 adds its own filters only where that is unset.
+        others = list(dict.fromkeys([*plugins_of("netCDF4"), *others]))
     os.environ[VARIABLE] = os.pathsep.join([FOLDER, *(other for other in others if other not in ("", FOLDER))])
     for path in loaded_libraries():
         with contextlib.suppress(OSError, AttributeError):  # it is no HDF5 after all

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from typing import Any, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,38 +15,60 @@ from ._errors import MeshzError
 BOUND = "meshz_error_bound"
 MOST_COMPARED_BYTES = 1 << 30
 BLOCK_BYTES = 64 << 20
+ROUNDINGS = ("least_significant_digit", "significant_digits")
 
 
-def is_as_read(variable: Any) -> bool:
-    """xarray drops the encoding in arithmetic, but not when values are assigned, so those in memory are looked up."""
-    if "source" not in variable.encoding:
-        return False
-    if is_unread(variable._data):
-        return True
-    if variable.nbytes > MOST_COMPARED_BYTES:
-        return False
-    values = np.unique(variable.values)
+class Originals:
+    """The variables of the files that a dataset came from, with those bounds that still hold there."""
+
+    def __init__(self) -> None:
+        self._by_source: dict[str, list[Any]] = {}
+
+    def vouch_for(self, variable: Any) -> bool:
+        """xarray drops the encoding in arithmetic, but not when values are assigned, so those are looked up."""
+        originals = [original for original in self._like(variable) if is_stored_as(variable, original)]
+        if not originals or is_unread(variable._data):
+            return bool(originals)
+        if variable.nbytes > MOST_COMPARED_BYTES:
+            return False
+        values = np.unique(variable.values)
+        try:
+            return any(has_all(original, values) for original in originals)
+        except MeshzError:
+            return False
+
+    def _like(self, variable: Any) -> list[Any]:
+        """Goes by the bound, since it may have been renamed."""
+        source = variable.encoding.get("source")
+        if source not in self._by_source:
+            self._by_source[source] = variables_in(source) if source else []
+        bound = variable.attrs[BOUND]
+        return [other for other in self._by_source[source] if np.array_equal(other.attrs.get(BOUND, ()), bound)]
+
+
+def variables_in(source: str) -> list[Any]:
     try:
-        return any(has_all(original, values) for original in originals_of(variable))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            groups = open_groups(source, None, True, checks_bounds=True, decode_times=False, decode_timedelta=False)
     except MeshzError:
+        return []
+    return [variable for group in groups.values() for variable in group.variables.values()]
+
+
+def is_stored_as(variable: Any, original: Any) -> bool:
+    """Reports whether xarray will write its values with no more rounding."""
+    ours, theirs = ({"dtype": v.dtype, **v.attrs, **v.encoding} for v in (variable, original))
+    if any(variable.encoding.get(name) is not None for name in ROUNDINGS):
         return False
+    is_packed_alike = all(ours.get(name) == theirs.get(name) for name in ("scale_factor", "add_offset"))
+    return is_packed_alike and bool(np.can_cast(theirs["dtype"], ours["dtype"]))
 
 
 def is_unread(data: Any) -> bool:
     while isinstance(data, (indexing.MemoryCachedArray, indexing.CopyOnWriteArray)):
         data = data.array
     return isinstance(data, indexing.LazilyIndexedArray) or str(getattr(data, "name", "")).startswith("open_dataset-")
-
-
-def originals_of(variable: Any) -> Iterator[Any]:
-    """Yields those in its source that have its bound, since it may have been renamed."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        groups = open_groups(variable.encoding["source"], None, True, decode_times=False, decode_timedelta=False)
-    for group in groups.values():
-        for original in group.variables.values():
-            if np.array_equal(original.attrs.get(BOUND, ()), variable.attrs[BOUND]):
-                yield original
 
 
 def has_all(original: Any, values: NDArray[Any]) -> bool:

@@ -9,11 +9,12 @@ import uuid
 import weakref
 from typing import IO, Any
 
-from ._errors import MeshzError, NotFoundError
+from ._errors import MeshzError, UsageError, explaining
 from ._helper import Reply, absolute, as_json, forget, forget_now, helper
 from ._program import FilePath
 
 SIZE_ONLY = NO_FILE = -1
+VERSIONS = ("size", "ETag", "etag", "Last-Modified", "LastModified", "mtime", "generation", "Content-MD5", "CRC")
 
 
 class Source:
@@ -23,7 +24,6 @@ class Source:
         self.name = name
         self._mesh = absolute(os.fsdecode(mesh)) if mesh else ""
         self._identity: dict[str, Any] = {}
-        self._is_sealed = False
         self._key = uuid.uuid4().hex
         weakref.finalize(self, forget, self._key)
 
@@ -33,10 +33,10 @@ class Source:
     def ask(self, task: dict[str, Any]) -> Reply:
         return helper().ask(task)
 
-    def describe(self) -> list[dict[str, Any]]:
-        """Returns the file's groups."""
-        file = self.ask({"describe": self.described()}).result
-        self._identity, self._is_sealed = file["identity"], file["is_sealed"]
+    def describe(self, checks_bounds: bool = False) -> list[dict[str, Any]]:
+        """Returns the file's groups. To check that their bounds still hold takes reading all the compressed bytes."""
+        file = self.ask({"describe": {**self.described(), "checks_bounds": checks_bounds}}).result
+        self._identity = file["identity"]
         return list(file["groups"])
 
     def close(self) -> None:
@@ -47,26 +47,43 @@ class Fetched(Source):
     """A file of which the helper gets only the bytes that it asks for."""
 
     size = 0
+    _version: dict[str, Any]
+    """What its file system said of it when it was opened."""
 
     def read(self, places: list[dict[str, Any]]) -> list[bytes]:
+        raise NotImplementedError
+
+    def version(self) -> dict[str, Any]:
         raise NotImplementedError
 
     def size_of(self, neighbour: str) -> int:
         return NO_FILE
 
     def described(self) -> dict[str, object]:
-        return {**super().described(), "size": self.size}
+        return {**super().described(), "size": self.size, "is_watched": bool(self._version.keys() - {"size"})}
 
     def ask(self, task: dict[str, Any]) -> Reply:
-        return helper().ask(task, fetch=self._fetch)
+        """A change of the file can cause any failure, so that is looked for first."""
+        try:
+            reply = helper().ask(task, fetch=self._fetch)
+        except MeshzError:
+            if not self._is_known_to_have_changed():
+                raise
+        else:
+            if explaining(self.name, self.version) == self._version:
+                return reply
+        raise MeshzError(f"{self.name}: it has changed since it was opened; open it again")
+
+    def _is_known_to_have_changed(self) -> bool:
+        try:
+            return explaining(self.name, self.version) != self._version
+        except MeshzError:
+            return False
 
     def _fetch(self, places: list[dict[str, Any]]) -> tuple[list[int], bytes]:
         wanted = [place for place in places if place["size"] != SIZE_ONLY]
-        try:
-            sizes = [self.size_of(place["neighbour"]) if place["size"] == SIZE_ONLY else 0 for place in places]
-            pieces = self.read(wanted)
-        except Exception as error:
-            raise explained(self.name, error) from error
+        sizes = [self.size_of(place["neighbour"]) if place["size"] == SIZE_ONLY else 0 for place in places]
+        pieces = explaining(self.name, lambda: self.read(wanted))
         for place, piece in zip(wanted, pieces):
             if len(piece) != place["size"]:
                 counts = f"{len(piece)} bytes for {place['size']}"
@@ -74,16 +91,11 @@ class Fetched(Source):
         return sizes, b"".join(pieces)
 
 
-def explained(name: str, error: Exception) -> MeshzError:
-    """fsspec calls any refusal by a server a missing file, so this looks for the refusal itself."""
-    cause: BaseException = error
-    while cause.__cause__ is not None and not hasattr(cause, "status"):
-        cause = cause.__cause__
-    status = getattr(cause, "status", None)
-    said = f"its server answered {status} {getattr(cause, 'message', '')}".strip() if status else repr(cause)
-    if status in (404, 410) or isinstance(cause, FileNotFoundError):
-        return NotFoundError(f"{name}: it is not there ({said}); check its name")
-    return MeshzError(f"{name}: reading it failed ({said}); check the source, and try again")
+def version_in(system: Any, path: str) -> dict[str, Any]:
+    """Asks one of fsspec's file systems for the things that change with a file's contents."""
+    system.invalidate_cache(path)
+    info = system.info(path)
+    return {name: info[name] for name in VERSIONS if info.get(name)}
 
 
 class FileObject(Fetched):
@@ -94,42 +106,52 @@ class FileObject(Fetched):
         self._file, self._lock = file, threading.Lock()
         is_on_disk = self._descriptor() is not None and isinstance(name, str)
         super().__init__(absolute(str(name)) if is_on_disk else str(name or "the file object"), mesh)
-        try:
-            file.seek(0, os.SEEK_END)
-            self.size = file.tell()
-        except Exception as error:
-            raise explained(self.name, error) from error
-        self._status = self._status_now()
+        if isinstance(file, io.TextIOBase):
+            raise UsageError(f"{self.name}: it is open for text; open it with the mode 'rb'")
+        self._version = explaining(self.name, self.version)
+        self.size = explaining(self.name, lambda: length_of(file))
 
     def _descriptor(self) -> int | None:
         """That of a plain file. Any other object may stand for other bytes than its descriptor has."""
         raw = self._file.raw if type(self._file) is io.BufferedReader else self._file
         return raw.fileno() if type(raw) is io.FileIO and not raw.closed else None
 
-    def _status_now(self) -> os.stat_result | None:
+    def version(self) -> dict[str, Any]:
         descriptor = self._descriptor()
-        return None if descriptor is None else os.fstat(descriptor)
+        if descriptor is not None:
+            status = os.fstat(descriptor)
+            return {"size": status.st_size, "modified": status.st_mtime_ns}
+        system, path = getattr(self._file, "fs", None), getattr(self._file, "path", None)
+        return version_in(system, path) if path and hasattr(system, "info") else {}
+
+    def _is_known_to_have_changed(self) -> bool:
+        return not getattr(self._file, "closed", False) and super()._is_known_to_have_changed()
 
     def read(self, places: list[dict[str, Any]]) -> list[bytes]:
-        pieces = [self._read(place["at"], place["size"]) for place in places]
-        now, then = self._status_now(), self._status
-        if now and then and (now.st_size, now.st_mtime_ns) != (then.st_size, then.st_mtime_ns):
-            raise OSError("it has changed since it was opened")
-        return pieces
+        return [self._read(place["at"], place["size"]) for place in places]
 
     def _read(self, at: int, size: int) -> bytes:
         descriptor, most = self._descriptor(), 1 << 30
         if descriptor is not None:  # a forked process shares its place in the file
             return b"".join(os.pread(descriptor, min(most, size - i), at + i) for i in range(0, size, most))
         with self._lock:
-            self._file.seek(at)
-            data = b""
-            while len(data) < size and (more := self._file.read(size - len(data))):
-                data += more
-            return data
+            return read_at(self._file, at, size)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if self._status is None:
-            return FileObject, (self._file, self._mesh), {"_identity": self._identity}
-        identity = {**self._identity, "modified": self._status.st_mtime_ns}
+        if "modified" not in self._version:
+            return FileObject, (self._file, self._mesh), {"_identity": self._identity, "_version": self._version}
+        identity = {**self._identity, "modified": self._version["modified"]}
         return Source, (self.name, self._mesh), {"_identity": identity}
+
+
+def length_of(file: IO[bytes]) -> int:
+    file.seek(0, os.SEEK_END)
+    return file.tell()
+
+
+def read_at(file: IO[bytes], at: int, size: int) -> bytes:
+    file.seek(at)
+    data = b""
+    while len(data) < size and (more := file.read(size - len(data))):
+        data += more
+    return data

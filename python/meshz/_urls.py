@@ -8,15 +8,11 @@ import posixpath
 import threading
 import urllib.parse
 import weakref
-from typing import Any, ContextManager, Mapping
+from typing import IO, Any, ContextManager, Mapping
 
-from ._errors import MeshzError, NotFoundError, UsageError
-from ._helper import Reply
+from ._errors import UsageError, cause_of, explaining, without_secrets
 from ._program import FilePath
-from ._sources import NO_FILE, Fetched, explained
-
-# What file systems call the things that change with an object's contents.
-VERSIONS = ("size", "ETag", "etag", "Last-Modified", "LastModified", "mtime", "generation", "Content-MD5", "CRC")
+from ._sources import NO_FILE, Fetched, length_of, read_at, version_in
 
 
 class Connection:
@@ -25,23 +21,31 @@ class Connection:
     def __init__(self, url: str, options: Mapping[str, Any]) -> None:
         try:
             from fsspec.core import url_to_fs
+            from fsspec.implementations.cached import CachingFileSystem
         except ImportError as error:
-            raise UsageError(f"{url}: a URL needs fsspec; install it, with aiohttp for HTTP") from error
+            raise UsageError(f"{without_secrets(url)}: a URL needs fsspec; install it, with aiohttp for HTTP") from error
         self.system, self.path = url_to_fs(url, **options)
         self.process = os.getpid()
         self.whole: dict[str, bytes] = {}
         """All of each file whose server knows nothing of ranges."""
-        is_concurrent = getattr(self.system, "async_impl", False)
+        self.cached: dict[str, IO[bytes]] | None = {} if isinstance(self.system, CachingFileSystem) else None
+        """The files that are open in one of fsspec's caches, which serve only those."""
+        is_concurrent = self.cached is None and getattr(self.system, "async_impl", False)
         self.turn: ContextManager[Any] = contextlib.nullcontext() if is_concurrent else threading.Lock()
 
     def version(self, path: str) -> dict[str, Any]:
         with self.turn:
-            self.system.invalidate_cache(path)
-            info = self.system.info(path)
-            if not info.get("size") and path not in self.whole:  # the server does not say
+            if self.cached is not None:
+                return {"size": length_of(self._open(self.cached, path))}
+            version = version_in(self.system, path)
+            if "size" not in version and path not in self.whole:  # the server does not say
                 self.whole[path] = self.system.cat_file(path)
-        version = {name: info[name] for name in VERSIONS if info.get(name)}
         return {"size": len(self.whole.get(path, b"")), **version}
+
+    def _open(self, cached: dict[str, IO[bytes]], path: str) -> IO[bytes]:
+        if path not in cached:
+            cached[path] = self.system.open(path, "rb")
+        return cached[path]
 
     def neighbour(self, relative: str) -> str | None:
         """Returns a path on the same server, or in the same bucket or archive. No link can lead out of that."""
@@ -57,6 +61,10 @@ class Connection:
         return None if leaves or posixpath.isabs(relative) else path
 
     def read(self, paths: list[str], starts: list[int], ends: list[int]) -> list[bytes]:
+        if self.cached is not None:
+            with self.turn:
+                files = [self._open(self.cached, path) for path in paths]
+                return [read_at(file, start, end - start) for file, start, end in zip(files, starts, ends)]
         lacking = [i for i, path in enumerate(paths) if path not in self.whole]
         with self.turn:
             wanted = ([column[i] for i in lacking] for column in (paths, starts, ends))
@@ -77,56 +85,38 @@ _connections: weakref.WeakValueDictionary[str, Connection] = weakref.WeakValueDi
 
 class URL(Fetched):
     def __init__(self, url: str, options: Mapping[str, Any], mesh: FilePath | None) -> None:
-        super().__init__(url, mesh)
-        self._options = dict(options)
+        super().__init__(without_secrets(url), mesh)
+        self._url, self._options = url, dict(options)
         self._connection: Connection | None = None
-        self._version = self._version_now()
+        self._version = explaining(self.name, self.version)
         self.size = self._version["size"]
 
     def _connect(self) -> Connection:
         connection = self._connection or _connections.get(self._key)
         if connection is None or connection.process != os.getpid():
-            connection = _connections[self._key] = Connection(self.name, self._options)
+            connection = _connections[self._key] = Connection(self._url, self._options)
         self._connection = connection
         return connection
 
-    def _version_now(self) -> dict[str, Any]:
-        try:
-            connection = self._connect()
-            return connection.version(connection.path)
-        except MeshzError:
-            raise
-        except Exception as error:
-            raise explained(self.name, error) from error
+    def version(self) -> dict[str, Any]:
+        connection = self._connect()
+        return connection.version(connection.path)
 
     def described(self) -> dict[str, object]:
         return {**super().described(), "has_neighbours": True}
 
-    def ask(self, task: dict[str, Any]) -> Reply:
-        """The helper notices a change of a file that meshz has sealed. For any other, the server must tell."""
-        try:
-            reply = super().ask(task)
-        except MeshzError:
-            if not self._is_known_to_have_changed():
-                raise
-        else:
-            if self._is_sealed or "describe" in task or self._version_now() == self._version:
-                return reply
-        raise MeshzError(f"{self.name}: it has changed on its server since it was opened; open it again")
-
-    def _is_known_to_have_changed(self) -> bool:
-        try:
-            return self._version_now() != self._version
-        except MeshzError:
-            return False
-
     def size_of(self, neighbour: str) -> int:
+        return explaining(f"{neighbour} beside {self.name}", lambda: self._size_of(neighbour))
+
+    def _size_of(self, neighbour: str) -> int:
         connection = self._connect()
         path = connection.neighbour(neighbour)
         try:
             return NO_FILE if path is None else int(connection.version(path)["size"])
         except Exception as error:
-            if isinstance(explained(self.name, error), NotFoundError):
+            # A bucket that may not be listed forbids what it does not have.
+            cause = cause_of(error)
+            if getattr(cause, "status", 0) in (403, 404, 410) or type(cause) in (FileNotFoundError, PermissionError):
                 return NO_FILE
             raise
 

@@ -10,7 +10,7 @@ from typing import Any, Iterator
 
 from ._errors import MeshzWarning, NotFoundError
 from ._program import FilePath, StandIn
-from ._provenance import BOUND, is_as_read
+from ._provenance import BOUND, Originals
 
 # These describe a compressed file. Without them a dataset is as a restored file is, which keeps only its errors.
 DESCRIPTIONS = ("meshz_mesh", "meshz_mesh_hash", "meshz_location", "meshz_predictor", "meshz_keeps", "meshz_pwrel")
@@ -36,12 +36,12 @@ def written(dataset: Any, beside: FilePath) -> Iterator[str]:
 
 
 def undescribed(dataset: Any, name: str) -> Any:
-    copy, changed = dataset.copy(deep=False), []
+    copy, originals, changed = dataset.copy(deep=False), Originals(), []
     for group in getattr(copy, "subtree", [copy]):
         if str(group.attrs.get("meshz", "")).startswith(NOTICE):
             group.attrs = without(group.attrs, ("meshz", "meshz_checksums"))
         for own_name, variable in variables_of(group).items():
-            if BOUND in variable.attrs and not is_as_read(variable):
+            if BOUND in variable.attrs and not originals.vouch_for(variable):
                 variable.attrs = {**without(variable.attrs, (BOUND,)), "meshz_lossy": CHANGED}
                 changed.append(str(own_name))
             if "meshz_predictor" in variable.attrs or variable.encoding.get("compression") == "unknown":

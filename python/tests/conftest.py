@@ -57,7 +57,7 @@ class Handler(http.server.BaseHTTPRequestHandler):
 
     def answer(self):
         data = self.server.others.get(self.path, self.server.data)
-        refusal = 404 if data is None else self.server.refusal
+        refusal = self.server.absent if data is None else self.server.refusal
         part = re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", "")) if self.server.has_ranges else None
         body = b"" if refusal else data[int(part[1]) : int(part[2]) + 1] if part else data
         self.send_response(refusal or (206 if part else 200))
@@ -82,7 +82,7 @@ def serve():
         def start(path, has_ranges=True):
             server = servers.enter_context(http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler))
             server.data, server.has_ranges, server.drops, server.sent = Path(path).read_bytes(), has_ranges, False, 0
-            server.others, server.refusal = {}, None
+            server.others, server.absent, server.refusal = {}, 404, None
             server.url = f"http://127.0.0.1:{server.server_port}/run.nc"
             threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
             servers.callback(server.shutdown)

@@ -1,5 +1,6 @@
 """The netcdf4 engine judges what the helper says of a file."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -19,6 +20,9 @@ import series  # noqa: E402
 SUFFIXES = {".nc", ".e", ".ex2", ".exo", ".sww", ".h5", ".hdf", ".xmdf"}
 REAL = sorted(path for path in (ROOT.parent / "shared/data").glob("*/*") if path.suffix in SUFFIXES)
 
+# Older ones number their made-up dimensions otherwise, and crash on some of these files.
+IS_RECENT = tuple(map(int, re.findall(r"\d+", netCDF4.__netcdf4libversion__))) >= (4, 9, 3)
+
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 
@@ -27,16 +31,21 @@ def groups_of(group):
 
 
 def assert_as_netcdf4_has_it(path, judged=None):
+    if not IS_RECENT:
+        pytest.skip("the judge is netCDF 4.9.3 or later, which scripts/test-today.sh installs")
     with netCDF4.Dataset(judged or path) as file:
-        groups = groups_of(file)
-    for group in groups:
-        wanted = xarray.open_dataset(judged or path, engine="netcdf4", group=group, decode_cf=False)
-        with wanted, xarray.open_dataset(path, engine="meshz", group=group, decode_cf=False) as got:
-            assert got.encoding["unlimited_dims"] == wanted.encoding["unlimited_dims"]
-            assert_same_attributes(got, wanted)
-            assert set(wanted.variables) <= set(got.variables)  # netCDF passes over types that have no name
-            for name, variable in wanted.variables.items():
-                assert_same_variable(got.variables[name], variable)
+        for group in groups_of(file):
+            wanted = xarray.open_dataset(xarray.backends.NetCDF4DataStore(file, group), decode_cf=False)
+            with xarray.open_dataset(path, engine="meshz", group=group, decode_cf=False) as got:
+                assert_same_group(got, wanted)
+
+
+def assert_same_group(got, wanted):
+    assert got.encoding["unlimited_dims"] == wanted.encoding["unlimited_dims"]
+    assert_same_attributes(got, wanted)
+    assert set(wanted.variables) <= set(got.variables)  # netCDF passes over types that have no name
+    for name, variable in wanted.variables.items():
+        assert_same_variable(got.variables[name], variable)
 
 
 def assert_same_attributes(got, wanted):

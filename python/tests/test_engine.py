@@ -284,6 +284,19 @@ def test_to_netcdf_counts_only_for_unchanged_values(sample, change):
     assert (ssh.meshz_error_bound, "meshz_lossy" in ssh.attrs) == ((0.125, True) if change else (0.375, False))
 
 
+@pytest.mark.parametrize("encoding", [{"dtype": "int16", "scale_factor": 0.5}, {"least_significant_digit": 0}, None])
+def test_to_netcdf_drops_a_bound_that_rounding_or_another_tool_has_broken(sample, encoding):
+    meshz.compress(sample(), "c.nc", rel=1e-3)
+    if encoding is None:
+        with netCDF4.Dataset("c.nc", "a") as file:
+            file["ssh"][0] = file["ssh"][0] + 1
+    dataset = xarray.open_dataset("c.nc", engine="meshz")
+    dataset.ssh.encoding.update(encoding or {})
+    with pytest.warns(meshz.MeshzWarning, match="ssh came from lossy values"):
+        meshz.to_netcdf(dataset, "d.nc", rel=1e-3)
+    assert "meshz_lossy" in xarray.open_dataset("d.nc", engine="meshz").ssh.attrs
+
+
 def test_to_netcdf_warns_of_doubt():
     noise = xarray.Dataset({"sd": (("a", "b"), np.random.default_rng(1).random((5000, 20)))})
     with pytest.warns(meshz.MeshzWarning, match="sd stayed exact"):

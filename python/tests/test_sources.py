@@ -69,6 +69,39 @@ def test_an_object_that_changes_on_its_server(twins, serve, prefix):
     assert not isinstance(caught.value, meshz.CorruptError)
 
 
+def edited(name):
+    """Another tool leaves meshz's own bookkeeping as it is."""
+    with netCDF4.Dataset(name, "a") as file:
+        file["maxLevelCell"][:] = 1
+    os.utime(name, (1, 1))
+    return Path(name).read_bytes()
+
+
+def test_an_object_that_another_tool_edits_on_its_server(twins, serve):
+    server = serve("old.nc")
+    levels = opened(server.url).maxLevelCell
+    server.data = edited("old.nc")
+    for copy in levels, pickle.loads(pickle.dumps(levels)):
+        with pytest.raises(meshz.MeshzError, match="changed"):
+            copy.load()
+
+
+def test_a_file_of_fsspecs_that_another_tool_edits(twins):
+    levels = opened(pytest.importorskip("fsspec").open("old.nc").open()).maxLevelCell
+    sent = pickle.dumps(levels)
+    edited("old.nc")
+    for copy in levels, pickle.loads(sent):
+        with pytest.raises(meshz.MeshzError, match="changed"):
+            copy.load()
+
+
+@pytest.mark.parametrize("cache", ["simplecache", "filecache", "blockcache"])
+def test_fsspecs_caches(twins, serve, cache):
+    server = serve("old.nc")
+    server.others = {"/": None}
+    xarray.testing.assert_equal(opened(f"{cache}::{server.url}").ssh, twins)
+
+
 def test_a_member_of_an_archive_is_not_its_namesake(twins):
     with zipfile.ZipFile("run.zip", "w") as archive:
         archive.write("old.nc", "new.nc")
@@ -116,8 +149,9 @@ def test_a_refusal_at_open_names_its_cause(twins, serve, status, kind):
     server = serve("old.nc")
     server.refusal = status
     with pytest.raises(meshz.MeshzError, match=f"run.nc.*{status}") as caught:
-        opened(server.url)
-    assert type(caught.value) is kind
+        opened(server.url + "?signature=secret")
+    assert type(caught.value) is kind and "secret" not in str(caught.value)
+    assert caught.value.__context__ is None and caught.value.__cause__ is None  # dask would have to pickle those
 
 
 def test_an_error_can_be_pickled_with_its_causes():
@@ -126,8 +160,8 @@ def test_an_error_can_be_pickled_with_its_causes():
     assert caught.value.__context__ is None and "absent.nc" in str(pickle.loads(pickle.dumps(caught.value)))
 
 
-@pytest.mark.parametrize("compact", [False, True])
-def test_a_linked_mesh_is_found_beside_a_url(sample, serve, compact):
+@pytest.mark.parametrize("compact, absent", [(False, 404), (True, 404), (False, 403)])
+def test_a_linked_mesh_is_found_beside_a_url(sample, serve, compact, absent):
     os.makedirs("site/run")
     os.mkdir("site/grids")
     sample("site/grids/mesh.nc")
@@ -136,10 +170,10 @@ def test_a_linked_mesh_is_found_beside_a_url(sample, serve, compact):
     meshz.restore("site/run/c.nc", "r.nc")
     meshz._helper.helper().channel.stop()  # so that no plan of this mesh is at hand
     server = serve("site/run/c.nc")
-    server.others = {"/grids/mesh.nc": None, "/mesh.nc": None}
+    server.others, server.absent = {"/grids/mesh.nc": None, "/mesh.nc": None}, absent
     mesh = Path("site/grids/mesh.nc").read_bytes()
     shutil.rmtree("site")
-    with pytest.raises(meshz.MeshMissingError):
+    with pytest.raises(meshz.MeshMissingError, match="server has none at ../grids/mesh.nc"):
         opened(server.url).load()
     server.others["/grids/mesh.nc"] = mesh
     xarray.testing.assert_equal(opened(server.url).load(), xarray.load_dataset("r.nc"))

@@ -2,7 +2,9 @@ package pythonserver
 
 import (
 	"fmt"
+	"slices"
 
+	"meshz/internal/archive"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/netcdf"
 	"meshz/internal/file/purehdf5"
@@ -12,9 +14,7 @@ import (
 // description is a file as netCDF shows it, in NumPy's terms.
 type description struct {
 	Identity identity `json:"identity"`
-	// IsSealed is set where a change of the file will be noticed here.
-	IsSealed bool    `json:"is_sealed"`
-	Groups   []group `json:"groups"`
+	Groups   []group  `json:"groups"`
 }
 
 type group struct {
@@ -50,8 +50,13 @@ type variable struct {
 	Filters []tree.Filter `json:"filters"`
 }
 
-func describe(file *opened, warn func(string)) reply {
-	d := description{Identity: file.identity, IsSealed: file.seal != nil}
+func describe(file *opened, checksBounds bool, warn func(string)) reply {
+	d := description{Identity: file.identity}
+	var altered archive.Altered
+	if checksBounds {
+		altered = file.Altered()
+	}
+
 	for _, g := range netcdf.View(file.Root, file.Find) {
 		own := group{Path: g.Path, Attributes: attributesOf(g.Attributes)}
 		for _, dimension := range g.Dimensions {
@@ -61,6 +66,8 @@ func describe(file *opened, warn func(string)) reply {
 		}
 
 		for _, v := range g.Variables {
+			isVoid := func(a tree.Attribute) bool { return a.Name == archive.BoundAttribute && altered.Has(v.Path) }
+			v.Attributes = slices.DeleteFunc(v.Attributes, isVoid)
 			if described, hasType := variableOf(v, file.Container.IsClassic()); hasType {
 				own.Variables = append(own.Variables, described)
 			} else {

@@ -68,7 +68,9 @@ func (s *Server) do(call *helper.Call, r request, values []byte) (reply, error) 
 
 	switch {
 	case r.Describe != nil:
-		return s.files.use(call, *r.Describe, func(f *opened) (reply, error) { return describe(f, call.Warn), nil })
+		return s.files.use(call, *r.Describe, func(f *opened) (reply, error) {
+			return describe(f, r.Describe.ChecksBounds, call.Warn), nil
+		})
 	case r.Read != nil:
 		return s.files.use(call, r.Read.Source, func(f *opened) (reply, error) { return r.Read.run(f, call.Buffer) })
 	case r.Mesh != nil:

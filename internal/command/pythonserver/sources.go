@@ -22,6 +22,10 @@ type source struct {
 	// HasNeighbours is set where the host can fetch from the files beside it too.
 	HasNeighbours bool   `json:"has_neighbours"`
 	Mesh          []byte `json:"mesh"`
+	// IsWatched is set where the host can tell by itself when a fetched file changes.
+	IsWatched bool `json:"is_watched"`
+	// ChecksBounds asks for a description without the bounds that other tools have made void.
+	ChecksBounds bool `json:"checks_bounds"`
 	// Identity is that of the file which the host first opened. It is empty the first time.
 	Identity identity `json:"identity"`
 }
@@ -38,8 +42,9 @@ type opened struct {
 	*archive.File
 	identity identity
 	// seal is nil where the file has none, and status where it has no path.
-	seal   []byte
-	status fs.FileInfo
+	seal      []byte
+	status    fs.FileInfo
+	isWatched bool
 }
 
 // Neither is damage: the file that is there now may be sound.
@@ -55,7 +60,7 @@ func (s source) open(from *fetcher, cache *chunkcodec.Plans, threads parallel.Th
 		return nil, err
 	}
 
-	o = new(opened)
+	o = &opened{isWatched: s.IsWatched}
 	if from == nil {
 		o.File, err = archive.Open(string(s.Name), options)
 	} else {
@@ -123,6 +128,10 @@ func (o *opened) checkUnchanged() error {
 			return errChanged
 		}
 
+		return nil
+	}
+
+	if o.isWatched {
 		return nil
 	}
 

@@ -8,6 +8,7 @@ import (
 
 	"meshz/internal/check"
 	"meshz/internal/command/session"
+	"meshz/internal/file/store"
 	"meshz/internal/support/problem"
 )
 
@@ -25,6 +26,12 @@ func Alone(ctx context.Context, s *session.Session, job session.Job) (*session.R
 	result := &session.Result{File: job.Input, Status: session.Verified}
 	if !file.Compressed {
 		result.Warnings = []string{"it is not compressed, so it has no checksums of meshz's; it was only read through"}
+	}
+	for _, o := range file.Root.Datasets() {
+		if !file.IsCoded(o) && store.MissingFilter(o.Storage) != 0 {
+			result.Warnings = append(result.Warnings,
+				fmt.Sprintf("the values of %s were not read, since %s", o.Variable(), store.Sealed(o)))
+		}
 	}
 	result.Warnings = append(result.Warnings, file.Changes(nil)...)
 	result.Warnings = append(result.Warnings, session.AdviseUpgrade(file)...)

@@ -4,6 +4,7 @@ package hdf5
 import "C"
 
 import (
+	"errors"
 	"fmt"
 	"runtime/cgo"
 	"strings"
@@ -28,15 +29,21 @@ type File struct {
 	datasets memory.Recent[string, id]
 	creator  *creator
 	trial    trial
-	prefix   string     // of the members of the root that are read
-	reader   cgo.Handle // or zero
+	path     string // or empty
+	// isReadingAttributes stays set if that fails.
+	isReadingAttributes bool
+	prefix              string     // of the members of the root that are read
+	reader              cgo.Handle // or zero
 }
 
 // Open reads the tree of a file of the given size.
 // With a prefix it takes only those members of the root whose names start so, and none of its attributes.
 func Open(path string, size int64, prefix string) (*File, error) {
+	if err := whyAbandoned(path); err != nil {
+		return nil, err
+	}
 	return open(size, func(s *scope, f *File) {
-		f.prefix = prefix
+		f.prefix, f.path = prefix, path
 		f.openPath(s, path)
 	})
 }
@@ -61,11 +68,15 @@ func open(size int64, start func(s *scope, f *File)) (*File, error) {
 			}
 		}
 	})
-	if err != nil {
+	switch {
+	case err == nil:
+		return f, nil
+	case f.isReadingAttributes && errors.Is(err, problem.ErrUnsupported):
+		abandon(f.path, err)
+	default:
 		_ = f.Close()
-		return nil, err
 	}
-	return f, nil
+	return nil, err
 }
 
 // access turns file locking off: shared file systems often lack it, and the plugin opens files that its host has open.
@@ -219,7 +230,9 @@ func (f *File) readDetails(s *scope, handle id, object *tree.Object) {
 		must(C.H5Oget_comment(handle, comment, C.size_t(size+1)))
 		object.Comment = C.GoString(comment)
 	}
+	f.isReadingAttributes = true
 	attributes := names(func(out *C.name_list) C.herr_t { return C.list_attributes(handle, flag(order != 0), out) })
+	f.isReadingAttributes = false
 	for _, name := range attributes {
 		within(func(s *scope) { object.Attributes = append(object.Attributes, f.readAttribute(s, handle, name)) })
 	}
