@@ -58,17 +58,25 @@ has_module() {
   /usr/bin/python3 -c "import importlib.util, sys; sys.exit(not importlib.util.find_spec('$1'))" 2>/dev/null
 }
 
-# need WHAT:PACKAGE... installs the package of each missing program, of each missing file that starts with /,
-# and of each module that Debian's Python lacks, written as module.py.
-need() {
-  local entry what missing=()
+# lacking WHAT:PACKAGE... prints the entries whose WHAT is missing. That is a program, a file that starts with /,
+# or a module of Debian's Python, written as module.py.
+lacking() {
+  local entry what
   for entry in "$@"; do
     what=${entry%%:*}
     case $what in
       *.py) has_module "${what%.py}" ;;
       /*) [[ -e $what ]] ;;
       *) PATH=$PATH:/usr/sbin command -v "$what" >/dev/null ;;
-    esac || missing+=("${entry#*:}")
+    esac || echo "$entry"
+  done
+}
+
+# need WHAT:PACKAGE... installs the packages of those that are lacking.
+need() {
+  local entry missing=()
+  for entry in $(lacking "$@"); do
+    missing+=("${entry#*:}")
   done
   if ((${#missing[@]})) && ! apt_install "${missing[@]}"; then
     echo "Install your system's equivalents of these Debian packages, then run this again: ${missing[*]}" >&2
@@ -76,16 +84,23 @@ need() {
   fi
 }
 
-# need_test_tools installs the programs beside which the end-to-end tests run meshz.
+# The programs beside which the end-to-end tests run meshz.
+test_tools=(
+  ncdump:netcdf-bin nccopy:netcdf-bin ncgen:netcdf-bin
+  h5dump:hdf5-tools h5diff:hdf5-tools h5repack:hdf5-tools h5ls:hdf5-tools
+  ncks:nco ncap2:nco ncatted:nco ncrcat:nco ncrename:nco ncra:nco ncpdq:nco ncwa:nco ncdiff:nco
+  cdo:cdo cgnscheck:cgns-convert
+  /usr/include/exodusII.h:libexodusii-dev /usr/include/netcdf.h:libnetcdf-dev /usr/include/zstd.h:libzstd-dev
+  numpy.py:python3-numpy h5py.py:python3-h5py netCDF4.py:python3-netcdf4 scipy.py:python3-scipy
+  xarray.py:python3-xarray dask.py:python3-dask meshio.py:python3-meshio h5netcdf.py:python3-h5netcdf
+  aiohttp.py:python3-aiohttp requests.py:python3-requests
+  pip.py:python3-pip ensurepip.py:python3-venv pytest.py:python3-pytest
+  chromium:chromium strace:strace /usr/bin/time:time dpkg-shlibdeps:dpkg-dev git:git script:bsdutils
+)
+
 need_test_tools() {
   need_libraries
-  need ncdump:netcdf-bin h5dump:hdf5-tools ncks:nco cdo:cdo cgnscheck:cgns-convert \
-    /usr/include/exodusII.h:libexodusii-dev /usr/include/netcdf.h:libnetcdf-dev /usr/include/zstd.h:libzstd-dev \
-    h5py.py:python3-h5py netCDF4.py:python3-netcdf4 scipy.py:python3-scipy xarray.py:python3-xarray \
-    dask.py:python3-dask meshio.py:python3-meshio h5netcdf.py:python3-h5netcdf \
-    aiohttp.py:python3-aiohttp requests.py:python3-requests \
-    pip.py:python3-pip ensurepip.py:python3-venv pytest.py:python3-pytest \
-    chromium:chromium strace:strace /usr/bin/time:time dpkg-shlibdeps:dpkg-dev git:git
+  need "${test_tools[@]}"
 }
 
 # need_from_pypi PYTHON PACKAGE==VERSION... sets $found to a virtual environment that has them.

@@ -1,5 +1,5 @@
 // Package test runs the installed program as users do, beside the real tools that they use it with.
-// scripts/test.sh installs those tools. The tests themselves install nothing, and are skipped without them.
+// scripts/test.sh installs those tools. The tests themselves install nothing, and each is skipped if it lacks one.
 package test
 
 import (
@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -37,9 +36,9 @@ func installAndRun(m *testing.M) int {
 	var err error
 	root, _ = filepath.Abs("..")
 	_ = os.Setenv("MESHZ_INSTALL_NOTHING", "1")
-	tools := exec.Command("bash", "-c", "source ../scripts/setup.sh && need_test_tools")
-	if output, err := tools.CombinedOutput(); err != nil {
-		return skipAll(m, string(output))
+	if err := findMissingTools(); err != nil {
+		fmt.Println(err)
+		return 1
 	}
 	prefix, err = os.MkdirTemp("", "meshz-test")
 	if err != nil {
@@ -59,19 +58,6 @@ func installAndRun(m *testing.M) int {
 		_ = os.Setenv("PATH", toolsPath+":"+os.Getenv("PATH"))
 	}
 	_ = os.Chmod(prefix, 0o755) // one test runs as another user
-	return m.Run()
-}
-
-// skipAll says why no test runs, in a way that shows even where go test hides what a passing package prints.
-func skipAll(m *testing.M, why string) int {
-	notice := why + "SKIP: the end-to-end tests are skipped; scripts/test.sh installs their tools and runs them.\n"
-	fmt.Print(notice)
-	flag.Parse()
-	goTest := fmt.Sprintf("/proc/%d/fd/2", os.Getppid())
-	if info, err := os.Stat(goTest); err == nil && !info.Mode().IsRegular() && !testing.Verbose() {
-		_ = os.WriteFile(goTest, []byte(notice), 0)
-	}
-	_ = flag.Set("test.run", "^$") // go test then adds "[no tests to run]" to its "ok"
 	return m.Run()
 }
 
@@ -138,6 +124,7 @@ func (f *folder) command(args ...string) *exec.Cmd {
 	case strings.HasSuffix(args[0], ".py"):
 		args = append([]string{python, filepath.Join(root, "test/python", args[0])}, args[1:]...)
 	}
+	f.skipIfLacking(args[0])
 	ctx, cancel := context.WithTimeout(f.Context(), 20*time.Minute) // only to end a hang
 	f.Cleanup(cancel)
 	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
@@ -162,6 +149,9 @@ func (f *folder) try(args ...string) outcome {
 		f.Fatalf("%v; scripts/test.sh installs what the tests need", err)
 	}
 	o := outcome{stdout: stdout.String(), stderr: stderr.String(), status: cmd.ProcessState.ExitCode()}
+	if o.status != 0 {
+		f.skipIfLackIsNamed(o.stdout + o.stderr)
+	}
 	if args[0] == "meshz" && (strings.Contains(o.stderr, "goroutine ") || strings.Contains(o.stderr, "HDF5-DIAG")) {
 		f.Fatalf("%v crashed, or showed an HDF5 error stack:\n%s", args, o.stderr)
 	}

@@ -16,7 +16,7 @@ import (
 
 var compressCommand = command{
 	name:      "compress",
-	arguments: "(--abs X | --rel X | --pwrel X | --psnr DB | --cpsnr DB | --config FILE) (-o OUT | --in-place) PATH...",
+	arguments: "(--abs X | --rel X | --config FILE | ...) (-o OUT | --in-place) PATH...",
 	summary:   "compress files to within an error bound",
 	help: `
 Compresses the physical fields of netCDF and HDF5 files. Coordinates, geometry, time, integers, text and
@@ -26,6 +26,14 @@ Examples:
   meshz compress --rel 1e-3 -o small.nc ocean.nc
   meshz compress --config bounds.yaml --mesh mesh.nc --dry-run history.nc
   meshz compress --config bounds.yaml --mesh mesh.nc --in-place --recursive archive/`,
+	headings: []heading{
+		{"The bound (give one)", strings.Join(bound.Names(), " ") + " config"},
+		{"What else to keep", "conserve weights monotone per-level"},
+		{"Where to write", "output in-place force min-age dry-run only-if-smaller"},
+		{"The mesh", "mesh link-mesh"},
+		{"Smaller files", "effort compact lossy-packed lossy-restarts"},
+		{"Many files", "recursive include exclude files-from shard jobs threads max-memory"},
+	},
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
 		o := new(compressFlags)
 		o.bounds = defineBounds(flags, bound.Kinds, "take bounds for each variable from `FILE`; see meshz help config")

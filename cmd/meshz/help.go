@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -9,10 +10,36 @@ import (
 
 const exitHelp = "Exit status: 0 for success, 1 for a failure, 2 for wrong usage.\n"
 
+// heading is the title of some flags, whose names are separated by spaces.
+type heading struct{ title, flags string }
+
 func (cmd command) usage(flags *pflag.FlagSet) string {
+	text := fmt.Sprintf("Usage: meshz %s %s\n\n%s\n\n", cmd.name, cmd.arguments, strings.TrimSpace(cmd.help))
+	var listed []string
+	for _, h := range cmd.headings {
+		names := strings.Fields(h.flags)
+		text += flagList(h.title, flags, func(name string) bool { return slices.Contains(names, name) })
+		listed = append(listed, names...)
+	}
+
+	title := "Flags"
+	if listed != nil {
+		title = "Other flags"
+	}
+
+	return text + flagList(title, flags, func(name string) bool { return !slices.Contains(listed, name) }) + exitHelp
+}
+
+func flagList(title string, all *pflag.FlagSet, isListed func(name string) bool) string {
 	const columns = 110
-	return fmt.Sprintf("Usage: meshz %s %s\n\n%s\n\nFlags:\n%s\n%s",
-		cmd.name, cmd.arguments, strings.TrimSpace(cmd.help), flags.FlagUsagesWrapped(columns), exitHelp)
+	some := pflag.NewFlagSet(title, pflag.ContinueOnError)
+	some.SortFlags = false
+	all.VisitAll(func(flag *pflag.Flag) {
+		if isListed(flag.Name) {
+			some.AddFlag(flag)
+		}
+	})
+	return title + ":\n" + some.FlagUsagesWrapped(columns) + "\n"
 }
 
 func overview() string {

@@ -35,6 +35,8 @@ const (
 type command struct {
 	name, arguments, summary, help string
 	define                         func(flags *pflag.FlagSet, c *console) func(args []string) error
+	// headings, if there are any, group its flags in the help.
+	headings []heading
 }
 
 func commands() []command {

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"os"
 	"slices"
 
 	"github.com/spf13/pflag"
+	"golang.org/x/term"
 
 	"meshz/internal/archive"
 	"meshz/internal/command/batch"
@@ -35,6 +37,7 @@ Examples:
 			"",
 			"compare with `PATH`, or with the files of the same names in that folder",
 		)
+		flags.BoolVar(&o.wide, "wide", false, "print every metric on a terminal too, as is always done elsewhere")
 		o.define(flags)
 		return func(paths []string) error { return o.run(c, paths) }
 	},
@@ -44,6 +47,7 @@ type verifyFlags struct {
 	batchFlags
 	bounds   boundFlags
 	original string
+	wide     bool
 }
 
 func isCompressed(path string) bool {
@@ -96,46 +100,7 @@ func (o *verifyFlags) run(c *console, inputs []string) (err error) {
 			return verify.Against(c.ctx, r.Session, paths.Join(o.original, task.Relative), task.Job)
 		}
 		return verify.Against(c.ctx, r.Session, o.original, task.Job)
-	}, metricsTable)
-}
-
-func metricsTable(result *session.Result) string {
-	rows := [][]string{{
-		"variable", "check", "bound", "max error", "ratio", "bit rate",
-		"MSE", "RMSE", "NRMSE", "PSNR", "CMSE", "CRMSE", "CNRMSE", "CPSNR",
-		"mean shift", "sign changes", "level error/spread",
-	}}
-	exact, lacksCells := int64(0), false
-	for _, v := range result.Variables {
-		if v.OK && !v.Lossy {
-			exact++
-			continue
-		}
-		rows = append(rows, metricsRow(v))
-		lacksCells = lacksCells || v.MSE != nil && v.CMSE == nil
-	}
-	text := ""
-	if len(rows) > 1 {
-		text = table(rows)
-	}
-	if lacksCells {
-		text += "Continuous metrics shown as - are unavailable: " +
-			"they need a mesh with cells, in the file or from --mesh.\n"
-	}
-	return text + "Variables that are the same bit for bit: " + count(exact) + "\n"
-}
-
-func metricsRow(v session.Variable) []string {
-	verdict := "ok"
-	if !v.OK {
-		verdict = "BROKEN"
-	}
-	row := []string{v.Name, verdict, boundText(v), number(v.MaxError), ratio(v.Ratio)}
-	for _, metric := range []*float64{
-		v.BitRate, v.MSE, v.RMSE, v.NRMSE, v.PSNR, v.CMSE, v.CRMSE, v.CNRMSE, v.CPSNR,
-		v.MeanShift, v.SignChanges, v.WorstLevel(),
-	} {
-		row = append(row, number(metric))
-	}
-	return row
+	}, func(result *session.Result) string {
+		return metricsTable(result, o.wide || !term.IsTerminal(int(os.Stdout.Fd())))
+	})
 }

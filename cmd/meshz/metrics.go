@@ -1,0 +1,91 @@
+package main
+
+import (
+	"slices"
+	"unicode/utf8"
+
+	"meshz/internal/command/session"
+)
+
+// column is one of the table of errors. Those that are not essential are left out of a narrow one.
+type column struct {
+	title       string
+	isEssential bool
+	cell        string
+}
+
+func columnsOf(v session.Variable) []column {
+	verdict := "ok"
+	if !v.OK {
+		verdict = "BROKEN"
+	}
+
+	return []column{
+		{"variable", true, v.Name},
+		{"check", true, verdict},
+		{"bound", true, boundText(v)},
+		{"max error", true, number(v.MaxError)},
+		{"ratio", true, ratio(v.Ratio)},
+		{"bit rate", false, number(v.BitRate)},
+		{"MSE", false, number(v.MSE)},
+		{"RMSE", false, number(v.RMSE)},
+		{"NRMSE", false, number(v.NRMSE)},
+		{"PSNR", true, number(v.PSNR)},
+		{"CMSE", false, number(v.CMSE)},
+		{"CRMSE", false, number(v.CRMSE)},
+		{"CNRMSE", false, number(v.CNRMSE)},
+		{"CPSNR", true, number(v.CPSNR)},
+		{"mean shift", true, number(v.MeanShift)},
+		{"sign changes", false, number(v.SignChanges)},
+		{"level error/spread", false, number(v.WorstLevel())},
+	}
+}
+
+func metricsTable(result *session.Result, isWide bool) (text string) {
+	shown := slices.DeleteFunc(slices.Clone(result.Variables), func(v session.Variable) bool { return v.OK && !v.Lossy })
+	if len(shown) > 0 {
+		rows := metricsRows(shown, isWide)
+		if text = table(rows); !isWide {
+			text = narrowTable(rows) + "--wide prints the other metrics.\n"
+		}
+	}
+
+	if slices.ContainsFunc(shown, func(v session.Variable) bool { return v.MSE != nil && v.CMSE == nil }) {
+		text += "Continuous metrics shown as - need a mesh with cells, in the file or from --mesh.\n"
+	}
+
+	return text + "Variables that are the same bit for bit: " + count(int64(len(result.Variables)-len(shown))) + "\n"
+}
+
+func metricsRows(variables []session.Variable, isWide bool) [][]string {
+	rows := make([][]string, 1+len(variables))
+	for i, v := range variables {
+		rows[0] = nil
+		for _, c := range columnsOf(v) {
+			if isWide || c.isEssential {
+				rows[0], rows[1+i] = append(rows[0], c.title), append(rows[1+i], c.cell)
+			}
+		}
+	}
+
+	return rows
+}
+
+// narrowTable fits some rows on a terminal, by taking the start off any name that is too long.
+func narrowTable(rows [][]string) string {
+	const columns, gap, leastRoom = 100, 2, 12
+	room := columns
+	for i := 1; i < len(rows[0]); i++ {
+		widest := slices.MaxFunc(rows, func(a, b []string) int { return len(a[i]) - len(b[i]) })
+		room -= gap + len(widest[i])
+	}
+
+	room = max(room, leastRoom)
+	for _, row := range rows {
+		if excess := utf8.RuneCountInString(row[0]) - room; excess > 0 {
+			row[0] = "…" + string([]rune(row[0])[excess+1:])
+		}
+	}
+
+	return table(rows)
+}
