@@ -64,6 +64,12 @@ type Manifest struct {
 // FactThatKeeps returns that for which the field at a path has stayed exact, or "".
 func (m *Manifest) FactThatKeeps(path string) string { return m.ExactFor[key(path)] }
 
+// HasChecksum reports whether a change to the exact variable at a path would show.
+func (m *Manifest) HasChecksum(path string) bool {
+	_, has := m.Exact[key(path)]
+	return has
+}
+
 // RecordsMarkers is false for what was compressed in format 1, which had no place for them.
 func (m *Manifest) RecordsMarkers() bool { return cmp.Or(m.UpgradedFrom, m.Version) > 1 }
 

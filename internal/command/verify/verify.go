@@ -28,7 +28,7 @@ func Alone(ctx context.Context, s *session.Session, job session.Job) (*session.R
 		result.Warnings = []string{"it is not compressed, so it has no checksums of meshz's; it was only read through"}
 	}
 	for _, o := range file.Root.Datasets() {
-		if !file.IsCoded(o) && store.MissingFilter(o.Storage) != 0 {
+		if !file.IsCoded(o) && !file.Manifest.HasChecksum(o.Path) && store.MissingFilter(o.Storage) != 0 {
 			result.Warnings = append(result.Warnings,
 				fmt.Sprintf("the values of %s were not read, since %s", o.Variable(), store.Sealed(o)))
 		}
