@@ -35,13 +35,14 @@ const (
 
 // sample is a mesh with a field.
 type sample[T wire.Float] struct {
+	mesh   *mesh.Mesh
 	plan   *stream.Plan
 	shape  stream.Shape
 	values []T
 }
 
 func newSample[T wire.Float](t testing.TB, m *mesh.Mesh, outer, inner int) sample[T] {
-	s := sample[T]{shape: stream.Shape{Outer: outer, Points: len(m.Points), Inner: inner}}
+	s := sample[T]{mesh: m, shape: stream.Shape{Outer: outer, Points: len(m.Points), Inner: inner}}
 	s.values = synthetic.Ocean[T](m, codec.Shape(s.shape))
 	for i := 0; i < len(s.values) && len(s.values) < 1<<16; i += 101 {
 		s.values[i] = []T{0, T(math.Inf(1)), fill, 0, 0}[i%5]
@@ -121,6 +122,7 @@ func (s sample[T]) goldenOf(t *testing.T, version byte, name string, o stream.Op
 		if sum := sha256.Sum256(s.decode(t, o, file[sha256.Size:])); !bytes.Equal(sum[:], file[:sha256.Size]) {
 			t.Error("the stream decodes to other bits")
 		}
+		s.checkListed(t, fmt.Sprintf("v%d/streams/%s.bin", version, name))
 	})
 }
 
