@@ -46,7 +46,7 @@ func (f *File) find(name string) (*tree.Object, error) {
 		return o, nil
 	}
 	return nil, inFile(f.file.Path,
-		fmt.Errorf("it has no numeric variable %q; %s", name, words.Suggest(name, f.Variables(), "Variables lists them")))
+		fmt.Errorf("it has no numeric variable %q; %s", name, words.Suggest(name, f.Variables(), "see Variables")))
 }
 
 // Shape returns the length of each axis of a variable.

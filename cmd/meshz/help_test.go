@@ -17,7 +17,8 @@ func TestTheHelpListsEachFlagOnce(t *testing.T) {
 		_, lists, _ := strings.Cut(cmd.usage(flags), strings.TrimSpace(cmd.help))
 		for _, h := range cmd.headings {
 			for name := range strings.FieldsSeq(h.flags) {
-				if flags.Lookup(name) == nil || strings.Count(lists, "  --"+name+" ")+strings.Count(lists, ", --"+name+" ") != 1 {
+				times := strings.Count(lists, "  --"+name+" ") + strings.Count(lists, ", --"+name+" ")
+				if flags.Lookup(name) == nil || times != 1 {
 					t.Errorf("%s does not have --%s once in:%s", cmd.name, name, lists)
 				}
 			}
@@ -37,7 +38,8 @@ func TestTheTableOfErrorsFitsATerminal(t *testing.T) {
 		}
 	}
 
-	if !strings.Contains(narrow, "_temperature") || !strings.Contains(wide, v.Name) || !strings.Contains(wide, "CNRMSE") {
+	if !strings.Contains(narrow, "_temperature") || !strings.Contains(wide, v.Name) ||
+		!strings.Contains(wide, "CNRMSE") {
 		t.Errorf("something is lacking in\n%s\nor in\n%s", narrow, wide)
 	}
 }

@@ -42,7 +42,8 @@ func columnsOf(v session.Variable) []column {
 }
 
 func metricsTable(result *session.Result, isWide bool) (text string) {
-	shown := slices.DeleteFunc(slices.Clone(result.Variables), func(v session.Variable) bool { return v.OK && !v.Lossy })
+	isSame := func(v session.Variable) bool { return v.OK && !v.Lossy }
+	shown := slices.DeleteFunc(slices.Clone(result.Variables), isSame)
 	if len(shown) > 0 {
 		rows := metricsRows(shown, isWide)
 		if text = table(rows); !isWide {

@@ -20,7 +20,8 @@ func reconcile(fact bound.Trait, statement string, keep func(), parts ...*Part) 
 	}
 
 	if option, isAny := fact.Conflict(append(asked, options.Traits...)); isAny {
-		why := fmt.Sprintf("that fact cannot be kept with %s; to keep it, give the variable a rule without that", option)
+		why := "that fact cannot be kept with " + option.String() +
+			"; to keep it, give the variable a rule without that"
 		parts[0].lost = append(parts[0].lost, loss{statement, why})
 		return
 	}

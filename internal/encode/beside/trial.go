@@ -15,7 +15,8 @@ import (
 func (f *Finder) helps(ctx context.Context, mesh *survey.MeshFile, s *survey.Survey, fields []*survey.Field) bool {
 	const atOnce = 4
 	goal := bound.Goal{Rel: 1e-3, Facts: bound.Hints{Search: new(false)}}
-	chooser, err := method.NewChooser(method.Options{Config: new(config.Config), Plans: f.Plans, Threads: f.Work.Threads})
+	usual := method.Options{Config: new(config.Config), Plans: f.Plans, Threads: f.Work.Threads}
+	chooser, err := method.NewChooser(usual)
 	if err != nil {
 		return false
 	}
