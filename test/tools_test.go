@@ -21,7 +21,7 @@ func findMissingTools() error {
 	}
 
 	if len(missingTools) > 0 {
-		announce(fmt.Sprintf("SKIP: the tests that need any of these are skipped; scripts/test.sh installs them:\n%s", output))
+		announce("SKIP: the tests that need these are skipped; scripts/test.sh installs them:\n" + string(output))
 	}
 
 	return err
