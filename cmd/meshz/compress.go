@@ -19,8 +19,8 @@ var compressCommand = command{
 	arguments: "(--abs X | --rel X | --config FILE | ...) (-o OUT | --in-place) PATH...",
 	summary:   "compress files to within an error bound",
 	help: `
-Compresses the physical fields of netCDF and HDF5 files. Coordinates, geometry, time, integers, text and
-whatever is in doubt stay exact, as do fills, NaNs and zeros. Files that are already compressed are skipped.
+Compresses the physical fields of netCDF and HDF5 files. Coordinates, geometry, time, integers, text
+and whatever is in doubt stay exact, as do fills, NaNs and zeros. Compressed files are skipped.
 
 Examples:
   meshz compress --rel 1e-3 -o small.nc ocean.nc
@@ -86,14 +86,13 @@ func (o *compressFlags) run(c *console, paths []string) (err error) {
 	if !o.bounds.flags.Changed("effort") {
 		o.how.Effort = ""
 	}
-	replaces := o.inPlace && !o.dryRun
-	o.Tidy = replaces
+	o.Tidy = o.inPlace && !o.dryRun
 	r, err := o.start(c, paths)
 	if err != nil {
 		return err
 	}
 	defer r.Session.Close()
-	if err := checkNames(r, replaces); err != nil {
+	if err := checkNames(r, o.inPlace); err != nil {
 		return err
 	}
 	compressor, err := compress.New(r.Session, o.how)

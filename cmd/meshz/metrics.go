@@ -2,6 +2,7 @@ package main
 
 import (
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"meshz/internal/command/session"
@@ -72,7 +73,7 @@ func metricsRows(variables []session.Variable, isWide bool) [][]string {
 	return rows
 }
 
-// narrowTable fits some rows on a terminal, by taking the start off any name that is too long.
+// narrowTable fits some rows on a terminal, by shortening any name that is too long.
 func narrowTable(rows [][]string) string {
 	const columns, gap, leastRoom = 100, 2, 12
 	room := columns
@@ -82,11 +83,31 @@ func narrowTable(rows [][]string) string {
 	}
 
 	room = max(room, leastRoom)
+	shared := sharedFolder(rows[1:])
 	for _, row := range rows {
-		if excess := utf8.RuneCountInString(row[0]) - room; excess > 0 {
-			row[0] = "…" + string([]rune(row[0])[excess+1:])
+		if utf8.RuneCountInString(row[0]) > room && shared != "" {
+			row[0] = "…/" + strings.TrimPrefix(row[0], shared)
+		}
+
+		if name := []rune(row[0]); len(name) > room {
+			row[0] = string(name[:room/2]) + "…" + string(name[len(name)-(room-room/2-1):])
 		}
 	}
 
 	return table(rows)
+}
+
+// sharedFolder returns the groups that the names of all rows start with.
+func sharedFolder(rows [][]string) (shared string) {
+	for i, row := range rows {
+		if i == 0 {
+			shared = row[0]
+		}
+
+		for shared != "" && (!strings.HasSuffix(shared, "/") || !strings.HasPrefix(row[0], shared)) {
+			shared = shared[:len(shared)-1]
+		}
+	}
+
+	return shared
 }

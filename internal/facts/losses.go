@@ -2,6 +2,7 @@ package facts
 
 import (
 	"fmt"
+	"strings"
 
 	"meshz/internal/decide/bound"
 	"meshz/internal/support/words"
@@ -54,8 +55,13 @@ func Losses(parts []*Part) (warnings []error) {
 	}
 
 	for _, lost := range losses {
+		statement := lost.statement
+		if rest, isOfOne := strings.CutPrefix(statement, "it "); isOfOne && len(names[lost]) > 1 {
+			statement = "each " + rest
+		}
+
 		warnings = append(warnings,
-			fmt.Errorf("%s: %s, but may not afterwards, since %s", words.Some(names[lost]), lost.statement, lost.why))
+			fmt.Errorf("%s: %s, but may not afterwards, since %s", words.Some(names[lost]), statement, lost.why))
 	}
 
 	return warnings

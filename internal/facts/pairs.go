@@ -64,6 +64,10 @@ func (f *Finder) Pair(ctx context.Context, coded []Coded, work parallel.Work) (r
 		return result, err
 	}
 
+	if err := p.noteUnlike(ctx, members); err != nil {
+		return result, err
+	}
+
 	if result.Warnings, err = p.findSquares(ctx, members); err != nil {
 		return result, err
 	}
@@ -92,6 +96,9 @@ func newMember(part *Part, place int, b bound.Bound) *member {
 
 	return m
 }
+
+// MayNeedOneBound reports whether a bound for each level is likely to cost it a fact.
+func (p *Part) MayNeedOneBound() bool { return p.OneWay != nil || role.IsMinOrMax(p.field.Object) }
 
 func areAlike(a, b *member) bool {
 	return a != b && a.field.Type.Size == b.field.Type.Size && a.Spread.Unit == b.Spread.Unit &&

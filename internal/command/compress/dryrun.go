@@ -11,6 +11,7 @@ import (
 	"meshz/internal/encode/lossy"
 	"meshz/internal/fieldio"
 	"meshz/internal/file/tree"
+	"meshz/internal/support/problem"
 )
 
 // Estimator says what compressing a file would give. Close it before the file.
@@ -73,6 +74,14 @@ func (c *Compressor) DryRun(ctx context.Context, job session.Job, inPlace bool) 
 		return session.Skip(job, "%s", reason), nil
 	}
 
+	if inPlace || job.Output != "" {
+		if finished, err := c.session.Foresee(job); err != nil {
+			return nil, err
+		} else if finished {
+			return session.Skip(job, "%s is already there", job.Output), nil
+		}
+	}
+
 	warnings, err := session.Admit(file, inPlace)
 	if err != nil {
 		return nil, err
@@ -92,6 +101,10 @@ func (c *Compressor) DryRun(ctx context.Context, job session.Job, inPlace bool) 
 
 	if c.options.OnlyIfSmaller && estimate.Total >= file.Size {
 		return session.Skip(job, "it would grow from %d to about %d bytes", file.Size, estimate.Total), nil
+	}
+
+	if estimate.Total >= file.Size {
+		estimator.Survey.Advise(problem.SkipLarger, "it may grow from %d to about %d bytes", file.Size, estimate.Total)
 	}
 
 	estimate.Settle(estimator.Survey)

@@ -96,8 +96,13 @@ func (c *Compressor) noteMeshBeside(surveyed *survey.Survey, result *session.Res
 	isOnIt := func(v session.Variable) bool {
 		return v.Lossy && v.Predictor != "mesh-free" && strings.HasPrefix(v.Mesh, filepath.Base(path)+":")
 	}
+	conservesOnIt := func(v session.Variable) bool { return isOnIt(v) && slices.Contains(v.Keeps, "conserve") }
 	if slices.ContainsFunc(result.Variables, isOnIt) {
 		result.MeshFile = path
+		if slices.ContainsFunc(result.Variables, conservesOnIt) {
+			surveyed.Advise(problem.GiveMesh, "its means are conserved with the areas of %s, which was found in its "+
+				"folder and may be another mesh of the same size", path)
+		}
 	} else if slices.ContainsFunc(surveyed.Fields, (*survey.Field).Lossy) {
 		surveyed.Advise(problem.LinkMesh, "its mesh is in %s, but a copy would cost more than it saves, "+
 			"so the mesh-free predictor is used", path)

@@ -34,6 +34,21 @@ func targetOf(job Job) (string, error) {
 	return target, nil
 }
 
+// Foresee is for a dry run, and writes nothing. It fails as a conversion would for its output,
+// and reports one that an earlier run has finished.
+func (s *Session) Foresee(job Job) (finished bool, err error) {
+	out := &Output{Job: job, Target: job.Output}
+	if out.original, err = atomicfile.Observe(job.Input); err != nil {
+		return false, problem.Plain(err)
+	}
+	if !job.Mirror { // or its folder would be made
+		if out.Target, err = targetOf(job); err != nil {
+			return false, err
+		}
+	}
+	return s.checkTarget(out, Conversion{})
+}
+
 // checkTarget refuses a target that must not be replaced, and reports one that an earlier run has finished.
 func (s *Session) checkTarget(o *Output, c Conversion) (finished bool, err error) {
 	if err := o.original.Unchanged(); err != nil {

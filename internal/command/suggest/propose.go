@@ -20,12 +20,16 @@ type proposal struct {
 func propose(ctx context.Context, estimator *compress.Estimator, aim bound.Goal, coarse bool) (proposal, error) {
 	estimate, err := estimator.Run(ctx, func(part *facts.Part, resolve lossy.Resolver) (bound.Goal, error) {
 		goal := bound.Goal{Keeps: bound.Keeps{Conserve: part.Goal.Conserve}}
-		if coarse && levelsDiffer(part) {
+		if coarse && levelsDiffer(part) && !part.MayNeedOneBound() {
 			goal.Rel, goal.PerLevel = aim.Rel, true
 			return goal, nil
 		}
 
 		b, err := resolve(aim)
+		if aim.HasFloor() {
+			b.Absolute *= oneDecibelLess // the real run tunes for itself, and has other errors
+		}
+
 		if b.Absolute == 0 {
 			goal.Rel = forConstants
 		} else {
@@ -40,6 +44,8 @@ func propose(ctx context.Context, estimator *compress.Estimator, aim bound.Goal,
 
 	return proposal{estimate, estimate.Bytes()}, nil
 }
+
+const oneDecibelLess = 0.89
 
 // forConstants is the relative bound of a variable that gives nothing to go by.
 const forConstants = 1e-6

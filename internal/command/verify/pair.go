@@ -133,9 +133,14 @@ func (p *Pair) Result() *session.Result {
 		result.Warnings = p.session.Advice.Messages([]error{problem.With(problem.GiveBound, warning)})
 	}
 	if unweighed != nil {
-		warning := fmt.Errorf("the means of %s were not checked, since their weights are not at hand",
-			words.Some(unweighed))
-		result.Warnings = append(result.Warnings, p.Explain(problem.With(problem.GiveMesh, warning)).Error())
+		const unchecked = "the means of %s were not checked, since "
+		warning := problem.With(problem.GiveMesh,
+			fmt.Errorf(unchecked+"their weights are not at hand", words.Some(unweighed)))
+		if p.session.Mesh != "" {
+			warning = fmt.Errorf(unchecked+"they were conserved with other weights than %s gives; "+
+				"if that is the run's mesh, compress the original again with it", words.Some(unweighed), p.session.Mesh)
+		}
+		result.Warnings = append(result.Warnings, p.Explain(warning).Error())
 	}
 	if cellless != nil {
 		warning := fmt.Errorf("%s has no cells to integrate over, so the cpsnr floor was checked on PSNR",

@@ -116,6 +116,9 @@ func (s *Survey) choose(f *Field, c *config.Config) {
 		if part.Goal.Pwrel > 0 && f.Float("add_offset", 0) != 0 && f.Fixed == "" {
 			f.Fixed = "pwrel cannot hold with an add_offset"
 		}
+		if f.Site != nil && f.Levels() == 1 {
+			part.Goal.PerLevel = false // it could only cost facts
+		}
 		g := part.Goal
 		if _, isAny := bound.Packed.Conflict(g.Traits()); isAny && f.IsPackedInteger() && f.Fixed == "" {
 			f.Fixed = "a packed integer takes only one absolute bound"

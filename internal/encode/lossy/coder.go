@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"meshz/codec"
 	"meshz/codec/metrics"
 	"meshz/internal/archive"
 	"meshz/internal/chunkcodec"
@@ -161,6 +162,11 @@ func (c *coder) try(ctx context.Context, b bound.Bound, start *tuning.Choice) (m
 	var total metrics.Errors
 	for _, errors := range measured {
 		total.Add(errors)
+	}
+
+	if spread := c.facts.Spread; c.excerpt != nil && spread.Width() > 0 {
+		ends := []float64{spread.Min, spread.Max} // a floor goes by the range of all, which an excerpt may lack
+		total.Add(metrics.Measure(ends, ends, codec.Shape{Outer: 1, Points: len(ends), Inner: 1}, nil, nil))
 	}
 
 	return total, suited, err
