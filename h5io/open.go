@@ -74,7 +74,10 @@ func (f *File) Read(name string, start, count []int64) ([]float64, error) {
 			f.file.Path, name, o.Space.Dims, count, start)
 	}
 	box := tree.Box{Start: start, Count: count}
-	data, err := f.file.ReadAny(o, box)
+	var data []byte
+	if err = f.file.CheckChunks(o); err == nil {
+		data, err = f.file.ReadAny(o, box)
+	}
 	if err != nil {
 		return nil, inFile(f.file.Path, survey.Unreadable(f.file, o, box, err))
 	}

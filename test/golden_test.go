@@ -19,9 +19,10 @@ import (
 func TestGoldenFilesOfFormat1(t *testing.T) { eachGoldenFile(t, "v1", checkGoldenFile) }
 func TestGoldenFilesOfFormat2(t *testing.T) { eachGoldenFile(t, "v2", checkGoldenFile) }
 func TestGoldenFilesOfFormat3(t *testing.T) { eachGoldenFile(t, "v3", checkGoldenFile) }
+func TestGoldenFilesOfFormat4(t *testing.T) { eachGoldenFile(t, "v4", checkGoldenFile) }
 
 func TestGoldenFilesUpgrade(t *testing.T) {
-	for _, version := range []string{"v1", "v2"} {
+	for _, version := range []string{"v1", "v2", "v3"} {
 		t.Run(version, func(t *testing.T) { eachGoldenFile(t, version, checkUpgrade) })
 	}
 }
@@ -82,7 +83,7 @@ func checkUpgrade(f *folder, path string) {
 		f.meshz("restore -f -o again.nc new.nc")
 		f.sameBytes("r.nc", "again.nc")
 	}
-	f.expect(0, says("in format 3 already"), words("upgrade --in-place new.nc")...)
+	f.expect(0, says("in format 4 already"), words("upgrade --in-place new.nc")...)
 	if f.try("ncra", "-O", "r.nc", "want.nc").status == 0 {
 		f.withPlugin().run("ncra", "-O", "new.nc", "got.nc")
 		f.withPlugin().sameOutput("want.nc", "got.nc", "ncks", "-H", "-C", "--trd")

@@ -13,8 +13,8 @@ var upgradeCommand = command{
 	name: "upgrade", arguments: "(-o OUT | --in-place) PATH...",
 	summary: "rewrite files from earlier releases in today's format",
 	help: `
-Every chunk keeps its bytes, so no error is added. Earlier formats still open in meshz, but NCO and other
-tools fail on them beside netCDF 4.9.3 or later. Files that need no upgrade are skipped.
+Every chunk keeps its bytes, so no error is added. Earlier formats still open in meshz, but not in
+netCDF-Java or pyfive, and NCO fails on formats 1 and 2. Files that need no upgrade are skipped.
 
 Examples:
   meshz upgrade -o new.nc old.nc

@@ -12,6 +12,7 @@ import (
 // follow from it.
 type Compact struct {
 	compact.Variable
+	Needs Features `json:"needs,omitempty"`
 	// Stream is nil where the values are in the linked file, at the same path.
 	Stream *Blob `json:"stream,omitempty"`
 }
@@ -41,7 +42,8 @@ func (m *Manifest) compactsAreSound() bool {
 		}
 		states[path] = visiting
 		unsound := func(input string) bool { return !visit(input) }
-		sound := c != nil && c.IsSound() && !slices.ContainsFunc(m.CompactInputs(c), unsound)
+		isRefused := c != nil && m.refusal(c.Needs) != nil
+		sound := isRefused || c != nil && c.IsSound() && !slices.ContainsFunc(m.CompactInputs(c), unsound)
 		states[path] = visited
 		return sound
 	}
@@ -84,6 +86,9 @@ func (f *File) compactValues(path string) (*compact.Variable, []byte, error) {
 	c := f.Manifest.Compact[path]
 	if c == nil {
 		return nil, nil, problem.Corrupt("its manifest lacks %s", path)
+	}
+	if err := f.Manifest.refusal(c.Needs); err != nil {
+		return nil, nil, err
 	}
 	decode := func() ([]byte, error) { return f.decodeCompact(path, c) }
 	isInput := func(other *Compact) bool { return slices.Contains(f.Manifest.CompactInputs(other), path) }

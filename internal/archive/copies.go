@@ -64,6 +64,12 @@ func (a Altered) Warnings() []string {
 		"may no longer hold, and is dropped", words.Some(names))}
 }
 
+// MayBeAltered is a quick guess at Altered, which reads nothing. It goes by whether the manifest still fits a dataset.
+func (f *File) MayBeAltered(o *tree.Object) bool {
+	entry := f.Entry(o)
+	return isDescribed(o) && (entry == nil || !slices.Equal(entry.Dims, o.Space.Dims))
+}
+
 func (f *File) findAltered() (altered Altered) {
 	for _, o := range f.Root.Datasets() {
 		claims := isDescribed(o) && o.Attribute(BoundAttribute) != nil

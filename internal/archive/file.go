@@ -1,6 +1,8 @@
 package archive
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -116,6 +118,9 @@ func (f *File) unwrap() (err error) {
 	if named := f.At(opaqueTypePath); f.Compressed && named != nil && named.Kind == tree.NamedType {
 		f.Root.RemoveChild(opaqueTypePath)
 	}
+	if f.Compressed && f.Manifest.Container.IsClassic() {
+		f.Root.Remove(tree.ClassicModel)
+	}
 	for o := range f.Root.All() {
 		if o.Kind == tree.Dataset {
 			if err := f.unwrapDataset(o); err != nil {
@@ -138,7 +143,7 @@ func (f *File) unwrap() (err error) {
 // unwrapDataset notes a dataset that is compressed, and gives it the type and the shape of its values.
 func (f *File) unwrapDataset(o *tree.Object) (err error) {
 	entry := f.Manifest.Variables[key(o.Path)]
-	p := &codedDataset{stored: *o, entry: entry}
+	p := &codedDataset{stored: *o, entry: entry, refusal: f.Manifest.refusalAt(o.Path)}
 	switch {
 	case o.Storage.HasFilter(store.MeshzFilter):
 		err = p.fromFilter(o, f.Roomy())
@@ -146,18 +151,24 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 			f.Compressed = true
 			return nil // the library reads it
 		}
+		if errors.Is(err, problem.ErrUnsupported) {
+			p.refusal, err = cmp.Or(p.refusal, err), nil
+		}
 	case entry != nil && entry.Original != nil && o.Type.Class == tree.Opaque:
 		err = p.fromOpaque(o, f.Manifest.Storage[key(o.Path)].Fill)
 	case f.Compressed && o.Type.Named == opaqueTypePath:
 		return problem.Unsupported("it is opaque and has been renamed; give it its old name again, one of %s",
 			strings.Join(f.unmatchedEntries(), ", "))
+	case o.Stored == 0 && o.Space.Len() > 0 && f.Manifest.Exact[key(o.Path)].Chunks > 0:
+		o.Stored, o.IndexDamaged = f.Size, true // or it would pass for one that was never written
+		return nil
 	default:
 		return nil
 	}
 	if err != nil {
 		return err
 	}
-	if !p.suits(o, f.Roomy()) {
+	if p.refusal == nil && !p.suits(o, f.Roomy()) {
 		return chunkcodec.ErrParams
 	}
 	p.grid = tree.NewGrid(tree.Whole(o.Space.Dims), p.chunk)

@@ -167,6 +167,16 @@ func (f *File) PlaceOf(m *Mesh) (string, error) {
 	return "", err
 }
 
+// OpenLinked opens the file in which a linked mesh is found now.
+func (f *File) OpenLinked(m *Mesh) (*File, error) {
+	place, err := f.PlaceOf(m)
+	if err != nil {
+		return nil, err
+	}
+
+	return f.openLinked(place)
+}
+
 // PlaceOfVariable returns the file in which a linked variable is found now, or "".
 func (f *File) PlaceOfVariable(path string) string {
 	for _, place := range f.placesToLook(f.Manifest.Links) {

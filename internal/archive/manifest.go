@@ -19,7 +19,7 @@ import (
 )
 
 // Version is the format that this release writes.
-const Version = 3
+const Version = 4
 
 // Layout is how a compressed variable is stored.
 type Layout string
@@ -57,6 +57,8 @@ type Manifest struct {
 	Bases map[string]*Compact `json:"bases,omitempty"`
 	// ExactFor has the fact for which each of some fields has stayed exact.
 	ExactFor map[string]string `json:"exact_for,omitempty"`
+	// Releases has the first that reads each feature that a variable needs.
+	Releases map[chunkcodec.Feature]string `json:"releases,omitempty"`
 
 	size int // as stored
 }
@@ -76,7 +78,8 @@ func (m *Manifest) RecordsMarkers() bool { return cmp.Or(m.UpgradedFrom, m.Versi
 // Variable describes a compressed variable.
 type Variable struct {
 	chunkcodec.Chunking
-	Dims []int64 `json:"dims"`
+	Dims  []int64  `json:"dims"`
+	Needs Features `json:"needs,omitempty"`
 	// Hash is that of the mesh that the chunks need, or empty for the mesh-free predictor.
 	Hash string `json:"hash,omitempty"`
 	// Base is the hash of the base that they need, if any.
@@ -123,6 +126,8 @@ type Exact struct {
 	store.Checksum
 	// Chunk is set where meshz chose it.
 	Chunk []int64 `json:"chunk,omitempty"`
+	// Chunks is how many were written.
+	Chunks int `json:"chunks,omitempty"`
 }
 
 // Kept is what a part keeps beside its bound, and what it takes to check that.

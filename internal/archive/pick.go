@@ -9,6 +9,10 @@ import (
 // Pick reads the values at some places along each axis of a numeric dataset, in the file's byte order.
 // Of a stream in parts, it fetches and decodes only those that it needs.
 func (f *File) Pick(o *tree.Object, places tree.Selection, data []byte) error {
+	if err := f.CheckChunks(o); err != nil {
+		return err
+	}
+
 	cells := places.Cells(f.Blocks(o))
 	return parallel.Try(len(cells), f.options.Threads, func(i int) error {
 		pieces, err := f.piecesToPick(o, cells[i], places)

@@ -27,8 +27,12 @@ type Piece struct {
 // There are none where meshz has not coded it as a field, or another tool has written that chunk.
 func (f *File) Pieces(o *tree.Object, cell tree.Box) ([]Piece, error) {
 	p := f.coded[o.Path]
-	if p == nil || p.IsCompact || !p.holdsLossyChunks() {
+	if p == nil {
 		return nil, nil
+	}
+
+	if err := f.CheckChunks(o); err != nil || p.IsCompact || !p.holdsLossyChunks() {
+		return nil, err
 	}
 
 	stored, err := f.locate(p, cell)

@@ -21,6 +21,8 @@ type codedDataset struct {
 	chunk  []int64
 	grid   tree.Grid
 	opaque bool
+	// refusal is set where only a later release can decode it. Its parameters may then be unknown.
+	refusal error
 }
 
 // holdsLossyChunks is false where another tool has copied the variable into chunks of its own.
@@ -45,8 +47,33 @@ func (f *File) Blocks(o *tree.Object) []int64 {
 	return tree.Blocks(o.Space.Dims, o.Storage.Chunk, max(4<<20/int64(o.Type.Size), 1))
 }
 
-// Ready fails if a dataset's mesh or base cannot be had. Calling it first keeps a damaged file from costing memory.
+// CheckChunks fails if a dataset's chunks are for a later release, or if one has dropped out of their index.
+func (f *File) CheckChunks(o *tree.Object) error {
+	const firstWithOldIndexes = 4
+	p := f.coded[o.Path]
+	if p != nil && p.refusal != nil {
+		return p.refusal
+	}
+
+	if f.Manifest.Version < firstWithOldIndexes || o.Storage.Layout != tree.Chunked || p != nil && p.opaque {
+		return nil
+	}
+
+	// Decoding notices a compressed chunk that is missing. Another tool may have cut an exact variable short.
+	exact, isExact := f.Manifest.Exact[key(o.Path)]
+	if p == nil && !isExact {
+		return nil
+	}
+
+	return f.CheckIndex(o, min(exact.Chunks, tree.NewGrid(tree.Whole(o.Space.Dims), o.Storage.Chunk).Len()))
+}
+
+// Ready also fails if its mesh or base cannot be had. Calling it first keeps a damaged file from costing memory.
 func (f *File) Ready(o *tree.Object) error {
+	if err := f.CheckChunks(o); err != nil {
+		return err
+	}
+
 	if p := f.coded[o.Path]; p != nil && p.needsPlan(f) {
 		_, err := f.decoder.Plan(p.Params)
 		if err == nil && p.Base != "" {
@@ -177,6 +204,10 @@ var errChunkIndex = fmt.Errorf("%w: the index of its chunks is wrong", problem.E
 
 // stream returns a chunk as it is stored.
 func (f *File) stream(p *codedDataset, number int) ([]byte, error) {
+	if p.refusal != nil {
+		return nil, p.refusal
+	}
+
 	if p.opaque {
 		from, to, err := f.opaqueSpan(p, number)
 		if err != nil {

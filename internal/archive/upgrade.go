@@ -2,12 +2,14 @@ package archive
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
+	"meshz/internal/chunkcodec"
 	"meshz/internal/coding/wire"
 	"meshz/internal/file/store"
 	"meshz/internal/file/tree"
@@ -32,8 +34,14 @@ func CreateUpgraded(path string, source *File, layout Layout) (w *Writer, err er
 	if w.manifest, err = source.Manifest.clone(); err != nil {
 		return nil, err
 	}
-	w.manifest.UpgradedFrom, w.manifest.Version = source.Manifest.Version, Version
-	w.manifest.Exact = map[string]Exact{}
+	w.manifest.UpgradedFrom = cmp.Or(source.Manifest.UpgradedFrom, source.Manifest.Version)
+	w.manifest.Version = Version
+	if err := w.nameFeatures(); err != nil {
+		return nil, err
+	}
+	if w.manifest.Exact == nil {
+		w.manifest.Exact = map[string]Exact{}
+	}
 	if w.manifest.Order == nil {
 		w.manifest.Order = attributeOrder(source.Root)
 	}
@@ -46,6 +54,9 @@ func CreateUpgraded(path string, source *File, layout Layout) (w *Writer, err er
 	if layout == Filter {
 		opaque = w.putUnderFilter(root)
 	}
+	if root.Child(opaqueTypePath[1:]) == nil {
+		w.manifest.Container.KeepModel(root)
+	}
 	format := store.Format{Container: store.HDF5, UserBlock: source.UserBlock, Lean: true, Append: source.Tail()}
 	if w.File, err = store.Create(path, root, format); err != nil {
 		return nil, err
@@ -57,6 +68,40 @@ func CreateUpgraded(path string, source *File, layout Layout) (w *Writer, err er
 		}
 	}
 	return w, nil
+}
+
+// nameFeatures looks at the start of every stream.
+func (w *Writer) nameFeatures() error {
+	for _, c := range w.manifest.Compact {
+		w.manifest.require(&c.Needs, chunkcodec.CompactFeature)
+	}
+
+	for _, o := range w.source.Root.Datasets() {
+		entry, p := w.manifest.Variables[key(o.Path)], w.source.coded[o.Path]
+		if entry == nil || p == nil {
+			continue
+		}
+
+		for number := range p.grid.Len() {
+			stream, err := w.source.stream(p, number)
+			if err != nil {
+				return fmt.Errorf("%s: %w", o.Variable(), err)
+			}
+
+			w.manifest.requireFor(entry, o.Type, stream)
+		}
+
+		for _, blob := range p.entry.Streams {
+			start, err := w.source.InBlob(blob).Fetch(0, 1)
+			if err != nil {
+				return fmt.Errorf("%s: %w", o.Variable(), err)
+			}
+
+			w.manifest.requireFor(entry, o.Type, start)
+		}
+	}
+
+	return nil
 }
 
 // putUnderFilter gives each opaque variable of a tree its type and shape again, and returns them.

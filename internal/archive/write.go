@@ -137,12 +137,13 @@ func (w *Writer) compressedTree(root *tree.Object, contents Contents) *tree.Obje
 	}
 	if w.layout == Opaque && len(variables) > 0 {
 		// The classic model has no named types.
-		w.manifest.hide(root, noticeAttribute, checksumsAttribute, "_nc3_strict")
+		w.manifest.hide(root, noticeAttribute, checksumsAttribute, tree.ClassicModel)
 		// netCDF's tools silently drop an opaque dataset unless they have met its type, by name, before it.
 		named := &tree.Object{Kind: tree.NamedType, Path: opaqueTypePath, Type: opaqueType}
 		root.Children = slices.Insert(root.Children, 0, named)
 	} else {
 		w.manifest.hide(root, noticeAttribute, checksumsAttribute)
+		w.manifest.Container.KeepModel(root)
 	}
 	for _, o := range root.Datasets() {
 		original := o.Storage
@@ -178,6 +179,7 @@ func (w *Writer) addStreams(streams map[string]wire.Stored) map[string]*Blob {
 
 func (w *Writer) addCompact(o *tree.Object, p *CodedCompact) {
 	entry := Compact{Variable: p.Variable}
+	w.manifest.require(&entry.Needs, chunkcodec.CompactFeature)
 	w.manifest.Compact[o.Path] = &entry
 	if p.Fetch != nil {
 		entry.Stream = w.addBlob(p.Bytes, &fetcher{fetch: p.Fetch})
@@ -209,6 +211,7 @@ func portable(t *tree.Type) *tree.Type {
 
 func (m *Manifest) addField(o *tree.Object, p *CodedField, layout Layout) {
 	entry := p.Variable
+	entry.Needs = nil // they come with its chunks
 	m.Variables[key(o.Path)] = &entry
 	if layout == Opaque {
 		entry.Original = &Original{*portable(o.Type), o.Space.MaxDims}
@@ -229,10 +232,12 @@ const offsetBytes = 8
 
 func (w *Writer) writeStreams(o *tree.Object, p *CodedField) error {
 	grid := tree.NewGrid(tree.Whole(p.Dims), p.Chunk)
+	entry, kind := w.manifest.Variables[key(o.Path)], o.Type
 	put := func(chunk int, stream []byte) error {
 		return w.WriteChunk(o, grid.Cell(chunk).Start, store.Chunk{Data: stream})
 	}
 	if w.layout == Opaque {
+		kind = &entry.Original.Type
 		list := &listWriter{file: w.File, list: o}
 		put = func(_ int, stream []byte) error {
 			_, err := list.Write(stream)
@@ -250,6 +255,14 @@ func (w *Writer) writeStreams(o *tree.Object, p *CodedField) error {
 		if err := put(chunk, stream); err != nil {
 			return err
 		}
+		w.manifest.requireFor(entry, kind, stream)
+	}
+	for _, stream := range p.Spliced {
+		start, err := stream.Fetch(0, 1)
+		if err != nil {
+			return err
+		}
+		w.manifest.requireFor(entry, kind, start)
 	}
 	return nil
 }
@@ -317,15 +330,32 @@ func (w *Writer) recordExact() error {
 			continue
 		}
 
-		checksum, err := file.Checksum(o, store.BasisFor(o))
+		entry, err := w.describeExact(file, o)
 		if err != nil {
 			return problem.Reading(fmt.Errorf("cannot read %s: %w", o.Variable(), err))
-		}
-		entry := Exact{Checksum: checksum}
-		if _, isChanged := w.manifest.Storage[key(o.Path)]; isChanged {
-			entry.Chunk = w.At(o.Path).Storage.Chunk
 		}
 		w.manifest.Exact[key(o.Path)] = entry
 	}
 	return nil
+}
+
+// describeExact leaves an upgraded variable its checksum, so that an earlier change still shows.
+func (w *Writer) describeExact(file *store.File, o *tree.Object) (entry Exact, err error) {
+	written := w.At(o.Path)
+	entry, isKnown := w.manifest.Exact[key(o.Path)]
+	if !isKnown {
+		if entry.Checksum, err = file.Checksum(o, store.BasisFor(o)); err != nil {
+			return entry, err
+		}
+
+		if _, isChanged := w.manifest.Storage[key(o.Path)]; isChanged {
+			entry.Chunk = written.Storage.Chunk
+		}
+	}
+
+	if written.Storage.Layout == tree.Chunked {
+		entry.Chunks, err = w.CountChunks(written)
+	}
+
+	return entry, err
 }

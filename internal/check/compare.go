@@ -141,7 +141,7 @@ func (c *Comparison) field(ctx context.Context, field *survey.Field, parts []Out
 	for i := range parts {
 		o := &parts[i]
 		o.Exact = false
-		o.Missing = recordedMissing(field, i, entry)
+		o.Missing = field.RecordedMissing(i, entry)
 		switch {
 		case entry != nil:
 			o.Bound = archive.OfPart(entry.Bounds, i)

@@ -66,7 +66,7 @@ func (s *search) noteAt(place string, err error) {
 }
 
 func (s *search) dataset(ctx context.Context, o *tree.Object) {
-	if o.IndexDamaged {
+	if o.IndexDamaged && s.file.CheckChunks(o) == nil {
 		s.noteAt(o.Variable(), problem.Corrupt("the index of its chunks is damaged"))
 	}
 	if err := s.file.Ready(o); err != nil {

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"meshz/internal/archive"
-	"meshz/internal/coding/quantize"
 	"meshz/internal/coding/related"
 	"meshz/internal/decide/survey"
 	"meshz/internal/file/tree"
@@ -185,7 +184,7 @@ func (p *chunkPairs) judgePairs(ctx context.Context, o *Outcome) (string, error)
 
 		upper := source{p.File, p.Counterpart(p.Original.Fields[i])}
 		isOrdinary := o.Missing.Test(params.Size)
-		isOrdinaryAbove := recordedMissing(p.Original.Fields[i], 0, p.File.Entry(upper.Object)).Test(params.Size)
+		isOrdinaryAbove := p.Original.Fields[i].RecordedMissing(0, p.File.Entry(upper.Object)).Test(params.Size)
 		var wrong int64
 		err := p.inTurn(ctx, p.list, source{p.File, p.other}, upper, func(_ int, low, high []byte) {
 			for place := range params.Len() {
@@ -201,18 +200,4 @@ func (p *chunkPairs) judgePairs(ctx context.Context, o *Outcome) (string, error)
 	}
 
 	return "", nil
-}
-
-// recordedMissing returns the values of a part that are no data or run away. The entry may be nil.
-func recordedMissing(field *survey.Field, part int, entry *archive.Variable) quantize.Missing {
-	missing := field.Missing(part)
-	if entry == nil {
-		return missing
-	}
-
-	if r := entry.KeptOf(part).Facts.Runaways; r != nil {
-		missing = missing.Beyond(quantize.Extent{Min: r.Min, Max: r.Max})
-	}
-
-	return missing.With(entry.Fills...).With(entry.MarkersOf(part)...)
 }

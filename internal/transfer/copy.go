@@ -35,7 +35,7 @@ func (t *Transfer) Run(ctx context.Context) error {
 func (t *Transfer) Copy(ctx context.Context) error {
 	largest := int64(1)
 	for _, d := range t.copies {
-		if err := t.From.Ready(d.source); err != nil && !t.salvages(err) {
+		if err := t.ready(d); err != nil {
 			return err
 		}
 		largest = max(largest, d.grid.Cell(0).Len()*int64(d.source.Type.Size))
@@ -54,6 +54,24 @@ func (t *Transfer) Copy(ctx context.Context) error {
 		return t.prepare(d, i-d.first)
 	}
 	return parallel.Ordered(t.blocks, slots, produce, t.finish)
+}
+
+func (t *Transfer) ready(d dataCopy) error {
+	if err := t.From.CheckChunks(d.source); err != nil {
+		// No read may notice, so this is the place to say it.
+		damage, err := t.damageOf(d, tree.Whole(d.source.Space.Dims), err)
+		if err == nil && !slices.Contains(t.Damage, damage) {
+			t.Damage = append(t.Damage, damage)
+		}
+
+		return err
+	}
+
+	if err := t.From.Ready(d.source); !t.salvages(err) {
+		return err
+	}
+
+	return nil
 }
 
 // salvages reports whether a failure is one to write fill for: the values are gone, and not just out of reach.
@@ -101,6 +119,8 @@ func (t *Transfer) prepareFlat(d dataCopy, cell tree.Box) (b block, err error) {
 		tree.Repeat(data, lostValue(d.source))
 	} else if !t.From.IsCoded(d.source) {
 		t.From.Tally(d.source, box, data)
+	} else if t.Edit != nil {
+		t.Edit(d.source, box, data)
 	}
 
 	var writes []func() error

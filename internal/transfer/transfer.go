@@ -20,10 +20,16 @@ type Transfer struct {
 	Damage  []string
 	// KeepsChunks copies every chunk as it is stored, but for those that hold addresses.
 	KeepsChunks bool
+	// Edit may be nil.
+	Edit Edit
 
 	copies []dataCopy
 	blocks int
 }
+
+// Edit changes the values of a box of a compressed dataset, which are in the file's byte order.
+// It may be called for several boxes at once.
+type Edit func(source *tree.Object, box tree.Box, data []byte)
 
 // dataCopy is some steps of one dataset, or all of it.
 type dataCopy struct {

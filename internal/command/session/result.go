@@ -14,6 +14,7 @@ const (
 	Compressed Status = "compressed"
 	Restored   Status = "restored"
 	Upgraded   Status = "upgraded"
+	Exported   Status = "exported"
 	Extracted  Status = "extracted"
 	Joined     Status = "joined"
 	Salvaged   Status = "salvaged"
@@ -24,7 +25,7 @@ const (
 )
 
 // Statuses lists them in the order of a summary.
-var Statuses = []Status{Compressed, Restored, Upgraded, Verified, Planned, Salvaged, Skipped, Failed}
+var Statuses = []Status{Compressed, Restored, Exported, Upgraded, Verified, Planned, Salvaged, Skipped, Failed}
 
 // Result describes the work on one file. Its JSON form is part of the command line's promise.
 type Result struct {

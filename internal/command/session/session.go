@@ -106,6 +106,11 @@ func AdviseUpgrade(file *archive.File) []string {
 	if !file.IsOutdated() {
 		return nil
 	}
+	const firstThatNCOReads = 3
+	if file.Manifest.Version >= firstThatNCOReads {
+		return []string{fmt.Sprintf("it is in format %d, which netCDF-Java and pyfive cannot open; "+
+			"`meshz upgrade` mends that, and adds no error", file.Manifest.Version)}
+	}
 	return []string{fmt.Sprintf("it is in format %d, on which NCO and others fail beside netCDF 4.9.3 or later; "+
 		"`meshz upgrade` mends that, and adds no error", file.Manifest.Version)}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 
+	"meshz/internal/archive"
 	"meshz/internal/coding/quantize"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/words"
@@ -40,6 +41,20 @@ func DeclaredMissing(o *tree.Object) (missing quantize.Missing) {
 	}
 	missing.Valid = validRange(o)
 	return missing
+}
+
+// RecordedMissing is Missing with all else that compression has kept exact. The entry may be nil.
+func (f *Field) RecordedMissing(part int, entry *archive.Variable) quantize.Missing {
+	missing := f.Missing(part)
+	if entry == nil {
+		return missing
+	}
+
+	if r := entry.KeptOf(part).Facts.Runaways; r != nil {
+		missing = missing.Beyond(quantize.Extent{Min: r.Min, Max: r.Max})
+	}
+
+	return missing.With(entry.Fills...).With(entry.MarkersOf(part)...)
 }
 
 // inOtherPrecision returns the float32 that a double was rounded to on the way,

@@ -175,6 +175,9 @@ func (s *Survey) locate(f *Field, options Options) error {
 	return nil
 }
 
+// Put places a field on a mesh that the survey has not found.
+func (f *Field) Put(binding convention.Binding) { f.place(&binding) }
+
 // place sets a field's site and axes. The binding is nil for a field on no mesh.
 func (f *Field) place(binding *convention.Binding) {
 	f.Axes.Time = -1

@@ -75,11 +75,14 @@ func (c *Chooser) build(site *convention.Site, record archive.Mesh) (*Mesh, erro
 		return nil, fmt.Errorf("mesh %s in %s cannot be used: %w", site.Mesh, site.File.Path, err)
 	}
 	m := &Mesh{Record: record, Path: site.File.Path, Points: points}
-	if record.Holding != archive.Linked {
+	// A linked mesh is rounded as a copy is, so that it has the same hash, and Zarr can join files of both kinds.
+	if record.Holding != archive.Linked || points.Directions == nil {
 		isFine := points.Directions != nil && keepsEdgesFinely(site, record.Holding)
 		m.Record.Pitch = geometry.Pitch(points, isFine, threads)
 		snapped := geometry.Snap(points, m.Record.Pitch, threads)
-		m.Copy, m.LeastCopyBytes = sync.OnceValue(snapped.Embed), snapped.LeastBytes
+		if record.Holding != archive.Linked {
+			m.Copy, m.LeastCopyBytes = sync.OnceValue(snapped.Embed), snapped.LeastBytes
+		}
 	}
 	m.Record.Hash = points.Hash()
 	m.Plan, err = c.Options.Plans.Get(m.Record.Hash, site.Size, func() (*mesh.Mesh, error) { return points, nil })

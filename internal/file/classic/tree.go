@@ -11,7 +11,7 @@ import (
 // reserved lists the attributes that mean something in NetCDF-4. A classic file's own get the prefix escaped.
 var reserved = []string{
 	"CLASS", "NAME", tree.DimensionListName, tree.ReferenceListName, tree.DimensionID, tree.DimensionIDs,
-	"_NCProperties", "_nc3_strict", "_IsNetcdf4", "_SuperblockVersion", "_Format", "_Codecs",
+	"_NCProperties", tree.ClassicModel, "_IsNetcdf4", "_SuperblockVersion", "_Format", "_Codecs",
 	"_ARRAY_DIMENSIONS",
 }
 

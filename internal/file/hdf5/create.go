@@ -4,6 +4,7 @@ package hdf5
 import "C"
 
 import (
+	"math"
 	"slices"
 
 	"meshz/internal/file/tree"
@@ -15,7 +16,7 @@ type Format struct {
 	Superblock int
 	UserBlock  int64
 	FileSpace  *tree.FileSpace
-	// Lean uses the chunk indexes of HDF5 1.10, which are small and checksummed, and keeps attributes together.
+	// Lean writes a small file in the structures of HDF5 1.8, which other parsers read too.
 	Lean bool
 }
 
@@ -41,12 +42,17 @@ type creator struct {
 	format Format
 	oldest C.H5F_libver_t // the oldest library whose structures are written
 	whole  *scope         // lasts until the whole tree is written
+	// roomy has the addresses of the headers that were allowed more attributes than is usual.
+	roomy []int64
 }
 
 func (c *creator) createFile(s *scope, path string) {
 	create := c.groupProperties(s, C.FILE_CREATE, c.Root)
 	must(C.H5Pset_userblock(create, C.hsize_t(c.format.UserBlock)))
 	setFileSpace(create, c.format.FileSpace)
+	if c.format.Lean {
+		must(C.H5Pset_istore_k(create, C.uint(indexRank(c.Root))))
+	}
 	switch {
 	case c.format.Lean || c.format.Superblock == 2 || needsDenseAttributes(c.Root):
 		c.oldest = C.H5F_LIBVER_V18
@@ -61,20 +67,20 @@ func (c *creator) createFile(s *scope, path string) {
 		must(C.H5Pset_meta_block_size(open, C.hsize_t(headerRoom(c.Root))))
 	}
 	c.id = must(C.create_file(s.text(path), create, open))
-	if c.format.Lean && !slices.ContainsFunc(c.Root.Datasets(), sparse) {
-		// Only now: a 1.10 superblock would shut the plugin's helper out while its host has the file open for writing.
-		c.oldest = C.H5F_LIBVER_V110
-		must(C.H5Fset_libver_bounds(c.id, c.oldest, C.H5F_LIBVER_LATEST))
-	}
 }
 
-// sparse reports whether few of a dataset's chunks are stored. The indexes of 1.10 would have a slot for every one.
-func sparse(o *tree.Object) bool {
-	const fewChunks = 1 << 16
-	if o.Storage.Layout != tree.Chunked || o.Stored == 0 {
-		return false
+// indexRank returns half the entries in each node of the chunk indexes. A node takes its whole size however empty it
+// is, so this is the least with which two levels of nodes reach every chunk.
+func indexRank(root *tree.Object) int {
+	const least, usual = 2, 32
+	chunks := int64(0)
+	for _, o := range root.Datasets() {
+		if o.Storage.Layout == tree.Chunked {
+			chunks = max(chunks, o.Space.Len()/max(tree.Product(o.Storage.Chunk), 1))
+		}
 	}
-	return o.Space.Len()/max(tree.Product(o.Storage.Chunk), 1) > max(o.Stored, fewChunks)
+
+	return min(max(int(math.Ceil(math.Sqrt(float64(chunks))/2)), least), usual)
 }
 
 func (c *creator) createTree(s *scope) {
@@ -150,17 +156,31 @@ func (c *creator) withHeaderFor(object *tree.Object, create func(s *scope)) {
 
 // objectProperties sets what all kinds of object share. Times are left out, so that equal contents give equal bytes.
 func (c *creator) objectProperties(list id, object *tree.Object) id {
-	const usual, lean, most = 8, 64, 4096 // attributes in a header
 	must(C.H5Pset_obj_track_times(list, false))
 	must(C.H5Pset_attr_creation_order(list, C.uint(object.AttributeOrder)))
-	switch {
-	case object.OrderedByPlace() && len(object.Attributes) > usual:
-		must(C.H5Pset_attr_phase_change(list, most, most))
-	case c.format.Lean:
-		must(C.H5Pset_attr_phase_change(list, lean, lean*3/4))
+	if room := c.roomFor(object); room > usualRoom {
+		must(C.H5Pset_attr_phase_change(list, room, room))
 	}
 	return list
 }
+
+const usualRoom = 8
+
+// roomFor returns how many attributes an object's header may hold. Any more go into a heap, which takes kilobytes.
+func (c *creator) roomFor(object *tree.Object) C.uint {
+	const lean, most = 64, 4096
+	switch isCrowded := len(object.Attributes) > usualRoom; {
+	case isCrowded && object.OrderedByPlace():
+		return most
+	case c.format.Lean && (isCrowded || object == c.Root): // the root gains some later
+		return lean
+	}
+
+	return usualRoom
+}
+
+// RoomyHeaders returns the addresses of those in a file being written that may state their room for attributes.
+func (f *File) RoomyHeaders() []int64 { return f.creator.roomy }
 
 func (c *creator) groupProperties(s *scope, class uint32, group *tree.Object) id {
 	list := c.objectProperties(s.properties(class), group)
@@ -205,6 +225,11 @@ func (c *creator) createObject(s *scope, object *tree.Object) {
 func (c *creator) createWithAttributes(s *scope, object *tree.Object) id {
 	now := object.Attributes[:len(object.Attributes)-len(waiting(object))]
 	handle := c.createInOrder(s, object, now)
+	if c.roomFor(object) > usualRoom {
+		var info C.object_info
+		must(C.get_object_info(handle, &info))
+		c.roomy = append(c.roomy, int64(info.address))
+	}
 	if object.Comment != "" {
 		must(C.H5Oset_comment(handle, s.text(object.Comment)))
 	}

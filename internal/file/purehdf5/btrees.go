@@ -2,11 +2,14 @@ package purehdf5
 
 import "meshz/internal/file/tree"
 
-// eachLeaf visits what a B-tree of version 1 points to, each with the key before it.
-func (f *File) eachLeaf(address int64, keyBytes int, visit func(key *cursor, child int64)) {
+// fence is the keys before and after an entry in a B-tree of version 1.
+type fence struct{ before, after cursor }
+
+// eachLeaf visits what such a tree points to, each with the fences on the way there. Its own is the last.
+func (f *File) eachLeaf(address int64, keyBytes int, visit func(fences []fence, child int64)) {
 	const anyLevel = -1
-	var walk func(address int64, wanted int)
-	walk = func(address int64, wanted int) {
+	var walk func(address int64, wanted int, fences []fence)
+	walk = func(address int64, wanted int, fences []fence) {
 		f.visit(address)
 		prefixBytes := int64(8 + 2*f.address)
 		prefix := f.at(address, prefixBytes).signature("TREE")
@@ -15,15 +18,19 @@ func (f *File) eachLeaf(address int64, keyBytes int, visit func(key *cursor, chi
 			fail("the levels of a B-tree are out of order")
 		}
 
-		for entries := f.at(address+prefixBytes, count*int64(keyBytes+f.address)); len(entries.data) > 0; {
-			if key, child := entries.part(keyBytes), entries.place(); level == 0 {
-				visit(key, child)
+		entries := f.at(address+prefixBytes, count*int64(keyBytes+f.address)+int64(keyBytes))
+		for before := entries.part(keyBytes); len(entries.data) > 0; {
+			child, after := entries.place(), entries.part(keyBytes)
+			if within := append(fences, fence{*before, *after}); level == 0 {
+				visit(within, child)
 			} else {
-				walk(child, level-1)
+				walk(child, level-1, within)
 			}
+
+			before = after
 		}
 	}
-	walk(address, anyLevel)
+	walk(address, anyLevel, nil)
 }
 
 // btree is one of version 2.

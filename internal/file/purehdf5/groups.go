@@ -180,7 +180,7 @@ func readLink(c *cursor) (l link) {
 // oldLinks reads a symbol table.
 func (f *File) oldLinks(address int64, names localHeap) (links []link) {
 	const nodePrefix, restOfEntry, isSoft = 8, 24, 2
-	f.eachLeaf(address, f.length, func(_ *cursor, node int64) {
+	f.eachLeaf(address, f.length, func(_ []fence, node int64) {
 		f.visit(node)
 		prefix := f.at(node, nodePrefix).signature("SNOD")
 		prefix.take(2)

@@ -103,19 +103,36 @@ func (x *index) entry(c *cursor) chunk {
 	return found
 }
 
+// readOldTree makes up for the checksums that such a tree lacks: it fails where a search would miss a chunk.
 func (x *index) readOldTree(address int64) {
 	rank := len(x.space.Dims)
-	x.eachLeaf(address, 8+8*(rank+1), func(key *cursor, child int64) {
-		c, counts := chunk{span{child, key.number(4)}, uint32(key.bits(4))}, make([]int64, rank)
-		for axis, extent := range x.storage.Chunk {
-			start := key.number(8)
-			if counts[axis] = start / extent; start%extent != 0 {
-				fail("a chunk starts between two others")
+	x.eachLeaf(address, 8+8*(rank+1), func(fences []fence, child int64) {
+		key := fences[len(fences)-1].before
+		place := x.placeIn(key)
+		place[rank] = 0
+		for _, f := range fences {
+			if slices.Compare(place, x.placeIn(f.before)) < 0 || slices.Compare(place, x.placeIn(f.after)) >= 0 {
+				fail("the chunks of an index are out of order")
 			}
 		}
 
-		x.add(counts, c)
+		x.add(place[:rank], chunk{span{child, key.number(4)}, uint32(key.bits(4))})
 	})
+}
+
+// placeIn returns how many chunks come before a key along each axis, and then along the bytes of a value.
+func (x *index) placeIn(key cursor) []int64 {
+	key.take(8)
+	place := make([]int64, len(x.storage.Chunk)+1)
+	for axis, extent := range x.storage.Chunk {
+		start := key.number(8)
+		if place[axis] = start / extent; start%extent != 0 {
+			fail("a chunk starts between two others")
+		}
+	}
+
+	place[len(place)-1] = key.number(8) / int64(x.kind.size)
+	return place
 }
 
 func (x *index) readNewTree(address int64) {

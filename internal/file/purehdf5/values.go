@@ -183,9 +183,12 @@ func (f *File) ReadChunk(o *tree.Object, start []int64, allocate func(int) []byt
 }
 
 // LocateChunk returns where in the file a chunk is, or no size for one that is missing or has skipped a filter.
+// A dataset in one piece is its own chunk.
 func (f *File) LocateChunk(o *tree.Object, start []int64) (at, size int64, err error) {
 	err = f.with(o, func(d *dataset) {
-		if c, isStored := d.chunkAt(start); isStored && c.skipped == 0 {
+		if d.address != undefined {
+			at, size = f.UserBlock+d.address, d.bytes()
+		} else if c, isStored := d.chunkAt(start); isStored && c.skipped == 0 {
 			at, size = f.UserBlock+c.address, c.size
 		}
 	})
@@ -204,6 +207,17 @@ func (f *File) CountChunks(o *tree.Object) (count int, err error) {
 		}
 	})
 	return count, err
+}
+
+// SkipsFilters reports whether any chunk of a dataset is said to have been stored without some of its filters.
+func (f *File) SkipsFilters(o *tree.Object) bool {
+	for _, c := range f.datasets[o.Path].chunks {
+		if c.skipped != 0 {
+			return true
+		}
+	}
+
+	return false
 }
 
 // ListChunks returns where the first chunks of a dataset start.

@@ -9,6 +9,7 @@ import (
 
 	"meshz/internal/file/classic"
 	"meshz/internal/file/fault"
+	"meshz/internal/file/purehdf5"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/problem"
 )
@@ -76,6 +77,9 @@ func (f *File) finish() error {
 		if _, err := f.disk.WriteAt(f.UserBlock, 0); err != nil {
 			return problem.Plain(err)
 		}
+		if err := f.trimHeaders(); err != nil {
+			return problem.Plain(err)
+		}
 	}
 	if f.Append == nil {
 		return nil
@@ -85,6 +89,23 @@ func (f *File) finish() error {
 	}
 	_, err := io.Copy(f.disk, f.Append)
 	return problem.Plain(err)
+}
+
+// trimHeaders takes out of a closed file what keeps other parsers from reading it.
+func (f *File) trimHeaders() error {
+	for _, address := range f.writer.RoomyHeaders() {
+		at := int64(len(f.UserBlock)) + address
+		header, err := purehdf5.WithoutRoom(f.disk, at)
+		if err != nil {
+			return err
+		}
+
+		if _, err := f.disk.WriteAt(header, at); err != nil {
+			return err
+		}
+	}
+
+	return nil
 }
 
 // CanHold fails if a format has no place for something in a tree.
@@ -97,6 +118,20 @@ func (f Format) CanHold(root *tree.Object) error {
 		return err
 	}
 	return header.Fits(f.Layout)
+}
+
+// KeepModel marks the tree of a classic file as NetCDF-4's classic model, if it has no type or size beyond that.
+// Some programs, such as netCDF4's MFDataset, take no other.
+func (c Container) KeepModel(root *tree.Object) {
+	if !c.IsClassic() {
+		return
+	}
+
+	if _, err := classic.FromTree(root, classicVersions[CDF2]); err == nil {
+		mark := tree.IntAttribute(tree.ClassicModel, 1)
+		mark.Dims = nil
+		root.Set(mark)
+	}
 }
 
 // NeedsAllValues reports whether values that are never written would not read as fill.

@@ -31,6 +31,7 @@ type hdf5Writer interface {
 	AddAttribute(o *tree.Object, a tree.Attribute) error
 	CloseDatasets() error
 	Written() (int64, error)
+	RoomyHeaders() []int64
 }
 
 // Reader says what reads an HDF5 file. A build with no library always takes our own.

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"meshz/internal/file/classic"
+	"meshz/internal/file/purehdf5"
 	"meshz/internal/file/tree"
 	"meshz/internal/support/memory"
 	"meshz/internal/support/problem"
@@ -33,7 +34,9 @@ type File struct {
 	writer  hdf5Writer // nil unless it is being written
 	classic *classic.File
 	closed  func() error
-	served  map[string]func(tree.Box, []byte) error
+	// ownReader is only for CheckIndex.
+	ownReader func() (*purehdf5.File, error)
+	served    map[string]func(tree.Box, []byte) error
 
 	buffers       memory.Pool
 	kept          keptChunks
@@ -69,6 +72,7 @@ func (how How) OpenReader(name string, reader *io.SectionReader) (*File, error) 
 
 func opened(f *File) (*File, error) {
 	f.closed = sync.OnceValue(f.release)
+	f.ownReader = sync.OnceValues(f.openOwnReader)
 	if err := f.open(); err != nil {
 		_ = f.Close()
 		return nil, err

@@ -19,6 +19,8 @@ const (
 	DimensionIDs      = "_Netcdf4Coordinates"
 	// BareDimension starts the NAME of a scale that is not a variable.
 	BareDimension = "This is a netCDF dimension but not a netCDF variable."
+	// ClassicModel is the attribute of the root that limits a file to what a classic one can hold.
+	ClassicModel = "_nc3_strict"
 	// NotCoordinate goes before the name of a variable that shares it with another's dimension.
 	NotCoordinate = "_nc4_non_coord_"
 )
