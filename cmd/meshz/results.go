@@ -88,7 +88,7 @@ func summary(r *session.Result) string {
 	switch {
 	case r.Reason != "":
 		text += ", since " + r.Reason
-	case r.Status == session.Restored || r.Status == session.Salvaged:
+	case r.Status == session.Restored || r.Status == session.Salvaged || r.Status == session.Exported:
 		text += ", " + size(r.BytesAfter)
 	case r.BytesAfter > 0:
 		text += fmt.Sprintf(", %s -> %s, ratio %s", size(r.BytesBefore), size(r.BytesAfter), ratio(r.Ratio))

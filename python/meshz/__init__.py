@@ -7,7 +7,7 @@ import importlib
 from types import ModuleType
 
 from . import _plugin
-from ._commands import compress, extract, info, join, restore, sample, suggest, to_netcdf, upgrade, verify
+from ._commands import compress, export, extract, info, join, restore, sample, suggest, to_netcdf, upgrade, verify
 from ._errors import (
     BusyError,
     CorruptError,
@@ -36,6 +36,7 @@ __all__ = [
     "UsageError",
     "Variable",
     "compress",
+    "export",
     "extract",
     "info",
     "join",
@@ -51,7 +52,7 @@ _plugin.register()
 
 
 def __getattr__(name: str) -> ModuleType:
-    """`meshz.codec` needs NumPy, so it is imported only when it is wanted."""
-    if name != "codec":
+    """These need other packages, so they are imported only when they are wanted."""
+    if name not in ("codec", "zarr"):
         raise AttributeError(f"module 'meshz' has no attribute {name!r}")
-    return importlib.import_module(".codec", __name__)
+    return importlib.import_module(f".{name}", __name__)

@@ -77,6 +77,21 @@ def restore(
     return build(Result, run("restore", **locals()), variables=Variable)
 
 
+def export(
+    path: FilePath,
+    output: FilePath,
+    *,
+    variables: str | Sequence[str] | None = None,
+    steps: int | slice | str | None = None,
+    mesh: FilePath | None = None,
+    force: bool = False,
+    threads: int | None = None,
+) -> Result:
+    """Writes deflated NetCDF-4 that needs no meshz to read. Rounding adds at most each field's bound again."""
+    steps = _as_flag(steps)
+    return build(Result, run("export", **locals()), variables=Variable)
+
+
 def upgrade(
     path: FilePath,
     output: FilePath | None = None,

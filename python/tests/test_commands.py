@@ -88,3 +88,11 @@ with netCDF4.Dataset("bzip2.nc", "w") as file:
     for name in "lz4.h5", "bzip2.nc":
         assert meshz.compress(name, in_place=True, config={"variables": {"ssh": {"abs": 0.01}}})["ssh"].lossy
         assert not meshz.restore(name, in_place=True).warnings
+
+
+def test_export(sample):
+    small = meshz.compress(sample(), "small.nc", abs=0.01).output
+    assert meshz.export(small, "plain.nc").status == "exported"
+    assert 0.01 < meshz.verify("a.nc", "plain.nc")["ssh"].bound <= 0.02
+    meshz.export(small, "part.nc", variables=["ssh"], steps=slice(1, None))
+    assert list(meshz.info("part.nc")["ssh"].shape) == [1, 700]

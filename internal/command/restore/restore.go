@@ -12,7 +12,6 @@ import (
 	"meshz/internal/decide/subset"
 	"meshz/internal/file/store"
 	"meshz/internal/support/problem"
-	"meshz/internal/transfer"
 )
 
 // Options says how to restore. The zero value restores everything.
@@ -43,7 +42,7 @@ func Run(ctx context.Context, s *session.Session, options Options, job session.J
 	}
 	r := restorer{s, options}
 	return s.Convert(job, session.Conversion{
-		Done:      notCompressed,
+		Done:      NotCompressed,
 		IsPartial: options.Partial(),
 		Write: func(input *archive.File, out *session.Output) (*session.Result, error) {
 			return r.restore(ctx, input, out)
@@ -51,11 +50,20 @@ func Run(ctx context.Context, s *session.Session, options Options, job session.J
 	})
 }
 
-func notCompressed(input *archive.File) string {
+// NotCompressed says why a file has nothing to restore, or returns "".
+func NotCompressed(input *archive.File) string {
 	if input.IsDescribed() {
 		return ""
 	}
 	return "it is not compressed"
+}
+
+func (r restorer) outline(input *archive.File) (*Outline, error) {
+	o, err := NewOutline(r.Session, input, r.options)
+	if err == nil {
+		o.makeWritable()
+	}
+	return o, err
 }
 
 func (r restorer) restore(ctx context.Context, input *archive.File, out *session.Output) (*session.Result, error) {
@@ -63,20 +71,11 @@ func (r restorer) restore(ctx context.Context, input *archive.File, out *session
 	if err != nil {
 		return nil, err
 	}
-	if !store.HasLibrary && !o.format.Container.IsClassic() {
-		return nil, fmt.Errorf("it restores to %s, and %w", o.format.Container, store.ErrNeedsLibrary)
+	if !store.HasLibrary && !o.Format.Container.IsClassic() {
+		return nil, fmt.Errorf("it restores to %s, and %w", o.Format.Container, store.ErrNeedsLibrary)
 	}
-	file, err := store.Create(out.Path(), o.root, o.format)
+	result, err := o.Write(ctx, out)
 	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	values := &transfer.Transfer{From: input, To: file, Work: out.Work, Salvage: r.options.Salvage}
-	o.list(values)
-	if err := values.Run(ctx); err != nil {
-		return nil, err
-	}
-	if err := file.Close(); err != nil {
 		return nil, err
 	}
 	if out.InPlace() {
@@ -84,11 +83,7 @@ func (r restorer) restore(ctx context.Context, input *archive.File, out *session
 			return nil, session.FailedCheck(err)
 		}
 	}
-	result := &session.Result{
-		Status:   session.Restored,
-		Damage:   append(o.damage, values.Damage...),
-		Warnings: append(o.warnings, input.Changes(o.leftOut(input))...),
-	}
+	result.Status = session.Restored
 	if result.Damage != nil {
 		result.Status = session.Salvaged
 	}
@@ -105,5 +100,5 @@ func (r restorer) check(ctx context.Context, input *archive.File, out *session.O
 	if err != nil {
 		return err
 	}
-	return check.Restored(ctx, input, written, want.root, want.format, out.Work)
+	return check.Restored(ctx, input, written, want.Root, want.Format, out.Work)
 }
