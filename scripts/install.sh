@@ -36,6 +36,7 @@ put_output() {
 
 put 755 "$scratch/bin/meshz" bin/meshz
 put 644 "$scratch/lib/hdf5/plugin/libh5meshz.so" lib/hdf5/plugin/libh5meshz.so
+put 644 "$scratch/share/meshz/viewer.html" share/meshz/viewer.html
 put_output bash-completion/completions/meshz completion bash
 put_output zsh/site-functions/_meshz completion zsh
 put_output fish/vendor_completions.d/meshz.fish completion fish

@@ -10,6 +10,7 @@ import (
 	"os/signal"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"syscall"
 
 	"github.com/spf13/pflag"
@@ -42,12 +43,13 @@ type command struct {
 func commands() []command {
 	return []command{
 		compressCommand, restoreCommand, verifyCommand, infoCommand, suggestCommand,
-		reportCommand, extractCommand, joinCommand, upgradeCommand, sampleCommand, pluginCommand, completionCommand(),
+		reportCommand, viewCommand, extractCommand, joinCommand, exportCommand, upgradeCommand,
+		sampleCommand, pluginCommand, completionCommand(),
 	}
 }
 
 // readingCommands lists those that a build with no HDF5 library has.
-var readingCommands = []string{"restore", "verify", "info", "plugin", "completion"}
+var readingCommands = []string{"restore", "verify", "info", "view", "plugin", "completion"}
 
 // usageError is a mistake on the command line.
 type usageError struct{ error }
@@ -64,6 +66,9 @@ func main() {
 	os.Exit(run(newConsole(context.Background()), os.Args[1:]))
 }
 
+// endsBySignal is set by a command for which that is no failure.
+var endsBySignal atomic.Bool
+
 func cleanUpOnSignals() {
 	signals := make(chan os.Signal, 1)
 	const hangUp = syscall.Signal(1) // which not every system has a name for
@@ -73,6 +78,9 @@ func cleanUpOnSignals() {
 	}
 	go func() {
 		received := <-signals
+		if endsBySignal.Load() {
+			os.Exit(exitSuccess)
+		}
 		stopping.Lock()
 		atomicfile.Abandon()
 		fmt.Fprintf(os.Stderr, "\nmeshz: stopped by a signal (%v); "+

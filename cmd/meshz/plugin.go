@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -20,7 +21,14 @@ import (
 	"meshz/internal/support/parallel"
 )
 
-const pluginName = "libh5meshz.so"
+const onWindows = runtime.GOOS == "windows"
+
+func pluginName() string {
+	if onWindows {
+		return "h5meshz.dll"
+	}
+	return "libh5meshz.so"
+}
 
 var pluginCommand = command{
 	name:    "plugin",
@@ -31,7 +39,8 @@ h5py, netCDF, xarray, NCO and CDO use it. Other plugins stay on the path.
 
 Examples:
   meshz plugin
-  eval "$(meshz plugin)"`,
+  eval "$(meshz plugin)"
+  meshz plugin | Invoke-Expression    # in PowerShell`,
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
 		launch := flags.Bool("launch", false, "start a helper for the plugin")
 		host := flags.Int("serve", 0, "be the helper of the process with an id, or with 0 of the parent")
@@ -53,9 +62,10 @@ Examples:
 
 func serve(host int) error {
 	threads := parallel.PerLoop(batch.Cores())
+	plugin := pluginserver.New(threads)
 	return helper.Serve(os.Stdin, os.Stdout, host, map[helper.Kind]helper.Service{
-		helper.DecodeChunk: {Answer: pluginserver.New(threads).Decode, Advice: advice},
-		helper.EncodeChunk: {Answer: pluginserver.Encode},
+		helper.DecodeChunk: {Answer: plugin.Decode, Advice: advice},
+		helper.EncodeChunk: {Answer: plugin.Encode},
 		helper.PythonTask:  {Answer: pythonserver.New(threads).Answer, Advice: pythonAdvice},
 	})
 }
@@ -67,7 +77,7 @@ func printPluginLine(c *console) error {
 	}
 	if store.HasLibrary && !store.LoadsPlugin(folder) {
 		err := errors.New("HDF5 cannot load it; install meshz again")
-		return inFile(paths.Join(folder, pluginName), err)
+		return inFile(paths.Join(folder, pluginName()), err)
 	}
 	path := pluginPath(folder)
 	result := map[string]any{
@@ -76,7 +86,7 @@ func printPluginLine(c *console) error {
 		"filter_id":        store.MeshzFilter,
 		"loads":            store.HasLibrary,
 	}
-	c.result(result, "export HDF5_PLUGIN_PATH="+shellWord(path)+"\n")
+	c.result(result, settingLine(path))
 	if store.HasLibrary {
 		c.print(os.Stderr, "The plugin loads.\n")
 	}
@@ -103,8 +113,8 @@ func condaFolders() []string {
 	return []string{paths.Join(prefix, "hdf5/lib/plugin"), paths.Join(prefix, "lib/hdf5/plugin")}
 }
 
-// findPlugin looks in this program's own install first.
-func findPlugin() (string, error) {
+// programFolder returns the one that this program is in, with no symbolic link on the way.
+func programFolder() string {
 	program, err := os.Executable()
 	if err == nil {
 		program, err = paths.Real(program)
@@ -112,15 +122,28 @@ func findPlugin() (string, error) {
 	if err != nil { // there is no /proc
 		program = os.Args[0]
 	}
-	own := paths.Join(paths.Folder(program), "../lib/hdf5/plugin")
-	folders := []string{own, paths.Folder(program)}
+	return paths.Folder(program)
+}
+
+// findPlugin looks in this program's own install first.
+func findPlugin() (string, error) {
+	own := paths.Join(programFolder(), "../lib/hdf5/plugin")
+	folders := []string{own, programFolder()}
 	folders = append(folders, filepath.SplitList(os.Getenv("HDF5_PLUGIN_PATH"))...)
 	for _, folder := range folders {
-		if _, err := os.Stat(paths.Join(folder, pluginName)); err == nil {
+		if _, err := os.Stat(paths.Join(folder, pluginName())); err == nil {
 			return paths.Real(folder)
 		}
 	}
-	return "", fmt.Errorf("%s is not in %s or on HDF5_PLUGIN_PATH; install it with scripts/install.sh", pluginName, own)
+	return "", fmt.Errorf("%s is not in %s or on HDF5_PLUGIN_PATH; install it with scripts/install.sh", pluginName(), own)
+}
+
+// settingLine is for PowerShell on Windows, and for sh elsewhere.
+func settingLine(path string) string {
+	if onWindows {
+		return "$env:HDF5_PLUGIN_PATH = '" + strings.ReplaceAll(path, "'", "''") + "'\n"
+	}
+	return "export HDF5_PLUGIN_PATH=" + shellWord(path) + "\n"
 }
 
 func shellWord(text string) string {

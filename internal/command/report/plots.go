@@ -152,15 +152,15 @@ func figure(height vg.Length, paint func(c draw.Canvas)) template.HTML {
 
 // mapFigure draws one value for each point of a raster, above its colour bar.
 func (r *raster) mapFigure(values []float64, s scale) template.HTML {
-	picture := image.NewPaletted(image.Rect(0, 0, r.width, r.height), s.colours)
+	picture := image.NewPaletted(image.Rect(0, 0, r.Width, r.Height), s.colours)
 	for pixel, value := range r.values {
 		picture.Pix[pixel] = shades + 1
 		if value >= 0 {
 			picture.Pix[pixel] = s.shade(values[value])
 		}
 	}
-	p := newPlot(r.xLabel, r.yLabel)
-	p.Add(plotter.NewImage(picture, r.lo[0], r.lo[1], r.hi[0], r.hi[1]))
+	p := newPlot(r.X, r.Y)
+	p.Add(plotter.NewImage(picture, r.Lo[0], r.Lo[1], r.Hi[0], r.Hi[1]))
 
 	ramp := image.NewPaletted(image.Rect(0, 0, shades, 1), s.colours)
 	for shade := range ramp.Pix {
@@ -172,7 +172,7 @@ func (r *raster) mapFigure(values []float64, s scale) template.HTML {
 	bar.Add(plotter.NewImage(ramp, s.lo, 0, s.hi, 1))
 
 	const axes, inner = 40, figureWidth - 60
-	aspect := vg.Length(r.height) / vg.Length(r.width)
+	aspect := vg.Length(r.Height) / vg.Length(r.Width)
 	height := inner * min(aspect, 0.8)
 	spare := inner - inner*min(0.8/aspect, 1)
 	return figure(height+axes+barHeight, func(c draw.Canvas) {

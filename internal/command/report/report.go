@@ -20,6 +20,7 @@ import (
 	"meshz/internal/command/verify"
 	"meshz/internal/decide/config"
 	"meshz/internal/decide/survey"
+	"meshz/internal/fieldio"
 	"meshz/internal/file/tree"
 	"meshz/internal/mesh/convention"
 	"meshz/internal/support/problem"
@@ -119,10 +120,10 @@ func (o Options) pick(pair *verify.Pair) (drawn []int, err error) {
 	for i, outcome := range pair.Outcomes {
 		named := len(config.Unmatched(rules, outcome.Field.Parts[outcome.Part].Names)) < len(rules)
 		if outcome.Measured && (named || rules == nil && outcome.Lossy()) {
-			l := newLayout(outcome.Field, outcome.Part)
+			l := fieldio.NewLayers(outcome.Field, outcome.Part)
 			drawn = append(drawn, i)
-			steps = max(steps, l.steps)
-			levels = max(levels, l.levels)
+			steps = max(steps, l.Steps)
+			levels = max(levels, l.Levels)
 		}
 	}
 	switch {
@@ -147,7 +148,7 @@ func (d *drawer) section(ctx context.Context, r row, outcome check.Outcome) (*se
 	field := outcome.Field
 	s := &section{row: r, Units: field.Text("units")}
 	reader := &reader{
-		layout:  newLayout(field, outcome.Part),
+		Layers:  fieldio.NewLayers(field, outcome.Part),
 		missing: outcome.Missing,
 		files:   [2]*archive.File{d.pair.Original.File, d.pair.File},
 		objects: [2]*tree.Object{field.Object, d.pair.Counterpart(field)},
@@ -191,11 +192,11 @@ func (d *drawer) section(ctx context.Context, r row, outcome check.Outcome) (*se
 		return s, nil
 	}
 	s.Slice = fmt.Sprintf("step %d of 0–%d, level %d of 0–%d",
-		stats.step, reader.steps-1, stats.level, reader.levels-1)
-	if picture.note != "" {
-		s.Slice += ", " + picture.note
+		stats.step, reader.Steps-1, stats.level, reader.Levels-1)
+	if picture.Note != "" {
+		s.Slice += ", " + picture.Note
 	}
-	return s, reader.visit(reader.slice(stats.step, stats.level), func(_ int, original, restored []float64) {
+	return s, reader.visit(reader.Slice(stats.step, stats.level), func(_ int, original, restored []float64) {
 		s.Maps = picture.maps(original, restored, reach(outcome.Bound, outcome.MaxError))
 	})
 }

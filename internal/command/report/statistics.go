@@ -1,80 +1,20 @@
 package report
 
 import (
-	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"meshz/internal/archive"
 	"meshz/internal/coding/quantize"
-	"meshz/internal/decide/survey"
+	"meshz/internal/fieldio"
 	"meshz/internal/file/tree"
 )
 
 const histogramBins = 61
 
-// layout says how a field's axes make steps and levels. Levels count over every axis that is not something else.
-type layout struct {
-	*survey.Field
-	part          int
-	points        int64 // in one slice
-	steps, levels int
-}
-
-func newLayout(f *survey.Field, part int) layout {
-	l := layout{Field: f, part: part, points: int64(f.Axes.Points), steps: 1, levels: 1}
-	along := tree.Product(f.Space.Dims[f.Axes.Point : f.Axes.Point+f.Axes.Span])
-	l.points = cmp.Or(l.points, along)
-	l.steps = int(along / l.points)
-	if f.Axes.Time >= 0 {
-		l.steps = int(f.Space.Dims[f.Axes.Time])
-	}
-	for axis, length := range f.Space.Dims {
-		if l.isLevel(axis) {
-			l.levels *= int(length)
-		}
-	}
-	return l
-}
-
-func (l layout) isLevel(axis int) bool {
-	return axis != l.Axes.Time && axis != l.Axes.Part && (axis < l.Axes.Point || axis >= l.Axes.Point+l.Axes.Span)
-}
-
-// step returns the box of one step, with every level.
-func (l layout) step(step int) tree.Box {
-	box := tree.Whole(slices.Clone(l.Space.Dims))
-	if l.Axes.Part >= 0 {
-		box.Start[l.Axes.Part] = int64(l.part)
-		box.Count[l.Axes.Part] = 1
-	}
-	if l.Axes.Time >= 0 {
-		box.Start[l.Axes.Time] = int64(step)
-		box.Count[l.Axes.Time] = 1
-	} else if l.steps > 1 {
-		box.Start[l.Axes.Point] = int64(step) * l.points
-		box.Count[l.Axes.Point] = l.points
-	}
-	return box
-}
-
-// slice returns the box of one level of one step.
-func (l layout) slice(step, level int) tree.Box {
-	box := l.step(step)
-	for axis, rest := len(box.Start)-1, int64(level); axis >= 0; axis-- {
-		if l.isLevel(axis) {
-			box.Start[axis] = rest % l.Space.Dims[axis]
-			box.Count[axis] = 1
-			rest /= l.Space.Dims[axis]
-		}
-	}
-	return box
-}
-
 // reader reads one field from both files, as a reader sees it, with NaN where the original is masked.
 type reader struct {
-	layout
+	fieldio.Layers
 	files   [2]*archive.File
 	objects [2]*tree.Object
 	missing quantize.Missing
@@ -92,7 +32,7 @@ func (r *reader) visit(box tree.Box, each func(level int, original, restored []f
 	}
 	inner := int(tree.Product(box.Count[r.Axes.Point+r.Axes.Span:]))
 	size := r.Type.Size
-	points := int(r.points)
+	points := int(r.Points)
 	values := [2][]float64{make([]float64, points), make([]float64, points)}
 	gathered := make([]byte, points*size)
 	for level := range int(box.Len()) / points {
@@ -151,17 +91,17 @@ func (r *reader) gather(
 	relative bool,
 	options Options,
 ) (*statistics, error) {
-	s := &statistics{bySteps: make([]spread, r.steps), byLevels: make([]spread, r.levels), reach: reach}
+	s := &statistics{bySteps: make([]spread, r.Steps), byLevels: make([]spread, r.Levels), reach: reach}
 	allows := func(wanted *int, index, count int) bool { return wanted == nil || index == min(*wanted, count-1) }
 	worst := -2.0
-	for step := range r.steps {
-		err := r.visit(r.step(step), func(level int, original, restored []float64) {
+	for step := range r.Steps {
+		err := r.visit(r.Step(step), func(level int, original, restored []float64) {
 			slice := s.add(original, restored, weights, relative)
 			s.bySteps[step].add(slice)
 			s.byLevels[level].add(slice)
 			// A slice with few values has a large RMS by chance, so it is counted as if it had some more with no error.
-			score := slice.squares / (slice.count + float64(r.points)/8)
-			if score > worst && allows(options.Step, step, r.steps) && allows(options.Level, level, r.levels) {
+			score := slice.squares / (slice.count + float64(r.Points)/8)
+			if score > worst && allows(options.Step, step, r.Steps) && allows(options.Level, level, r.Levels) {
 				worst = score
 				s.step = step
 				s.level = level

@@ -1,0 +1,119 @@
+package viewer
+
+import (
+	"errors"
+	"slices"
+
+	"meshz/internal/archive"
+	"meshz/internal/decide/survey"
+	"meshz/internal/mesh/convention"
+	"meshz/internal/mesh/geometry"
+	"meshz/internal/mesh/picture"
+)
+
+var errNoMesh = errors.New("it lies on no mesh that meshz knows, so it has no map")
+
+// putOnRecordedMesh looks for a mesh that is linked or embedded. It prefers the one that the field was predicted on.
+func (f *File) putOnRecordedMesh(field *survey.Field) {
+	for _, m := range slices.Concat(f.file.MeshesOf(field.Object), f.file.Manifest.Meshes) {
+		axis := slices.Index(field.Space.Dims, int64(m.Recipe.Size))
+		if field.Space.Dims[field.Axes.Point] == int64(m.Recipe.Size) {
+			axis = field.Axes.Point
+		}
+
+		if axis >= 0 && axis != field.Axes.Part && m.Recipe.Size > 0 {
+			field.Put(convention.Binding{Site: f.siteFor(m), Axis: axis, Span: 1})
+			return
+		}
+	}
+}
+
+func (f *File) siteFor(m *archive.Mesh) *convention.Site {
+	for site, known := range f.recorded {
+		if known == m {
+			return site
+		}
+	}
+
+	site := &convention.Site{Recipe: m.Recipe}
+	f.recorded[site] = m
+	f.survey.Sites = append(f.survey.Sites, site)
+	return site
+}
+
+// Map returns that of a field's mesh.
+func (f *File) Map(field *Field) (*picture.Map, error) {
+	site := field.layers.Site
+	if site == nil {
+		return nil, errNoMesh
+	}
+
+	if f.maps[site] == nil {
+		domain, err := f.domainOf(site)
+		if err != nil {
+			return nil, err
+		}
+
+		f.maps[site] = picture.New(domain, site.Spherical(), oneThread)
+	}
+
+	return f.maps[site], nil
+}
+
+func (f *File) domainOf(site *convention.Site) (*geometry.Domain, error) {
+	m := f.recorded[site]
+	if m == nil {
+		return cellsOf(site, f.survey.Sites)
+	}
+
+	if m.Holding == archive.Linked {
+		other, err := f.file.OpenLinked(m)
+		if err != nil {
+			return nil, err
+		}
+		defer other.Close()
+
+		if domain := cellsIn(other, site); domain != nil {
+			return domain, nil
+		}
+	}
+
+	positions, err := f.file.LoadMesh(m)
+	return &geometry.Domain{Mesh: positions}, err
+}
+
+// cellsIn returns nil unless a mesh file describes a site. The link itself records only positions.
+func cellsIn(file *archive.File, wanted *convention.Site) *geometry.Domain {
+	found, err := convention.Find(file.File, convention.Hints{})
+	if err != nil {
+		return nil
+	}
+	defer found.Close()
+
+	for _, site := range found.Sites {
+		if site.Mesh == wanted.Mesh && site.Location == wanted.Location && site.Size == wanted.Size {
+			if domain, err := cellsOf(site, found.Sites); err == nil {
+				return domain
+			}
+		}
+	}
+
+	return nil
+}
+
+// cellsOf prefers the true outlines of MPAS's cells, which are the polygons of its vertices, to the dual triangles.
+func cellsOf(site *convention.Site, all []*convention.Site) (*geometry.Domain, error) {
+	for _, other := range all {
+		if site.Convention != "MPAS" || site.Location != "cell" || other.Location != "vertex" {
+			continue
+		}
+
+		polygons := other.Recipe
+		polygons.OnCells, polygons.Size = true, site.Size
+		if domain, err := polygons.Domain(other.Source(oneThread)); err == nil && domain.Len() > 0 {
+			return domain, nil
+		}
+	}
+
+	return picture.DomainOf(&site.Recipe, site.Source(oneThread))
+}
