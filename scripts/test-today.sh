@@ -8,11 +8,12 @@ if ! command -v micromamba >/dev/null; then
   exit 0
 fi
 need_test_tools
-need_from_conda python=3.13 nco=5.3.6 cdo=2.5.0 libnetcdf=4.9.3 hdf5=1.14.6
+need_from_conda python=3.13 nco=5.3.6 cdo=2.5.0 libnetcdf=4.9.3 hdf5=1.14.6 netcdf-java=5.9.1
 programs=$found
 need_from_pypi "$programs/bin/python" h5py==3.16.0 netCDF4==1.7.6 xarray==2026.12.0 h5netcdf==1.9.0 \
   hdf5plugin==7.1.0 numpy==2.5.5 scipy==1.18.1 dask==2026.11.0 pytest==9.2.0 \
-  distributed==2026.11.0 fsspec==2026.9.0 aiohttp==3.14.5 zarr==3.4.2 meshio==5.3.5
+  distributed==2026.11.0 fsspec==2026.9.0 aiohttp==3.14.5 zarr==3.4.2 meshio==5.3.5 \
+  pyfive==1.3.1 virtualizarr==2.8.0 icechunk==2.4.1
 packages=$found
 need_from_conda hdf5=2.2.0
 hdf5=$found
@@ -25,7 +26,7 @@ end_to_end() { go test -count=1 -timeout 30m -run "$1" ./test; }
 echo "The portable program, beside today's readers and writers:"
 scripts/install.sh --static "$scratch/portable" >/dev/null 2>&1
 MESHZ_TEST_INSTALL=$scratch/portable MESHZ_TEST_PYTHON=$packages/bin/python \
-  MESHZ_TEST_PATH=$packages/bin:$programs/bin:/usr/bin:/bin \
+  MESHZ_TEST_PATH=$packages/bin:$programs/bin:/usr/bin:/bin MESHZ_TEST_NETCDF_JAVA=$programs/lib/java/toolsUI.jar \
   end_to_end 'ThePlugin|Copies|AnotherTool|Bookkeeping|Operators|Annex|Upgrade|PassedOver|BlocksNothing|Todays|GoneOr|Anew'
 
 echo "On glibc 2.17:"

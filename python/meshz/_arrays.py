@@ -39,6 +39,9 @@ class Array(BackendArray):
     def __getitem__(self, key: Any) -> Any:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._select)
 
+    def read_all(self) -> NDArray[Any]:
+        return self._select((slice(None),) * len(self.shape))
+
     def _select(self, key: tuple[Any, ...]) -> NDArray[Any]:
         """The helper takes each place once, in rising order."""
         wanted = [places_of(own, length, axis) for axis, (own, length) in enumerate(zip(key, self.shape))]

@@ -30,8 +30,8 @@ class Source:
     def described(self) -> dict[str, object]:
         return {"key": self._key, "name": as_json(self.name), "mesh": as_json(self._mesh), "identity": self._identity}
 
-    def ask(self, task: dict[str, Any]) -> Reply:
-        return helper().ask(task)
+    def ask(self, task: dict[str, Any], values: Any = b"") -> Reply:
+        return helper().ask(task, values)
 
     def describe(self, checks_bounds: bool = False) -> list[dict[str, Any]]:
         """Returns the file's groups. To check that their bounds still hold takes reading all the compressed bytes."""
@@ -62,10 +62,10 @@ class Fetched(Source):
     def described(self) -> dict[str, object]:
         return {**super().described(), "size": self.size, "is_watched": bool(self._version.keys() - {"size"})}
 
-    def ask(self, task: dict[str, Any]) -> Reply:
+    def ask(self, task: dict[str, Any], values: Any = b"") -> Reply:
         """A change of the file can cause any failure, so that is looked for first."""
         try:
-            reply = helper().ask(task, fetch=self._fetch)
+            reply = helper().ask(task, values, self._fetch)
         except MeshzError:
             if not self._is_known_to_have_changed():
                 raise
@@ -132,7 +132,7 @@ class FileObject(Fetched):
 
     def _read(self, at: int, size: int) -> bytes:
         descriptor, most = self._descriptor(), 1 << 30
-        if descriptor is not None:  # a forked process shares its place in the file
+        if descriptor is not None and hasattr(os, "pread"):  # a forked process shares its place in the file
             return b"".join(os.pread(descriptor, min(most, size - i), at + i) for i in range(0, size, most))
         with self._lock:
             return read_at(self._file, at, size)

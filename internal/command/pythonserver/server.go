@@ -18,6 +18,8 @@ type request struct {
 	Mesh     *meshTask   `json:"mesh"`
 	Encode   *encodeTask `json:"encode"`
 	Decode   *decodeTask `json:"decode"`
+	Locate   *locateTask `json:"locate"`
+	Chunk    *chunkTask  `json:"chunk"`
 	// Forget has the keys of sources and meshes that are no longer in use.
 	Forget []string `json:"forget"`
 	// MeshPath is what the host has in its environment now.
@@ -73,6 +75,10 @@ func (s *Server) do(call *helper.Call, r request, values []byte) (reply, error) 
 		})
 	case r.Read != nil:
 		return s.files.use(call, r.Read.Source, func(f *opened) (reply, error) { return r.Read.run(f, call.Buffer) })
+	case r.Locate != nil:
+		return s.files.use(call, r.Locate.Source, r.Locate.run)
+	case r.Chunk != nil:
+		return s.codeChunk(call, r.Chunk, values)
 	case r.Mesh != nil:
 		return reply{}, s.addMesh(*r.Mesh, values)
 	case r.Encode != nil:
