@@ -1,6 +1,6 @@
 """Builds the wheel, as PEP 517 describes. It needs no other package, so pip needs no network.
 
-MESHZ_TREE names a portable install to put in the wheel, and MESHZ_PROCESSOR what it is for.
+MESHZ_TREE names a portable install to put in the wheel, and MESHZ_PLATFORM the tag of what it is for.
 Without them, the program is built from source.
 """
 
@@ -12,24 +12,32 @@ import os
 import platform
 import re
 import subprocess
+import sys
 import sysconfig
 import tempfile
 import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-PROGRAM = "bin/meshz"
-PLUGIN = "lib/hdf5/plugin/libh5meshz.so"
+CONTENTS = ("bin/meshz*", "lib/hdf5/plugin/*h5meshz.*", "share/meshz/viewer.html")
 ENTRY_POINTS = """\
 [console_scripts]
 meshz = meshz.__main__:main
 
 [xarray.backends]
 meshz = meshz._engine:Engine
+
+[zarr.codecs]
+meshz = meshz._zarr_codec:Codec
 """
 
 # What each extra installs. The commands and the plugin need none.
-EXTRAS = {"numpy": ["numpy"], "xarray": ["xarray", "h5netcdf", "h5py"], "url": ["fsspec", "aiohttp"]}
+EXTRAS = {
+    "numpy": ["numpy"],
+    "xarray": ["xarray", "h5netcdf", "h5py"],
+    "url": ["fsspec", "aiohttp"],
+    "zarr": ["zarr>=3.1", "virtualizarr>=2.8"],
+}
 
 
 def extras() -> str:
@@ -60,7 +68,9 @@ def metadata() -> str:
 def contents(tree: Path, tag: str, info: str) -> dict[str, bytes]:
     package = ROOT / "python/meshz"
     files = {f"meshz/{path.name}": path.read_bytes() for path in [*package.glob("*.py"), package / "py.typed"]}
-    files.update({f"meshz/{name}": (tree / name).read_bytes() for name in (PROGRAM, PLUGIN)})
+    for pattern in CONTENTS:
+        (path,) = tree.glob(pattern)
+        files[f"meshz/{path.relative_to(tree).as_posix()}"] = path.read_bytes()
     for licence in [ROOT / "LICENSE", *tree.glob("share/doc/meshz/licences/*")]:
         files[f"{info}/licenses/{licence.name}"] = licence.read_bytes()
     files[f"{info}/METADATA"] = metadata().encode()
@@ -84,14 +94,14 @@ def write_wheel(folder: str, tree: Path, system: str) -> str:
     with zipfile.ZipFile(Path(folder, wheel_name), "w") as wheel:
         for name, data in files.items():
             entry = zipfile.ZipInfo(name)
-            entry.external_attr = (0o100755 if name.endswith(PROGRAM) else 0o100644) << 16
+            entry.external_attr = (0o100755 if name.startswith("meshz/bin/") else 0o100644) << 16
             wheel.writestr(entry, data, zipfile.ZIP_DEFLATED)
     return wheel_name
 
 
 def build_wheel(wheel_directory: str, config_settings: object = None, metadata_directory: object = None) -> str:
     if "MESHZ_TREE" in os.environ:
-        system = "manylinux2014_" + os.environ.get("MESHZ_PROCESSOR", platform.machine())
+        system = os.environ.get("MESHZ_PLATFORM", f"manylinux2014_{platform.machine()}")
         return write_wheel(wheel_directory, Path(os.environ["MESHZ_TREE"]), system)
     with tempfile.TemporaryDirectory() as tree:
         subprocess.run([str(ROOT / "scripts/install.sh"), tree], check=True)
@@ -104,3 +114,7 @@ def build_sdist(sdist_directory: str, config_settings: object = None) -> str:
     command = ["git", "archive", f"--prefix={name}/", f"--add-virtual-file={name}/PKG-INFO:{metadata()}"]
     subprocess.run([*command, "-o", str(archive), "HEAD"], cwd=ROOT, check=True)
     return archive.name
+
+
+if __name__ == "__main__":
+    build_wheel(sys.argv[1])  # pip builds none for another system

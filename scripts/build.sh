@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds bin/meshz and its HDF5 plugin in a FOLDER, against the HDF5 that pkg-config finds.
+# Builds bin/meshz, its HDF5 plugin and the viewer in a FOLDER, against the HDF5 that pkg-config finds.
 # Given an ARCHITECTURE, amd64 or arm64, it builds the portable ones that the packages have.
 if [[ $# -lt 1 || $# -gt 2 || $1 == -* ]]; then
   echo "Usage: scripts/build.sh FOLDER [ARCHITECTURE]" >&2
@@ -11,6 +11,7 @@ source "$(dirname "$0")/setup.sh"
 # shellcheck source=scripts/portable.sh
 source scripts/portable.sh
 
+scripts/build-viewer.sh "$out"
 linking=
 plugin_linking=(-ldl)
 # HDF5 unloads a plugin that is not the one it seeks. The portable build would leave its fork handler behind.
@@ -25,6 +26,5 @@ need_libraries
 go build -buildmode=pie -ldflags "$linking" -o "$out/bin/meshz" ./cmd/meshz
 
 read -ra compiler <<<"${CC:-cc}"
-read -ra headers <<<"$(pkg-config --cflags hdf5)"
-"${compiler[@]}" -O2 -Wall -Wextra -fPIC -fvisibility=hidden -shared -pthread "${headers[@]}" \
-  -o "$out/lib/hdf5/plugin/libh5meshz.so" h5io/plugin/*.c "${plugin_linking[@]}"
+"${compiler[@]}" -O2 -Wall -Wextra -fPIC -fvisibility=hidden -shared -pthread \
+  -o "$out/lib/hdf5/plugin/libh5meshz.so" h5io/plugin/{shim,helper,unix}.c "${plugin_linking[@]}"

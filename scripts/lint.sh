@@ -22,9 +22,10 @@ go vet -tags faults ./internal/file/...
 for system in linux/amd64 windows/amd64 darwin/arm64 wasip1/wasm; do
   GOOS=${system%/*} GOARCH=${system#*/} CGO_ENABLED=0 go vet ./cmd/meshz
 done
+GOOS=js GOARCH=wasm go vet ./cmd/viewer
 go vet -tags purego ./codec/... ./internal/coding/...
 "$tools/$golangci/golangci-lint" run
-shellcheck -x .ci/run scripts/*.sh packaging/*/*.sh examples/*.sbatch
+shellcheck -x .ci/run scripts/*.sh packaging/*/*.sh test/*/*.sh examples/*.sbatch
 [[ ${1:-} != --fix ]] || "$found/bin/ruff" format --no-cache .
 "$found/bin/ruff" format --no-cache --check .
 "$found/bin/ruff" check --no-cache .

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds a .deb, and a portable tarball and wheel for each of amd64 and arm64, in the given folder or in dist/.
+# Builds a .deb, and an archive and a wheel for each system and processor, in the given folder or in dist/.
 # It needs Debian, and prints the path of each.
 if [[ $# -gt 0 ]]; then mkdir -p "$1" && out=$(cd "$1" && pwd) || exit 1; fi
 # shellcheck source=scripts/setup.sh
@@ -20,8 +20,8 @@ c_licences() {
   for package in libhdf5-dev libaec-dev zlib1g-dev; do
     cp "$tools/static-hdf5-$native/usr/share/doc/$package/copyright" "$1/${package%-*}"
   done
-  need_from_pypi /usr/bin/python3 "$zig"
-  cp "$found"/lib/python*/site-packages/ziglang/LICENSE "$1/zig"
+  need_zig
+  cp "${zig_program%/*}/LICENSE" "$1/zig"
   cp /usr/share/doc/libc6/copyright "$1/libc6" # for the few start-up routines that are linked in
   cp /usr/share/common-licenses/LGPL-2.1 "$1"
 }
@@ -32,10 +32,18 @@ with_licences() {
   echo "$1/share/doc/meshz/licences"
 }
 
+# tarball TREE PLATFORM packs one of the scratch folder's installs.
 tarball() {
-  local name=meshz-$version-linux-$1
-  tar -C "$scratch" --owner=0 --group=0 --transform "s/^static/$name/" -czf "$out/$name.tar.gz" static
+  local name=meshz-$version-$2
+  tar -C "$scratch" --owner=0 --group=0 --transform "s/^$1/$name/" -czf "$out/$name.tar.gz" "$1"
   echo "$out/$name.tar.gz"
+}
+
+zipped() {
+  local name=meshz-$version-$2
+  cp -r "$scratch/$1" "$scratch/$name"
+  /usr/bin/python3 -m zipfile --create "$out/$name.zip" "$scratch/$name"
+  echo "$out/$name.zip"
 }
 
 deb() {
@@ -71,24 +79,44 @@ END
   echo "$out/meshz_${version}_$native.deb"
 }
 
+# wheel TREE TAG
 wheel() {
-  local processor
-  processor=$(processor_of "$1")
-  MESHZ_TREE=$scratch/static MESHZ_PROCESSOR=$processor PYTHONDONTWRITEBYTECODE=1 /usr/bin/python3 -m pip --isolated wheel \
-    --quiet --no-index --no-cache-dir --wheel-dir "$out" . >&2
-  echo "$out"/meshz-"$version"-*manylinux*"$processor".whl
+  MESHZ_TREE=$scratch/$1 MESHZ_PLATFORM=$2 /usr/bin/python3 -B python/backend.py "$out"
+  echo "$out/meshz-$version-py3-none-$2.whl"
+}
+
+# reader SYSTEM ARCHITECTURE makes the install "reader", with the viewer and the manual of the portable one.
+reader() {
+  local licences
+  rm -rf "$scratch/reader"
+  scripts/build-reader.sh "$scratch/reader" "$1" "$2"
+  mkdir "$scratch/reader/share"
+  cp -r "$scratch"/static/share/{doc,meshz} "$scratch/reader/share"
+  rm -r "$scratch/reader/share/doc/meshz/licences"
+  licences=$(GOOS=$1 CGO_ENABLED=0 with_licences "$scratch/reader")
+  cp "${zig_program%/*}/LICENSE" "$licences/zig"
+  [[ $1 != windows ]] || cp "${zig_program%/*}/lib/libc/mingw/COPYING" "$licences/mingw-w64"
+}
+
+linux_packages() {
+  tarball static "linux-$1"
+  wheel static "manylinux2014_$(processor_of "$1")"
 }
 
 scripts/install.sh --static "$scratch/static" >/dev/null
 c_licences "$(with_licences "$scratch/static")"
 version=$("$scratch/static/bin/meshz" --version | cut -d' ' -f2)
-tarball "$native"
+linux_packages "$native"
 deb
-wheel "$native"
-for other in amd64 arm64; do
-  if [[ $other != "$native" ]]; then
-    scripts/build.sh "$scratch/static" $other
-    tarball $other
-    wheel $other
+for architecture in amd64 arm64; do
+  if [[ $architecture != "$native" ]]; then
+    scripts/build.sh "$scratch/static" $architecture
+    linux_packages $architecture
   fi
+  reader darwin $architecture
+  tarball reader "macos-$architecture"
+  wheel reader "macosx_${oldest_macos}_0_${architecture/amd64/x86_64}"
 done
+reader windows amd64
+zipped reader windows-amd64
+wheel reader win_amd64

@@ -3,6 +3,13 @@
 # Debian unstable has the static libraries, and Zig's C compiler links for an old glibc and for other processors.
 
 zig=ziglang==0.17.1
+# shellcheck disable=SC2034 # for those who source this
+oldest_macos=12 # that Go runs on
+
+need_zig() {
+  need_from_pypi /usr/bin/python3 "$zig"
+  zig_program=$(echo "$found"/lib/python*/site-packages/ziglang/zig)
+}
 
 processor_of() { if [[ $1 == amd64 ]]; then echo x86_64; else echo aarch64; fi; }
 
@@ -35,7 +42,7 @@ use_portable() {
   local processor version
   processor=$(processor_of "$1")
   need pkg-config:pkg-config /usr/share/keyrings/debian-archive-keyring.gpg:debian-archive-keyring
-  need_from_pypi /usr/bin/python3 "$zig"
+  need_zig
   libraries=$tools/static-hdf5-$1
   if [[ ! -e $libraries/ready ]]; then
     rm -rf "$libraries"
@@ -50,7 +57,7 @@ use_portable() {
   fi
 
   export GOARCH=$1 CGO_ENABLED=1 PKG_CONFIG_PATH=$libraries
-  CC="$(echo "$found"/lib/python*/site-packages/ziglang/zig) cc -target $processor-linux-gnu.2.17"
+  CC="$zig_program cc -target $processor-linux-gnu.2.17"
   export CC
   $CC -O2 -fPIC -c -o "$libraries/newer_glibc.o" packaging/newer_glibc.c
   printf '%s\n' 'Name: hdf5' 'Description: HDF5, to be linked in' "Version: $version" \

@@ -1,13 +1,16 @@
 /* The HDF5 filter plugin. It decodes nothing: it passes each chunk to a helper process.
- * It links no libhdf5, so it suits whichever one loads it. */
+ * It needs neither the library nor the headers of HDF5, so it suits whichever one loads it. */
 #include "plugin.h"
 
-#include <H5PLextern.h>
+#ifdef _WIN32
+#define EXPORTED __declspec(dllexport)
+#else
+#define EXPORTED __attribute__((visibility("default")))
+#endif
 
-#define FILTER_ID 50266
+enum { FILTER_ID = 50266, DECODING = 0x100 };
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static char failure[2 * PATH_MAX];
+static char failure[8192];
 
 int fail(const char *format, ...) {
   va_list arguments;
@@ -17,64 +20,63 @@ int fail(const char *format, ...) {
   return -1;
 }
 
-/* A forked child lets go of its parent's helper, which then ends with the parent, and starts its own. */
-static void after_fork(void) {
-  pthread_mutex_init(&lock, NULL);
-  drop_helper();
+enum outcome helper_died(void) {
+  fail("the helper process died; it may have run out of memory, or its install may be broken");
+  return GONE;
 }
 
-__attribute__((constructor)) static void load(void) { pthread_atfork(NULL, NULL, after_fork); }
-
-__attribute__((destructor)) static void unload(void) {
-  if (pthread_mutex_trylock(&lock) != 0) return;
-  drop_helper();
-  pthread_mutex_unlock(&lock);
+enum outcome helper_stalled(void) {
+  fail("the helper process has not answered for %d seconds, and was stopped; try the read again", PATIENCE_SECONDS);
+  return BROKEN;
 }
 
-/* If the host has closed standard error, a data file that it has opened since may have taken the number. */
-static int stderr_is_a_log(void) {
-  struct stat status;
-  if (fstat(STDERR_FILENO, &status) != 0) return 0;
-  return !S_ISREG(status.st_mode) || (fcntl(STDERR_FILENO, F_GETFL) & O_ACCMODE) == O_WRONLY;
+void tell(const char *text, size_t size) {
+  if (!stderr_is_a_log()) return;
+  fprintf(stderr, "meshz plugin: %.*s\n", (int)size, text);
+  fflush(stderr);
 }
 
 /* Tells the library that called the filter, and standard error too, since netCDF drops the library's messages. */
 static void report(void *caller) {
-  typedef herr_t push_error(hid_t, const char *, const char *, unsigned, hid_t, hid_t, hid_t, const char *, ...);
-  if (stderr_is_a_log()) fprintf(stderr, "meshz plugin: %s\n", failure);
-  Dl_info info;
-  void *library = dladdr(caller, &info) ? dlopen(info.dli_fname, RTLD_LAZY | RTLD_NOLOAD) : NULL;
-  if (!library) return;
-  push_error *push = dlsym(library, "H5Epush2");
-  hid_t *class = dlsym(library, "H5E_ERR_CLS_g");
-  hid_t *major = dlsym(library, "H5E_PLINE_g");
-  hid_t *minor = dlsym(library, "H5E_CANTFILTER_g");
+  typedef int push_error(int64_t, const char *, const char *, unsigned, int64_t, int64_t, int64_t, const char *, ...);
+  tell(failure, strlen(failure));
+  push_error *push = (push_error *)find_in_hdf5(caller, "H5Epush2");
+  int64_t *class = find_in_hdf5(caller, "H5E_ERR_CLS_g");
+  int64_t *major = find_in_hdf5(caller, "H5E_PLINE_g");
+  int64_t *minor = find_in_hdf5(caller, "H5E_CANTFILTER_g");
   if (push && class && major && minor) {
-    push(H5E_DEFAULT, "shim.c", "filter", __LINE__, *class, *major, *minor, "meshz: %s", failure);
+    push(0, "shim.c", "filter", __LINE__, *class, *major, *minor, "meshz: %s", failure);
   }
-  dlclose(library);
 }
 
 static size_t filter(unsigned flags, size_t count, const unsigned values[], size_t size, size_t *capacity,
                      void **chunk) {
-  request question = {!(flags & H5Z_FLAG_REVERSE), {(void *)values, count * sizeof *values}, {*chunk, size}};
+  void *caller = __builtin_return_address(0);
+  request question = {!(flags & DECODING), {(void *)values, count * sizeof *values}, {*chunk, size}, caller};
   bytes answer = {NULL, 0};
-  pthread_mutex_lock(&lock);
+  lock_plugin();
   int failed = ask_helper(&question, &answer);
-  if (failed) report(__builtin_return_address(0));
-  pthread_mutex_unlock(&lock);
+  if (failed) report(caller);
+  unlock_plugin();
   if (failed) {
-    free(answer.data);
+    free_chunk(caller, answer.data);
     return 0;
   }
-  free(*chunk);
+  free_chunk(caller, *chunk);
   *chunk = answer.data;
   *capacity = answer.size;
   return answer.size;
 }
 
-static const H5Z_class2_t description = {H5Z_CLASS_T_VERS, FILTER_ID, 1, 1, "meshz", NULL, NULL, filter};
+/* HDF5 calls this H5Z_class2_t. */
+static const struct {
+  int version, id;
+  unsigned encodes, decodes;
+  const char *name;
+  void *can_apply, *set_local;
+  size_t (*filter)(unsigned, size_t, const unsigned[], size_t, size_t *, void **);
+} description = {1, FILTER_ID, 1, 1, "meshz", NULL, NULL, filter};
 
-EXPORTED H5PL_type_t H5PLget_plugin_type(void) { return H5PL_TYPE_FILTER; }
+EXPORTED int H5PLget_plugin_type(void) { return 0; /* a filter */ }
 
 EXPORTED const void *H5PLget_plugin_info(void) { return &description; }

@@ -39,7 +39,7 @@ class Helper:
         self.known: set[str] = set()
         """The keys of the meshes that it has."""
         self.channel = Channel()
-        weakref.finalize(self, self.channel.close).atexit = False  # other finalizers may still send
+        weakref.finalize(self, self.channel.process.close).atexit = False  # other finalizers may still send
         self._tickets = itertools.count(1)
         self._sending = threading.Lock()
         self._changed = threading.Condition()
@@ -123,7 +123,7 @@ class Helper:
             with self._changed:
                 self._failure = self._failure or cause
                 self._changed.notify_all()
-            self.channel.stop()
+            self.channel.process.stop()
             raise
 
     def release_unused(self) -> None:
@@ -136,7 +136,7 @@ class Helper:
                 self._sending.release()
 
     def is_alive(self) -> bool:
-        return self._failure is None and self.channel.is_alive()
+        return self._failure is None and self.channel.process.is_alive()
 
 
 def text(message: Message, part: int) -> str:
@@ -190,15 +190,16 @@ def forget_now(key: str) -> None:
 
 def _stop() -> None:
     if _running is not None:
-        _running.channel.stop()
+        _running.channel.process.stop()
 
 
 def _after_fork() -> None:
     global _lock, _running
     parents, _lock, _running = _running, threading.Lock(), None
     if parents is not None:
-        parents.channel.close()
+        parents.channel.process.close()
 
 
 atexit.register(_stop)
-os.register_at_fork(after_in_child=_after_fork)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import os
 import re
 import subprocess
 import tempfile
 import warnings
-from typing import Any, Iterable, Mapping, Sequence, Tuple, Union
+from pathlib import Path
+from typing import Any, Iterable, Iterator, Mapping, Sequence, Tuple, Union
 
 from ._errors import KINDS, MeshzError, MeshzWarning, UsageError
-from ._plugin import INSTALL, program_environment
+from ._plugin import INSTALL, PROGRAM_PLACE, program_environment
 from ._results import Result, Suggestion, Variable, build
 
-PROGRAM = INSTALL / "bin/meshz"
+PROGRAM = INSTALL / PROGRAM_PLACE
 
 FilePath = Union[str, bytes, "os.PathLike[str]", "os.PathLike[bytes]"]
 Config = Union[FilePath, Mapping[str, Any], Suggestion]
@@ -34,17 +36,24 @@ def run(
     path = os.fsdecode(path)
     if os.path.isdir(path):
         raise UsageError(f"{path} is a folder; give one file at a time, or use the meshz command")
-    with tempfile.NamedTemporaryFile("w", encoding="utf-8", prefix="meshz-config-") as written:
-        if isinstance(config, (Mapping, Suggestion)):
-            written.write(config.config if isinstance(config, Suggestion) else json.dumps(config, default=plain))
-            written.flush()
-            config = written.name
+    with as_file(config) as config:
         paths = [path, *map(os.fsdecode, others)]
         status, output, messages = execute([command, "--json", *flags({**options, "config": config}), "--", *paths])
     if isinstance(path, StandIn):
         output = output.replace(json.dumps(path, ensure_ascii=False)[1:-1], json.dumps(path.shown)[1:-1])
         messages = [(kind, text.replace(path, path.shown)) for kind, text in messages]
     return with_own_names(interpret(status, output, messages), path, options.get("output"))
+
+
+@contextlib.contextmanager
+def as_file(config: Config | None) -> Iterator[FilePath | None]:
+    if not isinstance(config, (Mapping, Suggestion)):
+        yield config
+        return
+    with tempfile.TemporaryDirectory(prefix="meshz-config-") as folder:
+        path = Path(folder, "config.yaml")
+        path.write_text(config.config if isinstance(config, Suggestion) else json.dumps(config, default=plain), "utf-8")
+        yield path
 
 
 def with_own_names(record: dict[str, Any], *paths: object) -> dict[str, Any]:

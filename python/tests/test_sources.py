@@ -206,6 +206,6 @@ def test_threads_fetch_at_the_same_time(twins):
 def test_a_helper_that_dies_has_its_last_words_told(monkeypatch):
     Path("dying").write_text("#!/bin/sh\necho 'out of luck' >&2\nexit 3\n")
     os.chmod("dying", 0o755)
-    monkeypatch.setattr(meshz._channel, "PROGRAM", os.path.abspath("dying"))
+    monkeypatch.setattr(meshz._process, "PROGRAM", os.path.abspath("dying"))
     with pytest.raises(meshz.MeshzError, match="status 3.*out of luck"):
         meshz._helper.Helper()
