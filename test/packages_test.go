@@ -15,7 +15,7 @@ const mainJob = `
 	meshz sample -f --cells 300 -o a.nc; cp a.nc c.nc
 	meshz compress --rel 1e-3 --in-place c.nc; meshz verify a.nc c.nc
 	eval "$(meshz plugin)"; PATH=/usr/bin:/bin ncdump -v ssh c.nc
-	meshz restore --in-place c.nc`
+	meshz view --page > viewer.html; meshz restore --in-place c.nc`
 
 func (f *folder) runsTheMainJob(install string) {
 	f.Helper()
@@ -89,7 +89,7 @@ func TestTheCondaPackage(t *testing.T) {
 func TestPackageForArm64(t *testing.T) {
 	f := newFolder(t)
 	f.built("*aarch64.whl")
-	f.run("tar", "--strip-components=1", "-xzf", f.built("*-arm64.tar.gz"))
+	f.run("tar", "--strip-components=1", "-xzf", f.built("*-linux-arm64.tar.gz"))
 	f.needsNoNewGlibc()
 	emulated := func(line string, more ...string) {
 		f.Helper()
@@ -111,7 +111,7 @@ func TestPackageForArm64(t *testing.T) {
 
 func TestPackageAsATarball(t *testing.T) {
 	f := newFolder(t)
-	f.run("tar", "--strip-components=1", "-xzf", f.built("*-amd64.tar.gz"))
+	f.run("tar", "--strip-components=1", "-xzf", f.built("*-linux-amd64.tar.gz"))
 	f.runsTheMainJob(f.dir)
 	f.expect(0, says(".SH COMPRESS", `\-\-in\-place`), "cat", "share/man/man1/meshz.1")
 	f.expect(0, says("libhdf5", "libc6", "klauspost"), "ls", "share/doc/meshz/licences")
@@ -135,6 +135,63 @@ func TestPackageAsATarball(t *testing.T) {
 	f.run("check.py", "empty/a.nc", "empty/c.nc")
 }
 
+// Nothing here can run these, so the test looks at what macOS would look at before it runs them.
+func TestPackagesForMacOS(t *testing.T) {
+	for name, processor := range map[string]macho.Cpu{"arm64": macho.CpuArm64, "amd64": macho.CpuAmd64} {
+		t.Run(name, func(t *testing.T) {
+			f := newFolder(t)
+			f.run("tar", "--strip-components=1", "-xzf", f.built("*-macos-"+name+".tar.gz"))
+			f.run(python, "-m", "zipfile", "-e", f.built("*macosx*"+strings.Replace(name, "amd64", "x86_64", 1)+".whl"), ".")
+			for _, path := range []string{"bin/meshz", "lib/hdf5/plugin/libh5meshz.so", "share/meshz/viewer.html"} {
+				f.sameBytes(path, "meshz/"+path)
+			}
+
+			f.suitsMacOS("bin/meshz", processor, macho.TypeExec)
+			symbols := f.suitsMacOS("lib/hdf5/plugin/libh5meshz.so", processor, macho.TypeDylib)
+			if !slices.Contains(symbols, "_H5PLget_plugin_info") || !slices.Contains(symbols, "_H5PLget_plugin_type") {
+				t.Errorf("the plugin has the symbols %v", symbols)
+			}
+		})
+	}
+}
+
+// suitsMacOS returns the names of a file's symbols.
+func (f *folder) suitsMacOS(name string, processor macho.Cpu, kind macho.Type) (symbols []string) {
+	const codeSignature = 0x1d
+	file, err := macho.NewFile(bytes.NewReader(f.read(name)))
+	f.must(err)
+	libraries, err := file.ImportedLibraries()
+	f.must(err)
+
+	isForeign := func(path string) bool {
+		return !strings.HasPrefix(path, "/usr/lib/") && !strings.HasPrefix(path, "/System/Library/")
+	}
+	isSignature := func(load macho.Load) bool { return file.ByteOrder.Uint32(load.Raw()) == codeSignature }
+	mayRun := processor != macho.CpuArm64 || slices.ContainsFunc(file.Loads, isSignature)
+	if file.Cpu != processor || file.Type != kind || slices.ContainsFunc(libraries, isForeign) || !mayRun {
+		f.Errorf("%s is a %v for %v, needs %v, and may run: %v", name, file.Type, file.Cpu, libraries, mayRun)
+	}
+
+	for _, symbol := range file.Symtab.Syms {
+		symbols = append(symbols, symbol.Name)
+	}
+
+	return symbols
+}
+
+// scripts/test-elsewhere.sh runs the same files under wine.
+func TestPackagesForWindows(t *testing.T) {
+	f := newFolder(t)
+	f.run(python, "-m", "zipfile", "-e", f.built("*-windows-amd64.zip"), "archive")
+	f.run(python, "-m", "zipfile", "-e", f.built("*win_amd64.whl"), ".")
+	unpacked, _ := filepath.Glob(f.path("archive/meshz-*"))
+	for _, path := range []string{"bin/meshz.exe", "lib/hdf5/plugin/h5meshz.dll", "share/meshz/viewer.html"} {
+		f.sameBytes(filepath.Join(unpacked[0], path), "meshz/"+path)
+	}
+
+	f.expect(0, says("mingw", "klauspost"), "ls", filepath.Join(unpacked[0], "share/doc/meshz/licences"))
+}
+
 func TestPackageForDebian(t *testing.T) {
 	f := newFolder(t)
 	deb := f.built("*.deb")
@@ -155,7 +212,7 @@ func (f *folder) pipInstall(what string) {
 
 func TestPackageAsAWheel(t *testing.T) {
 	f := newFolder(t)
-	f.pipInstall(f.built("*x86_64.whl"))
+	f.pipInstall(f.built("*manylinux*x86_64.whl"))
 	f.runsTheReadme(f.path("venv"))
 	f.run("env", "-i", "PATH=/usr/bin", "venv/bin/python", "-B", "-m", "pytest", filepath.Join(root, "python/tests"))
 }
