@@ -1,12 +1,15 @@
 package test
 
 import (
+	"bytes"
 	"debug/elf"
+	"debug/macho"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )

@@ -13,9 +13,9 @@ function use({ file, mesh }) {
   const neighbours = new Map();
   const givenMesh = mesh && sourceOf(mesh);
   self.meshzFile = sourceOf(file);
+  if (!givenMesh && typeof file !== "string") return;
   self.meshzBeside = (relative) => {
-    if (givenMesh || typeof file !== "string") return givenMesh || null;
-    if (!neighbours.has(relative)) neighbours.set(relative, neighbourOf(file, relative));
+    if (!neighbours.has(relative)) neighbours.set(relative, givenMesh || neighbourOf(file, relative));
     return neighbours.get(relative);
   };
 }

@@ -47,7 +47,7 @@ func main() {
 		var numbers []byte
 		err := json.Unmarshal([]byte(arguments[0].String()), &r)
 		if err == nil && r.Task == "open" {
-			if file, err = viewer.Open(r.Name, opened(js.Global().Get("meshzFile")), beside); err == nil {
+			if file, err = viewer.Open(r.Name, opened(js.Global().Get("meshzFile")), beside()); err == nil {
 				answer.Result = file.Fields
 			}
 		} else if err == nil {
@@ -116,11 +116,19 @@ func (s source) ReadAt(data []byte, at int64) (int, error) {
 	return js.CopyBytesToGo(data, bytes), nil
 }
 
-func beside(relative string) (*io.SectionReader, error) {
-	found := js.Global().Call("meshzBeside", relative)
-	if found.IsNull() {
-		return nil, fs.ErrNotExist
+// beside returns nil where the page has only the one file.
+func beside() viewer.Beside {
+	find := js.Global().Get("meshzBeside")
+	if find.IsUndefined() {
+		return nil
 	}
 
-	return opened(found), nil
+	return func(relative string) (*io.SectionReader, error) {
+		found := find.Invoke(relative)
+		if found.IsNull() {
+			return nil, fs.ErrNotExist
+		}
+
+		return opened(found), nil
+	}
 }

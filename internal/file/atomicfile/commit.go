@@ -117,6 +117,11 @@ func (c *Claim) commit(temporary *os.File, lastCheck func() error) error {
 	if _, err := os.Stat(c.path(lockSuffix)); err != nil {
 		return ErrClaimed
 	}
+	if !canRenameOpenFiles {
+		if err := temporary.Close(); err != nil {
+			return err
+		}
+	}
 	fault.Reach("rename")
 	if err := rename(temporary.Name(), c.target); err != nil {
 		return fmt.Errorf("cannot rename the new file into place: %w", cause(err))

@@ -10,7 +10,7 @@ import (
 
 // These systems show too little of a file to replace it in place. They can only write new ones.
 
-const canSyncFolders = false
+const canSyncFolders, canRenameOpenFiles = false, false
 
 // Shortfall is empty, since nothing is converted in place.
 const Shortfall = ""

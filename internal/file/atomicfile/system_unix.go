@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const canSyncFolders = true
+const canSyncFolders, canRenameOpenFiles = true, true
 
 // setAttribute is a step that tests make fail.
 var setAttribute = unix.Fsetxattr

@@ -108,7 +108,7 @@ func (m *Map) findRadii(threads parallel.Threads) []float64 {
 		}
 
 		slices.Sort(gaps)
-		radius := 0.8 * gaps[min(2, len(gaps)-1)]
+		radius := 0.75 * gaps[min(4, len(gaps)-1)]
 		if m.view.spherical {
 			radius = radius / ieee.Length(points[point]) * 180 / math.Pi
 		}
