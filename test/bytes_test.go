@@ -194,6 +194,7 @@ func TestRestoringAfterAUserAddsToTheFile(t *testing.T) {
 	f := newFolder(t)
 	f.sample("a.nc")
 	f.meshz(inPlace + "a.nc")
+	f.run(python, "-c", "import h5py; del h5py.File('a.nc', 'a').attrs['_nc3_strict']") // or netCDF would refuse
 	f.run("hazards.py", "add_attributes", "a.nc")
 	f.copy("a.nc", "b.nc")
 	f.meshz("restore --in-place a.nc")

@@ -90,7 +90,7 @@ func narrowTable(rows [][]string) string {
 		}
 
 		if name := []rune(row[0]); len(name) > room {
-			row[0] = string(name[:room/2]) + "…" + string(name[len(name)-(room-room/2-1):])
+			row[0] = string(name[:room/3]) + "…" + string(name[len(name)-(room-room/3-1):])
 		}
 	}
 

@@ -91,11 +91,16 @@ func (f *File) finish() error {
 	return problem.Plain(err)
 }
 
-// trimHeaders takes out of a closed file what keeps other parsers from reading it.
+// trimHeaders takes out of a closed file all that would stop other parsers, or tell when it was made.
 func (f *File) trimHeaders() error {
-	for _, address := range f.writer.RoomyHeaders() {
+	extension, err := purehdf5.Extension(f.disk, int64(len(f.UserBlock)))
+	if err != nil {
+		return err
+	}
+
+	for _, address := range append(extension, f.writer.RoomyHeaders()...) {
 		at := int64(len(f.UserBlock)) + address
-		header, err := purehdf5.WithoutRoom(f.disk, at)
+		header, err := purehdf5.Trimmed(f.disk, at)
 		if err != nil {
 			return err
 		}
