@@ -7,7 +7,7 @@ golangci=v2.12.2
 
 need_libraries
 need shellcheck:shellcheck
-need_from_pypi /usr/bin/python3 ruff==0.17.8 mypy==2.5.0 numpy==2.2.6 xarray==2025.6.1
+need_from_pypi /usr/bin/python3 ruff==0.17.8 mypy==2.5.0 numpy==2.2.6 xarray==2025.6.1 zarr==3.1.3
 if [[ ! -x $tools/$golangci/golangci-lint ]]; then
   GOBIN=$tools/$golangci go install "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$golangci"
 fi

@@ -21,7 +21,8 @@ type browser struct {
 
 func (f *folder) browser() *browser {
 	f.skipIfLacking("chromium")
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.WindowSize(1200, 900))
+	options := append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath("chromium"), chromedp.WindowSize(1200, 900))
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox) // without which it does not start as root
 	}
@@ -94,9 +95,13 @@ func (b *browser) hover(across, down float64) string {
 	return b.text("hover")
 }
 
-func (b *browser) drop(name string) {
+func (b *browser) drop(names ...string) {
 	b.Helper()
-	files := &input.DragData{Items: []*input.DragDataItem{}, Files: []string{b.path(name)}, DragOperationsMask: 1}
+	files := &input.DragData{Items: []*input.DragDataItem{}, DragOperationsMask: 1}
+	for _, name := range names {
+		files.Files = append(files.Files, b.path(name))
+	}
+
 	for _, kind := range []input.DispatchDragEventType{"dragEnter", "dragOver", "drop"} {
 		event := input.DispatchDragEventParams{Type: kind, X: 600, Y: 400, Data: files}
 		_, err := chromedp.Call(b.ctx, input.DispatchDragEvent, event)

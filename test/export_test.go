@@ -14,7 +14,8 @@ func TestAnExportKeepsWhatMustBeExact(t *testing.T) {
 		f.meshz("export -f -o plain.nc c.nc")
 		f.run("exports.py", "judge", "a.nc", "plain.nc")
 		for _, v := range f.result("verify a.nc plain.nc").Variables {
-			if first := f.variable(compressed, v.Name); v.Lossy && (*v.Bound <= *first.Bound || *v.Bound > 2**first.Bound) {
+			first := f.variable(compressed, v.Name)
+			if v.Lossy && (*v.Bound <= *first.Bound || *v.Bound > 2**first.Bound) {
 				t.Errorf("%s had the bound %g, and has %g", v.Name, *first.Bound, *v.Bound)
 			}
 		}
@@ -49,8 +50,13 @@ func TestExportingPartsAndFolders(t *testing.T) {
 
 	f.meshz("restore --variables ssh --steps 1::2 -o r.nc run/means.nc")
 	f.sameOutput("r.nc", "out/means.nc", "ncks", "-H", "--trd")
-	f.run("ncks", "-d", "Time,1,,2", "-v", "ssh,xtime,latCell,lonCell,latVertex,lonVertex,cellsOnVertex", "a.nc", "cut.nc")
+	const withItsMesh = "ssh,xtime,latCell,lonCell,latVertex,lonVertex,cellsOnVertex"
+	f.run("ncks", "-d", "Time,1,,2", "-v", withItsMesh, "a.nc", "cut.nc")
 	f.run("check.py", "cut.nc", "out/plain.nc")
+
+	f.split("a.nc", "history.nc", "mesh.nc")
+	f.meshz("compress --rel 1e-3 --mesh mesh.nc -o apart.nc history.nc")
+	f.expect(0, says("send that file too"), words("export -o sent.nc apart.nc")...)
 
 	f.expect(1, says("output too"), words("export -f -o run/plain.nc run/plain.nc")...)
 	f.expect(0, says("not compressed"), words("export -o again.nc out/plain.nc")...)

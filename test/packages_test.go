@@ -144,7 +144,8 @@ func TestPackagesForMacOS(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			f := newFolder(t)
 			f.run("tar", "--strip-components=1", "-xzf", f.built("*-macos-"+name+".tar.gz"))
-			f.run(python, "-m", "zipfile", "-e", f.built("*macosx*"+strings.Replace(name, "amd64", "x86_64", 1)+".whl"), ".")
+			wheel := f.built("*macosx*" + strings.Replace(name, "amd64", "x86_64", 1) + ".whl")
+			f.run(python, "-m", "zipfile", "-e", wheel, ".")
 			for _, path := range []string{"bin/meshz", "lib/hdf5/plugin/libh5meshz.so", "share/meshz/viewer.html"} {
 				f.sameBytes(path, "meshz/"+path)
 			}

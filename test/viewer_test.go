@@ -25,7 +25,7 @@ const (
 	markup                    = "<img src=x onerror=alert(1)>"
 )
 
-var hovered = regexp.MustCompile(`^\w+ (\d+): (no data|\S+) .*?at x (\S+), y (\S+)$`)
+var hovered = regexp.MustCompile(`^\w+ (\d+): (no data|\S+) .*?at x (\S+), y (\S+)\)$`)
 
 // viewed is a field of a restored file.
 type viewed struct {
@@ -191,10 +191,21 @@ func (b *browser) asksForALinkedMesh() {
 	}
 
 	b.photograph("no mesh")
+	b.drop("ugrid.nc")
+	if said := b.text("message"); !strings.Contains(said, "ugrid.nc is not its mesh") {
+		b.Errorf("of another mesh it says %q", said)
+	}
+
 	b.drop("mpas.nc")
 	b.showsField(cells)
+	b.drop("mpas.nc", "c.nc")
+	if name := b.text("name"); name != "c.nc" {
+		b.Errorf("of a mesh and a file it opens %s", name)
+	}
+
+	meshFree := viewed{"on_cells", b.compressForViewing("history.nc", "--predictor auto")}
 	b.do(chromedp.Navigate(b.serve("--mesh mpas.nc c.nc")))
-	b.showsField(cells)
+	b.showsField(meshFree)
 }
 
 // countedWriter adds up what a server sends.

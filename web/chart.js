@@ -12,7 +12,7 @@ function plot(values, along) {
   chart.replaceChildren();
   if (!values) return;
 
-  const [left, right, top, bottom] = [80, chart.clientWidth - 20, 10, chart.clientHeight - 22];
+  const [left, right, top, bottom] = [100, chart.clientWidth - 20, 10, chart.clientHeight - 22];
   const [least, greatest] = extentOf(values);
   const x = (i) => left + ((right - left) * i) / Math.max(values.length - 1, 1);
   const y = (value) => bottom - (bottom - top) * (greatest > least ? (value - least) / (greatest - least) : 0.5);

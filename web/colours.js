@@ -40,7 +40,8 @@ function scaleFor(values, givenLeast, givenGreatest) {
 function brief(value, digits = 4) {
   if (!Number.isFinite(value)) return "no data";
   const rounded = Number(value.toPrecision(digits));
-  return rounded !== 0 && Math.abs(rounded) < 1e-3 ? rounded.toExponential() : String(rounded);
+  const isLong = rounded !== 0 && (Math.abs(rounded) < 1e-3 || Math.abs(rounded) >= 1e7);
+  return isLong ? rounded.toExponential() : String(rounded);
 }
 
 /** Uses the fewest digits that still give the stored value, whose size is in bytes. */

@@ -17,15 +17,18 @@ class OpenFile {
   mesh = null;
   layer = null;
   point = null;
+  /** What the pointer is over, and what the chart is of. */
+  hovered = null;
+  charted = null;
 
   draw = this.#job(() => this.#draw());
   update = this.#job(() => this.#update());
   chart = this.#job(() => this.#chart());
 
-  /** Each source is a File or a URL. */
+  /** Each source is what `named` returns. With `mayBeSwapped`, the mesh may have been given first. */
   constructor(sources) {
     this.sources = sources;
-    this.name = typeof sources.file === "string" ? nameIn(sources.file) : sources.file.name;
+    this.name = sources.file.name;
     this.#job(() => this.#open())();
   }
 
@@ -40,16 +43,26 @@ class OpenFile {
   async #open() {
     document.title = `${this.name} – meshz`;
     element("name").textContent = this.name;
-    this.fields = (await this.reader.ask("Opening", { task: "open", name: this.name }, this.sources)).result;
+    const { file, mesh, mayBeSwapped } = this.sources;
+    if (mayBeSwapped && !(await this.#isCompressedAlone())) return open({ file: mesh, mesh: file });
+    this.fields = (await this.reader.ask("Opening", { task: "open" }, { file, mesh })).result;
     element("fields").replaceChildren(...this.fields.map((field) => buttonFor(field, () => this.chooseField(field))));
     element("shown").hidden = false;
     this.chooseField(this.fields.find((field) => field.mesh >= 0) ?? this.fields[0]);
   }
 
+  #isCompressedAlone() {
+    const opening = this.reader.ask("Opening", { task: "open" }, { file: this.sources.file });
+    return opening.then(({ result }) => result.some((field) => field.isCoded), () => false);
+  }
+
   chooseField(field) {
     this.field = field;
     this.layer = null;
+    this.charted = null;
     map.setColours(null);
+    plot(null);
+    element("series-title").textContent = "";
     this.fields.forEach((other, i) => element("fields").children[i].setAttribute("aria-current", other === field));
     element("title").textContent = field.longName ? `${field.name}: ${field.longName}` : field.name;
     element("units").textContent = field.units;
@@ -88,7 +101,7 @@ class OpenFile {
   }
 
   async #changeMesh(field) {
-    this.mesh = this.point = null;
+    this.mesh = this.point = this.hovered = null;
     map.setMesh(null);
     this.chart();
     const { result } = await this.#ask("Reading the mesh", "map");
@@ -110,10 +123,11 @@ class OpenFile {
     element("greatest").placeholder = brief(scale.greatest, 5);
     element("bar").getContext("2d").putImageData(new ImageData(new Uint8ClampedArray(scale.shades.buffer), SHADES), 0, 0);
     map.setColours(layer && ((point) => scale.colour(layer[point])));
-    this.describe(null);
+    this.describe(this.hovered);
   }
 
   describe(point) {
+    this.hovered = point;
     if (!point || !this.layer) {
       element("hover").textContent = this.mesh?.note ?? "";
       return;
@@ -122,7 +136,7 @@ class OpenFile {
     const value = this.layer[point.number];
     const amount = Number.isNaN(value) ? "no data" : `${inFull(value, size)} ${units}`;
     const place = `${this.mesh.x} ${brief(point.place[0], 7)}, ${this.mesh.y} ${brief(point.place[1], 7)}`;
-    element("hover").textContent = `${location} ${point.number}: ${amount} at ${place}`;
+    element("hover").textContent = `${location} ${point.number}: ${amount} (pointer at ${place})`;
   }
 
   /** Plots a point's series, or its levels where there is only one step. */
@@ -161,8 +175,15 @@ function chosenLayer() {
 }
 
 function typedNumber(id) {
-  const number = parseFloat(element(id).value);
-  return Number.isFinite(number) ? number : null;
+  const typed = element(id).value.trim();
+  const number = typed && Number.isFinite(Number(typed)) ? Number(typed) : null;
+  element(id).setAttribute("aria-invalid", typed !== "" && number === null);
+  return number;
+}
+
+/** Takes a File or a URL, or nothing. */
+function named(place) {
+  return place && { place, name: typeof place === "string" ? nameIn(place) : place.name };
 }
 
 function nameIn(url) {
@@ -204,14 +225,14 @@ function open(sources) {
   opened = new OpenFile(sources);
 }
 
-/** A second file is taken for the mesh of the first. */
+/** Of two files, one is taken for the mesh of the other. */
 function openFiles([file, mesh]) {
-  if (file) open({ file, mesh });
+  if (file) open({ file: named(file), mesh: named(mesh), mayBeSwapped: Boolean(mesh) });
 }
 
 function openURLs(query) {
   const [file, mesh] = ["url", "mesh"].map((name) => query.get(name) && URL.parse(query.get(name), location.href)?.href);
-  if (file && /^https?:/.test(file)) open({ file, mesh });
+  if (file && /^https?:/.test(file)) open({ file: named(file), mesh: named(mesh) });
   else if (query.has("url")) showProblem(`${query.get("url")}: it is no address on the web; drop the file here instead`);
 }
 
@@ -222,7 +243,7 @@ function onChoice(id, use) {
   };
 }
 
-const giveMesh = ([mesh]) => open({ ...opened.sources, mesh });
+const giveMesh = ([mesh]) => open({ file: opened.sources.file, mesh: named(mesh) });
 onChoice("choose", openFiles);
 onChoice("choose-mesh", giveMesh);
 document.ondragover = (event) => event.preventDefault();

@@ -8,14 +8,15 @@ async function start(base64) {
   go.run(instance);
 }
 
-/** Sets what the module reads. A mesh that the user has given stands for any link, since its hash is checked. */
+/** Sets what the module reads. Each source is a File or a URL, with its name. */
 function use({ file, mesh }) {
+  const opened = ({ place, name }) => Object.assign(sourceOf(place), { name });
   const neighbours = new Map();
-  const givenMesh = mesh && sourceOf(mesh);
-  self.meshzFile = sourceOf(file);
-  if (!givenMesh && typeof file !== "string") return;
+  self.meshzFile = opened(file);
+  self.meshzMesh = mesh && opened(mesh);
+  if (typeof file.place !== "string") return;
   self.meshzBeside = (relative) => {
-    if (!neighbours.has(relative)) neighbours.set(relative, givenMesh || neighbourOf(file, relative));
+    if (!neighbours.has(relative)) neighbours.set(relative, neighbourOf(file.place, relative));
     return neighbours.get(relative);
   };
 }

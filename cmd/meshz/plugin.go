@@ -135,7 +135,8 @@ func findPlugin() (string, error) {
 			return paths.Real(folder)
 		}
 	}
-	return "", fmt.Errorf("%s is not in %s or on HDF5_PLUGIN_PATH; install it with scripts/install.sh", pluginName(), own)
+	return "", fmt.Errorf("%s is not in %s or on HDF5_PLUGIN_PATH; install it with scripts/install.sh",
+		pluginName(), own)
 }
 
 // settingLine is for PowerShell on Windows, and for sh elsewhere.

@@ -29,7 +29,7 @@ Examples:
 	define: func(flags *pflag.FlagSet, c *console) func([]string) error {
 		var options view.Options
 		flags.Uint16Var(&options.Port, "port", 0, "listen on port `N` (default: any that is free)")
-		flags.StringVar(&options.Mesh, "mesh", "", "also serve `FILE`, which has the mesh that the file links to")
+		flags.StringVar(&options.Mesh, "mesh", "", "also serve `FILE`, which has the mesh if the file does not")
 		onlyPage := flags.Bool("page", false, "print the page itself, to keep or to publish")
 		return func(args []string) (err error) {
 			if *onlyPage != (len(args) == 0) || len(args) > 1 {

@@ -19,7 +19,7 @@ import (
 
 // request has what any task may need.
 type request struct {
-	Task, Name               string
+	Task                     string
 	Field, Step, Level, Stop int
 	Point                    int64
 	Window                   picture.Window
@@ -47,7 +47,7 @@ func main() {
 		var numbers []byte
 		err := json.Unmarshal([]byte(arguments[0].String()), &r)
 		if err == nil && r.Task == "open" {
-			if file, err = viewer.Open(r.Name, opened(js.Global().Get("meshzFile")), beside()); err == nil {
+			if file, err = viewer.Open(*given("meshzFile"), given("meshzMesh"), beside()); err == nil {
 				answer.Result = file.Fields
 			}
 		} else if err == nil {
@@ -102,6 +102,16 @@ func packed(answer reply, numbers []byte, err error) []any {
 
 // source is one of web/sources.js.
 type source struct{ js.Value }
+
+// given returns the source in a global variable, or nil.
+func given(variable string) *viewer.Given {
+	value := js.Global().Get(variable)
+	if !value.Truthy() {
+		return nil
+	}
+
+	return &viewer.Given{Name: value.Get("name").String(), Reader: opened(value)}
+}
 
 func opened(value js.Value) *io.SectionReader {
 	return io.NewSectionReader(source{value}, 0, int64(value.Get("size").Float()))

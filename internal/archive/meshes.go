@@ -3,6 +3,7 @@ package archive
 import (
 	"errors"
 	"slices"
+	"strings"
 
 	"meshz/codec/mesh"
 	"meshz/internal/file/tree"
@@ -178,6 +179,9 @@ func (f *File) meshIn(file *File, m *Mesh) (*mesh.Mesh, error) {
 	built, err := m.build(source, &m.Recipe)
 	if err == nil {
 		return built, nil
+	}
+	if strings.HasSuffix(file.Path, neighbourMark+f.Path) {
+		return nil, err // trying other names would fetch much of it, again and again
 	}
 	for recipe := range renamings(file.File, m.needed()) {
 		if built, other := m.build(source, recipe); other == nil {

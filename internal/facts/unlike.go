@@ -16,7 +16,8 @@ import (
 func (p pairing) noteUnlike(ctx context.Context, members []*member) error {
 	const mostPartners = 8
 	for _, m := range members {
-		partners := slices.DeleteFunc(slices.Clone(p.survey.Fields), func(f *survey.Field) bool { return !m.mayLose(f) })
+		isNoPartner := func(f *survey.Field) bool { return !m.mayLose(f) }
+		partners := slices.DeleteFunc(slices.Clone(p.survey.Fields), isNoPartner)
 		for _, other := range partners[:min(len(partners), mostPartners)] {
 			least, greatest, err := p.differences(ctx, m, other)
 			if err != nil {

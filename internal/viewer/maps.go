@@ -1,7 +1,6 @@
 package viewer
 
 import (
-	"errors"
 	"slices"
 
 	"meshz/internal/archive"
@@ -9,9 +8,11 @@ import (
 	"meshz/internal/mesh/convention"
 	"meshz/internal/mesh/geometry"
 	"meshz/internal/mesh/picture"
+	"meshz/internal/support/problem"
 )
 
-var errNoMesh = errors.New("it lies on no mesh that meshz knows, so it has no map")
+var errNoMesh = problem.With(problem.LocateMesh,
+	problem.MeshMissing("this field has no mesh in the file, so its map needs the run's mesh file"))
 
 // putOnRecordedMesh looks for a mesh that is linked or embedded. It prefers the one that the field was predicted on.
 func (f *File) putOnRecordedMesh(field *survey.Field) {
@@ -51,7 +52,7 @@ func (f *File) Map(field *Field) (*picture.Map, error) {
 	if f.maps[site] == nil {
 		domain, err := f.domainOf(site)
 		if err != nil {
-			return nil, err
+			return nil, f.explained(err)
 		}
 
 		f.maps[site] = picture.New(domain, site.Spherical(), oneThread)
@@ -63,7 +64,7 @@ func (f *File) Map(field *Field) (*picture.Map, error) {
 func (f *File) domainOf(site *convention.Site) (*geometry.Domain, error) {
 	m := f.recorded[site]
 	if m == nil {
-		return cellsOf(site, f.survey.Sites)
+		return cellsOf(site, slices.Concat(f.survey.Sites, f.survey.Mesh.Sites()))
 	}
 
 	if m.Holding == archive.Linked {
@@ -104,7 +105,7 @@ func cellsIn(file *archive.File, wanted *convention.Site) *geometry.Domain {
 // cellsOf prefers the true outlines of MPAS's cells, which are the polygons of its vertices, to the dual triangles.
 func cellsOf(site *convention.Site, all []*convention.Site) (*geometry.Domain, error) {
 	for _, other := range all {
-		if site.Convention != "MPAS" || site.Location != "cell" || other.Location != "vertex" {
+		if site.Convention != "MPAS" || site.Location != "cell" || other.Location != "vertex" || other.File != site.File {
 			continue
 		}
 

@@ -49,7 +49,7 @@ func (f *File) pick(field *Field, places tree.Selection) ([]float64, error) {
 
 	data := make([]byte, int(places.Len())*o.Type.Size)
 	if err := f.file.Pick(o, places, data); err != nil {
-		return nil, survey.Unreadable(f.file, o, places.Bounds(), err)
+		return nil, f.explained(survey.Unreadable(f.file, o, places.Bounds(), err))
 	}
 
 	values := make([]float64, places.Len())

@@ -18,6 +18,7 @@ import (
 	"meshz/internal/mesh/convention"
 	"meshz/internal/mesh/picture"
 	"meshz/internal/support/parallel"
+	"meshz/internal/support/problem"
 )
 
 // File is an open file.
@@ -26,6 +27,7 @@ type File struct {
 	Fields []*Field
 
 	file        *archive.File
+	mesh        *Given
 	survey      *survey.Survey
 	description func() *convention.Description
 	maps        map[*convention.Site]*picture.Map
@@ -42,6 +44,7 @@ type Field struct {
 	Bound     float64 `json:"bound"`
 	Pointwise float64 `json:"pointwise"`
 	IsAltered bool    `json:"isAltered"`
+	IsCoded   bool    `json:"isCoded"`
 	// Mesh numbers the one that it is on, or is -1.
 	Mesh     int    `json:"mesh"`
 	Location string `json:"location"`
@@ -59,15 +62,25 @@ type Beside func(relative string) (*io.SectionReader, error)
 // The browser has one thread.
 var oneThread = parallel.PerLoop(1)
 
-// Open reads a file's structure, and none of its fields.
-func Open(name string, reader *io.SectionReader, beside Beside) (*File, error) {
-	file, err := archive.OpenReader(name, reader, archive.Options{Threads: oneThread, Reader: store.Own, Beside: beside})
-	if err != nil {
+// Given is a file that the user has chosen.
+type Given struct {
+	Name   string
+	Reader *io.SectionReader
+}
+
+// Open reads a file's structure, and none of its fields. A mesh that is not nil stands for any file that it links to.
+func Open(given Given, mesh *Given, beside Beside) (f *File, err error) {
+	f = &File{maps: map[*convention.Site]*picture.Map{}, recorded: map[*convention.Site]*archive.Mesh{}, mesh: mesh}
+	options := archive.Options{Threads: oneThread, Reader: store.Own, Beside: beside}
+	if mesh != nil {
+		options.Beside = func(string) (*io.SectionReader, error) { return mesh.Reader, nil }
+	}
+
+	if f.file, err = archive.OpenReader(given.Name, given.Reader, options); err != nil {
 		return nil, err
 	}
 
-	f := &File{file: file, maps: map[*convention.Site]*picture.Map{}, recorded: map[*convention.Site]*archive.Mesh{}}
-	if f.survey, err = survey.New(file, survey.Options{Config: new(config.Config), NamesOnly: true}); err != nil {
+	if f.survey, err = f.surveyed(); err != nil {
 		return nil, err
 	}
 
@@ -89,6 +102,40 @@ func Open(name string, reader *io.SectionReader, beside Beside) (*File, error) {
 	}
 	slices.SortStableFunc(f.Fields, func(a, b *Field) int { return cmp.Compare(isExact(a), isExact(b)) })
 	return f, nil
+}
+
+func (f *File) surveyed() (*survey.Survey, error) {
+	options := survey.Options{Config: new(config.Config), NamesOnly: true}
+	if f.mesh == nil {
+		return survey.New(f.file, options)
+	}
+
+	file, err := archive.OpenReader(f.mesh.Name, f.mesh.Reader, archive.Options{Threads: oneThread, Reader: store.Own})
+	if err != nil {
+		return nil, f.wrongMesh(err)
+	}
+
+	// Where only a config has described the mesh, the file still serves for the link.
+	options.Mesh, _ = survey.MeshIn(file, nil)
+	s, err := survey.New(f.file, options)
+	if err != nil {
+		return nil, f.wrongMesh(err)
+	}
+
+	return s, nil
+}
+
+func (f *File) wrongMesh(cause error) error {
+	return problem.With(problem.LocateMesh, problem.MeshMissing("%s is not its mesh (%s)", f.mesh.Name, cause.Error()))
+}
+
+// explained names the mesh that was given in an error about the link, which has only the name in the link.
+func (f *File) explained(err error) error {
+	if f.mesh != nil && errors.Is(err, problem.ErrMeshMissing) && f.file.HasLinks() {
+		return f.wrongMesh(errors.New("the file was compressed with another"))
+	}
+
+	return err
 }
 
 func (f *File) add(surveyed *survey.Field) {
@@ -116,6 +163,7 @@ func (f *File) add(surveyed *survey.Field) {
 			Pointwise: finiteOfPart(shares, part),
 			IsAltered: archive.IsAltered(surveyed.Object) || bounds != nil && f.file.MayBeAltered(surveyed.Object),
 			Mesh:      slices.Index(f.survey.Sites, surveyed.Site),
+			IsCoded:   f.file.Entry(surveyed.Object) != nil,
 			Steps:     layers.Steps,
 			Levels:    layers.Levels,
 			Size:      surveyed.Type.Size,

@@ -8,10 +8,10 @@ export GOFLAGS=-modcacherw
 scripts/install.sh "$PREFIX"
 scripts/go-licences.sh licences
 
-# The package finds both binaries at the top of its environment, so it needs no copies of them, and no launcher.
+# The package finds the program and the plugin at the top of its environment, so it needs no copies of them, and no launcher.
 mv "$PREFIX/bin/meshz" program
-mkdir -p tree/bin tree/lib/hdf5/plugin
-touch tree/bin/meshz tree/lib/hdf5/plugin/libh5meshz.so
+mkdir -p tree/bin tree/lib/hdf5/plugin tree/share/meshz
+touch tree/bin/meshz tree/lib/hdf5/plugin/libh5meshz.so tree/share/meshz/viewer.html
 MESHZ_TREE=$PWD/tree "$PYTHON" -m pip install --no-deps --no-build-isolation --no-compile .
 mv program "$PREFIX/bin/meshz"
-rm -r "$SP_DIR/meshz/bin" "$SP_DIR/meshz/lib"
+rm -r "$SP_DIR"/meshz/{bin,lib,share}

@@ -42,11 +42,14 @@ def ugrid(path):
     faces = Delaunay(POINTS).simplices
     edges = np.unique(np.sort(faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0)
     with create(path) as file:
-        tables = {"face_node_connectivity": "faces", "edge_node_connectivity": "edges"}
+        tables = {"face_node_connectivity": "padded", "edge_node_connectivity": "edges"}
         put(file, "mesh", "", np.int32(0), cf_role="mesh_topology", topology_dimension=2, node_coordinates="x y", **tables)
         put(file, "x", "node", POINTS[:, 0])
         put(file, "y", "node", POINTS[:, 1])
         put(file, "faces", "face three", faces, start_index=0)
+        file.createDimension("four", 4)
+        padded = file.createVariable("padded", "i8", ("face", "four"))  # netCDF's own fill is no node 2
+        padded[:, :3], padded.start_index = faces, 0
         put(file, "edges", "edge two", edges, start_index=0)
         for location, positions in ("face", POINTS[faces].mean(1)), ("edge", POINTS[edges].mean(1)), ("node", POINTS):
             fields(file, f"on_{location}s", location, positions, mesh="mesh", location=location)

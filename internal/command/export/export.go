@@ -77,22 +77,29 @@ func round(
 
 	targets := outline.Root.Index()
 	fields := map[string]*field{}
-	var unrounded, loosened []string
+	var unrounded, summed, ordered, meshless []string
 	for _, surveyedField := range surveyed.Fields {
 		target := targets[surveyedField.Path]
 		if target.Attribute(archive.BoundAttribute) == nil {
 			continue
 		}
 
+		if surveyedField.Site == nil && archive.Describe(surveyedField.Object).Hash != "none" {
+			meshless = append(meshless, surveyedField.Name)
+		}
+
 		f, err := newField(ctx, input, surveyedField, outline.Taken(surveyedField.Object), out.Work)
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case f == nil:
-			unrounded = append(unrounded, target.Variable())
+		} else if f == nil {
+			unrounded = append(unrounded, surveyedField.Name)
 			continue
-		case f.hasRelations:
-			loosened = append(loosened, target.Variable())
+		}
+
+		if facts := input.Entry(f.Object).KeptOf(0).Facts; facts.Sum != nil {
+			summed = append(summed, f.Name)
+		} else if len(facts.AtMost)+len(facts.AtLeast) > 0 {
+			ordered = append(ordered, f.Name)
 		}
 
 		fields[target.Path] = f
@@ -107,8 +114,9 @@ func round(
 	}
 	warn(outline, unrounded, "%s stayed unrounded, and so large, since rounding could break a conserved mean, "+
 		"or the file no longer says what must stay exact")
-	warn(outline, loosened, "the sums of %s, or the order among them, now hold only to within their bounds; "+
-		"`meshz restore` keeps those")
+	warn(outline, summed, "the sums of %s now hold only to within the bound of each value; `meshz restore` keeps them")
+	warn(outline, ordered, "the order among %s now holds only to within their bounds; `meshz restore` keeps it")
+	warn(outline, meshless, "the mesh of %s is in another file, as it was for the original; send that file too")
 	return nil
 }
 

@@ -23,8 +23,6 @@ type field struct {
 	// strides says how far a step along each axis goes among the roundings, and baseStrides in the base.
 	strides, baseStrides []int64
 	base                 *related.Base // nil for none
-	// hasRelations is set where it keeps sums, or an order with another field.
-	hasRelations bool
 }
 
 // newField reads a box of a field to find its range. It returns nil for one that is not safe to round.
@@ -70,7 +68,6 @@ func (f *field) chooseBounds(entry *archive.Variable) {
 
 	for part := range f.Parts {
 		kept := entry.KeptOf(part)
-		f.hasRelations = f.hasRelations || kept.Facts.Sum != nil || len(kept.Facts.AtMost)+len(kept.Facts.AtLeast) > 0
 		for level := range levels {
 			f.roundings = append(f.roundings, rounding{
 				bound:      boundOf(entry.Bounds[part], kept.Levels, level, levels) / f.Unit(),

@@ -45,9 +45,9 @@ func New(threads parallel.Threads) *Server { return &Server{threads: threads} }
 func (s *Server) Encode(call *helper.Call) (helper.Parts, error) {
 	if !s.hasWarned && !s.isCopying(wire.View[uint32](call.Parts[0]), pathsIn(call.Parts[1])) {
 		s.hasWarned = true
-		call.Warn(fmt.Sprintf("filter %d cannot compress a new dataset, since it could not keep a bound. The values are "+
-			"stored without loss, and only meshz can read them; write the file without it, then run `meshz compress`",
-			store.MeshzFilter))
+		call.Warn(fmt.Sprintf("filter %d cannot compress a new dataset, since it could not keep a bound. "+
+			"The values are stored without loss, and only meshz can read them; "+
+			"write the file without it, then run `meshz compress`", store.MeshzFilter))
 	}
 
 	return helper.Parts{filter.PassThrough(call.Parts[3])}, nil

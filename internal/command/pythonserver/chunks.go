@@ -87,5 +87,6 @@ func (s *Server) codeChunk(call *helper.Call, t *chunkTask, chunk []byte) (answe
 	}
 
 	answer.values = call.Buffer(params.Bytes())
-	return answer, chunkcodec.Decoder{Plans: &s.files.plans, Threads: s.files.threads}.Decode(answer.values, chunk, params)
+	decoder := chunkcodec.Decoder{Plans: &s.files.plans, Threads: s.files.threads}
+	return answer, decoder.Decode(answer.values, chunk, params)
 }

@@ -28,22 +28,34 @@ func OpenMesh(path string, declared []geometry.Declared) (*MeshFile, error) {
 	if path == "" || xdmf.Is(path) {
 		return nil, nil
 	}
-	m := new(MeshFile)
-	var err error
-	m.file, err = archive.Open(path, archive.Options{})
+	file, err := archive.Open(path, archive.Options{})
 	if err != nil {
 		return nil, fmt.Errorf("%s, given as the mesh: %w", path, err)
 	}
-	m.findings, err = convention.Find(m.file.File, convention.Hints{Meshes: declared})
+	return MeshIn(file, declared)
+}
+
+// MeshIn is OpenMesh for a file that is open, and takes that over.
+func MeshIn(file *archive.File, declared []geometry.Declared) (m *MeshFile, err error) {
+	m = &MeshFile{file: file}
+	m.findings, err = convention.Find(file.File, convention.Hints{Meshes: declared})
 	if err == nil && len(m.findings.Sites) == 0 {
 		err = problem.MeshMissing("no mesh was found in it; give the run's mesh, initial or restart file, " +
 			"or describe the mesh under `meshes:` in a config")
 	}
 	if err != nil {
 		m.Close()
-		return nil, fmt.Errorf("%s, given as the mesh: %w", path, err)
+		return nil, fmt.Errorf("%s, given as the mesh: %w", file.Path, err)
 	}
 	return m, nil
+}
+
+// Sites lists its meshes.
+func (m *MeshFile) Sites() []*convention.Site {
+	if m == nil {
+		return nil
+	}
+	return m.findings.Sites
 }
 
 // Close closes the file.

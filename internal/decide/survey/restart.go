@@ -30,8 +30,9 @@ var (
 	// aboutTheRun matches the attributes that tell how a run began or was set up, or what was done to a file.
 	aboutTheRun = words.NewPattern(`(?i)history|command|config|namelist|start|init|input|^run|^ic_|rst|checkpoint|` +
 		`mode$|(file|name|path|dir|prefix|suffix)s?$`)
-	restartFlag = words.NewPattern(`(?i)^(is_?(a_)?(restart|hot_?start|checkpoint)(_?file)?|(restart|checkpoint)_?file)$`)
-	yes         = words.NewPattern(`(?i)^\.?(y|yes|t|true|1)\.?$`)
+	restartFlag = words.NewPattern(
+		`(?i)^(is_?(a_)?(restart|hot_?start|checkpoint)(_?file)?|(restart|checkpoint)_?file)$`)
+	yes = words.NewPattern(`(?i)^\.?(y|yes|t|true|1)\.?$`)
 	// clockName matches where models keep their place in time, which only a restart needs.
 	clockName = words.NewPattern(`^(iths|imhs|ndastp|nsteps_total|(timemgr_)?rst_\w+|nnow_DOM\d+)$`)
 )

@@ -43,7 +43,8 @@ func (f *File) ReadChunk(object *tree.Object, start []int64, allocate func(int) 
 // LocateChunk returns where in the file a chunk is, or no size if that is not sure.
 func (f *File) LocateChunk(object *tree.Object, start []int64) (at, size int64, err error) {
 	// Releases of the library differ on whether places count the user block. See Unswizzle for the rest.
-	if f.UserBlock > 0 || object.Storage.Layout != tree.Chunked || slices.Index(object.Space.MaxDims, tree.Unlimited) > 0 {
+	isSwizzled := slices.Index(object.Space.MaxDims, tree.Unlimited) > 0
+	if f.UserBlock > 0 || object.Storage.Layout != tree.Chunked || isSwizzled {
 		return 0, 0, nil
 	}
 

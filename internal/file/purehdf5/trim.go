@@ -12,7 +12,7 @@ import (
 //     and pyfive cannot read a header that has it.
 //   - The time, in the superblock's extension. Equal contents would then not give equal bytes.
 
-// Trimmed returns the bytes to write over the header at some place in a file, so that it has neither. There may be none.
+// Trimmed returns the bytes to write over the header at some place in a file, so that it has neither.
 func Trimmed(file io.ReaderAt, at int64) ([]byte, error) {
 	const flagsAt, timesBytes, roomBytes, longestPrefix = 5, 16, 4, 34
 	prefix := make([]byte, longestPrefix)

@@ -58,6 +58,10 @@ func (s *Search) add(convention string, recipe geometry.Recipe, axes ...string) 
 	if site := s.siteAlong(axes...); site != nil {
 		return site
 	}
+	recipe.Wide = slices.ContainsFunc(recipe.Cells, func(block geometry.Block) bool {
+		table := s.numeric(block.Path)
+		return table != nil && table.Type.Size == 8
+	})
 	site := &Site{Recipe: recipe, Convention: convention, File: s.File, Axes: axes}
 	if recipe.Size > 0 {
 		s.Sites = append(s.Sites, site)

@@ -15,7 +15,24 @@ type blockData struct {
 	indices, counts, offsets, types []int32
 }
 
+// wideArrays gives -1 for an index that int32 cannot hold. Recipes from before format 4 take its low bits.
+type wideArrays struct{ Arrays }
+
+func (w wideArrays) Indices(path string) ([]int32, error) {
+	values, err := w.Floats(path)
+	indices := make([]int32, len(values))
+	for i, value := range values {
+		if indices[i] = -1; math.Abs(value) <= math.MaxInt32 {
+			indices[i] = int32(value)
+		}
+	}
+	return indices, err
+}
+
 func (r *Recipe) readCells(file Source, points int) (*cells, error) {
+	if r.Wide {
+		file.Arrays = wideArrays{file.Arrays}
+	}
 	c := &cells{points: points, dimension: r.Dimension}
 	for _, block := range r.Cells {
 		if err := c.read(file, block); err != nil {

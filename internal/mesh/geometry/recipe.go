@@ -15,6 +15,8 @@ type Recipe struct {
 	// OnCells puts the values at Centres, or else at the cells' centroids, not at the nodes.
 	OnCells bool         `json:"on_cells,omitempty"`
 	Centres *Coordinates `json:"centres,omitempty"`
+	// Wide is set where the cells have indices of 64 bits. One that needs them all, such as a fill, names no node.
+	Wide bool `json:"wide,omitempty"`
 	// Dimension, if not zero, leaves out cells of any other.
 	Dimension int        `json:"dimension,omitempty"`
 	Period    [3]float64 `json:"period,omitzero"`

@@ -96,19 +96,32 @@ func direction(at ieee.Vec) ieee.Vec {
 
 // findRadii returns how far each point reaches on the map, which is about the local spacing.
 func (m *Map) findRadii(threads parallel.Threads) []float64 {
-	const around, shareOfWhole = 6, 1.0 / 12
+	const around, mostOverUsual, shareOfWhole = 6, 1.5, 1.0 / 12
 	points := m.domain.Points
 	order := spatial.NewLattice(points).Order(points, threads)
-	radii := make([]float64, len(points))
-	var gaps []float64
+	order = slices.CompactFunc(order, func(a, b int32) bool { return points[a] == points[b] })
+	near := func(i int) []int32 { return order[max(i-around, 0):min(i+around+1, len(order))] }
+	spacings, radii := make([]float64, len(points)), make([]float64, len(points))
+	var list []float64
 	for i, point := range order {
-		gaps = gaps[:0]
-		for _, other := range order[max(i-around, 0):min(i+around+1, len(order))] {
-			gaps = append(gaps, ieee.Length(ieee.Sub(points[other], points[point])))
+		list = list[:0]
+		for _, other := range near(i) {
+			list = append(list, ieee.Length(ieee.Sub(points[other], points[point])))
 		}
 
-		slices.Sort(gaps)
-		radius := 0.75 * gaps[min(4, len(gaps)-1)]
+		slices.Sort(list)
+		spacings[point] = 0.75 * list[min(4, len(list)-1)]
+	}
+
+	// Where the curve jumps, as at a coast, a point seems to lie far from all others.
+	for i, point := range order {
+		list = list[:0]
+		for _, other := range near(i) {
+			list = append(list, spacings[other])
+		}
+
+		slices.Sort(list)
+		radius := min(spacings[point], mostOverUsual*list[len(list)/2])
 		if m.view.spherical {
 			radius = radius / ieee.Length(points[point]) * 180 / math.Pi
 		}
