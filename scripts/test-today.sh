@@ -29,6 +29,9 @@ MESHZ_TEST_INSTALL=$scratch/portable MESHZ_TEST_PYTHON=$packages/bin/python \
   MESHZ_TEST_PATH=$packages/bin:$programs/bin:/usr/bin:/bin MESHZ_TEST_NETCDF_JAVA=$programs/lib/java/toolsUI.jar \
   end_to_end 'ThePlugin|Copies|AnotherTool|Bookkeeping|Operators|Annex|Upgrade|PassedOver|BlocksNothing|Todays|GoneOr|Anew'
 
+echo "Built against Debian's HDF5, on what today's h5py writes:"
+MESHZ_TEST_PYTHON=$packages/bin/python end_to_end TodaysLatestFormat
+
 echo "On glibc 2.17:"
 old=$builder/x86_64-conda-linux-gnu/sysroot/lib64
 for line in "sample --format NetCDF-4 -o" "compress --rel 1e-3 --in-place" "restore --in-place"; do

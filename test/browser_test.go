@@ -77,7 +77,8 @@ func (b *browser) choose(field string) {
 }
 
 func (b *browser) slide(id string, to int) {
-	evaluate[bool](b, `Object.assign(document.getElementById(%q), {value: %d}).dispatchEvent(new Event("input"))`, id, to)
+	const move = `Object.assign(document.getElementById(%q), {value: %d}).dispatchEvent(new Event("input"))`
+	evaluate[bool](b, move, id, to)
 	b.do()
 }
 

@@ -78,6 +78,7 @@ func TestAChunkThatHasDroppedOutIsDamage(t *testing.T) {
 		f.write("damaged.nc", damaged)
 		f.expect(1, says("damaged"), words("verify damaged.nc")...)
 		f.expect(1, says("--salvage"), words("restore -f -o lost.nc damaged.nc")...)
+		f.expect(1, says("--salvage"), words("restore --steps 1: -f -o lost.nc damaged.nc")...)
 		f.expect(1, says("salvaged"), words("restore --salvage -f -o lost.nc damaged.nc")...)
 	}
 
@@ -115,7 +116,7 @@ func (f *folder) asIfLater(from, to string, lossy, compact string) {
 const laterKind = `
 import h5py
 with h5py.File("later.nc", "a") as file:
-    made = file.create_dataset("new", (9,), "f4", compression=50266, compression_opts=(99, 4), allow_unknown_filter=True)
+    made = file.create_dataset("new", (9,), "f4", compression=50266, compression_opts=[99], allow_unknown_filter=True)
     made.id.write_direct_chunk((0,), b"\xf0 from a later release")
 `
 
@@ -199,6 +200,24 @@ func TestTodaysOtherParsersOpenCompressedFiles(t *testing.T) {
 		f.run(python, "-c", read, name)
 		f.expect(0, says("meshz_error_bound", "latCell(0:1)"),
 			"java", "-cp", jar, "ucar.nc2.write.Ncdump", name, "-v", "latCell(0:1)")
+	}
+}
+
+func TestTodaysLatestFormatIsReadOrRefused(t *testing.T) {
+	f := newFolder(t)
+	const crowded = `
+import h5py, numpy as np
+for name, count in ("few.h5", 5), ("many.h5", 20):
+    with h5py.File(name, "w", libver="latest", track_order=True) as file:
+        file.attrs.update({f"plain{i}": i for i in range(8)})
+        group = file.create_group("group", track_order=True)
+        group.attrs.update({f"plain{i}": i for i in range(count)} | {"pair": np.zeros(1, "i4,f8"), "last": 1})
+`
+	f.run(python, "-c", crowded)
+	for _, name := range []string{"few.h5", "many.h5"} {
+		if o := f.try("meshz", "info", name); o.status != 0 && !strings.Contains(o.stderr, "newer") {
+			t.Error(o.stderr)
+		}
 	}
 }
 

@@ -232,7 +232,8 @@ func (b *browser) fetchesOnlyWhatItNeeds() {
 	b.do(chromedp.Navigate("file://" + b.path("viewer.html") + "?url=" + otherSite.URL + "/c.nc"))
 	b.photograph("ocean")
 	if shown := b.hover(0.5, 0.5) + b.hover(0.1, 0.5); shown == "" || sent.Load() > int64(len(data))/4 {
-		b.Errorf("it shows %q, has fetched %d of %d bytes, and says %q", shown, sent.Load(), len(data), b.text("message"))
+		b.Errorf("it shows %q, has fetched %d of %d bytes, and says %q",
+			shown, sent.Load(), len(data), b.text("message"))
 	}
 }
 

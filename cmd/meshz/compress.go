@@ -49,6 +49,8 @@ Examples:
 		flags.BoolVar(&how.LossyRestarts, "lossy-restarts", false, "apply bounds to restart files too")
 		flags.BoolVar(&how.LossyPacked, "lossy-packed", false, "apply bounds to integers that have a scale_factor too")
 		flags.BoolVar(&how.Compact, "compact", false, "code exact variables too; reading them then needs the plugin")
+		flags.BoolVar(&how.SingleSteps, "single-steps", false,
+			"compress each step alone, so that Zarr can join any files")
 		flags.BoolVar(&how.OnlyIfSmaller, "only-if-smaller", false, "skip a file that would not get smaller")
 		o.define(flags)
 		return func(paths []string) error { return o.run(c, paths) }

@@ -159,8 +159,8 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 	case f.Compressed && o.Type.Named == opaqueTypePath:
 		return problem.Unsupported("it is opaque and has been renamed; give it its old name again, one of %s",
 			strings.Join(f.unmatchedEntries(), ", "))
-	case o.Stored == 0 && o.Space.Len() > 0 && f.Manifest.Exact[key(o.Path)].Chunks > 0:
-		o.Stored, o.IndexDamaged = f.Size, true // or it would pass for one that was never written
+	case f.Manifest.Exact[key(o.Path)].Chunks > 0:
+		f.noteEmptyIndex(o)
 		return nil
 	default:
 		return nil
@@ -176,12 +176,22 @@ func (f *File) unwrapDataset(o *tree.Object) (err error) {
 		return problem.Corrupt("it declares more chunks than the file can hold")
 	}
 	f.coded[o.Path] = p
+	if entry != nil || p.IsCompact {
+		f.noteEmptyIndex(o)
+	}
 	o.Stored += entry.streamBytes()
 	if p.IsCompact {
 		f.unwrapCompact(o, p)
 	}
 	f.Compressed = true
 	return nil
+}
+
+// noteEmptyIndex keeps a dataset that meshz has written from passing for one that nobody has.
+func (f *File) noteEmptyIndex(o *tree.Object) {
+	if o.Stored == 0 && o.Space.Len() > 0 {
+		o.Stored, o.IndexDamaged = f.Size, true
+	}
 }
 
 // unwrapCompact lets whatever looks for meshes read a compact variable as any other.

@@ -183,6 +183,8 @@ func (f *File) decode(p *codedDataset, cell tree.Box, data []byte) error {
 	case stream == nil && !p.opaque && p.mayLack(cell):
 		tree.Repeat(data, p.stored.Storage.Fill) // another tool has extended the dataset
 		return nil
+	case stream == nil && !p.opaque:
+		return errChunkGone
 	}
 	return f.decoder.Decode(data, stream, p.Params)
 }
@@ -201,6 +203,8 @@ func (v *Variable) beyond(cell tree.Box) bool {
 }
 
 var errChunkIndex = fmt.Errorf("%w: the index of its chunks is wrong", problem.ErrCorrupt)
+
+var errChunkGone = problem.Corrupt("its chunk is gone, so the file is damaged or another program has cut it short")
 
 // stream returns a chunk as it is stored.
 func (f *File) stream(p *codedDataset, number int) ([]byte, error) {

@@ -105,7 +105,8 @@ func cellsIn(file *archive.File, wanted *convention.Site) *geometry.Domain {
 // cellsOf prefers the true outlines of MPAS's cells, which are the polygons of its vertices, to the dual triangles.
 func cellsOf(site *convention.Site, all []*convention.Site) (*geometry.Domain, error) {
 	for _, other := range all {
-		if site.Convention != "MPAS" || site.Location != "cell" || other.Location != "vertex" || other.File != site.File {
+		areItsVertices := site.Location == "cell" && other.Location == "vertex" && other.File == site.File
+		if site.Convention != "MPAS" || !areItsVertices {
 			continue
 		}
 

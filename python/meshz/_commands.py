@@ -36,6 +36,7 @@ def compress(
     lossy_packed: bool = False,
     compact: bool = False,
     only_if_smaller: bool = False,
+    single_steps: bool = False,
     predictor: Literal["auto", "kriging", "traversal"] | None = None,
     effort: Literal["fast", "default", "best"] | None = None,
     layout: Literal["filter", "opaque"] | None = None,

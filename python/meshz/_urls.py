@@ -23,7 +23,9 @@ class Connection:
             from fsspec.core import url_to_fs
             from fsspec.implementations.cached import CachingFileSystem
         except ImportError as error:
-            raise UsageError(f"{without_secrets(url)}: a URL needs fsspec; install it, with aiohttp for HTTP") from error
+            raise UsageError(
+                f"{without_secrets(url)}: a URL needs fsspec; install it, with aiohttp for HTTP"
+            ) from error
         self.system, self.path = url_to_fs(url, **options)
         self.process = os.getpid()
         self.whole: dict[str, bytes] = {}

@@ -33,13 +33,13 @@ class Codec(BytesBytesCodec):
 
     parameters: tuple[int, ...]
     mesh_in: str = dataclasses.field(default="", compare=False)
-    spliced_in: str = ""
-    """The one file that has the streams which spliced chunks show."""
+    only_in: str = ""
+    """The file of an array that must not be joined to others. With no parameters, saying so is all that it does."""
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Codec:
         settings = data["configuration"]
-        return cls(tuple(settings["parameters"]), settings.get("mesh_in", ""), settings.get("spliced_in", ""))
+        return cls(tuple(settings["parameters"]), settings.get("mesh_in", ""), settings.get("only_in", ""))
 
     def to_dict(self) -> dict[str, Any]:
         settings = {name: value for name, value in dataclasses.asdict(self).items() if value}
@@ -49,10 +49,14 @@ class Codec(BytesBytesCodec):
         raise NotImplementedError
 
     async def _encode_single(self, chunk: Any, spec: Any) -> Any:
+        if not self.parameters:
+            return chunk
         reply = await asyncio.to_thread(lambda: helper().ask({"chunk": {"stores": True}}, chunk.as_numpy_array()))
         return spec.prototype.buffer.from_array_like(reply.values)
 
     async def _decode_single(self, chunk: Any, spec: Any) -> Any:
+        if not self.parameters:
+            return chunk
         reply = await asyncio.to_thread(self._decode, chunk.as_numpy_array())
         return spec.prototype.buffer.from_array_like(reply.values)
 

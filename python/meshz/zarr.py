@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import math
 import os
 import posixpath
 import warnings
@@ -23,7 +24,7 @@ from ._zarr_codec import Codec, local_path, remember
 
 __all__ = ["Parser"]
 
-SMALL_BYTES = 64 << 10
+TINY_STEP_BYTES = 256
 MOST_COPIED_BYTES = 256 << 20
 
 
@@ -45,7 +46,7 @@ class Parser:
 
     def _group(self, url: str, source: Source, groups: dict[str, Any], path: str) -> Any:
         arrays = {
-            variable["name"]: array_of(url, source, variable)
+            variable["name"]: array_of(url, source, variable, time_axis(variable, groups))
             for variable in groups[path]["variables"] or ()
             if variable["name"] not in self.drop_variables
         }
@@ -57,16 +58,30 @@ class Parser:
         )
 
 
+def time_axis(variable: dict[str, Any], groups: dict[str, Any]) -> int | None:
+    """That along which files are likely to be joined."""
+    unlimited = {name for group in groups.values() for name in group["unlimited"] or ()}
+    names = variable["dimensions"] or ()
+    return next((axis for axis, name in enumerate(names) if name in unlimited or "time" in name.lower()), None)
+
+
 def plain_attributes(owner: dict[str, Any]) -> dict[str, Any]:
     """A bound is left out, since it differs from file to file, and a joined array would claim the first file's."""
     plain = {}
     for name, value in attributes_of(owner).items():
-        if not (name == "meshz" or name.startswith("meshz_")) and np.asarray(value).dtype.kind in "biufU":
-            plain[name] = value.tolist() if hasattr(value, "tolist") else value
+        array = np.asarray(value)
+        if name == "meshz" or name.startswith("meshz_") or array.dtype.kind not in "biufU":
+            continue
+        if array.dtype.kind != "f" or np.isfinite(array).all() or name == "_FillValue":
+            plain[name] = array.tolist()
+        elif name != "missing_value":  # JSON has no such numbers, and a NaN is missing in any case
+            plain[name] = array.astype(str).tolist()
+        elif np.isfinite(array).any():
+            plain[name] = array[np.isfinite(array)].tolist()
     return plain
 
 
-def array_of(url: str, source: Source, variable: dict[str, Any]) -> Any:
+def array_of(url: str, source: Source, variable: dict[str, Any], time: int | None) -> Any:
     """Returns None for a type that Zarr has no name for."""
     array, dtype = Array(source, variable), dtype_of(variable["type"])
     if dtype.kind not in "biufS" or array.dtype.kind == "O" and not array.is_text:
@@ -74,9 +89,11 @@ def array_of(url: str, source: Source, variable: dict[str, Any]) -> Any:
         return None
 
     located = source.ask({"locate": {"source": source.described(), "path": variable["path"]}}).result
-    codecs = codecs_of(url, variable, located) if located and not is_better_copied(array, variable, located) else None
+    codecs = None
+    if located and not is_better_copied(array, variable, located, time):
+        codecs = codecs_of(url, variable, located, time)
     if codecs is None:
-        dtype, chunk, entries = copied(source, variable["name"], array)
+        dtype, chunk, entries = copied(source, variable["name"], array, time)
     else:
         chunk = tuple(variable["chunk"])
         entries = {
@@ -107,19 +124,30 @@ def fill_of(variable: dict[str, Any]) -> Any:
     return np.frombuffer(base64.b64decode(variable["fill"]), dtype)[0].item()
 
 
-def is_better_copied(array: Array, variable: dict[str, Any], located: dict[str, Any]) -> bool:
-    """Each compact variable has a codec of its own, which would keep small ones such as times from being joined."""
-    is_small = np.prod(array.shape) * array.dtype.itemsize <= SMALL_BYTES
-    is_short = tuple(variable["stored"]) != array.shape  # what its last chunk has beyond its end is no fill
-    return bool(located["is_compact"] and is_small or is_short)
+def is_better_copied(array: Array, variable: dict[str, Any], located: dict[str, Any], time: int | None) -> bool:
+    """Neither times nor compact variables have chunks that line up with those of the next file."""
+    if tuple(variable["stored"]) != array.shape:  # what its last chunk has beyond its end is no fill
+        return True
+    if time is None or located["parameters"] and not located["is_compact"]:
+        return False
+    size = math.prod(array.shape) * array.dtype.itemsize
+    return bool(size <= TINY_STEP_BYTES * array.shape[time] or located["is_compact"] and size <= MOST_COPIED_BYTES)
 
 
-def codecs_of(url: str, variable: dict[str, Any], located: dict[str, Any]) -> list[dict[str, Any]] | None:
-    """Returns None where it has a filter that Zarr may lack."""
+def codecs_of(
+    url: str, variable: dict[str, Any], located: dict[str, Any], time: int | None
+) -> list[dict[str, Any]] | None:
+    """Returns None where it has a filter that Zarr may lack.
+
+    VirtualiZarr would append to a chunk that is only partly full, and put the steps in the wrong places.
+    So such an array gets a codec that no other has.
+    """
+    place = without_secrets(url)
+    ends_within_a_chunk = time is not None and variable["shape"][time] % variable["chunk"][time] != 0
+    only_in = place if ends_within_a_chunk or located["is_spliced"] else ""
     if located["parameters"]:
-        place = without_secrets(url)
-        return [Codec(tuple(located["parameters"]), place, place if located["is_spliced"] else "").to_dict()]
-    codecs = []
+        return [Codec(tuple(located["parameters"]), place, only_in).to_dict()]
+    codecs = [Codec((), only_in=only_in).to_dict()] if only_in else []
     for stage in variable["filters"] or ():
         if stage["id"] == SHUFFLE:
             size = dtype_of(variable["type"]).itemsize
@@ -131,14 +159,16 @@ def codecs_of(url: str, variable: dict[str, Any], located: dict[str, Any]) -> li
     return codecs
 
 
-def copied(source: Source, name: str, array: Array) -> tuple[np.dtype[Any], tuple[int, ...], dict[str, Any]]:
-    """Returns the type, the extents and the entry of one chunk that has all the values themselves."""
-    if np.prod(array.shape) * array.dtype.itemsize > MOST_COPIED_BYTES:
+def copied(source: Source, name: str, array: Array, time: int | None) -> tuple[Any, tuple[int, ...], dict[str, Any]]:
+    """Returns the type, the extents and the entries of chunks that have the values themselves, a step to each."""
+    if math.prod(array.shape) * array.dtype.itemsize > MOST_COPIED_BYTES:
         advice = "compress the file with meshz, or leave that out with drop_variables"
         raise UnsupportedError(f"{source.name}: Zarr cannot refer to the chunks of {name}; {advice}")
-    values = array.read_all()
-    dtype = np.dtypes.StringDType() if array.is_text else values.dtype
-    data = bytes(VLenUTF8().encode(values.ravel())) if array.is_text else values.tobytes()
-    entry = {"path": "", "offset": 0, "length": len(data), "data": data}
-    key = ".".join("0" * len(array.shape)) or "0"
-    return dtype, tuple(max(length, 1) for length in array.shape), {key: entry} if values.size else {}
+    values, entries = array.read_all(), {}
+    chunk = tuple(1 if axis == time else max(length, 1) for axis, length in enumerate(array.shape))
+    steps = [values] if time is None else [values.take([step], time) for step in range(array.shape[time])]
+    for step, part in enumerate(steps if values.size else []):
+        data = bytes(VLenUTF8().encode(part.ravel())) if array.is_text else part.tobytes()
+        key = ".".join(str(step) if axis == time else "0" for axis in range(values.ndim)) or "0"
+        entries[key] = {"path": "", "offset": 0, "length": len(data), "data": data}
+    return np.dtypes.StringDType() if array.is_text else values.dtype, chunk, entries

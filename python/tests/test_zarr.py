@@ -23,7 +23,9 @@ def local():
 
 
 def virtual(name):
-    return virtualizarr.open_virtual_dataset(Path(name).resolve().as_uri(), registry=local(), parser=meshz.zarr.Parser())
+    return virtualizarr.open_virtual_dataset(
+        Path(name).resolve().as_uri(), registry=local(), parser=meshz.zarr.Parser()
+    )
 
 
 def as_zarr(url, registry):
@@ -89,7 +91,9 @@ def test_a_run_with_other_bounds_and_meshes_in_other_places(sample):
     assert "meshz_error_bound" not in run.temperature.attrs
 
     here, config = Path.cwd().as_uri() + "/", icechunk.RepositoryConfig.default()
-    config.set_virtual_chunk_container(icechunk.VirtualChunkContainer(here, icechunk.local_filesystem_store(os.getcwd())))
+    config.set_virtual_chunk_container(
+        icechunk.VirtualChunkContainer(here, icechunk.local_filesystem_store(os.getcwd()))
+    )
     repository = icechunk.Repository.create(icechunk.local_filesystem_storage("repository"), config)
     repository.save_config()
     session = repository.writable_session("main")
@@ -97,6 +101,42 @@ def test_a_run_with_other_bounds_and_meshes_in_other_places(sample):
     session.commit("A run")
     subprocess.run([sys.executable, "-c", READ_AGAIN, here], check=True)
     np.testing.assert_array_equal(np.load("got.npy"), np.concatenate([restored(n).temperature.values for n in names]))
+
+
+def months(lengths, **options):
+    """Writes files with a lossy, an exact and a tiny variable along time, and returns what they restore to."""
+    for month, steps in enumerate(lengths):
+        meshz.sample("a.nc", cells=3000, levels=20, steps=steps, force=True)
+        plain = xarray.load_dataset("a.nc")[["temperature", "xtime", "latCell", "lonCell"]]
+        plain = plain.assign(wet=(plain.temperature > 9 + month).astype("i8"), Time=np.arange(steps) + 40.0 * month)
+        plain.temperature.attrs["valid_max"] = np.inf
+        meshz.to_netcdf(plain, f"{month}.nc", rel=1e-3, **options)
+    return xarray.concat([restored(f"{month}.nc") for month in range(len(lengths))], "Time", **ALONG_TIME)
+
+
+def new_store():
+    here, config = Path.cwd().as_uri() + "/", icechunk.RepositoryConfig.default()
+    files = icechunk.local_filesystem_store(os.getcwd())
+    config.set_virtual_chunk_container(icechunk.VirtualChunkContainer(here, files))
+    repository = icechunk.Repository.create(icechunk.in_memory_storage(), config, {here: None})
+    return repository.writable_session("main").store
+
+
+@pytest.mark.parametrize("compact", [False, True])
+def test_months_of_any_length_join_with_single_steps(compact):
+    want, store = months([5, 3], single_steps=True, compact=compact), new_store()
+    virtual("0.nc").vz.to_icechunk(store)
+    virtual("1.nc").drop_vars(["latCell", "lonCell"] if compact else []).vz.to_icechunk(store, append_dim="Time")
+    assert_same(xarray.open_zarr(store, consolidated=False, chunks=None), want)
+
+
+@pytest.mark.parametrize("name", ["temperature", "wet"])
+def test_nothing_is_appended_to_a_chunk_that_is_partly_full(name):
+    want, store = months([5, 5]), new_store()
+    virtual("0.nc")[[name]].vz.to_icechunk(store)
+    np.testing.assert_array_equal(xarray.open_zarr(store, consolidated=False)[name], want[name][:5])
+    with pytest.raises(NotImplementedError, match="different codecs"):
+        virtual("1.nc")[[name]].vz.to_icechunk(store, append_dim="Time")
 
 
 def test_files_on_other_meshes_are_not_joined(sample):
@@ -125,6 +165,7 @@ def test_a_mesh_that_has_moved_and_a_damaged_chunk(sample, monkeypatch):
     settings = virtual("c.nc").ssh.data.metadata.codecs[-1].to_dict()["configuration"]
     place = next(iter(virtual("c.nc").ssh.data.manifest.dict().values()))
     chunk, want = Path("c.nc").read_bytes()[place["offset"] :][: place["length"]], restored("c.nc").ssh.values
+    monkeypatch.setattr(meshz._zarr_codec, "_helpful", {})
     codec = meshz.zarr.Codec(tuple(settings["parameters"]), os.path.abspath("gone.nc"))
     with pytest.raises(meshz.MeshMissingError, match="MESHZ_MESH_PATH"):
         codec._decode(chunk)

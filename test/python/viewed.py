@@ -43,7 +43,16 @@ def ugrid(path):
     edges = np.unique(np.sort(faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0)
     with create(path) as file:
         tables = {"face_node_connectivity": "padded", "edge_node_connectivity": "edges"}
-        put(file, "mesh", "", np.int32(0), cf_role="mesh_topology", topology_dimension=2, node_coordinates="x y", **tables)
+        put(
+            file,
+            "mesh",
+            "",
+            np.int32(0),
+            cf_role="mesh_topology",
+            topology_dimension=2,
+            node_coordinates="x y",
+            **tables,
+        )
         put(file, "x", "node", POINTS[:, 0])
         put(file, "y", "node", POINTS[:, 1])
         put(file, "faces", "face three", faces, start_index=0)

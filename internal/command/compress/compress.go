@@ -30,6 +30,8 @@ type Options struct {
 	OnlyIfSmaller bool
 	// Compact codes the exact variables too.
 	Compact bool
+	// SingleSteps gives each step its own chunks, so that files of any length can be joined chunk by chunk.
+	SingleSteps bool
 	// Effort is one of tuning.EffortNames. Where it is empty, the config decides.
 	Effort string
 }
@@ -56,7 +58,8 @@ func New(s *session.Session, options Options) (*Compressor, error) {
 	}
 	chooser, err := method.NewChooser(method.Options{
 		Predictor: options.Predictor, Effort: options.Effort, LinkMesh: options.LinkMesh, Compact: options.Compact,
-		Config: s.Config, MeshFile: s.MeshFile, Plans: &s.Plans, Threads: s.Threads,
+		SingleSteps: options.SingleSteps,
+		Config:      s.Config, MeshFile: s.MeshFile, Plans: &s.Plans, Threads: s.Threads,
 	})
 	meshes := &beside.Finder{Plans: &s.Plans, Work: s.Means()}
 	s.AtClose(meshes.Close)

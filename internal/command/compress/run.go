@@ -40,6 +40,7 @@ func (r *run) code(ctx context.Context, aim lossy.Aim) (outcome *lossy.Outcome, 
 
 	file = assemble.File{Source: r.survey.File, Layout: r.options.Layout, Place: r.to}
 	file.Fields, file.Meshes, file.ExactFor = outcome.Fields, outcome.Meshes, outcome.ExactFor
+	file.SingleSteps = r.options.SingleSteps
 	if r.options.Compact {
 		file, err = r.withCompact(ctx, file)
 	}

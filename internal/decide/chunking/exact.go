@@ -62,3 +62,15 @@ func ForSteps(o *tree.Object, axis int) tree.Storage {
 	chunk[axis] = min(max(sharedBytes/size/tree.Product(chunk), 1), o.Space.Dims[axis])
 	return o.Storage.Rechunked(chunk, filter.Exact(o.Type.Size).Filters)
 }
+
+// ForSingleSteps is ForExact with a chunk for each step along an axis.
+func ForSingleSteps(o *tree.Object, axis int) (storage tree.Storage, isOther bool) {
+	isFlatTable := o.HasValues() && len(o.Space.Dims) > 1 && !o.Type.Indirect && store.Sealed(o) == ""
+	if !isFlatTable {
+		return ForExact(o)
+	}
+
+	storage = ForSteps(o, axis)
+	storage.Chunk[axis] = 1
+	return storage, true
+}

@@ -17,6 +17,8 @@ type Axes struct {
 	Time, Part          int
 	// JoinsSteps asks for the smallest file, though reading one step then decodes more.
 	JoinsSteps bool
+	// SingleSteps outweighs that, and gives each step its own chunks.
+	SingleSteps bool
 }
 
 // ForLossy picks chunks that hold all the points of one time step where they fit.
@@ -75,6 +77,9 @@ func (axes Axes) stepsTogether(steps, layersPerStep, stepBytes, room int64) int6
 		tinyBytes       = 256 << 10
 		joinedBytes     = 32 << 20
 	)
+	if axes.SingleSteps {
+		return 1
+	}
 	forSize := smallChunkBytes / stepBytes
 	if axes.JoinsSteps {
 		forSize = joinedBytes / stepBytes

@@ -8,6 +8,8 @@ import (
 	"meshz/internal/decide/chunking"
 	"meshz/internal/encode/lossy"
 	"meshz/internal/encode/method"
+	"meshz/internal/file/tree"
+	"meshz/internal/mesh/convention"
 	"meshz/internal/support/parallel"
 	"meshz/internal/transfer"
 )
@@ -24,6 +26,8 @@ type File struct {
 	Meshes []*method.Mesh
 	// LinkedFile is the path of the file that linked variables are in, if there may be any.
 	LinkedFile string
+	// SingleSteps gives each step of an exact variable its own chunks.
+	SingleSteps bool
 	Place
 }
 
@@ -38,7 +42,7 @@ type Place struct {
 // Write writes the file under a temporary name.
 func (f File) Write(ctx context.Context, path string, work parallel.Work) (err error) {
 	contents := archive.Contents{Fields: map[string]*archive.CodedField{}, Compact: f.Compact}
-	contents.StorageOf, contents.ExactFor = chunking.ForExact, f.ExactFor
+	contents.StorageOf, contents.ExactFor = f.storageOf, f.ExactFor
 	for path, field := range f.Fields {
 		contents.Fields[path] = &field.CodedField
 	}
@@ -68,6 +72,16 @@ func (f File) Write(ctx context.Context, path string, work parallel.Work) (err e
 	}
 
 	return f.finish(w, f.copies(written))
+}
+
+func (f File) storageOf(o *tree.Object) (tree.Storage, bool) {
+	for axis := range o.Space.Dims {
+		if f.SingleSteps && convention.IsTime(o, axis) {
+			return chunking.ForSingleSteps(o, axis)
+		}
+	}
+
+	return chunking.ForExact(o)
 }
 
 func (f File) finish(w *archive.Writer, c copies) (err error) {

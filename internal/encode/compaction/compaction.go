@@ -41,7 +41,8 @@ type Encoder struct {
 // Run returns the variables that are worth coding, by path, and the meshes that they need.
 func (e *Encoder) Run(ctx context.Context) (map[string]*archive.CodedCompact, []*method.Mesh, error) {
 	fields := slices.DeleteFunc(slices.Clone(e.Survey.Fields), func(f *survey.Field) bool {
-		return e.IsCoded(f.Path) || !canBeCompact(f)
+		needsSingleSteps := e.Chooser.Options.SingleSteps && f.Axes.Time >= 0 // a compact variable has one chunk
+		return e.IsCoded(f.Path) || !canBeCompact(f) || needsSingleSteps
 	})
 	e.candidates = map[string]*survey.Field{}
 	for _, f := range fields {

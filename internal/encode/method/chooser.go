@@ -22,10 +22,12 @@ type Options struct {
 	// LinkMesh stores the path and hash of MeshFile, not a copy.
 	LinkMesh bool
 	// Compact codes the exact variables too.
-	Compact  bool
-	MeshFile *survey.MeshFile
-	Plans    *chunkcodec.Plans
-	Threads  parallel.Threads
+	Compact bool
+	// SingleSteps gives each step its own chunks.
+	SingleSteps bool
+	MeshFile    *survey.MeshFile
+	Plans       *chunkcodec.Plans
+	Threads     parallel.Threads
 }
 
 // Chooser chooses methods. It is safe for concurrent use.
@@ -84,7 +86,7 @@ func (c *Chooser) isPredicted(f *survey.Field) bool {
 // For returns the method for some fields that share a site.
 func (c *Chooser) For(surveyed *survey.Survey, fields []*survey.Field) (m Method, err error) {
 	site := fields[0].Site
-	m = Method{Predictor: c.Predictor, Effort: c.Effort}
+	m = Method{Predictor: c.Predictor, Effort: c.Effort, SingleSteps: c.Options.SingleSteps}
 	if slices.ContainsFunc(fields, (*survey.Field).NeedsCells) {
 		m.Domain = (&fieldio.Domains{Mesh: surveyed.Mesh, Threads: c.Options.Threads}).Of(site)
 		if m.Domain == nil {

@@ -15,6 +15,7 @@ type Method struct {
 	Domain *fieldio.Domain
 	// KeepsLayers cuts a field as it would be on its mesh, even with the mesh-free predictor.
 	KeepsLayers bool
+	SingleSteps bool
 }
 
 // WithoutMesh returns the same with the mesh-free predictor.
@@ -30,7 +31,8 @@ func (m Method) MayDropMesh() bool { return m.Mesh != nil && m.Predictor.mayDrop
 func (m Method) Cut(f *survey.Field) *fieldio.Chunks {
 	onMesh, meshFree := f.Axes, f.MeshFreeAxes()
 	onMesh.JoinsSteps = m.Effort.Habits().JoinsSteps
-	meshFree.JoinsSteps = onMesh.JoinsSteps
+	onMesh.SingleSteps = m.SingleSteps
+	meshFree.JoinsSteps, meshFree.SingleSteps = onMesh.JoinsSteps, onMesh.SingleSteps
 	if m.Mesh != nil || m.KeepsLayers {
 		return fieldio.Cut(f, onMesh)
 	}

@@ -135,6 +135,17 @@ herr_t list_links(hid_t group, int by_creation, name_list *out) {
 
 /* Without tracking, the native order is the one in which readers see compact attributes. */
 herr_t list_attributes(hid_t object, int by_creation, name_list *out) {
+#if !H5_VERSION_GE(1, 12, 0)
+  /* This library crashes as it sorts attributes of which one is too new for it, but not if it only looks at each.
+   * A search for a name does that in a header, and a walk in their own order does it in a heap. */
+  if (superblock_version(object) > 2) {
+    if (H5Aexists(object, "/") < 0) return -1;
+    name_list unsorted = {0};
+    herr_t status = H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, add_attribute, &unsorted);
+    free(unsorted.text);
+    if (status < 0) return status;
+  }
+#endif
   if (by_creation) return H5Aiterate2(object, H5_INDEX_CRT_ORDER, H5_ITER_INC, NULL, add_attribute, out);
   return H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, add_attribute, out);
 }

@@ -87,8 +87,18 @@ func (xdmfGrids) open(s *Search, name string, files map[string]*store.File) *sto
 // twoFiles has the coordinates of a mesh in one file, and its cells in another.
 type twoFiles struct{ coordinates, cells *store.File }
 
-func (f twoFiles) Floats(path string) ([]float64, error) { return f.coordinates.Floats(path) }
-func (f twoFiles) Indices(path string) ([]int32, error)  { return f.cells.Indices(path) }
+// Floats is also how wide indices are read.
+func (f twoFiles) Floats(path string) ([]float64, error) {
+	o := f.coordinates.Find(path)
+	isCoordinate := o != nil && o.Kind == tree.Dataset && o.Type.Class == tree.Float
+	if !isCoordinate && f.cells != nil && f.cells.Find(path) != nil {
+		return f.cells.Floats(path)
+	}
+
+	return f.coordinates.Floats(path)
+}
+
+func (f twoFiles) Indices(path string) ([]int32, error) { return f.cells.Indices(path) }
 
 // sites returns a grid's nodes and cells, either of which may be nil.
 func (x xdmfGrids) sites(s *Search, grid xdmf.Grid, files map[string]*store.File) (sites [2]*Site) {
