@@ -116,7 +116,7 @@ func (f *folder) asIfLater(from, to string, lossy, compact string) {
 const laterKind = `
 import h5py
 with h5py.File("later.nc", "a") as file:
-    made = file.create_dataset("new", (9,), "f4", compression=50266, compression_opts=[99], allow_unknown_filter=True)
+    made = file.create_dataset("new", (9,), "f4", compression=50266, compression_opts=(99,), allow_unknown_filter=1)
     made.id.write_direct_chunk((0,), b"\xf0 from a later release")
 `
 
