@@ -16,8 +16,8 @@ type Options struct {
 	Mesh string
 	// Threads limits the work done at once. Zero means every core.
 	Threads int
-	// MinAge is how long a file must have gone unchanged to be converted in place, where the system does not show
-	// whether a program is writing it. Zero means an hour, and a negative one means no time.
+	// MinAge is how long a file must have gone unchanged to be converted in place. A negative one means no time.
+	// Zero means an hour where the system does not show whether a program is writing the file, and no time elsewhere.
 	MinAge time.Duration
 }
 

@@ -1,6 +1,9 @@
 package test
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
 
 // edit runs a line of Python on a file that h5py has open as f.
 func (f *folder) edit(name, line string) {
@@ -29,7 +32,8 @@ func TestVariablesThatHaveGoneOrChangedAreNamed(t *testing.T) {
 			} {
 				f.copy("a.nc", "edited.nc")
 				f.edit("edited.nc", line)
-				f.expect(0, says("warning", phrase), words("verify edited.nc")...)
+				status := strings.Count(phrase, "has lost") // a field, without which it fails
+				f.expect(status, says("warning", phrase), words("verify edited.nc")...)
 				f.expect(0, says("warning", phrase), words("restore --in-place edited.nc")...)
 			}
 		})
@@ -41,7 +45,7 @@ func TestWhatOtherToolsDropIsNamed(t *testing.T) {
 	f.sample("a.nc")
 	f.meshz(inPlace + "a.nc")
 	f.run("h5repack", "-f", "GZIP=9", "a.nc", "repacked.nc")
-	f.expect(0, says("has lost", "temperature", "ssh"), words("verify repacked.nc")...)
+	f.expect(1, says("has lost", "temperature", "ssh"), words("verify repacked.nc")...)
 
 	f.edit("a.nc", "f.copy('ssh', h5py.File('group.h5', 'w'), without_attrs=True)")
 	f.expect(1, says("ssh", "partial copy"), words("verify group.h5")...)

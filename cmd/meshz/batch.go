@@ -26,6 +26,7 @@ type batchFlags struct {
 	inPlace, overwrite                  bool
 	jobs                                int
 	minAge                              time.Duration
+	hasMinAge                           func() bool
 }
 
 func (b *batchFlags) defineOutput(flags *pflag.FlagSet) {
@@ -33,7 +34,8 @@ func (b *batchFlags) defineOutput(flags *pflag.FlagSet) {
 	flags.BoolVar(&b.inPlace, "in-place", false, "replace each input, once the result has been read back and checked")
 	defineForce(flags, &b.overwrite)
 	flags.DurationVar(&b.minAge, "min-age", session.DefaultMinAge,
-		"where writers cannot be seen, replace only files that have not changed for `TIME`")
+		"replace only files that have not changed for `TIME`; the default holds only where writers cannot be seen")
+	b.hasMinAge = func() bool { return flags.Changed("min-age") }
 }
 
 func (b *batchFlags) define(flags *pflag.FlagSet) {
@@ -95,7 +97,9 @@ func (b *batchFlags) readLimits(r *batchRun) (shard batch.Shard, err error) {
 	if b.minAge < 0 {
 		return shard, usagef("--min-age cannot be negative")
 	}
-	b.MinAge = cmp.Or(b.minAge, -1) // to a session, zero means the default
+	if b.hasMinAge != nil && b.hasMinAge() {
+		b.MinAge = cmp.Or(b.minAge, -1) // to a session, zero means the default
+	}
 	if b.shard != "" {
 		shard, err = batch.ParseShard(b.shard)
 		if err != nil {
@@ -125,7 +129,7 @@ func (b *batchFlags) listTasks(r *batchRun, paths []string, shard batch.Shard) e
 		return errors.New("there are no files to work on; " +
 			"check the paths and patterns, and add --recursive for folders within folders")
 	}
-	r.everyShard = inputs
+	r.everyShard, r.shard = inputs, shard
 	r.many = hasFolders || len(b.Paths) > 1 || len(inputs) > 1 || b.filesFrom != ""
 
 	if existing, err := os.Stat(b.output); r.many && err == nil && !existing.IsDir() {

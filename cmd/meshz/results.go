@@ -16,6 +16,7 @@ type batchRun struct {
 	batch.Batch
 	console    *console
 	everyShard []batch.Input
+	shard      batch.Shard
 	tasks      []batch.Task
 	many       bool
 

@@ -22,6 +22,7 @@ var verifyCommand = command{
 Alone, each file's checksums are checked and every value is decoded. With an ORIGINAL, errors are measured
 and held to the bounds that FILE records, or to those given here. FILE may be compressed, restored, or
 another compressor's restored output. Two compressed files, or two folders, are each checked alone.
+Where two trees are compared, an original that has no counterpart is a failure.
 
 Examples:
   meshz verify small.nc
@@ -91,6 +92,10 @@ func (o *verifyFlags) run(c *console, inputs []string) (err error) {
 		if err := checkNames(r, false); err != nil {
 			return err
 		}
+	}
+	if isFolder(o.original) && slices.ContainsFunc(o.Paths, isFolder) {
+		unmatched := r.shard.Of(o.Unmatched(o.original, r.everyShard))
+		r.tasks = append(r.tasks, batch.Tasks(batch.Confirm(unmatched), session.Job{})...)
 	}
 	return r.run(func(task batch.Task) (*session.Result, error) {
 		switch {

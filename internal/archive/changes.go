@@ -52,6 +52,23 @@ func (f *File) Changes(unread map[string]bool) (warnings []string) {
 	return warnings
 }
 
+// LostFields names the lossy variables that the manifest lists, and that the file no longer has under any name.
+func (f *File) LostFields() []string {
+	present, unrecorded := map[string]bool{}, map[string]*tree.Object{}
+	for _, o := range f.Root.Datasets() {
+		present[key(o.Path)] = o.IsVariable()
+		if o.IsVariable() && f.Manifest.Variables[key(o.Path)] == nil {
+			unrecorded[key(o.Path)] = o
+		}
+	}
+
+	gone := slices.DeleteFunc(f.recordedVariables(), func(r recorded) bool {
+		return present[r.key] || f.Manifest.Variables[r.key] == nil
+	})
+	lost, _ := findRenamed(gone, unrecorded)
+	return lost
+}
+
 func findRenamed(gone []recorded, unrecorded map[string]*tree.Object) (missing, renamed []string) {
 	others := slices.Sorted(maps.Keys(unrecorded))
 	for _, r := range gone {

@@ -4,6 +4,7 @@ package batch
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -184,6 +185,28 @@ func Confirm(inputs []Input) []Input {
 		_, err := store.Recognize(input.Path)
 		return errors.Is(err, store.ErrNotData)
 	})
+}
+
+// Unmatched returns the files of another folder that the selection would take, and that have no like among some inputs.
+// Each has an error that says so.
+func (s Selection) Unmatched(folder string, inputs []Input) []Input {
+	isThere := map[string]bool{}
+	for _, input := range inputs {
+		isThere[input.Relative], isThere[input.resolved] = true, true // one tree may lie within the other
+	}
+
+	places := strings.Join(s.Paths, " or ")
+	s.Paths = []string{folder}
+	others, _ := s.List()
+	others = slices.DeleteFunc(others, func(other Input) bool {
+		return other.Err == nil && (isThere[other.Relative] || isThere[other.resolved])
+	})
+	for i := range others {
+		others[i].Err = cmp.Or(others[i].Err,
+			fmt.Errorf("it has no counterpart in %s; compress it before you delete the originals", places))
+	}
+
+	return others
 }
 
 // ParseList reads paths, one to a line or each ended by a zero byte.

@@ -128,6 +128,10 @@ func (c *Compressor) finish(
 		}
 		surveyed.Advise(problem.SkipLarger, "it has grown from %d to %d bytes", before, written.Size)
 	}
+	if out.InPlace() && surveyed.IsRestart && surveyed.File.Container.IsClassic() {
+		surveyed.Warn("it is a restart file, and is now NetCDF-4; " +
+			"a model that reads with PnetCDF needs it restored first")
+	}
 	if out.InPlace() {
 		if err := check.Compressed(ctx, surveyed, written, out.Work); err != nil {
 			return nil, session.FailedCheck(err)

@@ -90,15 +90,19 @@ func (s *Session) Convert(job Job, c Conversion) (*Result, error) {
 	return s.write(input, out, c)
 }
 
-// checkIdle keeps a file from being replaced under a writer that the system does not show.
+// checkIdle keeps a file from being replaced under a writer that the system does not show, or that may come back.
 func (s *Session) checkIdle(input *archive.File, out *Output) error {
-	switch {
-	case !out.InPlace() || !out.original.MayHaveWriter():
+	if !out.InPlace() {
 		return nil
-	case input.IsMarkedOpen():
-		return store.ErrMarkedOpen
 	}
-	return out.claim.CheckAge(out.original, s.MinAge)
+	mayHaveWriter := out.original.MayHaveWriter()
+	switch {
+	case mayHaveWriter && input.IsMarkedOpen():
+		return store.ErrMarkedOpen
+	case mayHaveWriter || s.MinAge > 0:
+		return out.claim.CheckAge(out.original, cmp.Or(s.MinAge, DefaultMinAge))
+	}
+	return nil
 }
 
 func (s *Session) write(input *archive.File, out *Output, c Conversion) (*Result, error) {

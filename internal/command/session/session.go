@@ -32,7 +32,7 @@ type Options struct {
 	Mesh    string
 	Threads parallel.Threads
 	Memory  int64
-	// MinAge is DefaultMinAge where it is zero, and none where it is negative.
+	// MinAge holds on every file system. Zero leaves it to DefaultMinAge, and a negative one means none.
 	MinAge time.Duration
 	// Advice words the remedies in results.
 	Advice problem.Advice
@@ -60,9 +60,6 @@ func New(options Options) (s *Session, err error) {
 	}
 	if s.Memory == 0 {
 		s.Memory = DefaultMemory
-	}
-	if s.MinAge == 0 {
-		s.MinAge = DefaultMinAge
 	}
 	if s.meshes, err = xdmf.DataFiles(s.Mesh); err != nil {
 		return s, err

@@ -10,6 +10,7 @@ import (
 	"meshz/internal/command/session"
 	"meshz/internal/file/store"
 	"meshz/internal/support/problem"
+	"meshz/internal/support/words"
 )
 
 // Alone reads all of one file. Damage makes a failed result, not an error.
@@ -37,6 +38,10 @@ func Alone(ctx context.Context, s *session.Session, job session.Job) (*session.R
 	result.Warnings = append(result.Warnings, session.AdviseUpgrade(file)...)
 	if len(damage) == 0 {
 		result.Warnings = append(result.Warnings, file.Altered().Warnings()...)
+		if lost := file.LostFields(); lost != nil {
+			s.Fail(result, fmt.Errorf("it no longer has %s; go back to an earlier copy, or if that was meant, "+
+				"write the rest anew with `meshz extract --variables`", words.Some(lost)))
+		}
 		return result, nil
 	}
 	for _, found := range damage {

@@ -17,9 +17,10 @@ import (
 
 // decide gives each part of each field its role and its goal.
 func (s *Survey) decide(options Options) {
-	restart := ""
-	if !options.LossyRestarts {
-		restart = restartSign(s.File.Path, s.File.Root)
+	restart := restartSign(s.File.Path, s.File.Root)
+	s.IsRestart = restart != ""
+	if options.LossyRestarts {
+		restart = ""
 	}
 	needed := s.own.Needs(s.File.File)
 	viewers := Viewers(s.File.File)

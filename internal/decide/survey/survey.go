@@ -50,8 +50,9 @@ type Survey struct {
 	// Mesh is the user's mesh file, or nil.
 	Mesh *MeshFile
 	// Sites lists the file's own meshes, and those from elsewhere that it uses.
-	Sites    []*convention.Site
-	Warnings []error
+	Sites     []*convention.Site
+	Warnings  []error
+	IsRestart bool
 	// ChangesLinkable is set by KeepLinkableExact where a bound remains on what a file nearby may link to.
 	ChangesLinkable bool
 

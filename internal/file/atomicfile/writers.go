@@ -43,6 +43,6 @@ func (c *Claim) CheckAge(o Original, least time.Duration) error {
 		return nil
 	}
 	return problem.With(problem.LowerMinAge, problem.Busy(
-		"it changed only %v ago, and the system does not show whether a program is still writing it, "+
+		"it changed only %v ago, and a program may still be writing it, "+
 			"so it is left alone until it is %v old", max(age, 0).Round(time.Second), least))
 }
