@@ -96,5 +96,5 @@ def test_threads_and_forks(mesh):
 
 def test_a_helper_that_has_died_is_replaced(mesh):
     data = encode(FIELD, mesh, abs=0.01)
-    meshz._helper.helper().channel.stop()
+    meshz._helper.helper().channel.process.stop()
     assert np.abs(decode(data, mesh) - FIELD).max() <= 0.01

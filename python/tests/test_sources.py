@@ -168,7 +168,7 @@ def test_a_linked_mesh_is_found_beside_a_url(sample, serve, compact, absent):
     subprocess.run(["ncks", "-v", "ssh,bottomDepth", "site/grids/mesh.nc", "history.nc"], check=True)
     meshz.compress("history.nc", "site/run/c.nc", rel=1e-3, mesh="site/grids/mesh.nc", link_mesh=True, compact=compact)
     meshz.restore("site/run/c.nc", "r.nc")
-    meshz._helper.helper().channel.stop()  # so that no plan of this mesh is at hand
+    meshz._helper.helper().channel.process.stop()  # so that no plan of this mesh is at hand
     server = serve("site/run/c.nc")
     server.others, server.absent = {"/grids/mesh.nc": None, "/mesh.nc": None}, absent
     mesh = Path("site/grids/mesh.nc").read_bytes()
