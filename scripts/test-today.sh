@@ -30,7 +30,7 @@ MESHZ_TEST_INSTALL=$scratch/portable MESHZ_TEST_PYTHON=$packages/bin/python \
   end_to_end 'ThePlugin|Copies|AnotherTool|Bookkeeping|Operators|Annex|Upgrade|PassedOver|BlocksNothing|Todays|GoneOr|Anew'
 
 echo "Built against Debian's HDF5, on what today's h5py writes:"
-MESHZ_TEST_PYTHON=$packages/bin/python end_to_end TodaysLatestFormat
+MESHZ_TEST_PYTHON=$packages/bin/python end_to_end TooNew
 
 echo "On glibc 2.17:"
 old=$builder/x86_64-conda-linux-gnu/sysroot/lib64

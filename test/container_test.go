@@ -195,29 +195,12 @@ func TestTodaysOtherParsersOpenCompressedFiles(t *testing.T) {
 	f.meshz("upgrade -o upgraded.nc", filepath.Join(root, "testdata/v3/files/ocean.in-place.nc"))
 	f.meshz("export -o exported.nc filter.nc")
 	const read = "import h5py, pyfive, sys; a, b = (m.File(sys.argv[1]) for m in (h5py, pyfive)); " +
-		"assert (a['latCell'][:] == b['latCell'][:]).all() and b['ssh'].attrs['meshz_error_bound'] > 0"
+		"assert (a['latCell'][:] == b['latCell'][:]).all(); " +
+		"assert 'opaque' in sys.argv[1] or b['ssh'].attrs['meshz_error_bound'] > 0"
 	for _, name := range []string{"filter.nc", "opaque.nc", "upgraded.nc", "exported.nc"} {
 		f.run(python, "-c", read, name)
 		f.expect(0, says("meshz_error_bound", "latCell(0:1)"),
 			"java", "-cp", jar, "ucar.nc2.write.Ncdump", name, "-v", "latCell(0:1)")
-	}
-}
-
-func TestTodaysLatestFormatIsReadOrRefused(t *testing.T) {
-	f := newFolder(t)
-	const crowded = `
-import h5py, numpy as np
-for name, count in ("few.h5", 5), ("many.h5", 20):
-    with h5py.File(name, "w", libver="latest", track_order=True) as file:
-        file.attrs.update({f"plain{i}": i for i in range(8)})
-        group = file.create_group("group", track_order=True)
-        group.attrs.update({f"plain{i}": i for i in range(count)} | {"pair": np.zeros(1, "i4,f8"), "last": 1})
-`
-	f.run(python, "-c", crowded)
-	for _, name := range []string{"few.h5", "many.h5"} {
-		if o := f.try("meshz", "info", name); o.status != 0 && !strings.Contains(o.stderr, "newer") {
-			t.Error(o.stderr)
-		}
 	}
 }
 

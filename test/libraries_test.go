@@ -90,17 +90,6 @@ func TestTodaysFormatAndFilters(t *testing.T) {
 			f.with("HDF5_PLUGIN_PATH=" + plugins).comesBack(fixture)
 		})
 	}
-	t.Run("an attribute that is too new", func(t *testing.T) {
-		f := newFolder(t)
-		f.sample("a.nc", "--format", "NetCDF-4")
-		f.split("a.nc", "history.nc", "mesh.nc")
-		f.run(python, "-c", `import h5py
-with h5py.File("a.nc", "a", libver="latest") as file:
-    file.create_dataset("added", file["nCells"].shape, "f8").dims[0].attach_scale(file["nCells"])`)
-		f.expect(1, says("newer than HDF5"), words("verify a.nc history.nc")...)
-		f.run("rm", "mesh.nc")
-		f.meshz("compress --rel 1e-3 -o c.nc history.nc") // which looks in the other for its mesh
-	})
 	t.Run("HDF5 1.10 reads what is written", func(t *testing.T) {
 		f := newFolder(t)
 		f.run("/usr/bin/python3", root+"/test/python/libraries.py", "shuffled_strings", "a.h5")
@@ -108,4 +97,33 @@ with h5py.File("a.nc", "a", libver="latest") as file:
 		f.meshz("restore -o r.h5 c.h5")
 		f.withPlugin().sameOutput("r.h5", "c.h5", "/usr/bin/h5dump", "-A", "0", "-d", "temperature", "-d", "names")
 	})
+}
+
+func TestAnAttributeThatIsTooNewIsRefused(t *testing.T) {
+	if os.Getenv("MESHZ_TEST_PYTHON") == "" || installed != "" {
+		t.Skip("scripts/test-today.sh runs this, with Debian's HDF5 and today's h5py")
+	}
+
+	f := newFolder(t)
+	f.sample("a.nc", "--format", "NetCDF-4")
+	f.split("a.nc", "history.nc", "mesh.nc")
+	f.run(python, "-c", `import h5py
+with h5py.File("a.nc", "a", libver="latest") as file:
+    file.create_dataset("added", file["nCells"].shape, "f8").dims[0].attach_scale(file["nCells"])`)
+	f.expect(1, says("newer than HDF5"), words("verify a.nc history.nc")...)
+	f.run("rm", "mesh.nc")
+	f.meshz("compress --rel 1e-3 -o c.nc history.nc") // which looks in the other for its mesh
+
+	const crowded = `
+import h5py, numpy as np
+for name, count in ("few.h5", 5), ("many.h5", 20):
+    with h5py.File(name, "w", libver="latest", track_order=True) as file:
+        file.attrs.update({f"plain{i}": i for i in range(8)})
+        group = file.create_group("group", track_order=True)
+        group.attrs.update({f"plain{i}": i for i in range(count)} | {"pair": np.zeros(1, "i4,f8"), "last": 1})
+`
+	f.run(python, "-c", crowded)
+	for _, name := range []string{"few.h5", "many.h5"} {
+		f.expect(1, says("newer than HDF5"), "meshz", "info", name)
+	}
 }

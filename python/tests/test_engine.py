@@ -208,8 +208,9 @@ def test_groups_and_short_variables():
         xarray.testing.assert_identical(tree, xarray.open_datatree("c.nc", engine="h5netcdf"))
 
 
-def test_a_linked_mesh_is_found_however_late_it_is_named(sample, monkeypatch):
-    subprocess.run(["ncks", "-v", "ssh", sample(), "history.nc"], check=True)
+def test_a_linked_mesh_is_found_however_late_it_is_named(monkeypatch):
+    meshz.sample("a.nc", cells=731, levels=2, steps=2)  # no helper knows this mesh yet
+    subprocess.run(["ncks", "-v", "ssh", "a.nc", "history.nc"], check=True)
     meshz.compress("history.nc", "c.nc", rel=1e-3, mesh="a.nc", link_mesh=True)
     meshz.restore("c.nc", "r.nc")
     wanted = xarray.load_dataset("r.nc").ssh
