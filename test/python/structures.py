@@ -53,6 +53,10 @@ def types(file):
     layout = h5py.VirtualLayout((2, 5000, 4), "f8")
     layout[:] = h5py.VirtualSource(".", "wide", wide.shape)[::2]
     file.create_virtual_dataset("virtual", layout)
+    shared = h5py.VirtualLayout((4, 3), "f8")  # HDF5 2 writes a long name only once
+    for row, names in enumerate([("first", "one"), ("first", "two"), ("second", "one"), ("first", "one")]):
+        shared[row] = h5py.VirtualSource(*(f"a long name for the {name}" for name in names), (3,))
+    file.create_virtual_dataset("shared names", shared)
     file.create_dataset("outside", (4,), "f8", external=[("outside.bin", 8, 32)])
     file["away"] = h5py.ExternalLink("other.h5", "/there")
 

@@ -240,12 +240,47 @@ func (f *File) readVirtual(layout *cursor) (sources []tree.Source) {
 
 	f.spend(int64(len(mappings)))
 	c := &cursor{f.widths, mappings}
-	c.version("a virtual dataset", 0, 0)
+	version := c.version("a virtual dataset", 0, 1)
 	for range c.size() {
-		sources = append(sources, tree.Source{File: c.text(1), Dataset: c.text(1)})
+		sources = append(sources, readMapping(c, version, sources))
 		readSelection(c)
 		readSelection(c)
 	}
 
 	return sources
+}
+
+// readMapping reads where one part of a virtual dataset is. From version 1, it may take its names from earlier ones.
+func readMapping(c *cursor, version int, earlier []tree.Source) (source tree.Source) {
+	const sharesFile, sharesDataset, isInThisFile = 1, 2, 4
+	flags := 0
+	if version > 0 {
+		flags = c.byte()
+	}
+
+	shared := func() tree.Source {
+		number := c.size()
+		if number >= int64(len(earlier)) {
+			fail("a part of a virtual dataset takes its name from a later one")
+		}
+
+		return earlier[number]
+	}
+
+	switch {
+	case flags&isInThisFile != 0:
+		source.File = "."
+	case flags&sharesFile != 0:
+		source.File = shared().File
+	default:
+		source.File = c.text(1)
+	}
+
+	if flags&sharesDataset != 0 {
+		source.Dataset = shared().Dataset
+	} else {
+		source.Dataset = c.text(1)
+	}
+
+	return source
 }
